@@ -1,0 +1,161 @@
+//! Every engine against the reference, and the reference against a second reading of the operators.
+
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+
+use super::random::{ALL_OPERATORS, LOOP_FREE, model, program, seeded};
+use super::stepping::Walk;
+use super::trace::{Status, instances};
+use super::traces::{Bounds, list};
+use super::*;
+use crate::ir::{Kind, Operator, Program};
+
+fn verdicts(program: &Program, engine: Engine) -> Vec<Verdict> {
+    let obligations: Vec<&Obligation> = program.obligations.iter().collect();
+    let settings = Settings { engine, full_trace: true };
+    check(&program.processes[0], &obligations, settings, &Progress::default()).unwrap()
+}
+
+fn triggers(verdicts: &[Verdict]) -> Vec<Vec<NodeId>> {
+    verdicts
+        .iter()
+        .map(|verdict| verdict.violation.as_ref().map_or(vec![], |v| v.triggers.clone()))
+        .collect()
+}
+
+pub(super) fn is_execution(process: &Process, run: &[NodeId]) -> bool {
+    let walk = run.iter().try_fold(Walk::new(), |walk, &task| walk.after(process, task));
+    walk.is_some() && run.last() == Some(&process.last())
+}
+
+fn assert_counterexamples_replay(program: &Program, verdicts: &[Verdict]) {
+    let process = &program.processes[0];
+    for (obligation, verdict) in program.obligations.iter().zip(verdicts) {
+        let Some(violation) = &verdict.violation else { continue };
+        let steps = &violation.counterexample.steps;
+        let run: Vec<NodeId> = steps.iter().map(|step| step.task).collect();
+        assert!(is_execution(process, &run), "{}: {run:?} is no execution", obligation.text);
+        let opened = steps.iter().position(|step| step.is_trigger).unwrap();
+        assert_eq!(run[opened], violation.triggers[0]);
+        let instances = instances(obligation, process, &run);
+        let instance = instances.iter().find(|instance| instance.opened == opened).unwrap();
+        assert_eq!(instance.status, Status::Violated, "{}: {run:?}", obligation.text);
+        for step in steps.iter().filter(|step| step.is_requirement) {
+            assert!(process.asserts(step.task, obligation.wanted().complement()));
+        }
+    }
+}
+
+type Language = BTreeSet<Vec<NodeId>>;
+
+/// The executions of a node by Definition 4, with each loop repeated at most once.
+fn language(process: &Process, node: NodeId) -> Language {
+    let join =
+        |a: &Language, b: &Language, merge: fn(&[NodeId], &[NodeId]) -> Language| -> Language {
+            a.iter().flat_map(|a| b.iter().flat_map(|b| merge(a, b))).collect()
+        };
+    let chain = |a: &[NodeId], b: &[NodeId]| Language::from([[a, b].concat()]);
+    let mut parts = process.children(node).map(|child| language(process, child));
+    match process.kind(node) {
+        Kind::Task => [vec![node]].into(),
+        Kind::Skip => [vec![]].into(),
+        Kind::Group(Operator::Seq) => parts.reduce(|a, b| join(&a, &b, chain)).unwrap(),
+        Kind::Group(Operator::And) => parts.reduce(|a, b| join(&a, &b, shuffles)).unwrap(),
+        Kind::Group(Operator::Xor) => parts.flatten().collect(),
+        Kind::Group(Operator::Or) => {
+            parts.reduce(|a, b| &(&a | &b) | &join(&a, &b, shuffles)).unwrap()
+        }
+        Kind::Group(Operator::Loop) => {
+            let (body, redo) = (parts.next().unwrap(), parts.next().unwrap_or([vec![]].into()));
+            &body | &join(&join(&body, &redo, chain), &body, chain)
+        }
+    }
+}
+
+fn shuffles(a: &[NodeId], b: &[NodeId]) -> Language {
+    if a.is_empty() || b.is_empty() {
+        return [[a, b].concat()].into();
+    }
+    let lead = |a: &[NodeId], b: &[NodeId]| -> Language {
+        shuffles(&a[1..], b).into_iter().map(|rest| [&a[..1], &rest].concat()).collect()
+    };
+    &lead(a, b) | &lead(b, a)
+}
+
+fn listed(process: &Process, limit: usize) -> Option<Vec<Vec<NodeId>>> {
+    let listing = list(process, &[], Bounds { limit, unroll: 1 }, &Progress::default()).unwrap();
+    let runs = listing.traces.iter().map(|trace| trace.steps.iter().map(|step| step.0).collect());
+    (!listing.cut_by_limit && !listing.cut_by_size).then(|| runs.collect())
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn all_engines_name_the_same_triggers(source in model(ALL_OPERATORS, 8, 4)) {
+        let program = program(&source);
+        let reference = verdicts(&program, Engine::Exhaustive);
+        assert_counterexamples_replay(&program, &reference);
+        let found = verdicts(&program, Engine::Sweep);
+        prop_assert_eq!(triggers(&found), triggers(&reference));
+        assert_counterexamples_replay(&program, &found);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn the_reference_equals_the_definitions_on_every_listed_execution(source in model(LOOP_FREE, 6, 3)) {
+        let program = program(&source);
+        let process = &program.processes[0];
+        let runs = language(process, Process::ROOT);
+        let blamed = |obligation| {
+            let violated = runs.iter().flat_map(|run| {
+                let instances = instances(obligation, process, run).into_iter();
+                instances.filter(|instance| instance.status == Status::Violated).map(|instance| run[instance.opened])
+            });
+            Vec::from_iter(violated.collect::<BTreeSet<_>>())
+        };
+        let expected: Vec<_> = program.obligations.iter().map(blamed).collect();
+        prop_assert_eq!(triggers(&verdicts(&program, Engine::Exhaustive)), expected);
+        prop_assert_eq!(count::count(process, &Progress::default()), Ok(count::Count::Exactly(runs.len().into())));
+    }
+
+    #[test]
+    fn traces_lists_each_execution_once(source in model(ALL_OPERATORS, 4, 0)) {
+        let program = program(&source);
+        let process = &program.processes[0];
+        if let Some(mut runs) = listed(process, 500) {
+            runs.sort();
+            prop_assert_eq!(runs, Vec::from_iter(language(process, Process::ROOT)));
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn counterexamples_replay_on_large_models(source in model(ALL_OPERATORS, 400, 4)) {
+        let program = program(&source);
+        assert_counterexamples_replay(&program, &verdicts(&program, Engine::Sweep));
+    }
+
+    #[test]
+    fn a_cut_run_keeps_the_steps_that_have_roles(source in model(&["seq", "and", "seq", "loop"], 900, 4)) {
+        let program = program(&source);
+        let obligations: Vec<&Obligation> = program.obligations.iter().collect();
+        let cut = check(&program.processes[0], &obligations, Settings::default(), &Progress::default());
+        for (cut, whole) in cut.unwrap().into_iter().zip(verdicts(&program, Engine::Sweep)) {
+            let (Some(cut), Some(whole)) = (cut.violation, whole.violation) else { continue };
+            let story = |example: &Counterexample| {
+                let steps = example.steps.iter().filter(|step| !step.roles().is_empty());
+                (example.constraint, steps.map(|step| (step.task, step.roles())).collect::<Vec<_>>())
+            };
+            prop_assert_eq!(story(&cut.counterexample), story(&whole.counterexample));
+            prop_assert_eq!(cut.counterexample.complete, whole.counterexample.steps.len() <= 200);
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Each failure Δ-constraint as a chain: three *keys*, which are tasks in this order, with *zones*
+//! between them that ban some roles. Key `e` leads from zone `e` to zone `e + 1`.
+
+use super::facts::{FACTS, Fact, Facts};
+use crate::check::roles::Roles;
+use crate::ir::Modality;
+
+const G: Roles = Roles::GOOD;
+const B: Roles = Roles::BAD;
+const D: Roles = Roles::DEADLINE;
+const N: Roles = Roles::NO_DEADLINE;
+const T: Roles = Roles::TRIGGER;
+const GN: Roles = G.and(N);
+const NONE: Roles = Roles::NONE;
+
+/// A key is (the role that it has, the roles that it has not).
+#[rustfmt::skip]
+static ACHIEVE: [Chain; 3] = [
+    //          key 0      zone 1  key 1      zone 2  key 2
+    Chain::new((B, NONE),  G,      (T, G),    G,      (D, G)),  // A1
+    Chain::new((B, NONE),  G,      (D, G),    GN,     (T, GN)), // A2.1
+    Chain::new((D, NONE),  N,      (B, N),    GN,     (T, GN)), // A2.2
+];
+
+/// M1 needs two keys. Its third is always met, by the leaf after `end`.
+#[rustfmt::skip]
+static MAINTAIN: [Chain; 2] = [
+    Chain::new((B, NONE),  G,      (T, G),    NONE,   (D, NONE)), // M1
+    Chain::new((N, NONE),  D,      (T, D),    D,      (B, NONE)), // M2
+];
+
+pub(super) struct Chain {
+    keys: [(Roles, Roles); 3],
+    bans: [Roles; 4],
+    /// The summary of a task, by its set of roles.
+    tasks: [Facts; Roles::SETS],
+    /// The facts that hold the trigger's key.
+    pub trigger: Facts,
+}
+
+impl Chain {
+    /// An obligation is violated exactly where one of these is met.
+    pub fn all_for(modality: Modality) -> &'static [Chain] {
+        if modality == Modality::Achieve { &ACHIEVE } else { &MAINTAIN }
+    }
+
+    const fn new(
+        key0: (Roles, Roles),
+        zone1: Roles,
+        key1: (Roles, Roles),
+        zone2: Roles,
+        key2: (Roles, Roles),
+    ) -> Self {
+        let mut chain = Self {
+            keys: [key0, key1, key2],
+            bans: [NONE, zone1, zone2, NONE],
+            tasks: [Facts::NONE; Roles::SETS],
+            trigger: Facts::NONE,
+        };
+        let mut index = 0;
+        while index < FACTS.len() {
+            if FACTS[index].keys & (1 << chain.trigger_key()) != 0 {
+                chain.trigger = chain.trigger.with(index);
+            }
+            let mut set = 0;
+            while set < Roles::SETS {
+                if chain.place(Roles::from_index(set), FACTS[index]).is_some() {
+                    chain.tasks[set] = chain.tasks[set].with(index);
+                }
+                set += 1;
+            }
+            index += 1;
+        }
+        chain
+    }
+
+    pub const fn trigger_key(&self) -> u8 {
+        if self.keys[1].0.has_any(T) { 1 } else { 2 }
+    }
+
+    pub fn summary_of_task(&self, roles: Roles) -> Facts {
+        self.tasks[roles.index()]
+    }
+
+    /// Where a task stands if it makes this fact true: zone `z` is `2z`, and key `e` is `2e + 1`.
+    pub const fn place(&self, roles: Roles, fact: Fact) -> Option<u8> {
+        if fact.keys == 0 {
+            let mut zone = fact.first;
+            while zone <= fact.last {
+                if !roles.has_any(self.bans[zone as usize]) {
+                    return Some(2 * zone);
+                }
+                zone += 1;
+            }
+            return None;
+        }
+        let mut key = 0;
+        while key < self.keys.len() {
+            let (has, has_not) = self.keys[key];
+            if fact.keys & (1 << key) != 0 && (!roles.has_any(has) || roles.has_any(has_not)) {
+                return None;
+            }
+            key += 1;
+        }
+        match fact.keys {
+            0b001 => Some(1),
+            0b100 => Some(5),
+            0b101 => None,
+            // One task may serve adjacent keys, and then stands at the middle one.
+            _ => Some(3),
+        }
+    }
+}

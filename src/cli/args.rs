@@ -1,0 +1,179 @@
+//! The command line. Scripts depend on every spelling here.
+
+use std::path::PathBuf;
+
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::check::Engine;
+use crate::report::{Format, Selection};
+
+const EXAMPLE: &str = "\
+A file holds a process and its obligations:
+
+  seq(receive { complaint }, xor(reply { answered }, triage), close { closed })
+  obligation achieve answered when complaint until closed
+
+Save those lines as complaint.bpc, then run: bpc check complaint.bpc";
+
+const EXIT_STATUS: &str = "\
+Exit status:
+  0  compliant
+  1  violated, or warned under --deny-warnings
+  2  bad input or usage, or no obligation was checked";
+
+/// Proves whether every execution of a business process obeys a set of obligations
+#[derive(Parser)]
+#[command(name = "bpc", version, after_help = EXAMPLE, max_term_width = 100)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+
+    /// When to use colour; `auto` honours NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    pub color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Check every process against every obligation
+    #[command(after_help = EXIT_STATUS)]
+    Check(Check),
+    /// List executions, with the state after each task
+    Traces(Traces),
+    /// Print the process trees and obligations, with blocks and imports resolved
+    Ir(Inspect),
+    /// Print a script that completes bpc's commands in a shell
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// The files to check, each with its own imports; `-` is standard input
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+
+    /// How to write the report
+    #[arg(long, default_value = "human")]
+    pub format: ReportFormat,
+
+    /// How to decide; all engines give the same verdicts
+    #[arg(long, default_value = "sweep")]
+    pub engine: EngineName,
+
+    #[command(flatten)]
+    pub names: Names,
+
+    /// Show every step of a counterexample, even past 200
+    #[arg(long)]
+    pub full_trace: bool,
+
+    /// Exit with status 1 if there is a warning
+    #[arg(long)]
+    pub deny_warnings: bool,
+
+    /// Report errors and warnings, and evaluate nothing
+    #[arg(long)]
+    pub syntax_only: bool,
+
+    /// Check again whenever a file or one of its imports changes
+    #[arg(long)]
+    pub watch: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Names {
+    /// Only this process; may be repeated
+    #[arg(long, value_name = "NAME")]
+    process: Vec<String>,
+
+    /// Only this obligation, by its name or its text; may be repeated
+    #[arg(long, value_name = "NAME")]
+    obligation: Vec<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Inspect {
+    /// The file to read; `-` is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+
+    /// How to write the result
+    #[arg(long, default_value = "human")]
+    pub format: DataFormat,
+
+    #[command(flatten)]
+    pub names: Names,
+}
+
+#[derive(Args)]
+pub(super) struct Traces {
+    #[command(flatten)]
+    pub inspect: Inspect,
+
+    /// List at most this many executions of each process
+    #[arg(long, value_name = "N", default_value_t = 50)]
+    pub limit: usize,
+
+    /// Repeat a loop at most this many times
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub unroll: usize,
+
+    /// Print only how many executions there are, exactly
+    #[arg(long)]
+    pub count: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum ReportFormat {
+    /// Each problem drawn on its source
+    Human,
+    /// One line for each problem, for editors and grep
+    Short,
+    /// Sentences without drawings, for screen readers
+    Narrated,
+    /// One JSON object
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum DataFormat {
+    Human,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum EngineName {
+    /// Linear in the size of the model
+    Sweep,
+    /// Follows every execution; for small models
+    Exhaustive,
+}
+
+impl Names {
+    pub fn selection(&self) -> Selection {
+        Selection::new(&self.process, &self.obligation)
+    }
+}
+
+impl From<ReportFormat> for Format {
+    fn from(format: ReportFormat) -> Self {
+        match format {
+            ReportFormat::Human => Self::Human,
+            ReportFormat::Short => Self::Short,
+            ReportFormat::Narrated => Self::Narrated,
+            ReportFormat::Json => Self::Json,
+        }
+    }
+}
+
+impl From<EngineName> for Engine {
+    fn from(name: EngineName) -> Self {
+        match name {
+            EngineName::Sweep => Self::Sweep,
+            EngineName::Exhaustive => Self::Exhaustive,
+        }
+    }
+}

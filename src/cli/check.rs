@@ -1,0 +1,32 @@
+//! `bpc check`.
+
+use std::sync::Arc;
+
+use super::args::Check;
+use super::{Exit, input, print};
+use crate::check::{Progress, Settings};
+use crate::lower::compile;
+use crate::report::{Outcome, Report, Request};
+use crate::source::Disk;
+
+pub(super) fn run(args: &Check) -> Exit {
+    let report = report(args);
+    let has_warnings = report.diagnostics().next().is_some();
+    let exit = match report.outcome() {
+        Outcome::Error => Exit::BadInput,
+        Outcome::Violated => Exit::Failure,
+        _ if args.deny_warnings && has_warnings => Exit::Failure,
+        Outcome::Compliant | Outcome::Unchecked => Exit::Success,
+    };
+    exit.max(print(|out| report.write(args.format.into(), out)))
+}
+
+pub(super) fn report(args: &Check) -> Report {
+    let request = Request {
+        settings: Settings { engine: args.engine.into(), full_trace: args.full_trace },
+        selection: args.names.selection(),
+        syntax_only: args.syntax_only,
+    };
+    let compilations = args.files.iter().map(|path| Arc::new(compile(input(path), &Disk)));
+    Report::new(compilations.collect(), &request, &Progress::default())
+}

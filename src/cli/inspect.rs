@@ -1,0 +1,136 @@
+//! The commands that show one file from some side: `traces` and `ir`.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::args::{DataFormat, Inspect, Traces};
+use super::{Exit, input, print};
+use crate::check::traces::Bounds;
+use crate::check::{self, Progress, Refusal};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::ir::{Obligation, Process};
+use crate::lower::{Compilation, compile};
+use crate::report::{self, Selection, human, json, tree};
+use crate::source::Disk;
+
+/// A file that compiled, and what was asked for of it.
+pub(super) struct Subject {
+    pub compilation: Arc<Compilation>,
+    selection: Selection,
+    format: DataFormat,
+}
+
+impl Subject {
+    pub fn load(args: &Inspect) -> Result<Self, Exit> {
+        let compilation = Arc::new(compile(input(&args.file), &Disk));
+        let subject = Self { compilation, selection: args.names.selection(), format: args.format };
+        let mut errors =
+            subject.selection.unknown_names(std::slice::from_ref(&subject.compilation));
+        errors.extend(
+            subject
+                .compilation
+                .diagnostics
+                .iter()
+                .filter(|diagnostic| diagnostic.is_error())
+                .cloned(),
+        );
+        if errors.is_empty() { Ok(subject) } else { Err(subject.refuse(&errors)) }
+    }
+
+    pub fn processes(&self) -> Vec<&Process> {
+        self.selection.processes(&self.compilation.program).map(|(_, process)| process).collect()
+    }
+
+    pub fn obligations(&self) -> Vec<&Obligation> {
+        self.selection.obligations(&self.compilation.program)
+    }
+
+    /// Errors go to standard error, unless a program waits for JSON.
+    pub fn refuse(&self, errors: &[Diagnostic]) -> Exit {
+        let errors = errors.iter().map(|error| (&*self.compilation.sources, error));
+        match self.format {
+            DataFormat::Json => _ = print(|out| json::write_errors(errors, out)),
+            DataFormat::Human => _ = human::write_diagnostics(errors, &mut anstream::stderr()),
+        }
+        Exit::BadInput
+    }
+
+    /// Does a job on each process, of which there must be one.
+    pub fn each<T>(
+        &self,
+        job: impl Fn(&Process) -> Result<T, Diagnostic>,
+    ) -> Result<Vec<(&Process, T)>, Exit> {
+        let done = self.processes().into_iter().map(|process| Ok((process, job(process)?)));
+        match done.collect::<Result<Vec<_>, Diagnostic>>() {
+            Ok(done) if done.is_empty() => {
+                Err(self
+                    .refuse(&[Diagnostic::new(Code::NothingChecked, "the file has no process")]))
+            }
+            done => done.map_err(|error| self.refuse(&[error])),
+        }
+    }
+
+    /// Prints the results of [`Self::each`] in the format that was asked for.
+    pub fn show<T>(
+        &self,
+        results: &[(&Process, T)],
+        as_text: impl Fn(&Process, &T, &mut dyn Write) -> io::Result<()>,
+        as_json: impl Fn(&Process, &T) -> Value,
+    ) -> Exit {
+        print(|out| match self.format {
+            DataFormat::Json => {
+                let processes = Value::from_iter(
+                    results.iter().map(|(process, result)| as_json(process, result)),
+                );
+                json::write(&json!({ "version": json::VERSION, "processes": processes }), out)
+            }
+            DataFormat::Human => {
+                results.iter().enumerate().try_for_each(|(index, (process, result))| {
+                    out.write_all(if index == 0 { b"" } else { b"\n" })?;
+                    as_text(process, result, out)
+                })
+            }
+        })
+    }
+}
+
+pub(super) fn traces(args: &Traces) -> Result<Exit, Exit> {
+    use report::traces::{count_line, count_to_json, refused, to_json, write};
+    let subject = Subject::load(&args.inspect)?;
+    let progress = Progress::default();
+    if args.count {
+        let counts = subject.each(|process| {
+            check::count::count(process, &progress).map_err(|why| refused(process, why))
+        })?;
+        return Ok(subject.show(
+            &counts,
+            |process, count, out| writeln!(out, "{}", count_line(process, count)),
+            count_to_json,
+        ));
+    }
+    let obligations = subject.obligations();
+    let bounds = Bounds { limit: args.limit, unroll: args.unroll };
+    let listings = subject.each(|process| {
+        check::traces::list(process, &obligations, bounds, &progress)
+            .map_err(|why: Refusal| refused(process, why))
+    })?;
+    Ok(subject.show(
+        &listings,
+        |process, listing, out| write(process, &obligations, listing, out),
+        |process, listing| to_json(process, &obligations, listing),
+    ))
+}
+
+pub(super) fn ir(args: &Inspect) -> Result<Exit, Exit> {
+    let subject = Subject::load(args)?;
+    let Compilation { sources, program, .. } = &*subject.compilation;
+    let (processes, obligations) = (subject.processes(), subject.obligations());
+    Ok(print(|out| match args.format {
+        DataFormat::Human => tree::write(&processes, &obligations, out),
+        DataFormat::Json => {
+            tree::write_json(sources, &program.catalog.names, &processes, &obligations, out)
+        }
+    }))
+}

@@ -1,0 +1,57 @@
+//! What the engines see: process trees with every name resolved, and obligations.
+
+mod obligation;
+mod process;
+
+use std::sync::Arc;
+
+use crate::source::Span;
+pub(crate) use crate::syntax::ast::{Modality, Operator, WrittenLiteral};
+pub(crate) use crate::syntax::{Literal, Names, Symbol};
+pub(crate) use obligation::Obligation;
+pub(crate) use process::{Kind, NodeId, Process, TreeBuilder};
+
+#[derive(Debug, Default)]
+pub(crate) struct Program {
+    pub catalog: Arc<Catalog>,
+    pub processes: Vec<Process>,
+    pub obligations: Vec<Obligation>,
+}
+
+/// What all processes of a program share.
+#[derive(Debug, Default)]
+pub(crate) struct Catalog {
+    pub names: Names,
+    pub sites: Vec<Site>,
+    pub effects: Vec<WrittenLiteral>,
+}
+
+/// A place where a task or an operator is written. Each use of a named block makes new nodes
+/// from the same sites.
+#[derive(Clone, Debug)]
+pub(crate) struct Site {
+    /// `None` for a `start` or an `end` that was left out.
+    pub span: Option<Span>,
+    /// A task's name, or the name of the block whose body this operator is.
+    pub name: Option<Symbol>,
+    /// A range of [`Catalog::effects`], sorted by literal.
+    pub effects: std::ops::Range<u32>,
+}
+
+impl Catalog {
+    pub fn effects_at(&self, site: &Site) -> &[WrittenLiteral] {
+        &self.effects[site.effects.start as usize..site.effects.end as usize]
+    }
+
+    pub fn spell_effects(&self, effects: &[WrittenLiteral]) -> Vec<String> {
+        as_written(effects).map(|literal| self.names.spell_literal(literal)).collect()
+    }
+}
+
+/// A task's effects in written order, each once.
+pub(crate) fn as_written(effects: &[WrittenLiteral]) -> impl Iterator<Item = Literal> + use<> {
+    let mut effects = effects.to_vec();
+    effects.dedup_by_key(|effect| effect.literal);
+    effects.sort_by_key(|effect| effect.span);
+    effects.into_iter().map(|effect| effect.literal)
+}

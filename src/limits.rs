@@ -1,0 +1,38 @@
+//! The sizes past which input is refused. docs/limits.md states them for users.
+
+/// Bytes of source in one compilation, imports included.
+pub(crate) const SOURCE_BYTES: usize = 256 << 20;
+
+/// Levels of nesting, counted through named blocks; also the length of a chain of imports.
+pub(crate) const NESTING: usize = 2_000;
+
+/// Tasks and operators in all processes of a file, with named blocks expanded.
+/// Ten million tasks fit when every operator has two children.
+pub(crate) const NODES: u64 = 21_000_000;
+
+/// Effects on those tasks, counted once per occurrence.
+pub(crate) const EFFECTS: u64 = 30_000_000;
+
+/// Pairs of a process and an obligation in one file.
+pub(crate) const VERDICTS: usize = 2_000_000;
+
+/// Syntax errors in one file after which the rest of it is left unread.
+pub(crate) const SYNTAX_ERRORS: usize = 200;
+
+/// Units of work, each well under a microsecond, for one exhaustive search.
+pub(crate) const EXHAUSTIVE_WORK: u64 = 200_000_000;
+
+/// Steps and literals in the listed traces of one process.
+pub(crate) const TRACES_WORK: u64 = 8_000_000;
+
+/// Operations on machine words in counting the executions of one process.
+pub(crate) const COUNT_WORK: u64 = 1_500_000_000;
+
+/// Steps past which a counterexample is cut to those that matter.
+pub(crate) const RUN_STEPS: usize = 200;
+
+/// Runs one level of a recursion that [`NESTING`] bounds, on a fresh stack if this one is low,
+/// since a library cannot choose its caller's stack size.
+pub(crate) fn descend<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}

@@ -1,0 +1,156 @@
+//! Builds the IR from a syntax tree that has no errors.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::scope::{self, Scope};
+use crate::ir::{Catalog, Kind, Names, Obligation, Process, Program, Site, TreeBuilder};
+use crate::limits;
+use crate::syntax::Symbol;
+use crate::syntax::ast::{self, Ast, NodeKind, Operator, Statement};
+
+/// The sites of what a process may leave out follow those of the written nodes, in this order.
+const SUPPLIED: [Option<Symbol>; 3] = [None, Some(Symbol::START), Some(Symbol::END)];
+
+/// Moves the names and effects out of `ast`.
+pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, sizes: &[usize]) -> Program {
+    let catalog = Arc::new(Catalog {
+        sites: sites(ast, scope),
+        names: std::mem::take(&mut ast.names),
+        effects: std::mem::take(&mut ast.effects),
+    });
+    let expander = Expander { ast, scope };
+    let processes = scope.processes.iter().zip(sizes);
+    let obligations = scope.obligations.iter();
+    Program {
+        processes: processes
+            .map(|(process, &size)| expander.process(process, size, &catalog))
+            .collect(),
+        obligations: obligations
+            .map(|(statement, rule)| obligation(statement, rule, &catalog.names))
+            .collect(),
+        catalog,
+    }
+}
+
+/// One site for each written node, at the same index.
+fn sites(ast: &Ast, scope: &Scope<'_>) -> Vec<Site> {
+    let site = |span, name: Option<Symbol>| {
+        let effects = name.and_then(|name| scope.effects(name));
+        Site { span, name, effects: effects.map_or(0..0, |effects| effects.first..effects.end) }
+    };
+    let written = ast.nodes.iter().map(|node| match node.kind {
+        NodeKind::Name(symbol) => site(Some(node.span), Some(symbol)),
+        _ => site(Some(node.span), None),
+    });
+    let mut sites: Vec<Site> = written.chain(SUPPLIED.map(|name| site(None, name))).collect();
+    for block in &scope.blocks {
+        sites[block.body].name.get_or_insert(block.declared.name.symbol);
+    }
+    sites
+}
+
+fn obligation(statement: &Statement, rule: &ast::Obligation, names: &Names) -> Obligation {
+    let clauses = [
+        (rule.modality.keyword(), Some(rule.requirement)),
+        ("when", rule.trigger),
+        ("until", rule.deadline),
+    ];
+    let words = clauses.into_iter().filter_map(|(keyword, written)| {
+        Some(format!("{keyword} {}", names.spell_literal(written?.literal)))
+    });
+    Obligation {
+        name: rule.name.map(|name| names.text(name.symbol).into()),
+        modality: rule.modality,
+        requirement: rule.requirement.literal,
+        trigger: rule.trigger.map(|written| written.literal),
+        deadline: rule.deadline.map(|written| written.literal),
+        text: words.collect::<Vec<_>>().join(" "),
+        doc: statement.doc.as_deref().map(String::from),
+        span: statement.span,
+    }
+}
+
+struct Expander<'a> {
+    ast: &'a Ast,
+    scope: &'a Scope<'a>,
+}
+
+impl Expander<'_> {
+    fn process(&self, process: &scope::Process, size: usize, catalog: &Arc<Catalog>) -> Process {
+        let [mut root, supplied_start, supplied_end] =
+            [0, 1, 2].map(|at| self.ast.nodes.len() + at);
+        let body = self.resolve(process.body);
+        let mut steps = VecDeque::from([body]);
+        if self.is_seq(body) {
+            root = body;
+            steps = self.ast.children(body).collect();
+        }
+        let start = self.take_edge(&mut steps, Symbol::START);
+        steps.make_contiguous().reverse();
+        let end = self.take_edge(&mut steps, Symbol::END);
+
+        let mut tree = TreeBuilder::with_capacity(size);
+        tree.open(Kind::Group(Operator::Seq), root);
+        tree.leaf(Kind::Task, start.unwrap_or(supplied_start));
+        for step in steps.into_iter().rev() {
+            self.add(&mut tree, step);
+        }
+        tree.leaf(Kind::Task, end.unwrap_or(supplied_end));
+        tree.close();
+        tree.finish(process.name.clone(), process.span, catalog.clone())
+    }
+
+    /// Takes a written `start` or `end` from the front of `steps`, dissolving any `seq` around
+    /// it. For `end`, the steps come last first.
+    fn take_edge(&self, steps: &mut VecDeque<usize>, edge: Symbol) -> Option<usize> {
+        let mut rest = Vec::new();
+        let mut node = self.resolve(*steps.front()?);
+        while self.is_seq(node) {
+            let mut children: Vec<usize> = self.ast.children(node).collect();
+            if edge == Symbol::START {
+                children.reverse();
+            }
+            node = self.resolve(children.pop()?);
+            rest.extend(children);
+        }
+        if self.ast.nodes[node].kind != NodeKind::Name(edge) {
+            return None;
+        }
+        steps.pop_front();
+        rest.into_iter().for_each(|step| steps.push_front(step));
+        Some(node)
+    }
+
+    fn is_seq(&self, node: usize) -> bool {
+        self.ast.nodes[node].kind == NodeKind::Group(Operator::Seq)
+    }
+
+    /// Looks through the names of blocks, and through operators that have one child.
+    fn resolve(&self, mut node: usize) -> usize {
+        loop {
+            node = match self.ast.nodes[node].kind {
+                NodeKind::Name(symbol) => match self.scope.block(symbol) {
+                    Some(block) => self.scope.blocks[block].body,
+                    None => return node,
+                },
+                NodeKind::Skip | NodeKind::Group(Operator::Loop) => return node,
+                NodeKind::Group(_) if self.ast.children(node).nth(1).is_none() => node + 1,
+                NodeKind::Group(_) => return node,
+            };
+        }
+    }
+
+    fn add(&self, tree: &mut TreeBuilder, node: usize) {
+        let node = self.resolve(node);
+        match self.ast.nodes[node].kind {
+            NodeKind::Name(_) => tree.leaf(Kind::Task, node),
+            NodeKind::Skip => tree.leaf(Kind::Skip, node),
+            NodeKind::Group(operator) => limits::descend(|| {
+                tree.open(Kind::Group(operator), node);
+                self.ast.children(node).for_each(|child| self.add(tree, child));
+                tree.close();
+            }),
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Reads and parses a file and everything it imports.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+use crate::source::{Decoded, Files, Flaw, Sources, Span, decode, tidy};
+use crate::syntax::ast::{Ast, Statement, StatementKind};
+use crate::syntax::parse;
+use crate::text::{code, grouped};
+
+/// A file to compile.
+pub(crate) struct Input {
+    /// What messages call it.
+    pub name: String,
+    /// Imports are relative to this, or else to the working folder.
+    pub path: Option<PathBuf>,
+    pub bytes: io::Result<Vec<u8>>,
+}
+
+impl Input {
+    pub fn file(path: &Path, files: &dyn Files) -> Self {
+        Self { name: path.display().to_string(), path: Some(path.into()), bytes: files.read(path) }
+    }
+
+    /// Text that stands for the file at `name`, whether or not there is one.
+    pub fn text(name: &str, text: &str) -> Self {
+        Self { name: name.into(), path: Some(name.into()), bytes: Ok(text.into()) }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Loaded {
+    pub sources: Sources,
+    pub ast: Ast,
+    /// With each import's statements in place of the `import`.
+    pub statements: Vec<Scoped>,
+    pub paths: Vec<PathBuf>,
+}
+
+pub(super) struct Scoped {
+    pub statement: Statement,
+    pub imported: bool,
+}
+
+pub(super) fn load(input: Input, files: &dyn Files, diagnostics: &mut Vec<Diagnostic>) -> Loaded {
+    let mut loader = Loader {
+        files,
+        diagnostics,
+        loaded: Loaded::default(),
+        seen: FxHashSet::default(),
+        chain: Vec::new(),
+    };
+    loader.file(input, None);
+    loader.loaded
+}
+
+struct Loader<'a> {
+    files: &'a dyn Files,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    loaded: Loaded,
+    seen: FxHashSet<PathBuf>,
+    /// The files being imported, outermost first: identity and name.
+    chain: Vec<(Option<PathBuf>, String)>,
+}
+
+impl Loader<'_> {
+    fn file(&mut self, input: Input, import: Option<Span>) {
+        let identity = input.path.as_deref().map(|path| self.files.identify(path));
+        let folder =
+            input.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
+        let name = input.name.clone();
+        let Some(index) = self.source(input, import) else { return };
+        self.seen.extend(identity.clone());
+        self.chain.push((identity, name));
+        let file = &self.loaded.sources.files()[index];
+        for statement in parse(file, &mut self.loaded.ast, self.diagnostics) {
+            match &statement.kind {
+                StatementKind::Import { path, span } => {
+                    // Files are shared between systems, so Windows separators work everywhere.
+                    limits::descend(|| self.import(&folder.join(path.replace('\\', "/")), *span));
+                }
+                StatementKind::Process { .. } if import.is_some() => {}
+                _ => self.loaded.statements.push(Scoped { statement, imported: import.is_some() }),
+            }
+        }
+        self.chain.pop();
+    }
+
+    fn import(&mut self, path: &Path, span: Span) {
+        let identity = self.files.identify(path);
+        let name = tidy(path).display().to_string();
+        if let Some(at) = self.chain.iter().position(|(open, _)| open.as_ref() == Some(&identity)) {
+            let names = self.chain[at..].iter().chain([&self.chain[at]]).map(|(_, name)| &name[..]);
+            self.diagnostics.push(
+                Diagnostic::new(Code::CircularImport, format!("{} imports itself", code(&name)))
+                    .at(span, "this import closes the circle")
+                    .help("move what the files share into one that imports neither")
+                    .note("circle", crate::text::clip(&names.collect::<Vec<_>>().join(" → "), 500)),
+            );
+        } else if self.chain.len() > limits::NESTING {
+            let message = format!("imports are nested more than {} deep", grouped(limits::NESTING));
+            self.diagnostics
+                .push(Diagnostic::new(Code::Limit, message).at(span, "the limit is passed here"));
+        } else if !self.seen.contains(&identity) {
+            // The short spelling keeps a long chain of `../` within what the system can open.
+            let short = Some(tidy(path)).filter(|short| self.files.identify(short) == identity);
+            let input = Input::file(short.as_deref().unwrap_or(path), self.files);
+            self.file(Input { name, ..input }, Some(span));
+        }
+    }
+
+    /// Decodes and stores a file. `None` if it cannot be parsed.
+    fn source(&mut self, input: Input, import: Option<Span>) -> Option<usize> {
+        self.loaded.paths.extend(input.path.clone());
+        let room = limits::SOURCE_BYTES.saturating_sub(self.loaded.sources.total_bytes());
+        let decoded = input.bytes.map(decode).and_then(|decoded| {
+            if decoded.text.len() > room {
+                Err(io::ErrorKind::FileTooLarge.into())
+            } else {
+                Ok(decoded)
+            }
+        });
+        let Decoded { text, flaw, .. } = match decoded {
+            Ok(decoded) => decoded,
+            Err(error) => {
+                self.diagnostics.push(unreadable(&input.name, &error, import));
+                return None;
+            }
+        };
+        let index = self.loaded.sources.add(input.name, input.path, text);
+        let Some((flaw, offset)) = flaw else { return Some(index) };
+        let file = &self.loaded.sources.files()[index];
+        let length = file.text[offset..].chars().next().map_or(0, char::len_utf8);
+        let span = file.span(offset..offset + length);
+        self.diagnostics.push(badly_encoded(&file.name, flaw, span, import));
+        (flaw == Flaw::Guessed).then_some(index)
+    }
+}
+
+fn unreadable(name: &str, error: &io::Error, import: Option<Span>) -> Diagnostic {
+    let mut kind = if import.is_some() { Code::MissingImport } else { Code::Unreadable };
+    let reason = match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".into(),
+        io::ErrorKind::IsADirectory => "it is a folder".into(),
+        io::ErrorKind::PermissionDenied => "permission is denied".into(),
+        io::ErrorKind::FileTooLarge => {
+            kind = Code::Limit;
+            format!("a file and its imports may hold at most {} MiB", limits::SOURCE_BYTES >> 20)
+        }
+        _ => error.to_string(),
+    };
+    let diagnostic = Diagnostic::new(kind, format!("cannot read {}: {reason}", code(name)));
+    match import {
+        Some(span) if error.kind() == io::ErrorKind::NotFound => {
+            diagnostic.at(span, "named here").help("a path is relative to the file that names it")
+        }
+        Some(span) => diagnostic.at(span, "named here"),
+        None => diagnostic,
+    }
+}
+
+fn badly_encoded(name: &str, flaw: Flaw, span: Span, import: Option<Span>) -> Diagnostic {
+    let about = |kind, problem| Diagnostic::new(kind, format!("{} {problem}", code(name)));
+    let whole_file = |problem| match import {
+        Some(import) => about(Code::Encoding, problem).at(import, "named here"),
+        None => about(Code::Encoding, problem),
+    };
+    match flaw {
+        Flaw::Guessed => about(Code::LegacyEncoding, "is not UTF-8, and was read as windows-1252")
+            .at(span, "check that this is the character you wrote"),
+        Flaw::Damaged => about(Code::Encoding, "mixes encodings, or is damaged")
+            .at(span, "these bytes are not a character"),
+        Flaw::Binary => whole_file("is a binary file, not text"),
+        Flaw::Utf32 => whole_file("is in UTF-32"),
+    }
+    .help("save it as plain text in UTF-8")
+}

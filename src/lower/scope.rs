@@ -1,0 +1,238 @@
+//! What each name means, and the errors of meaning two things.
+
+use rustc_hash::FxHashMap;
+
+use super::load::Scoped;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::syntax::ast::{self, Ast, Effects, Name, NodeKind, Statement, StatementKind};
+use crate::text::code;
+
+pub(super) struct Scope<'a> {
+    /// By symbol.
+    meanings: Vec<Meaning>,
+    /// Each task's one set of effects, as first written.
+    effects: Vec<Effects>,
+    pub tasks: Vec<Declared>,
+    pub blocks: Vec<Block>,
+    pub processes: Vec<Process>,
+    pub obligations: Vec<(&'a Statement, &'a ast::Obligation)>,
+}
+
+#[derive(Clone, Copy)]
+enum Meaning {
+    /// A task without effects, if it is used at all.
+    None,
+    /// An index into `effects`.
+    Task(u32),
+    Block(u32),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Declared {
+    pub name: Name,
+    pub imported: bool,
+}
+
+pub(super) struct Block {
+    pub declared: Declared,
+    pub body: usize,
+}
+
+pub(super) struct Process {
+    pub name: String,
+    pub span: Span,
+    pub is_bare: bool,
+    pub body: usize,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(ast: &Ast, statements: &'a [Scoped], diagnostics: &mut Vec<Diagnostic>) -> Self {
+        let mut scope = Self {
+            meanings: vec![Meaning::None; ast.names.count()],
+            effects: Vec::new(),
+            tasks: Vec::new(),
+            blocks: Vec::new(),
+            processes: Vec::new(),
+            obligations: Vec::new(),
+        };
+        for scoped in statements {
+            diagnostics.extend(scope.declare(ast, scoped).err().map(|error| *error));
+        }
+        let blocks = scope.blocks.iter().map(|block| block.body);
+        let mut bodies: Vec<usize> = blocks.chain(scope.processes.iter().map(|p| p.body)).collect();
+        bodies.sort_unstable();
+        for node in bodies.into_iter().flat_map(|body| &ast.nodes[ast.subtree(body)]) {
+            if let (NodeKind::Name(symbol), Some(effects)) = (node.kind, node.effects) {
+                let given = scope.give_effects(ast, Name { symbol, span: node.span }, effects);
+                diagnostics.extend(given.err().map(|error| *error));
+            }
+        }
+        for &effects in &scope.effects {
+            diagnostics.extend(contradictions(ast, effects));
+        }
+        scope.find_namesakes(ast, diagnostics);
+        scope
+    }
+
+    /// The index in `blocks` of the block with this name.
+    pub fn block(&self, symbol: Symbol) -> Option<usize> {
+        match self.meanings[symbol.index()] {
+            Meaning::Block(index) => Some(index as usize),
+            _ => None,
+        }
+    }
+
+    pub fn effects(&self, symbol: Symbol) -> Option<Effects> {
+        match self.meanings[symbol.index()] {
+            Meaning::Task(index) => Some(self.effects[index as usize]),
+            _ => None,
+        }
+    }
+
+    /// Whether nothing is said of this name: it is no block, and was never given effects.
+    pub fn is_undeclared(&self, symbol: Symbol) -> bool {
+        matches!(self.meanings[symbol.index()], Meaning::None) && !symbol.is_keyword()
+    }
+
+    fn declare(&mut self, ast: &Ast, scoped: &'a Scoped) -> Result<(), Box<Diagnostic>> {
+        let Scoped { statement, imported } = scoped;
+        match statement.kind {
+            StatementKind::Task { name, effects } => {
+                if let Some(first) = self.effects(name.symbol) {
+                    same_effects(ast, name, first, effects)?;
+                }
+                self.must_be_new(ast, name)?;
+                self.tasks.push(Declared { name, imported: *imported });
+                self.give_effects(ast, name, effects)?;
+            }
+            StatementKind::Block { name, body } => {
+                self.must_be_new(ast, name)?;
+                self.meanings[name.symbol.index()] = Meaning::Block(self.blocks.len() as u32);
+                self.blocks.push(Block { declared: Declared { name, imported: *imported }, body });
+            }
+            StatementKind::Process { name, body } => self.processes.push(Process {
+                name: name.map_or("main", |name| ast.names.text(name.symbol)).into(),
+                span: name.map_or(ast.nodes[body].span, |name| name.span),
+                is_bare: name.is_none(),
+                body,
+            }),
+            StatementKind::Obligation(ref obligation) => {
+                self.obligations.push((statement, obligation))
+            }
+            StatementKind::Import { .. } => {}
+        }
+        Ok(())
+    }
+
+    /// Runs before any inline effects are seen, so `effects` and `tasks` are still in step.
+    fn must_be_new(&self, ast: &Ast, name: Name) -> Result<(), Box<Diagnostic>> {
+        let (what, first) = match self.meanings[name.symbol.index()] {
+            Meaning::None => return Ok(()),
+            Meaning::Task(index) => ("task", self.tasks[index as usize]),
+            Meaning::Block(index) => ("block", self.blocks[index as usize].declared),
+        };
+        Err(duplicate(what, ast.names.text(name.symbol), first.name.span, name.span).into())
+    }
+
+    fn give_effects(
+        &mut self,
+        ast: &Ast,
+        name: Name,
+        effects: Effects,
+    ) -> Result<(), Box<Diagnostic>> {
+        match self.meanings[name.symbol.index()] {
+            Meaning::None => {
+                self.meanings[name.symbol.index()] = Meaning::Task(self.effects.len() as u32);
+                self.effects.push(effects);
+                Ok(())
+            }
+            Meaning::Task(first) => same_effects(ast, name, self.effects[first as usize], effects),
+            Meaning::Block(block) => {
+                let text = code(ast.names.text(name.symbol));
+                Err(Diagnostic::new(
+                    Code::BlockEffects,
+                    format!("{text} is a block, and only tasks have effects"),
+                )
+                .label(self.blocks[block as usize].declared.name.span, "defined as a block here")
+                .at(effects.span, "given effects here")
+                .help("put the effects on a task in the block, or on one after it")
+                .into())
+            }
+        }
+    }
+
+    /// Processes and obligations each have a name space of their own.
+    fn find_namesakes(&self, ast: &Ast, diagnostics: &mut Vec<Diagnostic>) {
+        let mut processes = FxHashMap::default();
+        for process in &self.processes {
+            let first: &Process = processes.entry(&process.name).or_insert(process);
+            if first.span != process.span {
+                let twice = duplicate("process", &process.name, first.span, process.span);
+                diagnostics.push(if first.is_bare || process.is_bare {
+                    twice.help("a bare block is the process `main`; name the others with `process NAME = …`")
+                } else {
+                    twice
+                });
+            }
+        }
+        let mut obligations = FxHashMap::default();
+        for name in self.obligations.iter().filter_map(|(_, obligation)| obligation.name) {
+            let first = *obligations.entry(name.symbol).or_insert(name.span);
+            if first != name.span {
+                diagnostics.push(duplicate(
+                    "obligation",
+                    ast.names.text(name.symbol),
+                    first,
+                    name.span,
+                ));
+            }
+        }
+    }
+}
+
+fn duplicate(what: &str, name: &str, first: Span, second: Span) -> Diagnostic {
+    Diagnostic::new(Code::Duplicate, format!("{} is defined twice", code(name)))
+        .label(first, format!("the {what} that has this name"))
+        .at(second, "defined again here")
+}
+
+fn same_effects(
+    ast: &Ast,
+    name: Name,
+    first: Effects,
+    second: Effects,
+) -> Result<(), Box<Diagnostic>> {
+    let set = |effects| {
+        ast.literals(effects).chunk_by(|a, b| a.literal == b.literal).map(|run| run[0].literal)
+    };
+    if set(first).eq(set(second)) {
+        return Ok(());
+    }
+    let text = code(ast.names.text(name.symbol));
+    Err(Diagnostic::new(
+        Code::ConflictingEffects,
+        format!("{text} is given two different sets of effects"),
+    )
+    .label(first.span, "one set")
+    .at(second.span, "another set")
+    .help("a name has the same effects wherever it occurs; rename one of the tasks")
+    .into())
+}
+
+fn contradictions(ast: &Ast, effects: Effects) -> impl Iterator<Item = Diagnostic> {
+    let opposed = ast
+        .literals(effects)
+        .windows(2)
+        .filter(|pair| pair[0].literal == pair[1].literal.complement());
+    opposed.map(|pair| {
+        let [first, second] =
+            if pair[0].span < pair[1].span { [pair[0], pair[1]] } else { [pair[1], pair[0]] };
+        let [one, other] =
+            [first, second].map(|effect| code(ast.names.spell_literal(effect.literal)));
+        Diagnostic::new(Code::Contradiction, format!("a task cannot assert both {one} and {other}"))
+            .label(first.span, format!("asserts {one}"))
+            .at(second.span, "and its opposite")
+    })
+}

@@ -1,0 +1,322 @@
+//! Guards against a "compliant" that comes from a typo.
+
+use std::cell::Cell;
+
+use rustc_hash::FxHashMap;
+
+use super::load::Loaded;
+use super::scope::{Declared, Scope};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::ast::{Ast, Modality, Name, NodeKind, Obligation, WrittenLiteral};
+use crate::syntax::{Literal, Symbol};
+use crate::text::{code, nearest_by};
+
+/// Bytes of candidate names that all searches for near misses may read. Without a bound, a file
+/// full of mistakes would take quadratic time.
+const NEAR_MISS_BUDGET: usize = 10_000_000;
+
+pub(super) fn warn(
+    loaded: &Loaded,
+    scope: &Scope<'_>,
+    reachable: &[usize],
+    out: &mut Vec<Diagnostic>,
+) {
+    let usage = Usage::new(&loaded.ast, scope, reachable);
+    let file = &loaded.sources.files()[0].name;
+    if scope.obligations.is_empty() {
+        out.push(
+            Diagnostic::new(Code::NoObligation, format!("{} has no obligation", code(file))).help(
+                "write a rule such as `obligation achieve paid when shipped`, or import some",
+            ),
+        );
+    }
+    usage.letter_case(out);
+    // A file without a process is a library, in which nothing is used or triggered yet.
+    if scope.processes.is_empty() {
+        out.push(
+            Diagnostic::new(Code::NoProcess, format!("{} has no process", code(file)))
+                .help("write one such as `seq(ship, pay)`, or check a file that imports this one"),
+        );
+        return;
+    }
+    for (_, obligation) in &scope.obligations {
+        usage.obligation(obligation, out);
+    }
+    usage.unused(out);
+    usage.mistaken_tasks(out);
+}
+
+/// What the processes of a file mention.
+struct Usage<'a> {
+    ast: &'a Ast,
+    scope: &'a Scope<'a>,
+    /// The first occurrence in a process of each task and block, by symbol.
+    occurs: Vec<Option<Span>>,
+    /// By literal.
+    is_asserted: Vec<bool>,
+    /// Each asserted atom, at its first effect.
+    atoms: Vec<Name>,
+    budget: Cell<usize>,
+}
+
+impl<'a> Usage<'a> {
+    fn new(ast: &'a Ast, scope: &'a Scope<'a>, reachable: &[usize]) -> Self {
+        let mut usage = Self {
+            ast,
+            scope,
+            occurs: vec![None; ast.names.count()],
+            is_asserted: vec![false; 2 * ast.names.count()],
+            atoms: Vec::new(),
+            budget: Cell::new(NEAR_MISS_BUDGET),
+        };
+        for node in reachable.iter().flat_map(|&body| &ast.nodes[ast.subtree(body)]) {
+            if let NodeKind::Name(symbol) = node.kind
+                && usage.occurs[symbol.index()].is_none()
+            {
+                usage.occurs[symbol.index()] = Some(node.span);
+                usage.record_effects(symbol);
+            }
+        }
+        usage.record_effects(Symbol::START);
+        usage.record_effects(Symbol::END);
+        usage
+    }
+
+    fn record_effects(&mut self, task: Symbol) {
+        let effects =
+            self.scope.effects(task).map_or(&[][..], |effects| self.ast.literals(effects));
+        for &WrittenLiteral { literal, span } in effects {
+            if !self.asserts(literal) && !self.asserts(literal.complement()) {
+                self.atoms.push(Name { symbol: literal.atom(), span });
+            }
+            self.is_asserted[literal.index()] = true;
+        }
+    }
+
+    fn asserts(&self, literal: Literal) -> bool {
+        self.is_asserted[literal.index()]
+    }
+
+    fn obligation(&self, obligation: &Obligation, out: &mut Vec<Diagnostic>) {
+        let unasserted = |written: &WrittenLiteral| !self.asserts(written.literal);
+        let trigger = obligation.trigger.filter(unasserted);
+        if let Some(trigger) = trigger {
+            let label = "so the obligation is never in force, and holds vacuously";
+            out.push(self.unasserted(Code::NeverTriggered, "trigger", trigger, label));
+        }
+        let mut others = Vec::new();
+        if let Some(requirement) = Some(obligation.requirement).filter(unasserted) {
+            let label = match obligation.modality {
+                Modality::Forbid => "so it never holds, and the obligation cannot be violated",
+                _ => "so it never holds",
+            };
+            let mut warning =
+                self.unasserted(Code::NeverAsserted, "requirement", requirement, label);
+            if obligation.modality == Modality::Maintain
+                && requirement.literal.is_negated()
+                && warning.fix.is_none()
+            {
+                let [absent, atom] =
+                    [requirement.literal, requirement.literal.complement()].map(|l| self.spell(l));
+                warning = warning.help(format!(
+                    "{} holds only once a task asserts it; to say that {} must not hold, write {}",
+                    code(absent),
+                    code(&atom),
+                    code(format!("forbid {atom}")),
+                ));
+            }
+            others.push(warning);
+        }
+        if let Some(deadline) = obligation.deadline.filter(unasserted) {
+            let label = "so the obligation stays in force until the process ends";
+            others.push(self.unasserted(Code::NeverAsserted, "deadline", deadline, label));
+        }
+        // A library's rule that does not apply here deserves one warning, not three.
+        out.extend(others.into_iter().filter(|warning| trigger.is_none() || warning.fix.is_some()));
+    }
+
+    fn unasserted(
+        &self,
+        kind: Code,
+        part: &str,
+        written: WrittenLiteral,
+        label: &str,
+    ) -> Diagnostic {
+        let WrittenLiteral { literal, span } = written;
+        let message = format!("no task asserts the {part} {}", code(self.spell(literal)));
+        let warning = Diagnostic::new(kind, message).at(span, label);
+        let atom = literal.atom();
+        let text = self.ast.names.text(atom);
+        if self.asserts(literal.complement()) {
+            let opposite = code(self.spell(literal.complement()));
+            warning
+                .help(format!("tasks assert only {opposite}; a literal does not hold by default"))
+        } else if let Some(meant) = self.near_miss(atom, &self.atoms) {
+            warning.suggest(span, &self.spell(Literal::new(meant.symbol, literal.is_negated())))
+        } else if matches!(
+            (part, &text.to_lowercase()[..]),
+            ("trigger", "start") | ("deadline", "end")
+        ) {
+            warning.help(format!("to mean the {text} of the process, leave the {part} out"))
+        } else if self.occurs[atom.index()].is_some() && self.scope.block(atom).is_none() {
+            let task = self.ast.names.spell(atom);
+            let declaration = code(format!("task {task} {{ {} }}", self.spell(literal)));
+            warning.help(format!(
+                "obligations speak of effects, not of tasks; give the task one: {declaration}"
+            ))
+        } else {
+            warning
+        }
+    }
+
+    fn unused(&self, out: &mut Vec<Diagnostic>) {
+        // What only an unused block mentions is not warned of again.
+        let mut in_own_block = vec![false; self.ast.names.count()];
+        for block in self.scope.blocks.iter().filter(|block| !block.declared.imported) {
+            for node in &self.ast.nodes[self.ast.subtree(block.body)] {
+                if let NodeKind::Name(symbol) = node.kind {
+                    in_own_block[symbol.index()] = true;
+                }
+            }
+        }
+        let undeclared: Vec<Name> =
+            self.steps().filter(|name| self.scope.is_undeclared(name.symbol)).collect();
+        let tasks = self.scope.tasks.iter().map(|&task| ("task", task));
+        let blocks = self.scope.blocks.iter().map(|block| ("block", block.declared));
+        for (what, Declared { name, imported }) in tasks.chain(blocks) {
+            let index = name.symbol.index();
+            if imported
+                || name.symbol.is_keyword()
+                || self.occurs[index].is_some()
+                || in_own_block[index]
+            {
+                continue;
+            }
+            let spelling = self.ast.names.spell(name.symbol);
+            let warning =
+                Diagnostic::new(Code::Unused, format!("{what} {} is never used", self.quote(name)))
+                    .at(name.span, "no process contains it");
+            out.push(match self.near_miss(name.symbol, &undeclared) {
+                Some(typo) => warning
+                    .label(typo.span, "this similar name is a task without effects")
+                    .help(format!(
+                        "did you mean {} in place of {}?",
+                        self.quote(name),
+                        self.quote(typo)
+                    ))
+                    .fix(typo.span, spelling),
+                None => warning,
+            });
+        }
+    }
+
+    /// Names that became tasks without effects, though something else was probably meant.
+    fn mistaken_tasks(&self, out: &mut Vec<Diagnostic>) {
+        for process in &self.scope.processes {
+            let node = &self.ast.nodes[process.body];
+            if let NodeKind::Name(symbol) = node.kind
+                && process.is_bare
+                && (self.scope.is_undeclared(symbol)
+                    || node.effects.is_some() && self.scope.processes.len() > 1)
+            {
+                let name = self.quote(Name { symbol, span: node.span });
+                out.push(
+                    Diagnostic::new(
+                        Code::LoneTask,
+                        format!("{name} stands alone, so it is a process of one task"),
+                    )
+                    .at(node.span, "read as the process `main`")
+                    .help("if it belongs to the name before it, put quotes around both words"),
+                );
+            }
+            let namesake =
+                self.ast.names.get(&process.name).filter(|&name| self.scope.is_undeclared(name));
+            let inside = &self.ast.nodes[self.ast.subtree(process.body)];
+            if let Some(span) = namesake.and_then(|name| self.occurs[name.index()])
+                && !process.is_bare
+                && !inside.iter().any(|node| node.span == span)
+            {
+                let name = code(&process.name);
+                out.push(
+                    Diagnostic::new(
+                        Code::ProcessAsTask,
+                        format!("{name} is a process, but is read here as a task without effects"),
+                    )
+                    .label(process.span, "the process")
+                    .at(span, "its steps do not run here")
+                    .help("to reuse steps, define them with `block`"),
+                );
+            }
+        }
+    }
+
+    fn letter_case(&self, out: &mut Vec<Diagnostic>) {
+        let blocks = self.scope.blocks.iter().map(|block| block.declared);
+        let declared = self.scope.tasks.iter().copied().chain(blocks).map(|declared| declared.name);
+        self.case_twins(self.steps().chain(declared), out);
+        let required =
+            self.scope.obligations.iter().flat_map(|(_, obligation)| obligation.literals());
+        let required =
+            required.map(|written| Name { symbol: written.literal.atom(), span: written.span });
+        self.case_twins(self.atoms.iter().copied().chain(required), out);
+    }
+
+    fn case_twins(&self, names: impl Iterator<Item = Name> + Clone, out: &mut Vec<Diagnostic>) {
+        let text = |name: Name| self.ast.names.text(name.symbol);
+        let has_capital = |name: &Name| text(*name).chars().any(char::is_uppercase);
+        // One of any two twins has a capital, and most names have none.
+        let mut groups: FxHashMap<String, Vec<Name>> = FxHashMap::default();
+        for name in names.clone().filter(has_capital) {
+            groups.entry(text(name).to_lowercase()).or_default().push(name);
+        }
+        if groups.is_empty() {
+            return;
+        }
+        for name in names.filter(|name| !has_capital(name) && !name.symbol.is_keyword()) {
+            if let Some(group) = groups.get_mut(text(name)) {
+                group.push(name);
+            }
+        }
+        for mut group in groups.into_values().filter(|group| group.len() > 1) {
+            group.sort_by_key(|name| (name.symbol, name.span));
+            group.dedup_by_key(|name| name.symbol);
+            group.sort_by_key(|name| name.span);
+            for &twin in &group[1..] {
+                let [one, other] = [group[0], twin].map(|name| self.quote(name));
+                out.push(
+                    Diagnostic::new(
+                        Code::LetterCase,
+                        format!("{other} and {one} differ only in letter case"),
+                    )
+                    .label(group[0].span, "one name")
+                    .at(twin.span, "another name")
+                    .help(format!("names are case-sensitive; did you mean {one}?")),
+                );
+            }
+        }
+    }
+
+    /// Each task and block that a process contains, at its first occurrence.
+    fn steps(&self) -> impl Iterator<Item = Name> + Clone {
+        let occurrences = self.ast.names.symbols().zip(&self.occurs);
+        occurrences.filter_map(|(symbol, &span)| Some(Name { symbol, span: span? }))
+    }
+
+    fn near_miss(&self, typed: Symbol, candidates: &[Name]) -> Option<Name> {
+        let text = |name: Name| self.ast.names.text(name.symbol);
+        let affordable = candidates.iter().copied().take_while(|&name| {
+            self.budget.set(self.budget.get().saturating_sub(text(name).len()));
+            self.budget.get() > 0
+        });
+        nearest_by(self.ast.names.text(typed), affordable, text)
+    }
+
+    fn spell(&self, literal: Literal) -> String {
+        self.ast.names.spell_literal(literal)
+    }
+
+    fn quote(&self, name: Name) -> String {
+        code(self.ast.names.text(name.symbol))
+    }
+}

@@ -1,0 +1,5 @@
+//! The `bpc` command.
+
+fn main() -> std::process::ExitCode {
+    bpc::run_command_line()
+}

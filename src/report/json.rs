@@ -1,0 +1,191 @@
+//! The JSON of `bpc check`. docs/json.md is its contract: keys may be added, and none changed.
+
+use std::io::{self, Write};
+
+use serde::{Serialize, Serializer};
+
+use super::{Finding, Outcome, ProcessReport, Report};
+use crate::check::Step;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::ir::{NodeId, Process};
+use crate::source::{Location, Sources};
+
+pub(crate) const VERSION: u32 = 1;
+
+/// A list that is written as it is made, so that a large report is never held whole.
+pub(crate) struct Each<I>(pub I);
+
+impl<I: Iterator<Item: Serialize> + Clone> Serialize for Each<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.clone())
+    }
+}
+
+pub(crate) fn write(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
+    serde_json::to_writer_pretty(Inert(&mut *out), value)?;
+    writeln!(out)
+}
+
+/// Escapes the characters that JSON allows in strings and that would steer a terminal.
+struct Inert<'a>(&'a mut dyn Write);
+
+impl Write for Inert<'_> {
+    /// serde_json writes whole characters.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let is_active = |c: char| c >= '\x7f' && crate::text::visible(c) != c;
+        let Some(text) = str::from_utf8(bytes).ok().filter(|text| text.contains(is_active)) else {
+            return self.0.write_all(bytes).map(|()| bytes.len());
+        };
+        for c in text.chars() {
+            if is_active(c) {
+                write!(self.0, "\\u{:04x}", u32::from(c))?
+            } else {
+                write!(self.0, "{c}")?
+            }
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+pub(super) fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    write_outcome(
+        report.outcome(),
+        Each(report.processes().map(process)),
+        report.diagnostics(),
+        out,
+    )
+}
+
+/// What any command prints for bad input.
+pub(crate) fn write_errors<'a>(
+    diagnostics: impl Iterator<Item = (&'a Sources, &'a Diagnostic)> + Clone,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    write_outcome(Outcome::Error, [(); 0], diagnostics, out)
+}
+
+fn write_outcome<'a>(
+    verdict: Outcome,
+    processes: impl Serialize,
+    diagnostics: impl Iterator<Item = (&'a Sources, &'a Diagnostic)> + Clone,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Json<P, D> {
+        version: u32,
+        verdict: Outcome,
+        processes: P,
+        diagnostics: D,
+    }
+    write(
+        &Json {
+            version: VERSION,
+            verdict,
+            processes,
+            diagnostics: Each(diagnostics.map(diagnostic)),
+        },
+        out,
+    )
+}
+
+fn process(checked: ProcessReport<'_>) -> impl Serialize {
+    #[derive(Serialize)]
+    struct Json<'a, O> {
+        name: &'a str,
+        file: &'a str,
+        verdict: Outcome,
+        obligations: O,
+    }
+    Json {
+        name: &checked.process.name,
+        file: checked.file_name(),
+        verdict: Outcome::of(checked.is_violated()),
+        obligations: Each(checked.findings().map(obligation)),
+    }
+}
+
+fn obligation(finding: Finding<'_>) -> impl Serialize {
+    #[derive(Serialize)]
+    struct Json<'a, T, S> {
+        name: Option<&'a str>,
+        text: &'a str,
+        location: Location<'a>,
+        verdict: Outcome,
+        vacuous: bool,
+        triggers: T,
+        counterexample: Option<Counterexample<S>>,
+    }
+    #[derive(Serialize)]
+    struct Counterexample<S> {
+        constraint: &'static str,
+        complete: bool,
+        steps: S,
+    }
+    let Finding { sources, process, obligation, verdict } = finding;
+    let violation = verdict.violation.as_deref();
+    let triggers = violation.into_iter().flat_map(|violation| &violation.triggers);
+    Json {
+        name: obligation.name.as_deref(),
+        text: &obligation.text,
+        location: sources.locate(obligation.span),
+        verdict: Outcome::of(finding.is_violated()),
+        vacuous: verdict.vacuous,
+        triggers: Each(triggers.map(move |&trigger| Task::new(sources, process, trigger))),
+        counterexample: violation.map(|violation| Counterexample {
+            constraint: violation.counterexample.constraint.name(),
+            complete: violation.counterexample.complete,
+            steps: steps(sources, process, &violation.counterexample.steps),
+        }),
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct Task<'a> {
+    task: &'a str,
+    location: Option<Location<'a>>,
+}
+
+impl<'a> Task<'a> {
+    pub fn new(sources: &'a Sources, process: &'a Process, task: NodeId) -> Self {
+        Self {
+            task: process.name_of(task),
+            location: process.span_of(task).map(|span| sources.locate(span)),
+        }
+    }
+}
+
+fn steps<'a>(sources: &'a Sources, process: &'a Process, steps: &'a [Step]) -> impl Serialize {
+    #[derive(Serialize)]
+    struct Json<'a> {
+        #[serde(flatten)]
+        task: Task<'a>,
+        roles: Vec<&'static str>,
+    }
+    Each(
+        steps
+            .iter()
+            .map(|step| Json { task: Task::new(sources, process, step.task), roles: step.roles() }),
+    )
+}
+
+fn diagnostic<'a>((sources, diagnostic): (&'a Sources, &'a Diagnostic)) -> impl Serialize {
+    #[derive(Serialize)]
+    struct Json<'a> {
+        severity: Severity,
+        code: &'static str,
+        message: &'a str,
+        help: Option<&'a str>,
+        location: Option<Location<'a>>,
+    }
+    Json {
+        severity: diagnostic.code.severity(),
+        code: diagnostic.code.name(),
+        message: &diagnostic.message,
+        help: diagnostic.help.as_deref(),
+        location: diagnostic.span.map(|span| sources.locate(span)),
+    }
+}

@@ -1,0 +1,62 @@
+//! Reports without drawings: short lines for editors, and sentences for screen readers.
+
+use std::fmt::Write as _;
+use std::io::{self, Write};
+
+use super::excerpt::excerpts;
+use super::{Finding, Report, human};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{Sources, Span};
+use crate::text::printable;
+
+pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    let mut line = |sources: &Sources, span: Option<Span>, code: Code, message: &str| {
+        let place = span.map_or("bpc".into(), |span| sources.locate(span).to_string());
+        writeln!(
+            out,
+            "{}: {}[{}]: {}",
+            printable(&place),
+            code.severity(),
+            code.name(),
+            printable(message)
+        )
+    };
+    for (sources, Diagnostic { code, message, span, help, .. }) in report.diagnostics() {
+        let help = help.as_ref().map_or(String::new(), |help| format!("; {help}"));
+        line(sources, *span, *code, &format!("{message}{help}"))?;
+    }
+    for story in report.findings().filter_map(Finding::story) {
+        for &trigger in &story.violation.triggers {
+            let span = Some(story.finding.place_of(trigger));
+            line(story.finding.sources, span, Code::Violation, &story.sentence(trigger))?;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn write_narrated(report: &Report, out: &mut dyn Write) -> io::Result<()> {
+    for (sources, diagnostic) in report.diagnostics() {
+        writeln!(out, "{}", narrate(sources, diagnostic))?;
+    }
+    for story in report.findings().filter_map(Finding::story) {
+        writeln!(out, "{}", narrate(story.finding.sources, &story.diagnostic()))?;
+    }
+    writeln!(out, "{}", human::summary(report))
+}
+
+/// miette narrates the diagnostic without its source, of which it would read out whole lines.
+fn narrate(sources: &Sources, diagnostic: &Diagnostic) -> String {
+    let mut text = String::new();
+    _ = miette::NarratableReportHandler::new().render_report(&mut text, diagnostic);
+    for label in &diagnostic.labels {
+        let (line, ranges) = excerpts(sources, std::slice::from_ref(label))[0].clipped();
+        let words: String = line.chars().take(ranges[0].0.end).skip(ranges[0].0.start).collect();
+        let place = sources.locate(label.span);
+        _ = writeln!(
+            text,
+            "In {}, line {}, column {}, at `{words}`. {}",
+            place.file, place.line, place.column, label.text
+        );
+    }
+    text.lines().map(|line| printable(line.trim_end()) + "\n").collect()
+}

@@ -1,0 +1,156 @@
+//! What was written, with names not yet resolved. All files of a compilation share one arena.
+
+use std::ops::Range;
+
+use super::{Literal, Names, Symbol};
+use crate::source::Span;
+
+#[derive(Debug, Default)]
+pub(crate) struct Ast {
+    pub names: Names,
+    /// Each tree in pre-order, so a node's descendants follow it.
+    pub nodes: Vec<Node>,
+    pub effects: Vec<WrittenLiteral>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Statement {
+    pub span: Span,
+    /// The `///` lines above it.
+    pub doc: Option<Box<str>>,
+    pub kind: StatementKind,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum StatementKind {
+    Import {
+        path: String,
+        span: Span,
+    },
+    Task {
+        name: Name,
+        effects: Effects,
+    },
+    Block {
+        name: Name,
+        body: usize,
+    },
+    /// A bare block has no name.
+    Process {
+        name: Option<Name>,
+        body: usize,
+    },
+    Obligation(Box<Obligation>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Obligation {
+    pub name: Option<Name>,
+    pub modality: Modality,
+    pub requirement: WrittenLiteral,
+    pub trigger: Option<WrittenLiteral>,
+    pub deadline: Option<WrittenLiteral>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Modality {
+    Achieve,
+    Maintain,
+    Forbid,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Name {
+    pub symbol: Symbol,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WrittenLiteral {
+    pub literal: Literal,
+    /// Covers the sign too.
+    pub span: Span,
+}
+
+/// A `{…}`: a range of [`Ast::effects`], sorted by literal.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Effects {
+    pub span: Span,
+    pub first: u32,
+    pub end: u32,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub kind: NodeKind,
+    /// The name or the keyword, without what follows it.
+    pub span: Span,
+    pub effects: Option<Effects>,
+    /// The index just past the last descendant.
+    pub end: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NodeKind {
+    /// A task, or the use of a named block.
+    Name(Symbol),
+    Skip,
+    Group(Operator),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Operator {
+    Seq,
+    Xor,
+    And,
+    Or,
+    Loop,
+}
+
+impl Ast {
+    /// A node and its descendants.
+    pub fn subtree(&self, node: usize) -> Range<usize> {
+        node..self.nodes[node].end as usize
+    }
+
+    pub fn children(&self, node: usize) -> impl Iterator<Item = usize> {
+        let within = move |child: usize| (child < self.subtree(node).end).then_some(child);
+        std::iter::successors(within(node + 1), move |&child| within(self.subtree(child).end))
+    }
+
+    pub fn literals(&self, effects: Effects) -> &[WrittenLiteral] {
+        &self.effects[effects.first as usize..effects.end as usize]
+    }
+}
+
+impl Obligation {
+    pub fn literals(&self) -> impl Iterator<Item = WrittenLiteral> + Clone + use<> {
+        [Some(self.requirement), self.trigger, self.deadline].into_iter().flatten()
+    }
+}
+
+impl Operator {
+    pub const ALL: [Self; 5] = [Self::Seq, Self::Xor, Self::And, Self::Or, Self::Loop];
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Seq => "seq",
+            Self::Xor => "xor",
+            Self::And => "and",
+            Self::Or => "or",
+            Self::Loop => "loop",
+        }
+    }
+}
+
+impl Modality {
+    pub const ALL: [Self; 3] = [Self::Achieve, Self::Maintain, Self::Forbid];
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Achieve => "achieve",
+            Self::Maintain => "maintain",
+            Self::Forbid => "forbid",
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! pest's pairs to the syntax tree.
+
+use pest::iterators::{Pair, Pairs};
+
+use super::ast::{
+    Ast, Effects, Modality, Name, Node, NodeKind, Obligation, Operator, Statement, StatementKind,
+    WrittenLiteral,
+};
+use super::names::unspelled;
+use super::tokens::{TokenKind, tokens};
+use super::{Literal, Rule, Symbol, too_deep};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+use crate::source::{SourceFile, Span};
+
+type Built<T> = Result<T, Box<Diagnostic>>;
+
+/// Builds the statement that pest matched in `file.text[offset..]`.
+pub(super) fn statement(
+    mut pairs: Pairs<'_, Rule>,
+    file: &SourceFile,
+    offset: usize,
+    ast: &mut Ast,
+) -> Built<Statement> {
+    let (nodes, effects) = (ast.nodes.len(), ast.effects.len());
+    let mut builder = Builder { file, offset, ast };
+    let built = builder.statement(&mut pairs);
+    if built.is_err() {
+        ast.nodes.truncate(nodes);
+        ast.effects.truncate(effects);
+    }
+    built
+}
+
+struct Builder<'a> {
+    file: &'a SourceFile,
+    offset: usize,
+    ast: &'a mut Ast,
+}
+
+fn take<'i>(pairs: &mut Pairs<'i, Rule>) -> Pair<'i, Rule> {
+    pairs.next().expect("the grammar puts a pair here")
+}
+
+fn take_if<'i>(pairs: &mut Pairs<'i, Rule>, rule: Rule) -> Option<Pair<'i, Rule>> {
+    if pairs.peek()?.as_rule() == rule { pairs.next() } else { None }
+}
+
+impl Builder<'_> {
+    fn statement(&mut self, pairs: &mut Pairs<'_, Rule>) -> Built<Statement> {
+        let first = take(&mut pairs.clone());
+        let last = pairs.clone().next_back().unwrap_or_else(|| first.clone());
+        let span = self.span(&first).to(self.last_token(last));
+        let doc = doc_comment(&self.file.text[self.offset..][..first.as_span().start()]);
+        let rule = first.as_rule();
+        let parts = &mut first.into_inner();
+        parts.next();
+        let kind = match rule {
+            Rule::import => {
+                let path = take(parts);
+                StatementKind::Import {
+                    path: unspelled(path.as_str()).into(),
+                    span: self.span(&path),
+                }
+            }
+            Rule::task => StatementKind::Task {
+                name: self.name(&take(parts))?,
+                effects: self.effects(take(parts))?,
+            },
+            Rule::block => {
+                StatementKind::Block { name: self.name(&take(parts))?, body: self.node(parts, 0)? }
+            }
+            Rule::process => StatementKind::Process {
+                name: Some(self.name(&take(parts))?),
+                body: self.node(parts, 0)?,
+            },
+            Rule::obligation => StatementKind::Obligation(Box::new(self.obligation(parts)?)),
+            _ => StatementKind::Process { name: None, body: self.node(pairs, 0)? },
+        };
+        Ok(Statement { span, doc, kind })
+    }
+
+    /// pest counts the space before an absent optional part to the statement; we do not.
+    fn last_token(&self, pair: Pair<'_, Rule>) -> Span {
+        match pair.as_rule() {
+            Rule::block | Rule::process | Rule::obligation => {
+                let whole = self.span(&pair);
+                pair.into_inner().next_back().map_or(whole, |last| self.span(&last))
+            }
+            _ => self.span(&pair),
+        }
+    }
+
+    fn obligation(&mut self, parts: &mut Pairs<'_, Rule>) -> Built<Obligation> {
+        let name = take_if(parts, Rule::name).map(|name| self.name(&name)).transpose()?;
+        let word = take(parts).as_str();
+        let modality = Modality::ALL.into_iter().find(|m| word.eq_ignore_ascii_case(m.keyword()));
+        let requirement = self.literal(take(parts))?;
+        let mut clause =
+            |opener| take_if(parts, opener).map(|_| self.literal(take(parts))).transpose();
+        Ok(Obligation {
+            name,
+            modality: modality.expect("the grammar has the same modalities"),
+            requirement,
+            trigger: clause(Rule::kw_when)?,
+            deadline: clause(Rule::kw_until)?,
+        })
+    }
+
+    /// Adds the node that `pairs` begins with, and returns its index.
+    fn node(&mut self, pairs: &mut Pairs<'_, Rule>, depth: usize) -> Built<usize> {
+        let index = self.ast.nodes.len();
+        let pair = take(pairs);
+        let span = self.span(&pair);
+        let (kind, effects) = match pair.as_rule() {
+            Rule::group => return limits::descend(|| self.group(pair.into_inner(), depth + 1)),
+            Rule::skip => (NodeKind::Skip, None),
+            _ => (
+                NodeKind::Name(self.name(&pair)?.symbol),
+                take_if(pairs, Rule::effects).map(|pair| self.effects(pair)).transpose()?,
+            ),
+        };
+        self.ast.nodes.push(Node { kind, span, effects, end: index as u32 + 1 });
+        Ok(index)
+    }
+
+    fn group(&mut self, mut parts: Pairs<'_, Rule>, depth: usize) -> Built<usize> {
+        let word = take(&mut parts);
+        let span = self.span(&word);
+        if depth > limits::NESTING {
+            return Err(too_deep(span).into());
+        }
+        let operator = Operator::ALL
+            .into_iter()
+            .find(|operator| word.as_str().eq_ignore_ascii_case(operator.keyword()))
+            .expect("the grammar has the same operators");
+        let index = self.ast.nodes.len();
+        self.ast.nodes.push(Node { kind: NodeKind::Group(operator), span, effects: None, end: 0 });
+        let mut children = 0;
+        while parts.len() > 0 {
+            let child = self.node(&mut parts, depth)?;
+            children += 1;
+            if operator == Operator::Loop && children == 3 {
+                return Err(Diagnostic::new(Code::Syntax, "`loop` takes one or two children")
+                    .at(self.ast.nodes[child].span, "this is a third")
+                    .help("`loop(A, B)` runs A, then B and A any number of times; group steps with `seq(…)`")
+                    .into());
+            }
+        }
+        self.ast.nodes[index].end = self.ast.nodes.len() as u32;
+        Ok(index)
+    }
+
+    fn effects(&mut self, pair: Pair<'_, Rule>) -> Built<Effects> {
+        let span = self.span(&pair);
+        let first = self.ast.effects.len();
+        for literal in pair.into_inner() {
+            let literal = self.literal(literal)?;
+            self.ast.effects.push(literal);
+        }
+        self.ast.effects[first..].sort_unstable_by_key(|written| (written.literal, written.span));
+        Ok(Effects { span, first: first as u32, end: self.ast.effects.len() as u32 })
+    }
+
+    fn literal(&mut self, pair: Pair<'_, Rule>) -> Built<WrittenLiteral> {
+        let mut parts = pair.into_inner();
+        let sign = take_if(&mut parts, Rule::negation).map(|sign| self.span(&sign));
+        let name = self.name(&take(&mut parts))?;
+        let span = sign.unwrap_or(name.span).to(name.span);
+        Ok(WrittenLiteral { literal: Literal::new(name.symbol, sign.is_some()), span })
+    }
+
+    fn name(&mut self, pair: &Pair<'_, Rule>) -> Built<Name> {
+        let span = self.span(pair);
+        let symbol = match pair.as_rule() {
+            Rule::start => Symbol::START,
+            Rule::end => Symbol::END,
+            _ => match unspelled(pair.as_str()) {
+                text if text.is_empty() => {
+                    let empty = Diagnostic::new(Code::Syntax, "a name cannot be empty");
+                    return Err(empty.at(span, "write a name between the quotes").into());
+                }
+                text => self.ast.names.intern(&text),
+            },
+        };
+        Ok(Name { symbol, span })
+    }
+
+    fn span(&self, pair: &Pair<'_, Rule>) -> Span {
+        let span = pair.as_span();
+        self.file.span(self.offset + span.start()..self.offset + span.end())
+    }
+}
+
+/// The `///` lines in the space before a statement, joined.
+fn doc_comment(gap: &str) -> Option<Box<str>> {
+    if !gap.contains("///") {
+        return None;
+    }
+    let lines: Vec<&str> = tokens(gap, 0)
+        .filter(|token| token.kind == TokenKind::Comment && !token.text.starts_with("////"))
+        .filter_map(|token| token.text.strip_prefix("///"))
+        .map(str::trim)
+        .collect();
+    Some(lines.join("\n").trim().into()).filter(|doc: &Box<str>| !doc.is_empty())
+}

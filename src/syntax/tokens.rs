@@ -1,0 +1,73 @@
+//! Splits any text into the grammar's tokens, however broken it is.
+
+use std::ops::Range;
+
+use pest::Parser as _;
+
+use super::{Grammar, Rule};
+
+pub(crate) const STATEMENT_KEYWORDS: [&str; 5] =
+    ["import", "task", "block", "process", "obligation"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Token<'a> {
+    pub kind: TokenKind,
+    pub text: &'a str,
+    pub start: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TokenKind {
+    /// A word that cannot be a name where it stands.
+    Keyword,
+    Word,
+    Quoted,
+    /// Punctuation, or a sign of negation.
+    Mark,
+    Comment,
+    /// A quote that its line does not close.
+    OpenQuote,
+    /// A `/*` that nothing closes.
+    OpenComment,
+    Stray,
+}
+
+impl Token<'_> {
+    pub fn end(&self) -> usize {
+        self.start + self.text.len()
+    }
+
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.end()
+    }
+
+    /// Whether this is one of the given marks or words, in any letter case.
+    pub fn is_any(&self, spellings: &[&str]) -> bool {
+        spellings.iter().any(|spelling| self.text.eq_ignore_ascii_case(spelling))
+    }
+
+    pub fn starts_statement(&self) -> bool {
+        self.kind == TokenKind::Keyword && self.is_any(&STATEMENT_KEYWORDS)
+    }
+}
+
+/// The tokens of `text` from byte `offset` on.
+pub(crate) fn tokens(text: &str, mut offset: usize) -> impl Iterator<Item = Token<'_>> {
+    std::iter::from_fn(move || {
+        let pair =
+            Grammar::parse(Rule::token, &text[offset..]).ok()?.next()?.into_inner().next()?;
+        let kind = match pair.as_rule() {
+            Rule::keyword => TokenKind::Keyword,
+            Rule::word => TokenKind::Word,
+            Rule::quoted => TokenKind::Quoted,
+            Rule::mark => TokenKind::Mark,
+            Rule::comment => TokenKind::Comment,
+            Rule::open_quote => TokenKind::OpenQuote,
+            Rule::open_comment => TokenKind::OpenComment,
+            _ => TokenKind::Stray,
+        };
+        let token = Token { kind, text: pair.as_str(), start: offset + pair.as_span().start() };
+        offset = token.end();
+        Some(token)
+    })
+}

@@ -1,0 +1,122 @@
+//! Small helpers for wording messages.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+/// The user's text in backticks, clipped so that a huge name cannot flood a message.
+pub(crate) fn code(text: impl AsRef<str>) -> String {
+    format!("`{}`", clip(text.as_ref(), 100))
+}
+
+/// At most `most` characters, the last of them `…` if any were cut.
+pub(crate) fn clip(text: &str, most: usize) -> Cow<'_, str> {
+    if text.chars().nth(most).is_none() {
+        return text.into();
+    }
+    text.chars().take(most.saturating_sub(1)).chain(['…']).collect()
+}
+
+/// Text that a terminal shows and does not obey.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if text.chars().all(|c| visible(c) == c) {
+        return text.into();
+    }
+    text.chars().map(visible).collect()
+}
+
+/// A stand-in for a character that would steer a terminal or reorder a line.
+pub(crate) fn visible(c: char) -> char {
+    match c {
+        '\t' => ' ',
+        '\0'..='\x1f' => char::from_u32(0x2400 + u32::from(c)).unwrap_or('\u{fffd}'),
+        '\x7f'..='\u{9f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        '\u{fffe}' | '\u{ffff}' => '\u{fffd}',
+        _ => c,
+    }
+}
+
+/// `1 task`, `2,000 tasks`, `3 processes`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    let suffix = match count {
+        1 => "",
+        _ if noun.ends_with('s') || noun.ends_with("ch") => "es",
+        _ => "s",
+    };
+    format!("{} {noun}{suffix}", grouped(count))
+}
+
+/// A whole number with commas between its thousands.
+pub(crate) fn grouped(number: impl Display) -> String {
+    let digits = number.to_string();
+    let mut text = String::new();
+    for (index, digit) in digits.chars().enumerate() {
+        if index > 0 && (digits.len() - index).is_multiple_of(3) {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    text
+}
+
+/// `a`, `a or b`, `a, b or c`; past six items, the rest as a number.
+pub(crate) fn listed(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
+    let mut rest = items.into_iter();
+    let mut items: Vec<String> = rest.by_ref().take(6).collect();
+    if let beyond @ 1.. = rest.count() {
+        items[5] = format!("{} more", grouped(beyond + 1));
+    }
+    match items.pop() {
+        Some(last) if items.is_empty() => last,
+        Some(last) => format!("{} {conjunction} {last}", items.join(", ")),
+        None => String::new(),
+    }
+}
+
+/// The candidate that `typed` most likely misspells, if any is close.
+pub(crate) fn nearest<'a>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    nearest_by(typed, candidates, |text| text)
+}
+
+/// [`nearest`], for candidates that have a name.
+pub(crate) fn nearest_by<'a, T: Copy>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = T>,
+    name: impl Fn(T) -> &'a str,
+) -> Option<T> {
+    // An edit distance costs the product of the lengths.
+    const LONGEST: usize = 200;
+    let folded = typed.to_lowercase();
+    let tolerance = if typed.len() > LONGEST { 0 } else { (folded.chars().count() / 3).min(3) };
+    let distance = |other: &str| match tolerance {
+        0 => usize::from(folded != other.to_lowercase()),
+        _ => strsim::osa_distance(&folded, &other.to_lowercase()),
+    };
+    candidates
+        .into_iter()
+        .filter(|&other| name(other) != typed)
+        .filter(|&other| name(other).len().abs_diff(typed.len()) <= 2 * tolerance + 1)
+        .map(|other| (distance(name(other)), other))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min_by_key(|&(distance, _)| distance)
+        .map(|(_, other)| other)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn near_misses_scale_with_the_length_of_the_name() {
+        assert_eq!(nearest("aproved", ["paid", "approved"]), Some("approved"));
+        assert_eq!(nearest("A", ["b", "a"]), Some("a"));
+        assert_eq!(nearest("t5", ["t4"]), None);
+    }
+
+    #[test]
+    fn control_characters_become_visible() {
+        assert_eq!(printable("a\x1b[2J\u{202e}"), "a␛[2J\u{fffd}");
+    }
+}
