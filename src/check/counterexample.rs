@@ -39,17 +39,6 @@ pub(crate) struct Step {
 }
 
 impl Step {
-    pub fn plain(task: NodeId) -> Self {
-        Self {
-            task,
-            is_trigger: false,
-            is_requirement: false,
-            is_deadline: false,
-            is_cause: false,
-            is_decisive: false,
-        }
-    }
-
     pub fn roles(&self) -> Vec<&'static str> {
         let roles = [
             (self.is_trigger, "trigger"),
@@ -60,7 +49,11 @@ impl Step {
     }
 
     pub fn matters(&self) -> bool {
-        self.is_trigger || self.is_requirement || self.is_deadline || self.is_cause
+        self.is_trigger
+            || self.is_requirement
+            || self.is_deadline
+            || self.is_cause
+            || self.is_decisive
     }
 }
 

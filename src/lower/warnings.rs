@@ -291,7 +291,7 @@ impl<'a> Usage<'a> {
                     )
                     .label(group[0].span, "one name")
                     .at(twin.span, "another name")
-                    .help(format!("names are case-sensitive; did you mean {one}?")),
+                    .help("names are case-sensitive; if both mean the same, spell them the same"),
                 );
             }
         }

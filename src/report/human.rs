@@ -63,8 +63,8 @@ pub(crate) fn verdict_line(finding: &Finding<'_>) -> String {
     let heading = printable(&clip(&finding.obligation.heading(), 300)).into_owned();
     match &finding.verdict.violation {
         Some(violation) => {
-            let triggers =
-                violation.triggers.iter().map(|&task| code(finding.process.name_of(task)));
+            let names = violation.triggers.iter().map(|&task| finding.process.name_of(task));
+            let triggers = indexmap::IndexSet::<&str>::from_iter(names).into_iter().map(code);
             let remark = match finding.obligation.trigger {
                 Some(_) => format!("violated, triggered by {}", listed(triggers, "or")),
                 None => "violated".into(),

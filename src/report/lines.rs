@@ -27,7 +27,7 @@ pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()
     }
     for story in report.findings().filter_map(Finding::story) {
         for &trigger in &story.violation.triggers {
-            let span = Some(story.finding.place_of(trigger));
+            let span = Some(story.place_to_blame(trigger));
             line(story.finding.sources, span, Code::Violation, &story.sentence(trigger))?;
         }
     }

@@ -35,14 +35,14 @@ impl Story<'_> {
     pub fn diagnostic(&self) -> Diagnostic {
         let Finding { obligation, process, .. } = self.finding;
         let mut diagnostic = Diagnostic::new(Code::Violation, self.headline());
-        diagnostic.span = Some(self.finding.place_of(self.violation.triggers[0]));
+        diagnostic.span = Some(self.place_to_blame(self.violation.triggers[0]));
         for (index, beat) in self.beats().iter().enumerate() {
             diagnostic = diagnostic
                 .label(self.finding.place_of(beat.task), format!("{}. {}", index + 1, beat.text));
         }
         diagnostic = diagnostic.label(obligation.span, "");
         if let Some(doc) = &obligation.doc {
-            diagnostic = diagnostic.note("about", clip(doc, 2000));
+            diagnostic = diagnostic.note("about", clip(&doc.replace('\n', " "), 2000));
         }
         diagnostic = diagnostic
             .note("rule", obligation.in_plain_words(process.names()))
@@ -68,6 +68,15 @@ impl Story<'_> {
                 )
             }
         }
+    }
+
+    /// The trigger or, where that is a `start` that nobody wrote, the step that goes wrong.
+    pub fn place_to_blame(&self, trigger: NodeId) -> Span {
+        let decisive = self.example().steps.iter().find(|step| step.is_decisive);
+        let process = self.finding.process;
+        process
+            .span_of(trigger)
+            .unwrap_or(self.finding.place_of(decisive.map_or(trigger, |step| step.task)))
     }
 
     pub fn headline(&self) -> String {

@@ -123,7 +123,11 @@ impl<'a> Failure<'a> {
         let unknown = Diagnostic::new(Code::Syntax, format!("{} is not {what}", code(word.text)));
         let clauses = ["when", "until"].into_iter().filter(|_| found.text != "(");
         Some(match nearest(word.text, keywords.into_iter().chain(clauses)) {
-            Some(keyword) => unknown.at(span, "not a keyword").suggest(span, keyword),
+            Some(keyword) => {
+                Diagnostic::new(Code::Syntax, format!("{} is not a keyword", code(word.text)))
+                    .at(span, "unknown word")
+                    .suggest(span, keyword)
+            }
             None if found.text == "=" => unknown
                 .at(span, format!("expected {choices}"))
                 .help(format!("to name a process, write `process {} = …`", word.text)),
@@ -185,6 +189,13 @@ impl<'a> Failure<'a> {
             .filter(|(rules, _)| rules.iter().any(|&rule| self.expects(rule)))
             .map(|&(_, words)| words)
             .collect();
+        // A bare block may follow a statement, but that is seldom what was meant.
+        if self.expects(Rule::statement_start) {
+            wanted.retain(|&words| words != "a task or a block");
+        }
+        if wanted.contains(&"a task or a block") {
+            wanted.truncate(1);
+        }
         if wanted.first() != Some(&"a name") {
             wanted.retain(|&words| words != "a name");
         }
@@ -243,20 +254,24 @@ impl<'a> Failure<'a> {
         })
     }
 
-    /// The start of the next statement: a keyword, a `;`, or an operator that begins a line.
+    /// The start of the next statement: its keyword, a `;`, or a word that begins a line.
     fn resume(&self) -> usize {
         let text = &self.file.text;
         let Some(found) = self.found else { return text.len() };
         let mut depth = self.open.len();
         for token in tokens(text, found.start) {
             let begins_line = text[..token.start].ends_with(['\n', '\r']);
-            let is_bare_block = begins_line && token.is_any(&Operator::ALL.map(Operator::keyword));
+            let is_opening = matches!(token.kind, TokenKind::Word | TokenKind::Keyword)
+                && !token.is_any(&["when", "until"]);
+
             let is_progress = self.first.is_some() || token != found;
             match token.text {
                 "(" | "{" => depth += 1,
                 ")" | "}" => depth = depth.saturating_sub(1),
                 ";" if depth == 0 => return token.end(),
-                _ if is_progress && (token.starts_statement() || is_bare_block && depth == 0) => {
+                _ if is_progress
+                    && (token.starts_statement() || begins_line && is_opening && depth == 0) =>
+                {
                     return token.start;
                 }
                 _ => {}

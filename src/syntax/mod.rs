@@ -12,7 +12,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::SourceFile;
 use ast::{Ast, Statement};
-pub(crate) use names::{Literal, Names, Symbol, spelled};
+pub(crate) use names::{Literal, Names, Symbol};
 
 mod grammar {
     #[derive(pest_derive::Parser)]

@@ -1,0 +1,12 @@
+//! Tests of the product as users meet it: the executable, the library and the docs.
+
+mod cases;
+mod check;
+mod diagnostics;
+mod docs;
+mod input;
+mod language;
+mod library;
+mod support;
+mod traces;
+mod watch;

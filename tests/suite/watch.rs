@@ -1,0 +1,17 @@
+//! `bpc check --watch`.
+
+use crate::support::{Folder, PATIENCE, Running, lines_of};
+
+#[test]
+fn checks_again_when_an_import_is_created_or_replaced() {
+    let folder = Folder::with("import \"rules/r.bpc\" seq(a { r })");
+    let mut watcher = Running(folder.command("check m.bpc --watch").spawn().unwrap());
+    let lines = lines_of(watcher.0.stdout.take().unwrap());
+    let wait_for = |start: &str| while !lines.recv_timeout(PATIENCE).unwrap().starts_with(start) {};
+    wait_for("no verdict");
+    folder.write("rules/r.bpc", "obligation achieve r");
+    wait_for("compliant");
+    folder.write("new", "obligation forbid r");
+    std::fs::rename(folder.path("new"), folder.path("rules/r.bpc")).unwrap();
+    wait_for("violated");
+}
