@@ -22,6 +22,9 @@ pub(crate) const SYNTAX_ERRORS: usize = 200;
 /// Units of work, each well under a microsecond, for one exhaustive search.
 pub(crate) const EXHAUSTIVE_WORK: u64 = 200_000_000;
 
+/// Nodes classed by the stem engine for one obligation.
+pub(crate) const STEM_WORK: u64 = 400_000_000;
+
 /// Steps and literals in the listed traces of one process.
 pub(crate) const TRACES_WORK: u64 = 8_000_000;
 

@@ -8,7 +8,8 @@ mod exhaustive;
 mod properties;
 #[cfg(test)]
 mod random;
-mod roles;
+pub(crate) mod roles;
+pub(crate) mod stem;
 pub(crate) mod stepping;
 mod sweep;
 pub(crate) mod trace;
@@ -31,6 +32,8 @@ pub enum Engine {
     /// Linear in the size of the model.
     #[default]
     Sweep,
+    /// The paper's Stem Evaluation: one pass over the model for each trigger.
+    Stem,
     /// Applies the definitions to every execution, and refuses a model that has too many.
     Exhaustive,
 }
@@ -135,6 +138,16 @@ pub(crate) fn check(
                 let sweep = sweep::Sweep::new(&cast, &shortcuts);
                 let triggers = in_source_order(process, sweep.violating_triggers());
                 let run = triggers.first().and_then(|&first| sweep.run(first, settings.full_trace));
+                (triggers, run)
+            }
+            Engine::Stem => {
+                let triggers = in_source_order(
+                    process,
+                    stem::Stems::new(&cast, progress).violating_triggers()?,
+                );
+                let borrowed =
+                    |&first| sweep::Sweep::new(&cast, &shortcuts).run(first, settings.full_trace);
+                let run = triggers.first().and_then(borrowed);
                 (triggers, run)
             }
             Engine::Exhaustive => {

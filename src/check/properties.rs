@@ -97,9 +97,11 @@ proptest! {
         let program = program(&source);
         let reference = verdicts(&program, Engine::Exhaustive);
         assert_counterexamples_replay(&program, &reference);
-        let found = verdicts(&program, Engine::Sweep);
-        prop_assert_eq!(triggers(&found), triggers(&reference));
-        assert_counterexamples_replay(&program, &found);
+        for engine in [Engine::Sweep, Engine::Stem] {
+            let found = verdicts(&program, engine);
+            prop_assert_eq!(triggers(&found), triggers(&reference), "{:?}", engine);
+            assert_counterexamples_replay(&program, &found);
+        }
     }
 }
 
@@ -138,9 +140,11 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn counterexamples_replay_on_large_models(source in model(ALL_OPERATORS, 400, 4)) {
+    fn stem_and_sweep_agree_on_large_models(source in model(ALL_OPERATORS, 400, 4)) {
         let program = program(&source);
-        assert_counterexamples_replay(&program, &verdicts(&program, Engine::Sweep));
+        let found = verdicts(&program, Engine::Sweep);
+        prop_assert_eq!(triggers(&found), triggers(&verdicts(&program, Engine::Stem)));
+        assert_counterexamples_replay(&program, &found);
     }
 
     #[test]

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::check::Engine;
+use crate::report::explain::Focus;
 use crate::report::{Format, Selection};
 
 const EXAMPLE: &str = "\
@@ -40,6 +41,8 @@ pub(super) enum Command {
     Check(Check),
     /// List executions, with the state after each task
     Traces(Traces),
+    /// Show why an obligation holds or fails: the paper's Stem Evaluation, node by node
+    Explain(Explain),
     /// Print the process trees and obligations, with blocks and imports resolved
     Ir(Inspect),
     /// Print a script that completes bpc's commands in a shell
@@ -126,6 +129,20 @@ pub(super) struct Traces {
     pub count: bool,
 }
 
+#[derive(Args)]
+pub(super) struct Explain {
+    #[command(flatten)]
+    pub inspect: Inspect,
+
+    /// Only this triggering task; may be repeated
+    #[arg(long, value_name = "TASK")]
+    pub trigger: Vec<String>,
+
+    /// Explain at most this many triggers of each obligation, violating ones first
+    #[arg(long, value_name = "N", default_value_t = Focus::LIMIT)]
+    pub limit: usize,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum ReportFormat {
     /// Each problem drawn on its source
@@ -148,6 +165,8 @@ pub(super) enum DataFormat {
 pub(super) enum EngineName {
     /// Linear in the size of the model
     Sweep,
+    /// The paper's algorithm: one pass for each trigger
+    Stem,
     /// Follows every execution; for small models
     Exhaustive,
 }
@@ -173,6 +192,7 @@ impl From<EngineName> for Engine {
     fn from(name: EngineName) -> Self {
         match name {
             EngineName::Sweep => Self::Sweep,
+            EngineName::Stem => Self::Stem,
             EngineName::Exhaustive => Self::Exhaustive,
         }
     }

@@ -1,11 +1,12 @@
-//! The commands that show one file from some side: `traces` and `ir`.
+//! The commands that show one file from some side: `traces`, `explain` and `ir`.
 
 use std::io::{self, Write};
 use std::sync::Arc;
 
 use serde_json::{Value, json};
+use unicode_normalization::UnicodeNormalization;
 
-use super::args::{DataFormat, Inspect, Traces};
+use super::args::{DataFormat, Explain, Inspect, Traces};
 use super::{Exit, input, print};
 use crate::check::traces::Bounds;
 use crate::check::{self, Progress, Refusal};
@@ -120,6 +121,29 @@ pub(super) fn traces(args: &Traces) -> Result<Exit, Exit> {
         &listings,
         |process, listing, out| write(process, &obligations, listing, out),
         |process, listing| to_json(process, &obligations, listing),
+    ))
+}
+
+pub(super) fn explain(args: &Explain) -> Result<Exit, Exit> {
+    use report::explain::{Focus, explain, json, text};
+    let subject = Subject::load(&args.inspect)?;
+    let obligations = subject.obligations();
+    let triggers: Vec<String> = args.trigger.iter().map(|name| name.nfc().collect()).collect();
+    let focus = Focus { triggers: &triggers, limit: args.limit };
+    let errors = focus.errors(&subject.processes(), &obligations);
+    if !errors.is_empty() {
+        return Err(subject.refuse(&errors));
+    }
+    let progress = Progress::default();
+    let explained = subject.each(|process| {
+        explain(process, &obligations, &focus, &progress)
+            .map_err(|why| report::refused(process, why))
+    })?;
+    let sources = &subject.compilation.sources;
+    Ok(subject.show(
+        &explained,
+        |process, explanations, out| text::write(sources, process, explanations, out),
+        |process, explanations| json::to_json(sources, process, explanations),
     ))
 }
 

@@ -34,6 +34,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) if args.watch => Ok(watch::run(args)),
         Command::Check(args) => Ok(check::run(args)),
         Command::Traces(args) => inspect::traces(args),
+        Command::Explain(args) => inspect::explain(args),
         Command::Ir(args) => inspect::ir(args),
         Command::Completions { shell } => {
             // clap_complete panics if it cannot write.

@@ -3,6 +3,7 @@
 //! Renderings for a terminal always hold colour codes, which the front end may strip.
 
 mod excerpt;
+pub(crate) mod explain;
 pub(crate) mod human;
 pub(crate) mod json;
 mod lines;
@@ -23,7 +24,7 @@ use crate::ir::{Obligation, Process};
 use crate::lower::Compilation;
 use crate::source::Sources;
 use crate::text::code;
-pub(crate) use selection::Selection;
+pub(crate) use selection::{Selection, unknown};
 
 /// A way to write a report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -187,7 +188,7 @@ impl FileReport {
     }
 }
 
-fn refused(process: &Process, refusal: Refusal) -> Diagnostic {
+pub(crate) fn refused(process: &Process, refusal: Refusal) -> Diagnostic {
     let name = code(&process.name);
     match refusal {
         Refusal::TooLarge => {

@@ -7,7 +7,7 @@ use crate::support::{ENGINES, Folder, PAPER, each, first_obligation, shared};
 /// The violating triggers, on which all engines must agree.
 fn blamed(source: &str) -> Vec<String> {
     let model = bpc::compile("case.bpc", source).unwrap();
-    let [first, others @ ..] = [Engine::Sweep, Engine::Exhaustive].map(|engine| {
+    let [first, others @ ..] = [Engine::Sweep, Engine::Stem, Engine::Exhaustive].map(|engine| {
         let report = model.check_with(engine).unwrap();
         let verdict = report.verdicts().next().unwrap();
         verdict.triggers().map(|task| task.name().to_owned()).collect::<Vec<_>>()

@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 pub const PAPER: &str = include_str!("../../examples/paper.bpc");
-pub const ENGINES: [&str; 2] = ["sweep", "exhaustive"];
+pub const ENGINES: [&str; 3] = ["sweep", "stem", "exhaustive"];
 
 /// Only a broken build waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(120);

@@ -1,0 +1,152 @@
+//! `bpc explain`: the Stem Evaluation of each trigger, node by node.
+
+pub(crate) mod json;
+mod rows;
+pub(crate) mod text;
+mod wording;
+
+use crate::check::roles::{Mentions, Roles};
+use crate::check::stem::{Delta, Log, Stems, Stop};
+use crate::check::{self, Progress, Refusal, Settings};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::ir::{NodeId, Obligation, Process};
+use rows::Row;
+
+/// One obligation in one process.
+pub(crate) struct Explanation<'a> {
+    obligation: &'a Obligation,
+    /// Whether any trigger violates it, shown or not.
+    is_violated: bool,
+    stems: Vec<Stem>,
+    /// Triggers past the limit.
+    left_out: usize,
+}
+
+/// One trigger leaf.
+struct Stem {
+    leaf: NodeId,
+    /// One for each Δ-constraint.
+    evaluations: Vec<Evaluation>,
+    /// The pruned tree; empty if every constraint fails at the leaf.
+    rows: Vec<Row>,
+    /// Each `xor` that was replaced by its child on the stem.
+    pruned: Vec<NodeId>,
+}
+
+struct Evaluation {
+    delta: &'static Delta,
+    stop: Stop,
+    log: Log,
+}
+
+/// Which triggers to explain.
+pub(crate) struct Focus<'a> {
+    /// Task names; all triggers if empty.
+    pub triggers: &'a [String],
+    /// The most for one obligation. Violating ones are kept first.
+    pub limit: usize,
+}
+
+impl Focus<'_> {
+    pub const LIMIT: usize = 20;
+
+    /// Why there would be nothing to explain.
+    pub fn errors(&self, processes: &[&Process], obligations: &[&Obligation]) -> Vec<Diagnostic> {
+        if obligations.is_empty() {
+            return vec![Diagnostic::new(
+                Code::NothingChecked,
+                "there is no obligation to explain",
+            )];
+        }
+        let mut known = Vec::new();
+        for process in processes.iter().filter(|_| !self.triggers.is_empty()) {
+            let mentions = Mentions::new(process, obligations);
+            for obligation in obligations {
+                known.extend(
+                    mentions
+                        .cast(obligation)
+                        .with(Roles::TRIGGER)
+                        .map(|leaf| process.name_of(leaf)),
+                );
+            }
+        }
+        let missing = self.triggers.iter().filter(|name| !known.contains(&name.as_str()));
+        missing.map(|name| super::unknown("triggering task", name, known.iter().copied())).collect()
+    }
+}
+
+/// Leaves out the obligations that none of the named tasks triggers.
+pub(crate) fn explain<'a>(
+    process: &Process,
+    obligations: &[&'a Obligation],
+    focus: &Focus<'_>,
+    progress: &Progress,
+) -> Result<Vec<Explanation<'a>>, Refusal> {
+    // The sweep only says which triggers are worth the room; each is then evaluated on its stem.
+    let verdicts = check::check(process, obligations, Settings::default(), progress)?;
+    let mentions = Mentions::new(process, obligations);
+    let mut explanations = Vec::new();
+    for (&obligation, verdict) in obligations.iter().zip(verdicts) {
+        let cast = mentions.cast(obligation);
+        let is_wanted = |&leaf: &NodeId| {
+            focus.triggers.is_empty()
+                || focus.triggers.iter().any(|name| name == process.name_of(leaf))
+        };
+        let violating =
+            verdict.violation.iter().flat_map(|violation| violation.triggers.iter().copied());
+        let mut leaves: indexmap::IndexSet<NodeId> =
+            violating.chain(cast.with(Roles::TRIGGER)).filter(is_wanted).collect();
+        if leaves.is_empty() && !focus.triggers.is_empty() {
+            continue;
+        }
+        let left_out = leaves.len().saturating_sub(focus.limit);
+        leaves.truncate(focus.limit);
+        leaves.sort_unstable();
+        let mut evaluator = Stems::new(&cast, progress);
+        let mut stems = Vec::new();
+        for leaf in leaves {
+            let mut evaluations = Vec::new();
+            for delta in Delta::all_for(obligation.modality) {
+                let mut log = Log::default();
+                evaluations.push(Evaluation {
+                    delta,
+                    stop: evaluator.evaluate(leaf, delta, Some(&mut log))?,
+                    log,
+                });
+            }
+            stems.push(Stem::new(&cast, leaf, evaluations));
+        }
+        explanations.push(Explanation {
+            obligation,
+            is_violated: verdict.violation.is_some(),
+            stems,
+            left_out,
+        });
+    }
+    Ok(explanations)
+}
+
+impl Stem {
+    fn new(cast: &check::roles::Cast<'_>, leaf: NodeId, mut evaluations: Vec<Evaluation>) -> Self {
+        let is_evaluated =
+            evaluations.iter().any(|evaluation| !matches!(evaluation.stop, Stop::Leaf(_)));
+        let (rows, pruned) =
+            if is_evaluated { rows::pruned_tree(cast, leaf) } else { Default::default() };
+        let shown: rustc_hash::FxHashSet<NodeId> = rows.iter().map(|row| row.node).collect();
+        for evaluation in &mut evaluations {
+            evaluation.log.classes.retain(|node, _| shown.contains(node));
+        }
+        Self { leaf, evaluations, rows, pruned }
+    }
+
+    fn is_violated(&self) -> bool {
+        self.evaluations.iter().any(|evaluation| matches!(evaluation.stop, Stop::Met(_)))
+    }
+}
+
+impl Evaluation {
+    /// Empty where the node was not evaluated, or stands for several.
+    fn classes(&self, row: &Row) -> &[check::stem::Description] {
+        self.log.classes.get(&row.node).filter(|_| row.siblings == 1).map_or(&[], Vec::as_slice)
+    }
+}
