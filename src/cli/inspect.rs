@@ -61,16 +61,20 @@ impl Subject {
     /// Does a job on each process, of which there must be one.
     pub fn each<T>(
         &self,
-        job: impl Fn(&Process) -> Result<T, Diagnostic>,
+        job: impl Fn(&Process) -> Result<T, Refusal>,
+        refused: fn(&Process, Refusal) -> Diagnostic,
     ) -> Result<Vec<(&Process, T)>, Exit> {
-        let done = self.processes().into_iter().map(|process| Ok((process, job(process)?)));
-        match done.collect::<Result<Vec<_>, Diagnostic>>() {
-            Ok(done) if done.is_empty() => {
-                Err(self
-                    .refuse(&[Diagnostic::new(Code::NothingChecked, "the file has no process")]))
-            }
-            done => done.map_err(|error| self.refuse(&[error])),
+        let processes = self.processes();
+        if processes.is_empty() {
+            return Err(
+                self.refuse(&[Diagnostic::new(Code::NothingChecked, "the file has no process")])
+            );
         }
+        let done = processes.into_iter().map(|process| match job(process) {
+            Ok(result) => Ok((process, result)),
+            Err(why) => Err(self.refuse(&[refused(process, why)])),
+        });
+        done.collect()
     }
 
     /// Prints the results of [`Self::each`] in the format that was asked for.
@@ -102,9 +106,7 @@ pub(super) fn traces(args: &Traces) -> Result<Exit, Exit> {
     let subject = Subject::load(&args.inspect)?;
     let progress = Progress::default();
     if args.count {
-        let counts = subject.each(|process| {
-            check::count::count(process, &progress).map_err(|why| refused(process, why))
-        })?;
+        let counts = subject.each(|process| check::count::count(process, &progress), refused)?;
         return Ok(subject.show(
             &counts,
             |process, count, out| writeln!(out, "{}", count_line(process, count)),
@@ -113,10 +115,8 @@ pub(super) fn traces(args: &Traces) -> Result<Exit, Exit> {
     }
     let obligations = subject.obligations();
     let bounds = Bounds { limit: args.limit, unroll: args.unroll };
-    let listings = subject.each(|process| {
-        check::traces::list(process, &obligations, bounds, &progress)
-            .map_err(|why: Refusal| refused(process, why))
-    })?;
+    let listings = subject
+        .each(|process| check::traces::list(process, &obligations, bounds, &progress), refused)?;
     Ok(subject.show(
         &listings,
         |process, listing, out| write(process, &obligations, listing, out),
@@ -135,10 +135,8 @@ pub(super) fn explain(args: &Explain) -> Result<Exit, Exit> {
         return Err(subject.refuse(&errors));
     }
     let progress = Progress::default();
-    let explained = subject.each(|process| {
-        explain(process, &obligations, &focus, &progress)
-            .map_err(|why| report::refused(process, why))
-    })?;
+    let explained = subject
+        .each(|process| explain(process, &obligations, &focus, &progress), report::refused)?;
     let sources = &subject.compilation.sources;
     Ok(subject.show(
         &explained,

@@ -137,7 +137,7 @@ impl Builder<'_> {
         let index = self.ast.nodes.len();
         self.ast.nodes.push(Node { kind: NodeKind::Group(operator), span, effects: None, end: 0 });
         let mut children = 0;
-        while parts.len() > 0 {
+        while !parts.is_empty() {
             let child = self.node(&mut parts, depth)?;
             children += 1;
             if operator == Operator::Loop && children == 3 {
@@ -202,5 +202,5 @@ fn doc_comment(gap: &str) -> Option<Box<str>> {
         .filter_map(|token| token.text.strip_prefix("///"))
         .map(str::trim)
         .collect();
-    Some(lines.join("\n").trim().into()).filter(|doc: &Box<str>| !doc.is_empty())
+    Some(lines.join("\n").trim()).filter(|doc| !doc.is_empty()).map(Box::from)
 }
