@@ -123,21 +123,14 @@ impl Finder<'_> {
 }
 
 /// Every position that a run may have reached. Nested loops can reach one task in several ways.
+#[cfg(test)]
 #[derive(Clone, Debug)]
 pub(crate) struct Walk(Vec<Position>);
 
+#[cfg(test)]
 impl Walk {
     pub fn new() -> Self {
         Self(vec![Position::default()])
-    }
-
-    /// The tasks that may come next, in the order of the tree.
-    pub fn next_tasks(&self, process: &Process) -> Vec<NodeId> {
-        let moves = self.0.iter().flat_map(|position| position.moves(process));
-        let mut tasks: Vec<NodeId> = moves.map(|step| step.task).collect();
-        tasks.sort_unstable();
-        tasks.dedup();
-        tasks
     }
 
     /// `None` if the task cannot come next.

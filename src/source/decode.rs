@@ -11,6 +11,7 @@ pub(crate) enum Encoding {
 
 pub(crate) struct Decoded {
     pub text: String,
+    #[expect(dead_code, reason = "for front ends that write files")]
     pub encoding: Encoding,
     /// What was wrong or had to be guessed, and at which byte of `text`.
     pub flaw: Option<(Flaw, usize)>,

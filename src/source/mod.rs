@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-pub(crate) use decode::{Decoded, Encoding, Flaw, decode};
+pub(crate) use decode::{Decoded, Flaw, decode};
 pub use files::Files;
 pub(crate) use files::{Disk, read_limited, tidy};
 use lines::Lines;
@@ -59,6 +59,7 @@ pub(crate) struct Sources {
 pub(crate) struct SourceFile {
     pub name: String,
     /// `None` for text that was typed or piped in.
+    #[expect(dead_code, reason = "for front ends that write files")]
     pub path: Option<PathBuf>,
     pub text: String,
     base: u32,
