@@ -28,6 +28,7 @@ mod diagnostic;
 mod ir;
 mod limits;
 mod lower;
+mod repl;
 mod report;
 mod source;
 mod syntax;

@@ -25,7 +25,7 @@ fn triggers(verdicts: &[Verdict]) -> Vec<Vec<NodeId>> {
 }
 
 pub(super) fn is_execution(process: &Process, run: &[NodeId]) -> bool {
-    let walk = run.iter().try_fold(Walk::new(), |walk, &task| walk.after(process, task));
+    let walk = run.iter().try_fold(Walk::new(), |walk, &task| walk.after(process, &[task]));
     walk.is_some() && run.last() == Some(&process.last())
 }
 

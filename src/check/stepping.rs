@@ -123,21 +123,29 @@ impl Finder<'_> {
 }
 
 /// Every position that a run may have reached. Nested loops can reach one task in several ways.
-#[cfg(test)]
 #[derive(Clone, Debug)]
 pub(crate) struct Walk(Vec<Position>);
 
-#[cfg(test)]
 impl Walk {
     pub fn new() -> Self {
         Self(vec![Position::default()])
     }
 
-    /// `None` if the task cannot come next.
-    pub fn after(&self, process: &Process, task: NodeId) -> Option<Self> {
+    /// The tasks that may come next, in the order of the tree.
+    pub fn next_tasks(&self, process: &Process) -> Vec<NodeId> {
+        let moves = self.0.iter().flat_map(|position| position.moves(process));
+        let mut tasks: Vec<NodeId> = moves.map(|step| step.task).collect();
+        tasks.sort_unstable();
+        tasks.dedup();
+        tasks
+    }
+
+    /// After any one of these tasks; `None` if none can come next.
+    pub fn after(&self, process: &Process, tasks: &[NodeId]) -> Option<Self> {
         let mut positions = Vec::new();
         for position in &self.0 {
-            let moves = position.moves(process).into_iter().filter(|step| step.task == task);
+            let moves =
+                position.moves(process).into_iter().filter(|step| tasks.contains(&step.task));
             positions.extend(moves.map(|step| position.after(process, step)));
         }
         positions.sort_unstable();

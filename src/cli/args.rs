@@ -27,7 +27,7 @@ Exit status:
 #[command(name = "bpc", version, after_help = EXAMPLE, max_term_width = 100)]
 pub(super) struct Cli {
     #[command(subcommand)]
-    pub command: Command,
+    pub command: Option<Command>,
 
     /// When to use colour; `auto` honours NO_COLOR
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
@@ -39,6 +39,12 @@ pub(super) enum Command {
     /// Check every process against every obligation
     #[command(after_help = EXIT_STATUS)]
     Check(Check),
+    /// Model a process, ask, fix and ask again; `bpc` alone opens this too
+    Repl {
+        /// Files to load first
+        #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+        files: Vec<PathBuf>,
+    },
     /// List executions, with the state after each task
     Traces(Traces),
     /// Show why an obligation holds or fails: the paper's Stem Evaluation, node by node

@@ -114,12 +114,14 @@ pub(super) fn traces(args: &Traces) -> Result<Exit, Exit> {
         ));
     }
     let obligations = subject.obligations();
+    let advice =
+        ["`--limit N` lists more, and `--count` counts them", "`--unroll N` allows N repeats"];
     let bounds = Bounds { limit: args.limit, unroll: args.unroll };
     let listings = subject
         .each(|process| check::traces::list(process, &obligations, bounds, &progress), refused)?;
     Ok(subject.show(
         &listings,
-        |process, listing, out| write(process, &obligations, listing, out),
+        |process, listing, out| write(process, &obligations, listing, advice, out),
         |process, listing| to_json(process, &obligations, listing),
     ))
 }

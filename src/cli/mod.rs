@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod inspect;
+mod repl;
 mod watch;
 
 use std::io::{self, BufWriter, Write};
@@ -30,7 +31,8 @@ pub fn main() -> ExitCode {
         ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
         ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
     }
-    let exit = match &cli.command {
+    let exit = match &cli.command.unwrap_or(Command::Repl { files: Vec::new() }) {
+        Command::Repl { files } => Ok(repl::run(files)),
         Command::Check(args) if args.watch => Ok(watch::run(args)),
         Command::Check(args) => Ok(check::run(args)),
         Command::Traces(args) => inspect::traces(args),

@@ -51,21 +51,13 @@ fn sites(ast: &Ast, scope: &Scope<'_>) -> Vec<Site> {
 }
 
 fn obligation(statement: &Statement, rule: &ast::Obligation, names: &Names) -> Obligation {
-    let clauses = [
-        (rule.modality.keyword(), Some(rule.requirement)),
-        ("when", rule.trigger),
-        ("until", rule.deadline),
-    ];
-    let words = clauses.into_iter().filter_map(|(keyword, written)| {
-        Some(format!("{keyword} {}", names.spell_literal(written?.literal)))
-    });
     Obligation {
         name: rule.name.map(|name| names.text(name.symbol).into()),
         modality: rule.modality,
         requirement: rule.requirement.literal,
         trigger: rule.trigger.map(|written| written.literal),
         deadline: rule.deadline.map(|written| written.literal),
-        text: words.collect::<Vec<_>>().join(" "),
+        text: rule.text(names),
         doc: statement.doc.as_deref().map(String::from),
         span: statement.span,
     }

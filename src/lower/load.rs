@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use super::layers::{Key, Layer};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::{Decoded, Files, Flaw, Sources, Span, decode, tidy};
@@ -39,22 +40,51 @@ pub(super) struct Loaded {
     /// With each import's statements in place of the `import`.
     pub statements: Vec<Scoped>,
     pub paths: Vec<PathBuf>,
+    pub links: Vec<Link>,
+    /// The processes of imported files.
+    pub ignored: Vec<Span>,
+    /// Each with its layer.
+    pub drops: Vec<(usize, Key)>,
 }
 
 pub(super) struct Scoped {
     pub statement: Statement,
     pub imported: bool,
+    pub layer: usize,
 }
 
-pub(super) fn load(input: Input, files: &dyn Files, diagnostics: &mut Vec<Diagnostic>) -> Loaded {
+/// A statement that names another file.
+#[derive(Debug)]
+pub(crate) struct Link {
+    pub statement: Span,
+    /// The quoted path in it.
+    pub span: Span,
+    /// From the working folder.
+    pub path: PathBuf,
+    /// The index of the source that it brought in, unless an earlier one did.
+    pub source: Option<usize>,
+}
+
+pub(super) fn load(
+    layers: Vec<Layer>,
+    files: &dyn Files,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Loaded {
     let mut loader = Loader {
         files,
         diagnostics,
         loaded: Loaded::default(),
         seen: FxHashSet::default(),
         chain: Vec::new(),
+        layer: 0,
     };
-    loader.file(input, None);
+    for layer in layers {
+        match layer {
+            Layer::Source(input) => _ = loader.file(input, None),
+            Layer::Drop(key) => loader.loaded.drops.push((loader.layer, key)),
+        }
+        loader.layer += 1;
+    }
     loader.loaded
 }
 
@@ -65,15 +95,17 @@ struct Loader<'a> {
     seen: FxHashSet<PathBuf>,
     /// The files being imported, outermost first: identity and name.
     chain: Vec<(Option<PathBuf>, String)>,
+    layer: usize,
 }
 
 impl Loader<'_> {
-    fn file(&mut self, input: Input, import: Option<Span>) {
+    /// Returns the file's index among the sources.
+    fn file(&mut self, input: Input, import: Option<Span>) -> Option<usize> {
         let identity = input.path.as_deref().map(|path| self.files.identify(path));
         let folder =
             input.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
         let name = input.name.clone();
-        let Some(index) = self.source(input, import) else { return };
+        let index = self.source(input, import)?;
         self.seen.extend(identity.clone());
         self.chain.push((identity, name));
         let file = &self.loaded.sources.files()[index];
@@ -81,16 +113,30 @@ impl Loader<'_> {
             match &statement.kind {
                 StatementKind::Import { path, span } => {
                     // Files are shared between systems, so Windows separators work everywhere.
-                    limits::descend(|| self.import(&folder.join(path.replace('\\', "/")), *span));
+                    let path = folder.join(path.replace('\\', "/"));
+                    let source = limits::descend(|| self.import(&path, *span));
+                    self.loaded.links.push(Link {
+                        statement: statement.span,
+                        span: *span,
+                        path,
+                        source,
+                    });
                 }
-                StatementKind::Process { .. } if import.is_some() => {}
-                _ => self.loaded.statements.push(Scoped { statement, imported: import.is_some() }),
+                StatementKind::Process { .. } if import.is_some() => {
+                    self.loaded.ignored.push(statement.span)
+                }
+                _ => self.loaded.statements.push(Scoped {
+                    statement,
+                    imported: import.is_some(),
+                    layer: self.layer,
+                }),
             }
         }
         self.chain.pop();
+        Some(index)
     }
 
-    fn import(&mut self, path: &Path, span: Span) {
+    fn import(&mut self, path: &Path, span: Span) -> Option<usize> {
         let identity = self.files.identify(path);
         let name = tidy(path).display().to_string();
         if let Some(at) = self.chain.iter().position(|(open, _)| open.as_ref() == Some(&identity)) {
@@ -109,8 +155,9 @@ impl Loader<'_> {
             // The short spelling keeps a long chain of `../` within what the system can open.
             let short = Some(tidy(path)).filter(|short| self.files.identify(short) == identity);
             let input = Input::file(short.as_deref().unwrap_or(path), self.files);
-            self.file(Input { name, ..input }, Some(span));
+            return self.file(Input { name, ..input }, Some(span));
         }
+        None
     }
 
     /// Decodes and stores a file. `None` if it cannot be parsed.

@@ -1,6 +1,7 @@
 //! Source files to IR: imports, names, limits and warnings.
 
 mod expand;
+pub(crate) mod layers;
 mod load;
 mod measure;
 mod scope;
@@ -12,7 +13,9 @@ use std::sync::Arc;
 use crate::diagnostic::Diagnostic;
 use crate::ir::Program;
 use crate::source::{Files, Sources};
+use layers::{Layer, Ledger};
 pub(crate) use load::Input;
+use load::Loaded;
 use scope::Scope;
 
 /// A program, or the errors that stand in its way, with the text that both point into.
@@ -36,7 +39,19 @@ impl Compilation {
 /// Compiles `input` with all that it imports.
 pub(crate) fn compile(input: Input, files: &dyn Files) -> Compilation {
     let mut diagnostics = Vec::new();
-    let mut loaded = load::load(input, files, &mut diagnostics);
+    let loaded = load::load(vec![Layer::Source(input)], files, &mut diagnostics);
+    lower(loaded, diagnostics)
+}
+
+/// Compiles several sources as one, in which each replaces what earlier ones said of a name.
+pub(crate) fn compile_layers(layers: Vec<Layer>, files: &dyn Files) -> (Compilation, Ledger) {
+    let mut diagnostics = Vec::new();
+    let mut loaded = load::load(layers, files, &mut diagnostics);
+    let ledger = layers::settle(&mut loaded);
+    (lower(loaded, diagnostics), ledger)
+}
+
+fn lower(mut loaded: Loaded, mut diagnostics: Vec<Diagnostic>) -> Compilation {
     let scope = Scope::new(&loaded.ast, &loaded.statements, &mut diagnostics);
     let measured = measure::measure(&loaded.ast, &scope, &mut diagnostics);
     let mut program = Program::default();

@@ -97,7 +97,7 @@ impl<'a> Scope<'a> {
     }
 
     fn declare(&mut self, ast: &Ast, scoped: &'a Scoped) -> Result<(), Box<Diagnostic>> {
-        let Scoped { statement, imported } = scoped;
+        let Scoped { statement, imported, .. } = scoped;
         match statement.kind {
             StatementKind::Task { name, effects } => {
                 if let Some(first) = self.effects(name.symbol) {
@@ -204,10 +204,7 @@ fn same_effects(
     first: Effects,
     second: Effects,
 ) -> Result<(), Box<Diagnostic>> {
-    let set = |effects| {
-        ast.literals(effects).chunk_by(|a, b| a.literal == b.literal).map(|run| run[0].literal)
-    };
-    if set(first).eq(set(second)) {
+    if ast.are_alike(first, second) {
         return Ok(());
     }
     let text = code(ast.names.text(name.symbol));

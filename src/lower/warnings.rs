@@ -23,7 +23,7 @@ pub(super) fn warn(
     out: &mut Vec<Diagnostic>,
 ) {
     let usage = Usage::new(&loaded.ast, scope, reachable);
-    let file = &loaded.sources.files()[0].name;
+    let file = loaded.sources.files().first().map_or("", |file| &file.name);
     if scope.obligations.is_empty() {
         out.push(
             Diagnostic::new(Code::NoObligation, format!("{} has no obligation", code(file))).help(

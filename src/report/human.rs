@@ -79,8 +79,16 @@ pub(crate) fn verdict_line(finding: &Finding<'_>) -> String {
 }
 
 pub(crate) fn summary(report: &Report) -> String {
+    match report.diagnostics().filter(|(_, diagnostic)| !diagnostic.is_error()).count() {
+        0 => conclusion(report),
+        warnings => {
+            format!("{}; {}", conclusion(report), paint(WARNING, counted(warnings, "warning")))
+        }
+    }
+}
+
+pub(crate) fn conclusion(report: &Report) -> String {
     let errors = report.diagnostics().filter(|(_, diagnostic)| diagnostic.is_error()).count();
-    let warnings = report.diagnostics().count() - errors;
     let checks = report.findings().count();
     let violated = report.findings().filter(Finding::is_violated).count();
     let processes = report.processes().count();
@@ -88,7 +96,7 @@ pub(crate) fn summary(report: &Report) -> String {
         1 => (counted(checks, "obligation"), String::new()),
         _ => (counted(checks, "check"), format!(" of {}", counted(processes, "process"))),
     };
-    let line = match report.outcome() {
+    match report.outcome() {
         Outcome::Error => format!("{}: {}", paint(BAD, "no verdict"), counted(errors, "error")),
         Outcome::Unchecked => {
             format!("{}: no obligation was evaluated", paint(GOOD, "well formed"))
@@ -100,10 +108,5 @@ pub(crate) fn summary(report: &Report) -> String {
             let verb = if processes == 1 { "obeys" } else { "passes" };
             format!("{}: every execution{scope} {verb} {what}", paint(GOOD, "compliant"))
         }
-    };
-    if warnings == 0 {
-        line
-    } else {
-        format!("{line}; {}", paint(WARNING, counted(warnings, "warning")))
     }
 }

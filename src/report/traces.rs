@@ -13,10 +13,12 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Literal, Names, Obligation, Process};
 use crate::text::{clip, code, counted, grouped, printable};
 
+/// `advice` says how to get past the limit, and past the bound on loops.
 pub(crate) fn write(
     process: &Process,
     obligations: &[&Obligation],
     listing: &Listing,
+    advice: [&str; 2],
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let extent = if listing.is_complete() { "" } else { "first " };
@@ -48,12 +50,9 @@ pub(crate) fn write(
         }
     }
     let cuts = [
-        (
-            listing.cut_by_limit,
-            "there are more executions; `--limit N` lists more, and `--count` counts them",
-        ),
-        (listing.cut_by_loop, "loops can repeat more often; `--unroll N` allows N repeats"),
-        (listing.cut_by_size, "there are more executions, which are too large to list"),
+        (listing.cut_by_limit, format!("there are more executions; {}", advice[0])),
+        (listing.cut_by_loop, format!("loops can repeat more often; {}", advice[1])),
+        (listing.cut_by_size, "there are more executions, which are too large to list".into()),
     ];
     cuts.iter()
         .filter(|(is_cut, _)| *is_cut)

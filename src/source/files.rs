@@ -1,7 +1,9 @@
-//! The one door through which files are read.
+//! The one door through which files are read and written.
 
-use std::io::{self, Read};
+use std::collections::HashMap;
+use std::io::{self, Read, Write};
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 use crate::limits;
 
@@ -42,6 +44,56 @@ impl Files for Disk {
         let absolute = || std::path::absolute(path).map(|path| tidy(&path));
         path.canonicalize().or_else(|_| absolute()).unwrap_or_else(|_| path.to_owned())
     }
+}
+
+/// The disk, with some files held in memory instead.
+#[derive(Clone, Default)]
+pub(crate) struct Overlay(HashMap<PathBuf, Arc<[u8]>>);
+
+impl Overlay {
+    pub fn insert(&mut self, path: &Path, bytes: &[u8]) {
+        self.0.insert(Disk.identify(path), bytes.into());
+    }
+
+    pub fn get(&self, path: &Path) -> Option<&[u8]> {
+        self.0.get(&Disk.identify(path)).map(|bytes| &bytes[..])
+    }
+}
+
+impl Files for Overlay {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.get(path).map_or_else(|| Disk.read(path), |bytes| Ok(bytes.to_vec()))
+    }
+
+    fn identify(&self, path: &Path) -> PathBuf {
+        Disk.identify(path)
+    }
+}
+
+/// Replaces a file whole or not at all. A link stays a link, and permissions stay as they are.
+pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let existing = path.metadata().ok();
+    match &existing {
+        // A device such as /dev/stdout must be written to, and not replaced.
+        Some(metadata) if !metadata.is_file() => return std::fs::write(path, bytes),
+        Some(metadata) if metadata.permissions().readonly() => {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
+        }
+        _ => {}
+    }
+    let target = Disk.identify(path);
+    let folder = target.parent().filter(|folder| folder.is_dir());
+    let folder = folder.ok_or(io::Error::other("its folder does not exist"))?;
+    let create = |path: &Path| std::fs::File::create_new(path);
+    let draft = tempfile::Builder::new().prefix(".bpc-").make_in(folder, create);
+    // tempfile's own message names the draft, which would only confuse.
+    let mut draft = draft.map_err(|error| io::Error::from(error.kind()))?;
+    if let Some(metadata) = existing {
+        draft.as_file().set_permissions(metadata.permissions())?;
+    }
+    draft.write_all(bytes)?;
+    draft.as_file().sync_all()?;
+    draft.persist(target).map(drop).map_err(|failure| failure.error)
 }
 
 /// Reads a stream of unknown length, giving up at the size limit.

@@ -10,7 +10,7 @@ use std::sync::OnceLock;
 
 pub(crate) use decode::{Decoded, Flaw, decode};
 pub use files::Files;
-pub(crate) use files::{Disk, read_limited, tidy};
+pub(crate) use files::{Disk, Overlay, read_limited, tidy, write_atomically};
 use lines::Lines;
 
 /// A range of bytes in [`Sources`], where all files lie end to end in the order they were read.
@@ -59,7 +59,6 @@ pub(crate) struct Sources {
 pub(crate) struct SourceFile {
     pub name: String,
     /// `None` for text that was typed or piped in.
-    #[expect(dead_code, reason = "for front ends that write files")]
     pub path: Option<PathBuf>,
     pub text: String,
     base: u32,
@@ -93,6 +92,11 @@ impl Sources {
 
     pub fn file_of(&self, span: Span) -> &SourceFile {
         &self.files[self.index_of(span)]
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        let file = self.file_of(span);
+        &file.text[file.range(span)]
     }
 
     pub fn locate(&self, span: Span) -> Location<'_> {

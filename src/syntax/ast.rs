@@ -118,12 +118,43 @@ impl Ast {
         std::iter::successors(within(node + 1), move |&child| within(self.subtree(child).end))
     }
 
+    /// Whether two `{…}` hold the same set of literals.
+    pub fn are_alike(&self, first: Effects, second: Effects) -> bool {
+        let set = |effects| {
+            self.literals(effects).chunk_by(|a, b| a.literal == b.literal).map(|run| run[0].literal)
+        };
+        set(first).eq(set(second))
+    }
+
     pub fn literals(&self, effects: Effects) -> &[WrittenLiteral] {
         &self.effects[effects.first as usize..effects.end as usize]
     }
 }
 
+impl Statement {
+    /// The root of its tree, if it has one.
+    pub fn body(&self) -> Option<usize> {
+        match self.kind {
+            StatementKind::Block { body, .. } | StatementKind::Process { body, .. } => Some(body),
+            _ => None,
+        }
+    }
+}
+
 impl Obligation {
+    /// The rule in its canonical spelling, without its name.
+    pub fn text(&self, names: &Names) -> String {
+        let clauses = [
+            (self.modality.keyword(), Some(self.requirement)),
+            ("when", self.trigger),
+            ("until", self.deadline),
+        ];
+        let words = clauses.into_iter().filter_map(|(keyword, written)| {
+            Some(format!("{keyword} {}", names.spell_literal(written?.literal)))
+        });
+        words.collect::<Vec<_>>().join(" ")
+    }
+
     pub fn literals(&self) -> impl Iterator<Item = WrittenLiteral> + Clone + use<> {
         [Some(self.requirement), self.trigger, self.deadline].into_iter().flatten()
     }

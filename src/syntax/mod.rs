@@ -4,7 +4,8 @@ pub(crate) mod ast;
 mod build;
 mod errors;
 mod names;
-mod tokens;
+pub(crate) mod outline;
+pub(crate) mod tokens;
 
 use pest::Parser as _;
 
@@ -12,7 +13,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::SourceFile;
 use ast::{Ast, Statement};
-pub(crate) use names::{Literal, Names, Symbol};
+pub(crate) use names::{Literal, Names, Symbol, quoted, spelled, unspelled};
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -49,6 +50,16 @@ pub(crate) fn parse(
         }
         statements
     })
+}
+
+/// Whether the only fault of a text is that it stops in the middle of a statement.
+pub(crate) fn stops_short(text: &str) -> bool {
+    let mut sources = crate::source::Sources::new();
+    sources.add(String::new(), None, format!("{text}\n;"));
+    let file = &sources.files()[0];
+    let mut errors = Vec::new();
+    parse(file, &mut Ast::default(), &mut errors);
+    errors.first().and_then(|error| error.span) == Some(file.span(text.len() + 1..text.len() + 2))
 }
 
 /// Reads the statement at `offset` and moves past it, whether or not it is sound.

@@ -2,6 +2,7 @@
 //!
 //! A `console` block holds commands after `$ `, each with its output, in which a line `[…]` stands
 //! for any lines. A `bpc` block must parse; one that begins with `// NAME.bpc` is saved as that.
+//! A `repl` block is one session, with what is typed after `bpc> `.
 
 use std::path::{Path, PathBuf};
 
@@ -62,6 +63,12 @@ fn commands_print_what_the_docs_show() {
                     report["verdict"] == "unchecked" || codes(&report) == ["missing-import"],
                     "{block}\n{report}"
                 );
+            }
+            if language == "repl" {
+                let (typed, shown): (Vec<&str>, Vec<&str>) =
+                    block.lines().partition(|line| line.starts_with("bpc> "));
+                let output = folder.pipe("repl", &typed.join("\n").replace("bpc> ", ""));
+                assert_prints(&page, &shown.join("\n"), &output.stdout);
             }
             for exchange in
                 format!("\n{block}").split("\n$ ").skip(1).filter(|_| language == "console")

@@ -8,6 +8,9 @@ mod explain;
 mod input;
 mod language;
 mod library;
+mod repl;
 mod support;
+#[cfg(unix)]
+mod terminal;
 mod traces;
 mod watch;

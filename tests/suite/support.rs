@@ -65,6 +65,10 @@ impl Folder {
         std::fs::write(self.path(name), content).unwrap();
     }
 
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
     fn copy(&self, from: &Path, to: &str) {
         for entry in from.read_dir().unwrap().map(Result::unwrap) {
             let name = format!("{to}/{}", entry.file_name().display());

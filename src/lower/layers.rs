@@ -1,0 +1,197 @@
+//! Lets later sources replace what earlier ones define, as the REPL needs.
+//! Within one layer, a name that is defined twice is still an error.
+
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::load::{Input, Link, Loaded, Scoped};
+use crate::source::Span;
+use crate::syntax::Symbol;
+use crate::syntax::ast::{Ast, Effects, Name, Node, NodeKind, Statement, StatementKind};
+use crate::syntax::outline::Definition;
+
+pub(crate) enum Layer {
+    Source(Input),
+    /// Removes a definition.
+    Drop(Key),
+}
+
+/// What a statement defines. An obligation without a name goes by its text.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Key {
+    pub kind: Definition,
+    pub name: String,
+}
+
+/// What became of everything that was written.
+#[derive(Debug, Default)]
+pub(crate) struct Ledger {
+    pub records: Vec<Record>,
+    /// Inline effects that a later layer overrode.
+    pub cuts: Vec<Span>,
+    /// By the statement that is gone: the names and inline effects that outlive it.
+    pub kept: FxHashMap<Span, Vec<[Span; 2]>>,
+    pub links: Vec<Link>,
+    /// The processes of imported files.
+    pub ignored: Vec<Span>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Record {
+    pub key: Key,
+    pub span: Span,
+    pub layer: usize,
+    /// The layer that replaced or dropped it.
+    pub ended_by: Option<usize>,
+}
+
+impl Key {
+    fn of(statement: &Statement, ast: &Ast) -> Option<Self> {
+        let text = |name: Name| ast.names.text(name.symbol).to_owned();
+        let (kind, name) = match &statement.kind {
+            StatementKind::Import { .. } => return None,
+            StatementKind::Task { name, .. } => {
+                (Definition::Task, ast.names.spell(name.symbol).into())
+            }
+            StatementKind::Block { name, .. } => {
+                (Definition::Block, ast.names.spell(name.symbol).into())
+            }
+            StatementKind::Process { name, .. } => {
+                (Definition::Process, name.map_or("main".into(), text))
+            }
+            StatementKind::Obligation(rule) => {
+                (Definition::Obligation, rule.name.map_or_else(|| rule.text(&ast.names), text))
+            }
+        };
+        Some(Self { kind, name })
+    }
+
+    /// Tasks and blocks share a name space. Their names are spelled, since `"start"` is not `start`.
+    fn slot(&self) -> (Definition, String) {
+        let kind = if self.kind == Definition::Block { Definition::Task } else { self.kind };
+        (kind, self.name.clone())
+    }
+}
+
+/// Takes out of `loaded` whatever a later layer replaces.
+pub(super) fn settle(loaded: &mut Loaded) -> Ledger {
+    let (links, ignored) = (std::mem::take(&mut loaded.links), std::mem::take(&mut loaded.ignored));
+    let mut settler = Settler {
+        ast: &mut loaded.ast,
+        drops: &loaded.drops,
+        ledger: Ledger { links, ignored, ..Ledger::default() },
+        layers: FxHashMap::default(),
+        meanings: FxHashMap::default(),
+        orphans: IndexMap::new(),
+    };
+    for (layer, key) in &loaded.drops {
+        settler.layers.entry(key.slot()).or_default().push(*layer);
+    }
+    // Last first, so that each statement is judged by all that came after it.
+    loaded.statements.reverse();
+    loaded.statements.retain(|scoped| settler.stands(scoped));
+    loaded.statements.reverse();
+    settler.ledger.records.reverse();
+    settler.adopt_orphans(&mut loaded.statements);
+    settler.ledger
+}
+
+struct Settler<'a> {
+    ast: &'a mut Ast,
+    drops: &'a [(usize, Key)],
+    ledger: Ledger,
+    /// The layers that define or drop each name.
+    layers: FxHashMap<(Definition, String), Vec<usize>>,
+    /// The last word on a task or block: its layer, and its effects unless it is a block.
+    meanings: FxHashMap<Symbol, (usize, Option<Effects>)>,
+    /// Inline effects whose statement is gone, as `task` statements in its place.
+    orphans: IndexMap<Symbol, Scoped>,
+}
+
+impl Settler<'_> {
+    fn stands(&mut self, scoped: &Scoped) -> bool {
+        let (statement, layer) = (&scoped.statement, scoped.layer);
+        let Some(key) = Key::of(statement, self.ast) else { return true };
+        let layers = self.layers.entry(key.slot()).or_default();
+        let mut ended_by = layers.iter().copied().filter(|&other| other > layer).min();
+        if layers.last() != Some(&layer) {
+            layers.push(layer);
+        }
+        match statement.kind {
+            StatementKind::Task { name, effects } if ended_by.is_none() => {
+                ended_by = self.overrider(name.symbol, layer, effects);
+            }
+            StatementKind::Block { name, .. } if ended_by.is_none() => {
+                self.meanings.insert(name.symbol, (layer, None));
+            }
+            _ => {}
+        }
+        for node in statement.body().map_or(0..0, |body| self.ast.subtree(body)) {
+            self.settle_inline_effects(node, scoped, ended_by.is_none());
+        }
+        self.ledger.records.push(Record { key, span: statement.span, layer, ended_by });
+        ended_by.is_none()
+    }
+
+    fn settle_inline_effects(&mut self, node: usize, owner: &Scoped, owner_stands: bool) {
+        let Node { kind: NodeKind::Name(symbol), effects: Some(effects), span, .. } =
+            self.ast.nodes[node]
+        else {
+            return;
+        };
+        let slot = || (Definition::Task, self.ast.names.spell(symbol).into());
+        let is_dropped =
+            self.drops.iter().any(|(layer, key)| *layer > owner.layer && key.slot() == slot());
+        if is_dropped || self.overrider(symbol, owner.layer, effects).is_some() {
+            self.ast.nodes[node].effects = None;
+            self.ledger.cuts.push(effects.span);
+        } else if !owner_stands {
+            let kind = StatementKind::Task { name: Name { symbol, span }, effects };
+            let statement = Statement { span: owner.statement.span, doc: None, kind };
+            self.orphans.entry(symbol).or_insert(Scoped { statement, ..*owner });
+        }
+    }
+
+    /// The later layer that gives this name another meaning, if any does.
+    fn overrider(&mut self, name: Symbol, layer: usize, effects: Effects) -> Option<usize> {
+        let (last, meaning) = *self.meanings.entry(name).or_insert((layer, Some(effects)));
+        let is_alike = meaning.is_some_and(|meaning| self.ast.are_alike(meaning, effects));
+        (last > layer && !is_alike).then_some(last)
+    }
+
+    /// A task keeps its effects when the process that held them is typed again without them.
+    fn adopt_orphans(&mut self, statements: &mut Vec<Scoped>) {
+        let (mut used, mut given) = (FxHashSet::default(), FxHashSet::default());
+        for Scoped { statement, .. } in statements.iter().filter(|_| !self.orphans.is_empty()) {
+            if let StatementKind::Task { name, .. } | StatementKind::Block { name, .. } =
+                statement.kind
+            {
+                given.insert(name.symbol);
+            }
+            for node in
+                &self.ast.nodes[statement.body().map_or(0..0, |body| self.ast.subtree(body))]
+            {
+                if let NodeKind::Name(symbol) = node.kind {
+                    if node.effects.is_some() {
+                        given.insert(symbol)
+                    } else {
+                        used.insert(symbol)
+                    };
+                }
+            }
+        }
+        for (symbol, orphan) in self.orphans.drain(..) {
+            if let StatementKind::Task { name, effects } = orphan.statement.kind
+                && (used.contains(&symbol) || symbol.is_keyword())
+                && !given.contains(&symbol)
+            {
+                self.ledger
+                    .kept
+                    .entry(orphan.statement.span)
+                    .or_default()
+                    .push([name.span, effects.span]);
+                statements.push(orphan);
+            }
+        }
+    }
+}

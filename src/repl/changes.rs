@@ -1,0 +1,165 @@
+//! Says what a change did: what it defined, what looks mistaken, and which verdicts are new.
+
+use std::io::{self, Write};
+
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::model::Model;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::lower::layers::{Key, Record};
+use crate::report::style::{FAINT, WARNING, paint};
+use crate::report::{Finding, human, snippet};
+use crate::syntax::outline::Definition;
+use crate::text::{code, counted, listed};
+
+/// Verdicts that are listed after one change.
+const LISTED: usize = 20;
+
+pub(super) fn describe(key: &Key) -> String {
+    format!("{} {}", key.kind.keyword(), code(&key.name))
+}
+
+fn latest(model: &Model) -> impl Iterator<Item = &Record> + Clone {
+    model.definitions().filter(|record| record.layer + 1 == model.recipe.entries.len())
+}
+
+/// What the latest entry defined.
+pub(super) fn defined(model: &Model) -> String {
+    let replaces = |key: &Key| {
+        let is_last = |layer: usize| layer + 1 == model.recipe.entries.len();
+        model.ledger.records.iter().any(|old| old.key == *key && old.ended_by.is_some_and(is_last))
+    };
+    match latest(model).take(2).collect::<Vec<_>>()[..] {
+        [one] if replaces(&one.key) => format!("replaced {}", describe(&one.key)),
+        [one] => format!("added {}", describe(&one.key)),
+        _ => format!("added {}", census(model)),
+    }
+}
+
+/// How many things of each kind the latest entry defined.
+pub(super) fn census(model: &Model) -> String {
+    let counts = Definition::ALL
+        .map(|kind| (kind, latest(model).filter(|record| record.key.kind == kind).count()));
+    let parts = counts.into_iter().filter(|&(_, count)| count > 0);
+    match listed(parts.map(|(kind, count)| counted(count, kind.keyword())), "and") {
+        none if none.is_empty() => "nothing new".into(),
+        some => some,
+    }
+}
+
+/// Returns the process and obligation of the violation that it drew, if any.
+pub(super) fn write(
+    old: &Model,
+    new: &Model,
+    out: &mut dyn Write,
+) -> io::Result<Option<(String, String)>> {
+    write_warnings(old, new, out)?;
+    write_lost_effects(old, new, out)?;
+    let before: FxHashMap<_, _> =
+        old.report.findings().map(|finding| (identity(&finding), standing(&finding))).collect();
+    let was = |finding: &Finding<'_>| before.get(&identity(finding)).copied();
+    let changed: Vec<Finding<'_>> =
+        new.report.findings().filter(|finding| was(finding) != Some(standing(finding))).collect();
+    let story = changed.iter().find_map(|finding| finding.story());
+    if let Some(story) = &story {
+        write!(out, "{}", snippet::draw(story.finding.sources, &story.diagnostic()))?;
+    }
+    for finding in changed.iter().take(LISTED) {
+        let mut remarks = Vec::new();
+        if new.program().processes.len() > 1 {
+            remarks.push(format!(" in {}", code(&finding.process.name)));
+        }
+        remarks.extend(was(finding).map(|was| format!(" ← was {was}")));
+        writeln!(out, "  {}{}", human::verdict_line(finding), paint(FAINT, remarks.concat()))?;
+    }
+    let violated = new.report.findings().filter(Finding::is_violated).count();
+    let remark = match changed.len() {
+        0 if new.report.findings().next().is_none() => None,
+        0 if violated == 0 => Some("no verdict changed; all compliant".into()),
+        0 => Some(format!("no verdict changed; {violated} violated")),
+        1..=LISTED => None,
+        count => Some(format!(
+            "and {}; `:check` lists them all",
+            counted(count - LISTED, "more verdict")
+        )),
+    };
+    if let Some(remark) = remark {
+        writeln!(out, "  {}", paint(FAINT, remark))?;
+    }
+    Ok(story.map(|story| identity(&story.finding)))
+}
+
+pub(super) fn identity(finding: &Finding<'_>) -> (String, String) {
+    (finding.process.name.clone(), finding.obligation.heading())
+}
+
+fn standing(finding: &Finding<'_>) -> &'static str {
+    match (finding.is_violated(), finding.verdict.vacuous) {
+        (true, _) => "violated",
+        (_, true) => "never triggered",
+        _ => "compliant",
+    }
+}
+
+/// A half-built model lacks much, so only what looks like a slip is pointed out, and only once.
+fn write_warnings(old: &Model, new: &Model, out: &mut dyn Write) -> io::Result<()> {
+    let is_slip = |warning: &&Diagnostic| {
+        let is_lack = matches!(
+            warning.code,
+            Code::Unused
+                | Code::NeverTriggered
+                | Code::NeverAsserted
+                | Code::NoProcess
+                | Code::NoObligation
+        );
+        !is_lack || warning.fix.is_some()
+    };
+    let told: FxHashSet<&String> = old
+        .compilation
+        .diagnostics
+        .iter()
+        .filter(is_slip)
+        .map(|warning| &warning.message)
+        .collect();
+    let fresh = new
+        .compilation
+        .diagnostics
+        .iter()
+        .filter(is_slip)
+        .filter(|warning| !told.contains(&warning.message));
+    human::write_diagnostics(fresh.map(|warning| (&*new.compilation.sources, warning)), out)
+}
+
+/// A dropped block or task is still a step, and an empty one can make a rule hold vacuously.
+fn write_lost_effects(old: &Model, new: &Model, out: &mut dyn Write) -> io::Result<()> {
+    let had: FxHashSet<&str> = task_names(old, true).collect();
+    let declared: FxHashSet<&str> = new
+        .definitions()
+        .filter(|record| record.key.kind == Definition::Task)
+        .map(|record| &record.key.name[..])
+        .collect();
+    let blocks = old.definitions().filter(|record| record.key.kind == Definition::Block);
+    let blocks: FxHashSet<&str> = blocks.map(|record| &record.key.name[..]).collect();
+    let is_lost =
+        |name: &&str| (had.contains(name) || blocks.contains(name)) && !declared.contains(name);
+    let lost: IndexSet<&str> = task_names(new, false).filter(is_lost).collect();
+    if lost.is_empty() {
+        return Ok(());
+    }
+    let verb = if lost.len() == 1 { "has" } else { "have" };
+    let names = crate::text::printable(&listed(lost.into_iter().map(code), "and")).into_owned();
+    writeln!(
+        out,
+        "{}: {names} now {verb} no effects; `:undo` brings them back",
+        paint(WARNING, "note")
+    )
+}
+
+pub(super) fn task_names(model: &Model, with_effects: bool) -> impl Iterator<Item = &str> {
+    model.program().processes.iter().flat_map(move |process| {
+        let tasks =
+            process.tasks().filter(move |&task| process.effects(task).is_empty() != with_effects);
+        tasks.map(|task| process.name_of(task))
+    })
+}

@@ -1,0 +1,152 @@
+//! The table of commands, from which dispatch, help, hints and completion all draw.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Done, Failure, Session, help};
+use crate::syntax::tokens::{TokenKind, tokens};
+use crate::syntax::unspelled;
+use crate::text::{code, listed, nearest};
+
+pub(super) struct Command {
+    pub name: &'static str,
+    /// As `:help` shows it; in square brackets if it may be left out.
+    pub argument: &'static str,
+    pub summary: &'static str,
+    /// Lines to type after those of [`help::EXAMPLE`].
+    pub example: &'static str,
+    run: fn(&mut Session, &str, &mut dyn Write) -> Done,
+}
+
+macro_rules! commands {
+    ($($name:literal $argument:literal $summary:literal $example:literal => $run:expr,)*) => {
+        pub(super) const COMMANDS: &[Command] = &[$(
+            Command { name: $name, argument: $argument, summary: $summary, example: $example, run: $run },
+        )*];
+    };
+}
+
+commands! {
+    "check" "[NAME]" "show every verdict and warning, or those of one process or obligation"
+        ":check prepaid" => Session::check,
+    "explain" "[NAME]" "show why an obligation holds or fails, node by node"
+        ":explain prepaid" => Session::explain,
+    "traces" "[PROCESS] [N]" "list executions with their states, at most N"
+        ":traces 1" => Session::traces,
+    "tree" "[PROCESS]" "show a process as a tree"
+        ":tree" => Session::tree,
+    "run" "[PROCESS]" "start an execution"
+        ":run" => Session::start_run,
+    "step" "[TASK]" "run the next task, by its name or number"
+        ":run\n:step order\n:step ship" => Session::step,
+    "back" "" "take the last step back"
+        ":run\n:step order\n:back" => |session, _, out| session.back(out),
+    "replay" "[OBLIGATION]" "step through the last counterexample"
+        ":replay" => Session::replay,
+    "list" "" "show the model as source text"
+        ":list" => |session, _, out| session.list(out),
+    "drop" "NAME" "remove a process, obligation or block, or the effects of a task"
+        ":drop prepaid" => Session::remove,
+    "undo" "" "take the last change back"
+        ":drop prepaid\n:undo" => |session, _, out| session.undo(out),
+    "reset" "" "start again with an empty model"
+        ":reset" => |session, _, out| session.reset(out),
+    "load" "FILE" "add the statements of a file"
+        ":save shop.bpc\n:reset\n:load shop.bpc" => |session, file, out| session.load(&path_in(file), out),
+    "reload" "" "read the loaded files again; what you typed stays on top"
+        ":save shop.bpc\n:reset\n:load shop.bpc\n:reload" => |session, _, out| session.reload(out),
+    "save" "[FILE]" "write the model to a file"
+        ":save shop.bpc" => |session, file, out| session.save(file, false, out),
+    "save!" "[FILE]" "the same, even over a file that holds something else"
+        ":save! shop.bpc" => |session, file, out| session.save(file, true, out),
+    "help" "[COMMAND]" "show this list, or an example of one command"
+        ":help step" => |_, topic, out| help::write(topic, out),
+    "quit" "" "leave, as Ctrl-D does"
+        ":quit" => quit,
+}
+
+fn quit(session: &mut Session, _: &str, _: &mut dyn Write) -> Done {
+    session.has_quit = true;
+    Ok(())
+}
+
+impl Command {
+    pub fn usage(&self) -> String {
+        format!(":{} {}", self.name, self.argument).trim_end().into()
+    }
+}
+
+/// A command's name without its colon, and its argument.
+pub(super) fn split(line: &str) -> (&str, &str) {
+    let line = line.trim_start().trim_start_matches(':');
+    line.split_once(char::is_whitespace)
+        .map_or((line, ""), |(name, rest)| (name, rest.trim_start()))
+}
+
+pub(super) fn run(session: &mut Session, line: &str, out: &mut dyn Write) -> Done {
+    let (name, argument) = split(line);
+    let command = find(name)?;
+    let is_required = command.argument.starts_with(char::is_alphabetic);
+    let problem = match argument {
+        "" if is_required => "needs an argument",
+        _ if command.argument.is_empty() && !argument.is_empty() => "takes no argument",
+        _ => return (command.run)(session, argument, out),
+    };
+    Err(Failure::new(format!("`:{}` {problem}", command.name)).help(format!(
+        "`{}` will {}",
+        command.usage(),
+        command.summary
+    )))
+}
+
+/// By its name, or by a beginning that no other has.
+pub(super) fn find(typed: &str) -> Done<&'static Command> {
+    let name = match &typed.to_lowercase()[..] {
+        "?" | "" => "help".into(),
+        "exit" => "quit".into(),
+        other => other.to_owned(),
+    };
+    let begun = || {
+        COMMANDS
+            .iter()
+            .filter(|command| command.name.starts_with(&name) && !command.name.ends_with('!'))
+    };
+    let only = begun().next().filter(|_| begun().count() == 1);
+    COMMANDS.iter().find(|command| command.name == name).or(only).ok_or_else(|| {
+        let near = nearest(&name, COMMANDS.iter().map(|command| command.name));
+        let meant =
+            begun().map(|command| command.name).chain(near.filter(|_| begun().count() == 0));
+        Failure::new(format!("there is no command {}", code(format!(":{typed}")))).help(
+            match listed(meant.map(|name| format!("`:{name}`")), "or") {
+                none if none.is_empty() => "`:help` lists the commands".into(),
+                some => format!("did you mean {some}?"),
+            },
+        )
+    })
+}
+
+/// The command that a word without a colon may stand for.
+pub(super) fn meant_by(word: &str) -> Option<&'static str> {
+    let word = if word == "exit" { "quit" } else { word };
+    COMMANDS.iter().map(|command| command.name).find(|&name| name == word)
+}
+
+/// An argument as a name. Quotes are allowed, and never needed.
+pub(super) fn name_in(argument: &str) -> String {
+    let is_quoted = tokens(argument, 0)
+        .next()
+        .is_some_and(|token| token.kind == TokenKind::Quoted && token.text == argument);
+    if is_quoted { unspelled(argument).nfc().collect() } else { argument.nfc().collect() }
+}
+
+pub(super) fn path_in(argument: &str) -> PathBuf {
+    let unquoted =
+        ['"', '\''].iter().find_map(|&quote| argument.strip_prefix(quote)?.strip_suffix(quote));
+    let path = unquoted.unwrap_or(argument);
+    match (path.strip_prefix("~/"), dirs::home_dir()) {
+        (Some(rest), Some(home)) => home.join(rest),
+        _ => path.into(),
+    }
+}

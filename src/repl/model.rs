@@ -1,0 +1,105 @@
+//! What the user has entered so far, and what it compiles to.
+
+use std::cell::RefCell;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::check::Progress;
+use crate::ir::Program;
+use crate::lower::layers::{Key, Layer, Ledger, Record};
+use crate::lower::{Compilation, Input, compile_layers};
+use crate::report::{Report, Request};
+use crate::source::{Disk, Files, Overlay};
+
+#[derive(Clone)]
+pub(super) enum Entry {
+    Typed { number: usize, text: Arc<str> },
+    File(PathBuf),
+    Drop(Key),
+}
+
+/// All that a model is made from.
+#[derive(Clone, Default)]
+pub(super) struct Recipe {
+    pub entries: Vec<Entry>,
+    /// The files as they were when read, so that only `:reload` sees later edits.
+    pub snapshot: Overlay,
+}
+
+pub(super) struct Model {
+    pub recipe: Recipe,
+    pub compilation: Arc<Compilation>,
+    pub ledger: Ledger,
+    pub report: Report,
+}
+
+impl Recipe {
+    pub fn with(&self, entry: Entry) -> Self {
+        let mut recipe = self.clone();
+        recipe.entries.push(entry);
+        recipe
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &Path> {
+        self.entries.iter().filter_map(|entry| match entry {
+            Entry::File(path) => Some(path.as_path()),
+            _ => None,
+        })
+    }
+
+    pub fn has_loaded(&self, path: &Path) -> bool {
+        self.files().any(|file| Disk.identify(file) == Disk.identify(path))
+    }
+}
+
+impl Model {
+    pub fn new(Recipe { entries, snapshot }: Recipe, progress: &Progress) -> Self {
+        let files = Recorder(RefCell::new(snapshot));
+        let layers = entries.iter().map(|entry| match entry {
+            Entry::Typed { number, text } => Layer::Source(Input {
+                name: format!("<input {number}>"),
+                path: None,
+                bytes: Ok(text.as_bytes().into()),
+            }),
+            Entry::File(path) => Layer::Source(Input::file(path, &files)),
+            Entry::Drop(key) => Layer::Drop(key.clone()),
+        });
+        let (compilation, ledger) = compile_layers(layers.collect(), &files);
+        let compilation = Arc::new(compilation);
+        let report = Report::new(vec![compilation.clone()], &Request::default(), progress);
+        Self {
+            recipe: Recipe { entries, snapshot: files.0.into_inner() },
+            compilation,
+            ledger,
+            report,
+        }
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.compilation.program
+    }
+
+    /// The statements that nothing has replaced.
+    pub fn definitions(&self) -> impl Iterator<Item = &Record> + Clone {
+        self.ledger.records.iter().filter(|record| record.ended_by.is_none())
+    }
+}
+
+/// Adds each file that is read to the snapshot.
+struct Recorder(RefCell<Overlay>);
+
+impl Files for Recorder {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let mut snapshot = self.0.borrow_mut();
+        let bytes = snapshot.read(path)?;
+        if snapshot.get(path).is_none() {
+            snapshot.insert(path, &bytes);
+        }
+        Ok(bytes)
+    }
+
+    fn identify(&self, path: &Path) -> PathBuf {
+        Disk.identify(path)
+    }
+}

@@ -1,0 +1,263 @@
+//! The state of one REPL, and the changes to it. A change that fails leaves everything as it was.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use super::model::{Entry, Model, Recipe};
+use super::stepper::Run;
+use super::{Done, Failure, changes, commands, completion, lines};
+use crate::check::Progress;
+use crate::lower::layers::Key;
+use crate::report::style::{FAINT, paint};
+use crate::report::{human, unknown};
+use crate::source::Overlay;
+use crate::syntax::outline::{Definition, Role, outline};
+use crate::syntax::spelled;
+use crate::text::{code, listed};
+
+pub(crate) struct Session {
+    pub(super) model: Rc<Model>,
+    /// For `:undo`, oldest first.
+    earlier: Vec<Recipe>,
+    inputs: usize,
+    /// Comments that wait for the statement under them.
+    pub(super) comments: String,
+    pub(super) run: Option<Run>,
+    /// The process and obligation of the violation that was shown last.
+    pub(super) last_violation: Option<(String, String)>,
+    /// The files that this session saved, as it saved them.
+    pub(super) saved: Overlay,
+    pub(super) last_saved: Option<PathBuf>,
+    pub(super) progress: Arc<Progress>,
+    pub(super) has_quit: bool,
+}
+
+impl Session {
+    pub fn new() -> Self {
+        let progress = Arc::<Progress>::default();
+        Self {
+            model: Rc::new(Model::new(Recipe::default(), &progress)),
+            earlier: Vec::new(),
+            inputs: 0,
+            comments: String::new(),
+            run: None,
+            last_violation: None,
+            saved: Overlay::default(),
+            last_saved: None,
+            progress,
+            has_quit: false,
+        }
+    }
+
+    /// Loads the files named on the command line, and says whether all were sound.
+    pub fn open(&mut self, paths: &[PathBuf], out: &mut dyn Write) -> io::Result<bool> {
+        let mut are_sound = true;
+        for path in paths {
+            are_sound &= self.attempt(out, |session, out| session.load(path, out))?;
+        }
+        Ok(are_sound)
+    }
+
+    /// Answers one command, or some statements.
+    pub(super) fn enter(&mut self, text: &str, out: &mut dyn Write) -> io::Result<()> {
+        let job = |session: &mut Self, out: &mut dyn Write| match text.trim_end() {
+            "" => Ok(()),
+            text if lines::is_command(text) => commands::run(session, text, out),
+            text => session.define(text, out),
+        };
+        self.attempt(out, job).map(drop)
+    }
+
+    fn attempt(
+        &mut self,
+        out: &mut dyn Write,
+        job: impl FnOnce(&mut Self, &mut dyn Write) -> Done,
+    ) -> io::Result<bool> {
+        let progress = self.progress.clone();
+        let result = job(self, &mut Interruptible { out, progress: &progress });
+        match result {
+            Ok(()) => return Ok(true),
+            Err(Failure::Output(error)) if progress.go_on().is_ok() => return Err(error),
+            Err(Failure::Refused(text)) => write!(out, "{text}")?,
+            Err(_) => writeln!(out, "{}\n{}", anstyle::Reset, paint(FAINT, "interrupted"))?,
+        }
+        Ok(false)
+    }
+
+    fn define(&mut self, text: &str, out: &mut dyn Write) -> Done {
+        let Some(first) = outline(text).find(|item| item.role != Role::Comment) else {
+            self.comments += &format!("{text}\n");
+            return Ok(());
+        };
+        self.refuse_lone_task(text)?;
+        let mut recipe = self.model.recipe.clone();
+        let mut text = format!("{}{text}", self.comments);
+        // Line breaks mean nothing, so a clause may follow an obligation that looked whole.
+        if first.token.is_any(&["when", "until"])
+            && let Some(Entry::Typed { text: before, .. }) =
+                recipe.entries.pop_if(|last| matches!(last, Entry::Typed { .. }))
+        {
+            text = format!("{before}\n{text}");
+        }
+        self.inputs += 1;
+        recipe.entries.push(Entry::Typed { number: self.inputs, text: text.into() });
+        let comments = std::mem::take(&mut self.comments);
+        let changed = self.change(recipe, changes::defined, out);
+        if matches!(changed, Err(Failure::Refused(_) | Failure::Interrupted)) {
+            self.comments = comments;
+        }
+        changed
+    }
+
+    /// A stray word would otherwise replace the process `main`.
+    fn refuse_lone_task(&self, text: &str) -> Done {
+        let mut items = outline(text).filter(|item| item.role != Role::Comment);
+        let Some(first) = items.next().filter(|item| item.role == Role::Step) else {
+            return Ok(());
+        };
+        let (word, second) = (first.token.text, items.next().map(|item| item.token.text));
+        let block = Key { kind: Definition::Block, name: spelled(&first.name()).into() };
+        let refusal = Failure::new(format!("{} is not a statement", code(word)));
+        Err(match (commands::meant_by(word), second) {
+            _ if self.model.definitions().any(|record| record.key == block) => return Ok(()),
+            (_, Some("{")) => {
+                refusal.help(format!("to give it effects, write `task {word} {{ … }}`"))
+            }
+            (Some(command), _) if !matches!(second, Some("(" | "=")) => {
+                refusal.help(format!("did you mean the command `:{command}`?"))
+            }
+            (_, None) => {
+                refusal.help(format!("a process of one task is `seq({word})`; `:help` shows more"))
+            }
+            _ => return Ok(()),
+        })
+    }
+
+    /// Makes a new model current if it is sound, and says what differs.
+    pub(super) fn change(
+        &mut self,
+        recipe: Recipe,
+        heading: impl FnOnce(&Model) -> String,
+        out: &mut dyn Write,
+    ) -> Done {
+        let model = self.build(recipe)?;
+        self.earlier.push(self.model.recipe.clone());
+        self.adopt(model, heading, out)
+    }
+
+    pub(super) fn build(&self, recipe: Recipe) -> Done<Model> {
+        let model = Model::new(recipe, &self.progress);
+        self.progress.go_on().map_err(|_| Failure::Interrupted)?;
+        let compilation = &model.compilation;
+        if !compilation.has_errors() {
+            return Ok(model);
+        }
+        let errors = compilation.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        let mut drawn = Vec::new();
+        human::write_diagnostics(errors.map(|error| (&*compilation.sources, error)), &mut drawn)?;
+        Err(Failure::Refused(format!("{}\n", String::from_utf8_lossy(&drawn).trim_end())))
+    }
+
+    fn adopt(
+        &mut self,
+        model: Model,
+        heading: impl FnOnce(&Model) -> String,
+        out: &mut dyn Write,
+    ) -> Done {
+        let old = std::mem::replace(&mut self.model, Rc::new(model));
+        let ends_run = self.run.take().is_some_and(|run| !run.is_over());
+        let remark = if ends_run { "; the run has ended" } else { "" };
+        writeln!(out, "{}", paint(FAINT, heading(&self.model) + remark))?;
+        if let Some(shown) = changes::write(&old, &self.model, out)? {
+            self.last_violation = Some(shown);
+        }
+        Ok(())
+    }
+
+    pub(super) fn load(&mut self, path: &Path, out: &mut dyn Write) -> Done {
+        let mut recipe = self.model.recipe.clone();
+        if recipe.has_loaded(path) {
+            recipe.snapshot = Overlay::default();
+            recipe.entries.retain(|entry| !matches!(entry, Entry::File(file) if super::save::is_same_file(file, path)));
+        }
+        let heading =
+            |model: &Model| format!("loaded {}: {}", path.display(), changes::census(model));
+        self.change(recipe.with(Entry::File(path.into())), heading, out)
+    }
+
+    pub(super) fn reload(&mut self, out: &mut dyn Write) -> Done {
+        let paths = &self.model.compilation.paths;
+        if paths.is_empty() {
+            return Err(Failure::new("no file is loaded").help("`:load FILE` loads one"));
+        }
+        let names =
+            listed(paths.iter().map(|path| crate::source::tidy(path).display().to_string()), "and");
+        let recipe = Recipe { entries: self.model.recipe.entries.clone(), ..Recipe::default() };
+        self.change(recipe, |_| format!("reloaded {names}"), out)
+    }
+
+    /// Takes `NAME`, or `KIND NAME` where several things have that name.
+    pub(super) fn remove(&mut self, argument: &str, out: &mut dyn Write) -> Done {
+        let keys = completion::droppable(&self.model);
+        let is_named = |key: &Key, typed: &str| {
+            key.name == typed || commands::name_in(&key.name) == commands::name_in(typed)
+        };
+        let is_meant = |key: &&Key| {
+            let after_kind =
+                argument.strip_prefix(key.kind.keyword()).and_then(|rest| rest.strip_prefix(' '));
+            is_named(key, argument) || after_kind.is_some_and(|name| is_named(key, name.trim()))
+        };
+        match keys.iter().filter(is_meant).collect::<Vec<_>>()[..] {
+            [] => {
+                Err(unknown("definition of", argument, keys.iter().map(|key| &key.name[..])).into())
+            }
+            [key] => {
+                let heading = format!("dropped {}", changes::describe(key));
+                self.change(self.model.recipe.with(Entry::Drop(key.clone())), |_| heading, out)
+            }
+            ref several => {
+                let choices = several
+                    .iter()
+                    .map(|key| code(format!(":drop {} {}", key.kind.keyword(), key.name)));
+                Err(Failure::new(format!("{} names several things", code(argument)))
+                    .help(format!("write {}", listed(choices, "or"))))
+            }
+        }
+    }
+
+    pub(super) fn undo(&mut self, out: &mut dyn Write) -> Done {
+        let recipe = self.earlier.last().ok_or_else(|| Failure::new("there is nothing to undo"))?;
+        let model = self.build(recipe.clone())?;
+        self.earlier.pop();
+        self.adopt(model, |_| "undone".into(), out)
+    }
+
+    pub(super) fn reset(&mut self, out: &mut dyn Write) -> Done {
+        (self.saved, self.last_saved, self.comments) = Default::default();
+        self.change(Recipe::default(), |_| "the model is empty; `:undo` brings it back".into(), out)
+    }
+
+    pub(super) fn clear_interrupt(&self) {
+        self.progress.cancelled.store(false, Ordering::Relaxed);
+    }
+}
+
+/// Lets Ctrl-C stop a long listing.
+struct Interruptible<'a> {
+    out: &'a mut dyn Write,
+    progress: &'a Progress,
+}
+
+impl Write for Interruptible<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.progress.go_on().map_err(|_| io::Error::other("interrupted"))?;
+        self.out.write_all(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

@@ -1,0 +1,269 @@
+//! One execution, a step at a time.
+
+use std::io::Write;
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+
+use super::commands::name_in;
+use super::model::Model;
+use super::{Done, Failure, Session, changes};
+use crate::check::stepping::Walk;
+use crate::check::trace::{self, State, Status};
+use crate::check::{self, Settings};
+use crate::ir::{NodeId, Obligation, Process};
+use crate::report::style::{ACCENT, BAD, FAINT, GOOD, STRONG, WARNING, paint};
+use crate::report::traces::sorted;
+use crate::text::{clip, code, grouped, listed, nearest, printable};
+
+/// Literals, obligations and next tasks that one step shows.
+const SHOWN: usize = 30;
+/// The steps of the longest counterexample that is replayed.
+const REPLAYED: usize = 2_000;
+
+pub(super) struct Run {
+    model: Rc<Model>,
+    process: usize,
+    /// From `start` on, each with where it may have led.
+    steps: Vec<(NodeId, Walk)>,
+    /// The counterexample that a bare `:step` follows.
+    script: Vec<NodeId>,
+}
+
+impl Session {
+    pub(super) fn start_run(&mut self, name: &str, out: &mut dyn Write) -> Done {
+        let run = Run::new(self.model.clone(), self.process_index(name)?);
+        writeln!(
+            out,
+            "{}",
+            paint(
+                FAINT,
+                format!(
+                    "running {}; `:step TASK` goes on, `:back` returns",
+                    code(&run.process().name)
+                )
+            )
+        )?;
+        self.run.insert(run).write(out)
+    }
+
+    pub(super) fn step(&mut self, task: &str, out: &mut dyn Write) -> Done {
+        let run = self.current_run()?;
+        run.advance(&run.choose(task)?);
+        run.write(out)
+    }
+
+    pub(super) fn back(&mut self, out: &mut dyn Write) -> Done {
+        let run = self.current_run()?;
+        if run.steps.len() == 1 {
+            return Err(Failure::new("the run is at its start"));
+        }
+        run.steps.pop();
+        run.write(out)
+    }
+
+    pub(super) fn replay(&mut self, name: &str, out: &mut dyn Write) -> Done {
+        let (model, selection) = (self.model.clone(), self.selection(name)?);
+        let (wanted, processes) = (
+            selection.obligations(model.program()),
+            Vec::from_iter(selection.processes(model.program())),
+        );
+        let violated =
+            model.report.findings().filter(|finding| finding.is_violated()).filter_map(|finding| {
+                let &(index, _) = processes
+                    .iter()
+                    .find(|(_, process)| std::ptr::eq(*process, finding.process))?;
+                (name.is_empty()
+                    || wanted.iter().any(|rule| std::ptr::eq(*rule, finding.obligation)))
+                .then_some((index, finding))
+            });
+        let last_shown = violated
+            .min_by_key(|(_, finding)| Some(changes::identity(finding)) != self.last_violation);
+        let none = || Failure::new("there is no counterexample: every execution complies");
+        let (index, finding) = last_shown.ok_or_else(none)?;
+        let settings = Settings { full_trace: true, ..Settings::default() };
+        let verdicts =
+            check::check(finding.process, &[finding.obligation], settings, &self.progress);
+        let violation =
+            verdicts.map_err(|_| Failure::Interrupted)?.remove(0).violation.ok_or_else(none)?;
+        let script: Vec<NodeId> =
+            violation.counterexample.steps.iter().map(|step| step.task).collect();
+        if script.len() > REPLAYED {
+            return Err(Failure::new(format!(
+                "the counterexample has over {} steps",
+                grouped(REPLAYED)
+            ))
+            .help("`:check` shows those that matter"));
+        }
+        writeln!(
+            out,
+            "{}",
+            paint(
+                FAINT,
+                format!(
+                    "a run of {} that violates {}",
+                    code(&finding.process.name),
+                    code(finding.obligation.title())
+                )
+            )
+        )?;
+        let mut run = Run { script: script.clone(), ..Run::new(model.clone(), index) };
+        for task in &script[1..] {
+            run.write(out)?;
+            run.advance(&[*task]);
+        }
+        self.run.insert(run).write(out)
+    }
+
+    fn current_run(&mut self) -> Done<&mut Run> {
+        self.run
+            .as_mut()
+            .ok_or_else(|| Failure::new("no run is under way").help("`:run` starts one"))
+    }
+}
+
+impl Run {
+    fn new(model: Rc<Model>, process: usize) -> Self {
+        let start = Walk::new().after(&model.program().processes[process], &[Process::START]);
+        let steps = vec![(Process::START, start.expect("every run begins with `start`"))];
+        Self { model, process, steps, script: Vec::new() }
+    }
+
+    fn process(&self) -> &Process {
+        &self.model.program().processes[self.process]
+    }
+
+    fn last(&self) -> &(NodeId, Walk) {
+        &self.steps[self.steps.len() - 1]
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.last().0 == self.process().last()
+    }
+
+    /// The tasks that may come next. Occurrences that look alike are one choice, and the run
+    /// keeps all of them open until a later step tells them apart.
+    fn choices(&self) -> Vec<Vec<NodeId>> {
+        let mut choices: IndexMap<String, Vec<NodeId>> = IndexMap::new();
+        for task in self.last().1.next_tasks(self.process()) {
+            choices.entry(self.process().spell_with_effects(task)).or_default().push(task);
+        }
+        choices.into_values().collect()
+    }
+
+    pub fn next_names(&self) -> Vec<String> {
+        self.choices().iter().map(|tasks| self.process().spell(tasks[0]).into()).collect()
+    }
+
+    fn choose(&self, typed: &str) -> Done<Vec<NodeId>> {
+        if self.is_over() {
+            return Err(
+                Failure::new("the run is over").help("`:back` returns, and `:run` starts again")
+            );
+        }
+        let (process, mut choices, name) = (self.process(), self.choices(), name_in(typed));
+        let is_on_script =
+            self.steps.iter().zip(&self.script).all(|((task, _), scripted)| task == scripted);
+        if let Some(&task) =
+            self.script.get(self.steps.len()).filter(|_| typed.is_empty() && is_on_script)
+        {
+            return Ok(vec![task]);
+        }
+        let named = |is_named: &dyn Fn(NodeId) -> bool| {
+            Vec::from_iter((0..choices.len()).filter(|&index| is_named(choices[index][0])))
+        };
+        let mut fitting = named(&|task| typed.is_empty() || process.spell(task) == typed);
+        if fitting.is_empty() {
+            fitting = named(&|task| process.name_of(task) == name);
+        }
+        let number =
+            typed.parse::<usize>().ok().filter(|number| (1..=choices.len()).contains(number));
+        let problem = match (&fitting[..], number) {
+            (&[index], _) => return Ok(choices.swap_remove(index)),
+            ([], Some(number)) => return Ok(choices.swap_remove(number - 1)),
+            ([], None) => format!("{} cannot come next", code(name.clone())),
+            _ if typed.is_empty() => "several tasks may come next".into(),
+            _ => format!("several next tasks are called {}, so give a number", code(&name)),
+        };
+        let names = || choices.iter().map(|tasks| process.name_of(tasks[0]));
+        Err(Failure::new(problem).help(match nearest(&name, names()) {
+            Some(meant) => format!("did you mean {}?", code(meant)),
+            None => format!("choose {}", listed(names().map(code), "or")),
+        }))
+    }
+
+    fn advance(&mut self, tasks: &[NodeId]) {
+        let walk = self.last().1.after(self.process(), tasks).expect("the choice may come next");
+        self.steps.push((tasks[0], walk));
+    }
+
+    fn write(&self, out: &mut dyn Write) -> Done {
+        let process = self.process();
+        let tasks: Vec<NodeId> = self.steps.iter().map(|&(task, _)| task).collect();
+        let task = paint(STRONG, clip(&process.spell_with_effects(self.last().0), 300));
+        writeln!(out, "{} {task}", paint(FAINT, format!("step {}:", tasks.len())))?;
+        let mut state = State::default();
+        tasks.iter().for_each(|&task| state.run(process, task));
+        let names = process.names();
+        let literals = sorted(&state, names)
+            .into_iter()
+            .map(|literal| printable(&names.spell_literal(literal)).into());
+        writeln!(out, "  {} {{{}}}", paint(ACCENT, "state"), first_few(literals).join(", "))?;
+        let mut standings: Vec<_> = self
+            .model
+            .program()
+            .obligations
+            .iter()
+            .filter_map(|rule| self.standing(rule, &tasks))
+            .collect();
+        let is_violated = standings.iter().any(|&(status, _)| status == Status::Violated);
+        if standings.len() > SHOWN {
+            standings
+                .sort_by_key(|&(status, _)| (status != Status::Violated, status == Status::Met));
+        }
+        for line in first_few(standings.into_iter().map(|(_, line)| line)) {
+            writeln!(out, "  {line}")?;
+        }
+        let numbered = self.next_names().into_iter().enumerate();
+        let next = numbered.map(|(index, name)| {
+            format!("{} {}", paint(FAINT, format!("[{}]", index + 1)), printable(&clip(&name, 100)))
+        });
+        Ok(match (self.is_over(), is_violated) {
+            (false, _) => {
+                writeln!(out, "  {}  {}", paint(ACCENT, "next"), first_few(next).join("  "))
+            }
+            (true, true) => writeln!(out, "the run is over, and {}", paint(BAD, "does not comply")),
+            (true, false) => writeln!(out, "the run is over, and {}", paint(GOOD, "complies")),
+        }?)
+    }
+
+    /// `None` until the obligation is triggered. A violation stays in view for the rest of the run.
+    fn standing(&self, obligation: &Obligation, tasks: &[NodeId]) -> Option<(Status, String)> {
+        let instances = trace::instances(obligation, self.process(), tasks);
+        let first_with = |status| instances.iter().find(|instance| instance.status == status);
+        let instance =
+            first_with(Status::Violated).or(first_with(Status::InForce)).or(instances.last())?;
+        let at = |step: usize| code(self.process().name_of(tasks[step]));
+        let (mark, remark) = match instance.status {
+            Status::InForce => {
+                (paint(WARNING, "●"), format!("(in force since {})", at(instance.opened)))
+            }
+            Status::Met => (paint(GOOD, "✓"), format!("(met at {})", at(instance.last))),
+            Status::Violated => (paint(BAD, "✗"), format!("(violated at {})", at(instance.last))),
+        };
+        Some((
+            instance.status,
+            format!(
+                "{mark} {} {}",
+                printable(&clip(&obligation.heading(), 300)),
+                paint(FAINT, remark)
+            ),
+        ))
+    }
+}
+
+fn first_few(mut items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
+    let mut few: Vec<String> = items.by_ref().take(SHOWN).collect();
+    few.extend((items.len() > 0).then(|| format!("… {} more", grouped(items.len()))));
+    few
+}
