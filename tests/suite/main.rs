@@ -4,6 +4,7 @@ mod cases;
 mod check;
 mod diagnostics;
 mod docs;
+mod editors;
 mod explain;
 mod input;
 mod language;

@@ -1,0 +1,1 @@
+//! The editors know the same keywords as the grammar.
