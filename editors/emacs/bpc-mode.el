@@ -1,0 +1,212 @@
+;;; bpc-mode.el --- Major mode for business process compliance files  -*- lexical-binding: t; coding: utf-8 -*-
+
+;; Version: 0.1.0
+;; Package-Requires: ((emacs "28.1"))
+;; Keywords: languages
+;; SPDX-License-Identifier: MIT
+
+;;; Commentary:
+
+;; Highlights and indents `.bpc' files.  `M-x eglot' starts `bpc lsp', which
+;; underlines errors and violations as you type.
+
+;;; Code:
+
+(require 'seq)
+
+(defgroup bpc nil
+  "Editing business process compliance files."
+  :group 'languages)
+
+(defcustom bpc-indent-offset 4
+  "Columns of indentation for each open bracket."
+  :type 'integer
+  :safe #'integerp)
+
+(defcustom bpc-program "bpc"
+  "The program that Eglot starts: a name on variable `exec-path', or a full path."
+  :type 'string
+  :risky t)
+
+;;;; Words
+
+(defconst bpc--keywords
+  '((statement "import" "task" "block" "process" "obligation")
+    (modality "achieve" "maintain" "forbid")
+    (operator "seq" "xor" "and" "or" "loop")
+    (clause "when" "until")
+    (negation "not")
+    (skip "skip")
+    (terminal "start" "end")
+    (model "from" "pool"))
+  "The keywords of grammar/bpc.pest, by kind.")
+
+(defconst bpc--hyphens "-\u2212\u2013\u2010\u2011")
+
+(defconst bpc--word (format "[[:alnum:]_]+\\(?:[%s][[:alnum:]_]+\\)*" bpc--hyphens))
+
+(defconst bpc--negation (format "[%s!¬]" bpc--hyphens))
+
+(defun bpc--kind (token)
+  "Return the kind of keyword that TOKEN spells, or nil."
+  (car (seq-find (lambda (entry) (member token (cdr entry))) bpc--keywords)))
+
+(defun bpc--next-token ()
+  "Return the word, in lower case, or the character that follows point."
+  (save-excursion
+    (forward-comment (buffer-size))
+    (if (looking-at (concat bpc--word "\\|."))
+        (downcase (match-string-no-properties 0))
+      "")))
+
+(defun bpc--backward-token ()
+  "Move back over a token and return it in lower case."
+  (forward-comment (- (buffer-size)))
+  (let ((end (point))
+        (letters "[:alnum:]_"))
+    (cond ((bobp))
+          ((nth 3 (save-excursion (syntax-ppss (1- end))))
+           (goto-char (nth 8 (syntax-ppss (1- end)))))
+          ((zerop (skip-chars-backward letters))
+           (backward-char))
+          (t (while (looking-back (format "[%s][%s]" letters bpc--hyphens) (max (point-min) (- (point) 2)))
+               (backward-char)
+               (skip-chars-backward letters))))
+    (downcase (buffer-substring-no-properties (point) end))))
+
+;;;; Highlighting
+
+(defun bpc--name-face (word next)
+  "Return the face of WORD, which begins at point and has NEXT after it.
+Only its place can make it a keyword."
+  (let* ((bracket (nth 1 (syntax-ppss)))
+         (previous (bpc--backward-token))
+         (terminal (eq (bpc--kind word) 'terminal)))
+    (cond ((member previous '("block" "process")) 'font-lock-type-face)
+          ((equal previous "task")
+           (if terminal 'font-lock-constant-face 'font-lock-function-name-face))
+          ((and (equal previous "obligation") (equal next ":")) 'font-lock-preprocessor-face)
+          ((or (memq (bpc--kind previous) '(modality clause negation))
+               (string-match-p (concat "\\`" bpc--negation) previous)
+               (and bracket (eq (char-after bracket) ?{) (member previous '("{" ","))))
+           'font-lock-variable-name-face)
+          (terminal 'font-lock-constant-face)
+          ((and (eq (bpc--kind word) 'model)
+                (not (member previous '("=" "," "(")))
+                (equal (bpc--backward-token) (if (equal word "from") "process" "from")))
+           'font-lock-keyword-face))))
+
+(defun bpc--word-face (start end)
+  "Return the face of the word from START to END."
+  (save-excursion
+    (save-match-data
+      (unless (nth 8 (syntax-ppss start))
+        (let* ((word (downcase (buffer-substring-no-properties start end)))
+               (next (progn (goto-char end) (bpc--next-token)))
+               ;; Statement keywords and modalities are names before these.
+               (name (or (member next '("," ")" "{" "}" "=" ":"))
+                         (eq (bpc--kind next) 'clause))))
+          (goto-char start)
+          (pcase (bpc--kind word)
+            ((or 'operator 'clause) 'font-lock-keyword-face)
+            ((and (or 'statement 'modality) (guard (not name))) 'font-lock-keyword-face)
+            ('negation 'font-lock-negation-char-face)
+            ('skip 'font-lock-constant-face)
+            (_ (bpc--name-face word next))))))))
+
+(defconst bpc--escape "\\\\[\\\"']")
+
+(defconst bpc--font-lock-keywords
+  ;; One pattern, so that the hyphen inside a word is never taken for a negation.
+  `((,(format "\\(%s\\)\\|\\(%s\\)" bpc--word bpc--negation)
+     (1 (bpc--word-face (match-beginning 1) (match-end 1)) nil t)
+     (2 'font-lock-negation-char-face nil t))
+    (,bpc--escape
+     (0 (and (nth 3 (syntax-ppss)) 'font-lock-regexp-grouping-backslash) prepend))))
+
+(defun bpc--syntactic-face (state)
+  "Return the face of the string or comment that the parser STATE is in."
+  (cond ((nth 3 state) 'font-lock-string-face)
+        ((save-excursion (goto-char (nth 8 state)) (looking-at-p "///\\(?:[^/]\\|\\'\\)"))
+         'font-lock-doc-face)
+        (t 'font-lock-comment-face)))
+
+;;;; Strings and comments
+
+(defconst bpc--quotes
+  '(("\"" . "\"") ("'" . "'") ("“„”" . "”“") ("‘‚" . "’‘") ("«" . "»"))
+  "Opening quotes, each with the quotes that close it.")
+
+(defvar bpc-mode-syntax-table
+  (let ((table (make-syntax-table)))
+    (modify-syntax-entry ?/ ". 124b" table)
+    (modify-syntax-entry ?* ". 23" table)
+    (modify-syntax-entry ?# "< b" table)
+    (modify-syntax-entry ?\n "> b" table)
+    ;; `bpc--propertize' finds the strings: a table cannot end one at the end of its line.
+    (dolist (char (string-to-list "\"'“„”‘‚’«»\\=[]"))
+      (modify-syntax-entry char "." table))
+    table))
+
+(defun bpc--propertize (start end)
+  "Mark the first and last character of each string from START to END."
+  (goto-char start)
+  (let ((opening (format "[%s]" (mapconcat #'car bpc--quotes "")))
+        (fence (string-to-syntax "|")))
+    (while (and (< (point) end) (re-search-forward opening end t))
+      (let* ((open (match-beginning 0))
+             (closing (cdr (seq-find (lambda (pair) (seq-contains-p (car pair) (char-after open)))
+                                     bpc--quotes))))
+        (unless (nth 8 (save-excursion (syntax-ppss open)))
+          (put-text-property open (point) 'syntax-table fence)
+          (re-search-forward (format "\\=\\(?:%s\\|[^%s\n]\\)*" bpc--escape closing))
+          (unless (eobp)
+            (forward-char)
+            (put-text-property (1- (point)) (point) 'syntax-table fence)))))))
+
+;;;; Indentation
+
+(defun bpc-indent-line ()
+  "Indent the current line by the number of brackets that are open."
+  (interactive)
+  (let ((column (save-excursion (back-to-indentation) (bpc--indentation))))
+    (cond ((null column) 'noindent)
+          ((> (current-column) (current-indentation)) (save-excursion (indent-line-to column)))
+          (t (indent-line-to column)))))
+
+(defun bpc--indentation ()
+  "Return the column for the text at point, or nil inside a comment."
+  (let ((state (syntax-ppss)))
+    (unless (nth 4 state)
+      (* bpc-indent-offset (max 0 (- (length (nth 9 state)) (skip-chars-forward ")}")))))))
+
+;;;; The mode
+
+;;;###autoload
+(define-derived-mode bpc-mode prog-mode "bpc"
+  "Major mode for business processes and the obligations they must obey."
+  (setq-local font-lock-defaults
+              '(bpc--font-lock-keywords
+                nil nil nil (font-lock-syntactic-face-function . bpc--syntactic-face)))
+  (setq-local syntax-propertize-function #'bpc--propertize)
+  (setq-local comment-start "// ")
+  (setq-local comment-end "")
+  (setq-local comment-start-skip "\\(?://+\\|#+\\|/\\*+\\)[ \t]*")
+  (setq-local indent-line-function #'bpc-indent-line)
+  (setq-local indent-tabs-mode nil)
+  (setq-local electric-indent-chars (append '(?\) ?}) electric-indent-chars)))
+
+;;;###autoload
+(add-to-list 'auto-mode-alist '("\\.bpc\\'" . bpc-mode))
+
+(defun bpc--server-command (&rest _)
+  "Return the command line of the language server."
+  (list bpc-program "lsp"))
+
+(defvar eglot-server-programs)
+(with-eval-after-load 'eglot
+  (add-to-list 'eglot-server-programs '(bpc-mode . bpc--server-command)))
+
+(provide 'bpc-mode)
+
+;;; bpc-mode.el ends here

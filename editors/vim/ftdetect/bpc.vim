@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.bpc setfiletype bpc

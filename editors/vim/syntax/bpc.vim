@@ -1,0 +1,98 @@
+" Follows grammar/bpc.pest. `:syntax keyword` would find the `or` in `send-or-wait`, so every word
+" is a match: bpcName takes it whole, unless a later item matches at the same place.
+
+if exists('b:current_syntax')
+  finish
+endif
+scriptencoding utf-8
+
+syntax case ignore
+syntax iskeyword @,48-57,_,192-255
+syntax sync minlines=200 linebreaks=1
+
+let s:hyphen = '[-\u2212\u2013\u2010\u2011]'
+let s:word = '%(\k+%(' . s:hyphen . '\k+)*)@>'
+
+function! s:words(list) abort
+  return '%(' . join(split(a:list), '|') . ')%(' . s:hyphen . '?\k)@!'
+endfunction
+
+function! s:match(group, pattern, ...) abort
+  execute 'syntax match' a:group '~\v' . a:pattern . '~' join(a:000)
+endfunction
+
+function! s:then(groups) abort
+  return 'skipwhite skipempty nextgroup=' . a:groups
+endfunction
+
+let s:statement = s:words('import task block process obligation')
+let s:modality = s:words('achieve maintain forbid')
+let s:operator = s:words('seq xor and or loop')
+let s:clause = s:words('when until')
+let s:terminal = s:words('start end')
+
+let s:gap = '%(\_s|%(//|#).*\n|/\*%(\_[^*]|\*+\_[^*/])*\*+/)*'
+" Statement keywords and modalities are names before these.
+let s:not_a_name = '%(' . s:gap . '%([,){}=:]|' . s:clause . '))@!'
+let s:reserved = [s:operator, s:clause, s:words('skip not'), s:statement . s:not_a_name, s:modality . s:not_a_name]
+let s:name = '%(' . join(s:reserved, '|') . ')@!' . s:word
+
+call s:match('bpcName', s:word)
+call s:match('bpcConstant', s:words('skip') . '|' . s:terminal)
+call s:match('bpcOperator', s:operator)
+
+call s:match('bpcLiteral', s:name, 'contained')
+call s:match('bpcNegation', s:hyphen . '|[!¬]|' . s:words('not'), s:then('bpcLiteral'))
+call s:match('bpcKeyword', s:modality . s:not_a_name . '|' . s:clause, s:then('bpcLiteral'))
+
+call s:match('bpcTask', '%(' . s:terminal . ')@!' . s:name, 'contained')
+call s:match('bpcBlock', s:name, 'contained')
+call s:match('bpcProcess', s:name, 'contained', s:then('bpcFrom'))
+call s:match('bpcObligation', s:name . '%(' . s:gap . ':)@=', 'contained')
+call s:match('bpcFrom', s:words('from'), 'contained', s:then('bpcModel'))
+call s:match('bpcPool', s:words('pool'), 'contained')
+
+call s:match('bpcStatement', s:words('import') . s:not_a_name)
+call s:match('bpcStatement', s:words('task') . s:not_a_name, s:then('bpcTask'))
+call s:match('bpcStatement', s:words('block') . s:not_a_name, s:then('bpcBlock'))
+call s:match('bpcStatement', s:words('process') . s:not_a_name, s:then('bpcProcess,bpcQuotedProcess'))
+call s:match('bpcStatement', s:words('obligation') . s:not_a_name, s:then('bpcObligation'))
+
+" A new statement ends it too, so that a missing brace does not spoil the rest of the file.
+let s:ends = 'end=/}/ end=~\v<%(' . s:statement . s:not_a_name . ')@=~'
+execute 'syntax region bpcEffects start=/{/' s:ends 'contains=@bpcInEffects'
+syntax cluster bpcInEffects contains=bpcLiteral,bpcNegation,bpcString,bpcComment,bpcDocComment,bpcBlockComment
+
+syntax match bpcEscape /\\[\\"']/ contained
+for [s:open, s:close] in [['"', '"'], ["'", "'"], ['“„”', '”“'], ['‘‚', '’‘'], ['«', '»']]
+  let s:quoted = printf('start=/[%s]/ end=/[%s]/ end=/$/ contains=bpcEscape', s:open, s:close)
+  execute 'syntax region bpcString' s:quoted
+  execute 'syntax region bpcQuotedProcess contained' s:quoted s:then('bpcFrom')
+  execute 'syntax region bpcModel contained' s:quoted s:then('bpcPool')
+endfor
+
+syntax match bpcComment ~\%(//\|#\).*~ contains=@Spell
+syntax match bpcDocComment ~////\@!.*~ contains=@Spell
+syntax region bpcBlockComment start=~/\*~ end=~\*/~ contains=@Spell
+
+highlight default link bpcStatement Statement
+highlight default link bpcOperator Keyword
+highlight default link bpcKeyword Keyword
+highlight default link bpcFrom Keyword
+highlight default link bpcPool Keyword
+highlight default link bpcConstant Constant
+highlight default link bpcNegation Operator
+highlight default link bpcLiteral Identifier
+highlight default link bpcTask Function
+highlight default link bpcBlock Type
+highlight default link bpcProcess Type
+highlight default link bpcObligation Macro
+highlight default link bpcString String
+highlight default link bpcQuotedProcess String
+highlight default link bpcModel String
+highlight default link bpcEscape SpecialChar
+highlight default link bpcComment Comment
+highlight default link bpcBlockComment Comment
+highlight default link bpcDocComment SpecialComment
+
+let b:current_syntax = 'bpc'

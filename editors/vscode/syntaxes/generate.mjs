@@ -1,0 +1,122 @@
+// Prints the TextMate grammar, whose JSON has no way to name a piece of a regular expression.
+// `npm run grammar` saves it. The pieces follow grammar/bpc.pest.
+
+import { stdout } from "node:process";
+
+const re = String.raw;
+
+const hyphen = re`[-\x{2212}\x{2013}\x{2010}\x{2011}]`;
+const word = re`(?>\w+(?:${hyphen}\w+)*)`;
+const words = (...list) => re`(?i:${list.join("|")})(?!${hyphen}?\w)`;
+
+const statement = words("import", "task", "block", "process", "obligation");
+const modality = words("achieve", "maintain", "forbid");
+const operator = words("seq", "xor", "and", "or", "loop");
+const clause = words("when", "until");
+const terminal = words("start", "end");
+const negation = `${hyphen}|[!¬]|${words("not")}`;
+
+const gap = re`(?>\s|/\*.*?\*/)*+`;
+// Statement keywords and modalities are names before these.
+const notAName = `(?!${gap}(?:[,){}=:]|${clause}))`;
+const reserved = `${operator}|${clause}|${words("skip", "not")}|(?:${statement}|${modality})${notAName}`;
+const name = `(?!${reserved})${word}`;
+
+const quotes = [['"', '"'], ["'", "'"], ["“„”", "”“"], ["‘‚", "’‘"], ["«", "»"]];
+const escape = re`\\[\\"']`;
+const quoted = quotes.map(([open, close]) => `[${open}](?>${escape}|[^${close}])*+[${close}]`).join("|");
+
+const scope = (name) => ({ name: `${name}.bpc` });
+const token = (name, match) => ({ ...scope(name), match });
+const include = (...rules) => rules.map((rule) => ({ include: `#${rule}` }));
+
+/** A keyword and the name that it defines. */
+const definition = (keyword, entity, defined = name) => ({
+  match: re`(${words(keyword)})${notAName}\s*(${defined})`,
+  captures: { 1: scope("storage.type"), 2: scope(entity) },
+});
+
+/** Lasts, over line breaks too, until a token that none of `patterns` matches. */
+const run = (begin, beginCaptures, patterns) => ({
+  begin,
+  beginCaptures,
+  end: re`(?=\S)`,
+  applyEndPatternLast: true,
+  patterns: [...include("comment"), ...patterns],
+});
+
+/** A new statement ends it too, so that a missing bracket does not spoil the rest of the file. */
+const brackets = (open, close, patterns) => ({
+  begin: `[${open}]`,
+  end: `[${close}]|(?=${statement}${notAName}${gap}(?!//|#)\\S)`,
+  captures: { 0: scope("punctuation.section.brackets") },
+  patterns: [...include("comment", "string", "separator"), ...patterns],
+});
+
+const repository = {
+  comment: {
+    patterns: [
+      token("comment.line.documentation", "///(?!/).*"),
+      token("comment.line.plain", "(?://|#).*"),
+      { ...scope("comment.block"), begin: re`/\*`, end: re`\*/` },
+    ],
+  },
+  string: {
+    patterns: quotes.map(([open, close]) => ({
+      ...scope("string.quoted"),
+      begin: `[${open}]`,
+      end: `[${close}]|$`,
+      patterns: [token("constant.character.escape", escape)],
+    })),
+  },
+  separator: token("punctuation.separator", "[,;:=]"),
+  negation: token("keyword.operator.negation", negation),
+  model: run(
+    re`(${words("process")})${notAName}\s*(?:(${name})|(${quoted}))`,
+    { 1: scope("storage.type"), 2: scope("entity.name.type"), 3: { patterns: include("string") } },
+    [
+      run(words("from"), { 0: scope("keyword.control") }, [
+        ...include("string"),
+        token("keyword.control", words("pool")),
+      ]),
+    ],
+  ),
+  statement: {
+    patterns: [
+      definition("task", "constant.language", terminal),
+      definition("task", "entity.name.function"),
+      definition("block", "entity.name.type"),
+      definition("obligation", "entity.name.function.preprocessor", `${name}(?=${gap}:)`),
+      token("storage.type", `${statement}${notAName}`),
+    ],
+  },
+  condition: {
+    match: re`(${modality}${notAName}|${clause})\s*(${negation})?\s*(${name})?`,
+    captures: {
+      1: scope("keyword.control"),
+      2: scope("keyword.operator.negation"),
+      3: scope("variable.other.property"),
+    },
+  },
+  effects: brackets("{", "}", [...include("negation"), token("variable.other.property", word)]),
+  node: {
+    patterns: [
+      brackets("(", ")", include("node")),
+      ...include("effects"),
+      token("keyword.control", operator),
+      token("constant.language", `${words("skip")}|${terminal}`),
+      // Taking each word whole is what keeps the `or` of `send-or-wait` from being a keyword.
+      token("meta.name", word),
+    ],
+  },
+};
+
+const grammar = {
+  comment: "Written by generate.mjs: edit that, and run `npm run grammar`.",
+  name: "bpc",
+  scopeName: "source.bpc",
+  patterns: include("comment", "string", "separator", "model", "statement", "condition", "negation", "node"),
+  repository,
+};
+
+stdout.write(`${JSON.stringify(grammar, null, 2)}\n`);
