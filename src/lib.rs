@@ -28,6 +28,7 @@ mod diagnostic;
 mod ir;
 mod limits;
 mod lower;
+mod lsp;
 mod repl;
 mod report;
 mod source;

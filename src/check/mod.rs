@@ -7,7 +7,7 @@ mod exhaustive;
 #[cfg(test)]
 mod properties;
 #[cfg(test)]
-mod random;
+pub(crate) mod random;
 pub(crate) mod roles;
 pub(crate) mod stem;
 pub(crate) mod stepping;

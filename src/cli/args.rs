@@ -51,6 +51,14 @@ pub(super) enum Command {
     Explain(Explain),
     /// Print the process trees and obligations, with blocks and imports resolved
     Ir(Inspect),
+    /// Put files in the canonical layout
+    Fmt(Fmt),
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Some editors always pass this
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a script that completes bpc's commands in a shell
     Completions {
         /// The shell to write it for
@@ -90,6 +98,17 @@ pub(super) struct Check {
     /// Check again whenever a file or one of its imports changes
     #[arg(long)]
     pub watch: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Fmt {
+    /// The files to format in place; `-` formats standard input to standard output
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+
+    /// Change nothing; list the files that would change, and exit with 1 if there are any
+    #[arg(long)]
+    pub check: bool,
 }
 
 #[derive(Args)]

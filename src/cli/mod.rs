@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod fmt;
 mod inspect;
 mod repl;
 mod watch;
@@ -38,11 +39,13 @@ pub fn main() -> ExitCode {
         Command::Traces(args) => inspect::traces(args),
         Command::Explain(args) => inspect::explain(args),
         Command::Ir(args) => inspect::ir(args),
+        Command::Fmt(args) => Ok(fmt::run(args)),
+        Command::Lsp { .. } => Ok(if crate::lsp::serve() { Exit::Success } else { Exit::Failure }),
         Command::Completions { shell } => {
             // clap_complete panics if it cannot write.
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "bpc", &mut script);
-            Ok(print(|out| out.write_all(&script)))
+            Ok(print_bytes(&script))
         }
     };
     let (Ok(exit) | Err(exit)) = exit;
@@ -55,7 +58,16 @@ fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Exit {
     let choice = anstream::AutoStream::choice(&io::stdout());
     let buffered: Box<dyn Write> = Box::new(BufWriter::with_capacity(1 << 16, io::stdout().lock()));
     let mut out = anstream::AutoStream::new(buffered, choice);
-    match write(&mut out).and_then(|()| out.flush()) {
+    printed(write(&mut out).and_then(|()| out.flush()))
+}
+
+/// Writes a document, in which nothing may be taken for a colour code.
+fn print_bytes(bytes: &[u8]) -> Exit {
+    printed(io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()))
+}
+
+fn printed(result: io::Result<()>) -> Exit {
+    match result {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             fail(&format!("cannot write the output: {error}"))
         }

@@ -4,7 +4,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::load::{Input, Link, Loaded, Scoped};
+use super::load::{Input, Loaded, Scoped};
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{Ast, Effects, Name, Node, NodeKind, Statement, StatementKind};
@@ -31,7 +31,6 @@ pub(crate) struct Ledger {
     pub cuts: Vec<Span>,
     /// By the statement that is gone: the names and inline effects that outlive it.
     pub kept: FxHashMap<Span, Vec<[Span; 2]>>,
-    pub links: Vec<Link>,
     /// The processes of imported files.
     pub ignored: Vec<Span>,
 }
@@ -75,11 +74,11 @@ impl Key {
 
 /// Takes out of `loaded` whatever a later layer replaces.
 pub(super) fn settle(loaded: &mut Loaded) -> Ledger {
-    let (links, ignored) = (std::mem::take(&mut loaded.links), std::mem::take(&mut loaded.ignored));
+    let ignored = std::mem::take(&mut loaded.ignored);
     let mut settler = Settler {
         ast: &mut loaded.ast,
         drops: &loaded.drops,
-        ledger: Ledger { links, ignored, ..Ledger::default() },
+        ledger: Ledger { ignored, ..Ledger::default() },
         layers: FxHashMap::default(),
         meanings: FxHashMap::default(),
         orphans: IndexMap::new(),

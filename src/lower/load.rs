@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::layers::{Key, Layer};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::source::{Decoded, Files, Flaw, Sources, Span, decode, tidy};
+use crate::source::{Decoded, Files, Flaw, SourceFile, Sources, Span, decode, tidy};
 use crate::syntax::ast::{Ast, Statement, StatementKind};
 use crate::syntax::parse;
 use crate::text::{code, grouped};
@@ -70,14 +70,7 @@ pub(super) fn load(
     files: &dyn Files,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Loaded {
-    let mut loader = Loader {
-        files,
-        diagnostics,
-        loaded: Loaded::default(),
-        seen: FxHashSet::default(),
-        chain: Vec::new(),
-        layer: 0,
-    };
+    let mut loader = Loader::new(files, diagnostics);
     for layer in layers {
         match layer {
             Layer::Source(input) => _ = loader.file(input, None),
@@ -86,6 +79,12 @@ pub(super) fn load(
         loader.layer += 1;
     }
     loader.loaded
+}
+
+pub(super) fn read_alone(input: Input, diagnostics: &mut Vec<Diagnostic>) -> Sources {
+    let mut loader = Loader::new(&crate::source::Disk, diagnostics);
+    loader.source(input, None);
+    loader.loaded.sources
 }
 
 struct Loader<'a> {
@@ -98,7 +97,12 @@ struct Loader<'a> {
     layer: usize,
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    fn new(files: &'a dyn Files, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+        let (loaded, seen, chain) = Default::default();
+        Self { files, diagnostics, loaded, seen, chain, layer: 0 }
+    }
+
     /// Returns the file's index among the sources.
     fn file(&mut self, input: Input, import: Option<Span>) -> Option<usize> {
         let identity = input.path.as_deref().map(|path| self.files.identify(path));
@@ -171,14 +175,15 @@ impl Loader<'_> {
                 Ok(decoded)
             }
         });
-        let Decoded { text, flaw, .. } = match decoded {
+        let Decoded { text, flaw, encoding } = match decoded {
             Ok(decoded) => decoded,
             Err(error) => {
                 self.diagnostics.push(unreadable(&input.name, &error, import));
                 return None;
             }
         };
-        let index = self.loaded.sources.add(input.name, input.path, text);
+        let index =
+            self.loaded.sources.add(SourceFile::new(input.name, input.path, text, encoding));
         let Some((flaw, offset)) = flaw else { return Some(index) };
         let file = &self.loaded.sources.files()[index];
         let length = file.text[offset..].chars().next().map_or(0, char::len_utf8);

@@ -14,8 +14,8 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::Program;
 use crate::source::{Files, Sources};
 use layers::{Layer, Ledger};
-pub(crate) use load::Input;
 use load::Loaded;
+pub(crate) use load::{Input, Link};
 use scope::Scope;
 
 /// A program, or the errors that stand in its way, with the text that both point into.
@@ -28,6 +28,7 @@ pub(crate) struct Compilation {
     pub diagnostics: Vec<Diagnostic>,
     /// Every path that was tried, found or not: a change to any may change the result.
     pub paths: Vec<PathBuf>,
+    pub links: Vec<Link>,
 }
 
 impl Compilation {
@@ -41,6 +42,13 @@ pub(crate) fn compile(input: Input, files: &dyn Files) -> Compilation {
     let mut diagnostics = Vec::new();
     let loaded = load::load(vec![Layer::Source(input)], files, &mut diagnostics);
     lower(loaded, diagnostics)
+}
+
+/// Reads a file without what it imports, or gives the errors that stop that.
+pub(crate) fn read_alone(input: Input) -> Compilation {
+    let mut diagnostics = Vec::new();
+    let sources = load::read_alone(input, &mut diagnostics).into();
+    Compilation { sources, program: Program::default(), diagnostics, paths: vec![], links: vec![] }
 }
 
 /// Compiles several sources as one, in which each replaces what earlier ones said of a name.
@@ -61,5 +69,11 @@ fn lower(mut loaded: Loaded, mut diagnostics: Vec<Diagnostic>) -> Compilation {
         program = expand::program(&mut loaded.ast, &scope, &measured.sizes);
     }
     diagnostics.sort_by_key(|diagnostic| (diagnostic.span.is_none(), diagnostic.span));
-    Compilation { sources: Arc::new(loaded.sources), program, diagnostics, paths: loaded.paths }
+    Compilation {
+        sources: Arc::new(loaded.sources),
+        program,
+        diagnostics,
+        paths: loaded.paths,
+        links: loaded.links,
+    }
 }

@@ -3,11 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::{Done, Failure, Session, help};
-use crate::syntax::tokens::{TokenKind, tokens};
-use crate::syntax::unspelled;
 use crate::text::{code, listed, nearest};
 
 pub(super) struct Command {
@@ -131,14 +127,6 @@ pub(super) fn find(typed: &str) -> Done<&'static Command> {
 pub(super) fn meant_by(word: &str) -> Option<&'static str> {
     let word = if word == "exit" { "quit" } else { word };
     COMMANDS.iter().map(|command| command.name).find(|&name| name == word)
-}
-
-/// An argument as a name. Quotes are allowed, and never needed.
-pub(super) fn name_in(argument: &str) -> String {
-    let is_quoted = tokens(argument, 0)
-        .next()
-        .is_some_and(|token| token.kind == TokenKind::Quoted && token.text == argument);
-    if is_quoted { unspelled(argument).nfc().collect() } else { argument.nfc().collect() }
 }
 
 pub(super) fn path_in(argument: &str) -> PathBuf {

@@ -7,6 +7,7 @@ use super::commands::{self, COMMANDS};
 use super::model::Model;
 use super::{changes, lines};
 use crate::lower::layers::Key;
+use crate::source::paths_beginning;
 use crate::syntax::outline::{Definition, Expected, at_cursor};
 use crate::syntax::spelled;
 
@@ -110,17 +111,13 @@ fn in_statement(model: &Model, expected: Expected, word: &str) -> Vec<String> {
     candidates
 }
 
-/// The entries of the folder in which a half-typed path ends.
 fn paths(typed: &str) -> Vec<String> {
-    let (folder, begun) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
-    let entries =
-        Path::new(".").join(commands::path_in(folder)).read_dir().into_iter().flatten().flatten();
-    let visible = entries.filter_map(|entry| {
-        let name = entry.file_name().into_string().ok()?;
-        let slash = if entry.path().is_dir() { "/" } else { "" };
-        (begun.starts_with('.') || !name.starts_with('.')).then(|| format!("{folder}{name}{slash}"))
-    });
-    visible.collect()
+    match (typed.strip_prefix("~/"), dirs::home_dir()) {
+        (Some(rest), Some(home)) => {
+            paths_beginning(&home, rest).iter().map(|path| format!("~/{path}")).collect()
+        }
+        _ => paths_beginning(Path::new("."), typed),
+    }
 }
 
 /// Every definition, and every task that has only inline effects.

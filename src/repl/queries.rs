@@ -2,7 +2,6 @@
 
 use std::io::Write;
 
-use super::commands::name_in;
 use super::{Done, Failure, Session, changes, save};
 use crate::check::Refusal;
 use crate::check::traces::{self, Bounds};
@@ -11,6 +10,7 @@ use crate::ir::{Obligation, Process};
 use crate::report::explain::{self, Focus};
 use crate::report::style::{FAINT, highlighted, paint};
 use crate::report::{self, Report, Request, Selection, human, snippet, tree, unknown};
+use crate::syntax::bare_or_quoted;
 
 /// A screen holds about this many short executions.
 const TRACES: usize = 10;
@@ -75,7 +75,7 @@ impl Session {
         let last = processes.len().checked_sub(1).ok_or_else(|| {
             Failure::new("there is no process yet").help("type one, such as `seq(order, ship)`")
         })?;
-        let name = name_in(name);
+        let name = bare_or_quoted(name);
         let is_named = |process: &Process| process.name == name;
         processes.iter().position(is_named).or(name.is_empty().then_some(last)).ok_or_else(|| {
             unknown("process", &name, processes.iter().map(|process| &process.name[..])).into()
@@ -90,7 +90,7 @@ impl Session {
             return Err(Failure::new("there is no obligation yet")
                 .help("type one, such as `obligation achieve shipped when ordered`"));
         }
-        let names = [name_in(name)];
+        let names = [bare_or_quoted(name)];
         let by_obligation = Selection::new(&[], &names);
         let by_process = Selection::new(&names, &[]);
         if name.is_empty() {

@@ -121,7 +121,7 @@ pub(super) fn source_text(model: &Model, folder: &Path, is_flat: bool) -> String
         });
         edits.insert(span, Edit::Supplant(lines.collect::<Vec<_>>().join("\n")));
     }
-    for link in &ledger.links {
+    for link in &model.compilation.links {
         let base = sources
             .file_of(link.span)
             .path
@@ -139,7 +139,7 @@ pub(super) fn source_text(model: &Model, folder: &Path, is_flat: bool) -> String
             );
         }
     }
-    let is_imported = |index| ledger.links.iter().any(|link| link.source == Some(index));
+    let is_imported = |index| model.compilation.links.iter().any(|link| link.source == Some(index));
     let roots = (0..sources.files().len()).filter(|&index| !is_imported(index));
     let texts =
         roots.map(|index| edited(sources, index, &edits)).filter(|text| !text.trim().is_empty());

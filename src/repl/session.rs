@@ -15,7 +15,7 @@ use crate::report::style::{FAINT, paint};
 use crate::report::{human, unknown};
 use crate::source::Overlay;
 use crate::syntax::outline::{Definition, Role, outline};
-use crate::syntax::spelled;
+use crate::syntax::{bare_or_quoted, spelled};
 use crate::text::{code, listed};
 
 pub(crate) struct Session {
@@ -203,7 +203,7 @@ impl Session {
     pub(super) fn remove(&mut self, argument: &str, out: &mut dyn Write) -> Done {
         let keys = completion::droppable(&self.model);
         let is_named = |key: &Key, typed: &str| {
-            key.name == typed || commands::name_in(&key.name) == commands::name_in(typed)
+            key.name == typed || bare_or_quoted(&key.name) == bare_or_quoted(typed)
         };
         let is_meant = |key: &&Key| {
             let after_kind =

@@ -5,7 +5,6 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use super::commands::name_in;
 use super::model::Model;
 use super::{Done, Failure, Session, changes};
 use crate::check::stepping::Walk;
@@ -14,6 +13,7 @@ use crate::check::{self, Settings};
 use crate::ir::{NodeId, Obligation, Process};
 use crate::report::style::{ACCENT, BAD, FAINT, GOOD, STRONG, WARNING, paint};
 use crate::report::traces::sorted;
+use crate::syntax::bare_or_quoted;
 use crate::text::{clip, code, grouped, listed, nearest, printable};
 
 /// Literals, obligations and next tasks that one step shows.
@@ -161,7 +161,7 @@ impl Run {
                 Failure::new("the run is over").help("`:back` returns, and `:run` starts again")
             );
         }
-        let (process, mut choices, name) = (self.process(), self.choices(), name_in(typed));
+        let (process, mut choices, name) = (self.process(), self.choices(), bare_or_quoted(typed));
         let is_on_script =
             self.steps.iter().zip(&self.script).all(|((task, _), scripted)| task == scripted);
         if let Some(&task) =

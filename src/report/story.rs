@@ -2,7 +2,7 @@
 
 use super::Finding;
 use crate::check::{Cause, Constraint, Counterexample, Step, Violation};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Label};
 use crate::ir::{Literal, Modality, NodeId};
 use crate::source::Span;
 use crate::text::{clip, code, listed};
@@ -36,10 +36,7 @@ impl Story<'_> {
         let Finding { obligation, process, .. } = self.finding;
         let mut diagnostic = Diagnostic::new(Code::Violation, self.headline());
         diagnostic.span = Some(self.place_to_blame(self.violation.triggers[0]));
-        for (index, beat) in self.beats().iter().enumerate() {
-            diagnostic = diagnostic
-                .label(self.finding.place_of(beat.task), format!("{}. {}", index + 1, beat.text));
-        }
+        diagnostic.labels = self.labels(|_| String::new());
         diagnostic = diagnostic.label(obligation.span, "");
         if let Some(doc) = &obligation.doc {
             diagnostic = diagnostic.note("about", clip(&doc.replace('\n', " "), 2000));
@@ -68,6 +65,16 @@ impl Story<'_> {
                 )
             }
         }
+    }
+
+    /// The beats, numbered, each with what `subject` says of its task.
+    pub fn labels(&self, subject: impl Fn(NodeId) -> String) -> Vec<Label> {
+        let beats = self.beats().into_iter().zip(1..);
+        let labels = beats.map(|(Beat { task, text, .. }, number): (_, usize)| Label {
+            span: self.finding.place_of(task),
+            text: format!("{number}. {}{text}", subject(task)),
+        });
+        labels.collect()
     }
 
     /// The trigger or, where that is a `start` that nobody wrote, the step that goes wrong.

@@ -11,7 +11,6 @@ pub(crate) enum Encoding {
 
 pub(crate) struct Decoded {
     pub text: String,
-    #[expect(dead_code, reason = "for front ends that write files")]
     pub encoding: Encoding,
     /// What was wrong or had to be guessed, and at which byte of `text`.
     pub flaw: Option<(Flaw, usize)>,
@@ -46,6 +45,21 @@ pub(crate) fn decode(mut bytes: Vec<u8>) -> Decoded {
         decoded.text.pop();
     }
     decoded
+}
+
+impl Encoding {
+    /// The bytes from which [`decode`] would read this text in this encoding.
+    pub fn encode(self, text: &str) -> Vec<u8> {
+        let marked = |mark| if mark { format!("\u{feff}{text}") } else { text.into() };
+        match self {
+            Self::Utf8 { mark } => marked(mark).into(),
+            Self::Utf16 { big_endian, mark } => {
+                let bytes = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
+                marked(mark).encode_utf16().flat_map(bytes).collect()
+            }
+            Self::Windows1252 => WINDOWS_1252.encode(text).0.into(),
+        }
+    }
 }
 
 fn unusable(flaw: Flaw) -> Decoded {

@@ -96,6 +96,18 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     draft.persist(target).map(drop).map_err(|failure| failure.error)
 }
 
+/// The ways to go on with a half-typed path that is relative to `base`. A folder ends in `/`.
+pub(crate) fn paths_beginning(base: &Path, typed: &str) -> Vec<String> {
+    let (folder, begun) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
+    let entries = base.join(folder).read_dir().into_iter().flatten().flatten();
+    let paths = entries.filter_map(|entry| {
+        let name = entry.file_name().into_string().ok().filter(|name| name.starts_with(begun))?;
+        let slash = if entry.path().is_dir() { "/" } else { "" };
+        (!begun.is_empty() || !name.starts_with('.')).then(|| format!("{folder}{name}{slash}"))
+    });
+    paths.collect()
+}
+
 /// Reads a stream of unknown length, giving up at the size limit.
 pub(crate) fn read_limited(reader: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();

@@ -9,23 +9,27 @@ const STRIDE: usize = 256;
 pub(super) struct Lines {
     starts: Vec<u32>,
     characters: Vec<u32>,
+    /// Where the characters are that take two units in UTF-16.
+    astral: Vec<u32>,
 }
 
 impl Lines {
     /// A line ends at LF, CRLF or a lone CR.
     pub fn new(text: &str) -> Self {
         let bytes = text.as_bytes();
-        let mut starts = vec![0];
+        let (mut starts, mut astral) = (vec![0], Vec::new());
         for (offset, &byte) in bytes.iter().enumerate() {
             if byte == b'\n' || (byte == b'\r' && bytes.get(offset + 1) != Some(&b'\n')) {
                 starts.push(offset as u32 + 1);
+            } else if byte >= 0xf0 {
+                astral.push(offset as u32);
             }
         }
         let mut characters = vec![0];
         for chunk in bytes.chunks(STRIDE) {
             characters.push(characters[characters.len() - 1] + characters_in(chunk) as u32);
         }
-        Self { starts, characters }
+        Self { starts, characters, astral }
     }
 
     pub fn line_at(&self, offset: usize) -> usize {
@@ -36,6 +40,11 @@ impl Lines {
         let start_of = |line: usize| self.starts.get(line).map_or(text.len(), |&at| at as usize);
         let start = start_of(line);
         start..start + text[start..start_of(line + 1)].trim_end_matches(['\r', '\n']).len()
+    }
+
+    pub fn utf16_units_before(&self, text: &str, offset: usize) -> usize {
+        self.characters_before(text, offset)
+            + self.astral.partition_point(|&at| (at as usize) < offset)
     }
 
     pub fn characters_before(&self, text: &str, offset: usize) -> usize {

@@ -8,9 +8,9 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-pub(crate) use decode::{Decoded, Flaw, decode};
+pub(crate) use decode::{Decoded, Encoding, Flaw, decode};
 pub use files::Files;
-pub(crate) use files::{Disk, Overlay, read_limited, tidy, write_atomically};
+pub(crate) use files::{Disk, Overlay, paths_beginning, read_limited, tidy, write_atomically};
 use lines::Lines;
 
 /// A range of bytes in [`Sources`], where all files lie end to end in the order they were read.
@@ -61,6 +61,7 @@ pub(crate) struct SourceFile {
     /// `None` for text that was typed or piped in.
     pub path: Option<PathBuf>,
     pub text: String,
+    pub encoding: Encoding,
     base: u32,
     lines: OnceLock<Lines>,
 }
@@ -71,9 +72,9 @@ impl Sources {
     }
 
     /// Adds a file and returns its index. The caller keeps the total within the size limit.
-    pub fn add(&mut self, name: String, path: Option<PathBuf>, text: String) -> usize {
+    pub fn add(&mut self, file: SourceFile) -> usize {
         let base = self.total_bytes() as u32;
-        self.files.push(SourceFile { name, path, text, base, lines: OnceLock::new() });
+        self.files.push(SourceFile { base, ..file });
         self.files.len() - 1
     }
 
@@ -110,6 +111,22 @@ impl Sources {
 }
 
 impl SourceFile {
+    /// Text that is part of no compilation. Its spans are plain offsets.
+    pub fn alone(text: String) -> Self {
+        Self::new(String::new(), None, text, Encoding::Utf8 { mark: false })
+    }
+
+    pub fn new(name: String, path: Option<PathBuf>, text: String, encoding: Encoding) -> Self {
+        Self { name, path, text, encoding, base: 0, lines: OnceLock::new() }
+    }
+
+    /// The line, and the column in UTF-16 units, both counted from 0.
+    pub fn utf16_position(&self, offset: usize) -> (usize, usize) {
+        let line = self.line_at(offset);
+        let units = |offset| self.lines().utf16_units_before(&self.text, offset);
+        (line, units(offset) - units(self.line_range(line).start))
+    }
+
     pub fn span(&self, range: Range<usize>) -> Span {
         Span { start: self.base + range.start as u32, end: self.base + range.end as u32 }
     }

@@ -7,7 +7,7 @@ use super::ast::{
     WrittenLiteral,
 };
 use super::names::unspelled;
-use super::tokens::{TokenKind, tokens};
+use super::tokens::tokens;
 use super::{Literal, Rule, Symbol, too_deep};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
@@ -197,10 +197,6 @@ fn doc_comment(gap: &str) -> Option<Box<str>> {
     if !gap.contains("///") {
         return None;
     }
-    let lines: Vec<&str> = tokens(gap, 0)
-        .filter(|token| token.kind == TokenKind::Comment && !token.text.starts_with("////"))
-        .filter_map(|token| token.text.strip_prefix("///"))
-        .map(str::trim)
-        .collect();
+    let lines: Vec<&str> = tokens(gap, 0).filter_map(|token| token.doc_line()).collect();
     Some(lines.join("\n").trim()).filter(|doc| !doc.is_empty()).map(Box::from)
 }

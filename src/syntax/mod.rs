@@ -3,6 +3,9 @@
 pub(crate) mod ast;
 mod build;
 mod errors;
+pub(crate) mod format;
+#[cfg(test)]
+mod format_properties;
 mod names;
 pub(crate) mod outline;
 pub(crate) mod tokens;
@@ -13,7 +16,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::SourceFile;
 use ast::{Ast, Statement};
-pub(crate) use names::{Literal, Names, Symbol, quoted, spelled, unspelled};
+pub(crate) use names::{Literal, Names, Symbol, bare_or_quoted, quoted, spelled, unspelled};
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -54,9 +57,7 @@ pub(crate) fn parse(
 
 /// Whether the only fault of a text is that it stops in the middle of a statement.
 pub(crate) fn stops_short(text: &str) -> bool {
-    let mut sources = crate::source::Sources::new();
-    sources.add(String::new(), None, format!("{text}\n;"));
-    let file = &sources.files()[0];
+    let file = &SourceFile::alone(format!("{text}\n;"));
     let mut errors = Vec::new();
     parse(file, &mut Ast::default(), &mut errors);
     errors.first().and_then(|error| error.span) == Some(file.span(text.len() + 1..text.len() + 2))

@@ -123,6 +123,12 @@ pub(crate) fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }
 
+/// A name that was typed on its own, where quotes are allowed and never needed.
+pub(crate) fn bare_or_quoted(typed: &str) -> String {
+    let is_quoted = Grammar::parse(Rule::quoted, typed).is_ok_and(|pairs| pairs.as_str() == typed);
+    if is_quoted { unspelled(typed).nfc().collect() } else { typed.nfc().collect() }
+}
+
 /// The name that a word or a quoted text stands for.
 pub(crate) fn unspelled(spelling: &str) -> Cow<'_, str> {
     const HYPHENS: [char; 4] = ['\u{2212}', '\u{2013}', '\u{2010}', '\u{2011}'];

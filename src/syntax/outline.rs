@@ -195,3 +195,45 @@ impl Reader {
         if self.depth == 0 { Expected::Statement } else { Expected::Mark }
     }
 }
+
+/// A statement, as far as it has been typed.
+#[derive(Debug)]
+pub(crate) struct Section<'a> {
+    /// `None` for an import.
+    pub kind: Option<Definition>,
+    /// Without comments; never empty.
+    pub items: Vec<Item<'a>>,
+    pub doc: Vec<&'a str>,
+}
+
+impl<'a> Section<'a> {
+    pub fn range(&self) -> std::ops::Range<usize> {
+        self.items[0].token.start..self.items[self.items.len() - 1].token.end()
+    }
+
+    pub fn name(&self) -> Option<&Item<'a>> {
+        self.items.get(1).filter(|item| matches!(item.role, Role::Defines(_)))
+    }
+}
+
+pub(crate) fn sections(text: &str) -> Vec<Section<'_>> {
+    let (mut sections, mut doc) = (Vec::<Section<'_>>::new(), Vec::new());
+    let mut expected = Expected::Statement;
+    for item in outline(text) {
+        let token = item.token;
+        let is_bare = matches!(item.role, Role::Operator | Role::Step)
+            && matches!(expected, Expected::Statement | Expected::Clause);
+        expected = item.next;
+        if item.role == Role::Comment {
+            doc.extend(token.doc_line());
+        } else if is_bare || token.starts_statement() {
+            let kind = Definition::ALL.into_iter().find(|kind| token.is_any(&[kind.keyword()]));
+            let kind = if is_bare { Some(Definition::Process) } else { kind };
+            sections.push(Section { kind, items: vec![item], doc: std::mem::take(&mut doc) });
+        } else if let Some(section) = sections.last_mut().filter(|_| token.text != ";") {
+            section.items.push(item);
+            doc.clear();
+        }
+    }
+    sections
+}

@@ -32,7 +32,13 @@ pub(crate) enum TokenKind {
     Stray,
 }
 
-impl Token<'_> {
+impl<'a> Token<'a> {
+    /// The text of a `///` comment.
+    pub fn doc_line(&self) -> Option<&'a str> {
+        let is_doc = self.kind == TokenKind::Comment && !self.text.starts_with("////");
+        self.text.strip_prefix("///").filter(|_| is_doc).map(str::trim)
+    }
+
     pub fn end(&self) -> usize {
         self.start + self.text.len()
     }

@@ -6,9 +6,11 @@ mod diagnostics;
 mod docs;
 mod editors;
 mod explain;
+mod fmt;
 mod input;
 mod language;
 mod library;
+mod lsp;
 mod repl;
 mod support;
 #[cfg(unix)]

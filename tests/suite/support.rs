@@ -12,7 +12,7 @@ pub const PAPER: &str = include_str!("../../examples/paper.bpc");
 pub const ENGINES: [&str; 3] = ["sweep", "stem", "exhaustive"];
 
 /// Only a broken build waits this long.
-pub const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))

@@ -1,0 +1,43 @@
+//! `bpc fmt`.
+
+use std::path::Path;
+
+use super::args::Fmt;
+use super::{Exit, fail, input, print};
+use crate::lower::read_alone;
+use crate::report::human::write_diagnostics;
+use crate::source::write_atomically;
+use crate::syntax::format::format;
+use crate::text::{code, printable};
+
+pub(super) fn run(args: &Fmt) -> Exit {
+    args.files.iter().map(|path| file(path, args.check)).fold(Exit::Success, Exit::max)
+}
+
+fn file(path: &Path, only_checks: bool) -> Exit {
+    let read = read_alone(input(path));
+    let formatted =
+        if read.has_errors() { Err(read.diagnostics) } else { format(&read.sources.files()[0]) };
+    let formatted = match formatted {
+        Ok(formatted) => formatted,
+        Err(errors) => {
+            _ = write_diagnostics(
+                errors.iter().map(|error| (&*read.sources, error)),
+                &mut anstream::stderr(),
+            );
+            return Exit::BadInput;
+        }
+    };
+    let file = &read.sources.files()[0];
+    let bytes = file.encoding.encode(&formatted);
+    match &file.path {
+        None if !only_checks => super::print_bytes(&bytes),
+        _ if formatted == file.text => Exit::Success,
+        Some(path) if !only_checks => write_atomically(path, &bytes).map_or_else(
+            |error| fail(&format!("cannot write {}: {error}", code(&file.name))),
+            |()| Exit::Success,
+        ),
+        _ => Exit::Failure
+            .max(print(|out| writeln!(out, "{} is not formatted", printable(&file.name)))),
+    }
+}

@@ -1,0 +1,187 @@
+//! Completion, symbols, formatting and semantic tokens.
+
+use indexmap::IndexMap;
+use lsp_types::{
+    CompletionItem, CompletionItemKind, CompletionParams, CompletionResponse,
+    DocumentFormattingParams, DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse,
+    Position, SemanticToken, SemanticTokens, SemanticTokensParams, SemanticTokensResult,
+    SymbolKind, TextEdit,
+};
+use rustc_hash::FxHashSet;
+
+use super::project::Project;
+use super::transport::Fault;
+use super::workspace::Workspace;
+use crate::syntax::format::format;
+use crate::syntax::outline::{Definition, Expected, Role, Section, at_cursor, sections};
+use crate::syntax::spelled;
+use crate::syntax::tokens::{TokenKind, tokens};
+use crate::text::clip;
+
+pub(super) const TOKEN_TYPES: [&str; 8] =
+    ["keyword", "function", "class", "property", "macro", "string", "comment", "operator"];
+
+pub(super) fn completion(
+    workspace: &mut Workspace,
+    params: CompletionParams,
+) -> Result<Option<CompletionResponse>, Fault> {
+    let at = params.text_document_position;
+    let document = workspace.document(&at.text_document.uri)?;
+    let (text, cursor) = (&document.file.text, document.offset(at.position));
+    let Some((start, expected)) = at_cursor(text, cursor) else { return Ok(None) };
+    let mut offers: IndexMap<String, CompletionItemKind> = IndexMap::new();
+    for other in Project::below(workspace, document.clone()).documents {
+        let is_being_typed = |offset| offset == start && other.uri == document.uri;
+        for item in other.items().filter(|item| {
+            item.token.kind != TokenKind::OpenQuote && !is_being_typed(item.token.start)
+        }) {
+            let kind = match (expected, item.role) {
+                (Expected::Atom, Role::Atom) => CompletionItemKind::PROPERTY,
+                (Expected::Step, Role::Defines(Definition::Block)) => CompletionItemKind::CLASS,
+                (Expected::Step, Role::Defines(Definition::Task)) => CompletionItemKind::FUNCTION,
+                (
+                    Expected::Step | Expected::Name(Definition::Task | Definition::Block),
+                    Role::Step,
+                ) => CompletionItemKind::FUNCTION,
+                _ => continue,
+            };
+            let known = offers.entry(item.name().into()).or_insert(kind);
+            if item.role != Role::Step {
+                *known = kind;
+            }
+        }
+    }
+    let mut offers: Vec<_> =
+        offers.into_iter().map(|(name, kind)| (spelled(&name).into_owned(), kind)).collect();
+    if expected == Expected::Path {
+        let paths = crate::source::paths_beginning(
+            &document.resolve("."),
+            text[start..cursor].trim_start_matches('"'),
+        );
+        offers.extend(
+            paths.iter().map(|path| (crate::syntax::quoted(path), CompletionItemKind::FILE)),
+        );
+    }
+    offers.extend(
+        expected
+            .keywords()
+            .into_iter()
+            .map(|keyword| (keyword.into(), CompletionItemKind::KEYWORD)),
+    );
+    // An editor may have closed the quote already.
+    let closed = tokens(text, start)
+        .next()
+        .filter(|token| token.kind == TokenKind::Quoted && token.start < cursor);
+    let range = document.range(start..closed.map_or(cursor, |token| token.end().max(cursor)));
+    let is_in_quotes = text[start..cursor].starts_with('"');
+    let items = offers.into_iter().map(|(spelling, kind)| CompletionItem {
+        kind: Some(kind),
+        filter_text: Some(format!(
+            "{}{}",
+            if is_in_quotes { "\"" } else { "" },
+            spelling.trim_matches('"')
+        )),
+        text_edit: Some(TextEdit::new(range, spelling.clone()).into()),
+        label: spelling,
+        ..CompletionItem::default()
+    });
+    Ok(Some(items.collect::<Vec<_>>().into()))
+}
+
+pub(super) fn symbols(
+    workspace: &mut Workspace,
+    params: DocumentSymbolParams,
+) -> Result<Option<DocumentSymbolResponse>, Fault> {
+    let document = workspace.document(&params.text_document.uri)?;
+    let symbol = |section: &Section<'_>| {
+        let definition = section.kind?;
+        let kind = match definition {
+            Definition::Task => SymbolKind::FUNCTION,
+            Definition::Block => SymbolKind::STRUCT,
+            Definition::Process => SymbolKind::CLASS,
+            Definition::Obligation => SymbolKind::EVENT,
+        };
+        let name = match section.name() {
+            Some(name) => name.name().into_owned(),
+            None if section.items[0].role != Role::Keyword => "main".into(),
+            None => {
+                document.file.text[section.items.get(1)?.token.start..section.range().end].into()
+            }
+        };
+        #[expect(deprecated, reason = "the struct has a deprecated field, and no default")]
+        Some(DocumentSymbol {
+            name: Some(clip(&name, 200).split_whitespace().collect::<Vec<_>>().join(" "))
+                .filter(|name| !name.is_empty())?,
+            detail: Some(definition.keyword().into()),
+            kind,
+            tags: None,
+            deprecated: None,
+            range: document.range(section.range()),
+            selection_range: document
+                .range(section.name().unwrap_or(&section.items[0]).token.range()),
+            children: None,
+        })
+    };
+    Ok(Some(sections(&document.file.text).iter().filter_map(symbol).collect::<Vec<_>>().into()))
+}
+
+pub(super) fn formatting(
+    workspace: &mut Workspace,
+    params: DocumentFormattingParams,
+) -> Result<Option<Vec<TextEdit>>, Fault> {
+    let document = workspace.document(&params.text_document.uri)?;
+    let text = &document.file.text;
+    let edit = |formatted: String| {
+        (formatted != *text).then(|| TextEdit::new(document.range(0..text.len()), formatted))
+    };
+    Ok(format(&document.file).ok().map(|formatted| edit(formatted).into_iter().collect()))
+}
+
+pub(super) fn semantic_tokens(
+    workspace: &mut Workspace,
+    params: SemanticTokensParams,
+) -> Result<Option<SemanticTokensResult>, Fault> {
+    let document = workspace.document(&params.text_document.uri)?;
+    let project = Project::below(workspace, document.clone());
+    let definitions = project.documents.iter().flat_map(|document| document.items());
+    let blocks: FxHashSet<String> = definitions
+        .filter(|item| item.role == Role::Defines(Definition::Block))
+        .map(|item| item.name().into())
+        .collect();
+    let (mut data, mut last) = (Vec::new(), Position::default());
+    for item in document.items() {
+        let kind = match item.role {
+            Role::Keyword | Role::Operator => "keyword",
+            Role::Step if blocks.contains(&*item.name()) => "class",
+            Role::Step | Role::Defines(Definition::Task) => "function",
+            Role::Defines(Definition::Obligation) => "macro",
+            Role::Defines(_) => "class",
+            Role::Atom => "property",
+            Role::Text => "string",
+            Role::Comment => "comment",
+            Role::Negation => "operator",
+            Role::Mark | Role::Invalid => continue,
+        };
+        // A token may not span lines, and a comment does.
+        let (file, token) = (&document.file, item.token);
+        for line in (file.line_at(token.start)..=file.line_at(token.end()))
+            .map(|line| file.line_range(line))
+        {
+            let bytes = line.start.max(token.start)..line.end.min(token.end());
+            if bytes.is_empty() {
+                continue;
+            }
+            let lsp_types::Range { start, end } = document.range(bytes);
+            data.push(SemanticToken {
+                delta_line: start.line - last.line,
+                delta_start: start.character
+                    - if start.line == last.line { last.character } else { 0 },
+                length: end.character - start.character,
+                token_type: TOKEN_TYPES.iter().take_while(|&&other| other != kind).count() as u32,
+                token_modifiers_bitset: matches!(item.role, Role::Defines(_)).into(),
+            });
+            last = start;
+        }
+    }
+    Ok(Some(SemanticTokens { result_id: None, data }.into()))
+}

@@ -1,0 +1,208 @@
+//! Errors, warnings and violations as an editor shows them, and their quick fixes.
+
+use std::collections::BTreeMap;
+
+use lsp_types::{
+    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams,
+    DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location, NumberOrString,
+    PublishDiagnosticsParams, TextEdit, Uri, WorkspaceEdit,
+};
+
+use super::document::range_in;
+use super::transport::Fault;
+use super::workspace::{Buffer, Checked, Workspace};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::report::Finding;
+use crate::report::story::Story;
+use crate::source::Span;
+use crate::text::{code, printable};
+
+/// Of one check, the most errors and warnings, and the most violating triggers, that are sent.
+const SENT: usize = 500;
+
+/// What the client shows, by the text of each URI.
+#[derive(Default)]
+pub(super) struct Publisher(BTreeMap<String, PublishDiagnosticsParams>);
+
+impl Publisher {
+    /// A file shows what any open document's check finds in it.
+    pub fn changes(&mut self, workspace: &mut Workspace) -> Vec<PublishDiagnosticsParams> {
+        if !std::mem::take(&mut workspace.has_news) {
+            return Vec::new();
+        }
+        workspace.check();
+        let empty = |uri: &Uri| {
+            let version = workspace.buffer(uri).ok().map(|buffer| buffer.version);
+            PublishDiagnosticsParams::new(uri.clone(), Vec::new(), version)
+        };
+        let mut now = BTreeMap::new();
+        for buffer in workspace.buffers.values() {
+            now.entry(buffer.document.uri.to_string())
+                .or_insert_with(|| empty(&buffer.document.uri));
+            for (uri, diagnostic) in View::new(workspace, buffer).iter().flat_map(View::diagnostics)
+            {
+                let shown =
+                    &mut now.entry(uri.to_string()).or_insert_with(|| empty(&uri)).diagnostics;
+                if !shown.iter().any(|other| {
+                    (other.range, &other.message) == (diagnostic.range, &diagnostic.message)
+                }) {
+                    shown.push(diagnostic);
+                }
+            }
+        }
+        let cleared = self
+            .0
+            .iter()
+            .filter(|(key, _)| !now.contains_key(*key))
+            .map(|(_, old)| empty(&old.uri));
+        let changed = now
+            .iter()
+            .filter(|(key, new)| self.0.get(*key) != Some(new))
+            .map(|(_, new)| new.clone());
+        let changes = cleared.chain(changed).collect();
+        self.0 = now;
+        changes
+    }
+}
+
+/// One buffer's check, in the protocol's terms.
+struct View<'a> {
+    checked: &'a Checked,
+    /// By source; the buffer's own is first.
+    uris: Vec<Uri>,
+}
+
+impl<'a> View<'a> {
+    fn new(workspace: &Workspace, buffer: &'a Buffer) -> Option<Self> {
+        let (checked, own) = (buffer.checked.as_ref()?, &buffer.document.uri);
+        let imported = checked.compilation.sources.files().iter().skip(1);
+        let uris = imported.map(|file| workspace.uri_of(file).unwrap_or(own.clone()));
+        Some(Self { checked, uris: std::iter::once(own.clone()).chain(uris).collect() })
+    }
+
+    fn diagnostics(&self) -> Vec<(Uri, lsp_types::Diagnostic)> {
+        let compilation = &self.checked.compilation;
+        let problems = compilation.diagnostics.iter().take(SENT).cloned();
+        let stories = self.checked.report.findings().filter_map(Finding::story);
+        let violations = stories.flat_map(|story| violations(&story)).take(SENT);
+        let mut found = Vec::new();
+        for diagnostic in problems.chain(violations) {
+            found.push(self.convert(&diagnostic));
+            // An error in a file that nobody is looking at must show in this one too.
+            if let Some(import) = diagnostic
+                .span
+                .filter(|_| diagnostic.is_error())
+                .and_then(|span| self.import_of(span))
+            {
+                found.push(self.convert(&Diagnostic { span: Some(import), ..diagnostic }));
+            }
+        }
+        found
+    }
+
+    /// The path in the buffer that leads to another file's span.
+    fn import_of(&self, span: Span) -> Option<Span> {
+        let compilation = &self.checked.compilation;
+        let importer = |&span: &Span| {
+            let source = Some(compilation.sources.index_of(span));
+            compilation.links.iter().find(|link| link.source == source).map(|link| link.span)
+        };
+        std::iter::successors(importer(&span), importer).last()
+    }
+
+    fn locate(&self, span: Span) -> Location {
+        let sources = &self.checked.compilation.sources;
+        let file = sources.file_of(span);
+        Location::new(self.uris[sources.index_of(span)].clone(), range_in(file, file.range(span)))
+    }
+
+    fn convert(&self, diagnostic: &Diagnostic) -> (Uri, lsp_types::Diagnostic) {
+        let top = || Location::new(self.uris[0].clone(), lsp_types::Range::default());
+        let Location { uri, range } = diagnostic.span.map_or_else(top, |span| self.locate(span));
+        let notes = diagnostic.notes.iter().map(|note| format!("{}: {}", note.title, note.text));
+        let lines =
+            std::iter::once(diagnostic.message.clone()).chain(notes).chain(diagnostic.help.clone());
+        let related = diagnostic
+            .labels
+            .iter()
+            .filter(|label| diagnostic.labels.len() > 1 || Some(label.span) != diagnostic.span);
+        let related = related.map(|label| DiagnosticRelatedInformation {
+            location: self.locate(label.span),
+            message: printable(&label.text).into(),
+        });
+        let severity = match diagnostic.code {
+            // A library of rules has no process, and needs none.
+            Code::NoProcess | Code::NoObligation => DiagnosticSeverity::HINT,
+            _ if diagnostic.is_error() => DiagnosticSeverity::ERROR,
+            _ => DiagnosticSeverity::WARNING,
+        };
+        let converted = lsp_types::Diagnostic {
+            range,
+            severity: Some(severity),
+            code: Some(NumberOrString::String(diagnostic.code.name().into())),
+            source: Some("bpc".into()),
+            message: lines.map(|line| printable(&line).into_owned()).collect::<Vec<_>>().join("\n"),
+            related_information: Some(related.collect()),
+            tags: (diagnostic.code == Code::Unused).then(|| vec![DiagnosticTag::UNNECESSARY]),
+            ..lsp_types::Diagnostic::default()
+        };
+        (uri, converted)
+    }
+}
+
+/// One for each trigger. The first has the counterexample, step by step.
+fn violations(story: &Story<'_>) -> Vec<Diagnostic> {
+    let finding = story.finding;
+    let each = story.violation.triggers.iter().take(SENT).enumerate().map(|(index, &trigger)| {
+        let mut diagnostic = Diagnostic::new(Code::Violation, story.sentence(trigger));
+        diagnostic.span = Some(story.place_to_blame(trigger));
+        if index == 0 {
+            diagnostic = diagnostic.note("run", story.run());
+            diagnostic.labels =
+                story.labels(|task| format!("{}: ", code(finding.process.name_of(task))));
+        }
+        diagnostic
+            .label(finding.obligation.span, format!("obligation {}", finding.obligation.heading()))
+    });
+    each.collect()
+}
+
+pub(super) fn quick_fixes(
+    workspace: &mut Workspace,
+    params: CodeActionParams,
+) -> Result<Option<Vec<CodeActionOrCommand>>, Fault> {
+    workspace.check();
+    let uri = &workspace.buffer(&params.text_document.uri)?.document.uri;
+    let is_here = |at: &Location| {
+        at.uri == *uri && at.range.start <= params.range.end && params.range.start <= at.range.end
+    };
+    let mut actions = Vec::new();
+    for view in workspace.buffers.values().filter_map(|buffer| View::new(workspace, buffer)) {
+        for diagnostic in view.checked.compilation.diagnostics.iter().take(SENT) {
+            let Some(fix) = &diagnostic.fix else { continue };
+            let target = view.locate(fix.span);
+            let old = view.checked.compilation.sources.text(fix.span);
+            let action = CodeActionOrCommand::CodeAction(CodeAction {
+                title: printable(&format!("Replace {} with {}", code(old), code(&fix.replacement)))
+                    .into(),
+                kind: Some(CodeActionKind::QUICKFIX),
+                diagnostics: Some(vec![view.convert(diagnostic).1]),
+                edit: Some(WorkspaceEdit::new(
+                    [(
+                        target.uri.clone(),
+                        vec![TextEdit::new(target.range, fix.replacement.clone())],
+                    )]
+                    .into(),
+                )),
+                is_preferred: Some(true),
+                ..CodeAction::default()
+            });
+            let is_asked =
+                is_here(&target) || diagnostic.span.is_some_and(|span| is_here(&view.locate(span)));
+            if is_asked && !actions.contains(&action) {
+                actions.push(action);
+            }
+        }
+    }
+    Ok(Some(actions))
+}

@@ -1,0 +1,100 @@
+//! One text as the protocol sees it: by URI, and in lines and UTF-16 columns.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use lsp_types::{Location, Position, Uri};
+use percent_encoding::{
+    AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, percent_encode, utf8_percent_encode,
+};
+
+use crate::source::SourceFile;
+use crate::syntax::outline::{Item, Role, outline};
+
+pub(super) struct Document {
+    pub uri: Uri,
+    /// `None` for a buffer that was never saved.
+    pub path: Option<PathBuf>,
+    pub file: SourceFile,
+}
+
+impl Document {
+    pub fn new(uri: Uri, text: String) -> Self {
+        Self { path: path_of(uri.as_str()), uri, file: SourceFile::alone(text) }
+    }
+
+    pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
+        outline(&self.file.text)
+    }
+
+    /// The word or quoted text that the cursor is in, or just after.
+    pub fn item_at(&self, position: Position) -> Option<Item<'_>> {
+        let offset = self.offset(position);
+        let near = self.items().take_while(|item| item.token.start <= offset);
+        near.filter(|item| {
+            item.token.end() >= offset && !matches!(item.role, Role::Mark | Role::Negation)
+        })
+        .last()
+    }
+
+    /// A position past the end of its line means that end.
+    pub fn offset(&self, position: Position) -> usize {
+        let line = self.file.line_range(position.line as usize);
+        let mut units = 0;
+        let found = self.file.text[line.clone()].char_indices().find(|(_, c)| {
+            units += c.len_utf16();
+            units > position.character as usize
+        });
+        found.map_or(line.end, |(offset, _)| line.start + offset)
+    }
+
+    pub fn range(&self, bytes: Range<usize>) -> lsp_types::Range {
+        range_in(&self.file, bytes)
+    }
+
+    pub fn location(&self, bytes: Range<usize>) -> Location {
+        Location::new(self.uri.clone(), self.range(bytes))
+    }
+
+    /// The file that a quoted path in this document names.
+    pub fn resolve(&self, path: &str) -> PathBuf {
+        let folder = self.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
+        folder.join(path.replace('\\', "/"))
+    }
+}
+
+pub(super) fn range_in(file: &SourceFile, bytes: Range<usize>) -> lsp_types::Range {
+    let [start, end] = [bytes.start, bytes.end].map(|offset| {
+        let (line, column) = file.utf16_position(offset);
+        Position::new(line as u32, column as u32)
+    });
+    lsp_types::Range::new(start, end)
+}
+
+pub(super) fn path_of(uri: &str) -> Option<PathBuf> {
+    let rest = uri.strip_prefix("file:")?;
+    let rest = rest
+        .strip_prefix("//localhost")
+        .or(rest.strip_prefix("//").filter(|path| path.starts_with('/')))
+        .unwrap_or(rest);
+    let path = percent_decode_str(rest).decode_utf8().ok()?;
+    let has_drive = cfg!(windows) && path.get(2..3) == Some(":");
+    Some(path[usize::from(has_drive)..].into())
+}
+
+pub(super) fn uri_of(path: &Path) -> Option<Uri> {
+    const ESCAPED: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+    let mut path = crate::source::tidy(&std::path::absolute(path).ok()?).to_str()?.to_owned();
+    if cfg!(windows) {
+        path = format!("/{}", path.replace('\\', "/"));
+    }
+    format!("file://{}", percent_encode(path.as_bytes(), ESCAPED)).parse().ok()
+}
+
+/// Some clients leave spaces and accents in a URI as they are.
+pub(super) fn escape_uri(uri: &str) -> String {
+    const ESCAPED: &AsciiSet =
+        &CONTROLS.add(b' ').add(b'"').add(b'[').add(b']').add(b'{').add(b'}').add(b'^').add(b'|');
+    utf8_percent_encode(uri, ESCAPED).to_string()
+}

@@ -1,0 +1,172 @@
+//! What a task asserts, and what an obligation says and whether it holds.
+
+use indexmap::IndexSet;
+use lsp_types::{Hover, HoverContents, HoverParams, MarkupContent, MarkupKind};
+
+use super::document::Document;
+use super::navigate::Target;
+use super::project::Project;
+use super::transport::Fault;
+use super::workspace::Workspace;
+use crate::lower::{Input, compile};
+use crate::report::Finding;
+use crate::source::Disk;
+use crate::syntax::outline::{Definition, Item, Role, Section, sections};
+use crate::text::{clip, code, listed, printable};
+
+/// Verdicts, and lines of a definition, that one hover shows.
+const SHOWN: usize = 12;
+
+pub(super) fn hover(
+    workspace: &mut Workspace,
+    params: HoverParams,
+) -> Result<Option<Hover>, Fault> {
+    workspace.check();
+    let at = params.text_document_position_params;
+    let document = workspace.document(&at.text_document.uri)?;
+    let Some(item) = document.item_at(at.position).filter(|item| item.role != Role::Comment) else {
+        return Ok(None);
+    };
+    let project = Project::below(workspace, document.clone());
+    let sections = sections(&document.file.text);
+    let section = sections.iter().find(|section| section.range().contains(&item.token.start));
+    let mut paragraphs =
+        match section.filter(|section| section.kind == Some(Definition::Obligation)) {
+            Some(section) => obligation(workspace, &document, section),
+            None => Vec::new(),
+        };
+    match Target::of(&item) {
+        Some(target) if target.space == Role::Step => paragraphs.extend(step(&target, &project)),
+        Some(target) if target.space == Role::Atom => paragraphs.extend(atom(&target, &project)),
+        _ => {}
+    }
+    let contents = MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") };
+    let range = Some(document.range(item.token.range()));
+    Ok((!paragraphs.is_empty())
+        .then_some(Hover { contents: HoverContents::Markup(contents), range }))
+}
+
+fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>) -> Vec<String> {
+    // Compiled alone, the rule can be put in words whatever else is half typed.
+    let alone = compile(Input::text("", &document.file.text[section.range()]), &Disk).program;
+    let Some(rule) = alone.obligations.first() else { return Vec::new() };
+    let words = rule.in_plain_words(&alone.catalog.names);
+    let mut paragraphs = vec![fenced(&format!("obligation {}", rule.heading()))];
+    paragraphs.push(prose(&format!("{}{}.", words[..1].to_uppercase(), &words[1..])));
+    paragraphs.extend(doc(section));
+    let mut verdicts = Vec::new();
+    for buffer in workspace.buffers.values() {
+        let is_this = |finding: &Finding<'_>| {
+            let (span, file) =
+                (finding.obligation.span, finding.sources.file_of(finding.obligation.span));
+            let uri = || {
+                if finding.sources.index_of(span) == 0 {
+                    Some(buffer.document.uri.clone())
+                } else {
+                    workspace.uri_of(file)
+                }
+            };
+            file.range(span).start == section.range().start && uri().as_ref() == Some(&document.uri)
+        };
+        verdicts.extend(
+            buffer.checked.iter().flat_map(|checked| checked.report.findings()).filter(is_this),
+        );
+    }
+    verdicts.sort_by_key(|finding| !finding.is_violated());
+    if verdicts.is_empty() {
+        paragraphs.push("No verdict: that needs an open file with a process and no errors.".into());
+    }
+    paragraphs.extend(verdicts.into_iter().take(SHOWN).map(verdict));
+    paragraphs
+}
+
+fn verdict(finding: Finding<'_>) -> String {
+    let process = code(&finding.process.name);
+    match finding.story() {
+        Some(story) => format!(
+            "✗ **violated** {}",
+            prose(&format!("in {process}, by the run {}", story.run()))
+        ),
+        None if finding.verdict.vacuous => format!("✓ **never triggered** in {}", prose(&process)),
+        None => format!("✓ **compliant** in {}", prose(&process)),
+    }
+}
+
+fn step(target: &Target, project: &Project<'_>) -> Vec<String> {
+    let mut inline = None;
+    for occurrence in target.everywhere(project).into_iter().filter(|occurrence| occurrence.defines)
+    {
+        let (text, start) = (&occurrence.document.file.text, occurrence.item.token.start);
+        if occurrence.item.role == Role::Step {
+            inline.get_or_insert_with(|| {
+                let closer =
+                    crate::syntax::tokens::tokens(text, start).find(|token| token.text == "}");
+                format!("task {}", &text[start..closer.map_or(text.len(), |token| token.end())])
+            });
+        } else if let Some(section) =
+            sections(text).iter().find(|section| section.range().contains(&start))
+        {
+            return std::iter::once(fenced(&text[section.range()])).chain(doc(section)).collect();
+        }
+    }
+    vec![inline.map_or_else(
+        || prose(&format!("{} is a task without effects.", code(&target.name))),
+        |text| fenced(&text),
+    )]
+}
+
+fn atom(target: &Target, project: &Project<'_>) -> Vec<String> {
+    let mut asserters: [IndexSet<String>; 2] = Default::default();
+    for document in &project.documents {
+        let (mut task, mut is_negated): (Option<Item<'_>>, bool) = (None, false);
+        for item in document.items().filter(|item| item.role != Role::Comment) {
+            match item.role {
+                Role::Step | Role::Operator | Role::Defines(Definition::Task) => task = Some(item),
+                Role::Keyword => task = None,
+                Role::Atom if item.name() == target.name => {
+                    asserters[usize::from(is_negated)].extend(task.map(|task| code(task.name())));
+                }
+                _ => {}
+            }
+            is_negated = item.role == Role::Negation;
+        }
+    }
+    let sentences = asserters.into_iter().zip(["", "-"]).filter(|(tasks, _)| !tasks.is_empty());
+    let sentences = sentences.map(|(tasks, sign)| {
+        format!(
+            "{} is asserted by {}.",
+            code(format!("{sign}{}", target.name)),
+            listed(tasks, "and")
+        )
+    });
+    sentences.map(|sentence| prose(&sentence)).collect()
+}
+
+fn doc(section: &Section<'_>) -> Option<String> {
+    (!section.doc.is_empty()).then(|| prose(&clip(&section.doc.join(" "), 2000)))
+}
+
+fn fenced(source: &str) -> String {
+    let mut lines: Vec<String> =
+        source.lines().take(SHOWN).map(|line| printable(&clip(line, 300)).into()).collect();
+    lines.extend(source.lines().nth(SHOWN).map(|_| "…".into()));
+    let text = lines.join("\n");
+    let fence = "`".repeat(3 + text.matches('`').count());
+    format!("{fence}bpc\n{text}\n{fence}")
+}
+
+/// Markdown in which text between backticks is code, and nothing else is markup.
+fn prose(text: &str) -> String {
+    let text = printable(text);
+    let escaped = |part: &str| -> String {
+        let escape = |c: char| "\\`*_[]<>&#~|".contains(c).then_some('\\').into_iter().chain([c]);
+        part.chars().flat_map(escape).collect()
+    };
+    if text.matches('`').count() % 2 == 1 || text.contains("``") {
+        return escaped(&text);
+    }
+    let parts = text.split('`').enumerate();
+    parts
+        .map(|(index, part)| if index % 2 == 1 { format!("`{part}`") } else { escaped(part) })
+        .collect()
+}

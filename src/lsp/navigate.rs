@@ -1,0 +1,165 @@
+//! Definitions, references and renaming.
+
+use lsp_server::ErrorCode;
+use lsp_types::{
+    GotoDefinitionParams, GotoDefinitionResponse, Location, PrepareRenameResponse, ReferenceParams,
+    RenameParams, TextDocumentPositionParams, TextEdit, WorkspaceEdit,
+};
+
+use super::document::Document;
+use super::project::Project;
+use super::transport::Fault;
+use super::workspace::Workspace;
+use crate::syntax::outline::{Definition, Expected, Item, Role, outline};
+use crate::syntax::{bare_or_quoted, spelled};
+use crate::text::code;
+
+/// A name in its name space.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Target {
+    /// Tasks and blocks are all [`Role::Step`].
+    pub space: Role,
+    pub name: String,
+}
+
+pub(super) struct Occurrence<'a> {
+    pub document: &'a Document,
+    pub item: Item<'a>,
+    /// A declaration, a task with inline effects, or an atom among effects.
+    pub defines: bool,
+}
+
+impl Target {
+    pub fn of(item: &Item<'_>) -> Option<Self> {
+        let space = match item.role {
+            Role::Step | Role::Defines(Definition::Task | Definition::Block) => Role::Step,
+            Role::Atom | Role::Defines(_) => item.role,
+            _ => return None,
+        };
+        Some(Self { space, name: item.name().into() })
+    }
+
+    pub fn occurrences<'a>(&self, document: &'a Document) -> Vec<Occurrence<'a>> {
+        let mut items = document.items().filter(|item| item.role != Role::Comment).peekable();
+        let mut found = Vec::new();
+        while let Some(item) = items.next() {
+            if item.name() == self.name && Self::of(&item).as_ref() == Some(self) {
+                let defines = match item.role {
+                    Role::Step => items.peek().is_some_and(|next| next.token.text == "{"),
+                    Role::Atom => item.next != Expected::Clause,
+                    _ => true,
+                };
+                found.push(Occurrence { document, item, defines });
+            }
+        }
+        found
+    }
+
+    /// The documents in which this name means the same. A process is not imported.
+    pub fn scope<'a>(&self, project: &'a Project<'_>) -> Vec<&'a Document> {
+        if self.space == Role::Defines(Definition::Process) {
+            return vec![&project.documents[0]];
+        }
+        project.sharing(|document| !self.occurrences(document).is_empty())
+    }
+
+    pub fn everywhere<'a>(&self, project: &'a Project<'_>) -> Vec<Occurrence<'a>> {
+        self.scope(project).into_iter().flat_map(|document| self.occurrences(document)).collect()
+    }
+}
+
+impl Occurrence<'_> {
+    fn location(&self) -> Location {
+        self.document.location(self.item.token.range())
+    }
+}
+
+fn target_at<'a>(
+    workspace: &'a Workspace,
+    at: &TextDocumentPositionParams,
+) -> Result<Option<(Target, Project<'a>)>, Fault> {
+    let document = workspace.document(&at.text_document.uri)?;
+    let target = document.item_at(at.position).and_then(|item| Target::of(&item));
+    Ok(target.map(|target| (target, Project::around(workspace, document))))
+}
+
+pub(super) fn definition(
+    workspace: &mut Workspace,
+    params: GotoDefinitionParams,
+) -> Result<Option<GotoDefinitionResponse>, Fault> {
+    let at = params.text_document_position_params;
+    let document = workspace.document(&at.text_document.uri)?;
+    if let Some(path) = document.item_at(at.position).filter(|item| item.role == Role::Text) {
+        return Ok(workspace
+            .read(&document.resolve(&path.name()))
+            .map(|file| vec![file.location(0..0)].into()));
+    }
+    let Some((target, around)) = target_at(workspace, &at)? else { return Ok(None) };
+    // A library's literals are asserted only in the files that import it.
+    let found = [&Project::below(workspace, document), &around].into_iter().find_map(|project| {
+        let mut definitions = target.everywhere(project);
+        definitions.retain(|occurrence| occurrence.defines);
+        if definitions.iter().any(|occurrence| matches!(occurrence.item.role, Role::Defines(_))) {
+            definitions.retain(|occurrence| occurrence.item.role != Role::Step);
+        }
+        (!definitions.is_empty())
+            .then(|| definitions.iter().map(Occurrence::location).collect::<Vec<_>>())
+    });
+    Ok(found.map(Into::into))
+}
+
+pub(super) fn references(
+    workspace: &mut Workspace,
+    params: ReferenceParams,
+) -> Result<Option<Vec<Location>>, Fault> {
+    let Some((target, project)) = target_at(workspace, &params.text_document_position)? else {
+        return Ok(None);
+    };
+    let is_wanted = |occurrence: &&Occurrence<'_>| {
+        params.context.include_declaration || !matches!(occurrence.item.role, Role::Defines(_))
+    };
+    Ok(Some(
+        target.everywhere(&project).iter().filter(is_wanted).map(Occurrence::location).collect(),
+    ))
+}
+
+pub(super) fn prepare_rename(
+    workspace: &mut Workspace,
+    at: TextDocumentPositionParams,
+) -> Result<Option<PrepareRenameResponse>, Fault> {
+    let document = workspace.document(&at.text_document.uri)?;
+    let item = document.item_at(at.position).filter(|item| Target::of(item).is_some());
+    Ok(item.map(|item| PrepareRenameResponse::RangeWithPlaceholder {
+        range: document.range(item.token.range()),
+        placeholder: item.name().into(),
+    }))
+}
+
+pub(super) fn rename(
+    workspace: &mut Workspace,
+    params: RenameParams,
+) -> Result<Option<WorkspaceEdit>, Fault> {
+    let refused = |why: String| Err((ErrorCode::RequestFailed, why));
+    let Some((target, project)) = target_at(workspace, &params.text_document_position)? else {
+        return refused("there is no name here".into());
+    };
+    let spelling = spelled(&bare_or_quoted(params.new_name.trim())).into_owned();
+    let name = outline(&spelling).next().map(|item| item.name().into_owned()).unwrap_or_default();
+    if name.is_empty() || spelling.contains(['\n', '\r', '\0']) {
+        return refused("a name is one line of text".into());
+    }
+    let scope = target.scope(&project);
+    let renamed = Target { name, ..target.clone() };
+    // Merging two names would change verdicts without a word.
+    if renamed != target && scope.iter().any(|document| !renamed.occurrences(document).is_empty()) {
+        return refused(format!("{} is in use already", code(&renamed.name)));
+    }
+    let changes = scope.into_iter().filter_map(|document| {
+        let edit = |occurrence: &Occurrence<'_>| {
+            TextEdit::new(occurrence.location().range, spelling.clone())
+        };
+        let edits: Vec<TextEdit> = target.occurrences(document).iter().map(edit).collect();
+        (!edits.is_empty()).then(|| (document.uri.clone(), edits))
+    });
+    Ok(Some(WorkspaceEdit::new(changes.collect())))
+}

@@ -1,0 +1,148 @@
+//! The life cycle, and which handler takes which message.
+
+use lsp_server::{ErrorCode, Notification, Request};
+use lsp_types::notification::{self, Notification as _};
+use lsp_types::request::{self, Request as _};
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use super::diagnostics::{self, Publisher};
+use super::document::{escape_uri, path_of};
+use super::transport::{Fault, send};
+use super::workspace::Workspace;
+use super::{assist, hover, navigate};
+
+#[derive(Default)]
+pub(super) struct Server {
+    workspace: Workspace,
+    publisher: Publisher,
+    is_initialised: bool,
+    can_watch_files: bool,
+    pub is_shut_down: bool,
+}
+
+impl Server {
+    pub fn answer(&mut self, Request { method, params, .. }: Request) -> Result<Value, Fault> {
+        macro_rules! dispatch {
+            ($($request:ident => $handler:path,)*) => {
+                match &method[..] {
+                    $(request::$request::METHOD => {
+                        let result: <request::$request as request::Request>::Result =
+                            $handler(&mut self.workspace, read(params)?)?;
+                        Ok(json!(result))
+                    })*
+                    _ => Err((ErrorCode::MethodNotFound, format!("there is no method `{method}`"))),
+                }
+            };
+        }
+        match (&method[..], self.is_initialised) {
+            ("initialize", false) => Ok(self.initialise(&params)),
+            (_, false) => Err((ErrorCode::ServerNotInitialized, "`initialize` comes first".into())),
+            ("initialize", true) => {
+                Err((ErrorCode::InvalidRequest, "the server is running already".into()))
+            }
+            _ if self.is_shut_down => {
+                Err((ErrorCode::InvalidRequest, "the server is shut down".into()))
+            }
+            ("shutdown", _) => {
+                self.publish();
+                self.is_shut_down = true;
+                Ok(Value::Null)
+            }
+            _ => dispatch! {
+                HoverRequest => hover::hover,
+                GotoDefinition => navigate::definition,
+                References => navigate::references,
+                PrepareRenameRequest => navigate::prepare_rename,
+                Rename => navigate::rename,
+                Completion => assist::completion,
+                DocumentSymbolRequest => assist::symbols,
+                Formatting => assist::formatting,
+                SemanticTokensFullRequest => assist::semantic_tokens,
+                CodeActionRequest => diagnostics::quick_fixes,
+            },
+        }
+    }
+
+    fn initialise(&mut self, params: &Value) -> Value {
+        self.is_initialised = true;
+        let watching = &params["capabilities"]["workspace"]["didChangeWatchedFiles"];
+        self.can_watch_files = watching["dynamicRegistration"] == true;
+        let folders = params["workspaceFolders"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|folder| &folder["uri"]);
+        self.workspace.folders =
+            folders.chain([&params["rootUri"]]).filter_map(|uri| path_of(uri.as_str()?)).collect();
+        json!({
+            "serverInfo": { "name": "bpc", "version": env!("CARGO_PKG_VERSION") },
+            "capabilities": {
+                "positionEncoding": "utf-16",
+                "textDocumentSync": { "openClose": true, "change": 2, "save": true },
+                "hoverProvider": true,
+                "definitionProvider": true,
+                "referencesProvider": true,
+                "renameProvider": { "prepareProvider": true },
+                "completionProvider": { "triggerCharacters": ["\""] },
+                "documentSymbolProvider": true,
+                "documentFormattingProvider": true,
+                "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+                "semanticTokensProvider": {
+                    "full": true,
+                    "legend": { "tokenTypes": assist::TOKEN_TYPES, "tokenModifiers": ["declaration"] },
+                },
+            },
+        })
+    }
+
+    /// A notification has no answer, so a malformed one is only logged.
+    pub fn notice(&mut self, Notification { method, params }: Notification) {
+        let workspace = &mut self.workspace;
+        let done = match &method[..] {
+            _ if !self.is_initialised || self.is_shut_down => Ok(()),
+            notification::DidOpenTextDocument::METHOD => {
+                read(params).map(|params| workspace.open(params))
+            }
+            notification::DidChangeTextDocument::METHOD => {
+                read(params).map(|params| workspace.change(params))
+            }
+            notification::DidCloseTextDocument::METHOD => {
+                read(params).map(|params| workspace.close(params))
+            }
+            notification::DidSaveTextDocument::METHOD
+            | notification::DidChangeWatchedFiles::METHOD => {
+                workspace.forget_disk();
+                Ok(())
+            }
+            notification::Initialized::METHOD if self.can_watch_files => {
+                let watchers = json!({ "watchers": [{ "globPattern": "**/*.{bpc,bpmn,ptml}" }] });
+                let registration = json!({ "id": "files", "method": notification::DidChangeWatchedFiles::METHOD, "registerOptions": watchers });
+                send(Request::new(
+                    0.into(),
+                    request::RegisterCapability::METHOD.into(),
+                    json!({ "registrations": [registration] }),
+                ));
+                Ok(())
+            }
+            _ => Ok(()),
+        };
+        if let Err((_, problem)) = done {
+            let message = json!({ "type": 1, "message": format!("{method}: {problem}") });
+            send(Notification::new(notification::LogMessage::METHOD.into(), message));
+        }
+    }
+
+    pub fn publish(&mut self) {
+        for params in self.publisher.changes(&mut self.workspace) {
+            send(Notification::new(notification::PublishDiagnostics::METHOD.into(), params));
+        }
+    }
+}
+
+fn read<T: DeserializeOwned>(mut params: Value) -> Result<T, Fault> {
+    if let Some(Value::String(uri)) = params.pointer_mut("/textDocument/uri") {
+        *uri = escape_uri(uri);
+    }
+    serde_json::from_value(params).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))
+}

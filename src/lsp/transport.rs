@@ -1,0 +1,67 @@
+//! Messages in and out. lsp-server's own reader ends at the first malformed one, so we frame them.
+
+use std::io::{self, BufRead, Read, Write};
+
+use lsp_server::{ErrorCode, Message, RequestId, Response};
+use serde_json::{Value, json};
+
+/// Why a request gets an error for an answer.
+pub(super) type Fault = (ErrorCode, String);
+
+pub(super) enum Incoming {
+    Message(Message),
+    Malformed(Option<RequestId>, Fault),
+}
+
+/// `None` once the input has ended.
+pub(super) fn read(input: &mut impl BufRead) -> Option<Incoming> {
+    let mut length: Option<u64> = None;
+    loop {
+        let mut line = Vec::new();
+        input.by_ref().take(1 << 16).read_until(b'\n', &mut line).ok().filter(|&read| read > 0)?;
+        let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
+        // What is left of a message with too short a length may stand before the next header.
+        match line.rsplit_once("content-length:") {
+            Some((_, number)) => length = number.trim().parse().ok(),
+            None if line.trim().is_empty() && length.is_some() => break,
+            None => {}
+        }
+    }
+    let mut body = Vec::new();
+    input.take(length?).read_to_end(&mut body).ok()?;
+    let value: Value = match serde_json::from_slice(&body) {
+        Ok(value) => value,
+        Err(error) => {
+            return Some(Incoming::Malformed(None, (ErrorCode::ParseError, error.to_string())));
+        }
+    };
+    let id = value.get("id").map(|id| serde_json::from_value(id.clone()).ok());
+    Some(match serde_json::from_value(value) {
+        Ok(Message::Notification(_)) | Err(_) if id.is_some() => invalid(id.flatten()),
+        Ok(message) => Incoming::Message(message),
+        Err(_) => invalid(None),
+    })
+}
+
+fn invalid(id: Option<RequestId>) -> Incoming {
+    Incoming::Malformed(id, (ErrorCode::InvalidRequest, "this is not a JSON-RPC request".into()))
+}
+
+/// If the client has gone, the input ends too, so a failure to write needs no answer.
+pub(super) fn send(message: impl Into<Message>) {
+    _ = message.into().write(&mut io::stdout().lock());
+}
+
+pub(super) fn reply(id: Option<RequestId>, answer: Result<Value, Fault>) {
+    match (id, answer) {
+        (Some(id), Ok(result)) => send(Response::new_ok(id, result)),
+        (Some(id), Err((code, message))) => send(Response::new_err(id, code as i32, message)),
+        (None, Ok(_)) => {}
+        (None, Err((code, message))) => {
+            let error = json!({ "code": code as i32, "message": message });
+            let body = json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string();
+            _ = write!(io::stdout(), "Content-Length: {}\r\n\r\n{body}", body.len());
+            _ = io::stdout().flush();
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! The canonical layout. It works on tokens, so that no comment can be lost.
+
+use std::borrow::Cow;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::ast::Ast;
+use super::outline::{Item, Role, outline};
+use super::tokens::TokenKind;
+use super::{parse, quoted, unspelled};
+use crate::diagnostic::Diagnostic;
+use crate::source::SourceFile;
+
+/// A bracket that would end past this column is broken into one item on each line.
+const WIDTH: usize = 80;
+const INDENT: usize = 4;
+/// Deeper levels are indented no further, or the output could grow with the square of the input.
+const INDENTED_LEVELS: usize = 30;
+
+/// The file in the canonical layout, or its syntax errors.
+pub(crate) fn format(file: &SourceFile) -> Result<String, Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    let statements = parse(file, &mut Ast::default(), &mut errors);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let ends: Vec<usize> =
+        statements.iter().map(|statement| file.range(statement.span).end).collect();
+    let text = &file.text;
+    let newline = match text.find(['\r', '\n']).map(|at| &text[at..]) {
+        Some(rest) if rest.starts_with("\r\n") => "\r\n",
+        Some(rest) if rest.starts_with('\r') => "\r",
+        _ => "\n",
+    };
+    Ok(Printer { newline, ..Printer::default() }.print(&pieces(file, &ends)))
+}
+
+/// A token to print. Commas and semicolons are not among them.
+struct Piece<'a> {
+    text: Cow<'a, str>,
+    role: Role,
+    /// Line breaks before it in the source.
+    breaks: usize,
+    /// A `/* */` with code after it on its line, to which it belongs.
+    leads: bool,
+    /// What follows the token, before any comment.
+    ending: Ending,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    None,
+    Comma,
+    /// A comma only if the bracket is broken.
+    LastItem,
+    Statement,
+}
+
+impl Piece<'_> {
+    fn is(&self, marks: &[&str]) -> bool {
+        self.role == Role::Mark && marks.contains(&&self.text[..])
+    }
+
+    fn is_line_comment(&self) -> bool {
+        self.role == Role::Comment && !self.text.starts_with("/*")
+    }
+
+    fn has_space_before(&self, next: &Self) -> bool {
+        let is_tight = next.is(&["(", ")", ":"]) || self.is(&["{"]) && next.is(&["}"]);
+        !(self.is(&["("]) || is_tight || self.role == Role::Negation && next.role != Role::Comment)
+    }
+}
+
+fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> {
+    let mut pieces: Vec<Piece<'a>> = Vec::new();
+    let (mut last_code, mut line) = (0, 0);
+    // Where the statement so far is one bare task, which needs a `;` before a bare block.
+    let mut statement_start = 0;
+    let mut after_bare_task = None;
+    for item in outline(&file.text) {
+        let token = item.token;
+        let breaks = file.line_at(token.start) - line;
+        let is_mark = |marks| item.role == Role::Mark && token.is_any(marks);
+        if let Some(previous) =
+            pieces.last_mut().filter(|_| is_mark(&[",", ";", ")", "}"]) || breaks > 0)
+        {
+            previous.leads = false;
+        }
+        if is_mark(&[","]) {
+            pieces[last_code].ending = Ending::Comma;
+        } else if is_mark(&[")", "}"]) && !pieces[last_code].is(&["{"]) {
+            pieces[last_code].ending = Ending::LastItem;
+        }
+        if is_mark(&[",", ";"]) {
+            // A line that holds only such a mark is not an empty line.
+            line += usize::from(breaks > 0);
+            continue;
+        }
+        line = file.line_at(token.end());
+        let mut ending = Ending::None;
+        if item.role != Role::Comment {
+            if pieces
+                .get(last_code)
+                .is_none_or(|last| last.ending == Ending::Statement || last.role == Role::Comment)
+            {
+                if let Some(bare) = after_bare_task.take().filter(|_| !token.starts_statement()) {
+                    let bare: &mut Piece<'_> = &mut pieces[bare];
+                    bare.text += ";";
+                }
+                statement_start = pieces.len();
+            }
+            last_code = pieces.len();
+            if statement_ends.binary_search(&token.end()).is_ok() {
+                ending = Ending::Statement;
+                let is_bare = pieces.get(statement_start).map_or(item.role, |first| first.role)
+                    != Role::Keyword;
+                after_bare_task = (is_bare && token.text != ")").then_some(last_code);
+            }
+        }
+        let leads = token.text.starts_with("/*");
+        pieces.push(Piece { text: spelling(item), role: item.role, breaks, leads, ending });
+    }
+    for index in (1..pieces.len()).rev() {
+        pieces[index - 1].leads &= pieces[index].role != Role::Comment || pieces[index].leads;
+    }
+    pieces
+}
+
+fn spelling(Item { token, role, .. }: Item<'_>) -> Cow<'_, str> {
+    match (role, token.kind) {
+        (Role::Keyword | Role::Operator, _) => token.text.to_ascii_lowercase().into(),
+        (Role::Negation, _) => "-".into(),
+        (Role::Comment, _) => token.text.trim_end_matches([' ', '\t']).into(),
+        (_, TokenKind::Quoted) if !token.text.starts_with('"') => {
+            quoted(&unspelled(token.text)).into()
+        }
+        (_, TokenKind::Word) => unspelled(token.text),
+        _ => token.text.into(),
+    }
+}
+
+/// For each opening bracket, the columns up to its partner on one line; more than fit where a
+/// comment in it needs a line break.
+fn flat_widths(pieces: &[Piece<'_>]) -> Vec<usize> {
+    let (mut widths, mut open, mut total) = (vec![0; pieces.len()], Vec::new(), 0);
+    for (index, piece) in pieces.iter().enumerate() {
+        if piece.is(&["(", "{"]) {
+            open.push((index, total));
+        }
+        let breaks = piece.is_line_comment() || piece.text.contains(['\n', '\r']);
+        total += if breaks { WIDTH } else { piece.text.width() };
+        if piece.text.starts_with([')', '}'])
+            && let Some((opening, before)) = open.pop()
+        {
+            widths[opening] = total - before;
+        }
+        total += usize::from(piece.ending == Ending::Comma);
+        total +=
+            usize::from(pieces.get(index + 1).is_some_and(|next| piece.has_space_before(next)));
+    }
+    widths
+}
+
+#[derive(Default)]
+struct Printer {
+    out: String,
+    newline: &'static str,
+    column: usize,
+    /// For each open bracket, whether it is broken.
+    open: Vec<bool>,
+    /// The next token, other than a comment on this line, begins a new line.
+    wants_break: bool,
+    /// That line continues an item which a comment cut.
+    continues: bool,
+    line_has_code: bool,
+}
+
+impl Printer {
+    fn print(mut self, pieces: &[Piece<'_>]) -> String {
+        let widths = flat_widths(pieces);
+        for (index, piece) in pieces.iter().enumerate() {
+            let previous = index.checked_sub(1).map(|before| &pieces[before]);
+            let closes = piece.role == Role::Mark && piece.text.starts_with([')', '}']);
+            if closes && self.open.pop() == Some(true) {
+                (self.wants_break, self.continues) = (true, false);
+            }
+            let trails = piece.role == Role::Comment && piece.breaks == 0 && !piece.leads;
+            match previous {
+                Some(previous) if self.wants_break && (!trails || previous.is_line_comment()) => {
+                    self.begin_line(piece.breaks > 1 && !closes && !previous.is(&["(", "{"]));
+                }
+                Some(previous) if previous.has_space_before(piece) || piece.is_line_comment() => {
+                    self.write(" ")
+                }
+                _ => {}
+            }
+            if piece.is(&["(", "{"]) {
+                let is_empty = pieces.get(index + 1).is_some_and(|next| next.text.starts_with('}'));
+                let may_break = self.open.last().is_none_or(|&is_broken| is_broken) && !is_empty;
+                // A comma may follow.
+                self.open.push(may_break && self.column + widths[index] >= WIDTH);
+            }
+            self.write(&piece.text);
+            self.finish(piece);
+        }
+        if self.out.is_empty() { self.out } else { self.out + self.newline }
+    }
+
+    fn finish(&mut self, piece: &Piece<'_>) {
+        let is_broken = self.open.last() == Some(&true);
+        if piece.role == Role::Comment {
+            if !self.wants_break && (piece.is_line_comment() || !piece.leads && !self.line_has_code)
+            {
+                self.continues |= self.line_has_code;
+                self.wants_break = true;
+            }
+            return;
+        }
+        if piece.ending == Ending::Comma || piece.ending == Ending::LastItem && is_broken {
+            self.write(",");
+        }
+        let ends_item = piece.ending != Ending::None || piece.is(&["(", "{"]);
+        self.wants_break = piece.ending == Ending::Statement || is_broken && ends_item;
+        (self.line_has_code, self.continues) = (true, false);
+    }
+
+    fn begin_line(&mut self, after_empty_line: bool) {
+        let levels = (self.open.len() + usize::from(self.continues)).min(INDENTED_LEVELS);
+        self.out += &self.newline.repeat(1 + usize::from(after_empty_line));
+        (self.column, self.wants_break, self.line_has_code) = (0, false, false);
+        self.write(&" ".repeat(INDENT * levels));
+    }
+
+    fn write(&mut self, text: &str) {
+        self.out += text;
+        self.column += text.width();
+    }
+}

@@ -1,0 +1,276 @@
+//! The language server, over standard input and output. A `^` in a test's text marks the cursor.
+
+use std::collections::BTreeMap;
+use std::io::{BufReader, Write};
+use std::sync::mpsc::{self, Receiver};
+
+use lsp_server::Message;
+use serde_json::{Value, json};
+
+use crate::support::{Folder, PAPER, PATIENCE, Running, each};
+
+pub struct Client {
+    folder: Folder,
+    server: Running,
+    incoming: Receiver<Value>,
+    diagnostics: BTreeMap<String, Value>,
+}
+
+impl Client {
+    pub fn new(folder: Folder) -> Self {
+        let mut server = Running(folder.command("lsp").spawn().unwrap());
+        let mut output = BufReader::new(server.0.stdout.take().unwrap());
+        let (sender, incoming) = mpsc::channel();
+        std::thread::spawn(move || {
+            // lsp-server cannot read the answer to a request that had no id.
+            let messages = std::iter::from_fn(|| Message::read(&mut output).transpose());
+            messages
+                .map(|read| {
+                    read.map_or_else(
+                        |error| json!({ "unread": error.to_string() }),
+                        |message| json!(message),
+                    )
+                })
+                .try_for_each(|value| sender.send(value))
+        });
+        let mut client = Self { folder, server, incoming, diagnostics: BTreeMap::new() };
+        client.request("initialize", json!({ "capabilities": {}, "rootUri": client.uri("") }));
+        client.notify("initialized", json!({}));
+        client
+    }
+
+    pub fn uri(&self, name: &str) -> String {
+        format!("file://{}", self.folder.path(name).display())
+            .replace(' ', "%20")
+            .replace('ü', "%C3%BC")
+    }
+
+    fn send(&mut self, body: &str) {
+        write!(
+            self.server.0.stdin.as_mut().unwrap(),
+            "Content-Length: {}\r\n\r\n{body}",
+            body.len()
+        )
+        .unwrap();
+    }
+
+    fn notify(&mut self, method: &str, params: Value) {
+        self.send(&json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string());
+    }
+
+    fn receive(&mut self) -> Value {
+        let message = self.incoming.recv_timeout(PATIENCE).unwrap();
+        if let Some(uri) = message["params"]["uri"].as_str() {
+            self.diagnostics.insert(uri.into(), message["params"]["diagnostics"].clone());
+        }
+        message
+    }
+
+    fn answer(&mut self) -> Value {
+        std::iter::repeat_with(|| self.receive())
+            .find(|message| message["method"].is_null())
+            .unwrap()
+    }
+
+    fn request(&mut self, method: &str, params: Value) -> Value {
+        self.send(
+            &json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }).to_string(),
+        );
+        self.answer()
+    }
+
+    pub fn open(&mut self, name: &str, text: &str) {
+        let document =
+            json!({ "uri": self.uri(name), "languageId": "bpc", "version": 1, "text": text });
+        self.notify("textDocument/didOpen", json!({ "textDocument": document }));
+    }
+
+    /// Waits until a file's diagnostics have these codes.
+    pub fn shows(&mut self, name: &str, codes: &[&str]) -> Value {
+        let uri = self.uri(name);
+        while self.diagnostics.get(&uri).is_none_or(|shown| each(shown, "code") != codes) {
+            self.receive();
+        }
+        self.diagnostics[&uri].clone()
+    }
+
+    /// Opens the text and asks at its cursor.
+    pub fn ask(&mut self, method: &str, name: &str, marked: &str, mut params: Value) -> Value {
+        self.open(name, &marked.replace('^', ""));
+        let before = marked.split('^').next().unwrap();
+        let character = before.rsplit('\n').next().unwrap().encode_utf16().count();
+        params["position"] =
+            json!({ "line": before.matches('\n').count(), "character": character });
+        params["range"] = json!({ "start": params["position"], "end": params["position"] });
+        params["textDocument"] = json!({ "uri": self.uri(name) });
+        let answer = self.request(&format!("textDocument/{method}"), params);
+        answer.get("result").unwrap_or(&answer["error"]).clone()
+    }
+}
+
+fn ask(method: &str, marked: &str, params: Value) -> Value {
+    Client::new(Folder::new()).ask(method, "m.bpc", marked, params)
+}
+
+/// The text that a range on one line covers.
+pub fn covered(text: &str, range: &Value) -> String {
+    let at = |end: &str, part: &str| range[end][part].as_u64().unwrap() as usize;
+    let units: Vec<u16> = text.lines().nth(at("start", "line")).unwrap().encode_utf16().collect();
+    String::from_utf16(&units[at("start", "character")..at("end", "character")]).unwrap()
+}
+
+#[test]
+fn a_violation_is_underlined_until_an_edit_mends_it() {
+    let text = PAPER.replace("seq(start,", "seq(/* 😀é */ start,").replace('\n', "\r\n");
+    let mut client = Client::new(Folder::new());
+    client.open("my prüfung.bpc", &text);
+    let violation = &client.shows("my prüfung.bpc", &["violation"])[0];
+    assert_eq!(covered(&text, &violation["range"]), "t3");
+    let related = violation["relatedInformation"].as_array().unwrap();
+    let steps: Vec<String> =
+        related.iter().map(|step| covered(&text, &step["location"]["range"])).collect();
+    assert_eq!(steps, ["t1", "t3", "t4", "obligation achieve b when c until -a"]);
+
+    let document = json!({ "uri": client.uri("my prüfung.bpc"), "version": 2 });
+    let changes = json!([{ "range": violation["range"], "text": "t3 { c" }]);
+    client.notify(
+        "textDocument/didChange",
+        json!({ "textDocument": document, "contentChanges": changes }),
+    );
+    client.shows("my prüfung.bpc", &["unclosed"]);
+    let changes = json!([{ "text": text.replace("{ c, d }", "{ c, b }") }]);
+    client.notify(
+        "textDocument/didChange",
+        json!({ "textDocument": document, "contentChanges": changes }),
+    );
+    client.shows("my prüfung.bpc", &[]);
+}
+
+#[test]
+fn dependants_follow_an_unsaved_import() {
+    let mut client = Client::new(Folder::new().and("rules.bpc", "obligation achieve paid"));
+    client.open("m.bpc", "import \"rules.bpc\" seq(pay { paid })");
+    client.shows("m.bpc", &[]);
+    client.open("rules.bpc", "obligation forbid paid");
+    client.shows("m.bpc", &["violation"]);
+    client.open("rules.bpc", "obligation forbid");
+    client.shows("m.bpc", &["syntax"]);
+    client.shows("rules.bpc", &["syntax"]);
+    client.notify(
+        "textDocument/didClose",
+        json!({ "textDocument": { "uri": client.uri("rules.bpc") } }),
+    );
+    client.shows("m.bpc", &[]);
+    client.shows("rules.bpc", &[]);
+}
+
+#[test]
+fn hovers() {
+    let hover = |marked: &str| {
+        ask("hover", marked, json!({}))["contents"]["value"].as_str().unwrap().to_owned()
+    };
+    let rule = PAPER.replace("obligation achieve b", "/// See <b>[this](x)\nobligation achieve ^b");
+    let half_typed = "/// Pays.\ntask pay { paid }\nseq(p^ay, ship { gone }, xor(";
+    let texts =
+        [&rule[..], half_typed, "seq(^a, a { x, -y })", "seq(^a)", "obligation ^forbid x\nseq("];
+    insta::assert_snapshot!(texts.map(hover).join("\n---\n"));
+}
+
+#[test]
+fn navigation_crosses_files_but_not_into_unrelated_models() {
+    let library = "task \"pay up\" { paid } obligation achieve paid";
+    let other = "import \"../rules.bpc\" seq(\"pay up\", local { paid })";
+    let folder = Folder::new()
+        .and("rules.bpc", library)
+        .and("sub/other.bpc", other)
+        .and("alone.bpc", "seq(x { paid })");
+    let mut client = Client::new(folder);
+    let model = "import \"rules.bpc\" seq(\"pay up\", local, paid, xor(";
+    let definition =
+        client.ask("definition", "m.bpc", &model.replace("pay up", "pay^ up"), json!({}));
+    assert_eq!(each(&definition, "uri"), [client.uri("rules.bpc")]);
+    assert_eq!(covered(library, &definition[0]["range"]), "\"pay up\"");
+
+    let context = json!({ "context": { "includeDeclaration": true } });
+    let references = client.ask("references", "m.bpc", &model.replace("local", "local^"), context);
+    assert_eq!(each(&references, "uri"), [client.uri("m.bpc")]);
+
+    let marked = library.replace("achieve ", "achieve ^");
+    let changes =
+        &client.ask("rename", "rules.bpc", &marked, json!({ "newName": "in full" }))["changes"];
+    assert_eq!(changes.as_object().unwrap().len(), 2);
+    assert_eq!(each(&changes[client.uri("rules.bpc")], "newText"), ["\"in full\""; 2]);
+    assert_eq!(covered(other, &changes[client.uri("sub/other.bpc")][0]["range"]), "paid");
+
+    let clash = client.ask(
+        "rename",
+        "m.bpc",
+        &model.replace("local", "^local"),
+        json!({ "newName": "pay up" }),
+    );
+    assert_eq!(clash["message"], "`pay up` is in use already");
+}
+
+#[test]
+fn completion_offers_what_fits() {
+    let labels = |marked: &str| {
+        let mut client = Client::new(Folder::new().and("rules.bpc", "task pay { paid }"));
+        each(&client.ask("completion", "m.bpc", marked, json!({})), "label").join(" ")
+    };
+    let head = "import \"rules.bpc\" task \"a b\" { -late }\n";
+    assert_eq!(labels(&format!("{head}obligation achieve -p^")), "late paid");
+    assert_eq!(
+        labels(&format!("{head}seq(x, ^")),
+        "\"a b\" x pay seq xor and or loop skip start end"
+    );
+    assert_eq!(labels("obligation r: ^"), "achieve maintain forbid");
+    assert_eq!(labels("import \"ru^\""), "\"rules.bpc\"");
+}
+
+#[test]
+fn a_near_miss_has_a_quick_fix() {
+    let text = "seq(a { approved }) obligation achieve apr^oved";
+    let actions = ask("codeAction", text, json!({ "context": { "diagnostics": [] } }));
+    let edit = &actions[0]["edit"]["changes"].as_object().unwrap().values().next().unwrap()[0];
+    assert_eq!(
+        (&covered(&text.replace('^', ""), &edit["range"])[..], &edit["newText"]),
+        ("aproved", &json!("approved"))
+    );
+}
+
+#[test]
+fn symbols_formatting_and_semantic_tokens() {
+    let symbols = ask("documentSymbol", &format!("{PAPER}block b = seq("), json!({}));
+    assert_eq!(
+        each(&symbols, "name"),
+        ["t1", "t2", "t3", "t4", "main", "achieve b when c until -a", "b"]
+    );
+    let options = json!({ "options": { "tabSize": 2, "insertSpaces": true } });
+    assert_eq!(each(&ask("formatting", "SEQ( a )", options.clone()), "newText"), ["seq(a)\n"]);
+    assert_eq!(ask("formatting", "SEQ( a", options), Value::Null);
+    let tokens = ask("semanticTokens/full", "/* a\nb */ task \"😀\" { x }", json!({}));
+    let expected =
+        [[0, 0, 4, 6, 0], [1, 0, 4, 6, 0], [0, 5, 4, 0, 0], [0, 5, 4, 1, 1], [0, 7, 1, 3, 0]];
+    assert_eq!(tokens["data"], json!(expected.concat()));
+}
+
+#[test]
+fn bad_requests_get_errors_and_the_server_lives_on() {
+    let mut client = Client::new(Folder::new());
+    assert_eq!(client.request("no/such", json!({}))["error"]["code"], -32601);
+    assert_eq!(
+        client.request("textDocument/hover", json!({ "position": 3 }))["error"]["code"],
+        -32602
+    );
+    client.send(r#"{"jsonrpc":"2.0","id":7}"#);
+    assert_eq!(client.answer()["error"]["code"], -32600);
+    client.send("{ not json");
+    assert!(client.answer()["unread"].as_str().unwrap().contains("-32700"));
+    client.notify("textDocument/didOpen", json!(null));
+    let far = json!({ "textDocument": { "uri": client.uri("m.bpc") }, "position": { "line": 99, "character": 99 } });
+    client.open("m.bpc", "é");
+    assert!(client.request("textDocument/hover", far).get("result").is_some());
+    assert_eq!(client.request("shutdown", json!(null))["result"], Value::Null);
+    client.notify("exit", json!(null));
+    assert!(client.server.0.wait().unwrap().success());
+}
