@@ -7,7 +7,7 @@
 (require 'ert)
 
 (defconst bpc-test-faces
-  '(("storage.type" . font-lock-keyword-face)
+  '(("keyword.control.statement" . font-lock-keyword-face)
     ("keyword.control" . font-lock-keyword-face)
     ("keyword.operator.negation" . font-lock-negation-char-face)
     ("constant.language" . font-lock-constant-face)

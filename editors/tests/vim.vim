@@ -6,7 +6,7 @@ filetype plugin indent on
 syntax on
 
 let s:groups = {
-      \ 'storage.type': 'Statement',
+      \ 'keyword.control.statement': 'Statement',
       \ 'keyword.control': 'Keyword',
       \ 'keyword.operator.negation': 'Operator',
       \ 'constant.language': 'Constant',

@@ -33,7 +33,7 @@ const include = (...rules) => rules.map((rule) => ({ include: `#${rule}` }));
 /** A keyword and the name that it defines. */
 const definition = (keyword, entity, defined = name) => ({
   match: re`(${words(keyword)})${notAName}\s*(${defined})`,
-  captures: { 1: scope("storage.type"), 2: scope(entity) },
+  captures: { 1: scope("keyword.control.statement"), 2: scope(entity) },
 });
 
 /** Lasts, over line breaks too, until a token that none of `patterns` matches. */
@@ -73,7 +73,7 @@ const repository = {
   negation: token("keyword.operator.negation", negation),
   model: run(
     re`(${words("process")})${notAName}\s*(?:(${name})|(${quoted}))`,
-    { 1: scope("storage.type"), 2: scope("entity.name.type"), 3: { patterns: include("string") } },
+    { 1: scope("keyword.control.statement"), 2: scope("entity.name.type"), 3: { patterns: include("string") } },
     [
       run(words("from"), { 0: scope("keyword.control") }, [
         ...include("string"),
@@ -87,7 +87,7 @@ const repository = {
       definition("task", "entity.name.function"),
       definition("block", "entity.name.type"),
       definition("obligation", "entity.name.function.preprocessor", `${name}(?=${gap}:)`),
-      token("storage.type", `${statement}${notAName}`),
+      token("keyword.control.statement", `${statement}${notAName}`),
     ],
   },
   condition: {
