@@ -25,6 +25,9 @@ mod api;
 mod check;
 mod cli;
 mod diagnostic;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod ir;
 mod limits;
 mod lower;
@@ -34,6 +37,7 @@ mod report;
 mod source;
 mod syntax;
 mod text;
+mod waiting;
 
 pub use api::{Error, Model, Problem, Report, Task, Verdict, compile, compile_file, compile_with};
 pub use check::Engine;

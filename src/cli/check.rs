@@ -8,6 +8,7 @@ use crate::check::{Progress, Settings};
 use crate::lower::compile;
 use crate::report::{Outcome, Report, Request};
 use crate::source::Disk;
+use crate::waiting::showing;
 
 pub(super) fn run(args: &Check) -> Exit {
     let report = report(args);
@@ -27,6 +28,9 @@ pub(super) fn report(args: &Check) -> Report {
         selection: args.names.selection(),
         syntax_only: args.syntax_only,
     };
-    let compilations = args.files.iter().map(|path| Arc::new(compile(input(path), &Disk)));
-    Report::new(compilations.collect(), &request, &Progress::default())
+    // Someone may be typing the input, so progress waits until it is read.
+    let inputs: Vec<_> = args.files.iter().map(|path| input(path)).collect();
+    let compilations = inputs.into_iter().map(|input| Arc::new(compile(input, &Disk)));
+    let progress = Progress::default();
+    showing(&progress, || Report::new(compilations.collect(), &request, &progress))
 }

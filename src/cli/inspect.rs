@@ -15,6 +15,7 @@ use crate::ir::{Obligation, Process};
 use crate::lower::{Compilation, compile};
 use crate::report::{self, Selection, human, json, tree};
 use crate::source::Disk;
+use crate::waiting::showing;
 
 /// A file that compiled, and what was asked for of it.
 pub(super) struct Subject {
@@ -25,7 +26,8 @@ pub(super) struct Subject {
 
 impl Subject {
     pub fn load(args: &Inspect) -> Result<Self, Exit> {
-        let compilation = Arc::new(compile(input(&args.file), &Disk));
+        let input = input(&args.file);
+        let compilation = Arc::new(showing(&Progress::default(), || compile(input, &Disk)));
         let subject = Self { compilation, selection: args.names.selection(), format: args.format };
         let mut errors =
             subject.selection.unknown_names(std::slice::from_ref(&subject.compilation));
@@ -70,9 +72,11 @@ impl Subject {
                 self.refuse(&[Diagnostic::new(Code::NothingChecked, "the file has no process")])
             );
         }
-        let done = processes.into_iter().map(|process| match job(process) {
-            Ok(result) => Ok((process, result)),
-            Err(why) => Err(self.refuse(&[refused(process, why)])),
+        let done = processes.into_iter().map(|process| {
+            match showing(&Progress::default(), || job(process)) {
+                Ok(result) => Ok((process, result)),
+                Err(why) => Err(self.refuse(&[refused(process, why)])),
+            }
         });
         done.collect()
     }

@@ -149,7 +149,7 @@ impl Session {
     }
 
     pub(super) fn build(&self, recipe: Recipe) -> Done<Model> {
-        let model = Model::new(recipe, &self.progress);
+        let model = crate::waiting::showing(&self.progress, || Model::new(recipe, &self.progress));
         self.progress.go_on().map_err(|_| Failure::Interrupted)?;
         let compilation = &model.compilation;
         if !compilation.has_errors() {

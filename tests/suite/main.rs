@@ -10,6 +10,7 @@ mod fmt;
 mod input;
 mod language;
 mod library;
+mod limits;
 mod lsp;
 mod repl;
 mod support;

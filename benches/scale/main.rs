@@ -1,0 +1,34 @@
+//! Prints the tables of docs/performance.md. `cargo bench -- NAME…` runs only the named ones.
+
+mod editor;
+mod large;
+mod measure;
+mod models;
+mod spin;
+
+use std::path::Path;
+
+type Table = fn(&Path);
+
+const TABLES: &[(&str, Table)] = &[
+    ("million", large::million),
+    ("growth", large::growth),
+    ("engines", large::engines),
+    ("spin", spin::curve),
+    ("editor", editor::latency),
+];
+
+fn main() {
+    let args: Vec<String> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
+    if measure::act_as_child(&args) {
+        return;
+    }
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("bench");
+    std::fs::create_dir_all(&folder).unwrap();
+    for (name, table) in TABLES {
+        if args.is_empty() || args.iter().any(|arg| arg == name) {
+            println!("\n## {name}\n");
+            table(&folder);
+        }
+    }
+}

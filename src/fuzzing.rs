@@ -1,0 +1,115 @@
+//! What must hold for any input. The targets in `fuzz/` call these, and so do the tests below, on
+//! the inputs with which fuzzing once found a fault.
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::check::{Engine, Progress, Settings};
+use crate::lower::{Compilation, Input, compile};
+use crate::report::{Format, Report, Request, tree};
+use crate::source::{Files, SourceFile};
+use crate::syntax::outline::{at_cursor, sections};
+use crate::syntax::tokens::{TokenKind, tokens};
+
+/// Every path holds the same library, so that no input can reach the disk.
+struct Library;
+
+impl Files for Library {
+    fn read(&self, _: &Path) -> io::Result<Vec<u8>> {
+        Ok(b"task pay { paid } block b = xor(pay, skip) obligation achieve paid".into())
+    }
+}
+
+fn compiled(bytes: &[u8]) -> Arc<Compilation> {
+    compile(Input { name: "fuzz.bpc".into(), path: None, bytes: Ok(bytes.into()) }, &Library).into()
+}
+
+fn is_small(compilation: &Compilation, nodes: u32) -> bool {
+    let program = &compilation.program;
+    program.processes.iter().map(|process| process.size()).sum::<u32>() <= nodes
+        && program.obligations.len() <= 20
+}
+
+/// Parsing, lowering and every rendering of their diagnostics end without a panic.
+pub fn compile_anything(bytes: &[u8]) {
+    let compilation = compiled(bytes);
+    let syntax_only = !is_small(&compilation, 10_000);
+    let report = Report::new(
+        vec![compilation],
+        &Request { syntax_only, ..Request::default() },
+        &Progress::default(),
+    );
+    for format in [Format::Human, Format::Short, Format::Narrated, Format::Json] {
+        report.write(format, &mut io::sink()).unwrap();
+    }
+    let text = String::from_utf8_lossy(bytes);
+    assert!(sections(&text).iter().all(|section| section.range().end <= text.len()));
+    assert!(at_cursor(&text, text.len()).is_none_or(|(start, _)| text.is_char_boundary(start)));
+}
+
+/// The formatter is idempotent, and keeps the meaning and the comments.
+pub fn format_anything(bytes: &[u8]) {
+    let format = |text: &str| crate::syntax::format::format(&SourceFile::alone(text.into()));
+    let decoded = crate::source::decode(bytes.into());
+    let Ok(once) = format(&decoded.text) else { return };
+    assert_eq!(format(&once).as_ref(), Ok(&once));
+    assert_eq!(comments(&once), comments(&decoded.text));
+    assert_eq!(meaning(&once), meaning(&decoded.text));
+}
+
+fn comments(text: &str) -> Vec<&str> {
+    let comments = tokens(text, 0).filter(|token| token.kind == TokenKind::Comment);
+    comments.map(|token| token.text.trim_end()).collect()
+}
+
+fn meaning(text: &str) -> Option<(Vec<u8>, Vec<Option<String>>)> {
+    // The line breaks keep decoding from taking the text's ends for marks.
+    let compilation = compiled(format!("\n{text}\n").as_bytes());
+    let (program, mut trees) = (&compilation.program, Vec::new());
+    if compilation.has_errors() || !is_small(&compilation, 10_000) {
+        return None;
+    }
+    tree::write(
+        &Vec::from_iter(&program.processes),
+        &Vec::from_iter(&program.obligations),
+        &mut trees,
+    )
+    .unwrap();
+    Some((trees, program.obligations.iter().map(|obligation| obligation.doc.clone()).collect()))
+}
+
+/// All engines name the same triggers.
+pub fn check_anything(bytes: &[u8]) {
+    let compilation = compiled(bytes);
+    let triggers = |engine| {
+        let request =
+            Request { settings: Settings { engine, full_trace: true }, ..Request::default() };
+        let report = Report::new(vec![compilation.clone()], &request, &Progress::default());
+        let found = report.findings().map(|finding| {
+            finding.verdict.violation.as_ref().map(|violation| violation.triggers.clone())
+        });
+        found.collect::<Vec<_>>()
+    };
+    for (engine, nodes) in [(Engine::Stem, 500), (Engine::Exhaustive, 18)] {
+        if is_small(&compilation, nodes) {
+            assert_eq!(triggers(engine), triggers(Engine::Sweep));
+        }
+    }
+}
+
+#[test]
+fn past_findings_stay_mended() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzzed");
+    let inputs: Vec<_> = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| std::fs::read(entry.unwrap().path()).unwrap())
+        .collect();
+    assert!(!inputs.is_empty());
+    for bytes in inputs {
+        compile_anything(&bytes);
+        format_anything(&bytes);
+        check_anything(&bytes);
+    }
+}
