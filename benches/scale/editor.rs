@@ -16,8 +16,14 @@ const EDITS: usize = 50;
 pub fn latency(_: &Path) {
     header("10,000 tasks, 100 obligations | median | slowest");
     for (name, is_flawed) in [("compliant", false), ("violated", true)] {
-        let mut server = Command::new(BPC).arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let (mut input, mut output) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
+        let mut server = Command::new(BPC)
+            .arg("lsp")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
+        let (mut input, mut output) =
+            (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
         let mut exchange = |message: Message| {
             let began = Instant::now();
             message.write(&mut input).unwrap();
@@ -27,7 +33,10 @@ pub fn latency(_: &Path) {
         exchange(Request::new(1.into(), "initialize".into(), json!({})).into());
         let (uri, text) = ("file:///large.bpc", model(Shape::Wide, 10_000, is_flawed));
         let document = json!({ "uri": uri, "languageId": "bpc", "version": 0, "text": text });
-        exchange(Notification::new("textDocument/didOpen".into(), json!({ "textDocument": document })).into());
+        exchange(
+            Notification::new("textDocument/didOpen".into(), json!({ "textDocument": document }))
+                .into(),
+        );
         let times = (1..=EDITS).map(|version| {
             let changes = json!([{ "text": "\n".repeat(version) + &text }]);
             let params = json!({ "textDocument": { "uri": uri, "version": version }, "contentChanges": changes });

@@ -20,7 +20,8 @@ pub fn million(folder: &Path) {
     for is_flawed in [false, true] {
         let file = saved(folder, Shape::Wide, 1_000_000, is_flawed);
         let this = this_program();
- let commands = [&[&this[..], "--parse"][..], &[BPC, "check", "--syntax-only"], &[BPC, "check"]];
+        let commands =
+            [&[&this[..], "--parse"][..], &[BPC, "check", "--syntax-only"], &[BPC, "check"]];
         let [parse, syntax, check] = costs(commands, &file, 5);
         assert_eq!([syntax.status, check.status], [0, is_flawed.into()]);
         println!(
@@ -47,17 +48,32 @@ pub fn growth(folder: &Path) {
         });
         let both = |cost: Cost| format!("{}, {:.0} MB", duration(cost.seconds), cost.megabytes);
         let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
-        println!("| {shape:?} | {} | {} | {} | {time:.1}× | {memory:.1}× |", verdict(is_flawed), both(small), both(large));
+        println!(
+            "| {shape:?} | {} | {} | {} | {time:.1}× | {memory:.1}× |",
+            verdict(is_flawed),
+            both(small),
+            both(large)
+        );
     }
 }
 
 pub fn engines(_: &Path) {
     header("verdict | stem | sweep | ratio");
     for is_flawed in [false, true] {
-        let model = bpc::compile("dense.bpc", &model(Shape::TriggerDense, 20_000, is_flawed)).unwrap();
-        let [stem, sweep] = [(bpc::Engine::Stem, 3), (bpc::Engine::Sweep, 50)].map(|(engine, runs)| {
-            fastest(runs, || assert_eq!(model.check_with(engine).unwrap().is_compliant(), !is_flawed))
-        });
-        println!("| {} | {} | {} | {:.0}× |", verdict(is_flawed), duration(stem), duration(sweep), stem / sweep);
+        let model =
+            bpc::compile("dense.bpc", &model(Shape::TriggerDense, 20_000, is_flawed)).unwrap();
+        let [stem, sweep] =
+            [(bpc::Engine::Stem, 3), (bpc::Engine::Sweep, 50)].map(|(engine, runs)| {
+                fastest(runs, || {
+                    assert_eq!(model.check_with(engine).unwrap().is_compliant(), !is_flawed)
+                })
+            });
+        println!(
+            "| {} | {} | {} | {:.0}× |",
+            verdict(is_flawed),
+            duration(stem),
+            duration(sweep),
+            stem / sweep
+        );
     }
 }

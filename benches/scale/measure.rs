@@ -24,7 +24,9 @@ pub struct Cost {
 pub fn costs<const N: usize>(commands: [&[&str]; N], file: &Path, runs: usize) -> [Cost; N] {
     let rounds = (0..runs).map(|_| commands.map(|command| cost(command, file)));
     let faster = |a: Cost, b: Cost| if a.seconds < b.seconds { a } else { b };
-    rounds.reduce(|best, round| std::array::from_fn(|index| faster(best[index], round[index]))).unwrap()
+    rounds
+        .reduce(|best, round| std::array::from_fn(|index| faster(best[index], round[index])))
+        .unwrap()
 }
 
 pub fn this_program() -> String {
@@ -33,7 +35,8 @@ pub fn this_program() -> String {
 
 /// A child's peak memory starts at its parent's, so a fresh copy of this program is the parent.
 fn cost(command: &[&str], file: &Path) -> Cost {
-    let output = Command::new(this_program()).arg("--measure").args(command).arg(file).output().unwrap();
+    let output =
+        Command::new(this_program()).arg("--measure").args(command).arg(file).output().unwrap();
     let (seconds, megabytes, status) = serde_json::from_slice(&output.stdout).unwrap();
     Cost { seconds, megabytes, status }
 }
@@ -43,9 +46,19 @@ pub fn act_as_child(args: &[String]) -> bool {
     match args {
         [flag, program, args @ ..] if flag == "--measure" => {
             let began = Instant::now();
-            let used = Command::new(program).args(args).stdout(Stdio::null()).spawn().unwrap().wait4().unwrap();
+            let used = Command::new(program)
+                .args(args)
+                .stdout(Stdio::null())
+                .spawn()
+                .unwrap()
+                .wait4()
+                .unwrap();
             let megabytes = used.rusage.maxrss as f64 / 1e6;
-            println!("[{}, {megabytes}, {}]", began.elapsed().as_secs_f64(), used.status.code().unwrap());
+            println!(
+                "[{}, {megabytes}, {}]",
+                began.elapsed().as_secs_f64(),
+                used.status.code().unwrap()
+            );
         }
         [flag, file] if flag == "--parse" => {
             let text = std::fs::read_to_string(file).unwrap();

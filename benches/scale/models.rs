@@ -21,7 +21,8 @@ pub enum Shape {
     ManyObligations,
 }
 
-pub const SHAPES: [Shape; 5] = [Shape::Wide, Shape::Deep, Shape::Parallel, Shape::TriggerDense, Shape::ManyObligations];
+pub const SHAPES: [Shape; 5] =
+    [Shape::Wide, Shape::Deep, Shape::Parallel, Shape::TriggerDense, Shape::ManyObligations];
 
 /// In a flawed model, one case in each block may go unanswered.
 pub fn model(shape: Shape, tasks: usize, is_flawed: bool) -> String {
@@ -43,7 +44,11 @@ pub fn model(shape: Shape, tasks: usize, is_flawed: bool) -> String {
             // Were parallel cases of one obligation to undo each other's answers, none would comply.
             let undo = if shape == Shape::Parallel { String::new() } else { format!(", -r{rule}") };
             let steps = match case < cases {
-                true => [format!("{ask} {{c{rule}, -d{rule}{undo}}}"), format!("{answer} {{r{rule}}}"), format!("{close} {{d{rule}}}")],
+                true => [
+                    format!("{ask} {{c{rule}, -d{rule}{undo}}}"),
+                    format!("{answer} {{r{rule}}}"),
+                    format!("{close} {{d{rule}}}"),
+                ],
                 false => [ask, answer, close],
             };
             let [ask, answer, close] = steps;
@@ -59,13 +64,22 @@ pub fn model(shape: Shape, tasks: usize, is_flawed: bool) -> String {
     let mut operator = || if rng.bool() { "seq" } else { "xor" };
     let parts: Vec<String> = match shape {
         Shape::Parallel => blocks,
-        Shape::Deep => blocks.chunks(1000).map(|chain| {
-            let opened: String = chain.iter().map(|block| format!("{}({block}, ", operator())).collect();
-            format!("{opened}skip{}", ")".repeat(chain.len()))
-        }).collect(),
+        Shape::Deep => blocks
+            .chunks(1000)
+            .map(|chain| {
+                let opened: String =
+                    chain.iter().map(|block| format!("{}({block}, ", operator())).collect();
+                format!("{opened}skip{}", ")".repeat(chain.len()))
+            })
+            .collect(),
         _ => blocks.chunks(10).map(|ten| format!("{}({})", operator(), ten.join(", "))).collect(),
     };
-    _ = writeln!(text, "{}({})", if shape == Shape::Parallel { "and" } else { "seq" }, parts.join(",\n"));
+    _ = writeln!(
+        text,
+        "{}({})",
+        if shape == Shape::Parallel { "and" } else { "seq" },
+        parts.join(",\n")
+    );
     for rule in (0..obligations).map(short) {
         _ = writeln!(text, "obligation achieve r{rule} when c{rule} until d{rule}");
     }
@@ -74,7 +88,8 @@ pub fn model(shape: Shape, tasks: usize, is_flawed: bool) -> String {
 
 /// A number in base 36, with a digit first so that no name is a keyword.
 fn short(number: usize) -> String {
-    let rest = std::iter::successors(Some(number / 10), |rest| Some(rest / 36)).take_while(|&rest| rest > 0);
+    let rest = std::iter::successors(Some(number / 10), |rest| Some(rest / 36))
+        .take_while(|&rest| rest > 0);
     let digits = std::iter::once(number % 10).chain(rest.map(|rest| rest % 36));
     digits.map(|digit| char::from_digit(digit as u32, 36).unwrap()).collect()
 }

@@ -17,16 +17,23 @@ fn branch(is_flawed: bool) -> [&'static str; 4] {
 
 fn in_bpc(branches: usize, is_flawed: bool) -> String {
     let branches = (0..branches).map(|index| {
-        let tasks = branch(is_flawed).into_iter().zip('a'..).map(|(effect, step)| format!("{step}{index} {{ {effect} }}"));
+        let tasks = branch(is_flawed)
+            .into_iter()
+            .zip('a'..)
+            .map(|(effect, step)| format!("{step}{index} {{ {effect} }}"));
         format!("seq({})", tasks.collect::<Vec<_>>().join(", "))
     });
-    format!("and({})\nobligation achieve r when t until d\n", branches.collect::<Vec<_>>().join(",\n"))
+    format!(
+        "and({})\nobligation achieve r when t until d\n",
+        branches.collect::<Vec<_>>().join(",\n")
+    )
 }
 
 /// A task is one `d_step`, which applies its effect and judges the open instance. The branches
 /// wait at their ends, so that their dying adds no states.
 fn in_promela(branches: usize, is_flawed: bool) -> String {
-    let mut text = format!("bit r, d, open; byte done;\nactive [{branches}] proctype branch() {{\n");
+    let mut text =
+        format!("bit r, d, open; byte done;\nactive [{branches}] proctype branch() {{\n");
     for (index, effect) in branch(is_flawed).into_iter().enumerate() {
         let change = match effect {
             "t" => "open = 1",
@@ -35,7 +42,10 @@ fn in_promela(branches: usize, is_flawed: bool) -> String {
             _ => "r = 1",
         };
         let count = if index == 3 { "done++;" } else { "" };
-        _ = writeln!(text, "  d_step {{ {change}; {count} open = open && !r; assert(!(open && (d || done == {branches}))) }};");
+        _ = writeln!(
+            text,
+            "  d_step {{ {change}; {count} open = open && !r; assert(!(open && (d || done == {branches}))) }};"
+        );
     }
     text + "end: false\n}\n"
 }
@@ -43,13 +53,18 @@ fn in_promela(branches: usize, is_flawed: bool) -> String {
 /// The seconds of the search alone, and whether it found a violation.
 fn search(folder: &Path, branches: usize, is_flawed: bool) -> Option<(f64, bool)> {
     std::fs::write(folder.join("model.pml"), in_promela(branches, is_flawed)).unwrap();
-    let run = |program: &str, args: &[&str]| Command::new(program).args(args).current_dir(folder).output().ok();
+    let run = |program: &str, args: &[&str]| {
+        Command::new(program).args(args).current_dir(folder).output().ok()
+    };
     assert!(run("spin", &["-a", "model.pml"])?.status.success());
     assert!(run("cc", &["-O2", "-DSAFETY", "-o", "pan", "pan.c"])?.status.success());
     let began = Instant::now();
     let report = String::from_utf8(run(folder.join("pan").to_str()?, &[])?.stdout).unwrap();
     let seconds = began.elapsed().as_secs_f64();
-    assert!(report.contains("+ Partial Order Reduction") && !report.contains("too small"), "{report}");
+    assert!(
+        report.contains("+ Partial Order Reduction") && !report.contains("too small"),
+        "{report}"
+    );
     assert!(report.contains("assertion violated") != report.contains("errors: 0"), "{report}");
     Some((seconds, report.contains("assertion violated")))
 }
@@ -62,12 +77,18 @@ pub fn curve(folder: &Path) {
             std::fs::write(&file, in_bpc(branches, is_flawed)).unwrap();
             let [ours] = costs([&[BPC, "check"]], &file, if branches > 1_000 { 3 } else { 20 });
             assert_eq!(ours.status, i32::from(is_flawed));
-            let theirs = (branches <= SPIN_BRANCHES).then(|| search(folder, branches, is_flawed)).flatten();
+            let theirs =
+                (branches <= SPIN_BRANCHES).then(|| search(folder, branches, is_flawed)).flatten();
             assert!(theirs.is_none_or(|(_, is_violated)| is_violated == is_flawed));
             (ours.seconds, theirs.map(|(seconds, _)| seconds))
         });
         match compliant {
-            (ours, Some(theirs)) => println!("| {branches} | {} | {} | {:.0}× |", duration(theirs), duration(ours), theirs / ours),
+            (ours, Some(theirs)) => println!(
+                "| {branches} | {} | {} | {:.0}× |",
+                duration(theirs),
+                duration(ours),
+                theirs / ours
+            ),
             (ours, None) => println!("| {branches} | not run | {} | |", duration(ours)),
         }
     }

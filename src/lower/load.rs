@@ -10,7 +10,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::{Decoded, Files, Flaw, SourceFile, Sources, Span, decode, tidy};
 use crate::syntax::ast::{Ast, Statement, StatementKind};
-use crate::syntax::parse;
+use crate::syntax::{Names, parse};
 use crate::text::{code, grouped};
 
 /// A file to compile.
@@ -110,6 +110,9 @@ impl<'a> Loader<'a> {
             input.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
         let name = input.name.clone();
         let index = self.source(input, import)?;
+        if index == 0 {
+            self.loaded.ast.names = Names::for_source(self.loaded.sources.total_bytes());
+        }
         self.seen.extend(identity.clone());
         self.chain.push((identity, name));
         let file = &self.loaded.sources.files()[index];

@@ -58,9 +58,11 @@ pub(super) fn completion(
             &document.resolve("."),
             text[start..cursor].trim_start_matches('"'),
         );
-        offers.extend(
-            paths.iter().map(|path| (crate::syntax::quoted(path), CompletionItemKind::FILE)),
-        );
+        let is_other = |path: &str| document.path.as_ref() != Some(&document.resolve(path));
+        let useful = paths.iter().filter(|path| {
+            is_other(path) && [".bpc", ".bpmn", ".ptml", "/"].iter().any(|end| path.ends_with(end))
+        });
+        offers.extend(useful.map(|path| (crate::syntax::quoted(path), CompletionItemKind::FILE)));
     }
     offers.extend(
         expected
@@ -74,6 +76,11 @@ pub(super) fn completion(
         .filter(|token| token.kind == TokenKind::Quoted && token.start < cursor);
     let range = document.range(start..closed.map_or(cursor, |token| token.end().max(cursor)));
     let is_in_quotes = text[start..cursor].starts_with('"');
+    let edit = |spelling: &str| match spelling.strip_suffix("/\"") {
+        // A folder leaves the cursor inside the quotes.
+        Some(folder) => TextEdit::new(document.range(start..cursor), format!("{folder}/")),
+        None => TextEdit::new(range, spelling.into()),
+    };
     let items = offers.into_iter().map(|(spelling, kind)| CompletionItem {
         kind: Some(kind),
         filter_text: Some(format!(
@@ -81,7 +88,7 @@ pub(super) fn completion(
             if is_in_quotes { "\"" } else { "" },
             spelling.trim_matches('"')
         )),
-        text_edit: Some(TextEdit::new(range, spelling.clone()).into()),
+        text_edit: Some(edit(&spelling).into()),
         label: spelling,
         ..CompletionItem::default()
     });

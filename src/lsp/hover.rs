@@ -10,6 +10,8 @@ use super::transport::Fault;
 use super::workspace::Workspace;
 use crate::lower::{Input, compile};
 use crate::report::Finding;
+use crate::report::human::verdict_line;
+use crate::report::style::without_colour;
 use crate::source::Disk;
 use crate::syntax::outline::{Definition, Item, Role, Section, sections};
 use crate::text::{clip, code, listed, printable};
@@ -37,7 +39,21 @@ pub(super) fn hover(
         };
     match Target::of(&item) {
         Some(target) if target.space == Role::Step => paragraphs.extend(step(&target, &project)),
-        Some(target) if target.space == Role::Atom => paragraphs.extend(atom(&target, &project)),
+        Some(target) if target.space == Role::Atom => {
+            drop(paragraphs.splice(..0, atom(&target, &project)))
+        }
+        Some(target) if target.space == Role::Defines(Definition::Process) => {
+            let checked = workspace.buffer(&document.uri)?.checked.iter();
+            let findings = checked.flat_map(|checked| checked.report.findings());
+            let own = findings
+                .filter(|finding| crate::report::names_process(&target.name, finding.process));
+            paragraphs.extend(
+                own.take(SHOWN).map(|finding| prose(&without_colour(&verdict_line(&finding)))),
+            );
+        }
+        None if item.role == Role::Operator => {
+            paragraphs.extend(operator(item.token.text).map(String::from))
+        }
         _ => {}
     }
     let contents = MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") };
@@ -140,6 +156,18 @@ fn atom(target: &Target, project: &Project<'_>) -> Vec<String> {
         )
     });
     sentences.map(|sentence| prose(&sentence)).collect()
+}
+
+fn operator(keyword: &str) -> Option<&'static str> {
+    Some(match &keyword.to_ascii_lowercase()[..] {
+        "seq" => "Runs each child in turn.",
+        "xor" => "Runs exactly one child.",
+        "and" => "Runs all children, with their steps interleaved in any order.",
+        "or" => "Runs at least one child, interleaved.",
+        "loop" => "Runs the first child, and then the second and the first any number of times.",
+        "skip" => "Does nothing.",
+        _ => return None,
+    })
 }
 
 fn doc(section: &Section<'_>) -> Option<String> {

@@ -84,7 +84,7 @@ impl Server {
                 "definitionProvider": true,
                 "referencesProvider": true,
                 "renameProvider": { "prepareProvider": true },
-                "completionProvider": { "triggerCharacters": ["\""] },
+                "completionProvider": { "triggerCharacters": ["\"", "/"] },
                 "documentSymbolProvider": true,
                 "documentFormattingProvider": true,
                 "codeActionProvider": { "codeActionKinds": ["quickfix"] },

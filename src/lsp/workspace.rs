@@ -13,9 +13,11 @@ use lsp_types::{
 use super::document::{Document, uri_of};
 use super::transport::Fault;
 use crate::check::Progress;
+use crate::diagnostic::Code;
 use crate::lower::{Compilation, Input, compile};
 use crate::report::{Report, Request};
 use crate::source::{Disk, Files, Overlay, SourceFile, decode};
+use crate::syntax::outline::{Definition, sections};
 
 #[derive(Default)]
 pub(super) struct Workspace {
@@ -116,8 +118,20 @@ impl Workspace {
             let document = &buffer.document;
             let name = document.path.as_deref().and_then(Path::file_name);
             let name = name.map_or(document.uri.to_string(), |name| name.display().to_string());
-            let input = Input { name, path: document.path.clone(), bytes: Ok(bytes(document)) };
-            let compilation = Arc::new(compile(input, &files));
+            let compiled = |bytes: Vec<u8>| {
+                compile(
+                    Input { name: name.clone(), path: document.path.clone(), bytes: Ok(bytes) },
+                    &files,
+                )
+            };
+            let mut compilation = compiled(bytes(document));
+            if let Some(rest) = without_broken_obligations(&compilation)
+                .map(compiled)
+                .filter(|rest| !rest.has_errors())
+            {
+                compilation = Compilation { program: rest.program, ..compilation };
+            }
+            let compilation = Arc::new(compilation);
             let report =
                 Report::new(vec![compilation.clone()], &Request::default(), &Progress::default());
             buffer.checked = Some(Checked { compilation, report });
@@ -151,4 +165,24 @@ impl Workspace {
         let path = file.path.as_deref()?;
         self.buffer_at(path).map(|buffer| buffer.document.uri.clone()).or_else(|| uri_of(path))
     }
+}
+
+/// The text with spaces over its faulty obligations, if all errors lie in those. No verdict depends
+/// on another obligation, so the rest can be checked while one is half typed.
+fn without_broken_obligations(compilation: &Compilation) -> Option<Vec<u8>> {
+    let file = compilation.sources.files().first().filter(|_| compilation.has_errors())?;
+    let sections = sections(&file.text);
+    let mut bytes = file.text.clone().into_bytes();
+    for error in compilation.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()) {
+        let span = error.span.filter(|&span| {
+            error.code == Code::Syntax && compilation.sources.index_of(span) == 0
+        })?;
+        // An obligation that stops short is noticed only at the next statement.
+        let before =
+            sections.partition_point(|section| section.range().start < file.range(span).start);
+        let mut around = sections[before.saturating_sub(1)..].iter().take(2);
+        let broken = around.find(|section| section.kind == Some(Definition::Obligation))?;
+        bytes[broken.range()].fill(b' ');
+    }
+    Some(bytes)
 }

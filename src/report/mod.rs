@@ -24,7 +24,7 @@ use crate::ir::{Obligation, Process};
 use crate::lower::Compilation;
 use crate::source::Sources;
 use crate::text::code;
-pub(crate) use selection::{Selection, unknown};
+pub(crate) use selection::{Selection, names_process, unknown};
 
 /// A way to write a report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -78,7 +78,7 @@ impl Selection {
 }
 
 /// `order` also names `order/Shop`, a pool of an imported model.
-fn names_process(name: &str, process: &Process) -> bool {
+pub(crate) fn names_process(name: &str, process: &Process) -> bool {
     process.name.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 

@@ -1,14 +1,13 @@
 //! pest's pairs to the syntax tree.
 
-use pest::iterators::{Pair, Pairs};
-
 use super::ast::{
     Ast, Effects, Modality, Name, Node, NodeKind, Obligation, Operator, Statement, StatementKind,
     WrittenLiteral,
 };
 use super::names::unspelled;
+use super::pairs::{Pair, Pairs};
 use super::tokens::tokens;
-use super::{Literal, Rule, Symbol, too_deep};
+use super::{Literal, Names, Rule, Symbol, too_deep};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::{SourceFile, Span};
@@ -17,7 +16,7 @@ type Built<T> = Result<T, Box<Diagnostic>>;
 
 /// Builds the statement that pest matched in `file.text[offset..]`.
 pub(super) fn statement(
-    mut pairs: Pairs<'_, Rule>,
+    mut pairs: Pairs<'_>,
     file: &SourceFile,
     offset: usize,
     ast: &mut Ast,
@@ -38,28 +37,34 @@ struct Builder<'a> {
     ast: &'a mut Ast,
 }
 
-fn take<'i>(pairs: &mut Pairs<'i, Rule>) -> Pair<'i, Rule> {
+fn take<'i>(pairs: &mut Pairs<'i>) -> Pair<'i> {
     pairs.next().expect("the grammar puts a pair here")
 }
 
-fn take_if<'i>(pairs: &mut Pairs<'i, Rule>, rule: Rule) -> Option<Pair<'i, Rule>> {
-    if pairs.peek()?.as_rule() == rule { pairs.next() } else { None }
+fn take_if<'i>(pairs: &mut Pairs<'i>, rule: Rule) -> Option<Pair<'i>> {
+    if pairs.next_rule()? == rule { pairs.next() } else { None }
 }
 
 impl Builder<'_> {
-    fn statement(&mut self, pairs: &mut Pairs<'_, Rule>) -> Built<Statement> {
+    fn statement(&mut self, pairs: &mut Pairs<'_>) -> Built<Statement> {
         let first = take(&mut pairs.clone());
-        let last = pairs.clone().next_back().unwrap_or_else(|| first.clone());
+        let last = pairs.clone().last().unwrap_or_else(|| first.clone());
         let span = self.span(&first).to(self.last_token(last));
-        let doc = doc_comment(&self.file.text[self.offset..][..first.as_span().start()]);
-        let rule = first.as_rule();
-        let parts = &mut first.into_inner();
+        let doc = doc_comment(&self.file.text[self.offset..first.bytes.start]);
+        let rule = first.rule;
+        let parts = &mut first.inner.clone();
         parts.next();
         let kind = match rule {
             Rule::import => {
                 let path = take(parts);
+                if unspelled(self.text(&path)).is_empty() {
+                    let empty = Diagnostic::new(Code::Syntax, "a path cannot be empty");
+                    return Err(empty
+                        .at(self.span(&path), "write a file's name between the quotes")
+                        .into());
+                }
                 StatementKind::Import {
-                    path: unspelled(path.as_str()).into(),
+                    path: unspelled(self.text(&path)).into(),
                     span: self.span(&path),
                 }
             }
@@ -81,19 +86,19 @@ impl Builder<'_> {
     }
 
     /// pest counts the space before an absent optional part to the statement; we do not.
-    fn last_token(&self, pair: Pair<'_, Rule>) -> Span {
-        match pair.as_rule() {
+    fn last_token(&self, pair: Pair<'_>) -> Span {
+        match pair.rule {
             Rule::block | Rule::process | Rule::obligation => {
                 let whole = self.span(&pair);
-                pair.into_inner().next_back().map_or(whole, |last| self.span(&last))
+                pair.inner.last().map_or(whole, |last| self.span(&last))
             }
             _ => self.span(&pair),
         }
     }
 
-    fn obligation(&mut self, parts: &mut Pairs<'_, Rule>) -> Built<Obligation> {
+    fn obligation(&mut self, parts: &mut Pairs<'_>) -> Built<Obligation> {
         let name = take_if(parts, Rule::name).map(|name| self.name(&name)).transpose()?;
-        let word = take(parts).as_str();
+        let word = &self.file.text[take(parts).bytes];
         let modality = Modality::ALL.into_iter().find(|m| word.eq_ignore_ascii_case(m.keyword()));
         let requirement = self.literal(take(parts))?;
         let mut clause =
@@ -108,12 +113,12 @@ impl Builder<'_> {
     }
 
     /// Adds the node that `pairs` begins with, and returns its index.
-    fn node(&mut self, pairs: &mut Pairs<'_, Rule>, depth: usize) -> Built<usize> {
+    fn node(&mut self, pairs: &mut Pairs<'_>, depth: usize) -> Built<usize> {
         let index = self.ast.nodes.len();
         let pair = take(pairs);
         let span = self.span(&pair);
-        let (kind, effects) = match pair.as_rule() {
-            Rule::group => return limits::descend(|| self.group(pair.into_inner(), depth + 1)),
+        let (kind, effects) = match pair.rule {
+            Rule::group => return limits::descend(|| self.group(pair.inner, depth + 1)),
             Rule::skip => (NodeKind::Skip, None),
             _ => (
                 NodeKind::Name(self.name(&pair)?.symbol),
@@ -124,7 +129,7 @@ impl Builder<'_> {
         Ok(index)
     }
 
-    fn group(&mut self, mut parts: Pairs<'_, Rule>, depth: usize) -> Built<usize> {
+    fn group(&mut self, mut parts: Pairs<'_>, depth: usize) -> Built<usize> {
         let word = take(&mut parts);
         let span = self.span(&word);
         if depth > limits::NESTING {
@@ -132,12 +137,12 @@ impl Builder<'_> {
         }
         let operator = Operator::ALL
             .into_iter()
-            .find(|operator| word.as_str().eq_ignore_ascii_case(operator.keyword()))
+            .find(|operator| self.text(&word).eq_ignore_ascii_case(operator.keyword()))
             .expect("the grammar has the same operators");
         let index = self.ast.nodes.len();
         self.ast.nodes.push(Node { kind: NodeKind::Group(operator), span, effects: None, end: 0 });
         let mut children = 0;
-        while !parts.is_empty() {
+        while parts.next_rule().is_some() {
             let child = self.node(&mut parts, depth)?;
             children += 1;
             if operator == Operator::Loop && children == 3 {
@@ -151,10 +156,10 @@ impl Builder<'_> {
         Ok(index)
     }
 
-    fn effects(&mut self, pair: Pair<'_, Rule>) -> Built<Effects> {
+    fn effects(&mut self, pair: Pair<'_>) -> Built<Effects> {
         let span = self.span(&pair);
         let first = self.ast.effects.len();
-        for literal in pair.into_inner() {
+        for literal in pair.inner {
             let literal = self.literal(literal)?;
             self.ast.effects.push(literal);
         }
@@ -162,33 +167,40 @@ impl Builder<'_> {
         Ok(Effects { span, first: first as u32, end: self.ast.effects.len() as u32 })
     }
 
-    fn literal(&mut self, pair: Pair<'_, Rule>) -> Built<WrittenLiteral> {
-        let mut parts = pair.into_inner();
+    fn literal(&mut self, pair: Pair<'_>) -> Built<WrittenLiteral> {
+        let mut parts = pair.inner;
         let sign = take_if(&mut parts, Rule::negation).map(|sign| self.span(&sign));
-        let name = self.name(&take(&mut parts))?;
+        let name = self.interned(&take(&mut parts), Names::intern_atom)?;
         let span = sign.unwrap_or(name.span).to(name.span);
         Ok(WrittenLiteral { literal: Literal::new(name.symbol, sign.is_some()), span })
     }
 
-    fn name(&mut self, pair: &Pair<'_, Rule>) -> Built<Name> {
+    fn name(&mut self, pair: &Pair<'_>) -> Built<Name> {
+        self.interned(pair, Names::intern)
+    }
+
+    fn interned(&mut self, pair: &Pair<'_>, intern: fn(&mut Names, &str) -> Symbol) -> Built<Name> {
         let span = self.span(pair);
-        let symbol = match pair.as_rule() {
+        let symbol = match pair.rule {
             Rule::start => Symbol::START,
             Rule::end => Symbol::END,
-            _ => match unspelled(pair.as_str()) {
+            _ => match unspelled(&self.file.text[pair.bytes.clone()]) {
                 text if text.is_empty() => {
                     let empty = Diagnostic::new(Code::Syntax, "a name cannot be empty");
                     return Err(empty.at(span, "write a name between the quotes").into());
                 }
-                text => self.ast.names.intern(&text),
+                text => intern(&mut self.ast.names, &text),
             },
         };
         Ok(Name { symbol, span })
     }
 
-    fn span(&self, pair: &Pair<'_, Rule>) -> Span {
-        let span = pair.as_span();
-        self.file.span(self.offset + span.start()..self.offset + span.end())
+    fn span(&self, pair: &Pair<'_>) -> Span {
+        self.file.span(pair.bytes.clone())
+    }
+
+    fn text(&self, pair: &Pair<'_>) -> &str {
+        &self.file.text[pair.bytes.clone()]
     }
 }
 

@@ -8,7 +8,10 @@ pub(crate) mod format;
 mod format_properties;
 mod names;
 pub(crate) mod outline;
+mod pairs;
 pub(crate) mod tokens;
+
+use std::sync::mpsc;
 
 use pest::Parser as _;
 
@@ -17,6 +20,7 @@ use crate::limits;
 use crate::source::SourceFile;
 use ast::{Ast, Statement};
 pub(crate) use names::{Literal, Names, Symbol, bare_or_quoted, quoted, spelled, unspelled};
+use pairs::{Match, Pairs};
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -28,30 +32,79 @@ use grammar::{Grammar, Rule};
 /// Stack for pest to descend [`limits::NESTING`] levels; unoptimised frames are much larger.
 const PARSER_STACK: usize = if cfg!(debug_assertions) { 64 << 20 } else { 6 << 20 };
 
+/// The size from which a file is worth a second thread, and the statements handed over at once.
+const PIPELINED_BYTES: usize = 32 << 10;
+const BATCH: usize = 64;
+
 /// Parses a file into `ast` and returns its statements, without those that have syntax errors.
 pub(crate) fn parse(
     file: &SourceFile,
     ast: &mut Ast,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Statement> {
-    stacker::maybe_grow(PARSER_STACK, PARSER_STACK, || {
-        let mut statements = Vec::new();
-        let mut errors = 0;
-        let mut offset = 0;
-        while let Some(result) = next_statement(file, &mut offset, ast) {
-            match result {
-                Ok(statement) => statements.push(statement),
-                Err(error) if errors == limits::SYNTAX_ERRORS => {
-                    diagnostics.push(too_many_errors(&error));
-                    break;
-                }
-                Err(error) => {
-                    errors += 1;
-                    diagnostics.push(*error);
-                }
+    let (mut statements, mut errors) = (Vec::new(), 0);
+    let mut accept = |matched: Matched| {
+        match matched
+            .and_then(|(offset, matches)| build::statement(Pairs(&matches), file, offset, ast))
+        {
+            Ok(statement) => statements.push(statement),
+            Err(error) => {
+                errors += 1;
+                diagnostics.push(if errors > limits::SYNTAX_ERRORS {
+                    too_many_errors(&error)
+                } else {
+                    *error
+                });
             }
         }
-        statements
+        errors <= limits::SYNTAX_ERRORS
+    };
+    if file.text.len() < PIPELINED_BYTES {
+        with_parser_stack(|| matches(file).all(&mut accept));
+        return statements;
+    }
+    // pest runs ahead on a thread of its own, while this one builds the tree.
+    std::thread::scope(|scope| {
+        let (sender, batches) = mpsc::sync_channel::<Vec<Matched>>(4);
+        scope.spawn(move || {
+            let mut matches = matches(file);
+            let batches =
+                std::iter::repeat_with(|| matches.by_ref().take(BATCH).collect::<Vec<_>>());
+            with_parser_stack(|| {
+                batches
+                    .take_while(|batch| !batch.is_empty())
+                    .all(|batch| sender.send(batch).is_ok())
+            })
+        });
+        batches.into_iter().flatten().all(accept)
+    });
+    statements
+}
+
+fn with_parser_stack<T>(job: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(PARSER_STACK, PARSER_STACK, job)
+}
+
+/// Where the space before a statement begins, and what pest matched; or its syntax error.
+type Matched = Result<(usize, Vec<Match>), Box<Diagnostic>>;
+
+/// One statement at a time, which keeps pest's token queue small.
+fn matches(file: &SourceFile) -> impl Iterator<Item = Matched> {
+    let mut offset = 0;
+    std::iter::from_fn(move || {
+        let from = offset;
+        Some(match Grammar::parse(Rule::next, &file.text[from..]) {
+            Ok(pairs) => {
+                let matches = pairs::flatten(pairs, from);
+                offset = Pairs(&matches).last().filter(|last| last.rule != Rule::EOI)?.bytes.end;
+                Ok((from, matches))
+            }
+            Err(error) => {
+                let diagnostic;
+                (diagnostic, offset) = errors::explain(&error, file, from);
+                Err(diagnostic.into())
+            }
+        })
     })
 }
 
@@ -61,27 +114,6 @@ pub(crate) fn stops_short(text: &str) -> bool {
     let mut errors = Vec::new();
     parse(file, &mut Ast::default(), &mut errors);
     errors.first().and_then(|error| error.span) == Some(file.span(text.len() + 1..text.len() + 2))
-}
-
-/// Reads the statement at `offset` and moves past it, whether or not it is sound.
-fn next_statement(
-    file: &SourceFile,
-    offset: &mut usize,
-    ast: &mut Ast,
-) -> Option<Result<Statement, Box<Diagnostic>>> {
-    let from = *offset;
-    match Grammar::parse(Rule::next, &file.text[from..]) {
-        Ok(pairs) if pairs.peek()?.as_rule() == Rule::EOI => None,
-        Ok(pairs) => {
-            *offset += pairs.clone().next_back()?.as_span().end();
-            Some(build::statement(pairs, file, from, ast))
-        }
-        Err(error) => {
-            let (diagnostic, resume) = errors::explain(&error, file, from);
-            *offset = resume;
-            Some(Err(Box::new(diagnostic)))
-        }
-    }
 }
 
 fn too_many_errors(next: &Diagnostic) -> Diagnostic {

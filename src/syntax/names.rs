@@ -58,12 +58,32 @@ impl Literal {
 #[derive(Debug, Default)]
 pub(crate) struct Names {
     interner: string_interner::StringInterner<StringBackend>,
+    /// Atoms are few and often repeated. Among a million task names, each would miss the cache.
+    atoms: rustc_hash::FxHashMap<Box<str>, Symbol>,
 }
 
 impl Names {
+    /// Room for the names that so many bytes of source are likely to hold, since growing the
+    /// table reads every name again.
+    pub fn for_source(bytes: usize) -> Self {
+        Self {
+            interner: string_interner::StringInterner::with_capacity(bytes / 16),
+            ..Self::default()
+        }
+    }
+
     /// Texts that differ only in Unicode normal form get one symbol.
     pub fn intern(&mut self, text: &str) -> Symbol {
         Self::symbol(self.interner.get_or_intern(normalised(text)))
+    }
+
+    /// [`Self::intern`], for a name that is likely to come again.
+    pub fn intern_atom(&mut self, text: &str) -> Symbol {
+        self.atoms.get(text).copied().unwrap_or_else(|| {
+            let symbol = self.intern(text);
+            self.atoms.insert(text.into(), symbol);
+            symbol
+        })
     }
 
     pub fn get(&self, text: &str) -> Option<Symbol> {
@@ -115,6 +135,14 @@ pub(crate) fn spelled(name: &str) -> Cow<'_, str> {
 }
 
 fn is_plain(name: &str) -> bool {
+    // Reports spell millions of names, and these are plain without asking the parser.
+    let is_simple = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+    if name.starts_with(char::is_alphabetic)
+        && name.bytes().all(is_simple)
+        && !name.bytes().all(|byte| byte.is_ascii_alphabetic())
+    {
+        return true;
+    }
     let parsed = Grammar::parse(Rule::name, name);
     parsed.is_ok_and(|pairs| pairs.as_str() == name) && unspelled(name) == name
 }

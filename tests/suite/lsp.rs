@@ -147,6 +147,18 @@ fn a_violation_is_underlined_until_an_edit_mends_it() {
 }
 
 #[test]
+fn a_half_typed_obligation_leaves_the_other_verdicts() {
+    let mut client = Client::new(Folder::new());
+    for (name, text) in [
+        ("a.bpc", format!("{PAPER}obligation x: ")),
+        ("b.bpc", format!("obligation achieve\n{PAPER}")),
+    ] {
+        client.open(name, &text);
+        assert_eq!(covered(&text, &client.shows(name, &["syntax", "violation"])[1]["range"]), "t3");
+    }
+}
+
+#[test]
 fn dependants_follow_an_unsaved_import() {
     let mut client = Client::new(Folder::new().and("rules.bpc", "obligation achieve paid"));
     client.open("m.bpc", "import \"rules.bpc\" seq(pay { paid })");
@@ -171,8 +183,15 @@ fn hovers() {
     };
     let rule = PAPER.replace("obligation achieve b", "/// See <b>[this](x)\nobligation achieve ^b");
     let half_typed = "/// Pays.\ntask pay { paid }\nseq(p^ay, ship { gone }, xor(";
-    let texts =
-        [&rule[..], half_typed, "seq(^a, a { x, -y })", "seq(^a)", "obligation ^forbid x\nseq("];
+    let texts = [
+        &rule[..],
+        half_typed,
+        "seq(^a, a { x, -y })",
+        "seq(^a)",
+        "process ^p = a { x } obligation forbid x",
+        "^xor(a, b)",
+        "obligation ^forbid x\nseq(",
+    ];
     insta::assert_snapshot!(texts.map(hover).join("\n---\n"));
 }
 

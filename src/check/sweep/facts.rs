@@ -2,6 +2,8 @@
 
 use std::ops::{BitAnd, BitOr};
 
+use super::memo::remembered;
+
 /// Some execution of the block fits within zones `first..=last`, and supplies exactly `keys`.
 /// Concurrent blocks supply the other keys between those zones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,20 +127,22 @@ impl<const N: usize> Rules<N> {
     }
 
     pub fn join(&self, left: Facts, right: Facts) -> Facts {
-        self.gather(|[a, b, whole]| (left.0 >> a & right.0 >> b & 1) << whole)
+        self.gather(0, left, right, |[a, b, whole]| (left.0 >> a & right.0 >> b & 1) << whole)
     }
 
     /// The facts of a left part that, with this right part, give a needed fact.
     pub fn needs_of_left(&self, needed: Facts, right: Facts) -> Facts {
-        self.gather(|[a, b, whole]| (needed.0 >> whole & right.0 >> b & 1) << a)
+        self.gather(1, needed, right, |[a, b, whole]| (needed.0 >> whole & right.0 >> b & 1) << a)
     }
 
     pub fn needs_of_right(&self, needed: Facts, left: Facts) -> Facts {
-        self.gather(|[a, b, whole]| (needed.0 >> whole & left.0 >> a & 1) << b)
+        self.gather(2, needed, left, |[a, b, whole]| (needed.0 >> whole & left.0 >> a & 1) << b)
     }
 
-    fn gather(&self, bit: impl Fn([usize; 3]) -> u32) -> Facts {
-        Facts(self.0.iter().fold(0, |facts, &rule| facts | bit(rule)))
+    /// The union of `bit` over all rules. It must depend only on the question and on `x` and `y`.
+    fn gather(&self, question: u64, x: Facts, y: Facts, bit: impl Fn([usize; 3]) -> u32) -> Facts {
+        let key = ((N as u64) << 2 | question) << 52 | u64::from(x.0) << 26 | u64::from(y.0);
+        Facts(remembered(key, || self.0.iter().fold(0, |facts, &rule| facts | bit(rule))))
     }
 
     /// The pairs of facts, one from each part, that give `fact`.

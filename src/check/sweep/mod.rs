@@ -4,6 +4,7 @@
 mod chain;
 mod facts;
 mod fill;
+mod memo;
 mod shortcuts;
 mod skeleton;
 mod witness;

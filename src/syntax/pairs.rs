@@ -1,0 +1,64 @@
+//! pest's pairs in a flat list, which unlike pest's own can pass between threads.
+
+use std::ops::Range;
+
+use super::Rule;
+
+/// What one rule matched. Its descendants follow it in the list.
+pub(super) struct Match {
+    rule: Rule,
+    bytes: Range<u32>,
+    descendants: u32,
+}
+
+/// The matches of a text that begins at `offset` in its file.
+pub(super) fn flatten(pairs: pest::iterators::Pairs<'_, Rule>, offset: usize) -> Vec<Match> {
+    let tokens = pairs.tokens();
+    let (mut matches, mut open) = (Vec::with_capacity(tokens.len() / 2), Vec::new());
+    for token in tokens {
+        match token {
+            pest::Token::Start { rule, pos } => {
+                open.push(matches.len());
+                matches.push(Match { rule, bytes: (offset + pos.pos()) as u32..0, descendants: 0 });
+            }
+            pest::Token::End { pos, .. } => {
+                let index = open.pop().expect("pest ends only what it started");
+                matches[index].descendants = (matches.len() - index - 1) as u32;
+                matches[index].bytes.end = (offset + pos.pos()) as u32;
+            }
+        }
+    }
+    matches
+}
+
+/// Siblings, in order.
+#[derive(Clone)]
+pub(super) struct Pairs<'a>(pub &'a [Match]);
+
+#[derive(Clone)]
+pub(super) struct Pair<'a> {
+    pub rule: Rule,
+    pub bytes: Range<usize>,
+    pub inner: Pairs<'a>,
+}
+
+impl Pairs<'_> {
+    pub fn next_rule(&self) -> Option<Rule> {
+        self.0.first().map(|first| first.rule)
+    }
+}
+
+impl<'a> Iterator for Pairs<'a> {
+    type Item = Pair<'a>;
+
+    fn next(&mut self) -> Option<Pair<'a>> {
+        let (Match { rule, bytes, descendants }, rest) = self.0.split_first()?;
+        let inner;
+        (inner, self.0) = rest.split_at(*descendants as usize);
+        Some(Pair {
+            rule: *rule,
+            bytes: bytes.start as usize..bytes.end as usize,
+            inner: Pairs(inner),
+        })
+    }
+}
