@@ -82,6 +82,9 @@ codes! {
     Error Misplaced = "misplaced-start-or-end",
     Error MissingImport = "missing-import",
     Error CircularImport = "circular-import",
+    Error InvalidModel = "invalid-model",
+    Error UnsoundModel = "unsound-model",
+    Error UnsupportedModel = "unsupported-model",
     Error Limit = "limit-exceeded",
     Error UnknownName = "unknown-name",
     Error NothingChecked = "nothing-checked",
@@ -92,6 +95,7 @@ codes! {
     Warning LetterCase = "letter-case",
     Warning LoneTask = "lone-task",
     Warning ProcessAsTask = "process-as-task",
+    Warning AmbiguousModel = "ambiguous-model",
     Warning NoProcess = "no-process",
     Warning NoObligation = "no-obligation",
 }

@@ -98,6 +98,27 @@ pub fn check_anything(bytes: &[u8]) {
     }
 }
 
+/// Any XML imports or is refused, and what `bpc import` prints of it compiles.
+pub fn import_anything(bytes: &[u8]) {
+    let file = SourceFile::alone(crate::import::decode(bytes.into()).text);
+    let mut sources = crate::source::Sources::new();
+    let pools = crate::import::read(&file, &|name| name.len() % 3 == 0).unwrap_or_default();
+    sources.add(file);
+    for pool in &pools {
+        assert_eq!(
+            pool.tree.is_none(),
+            pool.diagnostics.iter().any(crate::diagnostic::Diagnostic::is_error)
+        );
+        pool.diagnostics
+            .iter()
+            .for_each(|problem| drop(crate::report::snippet::draw(&sources, problem)));
+        for tree in pool.tree.iter().filter(|tree| tree.size() < 1_000) {
+            let printed = crate::import::print::print(&[("p".into(), tree)]);
+            assert!(!compiled(printed.as_bytes()).has_errors(), "{printed}");
+        }
+    }
+}
+
 #[test]
 fn past_findings_stay_mended() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzzed");
@@ -111,5 +132,6 @@ fn past_findings_stay_mended() {
         compile_anything(&bytes);
         format_anything(&bytes);
         check_anything(&bytes);
+        import_anything(&bytes);
     }
 }

@@ -28,6 +28,7 @@ mod diagnostic;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod import;
 mod ir;
 mod limits;
 mod lower;

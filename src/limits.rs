@@ -16,6 +16,12 @@ pub(crate) const EFFECTS: u64 = 30_000_000;
 /// Pairs of a process and an obligation in one file.
 pub(crate) const VERDICTS: usize = 2_000_000;
 
+/// Tree nodes that may be copied in folding one BPMN process, or read from one PTML tree.
+pub(crate) const MODEL_NODES: usize = 1_000_000;
+
+/// Levels of the tree of one imported process.
+pub(crate) const MODEL_NESTING: usize = 1_000;
+
 /// Syntax errors in one file after which the rest of it is left unread.
 pub(crate) const SYNTAX_ERRORS: usize = 200;
 
@@ -24,6 +30,10 @@ pub(crate) const EXHAUSTIVE_WORK: u64 = 200_000_000;
 
 /// Nodes classed by the stem engine for one obligation.
 pub(crate) const STEM_WORK: u64 = 400_000_000;
+
+/// Nodes of a process, and nodes times explained triggers, in one `bpc explain`.
+pub(crate) const EXPLAINED_NODES: usize = 1_500_000;
+pub(crate) const EXPLAIN_WORK: usize = 10_000_000;
 
 /// Steps and literals in the listed traces of one process.
 pub(crate) const TRACES_WORK: u64 = 8_000_000;

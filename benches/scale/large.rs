@@ -41,10 +41,18 @@ pub fn million(folder: &Path) {
 pub fn growth(folder: &Path) {
     header("shape | verdict | 100,000 tasks | 1,000,000 tasks | time | memory");
     for (shape, is_flawed) in SHAPES.into_iter().flat_map(|shape| [(shape, false), (shape, true)]) {
-        let [small, large] = [100_000, 1_000_000].map(|tasks| {
-            let [cost] = costs([&[BPC, "check"]], &saved(folder, shape, tasks, is_flawed), 3);
-            assert_eq!(cost.status, i32::from(is_flawed));
-            cost
+        let files = [100_000, 1_000_000].map(|tasks| saved(folder, shape, tasks, is_flawed));
+        // Means over turns of equal length, since the fastest of some short runs flatters them.
+        let mut runs = [Vec::new(), Vec::new()];
+        for size in [0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0].repeat(3) {
+            runs[size].extend(costs([&[BPC, "check"]], &files[size], 1));
+        }
+        let [small, large] = runs.map(|runs| {
+            assert_eq!(runs[0].status, i32::from(is_flawed));
+            Cost {
+                seconds: runs.iter().map(|run| run.seconds).sum::<f64>() / runs.len() as f64,
+                ..runs[0]
+            }
         });
         let both = |cost: Cost| format!("{}, {:.0} MB", duration(cost.seconds), cost.megabytes);
         let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);

@@ -51,6 +51,8 @@ pub(super) enum Command {
     Explain(Explain),
     /// Print the process trees and obligations, with blocks and imports resolved
     Ir(Inspect),
+    /// Print a BPMN or PTML model as a .bpc file, with effects to fill in
+    Import(Import),
     /// Put files in the canonical layout
     Fmt(Fmt),
     /// Serve an editor over the Language Server Protocol, on standard input and output
@@ -81,7 +83,7 @@ pub(super) struct Check {
     pub engine: EngineName,
 
     #[command(flatten)]
-    pub names: Names,
+    pub scope: Scope,
 
     /// Show every step of a counterexample, even past 200
     #[arg(long)]
@@ -101,6 +103,17 @@ pub(super) struct Check {
 }
 
 #[derive(Args)]
+pub(super) struct Import {
+    /// The model; `-` is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub model: PathBuf,
+
+    /// Make a step of each labelled branch too, such as "Approved?/yes"
+    #[arg(long)]
+    pub branches: bool,
+}
+
+#[derive(Args)]
 pub(super) struct Fmt {
     /// The files to format in place; `-` formats standard input to standard output
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -112,7 +125,7 @@ pub(super) struct Fmt {
 }
 
 #[derive(Args)]
-pub(super) struct Names {
+pub(super) struct Scope {
     /// Only this process; may be repeated
     #[arg(long, value_name = "NAME")]
     process: Vec<String>,
@@ -120,6 +133,10 @@ pub(super) struct Names {
     /// Only this obligation, by its name or its text; may be repeated
     #[arg(long, value_name = "NAME")]
     obligation: Vec<String>,
+
+    /// Add the processes of a BPMN or PTML model; may be repeated
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub model: Vec<PathBuf>,
 }
 
 #[derive(Args)]
@@ -133,7 +150,7 @@ pub(super) struct Inspect {
     pub format: DataFormat,
 
     #[command(flatten)]
-    pub names: Names,
+    pub scope: Scope,
 }
 
 #[derive(Args)]
@@ -196,7 +213,7 @@ pub(super) enum EngineName {
     Exhaustive,
 }
 
-impl Names {
+impl Scope {
     pub fn selection(&self) -> Selection {
         Selection::new(&self.process, &self.obligation)
     }

@@ -1,13 +1,10 @@
 //! `bpc check`.
 
-use std::sync::Arc;
-
 use super::args::Check;
-use super::{Exit, input, print};
+use super::{Exit, compile, input, print};
 use crate::check::{Progress, Settings};
-use crate::lower::compile;
+
 use crate::report::{Outcome, Report, Request};
-use crate::source::Disk;
 use crate::waiting::showing;
 
 pub(super) fn run(args: &Check) -> Exit {
@@ -25,12 +22,12 @@ pub(super) fn run(args: &Check) -> Exit {
 pub(super) fn report(args: &Check) -> Report {
     let request = Request {
         settings: Settings { engine: args.engine.into(), full_trace: args.full_trace },
-        selection: args.names.selection(),
+        selection: args.scope.selection(),
         syntax_only: args.syntax_only,
     };
     // Someone may be typing the input, so progress waits until it is read.
     let inputs: Vec<_> = args.files.iter().map(|path| input(path)).collect();
-    let compilations = inputs.into_iter().map(|input| Arc::new(compile(input, &Disk)));
+    let compilations = inputs.into_iter().map(|input| compile(input, &args.scope));
     let progress = Progress::default();
     showing(&progress, || Report::new(compilations.collect(), &request, &progress))
 }

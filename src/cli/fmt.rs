@@ -15,7 +15,7 @@ pub(super) fn run(args: &Fmt) -> Exit {
 }
 
 fn file(path: &Path, only_checks: bool) -> Exit {
-    let read = read_alone(input(path));
+    let read = read_alone(input(path), false);
     let formatted =
         if read.has_errors() { Err(read.diagnostics) } else { format(&read.sources.files()[0]) };
     let formatted = match formatted {

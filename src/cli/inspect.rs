@@ -7,14 +7,13 @@ use serde_json::{Value, json};
 use unicode_normalization::UnicodeNormalization;
 
 use super::args::{DataFormat, Explain, Inspect, Traces};
-use super::{Exit, input, print};
+use super::{Exit, compile, input, print};
 use crate::check::traces::Bounds;
 use crate::check::{self, Progress, Refusal};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Obligation, Process};
-use crate::lower::{Compilation, compile};
+use crate::lower::Compilation;
 use crate::report::{self, Selection, human, json, tree};
-use crate::source::Disk;
 use crate::waiting::showing;
 
 /// A file that compiled, and what was asked for of it.
@@ -27,8 +26,8 @@ pub(super) struct Subject {
 impl Subject {
     pub fn load(args: &Inspect) -> Result<Self, Exit> {
         let input = input(&args.file);
-        let compilation = Arc::new(showing(&Progress::default(), || compile(input, &Disk)));
-        let subject = Self { compilation, selection: args.names.selection(), format: args.format };
+        let compilation = showing(&Progress::default(), || compile(input, &args.scope));
+        let subject = Self { compilation, selection: args.scope.selection(), format: args.format };
         let mut errors =
             subject.selection.unknown_names(std::slice::from_ref(&subject.compilation));
         errors.extend(
@@ -141,8 +140,10 @@ pub(super) fn explain(args: &Explain) -> Result<Exit, Exit> {
         return Err(subject.refuse(&errors));
     }
     let progress = Progress::default();
-    let explained = subject
-        .each(|process| explain(process, &obligations, &focus, &progress), report::refused)?;
+    let explained = subject.each(
+        |process| explain(process, &obligations, &focus, &progress),
+        report::explain::refused,
+    )?;
     let sources = &subject.compilation.sources;
     Ok(subject.show(
         &explained,

@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod fmt;
+mod import;
 mod inspect;
 mod repl;
 mod watch;
@@ -10,10 +11,11 @@ mod watch;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::{ColorChoice, CommandFactory, Parser};
 
-use crate::lower::Input;
+use crate::lower::{Compilation, Input, compile_with_models};
 use crate::source::{Disk, read_limited};
 use args::{Cli, Command};
 
@@ -39,6 +41,7 @@ pub fn main() -> ExitCode {
         Command::Traces(args) => inspect::traces(args),
         Command::Explain(args) => inspect::explain(args),
         Command::Ir(args) => inspect::ir(args),
+        Command::Import(args) => Ok(import::run(args)),
         Command::Fmt(args) => Ok(fmt::run(args)),
         Command::Lsp { .. } => Ok(if crate::lsp::serve() { Exit::Success } else { Exit::Failure }),
         Command::Completions { shell } => {
@@ -85,6 +88,17 @@ fn fail(message: &str) -> Exit {
         crate::text::printable(message)
     );
     Exit::BadInput
+}
+
+/// Compiles a file with the models that were asked for. A model in its place has no rules.
+fn compile(mut input: Input, scope: &args::Scope) -> Arc<Compilation> {
+    let mut models = scope.model.clone();
+    if let Some(model) = input.path.take_if(|path| crate::import::is_model(path)) {
+        models.insert(0, model);
+        input.bytes = Ok(Vec::new());
+    }
+    let selection = scope.selection();
+    compile_with_models(input, &models, &|name| selection.wants_process(name), &Disk).into()
 }
 
 /// A file named on the command line, which may also be a pipe such as `<(make-model)`.

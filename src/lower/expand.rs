@@ -41,6 +41,9 @@ fn sites(ast: &Ast, scope: &Scope<'_>) -> Vec<Site> {
     };
     let written = ast.nodes.iter().map(|node| match node.kind {
         NodeKind::Name(symbol) => site(Some(node.span), Some(symbol)),
+        NodeKind::Element { name, like } => {
+            Site { name: Some(name), ..site(Some(node.span), Some(like)) }
+        }
         _ => site(Some(node.span), None),
     });
     let mut sites: Vec<Site> = written.chain(SUPPLIED.map(|name| site(None, name))).collect();
@@ -126,7 +129,9 @@ impl Expander<'_> {
                     Some(block) => self.scope.blocks[block].body,
                     None => return node,
                 },
-                NodeKind::Skip | NodeKind::Group(Operator::Loop) => return node,
+                NodeKind::Skip | NodeKind::Element { .. } | NodeKind::Group(Operator::Loop) => {
+                    return node;
+                }
                 NodeKind::Group(_) if self.ast.children(node).nth(1).is_none() => node + 1,
                 NodeKind::Group(_) => return node,
             };
@@ -136,7 +141,7 @@ impl Expander<'_> {
     fn add(&self, tree: &mut TreeBuilder, node: usize) {
         let node = self.resolve(node);
         match self.ast.nodes[node].kind {
-            NodeKind::Name(_) => tree.leaf(Kind::Task, node),
+            NodeKind::Name(_) | NodeKind::Element { .. } => tree.leaf(Kind::Task, node),
             NodeKind::Skip => tree.leaf(Kind::Skip, node),
             NodeKind::Group(operator) => limits::descend(|| {
                 tree.open(Kind::Group(operator), node);

@@ -12,6 +12,11 @@ use crate::syntax::outline::Definition;
 
 pub(crate) enum Layer {
     Source(Input),
+    /// A model's processes, as if by `process … from`.
+    Model {
+        name: String,
+        path: std::path::PathBuf,
+    },
     /// Removes a definition.
     Drop(Key),
 }
@@ -58,6 +63,7 @@ impl Key {
             StatementKind::Process { name, .. } => {
                 (Definition::Process, name.map_or("main".into(), text))
             }
+            StatementKind::Model(model) => (Definition::Process, text(model.name)),
             StatementKind::Obligation(rule) => {
                 (Definition::Obligation, rule.name.map_or_else(|| rule.text(&ast.names), text))
             }

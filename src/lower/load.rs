@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::layers::{Key, Layer};
 use crate::diagnostic::{Code, Diagnostic};
@@ -41,6 +41,10 @@ pub(super) struct Loaded {
     pub statements: Vec<Scoped>,
     pub paths: Vec<PathBuf>,
     pub links: Vec<Link>,
+    /// The models that no statement names, each with a name for its processes and its source.
+    pub models: Vec<(String, usize)>,
+    /// What a `task` line may call the steps and branches of all models.
+    pub labels: Vec<String>,
     /// The processes of imported files.
     pub ignored: Vec<Span>,
     /// Each with its layer.
@@ -61,8 +65,9 @@ pub(crate) struct Link {
     pub span: Span,
     /// From the working folder.
     pub path: PathBuf,
-    /// The index of the source that it brought in, unless an earlier one did.
+    /// The index of the source that it names; `None` for an import that an earlier one repeats.
     pub source: Option<usize>,
+    pub is_model: bool,
 }
 
 pub(super) fn load(
@@ -74,6 +79,10 @@ pub(super) fn load(
     for layer in layers {
         match layer {
             Layer::Source(input) => _ = loader.file(input, None),
+            Layer::Model { name, path } => {
+                let source = loader.model(&path, None);
+                loader.loaded.models.extend(source.map(|source| (name, source)));
+            }
             Layer::Drop(key) => loader.loaded.drops.push((loader.layer, key)),
         }
         loader.layer += 1;
@@ -81,9 +90,13 @@ pub(super) fn load(
     loader.loaded
 }
 
-pub(super) fn read_alone(input: Input, diagnostics: &mut Vec<Diagnostic>) -> Sources {
+pub(super) fn read_alone(
+    input: Input,
+    is_model: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Sources {
     let mut loader = Loader::new(&crate::source::Disk, diagnostics);
-    loader.source(input, None);
+    loader.source(input, None, is_model);
     loader.loaded.sources
 }
 
@@ -92,6 +105,7 @@ struct Loader<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
     loaded: Loaded,
     seen: FxHashSet<PathBuf>,
+    models: FxHashMap<PathBuf, Option<usize>>,
     /// The files being imported, outermost first: identity and name.
     chain: Vec<(Option<PathBuf>, String)>,
     layer: usize,
@@ -99,8 +113,8 @@ struct Loader<'a> {
 
 impl<'a> Loader<'a> {
     fn new(files: &'a dyn Files, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
-        let (loaded, seen, chain) = Default::default();
-        Self { files, diagnostics, loaded, seen, chain, layer: 0 }
+        let (loaded, seen, models, chain) = Default::default();
+        Self { files, diagnostics, loaded, seen, models, chain, layer: 0 }
     }
 
     /// Returns the file's index among the sources.
@@ -109,7 +123,7 @@ impl<'a> Loader<'a> {
         let folder =
             input.path.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).to_owned();
         let name = input.name.clone();
-        let index = self.source(input, import)?;
+        let index = self.source(input, import, false)?;
         if index == 0 {
             self.loaded.ast.names = Names::for_source(self.loaded.sources.total_bytes());
         }
@@ -117,19 +131,30 @@ impl<'a> Loader<'a> {
         self.chain.push((identity, name));
         let file = &self.loaded.sources.files()[index];
         for statement in parse(file, &mut self.loaded.ast, self.diagnostics) {
+            if let (StatementKind::Model(model), None) = (&statement.kind, import) {
+                let path = folder.join(&model.path);
+                let source = self.model(&path, Some(model.path_span));
+                self.loaded.links.push(Link {
+                    statement: statement.span,
+                    span: model.path_span,
+                    path,
+                    source,
+                    is_model: true,
+                });
+            }
             match &statement.kind {
                 StatementKind::Import { path, span } => {
-                    // Files are shared between systems, so Windows separators work everywhere.
-                    let path = folder.join(path.replace('\\', "/"));
+                    let path = folder.join(path);
                     let source = limits::descend(|| self.import(&path, *span));
                     self.loaded.links.push(Link {
                         statement: statement.span,
                         span: *span,
                         path,
                         source,
+                        is_model: false,
                     });
                 }
-                StatementKind::Process { .. } if import.is_some() => {
+                StatementKind::Process { .. } | StatementKind::Model(_) if import.is_some() => {
                     self.loaded.ignored.push(statement.span)
                 }
                 _ => self.loaded.statements.push(Scoped {
@@ -144,6 +169,18 @@ impl<'a> Loader<'a> {
     }
 
     fn import(&mut self, path: &Path, span: Span) -> Option<usize> {
+        if crate::import::is_model(path) {
+            let mistake = Diagnostic::new(
+                Code::MissingImport,
+                "`import` takes a `.bpc` file, and this is a model",
+            )
+            .at(span, "named here");
+            self.diagnostics.push(
+                mistake
+                    .help(format!("write `process NAME from {}`", self.loaded.sources.text(span))),
+            );
+            return None;
+        }
         let identity = self.files.identify(path);
         let name = tidy(path).display().to_string();
         if let Some(at) = self.chain.iter().position(|(open, _)| open.as_ref() == Some(&identity)) {
@@ -167,17 +204,33 @@ impl<'a> Loader<'a> {
         None
     }
 
+    /// Reads a model once, however many statements name it.
+    fn model(&mut self, path: &Path, named_at: Option<Span>) -> Option<usize> {
+        let identity = self.files.identify(path);
+        if let Some(&known) = self.models.get(&identity) {
+            return known;
+        }
+        let input =
+            Input { name: tidy(path).display().to_string(), ..Input::file(path, self.files) };
+        let source = self.source(input, named_at, true);
+        self.models.insert(identity, source);
+        source
+    }
+
     /// Decodes and stores a file. `None` if it cannot be parsed.
-    fn source(&mut self, input: Input, import: Option<Span>) -> Option<usize> {
+    fn source(&mut self, input: Input, import: Option<Span>, is_model: bool) -> Option<usize> {
         self.loaded.paths.extend(input.path.clone());
         let room = limits::SOURCE_BYTES.saturating_sub(self.loaded.sources.total_bytes());
-        let decoded = input.bytes.map(decode).and_then(|decoded| {
-            if decoded.text.len() > room {
-                Err(io::ErrorKind::FileTooLarge.into())
-            } else {
-                Ok(decoded)
-            }
-        });
+        let decoded = input
+            .bytes
+            .map(if is_model { crate::import::decode } else { decode })
+            .and_then(|decoded| {
+                if decoded.text.len() > room {
+                    Err(io::ErrorKind::FileTooLarge.into())
+                } else {
+                    Ok(decoded)
+                }
+            });
         let Decoded { text, flaw, encoding } = match decoded {
             Ok(decoded) => decoded,
             Err(error) => {
@@ -185,8 +238,9 @@ impl<'a> Loader<'a> {
                 return None;
             }
         };
-        let index =
-            self.loaded.sources.add(SourceFile::new(input.name, input.path, text, encoding));
+        let mut file = SourceFile::new(input.name, input.path, text, encoding);
+        file.is_model = is_model;
+        let index = self.loaded.sources.add(file);
         let Some((flaw, offset)) = flaw else { return Some(index) };
         let file = &self.loaded.sources.files()[index];
         let length = file.text[offset..].chars().next().map_or(0, char::len_utf8);

@@ -91,15 +91,13 @@ impl Walk<'_> {
         let leaf = Extent { nodes: 1, ..Extent::default() };
         let extent = match node.kind {
             NodeKind::Skip => leaf,
+            NodeKind::Element { like, .. } => Extent { effects: self.effects(like), ..leaf },
             NodeKind::Group(_) if self.passes_limit(level + 1, node.span) => leaf,
             NodeKind::Group(operator) => limits::descend(|| self.group(index, operator, level + 1)),
             NodeKind::Name(symbol) => match self.scope.block(symbol) {
                 Some(block) => limits::descend(|| self.block(block, node.span, level)),
                 None => Extent {
-                    effects: self
-                        .scope
-                        .effects(symbol)
-                        .map_or(0, |effects| (effects.end - effects.first).into()),
+                    effects: self.effects(symbol),
                     start: (symbol == Symbol::START).then_some(node.span),
                     end: (symbol == Symbol::END).then_some(node.span),
                     ..leaf
@@ -108,6 +106,10 @@ impl Walk<'_> {
         };
         self.passes_limit(level + extent.depth, node.span);
         extent
+    }
+
+    fn effects(&self, task: Symbol) -> u64 {
+        self.scope.effects(task).map_or(0, |effects| (effects.end - effects.first).into())
     }
 
     fn passes_limit(&mut self, depth: usize, span: Span) -> bool {

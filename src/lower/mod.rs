@@ -4,6 +4,7 @@ mod expand;
 pub(crate) mod layers;
 mod load;
 mod measure;
+mod models;
 mod scope;
 mod warnings;
 
@@ -22,13 +23,15 @@ use scope::Scope;
 #[derive(Debug)]
 pub(crate) struct Compilation {
     pub sources: Arc<Sources>,
-    /// Empty if there are errors.
+    /// Empty if there are errors, unless those only refuse some pools of a model.
     pub program: Program,
     /// In source order.
     pub diagnostics: Vec<Diagnostic>,
     /// Every path that was tried, found or not: a change to any may change the result.
     pub paths: Vec<PathBuf>,
     pub links: Vec<Link>,
+    /// What a `task` line may call the steps and branches of the models.
+    pub labels: Vec<String>,
 }
 
 impl Compilation {
@@ -39,16 +42,45 @@ impl Compilation {
 
 /// Compiles `input` with all that it imports.
 pub(crate) fn compile(input: Input, files: &dyn Files) -> Compilation {
+    compile_with_models(input, &[], &|_| true, files)
+}
+
+/// Adds the processes of some models. A refused pool is an error only if it `is_wanted`.
+pub(crate) fn compile_with_models(
+    input: Input,
+    models: &[PathBuf],
+    is_wanted: &dyn Fn(&str) -> bool,
+    files: &dyn Files,
+) -> Compilation {
+    let stem = |path: &PathBuf| crate::import::stem(path);
+    let layers = models.iter().map(|path| {
+        let is_unique = models.iter().filter(|other| stem(other) == stem(path)).count() == 1;
+        Layer::Model {
+            name: if is_unique { stem(path) } else { path.display().to_string() },
+            path: path.clone(),
+        }
+    });
     let mut diagnostics = Vec::new();
-    let loaded = load::load(vec![Layer::Source(input)], files, &mut diagnostics);
-    lower(loaded, diagnostics)
+    let loaded = load::load(
+        std::iter::once(Layer::Source(input)).chain(layers).collect(),
+        files,
+        &mut diagnostics,
+    );
+    lower(loaded, is_wanted, diagnostics)
 }
 
 /// Reads a file without what it imports, or gives the errors that stop that.
-pub(crate) fn read_alone(input: Input) -> Compilation {
+pub(crate) fn read_alone(input: Input, is_model: bool) -> Compilation {
     let mut diagnostics = Vec::new();
-    let sources = load::read_alone(input, &mut diagnostics).into();
-    Compilation { sources, program: Program::default(), diagnostics, paths: vec![], links: vec![] }
+    let sources = load::read_alone(input, is_model, &mut diagnostics).into();
+    Compilation {
+        sources,
+        program: Program::default(),
+        diagnostics,
+        paths: vec![],
+        links: vec![],
+        labels: vec![],
+    }
 }
 
 /// Compiles several sources as one, in which each replaces what earlier ones said of a name.
@@ -56,24 +88,34 @@ pub(crate) fn compile_layers(layers: Vec<Layer>, files: &dyn Files) -> (Compilat
     let mut diagnostics = Vec::new();
     let mut loaded = load::load(layers, files, &mut diagnostics);
     let ledger = layers::settle(&mut loaded);
-    (lower(loaded, diagnostics), ledger)
+    (lower(loaded, &|_| true, diagnostics), ledger)
 }
 
-fn lower(mut loaded: Loaded, mut diagnostics: Vec<Diagnostic>) -> Compilation {
+fn lower(
+    mut loaded: Loaded,
+    is_wanted: &dyn Fn(&str) -> bool,
+    mut diagnostics: Vec<Diagnostic>,
+) -> Compilation {
+    let refusals = models::add(&mut loaded, is_wanted, &mut diagnostics);
     let scope = Scope::new(&loaded.ast, &loaded.statements, &mut diagnostics);
     let measured = measure::measure(&loaded.ast, &scope, &mut diagnostics);
     let mut program = Program::default();
     // What is missing after an error would draw warnings that are not true.
     if !diagnostics.iter().any(Diagnostic::is_error) {
-        warnings::warn(&loaded, &scope, &measured.reachable, &mut diagnostics);
+        if refusals.is_empty() {
+            warnings::warn(&loaded, &scope, &measured.reachable, &mut diagnostics);
+        }
         program = expand::program(&mut loaded.ast, &scope, &measured.sizes);
     }
+    diagnostics.extend(refusals);
     diagnostics.sort_by_key(|diagnostic| (diagnostic.span.is_none(), diagnostic.span));
+    diagnostics.dedup();
     Compilation {
         sources: Arc::new(loaded.sources),
         program,
         diagnostics,
         paths: loaded.paths,
         links: loaded.links,
+        labels: loaded.labels,
     }
 }

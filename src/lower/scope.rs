@@ -121,7 +121,7 @@ impl<'a> Scope<'a> {
             StatementKind::Obligation(ref obligation) => {
                 self.obligations.push((statement, obligation))
             }
-            StatementKind::Import { .. } => {}
+            StatementKind::Import { .. } | StatementKind::Model(_) => {}
         }
         Ok(())
     }
@@ -168,7 +168,7 @@ impl<'a> Scope<'a> {
         let mut processes = FxHashMap::default();
         for process in &self.processes {
             let first: &Process = processes.entry(&process.name).or_insert(process);
-            if first.span != process.span {
+            if first.body != process.body {
                 let twice = duplicate("process", &process.name, first.span, process.span);
                 diagnostics.push(if first.is_bare || process.is_bare {
                     twice.help("a bare block is the process `main`; name the others with `process NAME = …`")

@@ -43,7 +43,7 @@ pub(super) fn warn(
     for (_, obligation) in &scope.obligations {
         usage.obligation(obligation, out);
     }
-    usage.unused(out);
+    usage.unused(&loaded.labels, out);
     usage.mistaken_tasks(out);
 }
 
@@ -53,6 +53,8 @@ struct Usage<'a> {
     scope: &'a Scope<'a>,
     /// The first occurrence in a process of each task and block, by symbol.
     occurs: Vec<Option<Span>>,
+    /// By symbol: whether it names an element of a model.
+    is_element: Vec<bool>,
     /// By literal.
     is_asserted: Vec<bool>,
     /// Each asserted atom, at its first effect.
@@ -66,12 +68,20 @@ impl<'a> Usage<'a> {
             ast,
             scope,
             occurs: vec![None; ast.names.count()],
+            is_element: vec![false; ast.names.count()],
             is_asserted: vec![false; 2 * ast.names.count()],
             atoms: Vec::new(),
             budget: Cell::new(NEAR_MISS_BUDGET),
         };
         for node in reachable.iter().flat_map(|&body| &ast.nodes[ast.subtree(body)]) {
-            if let NodeKind::Name(symbol) = node.kind
+            if let NodeKind::Element { name, like } = node.kind {
+                // A `task` line for its label is in use, even where one for its id repeats it.
+                for symbol in [name, like] {
+                    if !std::mem::replace(&mut usage.is_element[symbol.index()], true) {
+                        usage.record_effects(symbol);
+                    }
+                }
+            } else if let NodeKind::Name(symbol) = node.kind
                 && usage.occurs[symbol.index()].is_none()
             {
                 usage.occurs[symbol.index()] = Some(node.span);
@@ -159,7 +169,9 @@ impl<'a> Usage<'a> {
             ("trigger", "start") | ("deadline", "end")
         ) {
             warning.help(format!("to mean the {text} of the process, leave the {part} out"))
-        } else if self.occurs[atom.index()].is_some() && self.scope.block(atom).is_none() {
+        } else if self.is_element[atom.index()]
+            || self.occurs[atom.index()].is_some() && self.scope.block(atom).is_none()
+        {
             let task = self.ast.names.spell(atom);
             let declaration = code(format!("task {task} {{ {} }}", self.spell(literal)));
             warning.help(format!(
@@ -170,7 +182,7 @@ impl<'a> Usage<'a> {
         }
     }
 
-    fn unused(&self, out: &mut Vec<Diagnostic>) {
+    fn unused(&self, labels: &[String], out: &mut Vec<Diagnostic>) {
         // What only an unused block mentions is not warned of again.
         let mut in_own_block = vec![false; self.ast.names.count()];
         for block in self.scope.blocks.iter().filter(|block| !block.declared.imported) {
@@ -186,11 +198,24 @@ impl<'a> Usage<'a> {
         let blocks = self.scope.blocks.iter().map(|block| ("block", block.declared));
         for (what, Declared { name, imported }) in tasks.chain(blocks) {
             let index = name.symbol.index();
-            if imported
-                || name.symbol.is_keyword()
+            if name.symbol.is_keyword()
                 || self.occurs[index].is_some()
+                || self.is_element[index]
                 || in_own_block[index]
             {
+                continue;
+            }
+            if what == "task"
+                && !labels.is_empty()
+                && self.near_miss(name.symbol, &undeclared).is_none()
+            {
+                // A library may serve many models, so only its near misses count.
+                out.extend(
+                    Some(self.unmatched(name, labels))
+                        .filter(|warning| !imported || warning.fix.is_some()),
+                );
+                continue;
+            } else if imported {
                 continue;
             }
             let spelling = self.ast.names.spell(name.symbol);
@@ -209,6 +234,35 @@ impl<'a> Usage<'a> {
                 None => warning,
             });
         }
+    }
+
+    fn unmatched(&self, name: Name, labels: &[String]) -> Diagnostic {
+        let typed = self.ast.names.text(name.symbol);
+        let warning = Diagnostic::new(
+            Code::Unused,
+            format!("task {} matches nothing in the model", code(typed)),
+        )
+        .at(name.span, "no element has this label or id");
+        let affordable: Vec<&str> =
+            labels.iter().map(String::as_str).take_while(|label| self.can_afford(label)).collect();
+        let folded = typed.to_lowercase();
+        let likeness =
+            |label: &&&str| (1000.0 * strsim::sorensen_dice(&folded, &label.to_lowercase())) as u32;
+        match (
+            nearest_by(typed, affordable.iter().copied(), |label| label),
+            affordable.iter().max_by_key(likeness),
+        ) {
+            (Some(meant), _) => warning.suggest(name.span, &crate::syntax::spelled(meant)),
+            (None, Some(nearest)) => {
+                warning.help(format!("the nearest label is {}", code(nearest)))
+            }
+            (None, None) => warning,
+        }
+    }
+
+    fn can_afford(&self, candidate: &str) -> bool {
+        self.budget.set(self.budget.get().saturating_sub(candidate.len()));
+        self.budget.get() > 0
     }
 
     /// Names that became tasks without effects, though something else was probably meant.
@@ -305,10 +359,7 @@ impl<'a> Usage<'a> {
 
     fn near_miss(&self, typed: Symbol, candidates: &[Name]) -> Option<Name> {
         let text = |name: Name| self.ast.names.text(name.symbol);
-        let affordable = candidates.iter().copied().take_while(|&name| {
-            self.budget.set(self.budget.get().saturating_sub(text(name).len()));
-            self.budget.get() > 0
-        });
+        let affordable = candidates.iter().copied().take_while(|&name| self.can_afford(text(name)));
         nearest_by(self.ast.names.text(typed), affordable, text)
     }
 

@@ -30,7 +30,27 @@ pub(super) fn completion(
     let (text, cursor) = (&document.file.text, document.offset(at.position));
     let Some((start, expected)) = at_cursor(text, cursor) else { return Ok(None) };
     let mut offers: IndexMap<String, CompletionItemKind> = IndexMap::new();
-    for other in Project::below(workspace, document.clone()).documents {
+    let project = Project::below(workspace, document.clone());
+    match expected {
+        Expected::PoolName => offers.extend(
+            project.pools(&document).into_iter().map(|pool| (pool.name, CompletionItemKind::CLASS)),
+        ),
+        Expected::Name(Definition::Task) => {
+            // A file of effects is served the labels of the files that import it.
+            let around = Project::around(workspace, document.clone());
+            let pools = around
+                .sharing(|other| other.uri == document.uri)
+                .into_iter()
+                .flat_map(|other| around.pools(other));
+            offers.extend(
+                pools
+                    .flat_map(|pool| pool.labels)
+                    .map(|label| (label, CompletionItemKind::FUNCTION)),
+            );
+        }
+        _ => {}
+    }
+    for other in &project.documents {
         let is_being_typed = |offset| offset == start && other.uri == document.uri;
         for item in other.items().filter(|item| {
             item.token.kind != TokenKind::OpenQuote && !is_being_typed(item.token.start)
@@ -164,7 +184,7 @@ pub(super) fn semantic_tokens(
             Role::Defines(Definition::Obligation) => "macro",
             Role::Defines(_) => "class",
             Role::Atom => "property",
-            Role::Text => "string",
+            Role::Path | Role::Pool => "string",
             Role::Comment => "comment",
             Role::Negation => "operator",
             Role::Mark | Role::Invalid => continue,

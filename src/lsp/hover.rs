@@ -45,8 +45,9 @@ pub(super) fn hover(
         Some(target) if target.space == Role::Defines(Definition::Process) => {
             let checked = workspace.buffer(&document.uri)?.checked.iter();
             let findings = checked.flat_map(|checked| checked.report.findings());
-            let own = findings
-                .filter(|finding| crate::report::names_process(&target.name, finding.process));
+            let own = findings.filter(|finding| {
+                crate::report::names_process(&target.name, &finding.process.name)
+            });
             paragraphs.extend(
                 own.take(SHOWN).map(|finding| prose(&without_colour(&verdict_line(&finding)))),
             );

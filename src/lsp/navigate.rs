@@ -89,7 +89,7 @@ pub(super) fn definition(
 ) -> Result<Option<GotoDefinitionResponse>, Fault> {
     let at = params.text_document_position_params;
     let document = workspace.document(&at.text_document.uri)?;
-    if let Some(path) = document.item_at(at.position).filter(|item| item.role == Role::Text) {
+    if let Some(path) = document.item_at(at.position).filter(|item| item.role == Role::Path) {
         return Ok(workspace
             .read(&document.resolve(&path.name()))
             .map(|file| vec![file.location(0..0)].into()));
@@ -149,6 +149,14 @@ pub(super) fn rename(
         return refused("a name is one line of text".into());
     }
     let scope = target.scope(&project);
+    let labels =
+        scope.iter().flat_map(|document| project.pools(document)).flat_map(|pool| pool.labels);
+    if target.space == Role::Step && labels.into_iter().any(|label| label == target.name) {
+        return refused(format!(
+            "{} is a label in a model; rename it in the modeller",
+            code(&target.name)
+        ));
+    }
     let renamed = Target { name, ..target.clone() };
     // Merging two names would change verdicts without a word.
     if renamed != target && scope.iter().any(|document| !renamed.occurrences(document).is_empty()) {

@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::document::Document;
 use super::workspace::Workspace;
+use crate::import::Pool;
 use crate::source::{Disk, Files};
-use crate::syntax::outline::{Role, sections};
+use crate::syntax::outline::{Expected, Role, sections};
 
 /// Entries of the workspace's folders that are searched for files that import a document.
 const SEARCHED: usize = 100_000;
@@ -83,11 +84,21 @@ impl<'a> Project<'a> {
                 .filter(|section| section.kind.is_none())
                 .flat_map(|section| &section.items);
             let paths = paths
-                .filter(|item| item.role == Role::Text)
+                .filter(|item| item.role == Role::Path)
                 .map(|item| document.resolve(&item.name()));
             let imports = paths.filter_map(|path| self.find(path)).collect();
             self.imports.push(imports);
         }
+    }
+
+    /// The pools of the models that a document names, whatever state its own text is in.
+    pub fn pools(&self, document: &Document) -> Vec<Pool> {
+        let paths =
+            document.items().filter(|item| item.role == Role::Path && item.next == Expected::Pool);
+        let models = paths.filter_map(|path| self.workspace.read(&document.resolve(&path.name())));
+        models
+            .flat_map(|model| crate::import::read(&model.file, &|_| false).unwrap_or_default())
+            .collect()
     }
 
     /// The documents that are compiled together when this one is checked.

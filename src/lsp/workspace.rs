@@ -155,6 +155,7 @@ impl Workspace {
 
     /// The open buffer of a file, or else what is on disk.
     pub fn read(&self, path: &Path) -> Option<Rc<Document>> {
+        let decode = if crate::import::is_model(path) { crate::import::decode } else { decode };
         let from_disk =
             || Some(Document::new(uri_of(path)?, decode(Disk.read(path).ok()?).text).into());
         self.buffer_at(path).map(|buffer| buffer.document.clone()).or_else(from_disk)

@@ -80,6 +80,7 @@ fn in_statement(model: &Model, expected: Expected, word: &str) -> Vec<String> {
             .filter(|&name| name != "start" && name != "end")
             .map(|name| spelled(name).into_owned())
             .chain(defined(Definition::Task))
+            .chain(model.compilation.labels.iter().map(|label| spelled(label).into()))
     };
     let mut candidates: Vec<String> = match expected {
         Expected::Step | Expected::Name(Definition::Task | Definition::Block) => {

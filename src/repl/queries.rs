@@ -39,7 +39,7 @@ impl Session {
         let focus = Focus { triggers: &[], limit: Focus::LIMIT };
         for (_, process) in selection.processes(program) {
             let explanations = explain::explain(process, &obligations, &focus, &self.progress)
-                .map_err(|why| self.refusal(why, report::refused(process, why)))?;
+                .map_err(|why| self.refusal(why, explain::refused(process, why)))?;
             explain::text::write(&self.model.compilation.sources, process, &explanations, out)?;
         }
         Ok(())

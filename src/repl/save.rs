@@ -128,7 +128,7 @@ pub(super) fn source_text(model: &Model, folder: &Path, is_flat: bool) -> String
             .as_deref()
             .and_then(Path::parent)
             .filter(|base| *base != "");
-        if is_flat {
+        if is_flat && !link.is_model {
             edits.insert(link.statement, link.source.map_or(Edit::Remove, Edit::Include));
         } else if !is_same_file(base.unwrap_or(Path::new(".")), folder) {
             let target = Disk.identify(&link.path);

@@ -15,7 +15,7 @@ use crate::report::style::{FAINT, paint};
 use crate::report::{human, unknown};
 use crate::source::Overlay;
 use crate::syntax::outline::{Definition, Role, outline};
-use crate::syntax::{bare_or_quoted, spelled};
+use crate::syntax::{bare_or_quoted, quoted, spelled};
 use crate::text::{code, listed};
 
 pub(crate) struct Session {
@@ -96,7 +96,7 @@ impl Session {
         let mut recipe = self.model.recipe.clone();
         let mut text = format!("{}{text}", self.comments);
         // Line breaks mean nothing, so a clause may follow an obligation that looked whole.
-        if first.token.is_any(&["when", "until"])
+        if first.token.is_any(&["when", "until", "pool"])
             && let Some(Entry::Typed { text: before, .. }) =
                 recipe.entries.pop_if(|last| matches!(last, Entry::Typed { .. }))
         {
@@ -178,6 +178,10 @@ impl Session {
     }
 
     pub(super) fn load(&mut self, path: &Path, out: &mut dyn Write) -> Done {
+        if crate::import::is_model(path) {
+            let (name, path) = (crate::import::stem(path), quoted(&path.to_string_lossy()));
+            return self.define(&format!("process {} from {path}", spelled(&name)), out);
+        }
         let mut recipe = self.model.recipe.clone();
         if recipe.has_loaded(path) {
             recipe.snapshot = Overlay::default();

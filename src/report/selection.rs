@@ -26,11 +26,15 @@ impl Selection {
         &self,
         program: &'a Program,
     ) -> impl Iterator<Item = (usize, &'a Process)> {
-        let is_wanted = |process| {
-            self.processes.is_empty()
-                || self.processes.iter().any(|name| names_process(name, process))
-        };
-        program.processes.iter().enumerate().filter(move |(_, process)| is_wanted(process))
+        program
+            .processes
+            .iter()
+            .enumerate()
+            .filter(|(_, process)| self.wants_process(&process.name))
+    }
+
+    pub fn wants_process(&self, process: &str) -> bool {
+        self.processes.is_empty() || self.processes.iter().any(|name| names_process(name, process))
     }
 
     pub fn obligation_indexes(&self, program: &Program) -> Vec<usize> {
@@ -62,7 +66,7 @@ impl Selection {
         let no_process = self
             .processes
             .iter()
-            .filter(|name| !processes().any(|process| names_process(name, process)));
+            .filter(|name| !processes().any(|process| names_process(name, &process.name)));
         let no_obligation = self
             .obligations
             .iter()
@@ -78,8 +82,8 @@ impl Selection {
 }
 
 /// `order` also names `order/Shop`, a pool of an imported model.
-pub(crate) fn names_process(name: &str, process: &Process) -> bool {
-    process.name.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+pub(crate) fn names_process(name: &str, process: &str) -> bool {
+    process.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 fn names_obligation(name: &str, obligation: &Obligation) -> bool {

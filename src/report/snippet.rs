@@ -16,7 +16,7 @@ use crate::text::printable;
 /// The column at which help and notes wrap.
 const WRAP: usize = 100;
 /// Labels that are drawn of one diagnostic.
-const LABELS: usize = 12;
+const LABELS: usize = 20;
 
 pub(crate) fn draw(sources: &Sources, diagnostic: &Diagnostic) -> String {
     let (style, colour) =

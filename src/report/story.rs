@@ -74,7 +74,28 @@ impl Story<'_> {
             span: self.finding.place_of(task),
             text: format!("{number}. {}{text}", subject(task)),
         });
-        labels.collect()
+        labels.chain(self.effect_labels()).collect()
+    }
+
+    /// A model shows no effects, so the story also points at the lines that gave them.
+    fn effect_labels(&self) -> Vec<Label> {
+        let Finding { sources, process, obligation, .. } = self.finding;
+        let mut labels = Vec::new();
+        for Beat { task, .. } in self.beats() {
+            let is_element =
+                process.span_of(task).is_some_and(|span| sources.file_of(span).is_model);
+            let effects = process.effects(task).iter().filter(|effect| {
+                is_element
+                    && obligation.literals().any(|literal| literal.atom() == effect.literal.atom())
+            });
+            labels.extend(effects.map(|effect| Label {
+                span: effect.span,
+                text: format!("an effect of {}", code(process.name_of(task))),
+            }));
+        }
+        labels.sort_by_key(|label| label.span);
+        labels.dedup_by_key(|label| label.span);
+        labels
     }
 
     /// The trigger or, where that is a `start` that nobody wrote, the step that goes wrong.

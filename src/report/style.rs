@@ -29,7 +29,7 @@ pub(crate) fn highlighted(text: &str, marked: &[usize]) -> String {
             Role::Keyword => AnsiColor::Magenta.on_default(),
             Role::Operator => ACCENT,
             Role::Atom | Role::Negation => AnsiColor::Green.on_default(),
-            Role::Text => AnsiColor::Yellow.on_default(),
+            Role::Path | Role::Pool => AnsiColor::Yellow.on_default(),
             Role::Defines(_) => STRONG,
             Role::Comment => FAINT,
             Role::Invalid => BAD,

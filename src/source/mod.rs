@@ -62,6 +62,8 @@ pub(crate) struct SourceFile {
     pub path: Option<PathBuf>,
     pub text: String,
     pub encoding: Encoding,
+    /// BPMN or PTML.
+    pub is_model: bool,
     base: u32,
     lines: OnceLock<Lines>,
 }
@@ -117,7 +119,7 @@ impl SourceFile {
     }
 
     pub fn new(name: String, path: Option<PathBuf>, text: String, encoding: Encoding) -> Self {
-        Self { name, path, text, encoding, base: 0, lines: OnceLock::new() }
+        Self { name, path, text, encoding, is_model: false, base: 0, lines: OnceLock::new() }
     }
 
     /// The line, and the column in UTF-16 units, both counted from 0.

@@ -40,7 +40,17 @@ pub(crate) enum StatementKind {
         name: Option<Name>,
         body: usize,
     },
+    /// `process … from`. Lowering puts the model's processes in its place.
+    Model(Box<Model>),
     Obligation(Box<Obligation>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Model {
+    pub name: Name,
+    pub path: String,
+    pub path_span: Span,
+    pub pool: Option<Name>,
 }
 
 #[derive(Clone, Debug)]
@@ -94,6 +104,11 @@ pub(crate) struct Node {
 pub(crate) enum NodeKind {
     /// A task, or the use of a named block.
     Name(Symbol),
+    /// An element of an imported model, with the effects of the task `like`: its name or its id.
+    Element {
+        name: Symbol,
+        like: Symbol,
+    },
     Skip,
     Group(Operator),
 }

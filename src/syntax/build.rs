@@ -1,8 +1,8 @@
 //! pest's pairs to the syntax tree.
 
 use super::ast::{
-    Ast, Effects, Modality, Name, Node, NodeKind, Obligation, Operator, Statement, StatementKind,
-    WrittenLiteral,
+    Ast, Effects, Modality, Model, Name, Node, NodeKind, Obligation, Operator, Statement,
+    StatementKind, WrittenLiteral,
 };
 use super::names::unspelled;
 use super::pairs::{Pair, Pairs};
@@ -56,17 +56,11 @@ impl Builder<'_> {
         parts.next();
         let kind = match rule {
             Rule::import => {
-                let path = take(parts);
-                if unspelled(self.text(&path)).is_empty() {
-                    let empty = Diagnostic::new(Code::Syntax, "a path cannot be empty");
-                    return Err(empty
-                        .at(self.span(&path), "write a file's name between the quotes")
-                        .into());
-                }
-                StatementKind::Import {
-                    path: unspelled(self.text(&path)).into(),
-                    span: self.span(&path),
-                }
+                let (path, span) = self.path(&take(parts))?;
+                StatementKind::Import { path, span }
+            }
+            Rule::process if parts.clone().any(|part| part.rule == Rule::kw_from) => {
+                StatementKind::Model(self.model(parts)?.into())
             }
             Rule::task => StatementKind::Task {
                 name: self.name(&take(parts))?,
@@ -94,6 +88,24 @@ impl Builder<'_> {
             }
             _ => self.span(&pair),
         }
+    }
+
+    fn path(&self, pair: &Pair<'_>) -> Built<(String, Span)> {
+        match unspelled(self.text(pair)) {
+            path if path.is_empty() => Err(Diagnostic::new(Code::Syntax, "a path cannot be empty")
+                .at(self.span(pair), "write a file's name between the quotes")
+                .into()),
+            // Files are shared between systems, so Windows separators work everywhere.
+            path => Ok((path.replace('\\', "/"), self.span(pair))),
+        }
+    }
+
+    fn model(&mut self, parts: &mut Pairs<'_>) -> Built<Model> {
+        let name = self.name(&take(parts))?;
+        parts.next();
+        let (path, path_span) = self.path(&take(parts))?;
+        let pool = parts.nth(1).map(|pool| self.name(&pool)).transpose()?;
+        Ok(Model { name, path, path_span, pool })
     }
 
     fn obligation(&mut self, parts: &mut Pairs<'_>) -> Built<Obligation> {

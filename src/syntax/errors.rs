@@ -168,7 +168,7 @@ impl<'a> Failure<'a> {
         if self.first.is_none() {
             return "a statement".into();
         }
-        let wording: [(&[Rule], &str); 14] = [
+        let wording: [(&[Rule], &str); 16] = [
             (&[Rule::group, Rule::operator], "a task or a block"),
             (&[Rule::literal], "a literal such as `paid` or `-paid`"),
             (&[Rule::modality], "`achieve`, `maintain` or `forbid`"),
@@ -180,6 +180,8 @@ impl<'a> Failure<'a> {
             (&[Rule::no_close_brace], "`}`"),
             (&[Rule::no_equals], "`=`"),
             (&[Rule::no_colon], "`:`"),
+            (&[Rule::kw_from], "`from`"),
+            (&[Rule::kw_pool], "`pool`"),
             (&[Rule::kw_when], "`when`"),
             (&[Rule::kw_until], "`until`"),
             (&[Rule::statement_start], "a new statement"),
@@ -219,7 +221,7 @@ impl<'a> Failure<'a> {
                 "write `skip` for a block that does nothing".into()
             }
             _ if self.first.is_none() && found.text == "<" => {
-                "this looks like XML, and not like a `.bpc` file".into()
+                "this looks like XML; to check a model, write `process NAME from \"FILE\"` in a `.bpc` file".into()
             }
             _ if self.first.is_none() && found.is_any(&Modality::ALL.map(Modality::keyword)) => {
                 format!("a rule starts with its keyword: `obligation {} …`", found.text)

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use unicode_width::UnicodeWidthStr;
 
 use super::ast::Ast;
-use super::outline::{Item, Role, outline};
+use super::outline::{Expected, Item, Role, outline};
 use super::tokens::TokenKind;
 use super::{parse, quoted, unspelled};
 use crate::diagnostic::Diagnostic;
@@ -74,7 +74,7 @@ impl Piece<'_> {
 fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> {
     let mut pieces: Vec<Piece<'a>> = Vec::new();
     let (mut last_code, mut line) = (0, 0);
-    // Where the statement so far is one bare task, which needs a `;` before a bare block.
+    // A bare task needs a `;` before a bare block, and so does a model, which `pool` could continue.
     let mut statement_start = 0;
     let mut after_bare_task = None;
     for item in outline(&file.text) {
@@ -114,7 +114,8 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
                 ending = Ending::Statement;
                 let is_bare = pieces.get(statement_start).map_or(item.role, |first| first.role)
                     != Role::Keyword;
-                after_bare_task = (is_bare && token.text != ")").then_some(last_code);
+                after_bare_task = (is_bare && token.text != ")" || item.next == Expected::Pool)
+                    .then_some(last_code);
             }
         }
         let leads = token.text.starts_with("/*");

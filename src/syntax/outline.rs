@@ -17,8 +17,9 @@ pub(crate) enum Role {
     Negation,
     Mark,
     Comment,
-    /// A path, or other text that is no name.
-    Text,
+    Path,
+    /// The name of a pool in a model.
+    Pool,
     /// The name that a statement defines.
     Defines(Definition),
     /// A task or a named block, where it is used.
@@ -46,6 +47,11 @@ pub(crate) enum Expected {
     Step,
     Atom,
     Path,
+    /// `=` or `from`.
+    Source,
+    /// `pool` or a new statement.
+    Pool,
+    PoolName,
     Mark,
 }
 
@@ -91,13 +97,16 @@ impl Expected {
             }
             Self::Name(Definition::Task) => vec!["start", "end"],
             Self::Step => [&operators[..], &["skip", "start", "end"]].concat(),
-            Self::Name(_) | Self::Atom | Self::Path | Self::Mark => Vec::new(),
+            Self::Source => vec!["from"],
+            Self::Pool => [&["pool"][..], &STATEMENT_KEYWORDS].concat(),
+            Self::Name(_) | Self::PoolName | Self::Atom | Self::Path | Self::Mark => Vec::new(),
         }
     }
 }
 
 pub(crate) fn outline(text: &str) -> impl Iterator<Item = Item<'_>> {
-    let mut reader = Reader { next: Expected::Statement, depth: 0, in_effects: false };
+    let mut reader =
+        Reader { text, next: Expected::Statement, depth: 0, in_effects: false, in_process: false };
     tokens(text, 0).map(move |token| {
         let role;
         (role, reader.next) = reader.read(token);
@@ -126,14 +135,16 @@ pub(crate) fn at_cursor(text: &str, cursor: usize) -> Option<(usize, Expected)> 
     Some((cursor, expected))
 }
 
-struct Reader {
+struct Reader<'a> {
+    text: &'a str,
     next: Expected,
     /// Open round brackets.
     depth: usize,
     in_effects: bool,
+    in_process: bool,
 }
 
-impl Reader {
+impl Reader<'_> {
     fn read(&mut self, token: Token<'_>) -> (Role, Expected) {
         match token.kind {
             TokenKind::Comment | TokenKind::OpenComment => (Role::Comment, self.next),
@@ -163,7 +174,7 @@ impl Reader {
 
     fn keyword(&mut self, keyword: &str) -> (Role, Expected) {
         if STATEMENT_KEYWORDS.contains(&keyword) {
-            (self.depth, self.in_effects) = (0, false);
+            (self.depth, self.in_effects, self.in_process) = (0, false, keyword == "process");
         }
         match keyword {
             "import" => (Role::Keyword, Expected::Path),
@@ -179,9 +190,24 @@ impl Reader {
     }
 
     fn name(&self, token: Token<'_>) -> (Role, Expected) {
+        let mut rest =
+            tokens(self.text, token.end()).filter(|next| next.kind != TokenKind::Comment);
+        let is_before_name = self.next == Expected::Pool
+            && rest
+                .next()
+                .is_none_or(|next| !matches!(next.kind, TokenKind::Mark | TokenKind::Keyword));
         let is_edge = token.is_any(&["start", "end"]);
         match self.next {
-            Expected::Path => (Role::Text, Expected::Statement),
+            Expected::Path if self.in_process => (Role::Path, Expected::Pool),
+            Expected::Path => (Role::Path, Expected::Statement),
+            Expected::Source if token.is_any(&["from"]) => (Role::Keyword, Expected::Path),
+            Expected::Pool if token.is_any(&["pool"]) && is_before_name => {
+                (Role::Keyword, Expected::PoolName)
+            }
+            Expected::PoolName => (Role::Pool, Expected::Statement),
+            Expected::Name(Definition::Process) => {
+                (Role::Defines(Definition::Process), Expected::Source)
+            }
             _ if self.in_effects => (Role::Atom, Expected::Mark),
             Expected::Atom => (Role::Atom, Expected::Clause),
             Expected::Name(Definition::Task) if is_edge => (Role::Operator, Expected::Mark),
@@ -222,7 +248,7 @@ pub(crate) fn sections(text: &str) -> Vec<Section<'_>> {
     for item in outline(text) {
         let token = item.token;
         let is_bare = matches!(item.role, Role::Operator | Role::Step)
-            && matches!(expected, Expected::Statement | Expected::Clause);
+            && matches!(expected, Expected::Statement | Expected::Clause | Expected::Pool);
         expected = item.next;
         if item.role == Role::Comment {
             doc.extend(token.doc_line());

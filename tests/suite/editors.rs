@@ -16,7 +16,6 @@ fn between<'a>(text: &'a str, open: &'a str, close: &'a str) -> impl Iterator<It
 fn assert_matches_grammar<'a>(words: impl Iterator<Item = &'a str>) {
     let grammar = read("grammar/bpc.pest");
     let keywords = between(&grammar, "^\"", "\"");
-    let keywords = keywords.chain(["from", "pool"]); // Delete this line once the grammar has them.
     let (keywords, words): (BTreeSet<_>, BTreeSet<_>) = (keywords.collect(), words.collect());
     assert!(keywords.contains("obligation"), "the grammar writes its keywords in a new way");
     let (missing, extra) = (&keywords - &words, &words - &keywords);

@@ -5,8 +5,10 @@ mod check;
 mod diagnostics;
 mod docs;
 mod editors;
+mod exactness;
 mod explain;
 mod fmt;
+mod import;
 mod input;
 mod language;
 mod library;
@@ -16,5 +18,6 @@ mod repl;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod token_game;
 mod traces;
 mod watch;

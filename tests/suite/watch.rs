@@ -1,6 +1,19 @@
 //! `bpc check --watch`.
 
+use crate::import::bpmn;
 use crate::support::{Folder, PATIENCE, Running, lines_of};
+
+#[test]
+fn checks_again_when_a_model_changes() {
+    let folder =
+        Folder::with("task a { r } obligation achieve r").and("m.bpmn", bpmn("<task id='a'/>", ""));
+    let mut watcher =
+        Running(folder.command("check m.bpc --model m.bpmn --watch").spawn().unwrap());
+    let lines = lines_of(watcher.0.stdout.take().unwrap());
+    while !lines.recv_timeout(PATIENCE).unwrap().starts_with("compliant") {}
+    folder.write("m.bpmn", bpmn("<task id='b'/>", ""));
+    while !lines.recv_timeout(PATIENCE).unwrap().starts_with("violated") {}
+}
 
 #[test]
 fn checks_again_when_an_import_is_created_or_replaced() {

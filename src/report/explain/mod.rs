@@ -10,6 +10,7 @@ use crate::check::stem::{Delta, Log, Stems, Stop};
 use crate::check::{self, Progress, Refusal, Settings};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{NodeId, Obligation, Process};
+use crate::limits;
 use rows::Row;
 
 /// One obligation in one process.
@@ -82,6 +83,10 @@ pub(crate) fn explain<'a>(
     focus: &Focus<'_>,
     progress: &Progress,
 ) -> Result<Vec<Explanation<'a>>, Refusal> {
+    if process.size() as usize > limits::EXPLAINED_NODES {
+        return Err(Refusal::TooLarge);
+    }
+    let mut budget = check::Budget::new(limits::EXPLAIN_WORK as u64, progress);
     // The sweep only says which triggers are worth the room; each is then evaluated on its stem.
     let verdicts = check::check(process, obligations, Settings::default(), progress)?;
     let mentions = Mentions::new(process, obligations);
@@ -102,6 +107,7 @@ pub(crate) fn explain<'a>(
         let left_out = leaves.len().saturating_sub(focus.limit);
         leaves.truncate(focus.limit);
         leaves.sort_unstable();
+        budget.spend(leaves.len().max(1) * process.size() as usize)?;
         let mut evaluator = Stems::new(&cast, progress);
         let mut stems = Vec::new();
         for leaf in leaves {
@@ -124,6 +130,18 @@ pub(crate) fn explain<'a>(
         });
     }
     Ok(explanations)
+}
+
+pub(crate) fn refused(process: &Process, refusal: Refusal) -> Diagnostic {
+    if refusal == Refusal::Cancelled {
+        return super::refused(process, refusal);
+    }
+    Diagnostic::new(
+        Code::Limit,
+        format!("there is too much to explain in {}", crate::text::code(&process.name)),
+    )
+    .at(process.span, "each trigger takes a pass over this process")
+    .help("`--obligation` and `--trigger` narrow it; `bpc check` decides a model of any size")
 }
 
 impl Stem {

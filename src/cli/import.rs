@@ -1,0 +1,50 @@
+//! `bpc import`.
+
+use rustc_hash::FxHashSet;
+
+use super::args::Import;
+use super::{Exit, input, print};
+use crate::diagnostic::Diagnostic;
+use crate::import::{self, Pool};
+use crate::lower::read_alone;
+use crate::report::human::write_diagnostics;
+use crate::text::{code, printable};
+
+/// Prints the sound processes, even where others are refused.
+pub(super) fn run(args: &Import) -> Exit {
+    let input = input(&args.model);
+    let stem = input.path.as_deref().map_or("main".into(), import::stem);
+    let read = read_alone(input, true);
+    let mut diagnostics = read.diagnostics.clone();
+    let mut pools: Vec<Pool> = Vec::new();
+    if let Some(file) = read.sources.files().first().filter(|_| !read.has_errors()) {
+        let mut found = import::read(file, &|_| false);
+        if let (Ok(pools), true) = (&found, args.branches) {
+            let labels = pools.iter().flat_map(|pool| pool.labels.iter().cloned());
+            let branches: FxHashSet<String> = labels.filter(|label| label.contains('/')).collect();
+            found = import::read(file, &|name| branches.contains(name));
+        }
+        pools = found.map_err(|error| diagnostics.push(*error)).unwrap_or_default();
+    }
+    for pool in &pools {
+        let within = |problem: &Diagnostic| {
+            if pools.len() > 1 {
+                problem.clone().note("pool", code(&pool.name))
+            } else {
+                problem.clone()
+            }
+        };
+        diagnostics.extend(pool.diagnostics.iter().map(within));
+    }
+    let named = pools.iter().filter_map(|pool| {
+        Some((import::process_name(&stem, pool, pools.len()), pool.tree.as_ref()?))
+    });
+    let text = import::print::print(&named.collect::<Vec<_>>());
+    let printed =
+        print(|out| text.lines().try_for_each(|line| writeln!(out, "{}", printable(line))));
+    _ = write_diagnostics(
+        diagnostics.iter().map(|problem| (&*read.sources, problem)),
+        &mut anstream::stderr(),
+    );
+    if diagnostics.iter().any(Diagnostic::is_error) { Exit::BadInput } else { printed }
+}

@@ -1,0 +1,175 @@
+//! What the elements of a BPMN file are, and what to call them.
+
+use roxmltree::Node;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{children, is_bpmn};
+use crate::import::xml;
+use crate::source::{SourceFile, Span};
+use crate::text::code;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// A task, a call activity, or a subprocess whose content is not in the file.
+    Activity,
+    Subprocess,
+    Start,
+    Intermediate,
+    Boundary,
+    End,
+    /// Exclusive or event-based.
+    Exclusive,
+    Parallel,
+    Inclusive,
+    Complex,
+}
+
+/// `None` for anything that takes no part in the flow of control.
+pub(super) fn kind(node: Node<'_, '_>) -> Option<Kind> {
+    let is_container =
+        matches!(node.tag_name().name(), "subProcess" | "transaction" | "adHocSubProcess");
+    let has_content = || node.children().any(|child| kind_by_tag(child).is_some());
+    kind_by_tag(node)
+        .map(|kind| if is_container && has_content() { Kind::Subprocess } else { kind })
+}
+
+fn kind_by_tag(node: Node<'_, '_>) -> Option<Kind> {
+    Some(match node.tag_name().name() {
+        _ if !is_bpmn(node) => return None,
+        "task" | "userTask" | "serviceTask" | "sendTask" | "receiveTask" | "manualTask"
+        | "scriptTask" | "businessRuleTask" => Kind::Activity,
+        "callActivity" | "subProcess" | "transaction" | "adHocSubProcess" => Kind::Activity,
+        "startEvent" => Kind::Start,
+        "intermediateCatchEvent" | "intermediateThrowEvent" => Kind::Intermediate,
+        "boundaryEvent" => Kind::Boundary,
+        "endEvent" => Kind::End,
+        "exclusiveGateway" | "eventBasedGateway" => Kind::Exclusive,
+        "parallelGateway" => Kind::Parallel,
+        "inclusiveGateway" => Kind::Inclusive,
+        "complexGateway" => Kind::Complex,
+        _ => return None,
+    })
+}
+
+pub(super) fn flow_nodes<'a, 'x>(
+    container: Node<'a, 'x>,
+) -> impl Iterator<Item = (Node<'a, 'x>, Kind)> {
+    container.children().filter_map(|node| Some((node, kind(node)?)))
+}
+
+/// An `xsd:boolean`; `None` where it is left out.
+pub(super) fn flag(node: Node<'_, '_>, key: &str) -> Option<bool> {
+    node.attribute(key).map(|value| matches!(value.trim(), "true" | "True" | "1"))
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Flow<'a, 'x> {
+    pub element: Node<'a, 'x>,
+    pub source: Node<'a, 'x>,
+    pub target: Node<'a, 'x>,
+}
+
+pub(super) struct Model<'a, 'x> {
+    pub file: &'a SourceFile,
+    ids: FxHashMap<&'a str, Node<'a, 'x>>,
+    /// The flow nodes whose id another has too.
+    pub namesakes: FxHashSet<Node<'a, 'x>>,
+    outgoing: FxHashMap<Node<'a, 'x>, Vec<Flow<'a, 'x>>>,
+    incoming: FxHashMap<Node<'a, 'x>, Vec<Flow<'a, 'x>>>,
+}
+
+impl<'a, 'x> Model<'a, 'x> {
+    pub fn new(file: &'a SourceFile, root: Node<'a, 'x>) -> Self {
+        let (ids, namesakes, outgoing, incoming) = Default::default();
+        let mut model = Self { file, ids, namesakes, outgoing, incoming };
+        for node in root.descendants().filter(|&node| is_bpmn(node)) {
+            let Some(id) = node.attribute("id") else { continue };
+            let first = model.ids.entry(id.trim()).or_insert(node);
+            match (kind_by_tag(*first), kind_by_tag(node)) {
+                (Some(_), Some(_)) if *first != node => model.namesakes.extend([*first, node]),
+                (None, Some(_)) => *first = node,
+                _ => {}
+            }
+        }
+        // Some tools file a subprocess's flows under the process, so a flow goes by its ends.
+        for element in root
+            .descendants()
+            .filter(|&node| node.tag_name().name() == "sequenceFlow" && is_bpmn(node))
+        {
+            if let Some(flow) = model.flow(element) {
+                model.outgoing.entry(flow.source).or_default().push(flow);
+                model.incoming.entry(flow.target).or_default().push(flow);
+            }
+        }
+        model
+    }
+
+    /// `None` unless it joins two flow nodes.
+    pub fn flow(&self, element: Node<'a, 'x>) -> Option<Flow<'a, 'x>> {
+        let [source, target] = ["sourceRef", "targetRef"].map(|key| self.flow_node(element, key));
+        Some(Flow { element, source: source?, target: target? })
+    }
+
+    pub fn flow_node(&self, node: Node<'_, '_>, key: &str) -> Option<Node<'a, 'x>> {
+        self.target(node, key).filter(|&end| kind_by_tag(end).is_some())
+    }
+
+    pub fn target(&self, node: Node<'_, '_>, key: &str) -> Option<Node<'a, 'x>> {
+        self.resolve(node.attribute(key)?)
+    }
+
+    /// A reference may carry a namespace prefix.
+    pub fn resolve(&self, reference: &str) -> Option<Node<'a, 'x>> {
+        let reference = reference.trim();
+        self.ids.get(reference).or_else(|| self.ids.get(reference.split_once(':')?.1)).copied()
+    }
+
+    pub fn outgoing(&self, node: Node<'a, 'x>) -> &[Flow<'a, 'x>] {
+        self.outgoing.get(&node).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn incoming(&self, node: Node<'a, 'x>) -> &[Flow<'a, 'x>] {
+        self.incoming.get(&node).map_or(&[], Vec::as_slice)
+    }
+
+    /// An event's definition of a type such as `link`, written in it or referred to.
+    pub fn definition(&self, event: Node<'a, 'x>, of_type: &str) -> Option<Node<'a, 'x>> {
+        let referred = children(event, "eventDefinitionRef")
+            .filter_map(|reference| self.resolve(reference.text()?));
+        let mut all = event.children().filter(|&child| is_bpmn(child)).chain(referred);
+        all.find(|definition| {
+            definition.tag_name().name().strip_suffix("EventDefinition") == Some(of_type)
+        })
+    }
+
+    pub fn span(&self, node: Node<'_, '_>) -> Span {
+        xml::name_span(self.file, node)
+    }
+
+    /// By its label; failing that, by a neighbour's, since a modeller never sees ids.
+    pub fn describe(&self, node: Node<'a, 'x>) -> String {
+        if let Some(label) = xml::label(node) {
+            return code(label);
+        }
+        let spaced = node
+            .tag_name()
+            .name()
+            .chars()
+            .flat_map(|c| c.is_uppercase().then_some(' ').into_iter().chain(c.to_lowercase()));
+        let what = spaced.collect::<String>().replace("sub process", "subprocess");
+        let (incoming, outgoing) = (self.incoming(node), self.outgoing(node));
+        let after = incoming
+            .iter()
+            .find_map(|flow| xml::label(flow.source))
+            .map(|label| format!("after {}", code(label)));
+        let before = outgoing
+            .iter()
+            .find_map(|flow| xml::label(flow.target))
+            .map(|label| format!("before {}", code(label)));
+        let place = if incoming.len() > 1 { before.or(after) } else { after.or(before) };
+        format!(
+            "the {what} {}",
+            place.unwrap_or_else(|| code(node.attribute("id").unwrap_or_default()))
+        )
+    }
+}

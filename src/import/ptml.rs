@@ -1,0 +1,150 @@
+//! The process trees of ProM and pm4py.
+
+use roxmltree::Node;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::tree::{Step, Tree};
+use super::{Pool, too_large, xml};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits::{self, descend};
+use crate::source::SourceFile;
+use crate::syntax::ast::Operator;
+use crate::text::code;
+
+pub(super) fn pools(file: &SourceFile, root: Node<'_, '_>) -> Vec<Pool> {
+    root.children()
+        .filter(|node| node.tag_name().name() == "processTree")
+        .map(|node| pool(file, node))
+        .collect()
+}
+
+fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
+    let mut reader = Reader {
+        file,
+        nodes: FxHashMap::default(),
+        children: FxHashMap::default(),
+        open: FxHashSet::default(),
+        read: 0,
+        faults: Vec::new(),
+    };
+    let (edges, nodes): (Vec<_>, Vec<_>) = process
+        .children()
+        .filter(Node::is_element)
+        .partition(|node| node.tag_name().name() == "parentsNode");
+    for node in nodes {
+        if node.attribute("id").is_some_and(|id| reader.nodes.insert(id, node).is_some()) {
+            reader.fault(Code::InvalidModel, node, "two nodes have this id".into());
+        }
+    }
+    for edge in edges {
+        if let (Some(parent), Some(child)) =
+            (reader.target(edge, "sourceId"), reader.target(edge, "targetId"))
+        {
+            reader.children.entry(parent).or_default().push(child);
+        }
+    }
+    let tree = reader.target(process, "root").map(|root| reader.tree(root));
+    let tree = tree.filter(|_| reader.faults.is_empty());
+    let mut labels = Vec::new();
+    tree.iter().for_each(|tree| tree.each_step(&mut |step| labels.push(step.name.clone())));
+    let id = process.attribute("id").unwrap_or("tree");
+    Pool {
+        name: xml::label(process).unwrap_or(id.into()),
+        aliases: vec![id.into()],
+        span: xml::name_span(file, process),
+        tree,
+        diagnostics: reader.faults,
+        labels,
+    }
+}
+
+struct Reader<'a, 'x> {
+    file: &'a SourceFile,
+    nodes: FxHashMap<&'a str, Node<'a, 'x>>,
+    children: FxHashMap<Node<'a, 'x>, Vec<Node<'a, 'x>>>,
+    /// The ancestors of the node being read.
+    open: FxHashSet<Node<'a, 'x>>,
+    /// A node with several parents counts for each.
+    read: usize,
+    faults: Vec<Diagnostic>,
+}
+
+impl<'a, 'x> Reader<'a, 'x> {
+    fn target(&mut self, from: Node<'_, '_>, key: &str) -> Option<Node<'a, 'x>> {
+        let found = from.attribute(key).and_then(|id| self.nodes.get(id)).copied();
+        if found.is_none() {
+            self.fault(Code::InvalidModel, from, format!("this `{key}` names no node of the tree"));
+        }
+        found
+    }
+
+    fn fault(&mut self, kind: Code, node: Node<'_, '_>, message: String) -> Tree {
+        let fault = Diagnostic::new(kind, message).at(xml::tag_span(self.file, node), "here");
+        if self.faults.len() < limits::SYNTAX_ERRORS && !self.faults.contains(&fault) {
+            self.faults.push(fault);
+        }
+        Tree::Skip
+    }
+
+    fn tree(&mut self, node: Node<'a, 'x>) -> Tree {
+        self.read += 1;
+        if self.read > limits::MODEL_NODES || self.open.len() >= limits::MODEL_NESTING {
+            if self.faults.iter().all(|fault| fault.code != Code::Limit) {
+                self.faults
+                    .push(Diagnostic { help: None, ..too_large(xml::tag_span(self.file, node)) });
+            }
+            return Tree::Skip;
+        }
+        if !self.open.insert(node) {
+            return self.fault(Code::InvalidModel, node, "this node contains itself".into());
+        }
+        let children = self
+            .children
+            .get(&node)
+            .filter(|_| self.read < limits::MODEL_NODES)
+            .cloned()
+            .unwrap_or_default();
+        let children: Vec<Tree> =
+            children.into_iter().map(|child| descend(|| self.tree(child))).collect();
+        self.open.remove(&node);
+        self.combine(node, children)
+    }
+
+    fn combine(&mut self, node: Node<'_, '_>, children: Vec<Tree>) -> Tree {
+        let (kind, count) = (node.tag_name().name(), children.len());
+        let mut children = children.into_iter();
+        let operator = match (kind, count) {
+            ("automaticTask", 0) => return Tree::Skip,
+            ("manualTask", 0) => {
+                let id = xml::tidy_label(node.attribute("id").unwrap_or_default());
+                let name = xml::label(node).unwrap_or(id.clone());
+                return Tree::Step(Step { name, id, span: xml::name_span(self.file, node) }.into());
+            }
+            ("xorLoop", 2 | 3) => {
+                let [body, redo, exit] =
+                    std::array::from_fn(|_| children.next().unwrap_or_default());
+                return body.repeated(redo).then(exit);
+            }
+            ("sequence", 1..) => Operator::Seq,
+            ("xor", 1..) => Operator::Xor,
+            ("and", 1..) => Operator::And,
+            ("or", 1..) => Operator::Or,
+            ("automaticTask" | "manualTask" | "xorLoop" | "sequence" | "xor" | "and" | "or", _) => {
+                let noun = if count == 1 { "child" } else { "children" };
+                return self.fault(
+                    Code::InvalidModel,
+                    node,
+                    format!("a node of the kind `{kind}` cannot have {count} {noun}"),
+                );
+            }
+            _ => {
+                return self.fault(
+                    Code::UnsupportedModel,
+                    node,
+                    format!("bpc does not read the node kind {}", code(kind)),
+                );
+            }
+        };
+        children.reduce(|all, child| all.join(operator, child)).unwrap_or_default()
+    }
+}

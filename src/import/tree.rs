@@ -1,0 +1,131 @@
+//! A process tree that tidies itself as it is put together.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use crate::limits::descend;
+use crate::source::Span;
+use crate::syntax::ast::Operator;
+
+#[derive(Debug)]
+pub(crate) struct Step {
+    /// Its label, or else its id.
+    pub name: String,
+    pub id: String,
+    pub span: Span,
+}
+
+#[derive(Debug, Default)]
+pub(crate) enum Tree {
+    #[default]
+    Skip,
+    Step(Rc<Step>),
+    Group(Group),
+}
+
+#[derive(Debug)]
+pub(crate) struct Group {
+    pub operator: Operator,
+    pub children: VecDeque<Tree>,
+    size: usize,
+    depth: usize,
+}
+
+impl Tree {
+    pub fn size(&self) -> usize {
+        if let Self::Group(group) = self { group.size } else { 1 }
+    }
+
+    pub fn depth(&self) -> usize {
+        if let Self::Group(group) = self { group.depth } else { 0 }
+    }
+
+    /// Whether no run of it has more than one step.
+    pub fn is_at_most_one_step(&self) -> bool {
+        let Self::Group(group) = self else { return true };
+        group.operator == Operator::Xor
+            && descend(|| group.children.iter().all(Self::is_at_most_one_step))
+    }
+
+    pub fn then(self, next: Self) -> Self {
+        self.join(Operator::Seq, next)
+    }
+
+    /// `operator(self, other)`, for any operator but `loop`. The shorter list moves into the longer.
+    pub fn join(self, operator: Operator, other: Self) -> Self {
+        let (mut left, mut right) = match (self, other) {
+            (Self::Skip, Self::Skip) => return Self::Skip,
+            (Self::Skip, only) | (only, Self::Skip)
+                if matches!(operator, Operator::Seq | Operator::And) =>
+            {
+                return only;
+            }
+            (left, right) => (left.into_group(operator), right.into_group(operator)),
+        };
+        let (size, depth) = (left.size + right.size - 1, left.depth.max(right.depth));
+        if left.children.len() < right.children.len() {
+            left.children.drain(..).rev().for_each(|child| right.children.push_front(child));
+            left = right;
+        } else {
+            left.children.append(&mut right.children);
+        }
+        Self::Group(Group { size, depth, ..left })
+    }
+
+    /// This, and then `redo` and this again any number of times.
+    pub fn repeated(self, redo: Self) -> Self {
+        let children = match (self, redo) {
+            (Self::Skip, Self::Skip) => return Self::Skip,
+            (body, Self::Skip) => [body].into(),
+            (body, redo) => [body, redo].into(),
+        };
+        Self::Group(Group::new(Operator::Loop, children))
+    }
+
+    /// This any number of times, or not at all.
+    pub fn any_times(self) -> Self {
+        Self::Skip.repeated(self)
+    }
+
+    pub fn optional(self) -> Self {
+        self.join(Operator::Xor, Self::Skip)
+    }
+
+    fn into_group(self, operator: Operator) -> Group {
+        match self {
+            Self::Group(group) if group.operator == operator => group,
+            other => Group::new(operator, [other].into()),
+        }
+    }
+
+    /// Calls `visit` on each step, in order.
+    pub fn each_step<'a>(&'a self, visit: &mut impl FnMut(&'a Step)) {
+        match self {
+            Self::Skip => {}
+            Self::Step(step) => visit(step),
+            Self::Group(group) => {
+                descend(|| group.children.iter().for_each(|child| child.each_step(visit)))
+            }
+        }
+    }
+}
+
+impl Group {
+    fn new(operator: Operator, children: VecDeque<Tree>) -> Self {
+        let size = 1 + children.iter().map(Tree::size).sum::<usize>();
+        let depth = 1 + children.iter().map(Tree::depth).max().unwrap_or(0);
+        Self { operator, children, size, depth }
+    }
+}
+
+impl Clone for Tree {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Skip => Self::Skip,
+            Self::Step(step) => Self::Step(step.clone()),
+            Self::Group(group) => {
+                Self::Group(Group { children: descend(|| group.children.clone()), ..*group })
+            }
+        }
+    }
+}

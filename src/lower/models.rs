@@ -1,0 +1,204 @@
+//! Puts the processes of BPMN and PTML models into the syntax tree.
+
+use rustc_hash::FxHashMap;
+
+use super::load::{Loaded, Scoped};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::import::tree::{Step, Tree};
+use crate::import::{self, Pool};
+use crate::limits::descend;
+use crate::source::{Sources, Span};
+use crate::syntax::ast::{Ast, Effects, Name, Node, NodeKind, Statement, StatementKind};
+use crate::syntax::{Symbol, quoted};
+use crate::text::{code, listed, nearest};
+
+/// A model to import.
+struct Request {
+    name: String,
+    /// Of the name, if a statement gives one.
+    span: Option<Span>,
+    source: usize,
+    pool: Option<Name>,
+}
+
+/// Returns the errors of the pools that are refused, and that `is_wanted` asks for by name.
+/// They are kept apart, since they do not stand in the way of the other pools.
+pub(super) fn add(
+    loaded: &mut Loaded,
+    is_wanted: &dyn Fn(&str) -> bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Diagnostic> {
+    if loaded.sources.files().iter().all(|file| !file.is_model) {
+        return Vec::new();
+    }
+    let Loaded { sources, ast, statements, links, models, labels, .. } = loaded;
+    let tasks = tasks_with_effects(ast, statements);
+    let mut importer =
+        Importer { sources, ast, tasks, is_wanted, diagnostics, labels, refusals: Vec::new() };
+    for scoped in std::mem::take(statements) {
+        let StatementKind::Model(model) = &scoped.statement.kind else {
+            statements.push(scoped);
+            continue;
+        };
+        if let Some(source) =
+            links.iter().find(|link| link.span == model.path_span).and_then(|link| link.source)
+        {
+            let name = importer.ast.names.text(model.name.symbol).into();
+            statements.extend(importer.import(&Request {
+                name,
+                span: Some(model.name.span),
+                source,
+                pool: model.pool,
+            }));
+        }
+    }
+    for (name, source) in std::mem::take(models) {
+        statements.extend(importer.import(&Request { name, span: None, source, pool: None }));
+    }
+    importer.warn_of_keywords(statements);
+    importer.refusals
+}
+
+fn tasks_with_effects(ast: &Ast, statements: &[Scoped]) -> FxHashMap<Symbol, Effects> {
+    let mut tasks = FxHashMap::default();
+    for Scoped { statement, .. } in statements {
+        if let StatementKind::Task { name, effects } = statement.kind {
+            tasks.insert(name.symbol, effects);
+        }
+        for node in &ast.nodes[statement.body().map_or(0..0, |body| ast.subtree(body))] {
+            if let (NodeKind::Name(symbol), Some(effects)) = (node.kind, node.effects) {
+                tasks.insert(symbol, effects);
+            }
+        }
+    }
+    tasks
+}
+
+struct Importer<'a> {
+    sources: &'a Sources,
+    ast: &'a mut Ast,
+    tasks: FxHashMap<Symbol, Effects>,
+    is_wanted: &'a dyn Fn(&str) -> bool,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    labels: &'a mut Vec<String>,
+    refusals: Vec<Diagnostic>,
+}
+
+impl Importer<'_> {
+    fn import(&mut self, request: &Request) -> Vec<Scoped> {
+        let pools =
+            import::read(&self.sources.files()[request.source], &|name| self.task(name).is_some());
+        let pools =
+            pools.and_then(|pools| self.choose(pools, request.pool)).unwrap_or_else(|error| {
+                self.diagnostics.push(*error);
+                Vec::new()
+            });
+        let (count, mut processes) = (pools.len(), Vec::new());
+        for pool in pools {
+            let name = import::process_name(&request.name, &pool, count);
+            self.labels.extend(pool.labels);
+            let Some(tree) = pool.tree else {
+                let within = |error: Diagnostic| {
+                    if count > 1 { error.note("pool", code(&pool.name)) } else { error }
+                };
+                let errors = pool
+                    .diagnostics
+                    .into_iter()
+                    .filter(|error| error.is_error() && (self.is_wanted)(&name));
+                self.refusals.extend(errors.map(within));
+                continue;
+            };
+            self.diagnostics.extend(pool.diagnostics);
+            let (span, body) = (request.span.unwrap_or(pool.span), self.ast.nodes.len());
+            self.add_nodes(&tree, pool.span);
+            let kind = StatementKind::Process {
+                name: Some(Name { symbol: self.ast.names.intern(&name), span }),
+                body,
+            };
+            processes.push(Scoped {
+                statement: Statement { span, doc: None, kind },
+                imported: false,
+                layer: 0,
+            });
+        }
+        processes
+    }
+
+    fn choose(
+        &self,
+        mut pools: Vec<Pool>,
+        wanted: Option<Name>,
+    ) -> Result<Vec<Pool>, Box<Diagnostic>> {
+        let Some(Name { symbol, span }) = wanted else { return Ok(pools) };
+        let wanted = self.ast.names.text(symbol);
+        let by_alias =
+            || pools.iter().position(|pool| pool.aliases.iter().any(|alias| alias == wanted));
+        if let Some(index) = pools.iter().position(|pool| pool.name == wanted).or_else(by_alias) {
+            return Ok(vec![pools.swap_remove(index)]);
+        }
+        let names = || pools.iter().map(|pool| &pool.name[..]);
+        let unknown = Diagnostic::new(
+            Code::UnknownName,
+            format!("the model has no pool {} with a process in it", code(wanted)),
+        )
+        .at(span, "named here");
+        Err(Box::new(match nearest(wanted, names()) {
+            Some(meant) => unknown.suggest(span, &quoted(meant)),
+            None => unknown.help(format!("choose from {}", listed(names().map(code), "or"))),
+        }))
+    }
+
+    fn task(&self, name: &str) -> Option<(Symbol, Effects)> {
+        let symbol = self.ast.names.get(name)?;
+        Some((symbol, *self.tasks.get(&symbol)?))
+    }
+
+    /// An operator has no element of its own, so it is shown on its process.
+    fn add_nodes(&mut self, tree: &Tree, process: Span) {
+        let (kind, span) = match tree {
+            Tree::Skip => (NodeKind::Skip, process),
+            Tree::Step(step) => (self.element(step), step.span),
+            Tree::Group(group) => (NodeKind::Group(group.operator), process),
+        };
+        let index = self.ast.nodes.len();
+        self.ast.nodes.push(Node { kind, span, effects: None, end: 0 });
+        if let Tree::Group(group) = tree {
+            descend(|| group.children.iter().for_each(|child| self.add_nodes(child, process)));
+        }
+        self.ast.nodes[index].end = self.ast.nodes.len() as u32;
+    }
+
+    fn element(&mut self, step: &Step) -> NodeKind {
+        let name = self.ast.names.intern(&step.name);
+        let by_id = self.task(&step.id);
+        if let (Some((_, first)), Some((_, second))) = (self.task(&step.name), by_id)
+            && !self.ast.are_alike(first, second)
+        {
+            let message = format!("{} is given two different sets of effects", code(&step.name));
+            let conflict = Diagnostic::new(Code::ConflictingEffects, message)
+                .label(first.span, "one set, by its label")
+                .at(second.span, "another set, by its id")
+                .help("where elements share a label and differ in effects, name each by its id");
+            self.diagnostics.push(conflict);
+        }
+        NodeKind::Element { name, like: by_id.map_or(name, |(id, _)| id) }
+    }
+
+    /// `task End` gives effects to the end of every run, and not to an event labelled `End`.
+    fn warn_of_keywords(&mut self, statements: &[Scoped]) {
+        for scoped in statements {
+            if let StatementKind::Task { name, .. } = scoped.statement.kind
+                && let written = self.sources.text(name.span)
+                && name.symbol.is_keyword()
+                && written != self.ast.names.text(name.symbol)
+                && self.labels.iter().any(|label| label == written)
+            {
+                let message =
+                    format!("`{written}` is read as the keyword, though the model has this label");
+                let warning = Diagnostic::new(Code::AmbiguousModel, message)
+                    .at(name.span, "a step of every run");
+                self.diagnostics.push(warning.suggest(name.span, &quoted(written)));
+            }
+        }
+    }
+}
