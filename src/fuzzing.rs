@@ -40,8 +40,11 @@ pub fn compile_anything(bytes: &[u8]) {
         &Request { syntax_only, ..Request::default() },
         &Progress::default(),
     );
-    for format in [Format::Human, Format::Short, Format::Narrated, Format::Json] {
+    for format in [Format::Human, Format::Short, Format::Narrated, Format::Json, Format::Sarif] {
         report.write(format, &mut io::sink()).unwrap();
+    }
+    if report.findings().next().is_some() {
+        crate::report::html::page(&report);
     }
     let text = String::from_utf8_lossy(bytes);
     assert!(sections(&text).iter().all(|section| section.range().end <= text.len()));

@@ -35,6 +35,12 @@ pub(crate) fn visible(c: char) -> char {
     }
 }
 
+/// Text that HTML and SVG show and do not obey, in content and in quoted attributes.
+pub(crate) fn escaped(text: &str) -> String {
+    let text = printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    text.replace('"', "&quot;").replace('\'', "&#39;")
+}
+
 /// `1 task`, `2,000 tasks`, `3 processes`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     let suffix = match count {

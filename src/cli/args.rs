@@ -51,6 +51,10 @@ pub(super) enum Command {
     Explain(Explain),
     /// Print the process trees and obligations, with blocks and imports resolved
     Ir(Inspect),
+    /// Draw each process as an SVG diagram; with --obligation, also a run that violates it
+    Draw(Render),
+    /// Write one HTML page with the verdicts, the diagrams and each counterexample, step by step
+    Report(Render),
     /// Print a BPMN or PTML model as a .bpc file, with effects to fill in
     Import(Import),
     /// Put files in the canonical layout
@@ -103,6 +107,20 @@ pub(super) struct Check {
 }
 
 #[derive(Args)]
+pub(super) struct Render {
+    /// The file to read; `-` is standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub file: PathBuf,
+
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub scope: Scope,
+}
+
+#[derive(Args)]
 pub(super) struct Import {
     /// The model; `-` is standard input
     #[arg(value_hint = ValueHint::FilePath)]
@@ -132,7 +150,7 @@ pub(super) struct Scope {
 
     /// Only this obligation, by its name or its text; may be repeated
     #[arg(long, value_name = "NAME")]
-    obligation: Vec<String>,
+    pub obligation: Vec<String>,
 
     /// Add the processes of a BPMN or PTML model; may be repeated
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -195,6 +213,8 @@ pub(super) enum ReportFormat {
     Narrated,
     /// One JSON object
     Json,
+    /// SARIF 2.1.0, for code-scanning tools
+    Sarif,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -226,6 +246,7 @@ impl From<ReportFormat> for Format {
             ReportFormat::Short => Self::Short,
             ReportFormat::Narrated => Self::Narrated,
             ReportFormat::Json => Self::Json,
+            ReportFormat::Sarif => Self::Sarif,
         }
     }
 }

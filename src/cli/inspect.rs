@@ -25,9 +25,17 @@ pub(super) struct Subject {
 
 impl Subject {
     pub fn load(args: &Inspect) -> Result<Self, Exit> {
-        let input = input(&args.file);
-        let compilation = showing(&Progress::default(), || compile(input, &args.scope));
-        let subject = Self { compilation, selection: args.scope.selection(), format: args.format };
+        Self::new(&args.file, &args.scope, args.format)
+    }
+
+    pub fn new(
+        file: &std::path::Path,
+        scope: &super::args::Scope,
+        format: DataFormat,
+    ) -> Result<Self, Exit> {
+        let input = input(file);
+        let compilation = showing(&Progress::default(), || compile(input, scope));
+        let subject = Self { compilation, selection: scope.selection(), format };
         let mut errors =
             subject.selection.unknown_names(std::slice::from_ref(&subject.compilation));
         errors.extend(

@@ -5,6 +5,7 @@ mod check;
 mod fmt;
 mod import;
 mod inspect;
+mod render;
 mod repl;
 mod watch;
 
@@ -41,6 +42,8 @@ pub fn main() -> ExitCode {
         Command::Traces(args) => inspect::traces(args),
         Command::Explain(args) => inspect::explain(args),
         Command::Ir(args) => inspect::ir(args),
+        Command::Draw(args) => render::draw(args),
+        Command::Report(args) => render::report(args),
         Command::Import(args) => Ok(import::run(args)),
         Command::Fmt(args) => Ok(fmt::run(args)),
         Command::Lsp { .. } => Ok(if crate::lsp::serve() { Exit::Success } else { Exit::Failure }),

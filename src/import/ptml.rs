@@ -118,7 +118,10 @@ impl<'a, 'x> Reader<'a, 'x> {
             ("manualTask", 0) => {
                 let id = xml::tidy_label(node.attribute("id").unwrap_or_default());
                 let name = xml::label(node).unwrap_or(id.clone());
-                return Tree::Step(Step { name, id, span: xml::name_span(self.file, node) }.into());
+                return Tree::Step(
+                    Step { name, id, span: xml::name_span(self.file, node), is_event: false }
+                        .into(),
+                );
             }
             ("xorLoop", 2 | 3) => {
                 let [body, redo, exit] =

@@ -13,6 +13,8 @@ pub(crate) struct Step {
     pub name: String,
     pub id: String,
     pub span: Span,
+    /// An event or a branch, and not an activity.
+    pub is_event: bool,
 }
 
 #[derive(Debug, Default)]

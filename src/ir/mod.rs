@@ -34,6 +34,8 @@ pub(crate) struct Site {
     pub span: Option<Span>,
     /// A task's name, or the name of the block whose body this operator is.
     pub name: Option<Symbol>,
+    /// Drawn as a circle: `start`, `end`, and the events and branches of a model.
+    pub is_event: bool,
     /// A range of [`Catalog::effects`], sorted by literal.
     pub effects: std::ops::Range<u32>,
 }

@@ -108,6 +108,11 @@ impl Process {
         (0..self.size()).filter(|&id| self.kind(id) == Kind::Task)
     }
 
+    /// The tasks among a range of nodes.
+    pub fn count_tasks(&self, nodes: std::ops::Range<NodeId>) -> usize {
+        nodes.filter(|&id| self.kind(id) == Kind::Task).count()
+    }
+
     /// The child of `ancestor` that is or contains `id`.
     pub fn child_toward(&self, ancestor: NodeId, id: NodeId) -> NodeId {
         self.climb(id, |above| above > ancestor)

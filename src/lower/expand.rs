@@ -37,12 +37,17 @@ pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, sizes: &[usize]) -> Prog
 fn sites(ast: &Ast, scope: &Scope<'_>) -> Vec<Site> {
     let site = |span, name: Option<Symbol>| {
         let effects = name.and_then(|name| scope.effects(name));
-        Site { span, name, effects: effects.map_or(0..0, |effects| effects.first..effects.end) }
+        Site {
+            span,
+            name,
+            is_event: name.is_some_and(Symbol::is_keyword),
+            effects: effects.map_or(0..0, |effects| effects.first..effects.end),
+        }
     };
     let written = ast.nodes.iter().map(|node| match node.kind {
         NodeKind::Name(symbol) => site(Some(node.span), Some(symbol)),
-        NodeKind::Element { name, like } => {
-            Site { name: Some(name), ..site(Some(node.span), Some(like)) }
+        NodeKind::Element { name, like, is_event } => {
+            Site { name: Some(name), is_event, ..site(Some(node.span), Some(like)) }
         }
         _ => site(Some(node.span), None),
     });

@@ -181,7 +181,7 @@ impl Importer<'_> {
                 .help("where elements share a label and differ in effects, name each by its id");
             self.diagnostics.push(conflict);
         }
-        NodeKind::Element { name, like: by_id.map_or(name, |(id, _)| id) }
+        NodeKind::Element { name, like: by_id.map_or(name, |(id, _)| id), is_event: step.is_event }
     }
 
     /// `task End` gives effects to the end of every run, and not to an event labelled `End`.

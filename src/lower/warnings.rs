@@ -74,7 +74,7 @@ impl<'a> Usage<'a> {
             budget: Cell::new(NEAR_MISS_BUDGET),
         };
         for node in reachable.iter().flat_map(|&body| &ast.nodes[ast.subtree(body)]) {
-            if let NodeKind::Element { name, like } = node.kind {
+            if let NodeKind::Element { name, like, .. } = node.kind {
                 // A `task` line for its label is in use, even where one for its id repeats it.
                 for symbol in [name, like] {
                     if !std::mem::replace(&mut usage.is_element[symbol.index()], true) {

@@ -4,9 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use lsp_types::{Location, Position, Uri};
-use percent_encoding::{
-    AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, percent_encode, utf8_percent_encode,
-};
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
 use crate::source::SourceFile;
 use crate::syntax::outline::{Item, Role, outline};
@@ -83,13 +81,7 @@ pub(super) fn path_of(uri: &str) -> Option<PathBuf> {
 }
 
 pub(super) fn uri_of(path: &Path) -> Option<Uri> {
-    const ESCAPED: &AsciiSet =
-        &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-    let mut path = crate::source::tidy(&std::path::absolute(path).ok()?).to_str()?.to_owned();
-    if cfg!(windows) {
-        path = format!("/{}", path.replace('\\', "/"));
-    }
-    format!("file://{}", percent_encode(path.as_bytes(), ESCAPED)).parse().ok()
+    crate::source::uri_reference(&std::path::absolute(path).ok()?).parse().ok()
 }
 
 /// Some clients leave spaces and accents in a URI as they are.

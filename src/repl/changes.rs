@@ -57,10 +57,10 @@ pub(super) fn write(
     write_warnings(old, new, out)?;
     write_lost_effects(old, new, out)?;
     let before: FxHashMap<_, _> =
-        old.report.findings().map(|finding| (identity(&finding), standing(&finding))).collect();
+        old.report.findings().map(|finding| (identity(&finding), finding.standing())).collect();
     let was = |finding: &Finding<'_>| before.get(&identity(finding)).copied();
     let changed: Vec<Finding<'_>> =
-        new.report.findings().filter(|finding| was(finding) != Some(standing(finding))).collect();
+        new.report.findings().filter(|finding| was(finding) != Some(finding.standing())).collect();
     let story = changed.iter().find_map(|finding| finding.story());
     if let Some(story) = &story {
         write!(out, "{}", snippet::draw(story.finding.sources, &story.diagnostic()))?;
@@ -92,14 +92,6 @@ pub(super) fn write(
 
 pub(super) fn identity(finding: &Finding<'_>) -> (String, String) {
     (finding.process.name.clone(), finding.obligation.heading())
-}
-
-fn standing(finding: &Finding<'_>) -> &'static str {
-    match (finding.is_violated(), finding.verdict.vacuous) {
-        (true, _) => "violated",
-        (_, true) => "never triggered",
-        _ => "compliant",
-    }
 }
 
 /// A half-built model lacks much, so only what looks like a slip is pointed out, and only once.

@@ -33,6 +33,8 @@ commands! {
         ":traces 1" => Session::traces,
     "tree" "[PROCESS]" "show a process as a tree"
         ":tree" => Session::tree,
+    "draw" "FILE" "write an SVG diagram, with the last counterexample on it"
+        ":draw shop.svg" => Session::draw,
     "run" "[PROCESS]" "start an execution"
         ":run" => Session::start_run,
     "step" "[TASK]" "run the next task, by its name or number"

@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Obligation, Process};
 use crate::report::explain::{self, Focus};
 use crate::report::style::{FAINT, highlighted, paint};
-use crate::report::{self, Report, Request, Selection, human, snippet, tree, unknown};
+use crate::report::{self, Report, Request, Selection, diagram, human, snippet, tree, unknown};
 use crate::syntax::bare_or_quoted;
 
 /// A screen holds about this many short executions.
@@ -59,6 +59,39 @@ impl Session {
 
     pub(super) fn tree(&mut self, name: &str, out: &mut dyn Write) -> Done {
         Ok(tree::write_process(&self.model.program().processes[self.process_index(name)?], out)?)
+    }
+
+    pub(super) fn draw(&mut self, file: &str, out: &mut dyn Write) -> Done {
+        let (path, current) = (
+            super::commands::path_in(file),
+            &self.model.program().processes[self.process_index("")?],
+        );
+        let name = crate::text::code(path.display().to_string());
+        if path.is_file()
+            && !std::fs::read(&path)
+                .is_ok_and(|bytes| bytes.is_empty() || bytes.starts_with(b"<svg"))
+        {
+            return Err(Failure::new(format!("{name} exists already, and is not a diagram")));
+        }
+        let violated = self.model.report.findings().filter(|finding| finding.is_violated());
+        let shown =
+            violated.min_by_key(|finding| Some(changes::identity(finding)) != self.last_violation);
+        let process = shown.map_or(current, |finding| finding.process);
+        let svg = diagram::document(
+            &self.model.compilation.sources,
+            &[process],
+            shown.map(|finding| finding.obligation).as_slice(),
+        );
+        crate::source::write_atomically(&path, svg.as_bytes())
+            .map_err(|error| Failure::new(format!("cannot write {name}: {error}")))?;
+        Ok(writeln!(
+            out,
+            "{}",
+            paint(
+                FAINT,
+                format!("drew process {} in {}", crate::text::code(&process.name), path.display())
+            )
+        )?)
     }
 
     pub(super) fn list(&mut self, out: &mut dyn Write) -> Done {

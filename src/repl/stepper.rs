@@ -9,7 +9,7 @@ use super::model::Model;
 use super::{Done, Failure, Session, changes};
 use crate::check::stepping::Walk;
 use crate::check::trace::{self, State, Status};
-use crate::check::{self, Settings};
+
 use crate::ir::{NodeId, Obligation, Process};
 use crate::report::style::{ACCENT, BAD, FAINT, GOOD, STRONG, WARNING, paint};
 use crate::report::traces::sorted;
@@ -81,11 +81,9 @@ impl Session {
             .min_by_key(|(_, finding)| Some(changes::identity(finding)) != self.last_violation);
         let none = || Failure::new("there is no counterexample: every execution complies");
         let (index, finding) = last_shown.ok_or_else(none)?;
-        let settings = Settings { full_trace: true, ..Settings::default() };
-        let verdicts =
-            check::check(finding.process, &[finding.obligation], settings, &self.progress);
-        let violation =
-            verdicts.map_err(|_| Failure::Interrupted)?.remove(0).violation.ok_or_else(none)?;
+        let violation = crate::report::verdict_in_full(finding.process, finding.obligation)
+            .violation
+            .ok_or_else(none)?;
         let script: Vec<NodeId> =
             violation.counterexample.steps.iter().map(|step| step.task).collect();
         if script.len() > REPLAYED {

@@ -2,11 +2,14 @@
 //!
 //! Renderings for a terminal always hold colour codes, which the front end may strip.
 
+pub(crate) mod diagram;
 mod excerpt;
 pub(crate) mod explain;
+pub(crate) mod html;
 pub(crate) mod human;
 pub(crate) mod json;
 mod lines;
+mod sarif;
 mod selection;
 pub(crate) mod snippet;
 pub(crate) mod story;
@@ -38,6 +41,8 @@ pub enum Format {
     Narrated,
     /// One JSON object.
     Json,
+    /// SARIF 2.1.0, for code-scanning tools.
+    Sarif,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -161,6 +166,7 @@ impl Report {
             Format::Human => human::write(self, out),
             Format::Short => lines::write_short(self, out),
             Format::Narrated => lines::write_narrated(self, out),
+            Format::Sarif => sarif::write(self, out),
             Format::Json => json::write_report(self, out),
         }
     }
@@ -226,4 +232,22 @@ impl Finding<'_> {
     pub fn is_violated(&self) -> bool {
         self.verdict.violation.is_some()
     }
+
+    pub fn standing(&self) -> &'static str {
+        match (self.is_violated(), self.verdict.vacuous) {
+            (true, _) => "violated",
+            (_, true) => "never triggered",
+            _ => "compliant",
+        }
+    }
+}
+
+/// A verdict with every step of its counterexample.
+pub(crate) fn verdict_in_full(process: &Process, obligation: &Obligation) -> Verdict {
+    let settings = Settings { full_trace: true, ..Settings::default() };
+    let verdicts = check::check(process, &[obligation], settings, &Progress::default());
+    verdicts
+        .ok()
+        .and_then(|mut verdicts| verdicts.pop())
+        .expect("the sweep decides unless it is stopped")
 }

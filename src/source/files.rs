@@ -130,3 +130,13 @@ pub(crate) fn tidy(path: &Path) -> PathBuf {
     }
     tidied
 }
+
+/// A `file:` URI for an absolute path, and a relative reference for any other.
+pub(crate) fn uri_reference(path: &Path) -> String {
+    use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+    const ESCAPED: &AsciiSet =
+        &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+    let text = tidy(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    let scheme = if path.is_absolute() { "file:///" } else { "" };
+    format!("{scheme}{}", utf8_percent_encode(text.trim_start_matches('/'), ESCAPED))
+}

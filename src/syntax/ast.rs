@@ -108,6 +108,7 @@ pub(crate) enum NodeKind {
     Element {
         name: Symbol,
         like: Symbol,
+        is_event: bool,
     },
     Skip,
     Group(Operator),

@@ -18,7 +18,7 @@ fn past_the_limits() -> [String; 3] {
 fn every_command_refuses_what_is_past_a_limit() {
     for source in past_the_limits() {
         let folder = Folder::with(source);
-        for command in ["check", "traces", "explain", "ir", "repl"] {
+        for command in ["check", "traces", "explain", "ir", "repl", "draw", "report"] {
             let output = folder.run(&format!("{command} m.bpc"));
             let text = output.stdout + &output.stderr;
             assert!(

@@ -14,6 +14,7 @@ mod language;
 mod library;
 mod limits;
 mod lsp;
+mod render;
 mod repl;
 mod support;
 #[cfg(unix)]

@@ -189,7 +189,8 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
             if id.is_empty() { node.tag_name().name().into() } else { id.clone() }
         });
         if is_always_one || (self.is_named)(&name) || (self.is_named)(&id) {
-            Tree::Step(Step { name, id, span: self.model.span(node) }.into())
+            let is_event = !matches!(kind(node), Some(Kind::Activity));
+            Tree::Step(Step { name, id, span: self.model.span(node), is_event }.into())
         } else {
             Tree::Skip
         }

@@ -1,0 +1,155 @@
+//! A process in BPMN's shapes, as SVG. `fold` picks what to show, `layout` places it, and `svg`
+//! writes it, with the marks that `overlay` takes from a counterexample.
+
+mod fold;
+mod glyph;
+mod layout;
+mod overlay;
+mod svg;
+mod wrap;
+
+use std::fmt::Write as _;
+
+use super::Finding;
+use crate::ir::{Obligation, Process};
+use crate::source::Sources;
+use crate::text::{counted, escaped};
+use overlay::Overlay;
+
+pub(crate) const STYLE: &str = include_str!("diagram.css");
+
+/// Diagrams in one file.
+const FIGURES: usize = 20;
+const MARGIN: i32 = 24;
+const CAPTION_LINE: i32 = 20;
+
+/// One process, drawn.
+pub(crate) struct Figure {
+    /// SVG elements, from the origin on.
+    body: String,
+    width: i32,
+    height: i32,
+    /// What a reader needs to know about the marks and folds.
+    pub key: Vec<&'static str>,
+}
+
+impl Figure {
+    pub fn plain(process: &Process) -> Self {
+        Self::new(process, &Overlay::default())
+    }
+
+    /// With the counterexample, if there is one. The verdict must hold its whole run.
+    pub fn of(finding: Finding<'_>) -> Self {
+        Self::new(
+            finding.process,
+            &finding.story().map(|story| Overlay::new(&story)).unwrap_or_default(),
+        )
+    }
+
+    fn new(process: &Process, overlay: &Overlay) -> Self {
+        let (shape, is_folded) = fold::fold(process, &overlay.marked());
+        let block = layout::lay_out(process, overlay, &shape);
+        let key = [
+            overlay.has_run().then_some("The thick line is a run that violates the obligation, and the numbers give its order."),
+            is_folded.then_some("A box with a plus stands for tasks that are folded away."),
+        ];
+        Self {
+            body: svg::parts(&block.parts),
+            width: block.width,
+            height: block.height,
+            key: key.into_iter().flatten().collect(),
+        }
+    }
+
+    /// An element for a page that has [`STYLE`].
+    pub fn inline(&self, title: &str) -> String {
+        let (width, height) = (self.width + 2 * MARGIN, self.height + 2 * MARGIN);
+        format!(
+            "<svg class=\"diagram\" role=\"img\" aria-label=\"{}\" viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\" width=\"{width}\" height=\"{height}\">{}</svg>",
+            escaped(title),
+            self.body
+        )
+    }
+}
+
+/// A file with a diagram of each process, or of each with each obligation if any is given.
+pub(crate) fn document(
+    sources: &Sources,
+    processes: &[&Process],
+    obligations: &[&Obligation],
+) -> String {
+    let rules: Vec<Option<&Obligation>> = if obligations.is_empty() {
+        vec![None]
+    } else {
+        obligations.iter().copied().map(Some).collect()
+    };
+    let pairs =
+        processes.iter().flat_map(|&process| rules.iter().map(move |&rule| (process, rule)));
+    let mut page = Page { body: String::new(), width: 640, y: MARGIN };
+    for (process, rule) in pairs.take(FIGURES) {
+        let mut caption = Vec::new();
+        let figure = rule.map_or_else(
+            || Figure::plain(process),
+            |obligation| {
+                let verdict = &super::verdict_in_full(process, obligation);
+                let finding = Finding { sources, process, obligation, verdict };
+                caption.push(format!("{} — {}", obligation.heading(), finding.standing()));
+                Figure::of(finding)
+            },
+        );
+        page.width = page.width.max(figure.width);
+        page.write("title", &process.name);
+        caption.iter().for_each(|line| page.write("caption", line));
+        _ = writeln!(
+            page.body,
+            "<g transform=\"translate({MARGIN} {})\">{}</g>",
+            page.y + MARGIN,
+            figure.body
+        );
+        page.y += figure.height + MARGIN * 3 / 2;
+        figure.key.iter().for_each(|line| page.write("key", line));
+        page.y += MARGIN;
+    }
+    if let left_out @ 1.. = (processes.len() * rules.len()).saturating_sub(FIGURES) {
+        page.write(
+            "key",
+            &format!(
+                "{} left out; --process and --obligation choose among them.",
+                counted(left_out, "more diagram")
+            ),
+        );
+        page.y += MARGIN;
+    }
+    let (width, height, title) = (
+        page.width + 2 * MARGIN,
+        page.y,
+        processes.first().map(|first| escaped(&first.name)).unwrap_or_default(),
+    );
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"diagram\" role=\"img\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\">\n\
+         <title>{title}</title>\n<style>\n{STYLE}</style>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>\n",
+        page.body
+    )
+}
+
+/// Figures and lines of text, from the top down.
+struct Page {
+    body: String,
+    width: i32,
+    y: i32,
+}
+
+impl Page {
+    fn write(&mut self, class: &str, text: &str) {
+        let size = if class == "title" { 18.0 } else { 13.0 };
+        for line in wrap::wrap(text, size, self.width, 4) {
+            self.y += CAPTION_LINE;
+            _ = writeln!(
+                self.body,
+                "<text class=\"{class}\" x=\"{MARGIN}\" y=\"{}\">{}</text>",
+                self.y - 5,
+                escaped(&line)
+            );
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! `bpc report`: one page that fetches nothing. All of it is readable without its script.
+
+mod listing;
+mod walkthrough;
+
+use indexmap::IndexMap;
+use minijinja::syntax::SyntaxConfig;
+use minijinja::value::Serde;
+use minijinja::{Environment, Value as Markup, context};
+use serde_json::{Value, json};
+
+use super::diagram::{self, Figure};
+use super::style::without_colour;
+use super::{Finding, ProcessReport, Report, human};
+use crate::text::{clip, counted, escaped};
+
+// What a page holds of a large model. The sizes are in bytes, and sum to under 5 MB.
+const VIOLATIONS: usize = 50;
+const VIOLATION_BYTES: usize = 1_800_000;
+const DIAGRAM_BYTES: usize = 500_000;
+const TABLE_BYTES: usize = 1_400_000;
+const PROCESSES: usize = 40;
+const WARNINGS: usize = 50;
+
+/// The report must have a verdict, and one file.
+pub(crate) fn page(report: &Report) -> String {
+    let templates = templates();
+    let mut processes: Vec<ProcessReport<'_>> = report.processes().collect();
+    let more_processes =
+        keep_violated_first(&mut processes, PROCESSES, |process| process.is_violated());
+    let findings: Vec<Vec<Finding<'_>>> =
+        processes.iter().map(|process| process.findings().collect()).collect();
+
+    let violated = findings.iter().flatten().filter(|finding| finding.is_violated());
+    let sections = violated
+        .clone()
+        .take(VIOLATIONS)
+        .enumerate()
+        .map(|(index, &finding)| walkthrough::section(&templates, finding, index + 1));
+    let sections = within(sections, VIOLATION_BYTES);
+    let anchors: IndexMap<_, usize> = violated
+        .clone()
+        .map(|finding| std::ptr::from_ref(finding.verdict))
+        .zip(1..=sections.len())
+        .collect();
+
+    let mut rows: Vec<Vec<Finding<'_>>> = (0..findings.first().map_or(0, Vec::len))
+        .map(|row| findings.iter().map(|column| column[row]).collect())
+        .collect();
+    let obligations = rows.len();
+    if obligations > 100 {
+        rows.sort_by_key(|row| !row.iter().any(Finding::is_violated));
+    }
+    let rows = within(rows.iter().map(|row| {
+        let cells = row.iter().map(|finding| json!({ "standing": finding.standing(), "anchor": anchors.get(&std::ptr::from_ref(finding.verdict)) }));
+        render(&templates, "row.html", context! { rule => rule(row[0]), cells => Serde(Value::from_iter(cells)) })
+    }), TABLE_BYTES);
+
+    let diagrams = within(
+        processes.iter().map(|checked| {
+            let (name, figure) = (clip(&checked.process.name, 200), Figure::plain(checked.process));
+            render(
+                &templates,
+                "process.html",
+                context! { name => &*name, figure => figure_context(&figure, &format!("Diagram of {name}")) },
+            )
+        }),
+        DIAGRAM_BYTES,
+    );
+    let warnings = report.diagnostics().take(WARNINGS).map(|(sources, warning)| {
+        let place = warning.span.map(|span| sources.locate(span).to_string());
+        json!({ "message": warning.message, "help": warning.help, "place": place })
+    });
+    let left_out = |total: usize, shown: usize, noun: &str| {
+        (total > shown).then(|| counted(total - shown, &format!("more {noun}")))
+    };
+    let is_violated = report.findings().any(|finding| finding.is_violated());
+    let page = context! {
+        file => report.files[0].compilation.sources.files()[0].name.as_str(),
+        version => env!("CARGO_PKG_VERSION"),
+        is_violated,
+        conclusion => without_colour(&human::conclusion(report)),
+        processes => Serde(Value::from_iter(processes.iter().map(|checked| clip(&checked.process.name, 200)))),
+        warnings => Serde(Value::from_iter(warnings)),
+        more => context! {
+            processes => left_out(more_processes, 0, "process"),
+            obligations => left_out(obligations, rows.len(), "obligation"),
+            violations => left_out(report.findings().filter(Finding::is_violated).count(), sections.len(), "violation"),
+            warnings => left_out(report.diagnostics().count(), WARNINGS, "warning"),
+            diagrams => left_out(processes.len(), diagrams.len(), "diagram"),
+        },
+        rows => safe(rows.concat()),
+        violations => safe(sections.concat()),
+        diagrams => safe(diagrams.concat()),
+        style => safe([diagram::STYLE, include_str!("report.css")].concat()),
+        script => safe(include_str!("report.js").into()),
+    };
+    render(&templates, "page.html", page) + "\n"
+}
+
+/// Cuts a list to `most` items, and returns how many it lost.
+fn keep_violated_first<T>(
+    items: &mut Vec<T>,
+    most: usize,
+    is_violated: impl Fn(&T) -> bool,
+) -> usize {
+    let lost = items.len().saturating_sub(most);
+    if lost > 0 {
+        items.sort_by_key(|item| !is_violated(item));
+        items.truncate(most);
+    }
+    lost
+}
+
+/// The pieces up to the one that passes `bytes`.
+fn within(pieces: impl Iterator<Item = String>, bytes: usize) -> Vec<String> {
+    let (mut kept, mut total) = (Vec::new(), 0);
+    for piece in pieces {
+        total += piece.len();
+        kept.push(piece);
+        if total > bytes {
+            break;
+        }
+    }
+    kept
+}
+
+fn rule(Finding { obligation, process, .. }: Finding<'_>) -> Serde<Value> {
+    Serde(json!({
+        "name": obligation.name.as_ref().map(|name| clip(name, 200)),
+        "text": clip(&obligation.text, 600),
+        "words": obligation.in_plain_words(process.names()),
+        "doc": obligation.doc.as_ref().map(|doc| clip(&doc.replace('\n', " "), 2000).into_owned()),
+    }))
+}
+
+fn figure_context(figure: &Figure, title: &str) -> Markup {
+    context! { svg => safe(figure.inline(title)), key => figure.key.join(" "), title }
+}
+
+fn safe(html: String) -> Markup {
+    Markup::from_safe_string(html)
+}
+
+fn templates() -> Environment<'static> {
+    let mut templates = Environment::new();
+    templates.set_syntax(
+        SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build().unwrap_or_default(),
+    );
+    // minijinja's own escaping would leave control characters as they are.
+    templates.set_formatter(|out, _, value| {
+        let text = value.to_string();
+        Ok(out.write_str(&if value.is_safe() { text } else { escaped(&text) })?)
+    });
+    templates.add_filter("prose", |text: &str| safe(prose(text)));
+    let sources = [
+        ("page.html", include_str!("page.html")),
+        ("row.html", include_str!("row.html")),
+        ("violation.html", include_str!("violation.html")),
+        ("process.html", include_str!("process.html")),
+        ("figure.html", include_str!("figure.html")),
+    ];
+    sources.into_iter().for_each(|(name, source)| {
+        templates.add_template(name, source).expect("the templates are sound")
+    });
+    templates
+}
+
+fn render(templates: &Environment<'_>, name: &str, context: Markup) -> String {
+    templates
+        .get_template(name)
+        .and_then(|template| template.render(context))
+        .expect("the templates fit their data")
+}
+
+/// A message as a sentence, with what stands in backticks as code.
+fn prose(message: &str) -> String {
+    let first = message.ceil_char_boundary(1).min(message.len());
+    let text = escaped(&(message[..first].to_uppercase() + &message[first..]));
+    let stop = if text.ends_with(['?', '.']) { "" } else { "." };
+    if text.matches('`').count() % 2 == 1 {
+        return text + stop;
+    }
+    let parts = text.split('`').enumerate().map(|(index, part)| {
+        if index % 2 == 1 { format!("<code>{part}</code>") } else { part.into() }
+    });
+    parts.collect::<String>() + stop
+}

@@ -1,0 +1,125 @@
+// The HTML report in headless Chromium. BPC and CHROMIUM name the programs.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, before, test } from "node:test";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+const root = fileURLToPath(new URL("../..", import.meta.url));
+const folder = mkdtempSync(join(tmpdir(), "bpc-"));
+let browser;
+before(async () => {
+  browser = await chromium.launch({ executablePath: process.env.CHROMIUM, args: ["--disable-background-networking"] });
+});
+after(async () => {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+});
+
+// Opens the report of a file or of some text. `incidents` gathers requests, dialogs and errors.
+async function open({ file = "-", input, ...options }) {
+  const path = join(folder, "report.html");
+  execFileSync(process.env.BPC, ["report", file, "-o", path], { cwd: root, input });
+  const page = await browser.newPage(options);
+  const incidents = [];
+  for (const event of ["dialog", "pageerror", "console"]) page.on(event, () => incidents.push(event));
+  page.on("request", (request) => request.isNavigationRequest() || incidents.push(request.url()));
+  await page.goto(pathToFileURL(path).href);
+  return { page, incidents };
+}
+
+const flawed = { file: "examples/complaint-flawed.bpc" };
+
+test("the keyboard alone steps through a counterexample", async () => {
+  const { page, incidents } = await open(flawed);
+  // To the link in the table, along it, to the Next button, and two steps on.
+  for (const key of ["Tab", "Tab", "Enter", "Tab", "Tab", "Enter", "ArrowRight"]) await page.keyboard.press(key);
+  assert.equal(await page.textContent("[role=status]"), "Step 3: fast_track · in force · state: complaint, investigated");
+  assert.equal(await page.textContent("g.current .name"), "fast_track");
+  assert.equal(await page.textContent("mark.current"), "fast_track");
+  assert.match(await page.textContent(".line.current"), /^16 +xor\(/);
+  await page.keyboard.press("End");
+  assert.match(await page.textContent("[role=status]"), /^Step 8: end · violated/);
+  await page.keyboard.press("Home");
+  await page.keyboard.press("ArrowLeft");
+  assert.match(await page.textContent("[role=status]"), /^Step 1: start/);
+  assert.deepEqual(incidents, []);
+});
+
+test("it follows the colour scheme, and prints light and whole", async () => {
+  const brightness = (page) => page.evaluate(() => parseInt(getComputedStyle(document.body).color.slice(4)));
+  const { page } = await open({ ...flawed, colorScheme: "dark" });
+  assert.ok((await brightness(page)) > 200);
+  await page.emulateMedia({ media: "print" });
+  assert.ok((await brightness(page)) < 60);
+  assert.equal(await page.isVisible("button"), false);
+  const clipped = (panes) => panes.filter((pane) => pane.scrollHeight > pane.clientHeight + 1 || pane.scrollWidth > pane.clientWidth + 1).length;
+  assert.equal(await page.$$eval(".scroll", clipped), 0);
+});
+
+test("every step can be read without the script", async () => {
+  const { page } = await open({ ...flawed, javaScriptEnabled: false });
+  assert.equal(await page.locator(".steps tbody tr").count(), 8);
+  assert.equal(await page.isVisible("button"), false);
+});
+
+test("names and comments stay text", async () => {
+  const name = `<img src=x onerror=alert(1)></script>"&amp;`;
+  const { page, incidents } = await open({ input: `seq('${name}' { x })\n/// ${name}\nobligation '${name}': forbid x` });
+  await page.click("text=Next");
+  assert.ok((await page.textContent("[role=status]")).includes(name));
+  assert.equal(await page.textContent(".doc"), name);
+  assert.equal(await page.locator("img").count(), 0);
+  assert.deepEqual(incidents, []);
+});
+
+// Runs in the page: shapes that touch each other or a line, and text that leaves its box.
+function collisions() {
+  const found = [];
+  const overlap = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
+  const box = (element) => element.getBoundingClientRect();
+  for (const svg of document.querySelectorAll("svg")) {
+    const nodes = [...svg.querySelectorAll(".node")];
+    const solids = [...svg.querySelectorAll("rect.outline, .node text")].map(box);
+    nodes.forEach((node, index) => {
+      if (nodes.slice(index + 1).some((other) => overlap(box(node), box(other)))) found.push(`shapes: ${node.textContent}`);
+      const frame = box(node.querySelector("rect.outline") ?? svg);
+      for (const text of node.querySelectorAll(".name, .effects")) {
+        if (box(text).left < frame.left || box(text).right > frame.right) found.push(`text: ${text.textContent}`);
+      }
+    });
+    for (const flow of svg.querySelectorAll(".flow")) {
+      for (let length = 3; length < flow.getTotalLength() - 3; length += 6) {
+        const { x, y } = flow.getPointAtLength(length).matrixTransform(flow.getScreenCTM());
+        if (solids.some((solid) => overlap(solid, { left: x, right: x, top: y, bottom: y }))) found.push(`line: ${flow.getAttribute("d")}`);
+      }
+    }
+  }
+  return found;
+}
+
+// Nested blocks of every kind, with awkward names, from a fixed seed.
+function randomModel(seed) {
+  const roll = (sides) => (seed = (seed * 48271) % 2147483647) % sides;
+  const names = ["a", "W".repeat(40), "a long label with many words in it, far more than a box can hold in five lines", "注文を確認して発送する担当者", "Überprüfung_der_Bestellung"];
+  let count = 0;
+  const block = (depth) => {
+    if (depth === 0 || roll(5) === 0) return roll(8) ? `"${names[roll(names.length)]}${count++}" { ${["t", "r", "-r", "d", "x, y, zzzzzzzzzzzzzzzzzzzzzzzzzz"][roll(5)]} }` : "skip";
+    const operator = ["seq", "seq", "xor", "and", "or", "loop"][roll(6)];
+    return `${operator}(${Array.from({ length: 1 + roll(operator === "loop" ? 2 : 4) }, () => block(depth - 1))})`;
+  };
+  return `seq(${block(4)}, ${block(4)}) obligation achieve r when t until d obligation forbid r`;
+}
+
+test("nothing in a diagram overlaps", async () => {
+  const examples = readdirSync(`${root}/examples`).filter((name) => name.endsWith(".bpc"));
+  const models = [...examples.map((name) => ({ file: `examples/${name}` })), ...[...Array(15).keys()].map((seed) => ({ input: randomModel(seed + 1) }))];
+  for (const model of models) {
+    const { page } = await open(model);
+    assert.deepEqual(await page.evaluate(collisions), [], model.file ?? model.input);
+    await page.close();
+  }
+});

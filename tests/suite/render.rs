@@ -1,0 +1,162 @@
+//! Diagrams, the HTML report and SARIF. How they look and behave is tested in `tests/browser/`.
+
+use roxmltree::Document;
+use serde_json::json;
+
+use crate::support::{Folder, PAPER, root};
+
+const HOSTILE: &str =
+    "task '<img src=x onerror=alert(1)>&\"\u{1b}[2J\u{202e}' { '</script>{0}[a](1)' }
+/// </style><script>alert(1)</script> ]]> \u{7}
+obligation '<b>': forbid '</script>{0}[a](1)'
+process '--><i>' = seq('<img src=x onerror=alert(1)>&\"\u{1b}[2J\u{202e}')";
+
+/// The texts in the shape of each task that has any beside its name.
+fn shapes(svg: &str) -> Vec<String> {
+    let document = Document::parse(svg).unwrap();
+    let nodes = document.descendants().filter(|node| node.has_attribute("data-task"));
+    let texts = nodes.map(|node| {
+        node.descendants()
+            .filter(|part| part.has_tag_name("text"))
+            .filter_map(|text| text.text())
+            .collect::<Vec<_>>()
+            .join(" | ")
+    });
+    texts.collect()
+}
+
+#[test]
+fn a_counterexample_is_numbered_and_marked_in_words() {
+    let folder = Folder::with(PAPER);
+    assert_eq!(
+        shapes(&folder.run("draw m.bpc").stdout),
+        ["start", "t1 | a", "t2 | b, c", "t3 | c, d", "t4 | -a", "end"]
+    );
+    assert_eq!(
+        folder.run("draw m.bpc --obligation 'achieve b when c until -a' -o m.svg").status,
+        0
+    );
+    let marked = [
+        "start | 1",
+        "t1 | a | 2",
+        "t2 | b, c | left out",
+        "t3 | c, d | ▶ trigger | 3",
+        "t4 | -a | ■ deadline | ✕ breach | 4",
+        "end | 5",
+    ];
+    assert_eq!(shapes(&folder.read("m.svg")), marked);
+    folder.pipe("repl m.bpc", ":draw repl.svg\n:draw m.bpc");
+    assert_eq!(
+        [folder.read("repl.svg"), folder.read("m.bpc")],
+        [folder.read("m.svg"), PAPER.into()]
+    );
+}
+
+#[test]
+fn the_diagram_in_the_readme_is_current() {
+    let drawn = Folder::with_examples()
+        .run("draw examples/complaint-flawed.bpc --obligation acknowledgement")
+        .stdout;
+    assert_eq!(drawn, std::fs::read_to_string(root().join("docs/images/complaint.svg")).unwrap());
+}
+
+#[test]
+fn a_large_model_is_folded_around_its_story_and_the_report_stays_small() {
+    let blocks: String = (0..2_000)
+        .map(|n| format!("block b{n} = seq(a{n} {{ t{n} }}, xor(p{n} {{ r{n} }}, q{n}), filler)\n"))
+        .collect();
+    let rules: String = (0..2_000)
+        .map(|n| format!("/// {}\nobligation o{n}: achieve r{n} when t{n}\n", "why ".repeat(300)))
+        .collect();
+    let uses: String = (0..2_000).map(|n| format!("b{n},")).collect();
+    let folder = Folder::with(format!(
+        "block filler = seq({})\n{blocks}{rules}seq({uses})",
+        "f,".repeat(47)
+    ));
+    let drawn = shapes(&folder.run("draw m.bpc --obligation o1000").stdout);
+    assert!(
+        drawn.len() < 10 && drawn.contains(&"a1000 | t1000 | ▶ trigger | 49002".into()),
+        "{drawn:?}"
+    );
+    let page = folder.run("report m.bpc").stdout;
+    assert!(
+        page.len() < 5_000_000
+            && page.contains("2,000 of 2,000 obligations")
+            && page.contains("more violations left out")
+    );
+}
+
+#[test]
+fn deep_nesting_is_folded_too() {
+    let folder = Folder::with(format!(
+        "{}a {{ x }}{} obligation o: forbid x",
+        "xor(b, seq(c, ".repeat(900),
+        "))".repeat(900)
+    ));
+    let svg = folder.run("draw m.bpc --obligation o").stdout;
+    assert!(svg.len() < 30_000 && svg.contains("levels") && svg.contains("breach"));
+}
+
+#[test]
+fn nothing_is_written_for_bad_input_or_over_a_source() {
+    let folder = Folder::with(PAPER).and("bad.bpc", "seq(").and("lawless.bpc", "seq(a)");
+    for args in [
+        "draw bad.bpc -o out",
+        "report bad.bpc -o out",
+        "report lawless.bpc -o out",
+        "draw m.bpc --obligation x -o out",
+        "report m.bpc -o ./m.bpc",
+    ] {
+        let output = folder.run(args);
+        assert!(output.status == 2 && output.stderr.contains("error"), "{args}");
+    }
+    assert!(!folder.path("out").exists());
+    assert_eq!(folder.read("m.bpc"), PAPER);
+}
+
+#[test]
+fn users_text_stays_text() {
+    let folder = Folder::with(HOSTILE);
+    let outputs = [
+        "draw m.bpc --obligation <b>",
+        "report m.bpc",
+        "check m.bpc --format sarif",
+        "check m.bpc",
+    ]
+    .map(|args| folder.run(args).stdout);
+    assert!(
+        outputs.iter().all(|output| output.contains("onerror")
+            && !output.contains(['\u{1b}', '\u{7}', '\u{202e}']))
+    );
+    assert!(shapes(&outputs[0])[1].starts_with("<img"));
+    assert!(
+        ["<img", "<b>", "<i>", "<script>alert"].iter().all(|markup| !outputs[1].contains(markup))
+    );
+    assert!(outputs[2].contains(r"{{0}}\\[a\\](1)"));
+}
+
+#[test]
+fn sarif_has_the_counterexample_as_a_code_flow() {
+    let folder = Folder::new().and("my models/é.bpc", format!("{PAPER}task spare {{}}"));
+    let output = folder.run("check 'my models/é.bpc' --format sarif");
+    let log: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
+    assert_eq!((output.status, &log["version"]), (1, &json!("2.1.0")));
+    let results = &log["runs"][0]["results"];
+    assert_eq!(crate::support::each(results, "ruleId"), ["violation", "unused"]);
+    let place = json!({
+        "artifactLocation": { "uri": "my%20models/%C3%A9.bpc" },
+        "region": { "startLine": 9, "startColumn": 29, "endLine": 9, "endColumn": 31 },
+    });
+    assert_eq!(results[0]["locations"][0]["physicalLocation"], place);
+    let steps = &results[0]["codeFlows"][0]["threadFlows"][0]["locations"];
+    assert_eq!(
+        (steps.as_array().unwrap().len(), &steps[2]["location"]["physicalLocation"]),
+        (5, &place)
+    );
+    assert!(
+        folder
+            .run("check missing.bpc --format sarif")
+            .stdout
+            .contains("\"executionSuccessful\": false")
+    );
+}
