@@ -96,6 +96,7 @@ codes! {
     Warning LoneTask = "lone-task",
     Warning ProcessAsTask = "process-as-task",
     Warning AmbiguousModel = "ambiguous-model",
+    Warning Conflict = "no-compliant-run",
     Warning NoProcess = "no-process",
     Warning NoObligation = "no-obligation",
 }

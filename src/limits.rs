@@ -41,6 +41,13 @@ pub(crate) const TRACES_WORK: u64 = 8_000_000;
 /// Operations on machine words in counting the executions of one process.
 pub(crate) const COUNT_WORK: u64 = 1_500_000_000;
 
+/// Millions of steps that the search for one process's level may take, unless `--budget` says.
+pub(crate) const LEVEL_BUDGET: u32 = 100;
+
+/// Nodes past which loops are unrolled no further, and situations that one exact search may hold.
+pub(crate) const UNROLLED_NODES: usize = 1_000_000;
+pub(crate) const LEVEL_SITUATIONS: usize = 3_000_000;
+
 /// Steps past which a counterexample is cut to those that matter.
 pub(crate) const RUN_STEPS: usize = 200;
 

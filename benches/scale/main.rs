@@ -2,6 +2,7 @@
 
 mod editor;
 mod large;
+mod levels;
 mod measure;
 mod models;
 mod spin;
@@ -16,6 +17,7 @@ const TABLES: &[(&str, Table)] = &[
     ("engines", large::engines),
     ("spin", spin::curve),
     ("editor", editor::latency),
+    ("levels", levels::decided),
 ];
 
 fn main() {

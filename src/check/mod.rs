@@ -4,6 +4,7 @@ mod cause;
 pub(crate) mod count;
 mod counterexample;
 mod exhaustive;
+pub(crate) mod levels;
 #[cfg(test)]
 mod properties;
 #[cfg(test)]

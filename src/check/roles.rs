@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::ir::{Literal, Modality, NodeId, Obligation, Process};
 
 /// A set of the parts that a task can play in an obligation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Roles(u8);
 
 impl Roles {

@@ -54,7 +54,12 @@ pub(super) enum Command {
     /// Draw each process as an SVG diagram; with --obligation, also a run that violates it
     Draw(Render),
     /// Write one HTML page with the verdicts, the diagrams and each counterexample, step by step
-    Report(Render),
+    Report {
+        #[command(flatten)]
+        render: Render,
+        #[command(flatten)]
+        levels: Levels,
+    },
     /// Print a BPMN or PTML model as a .bpc file, with effects to fill in
     Import(Import),
     /// Put files in the canonical layout
@@ -93,6 +98,9 @@ pub(super) struct Check {
     #[arg(long)]
     pub full_trace: bool,
 
+    #[command(flatten)]
+    pub levels: Levels,
+
     /// Exit with status 1 if there is a warning
     #[arg(long)]
     pub deny_warnings: bool,
@@ -104,6 +112,23 @@ pub(super) struct Check {
     /// Check again whenever a file or one of its imports changes
     #[arg(long)]
     pub watch: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Levels {
+    /// Say whether all, some or none of each process's runs obey all obligations together
+    #[arg(long = "levels", id = "levels")]
+    is_asked: bool,
+
+    /// Millions of steps to spend on a process's level before it is called unknown
+    #[arg(long, value_name = "N", requires = "levels", default_value_t = crate::limits::LEVEL_BUDGET)]
+    budget: u32,
+}
+
+impl Levels {
+    pub fn budget(&self) -> Option<u32> {
+        self.is_asked.then_some(self.budget)
+    }
 }
 
 #[derive(Args)]

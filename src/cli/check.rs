@@ -24,6 +24,7 @@ pub(super) fn report(args: &Check) -> Report {
         settings: Settings { engine: args.engine.into(), full_trace: args.full_trace },
         selection: args.scope.selection(),
         syntax_only: args.syntax_only,
+        level_budget: args.levels.budget(),
     };
     // Someone may be typing the input, so progress waits until it is read.
     let inputs: Vec<_> = args.files.iter().map(|path| input(path)).collect();

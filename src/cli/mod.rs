@@ -43,7 +43,7 @@ pub fn main() -> ExitCode {
         Command::Explain(args) => inspect::explain(args),
         Command::Ir(args) => inspect::ir(args),
         Command::Draw(args) => render::draw(args),
-        Command::Report(args) => render::report(args),
+        Command::Report { render, levels } => render::report(render, levels.budget()),
         Command::Import(args) => Ok(import::run(args)),
         Command::Fmt(args) => Ok(fmt::run(args)),
         Command::Lsp { .. } => Ok(if crate::lsp::serve() { Exit::Success } else { Exit::Failure }),

@@ -27,10 +27,12 @@ pub(super) fn draw(args: &Render) -> Result<Exit, Exit> {
     Ok(deliver(&subject, &svg, args.output.as_deref()))
 }
 
-pub(super) fn report(args: &Render) -> Result<Exit, Exit> {
+pub(super) fn report(args: &Render, level_budget: Option<u32>) -> Result<Exit, Exit> {
     let subject = Subject::new(&args.file, &args.scope, DataFormat::Human)?;
-    let (request, progress) =
-        (Request { selection: args.scope.selection(), ..Request::default() }, Progress::default());
+    let (request, progress) = (
+        Request { selection: args.scope.selection(), level_budget, ..Request::default() },
+        Progress::default(),
+    );
     let report =
         showing(&progress, || Report::new(vec![subject.compilation.clone()], &request, &progress));
     if report.outcome() == Outcome::Error {

@@ -147,6 +147,11 @@ impl Process {
         &self.catalog.sites[self.node(id).site as usize]
     }
 
+    /// For building another tree from the same written places.
+    pub fn site_index(&self, id: NodeId) -> usize {
+        self.node(id).site as usize
+    }
+
     pub fn span_of(&self, id: NodeId) -> Option<Span> {
         self.site(id).span
     }

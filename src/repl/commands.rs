@@ -27,6 +27,8 @@ macro_rules! commands {
 commands! {
     "check" "[NAME]" "show every verdict and warning, or those of one process or obligation"
         ":check prepaid" => Session::check,
+    "levels" "[BUDGET]" "say whether all, some or no runs obey all obligations together"
+        ":levels" => Session::levels,
     "explain" "[NAME]" "show why an obligation holds or fails, node by node"
         ":explain prepaid" => Session::explain,
     "traces" "[PROCESS] [N]" "list executions with their states, at most N"

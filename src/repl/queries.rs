@@ -8,7 +8,7 @@ use crate::check::traces::{self, Bounds};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Obligation, Process};
 use crate::report::explain::{self, Focus};
-use crate::report::style::{FAINT, highlighted, paint};
+use crate::report::style::{FAINT, STRONG, highlighted, paint};
 use crate::report::{self, Report, Request, Selection, diagram, human, snippet, tree, unknown};
 use crate::syntax::bare_or_quoted;
 
@@ -31,6 +31,29 @@ impl Session {
             self.last_violation = Some(changes::identity(&finding));
         }
         Ok(writeln!(out, "{}", human::conclusion(&report))?)
+    }
+
+    pub(super) fn levels(&mut self, budget: &str, out: &mut dyn Write) -> Done {
+        let millions =
+            if budget.is_empty() { Ok(crate::limits::LEVEL_BUDGET) } else { budget.parse() };
+        let millions = millions
+            .map_err(|_| Failure::new("the budget is a whole number of millions of steps"))?;
+        let request = Request {
+            selection: self.selection("")?,
+            level_budget: Some(millions),
+            ..Request::default()
+        };
+        let report = crate::waiting::showing(&self.progress, || {
+            Report::new(vec![self.model.compilation.clone()], &request, &self.progress)
+        });
+        self.progress.go_on().map_err(|_| Failure::Interrupted)?;
+        let mut text = Vec::new();
+        report::level::write_conflicts(&report, &mut text)?;
+        for checked in report.processes() {
+            writeln!(text, "process {}", paint(STRONG, &checked.process.name))?;
+            report::level::write(checked, true, &mut text)?;
+        }
+        Ok(write!(out, "{}", String::from_utf8_lossy(&text).replace("`--budget`", "`:levels N`"))?)
     }
 
     pub(super) fn explain(&mut self, name: &str, out: &mut dyn Write) -> Done {

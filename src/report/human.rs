@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::snippet::draw;
 use super::style::{BAD, FAINT, GOOD, STRONG, WARNING, paint};
-use super::{Finding, Outcome, Report};
-use crate::diagnostic::Diagnostic;
+use super::{Finding, Outcome, Report, level};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Sources;
 use crate::text::{clip, code, counted, grouped, listed, printable};
 
@@ -13,7 +13,10 @@ use crate::text::{clip, code, counted, grouped, listed, printable};
 const DRAWN: usize = 10;
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    write_diagnostics(report.diagnostics(), out)?;
+    write_diagnostics(
+        report.diagnostics().filter(|(_, diagnostic)| diagnostic.code != Code::Conflict),
+        out,
+    )?;
     write_findings(report, out)?;
     writeln!(out, "{}", summary(report))
 }
@@ -37,12 +40,14 @@ pub(crate) fn write_findings(report: &Report, out: &mut dyn Write) -> io::Result
         writeln!(out, "{}", draw(story.finding.sources, &story.diagnostic()))?;
     }
     write_left_out(stories.count(), "violation", out)?;
+    level::write_conflicts(report, out)?;
     for checked in report.processes() {
         let name = paint(STRONG, clip(&checked.process.name, 100));
         writeln!(out, "process {name} {}", paint(FAINT, format!("({})", checked.file_name())))?;
         for finding in checked.findings() {
             writeln!(out, "  {}", verdict_line(&finding))?;
         }
+        level::write(checked, report.full_trace, out)?;
         writeln!(out)?;
     }
     Ok(())

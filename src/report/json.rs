@@ -3,9 +3,11 @@
 use std::io::{self, Write};
 
 use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
 
 use super::{Finding, Outcome, ProcessReport, Report};
 use crate::check::Step;
+use crate::check::levels::Level;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::ir::{NodeId, Process};
 use crate::source::{Location, Sources};
@@ -94,13 +96,40 @@ fn write_outcome<'a>(
 
 fn process(checked: ProcessReport<'_>) -> impl Serialize {
     #[derive(Serialize)]
-    struct Json<'a, O> {
+    struct Json<'a, O, R, C> {
         name: &'a str,
         file: &'a str,
         verdict: Outcome,
         obligations: O,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        level: Option<&'static str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        compliant_run: Option<R>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        conflict: Option<C>,
+    }
+    let sources = &*checked.file.compilation.sources;
+    let (mut compliant_run, mut conflict) = (None, None);
+    match checked.level {
+        Some(Level::Partial(run)) => {
+            let step = move |&task: &NodeId| StepJson {
+                task: Task::new(sources, checked.process, task),
+                roles: Vec::new(),
+            };
+            compliant_run = Some(Each(run.iter().map(step)));
+        }
+        Some(Level::None { conflict: indexes, is_minimal }) => {
+            let rules = indexes.iter().map(|&index| checked.obligation(index));
+            let rules = rules.map(|rule| json!({ "name": rule.name, "text": rule.text, "location": sources.locate(rule.span) }));
+            conflict =
+                Some(json!({ "obligations": Value::from_iter(rules), "minimal": is_minimal }));
+        }
+        _ => {}
     }
     Json {
+        level: checked.level.map(Level::name),
+        compliant_run,
+        conflict,
         name: &checked.process.name,
         file: checked.file_name(),
         verdict: Outcome::of(checked.is_violated()),
@@ -158,17 +187,19 @@ impl<'a> Task<'a> {
     }
 }
 
+#[derive(Serialize)]
+struct StepJson<'a> {
+    #[serde(flatten)]
+    task: Task<'a>,
+    roles: Vec<&'static str>,
+}
+
 fn steps<'a>(sources: &'a Sources, process: &'a Process, steps: &'a [Step]) -> impl Serialize {
-    #[derive(Serialize)]
-    struct Json<'a> {
-        #[serde(flatten)]
-        task: Task<'a>,
-        roles: Vec<&'static str>,
-    }
     Each(
-        steps
-            .iter()
-            .map(|step| Json { task: Task::new(sources, process, step.task), roles: step.roles() }),
+        steps.iter().map(|step| StepJson {
+            task: Task::new(sources, process, step.task),
+            roles: step.roles(),
+        }),
     )
 }
 

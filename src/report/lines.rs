@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::excerpt::excerpts;
-use super::{Finding, Report, human};
+use super::{Finding, Report, human, level};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span};
 use crate::text::printable;
@@ -31,6 +31,12 @@ pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()
             line(story.finding.sources, span, Code::Violation, &story.sentence(trigger))?;
         }
     }
+    for checked in report.processes() {
+        if let Some(sentence) = level::sentence(checked, report.full_trace) {
+            let place = checked.file.compilation.sources.locate(checked.process.span);
+            writeln!(out, "{}", printable(&format!("{place}: note[level]: {sentence}")))?;
+        }
+    }
     Ok(())
 }
 
@@ -40,6 +46,11 @@ pub(super) fn write_narrated(report: &Report, out: &mut dyn Write) -> io::Result
     }
     for story in report.findings().filter_map(Finding::story) {
         writeln!(out, "{}", narrate(story.finding.sources, &story.diagnostic()))?;
+    }
+    for sentence in
+        report.processes().filter_map(|checked| level::sentence(checked, report.full_trace))
+    {
+        writeln!(out, "{}\n", printable(&sentence))?;
     }
     writeln!(out, "{}", human::summary(report))
 }

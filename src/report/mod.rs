@@ -8,6 +8,7 @@ pub(crate) mod explain;
 pub(crate) mod html;
 pub(crate) mod human;
 pub(crate) mod json;
+pub(crate) mod level;
 mod lines;
 mod sarif;
 mod selection;
@@ -21,6 +22,7 @@ use std::io::{self, Write};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use crate::check::levels::{self, Level};
 use crate::check::{self, Progress, Refusal, Settings, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Obligation, Process};
@@ -50,6 +52,8 @@ pub(crate) struct Request {
     pub settings: Settings,
     pub selection: Selection,
     pub syntax_only: bool,
+    /// Asks for levels, each within so many millions of steps.
+    pub level_budget: Option<u32>,
 }
 
 /// All that one `bpc check` found.
@@ -59,6 +63,7 @@ pub(crate) struct Report {
     /// Errors in the request, which belong to no file.
     pub errors: Vec<Diagnostic>,
     pub syntax_only: bool,
+    pub full_trace: bool,
 }
 
 #[derive(Debug)]
@@ -67,9 +72,9 @@ pub(crate) struct FileReport {
     /// The indexes of the obligations that were asked for.
     obligations: Vec<usize>,
     /// Each decided process, by index, with a verdict for each of those obligations.
-    verdicts: Vec<(usize, Vec<Verdict>)>,
-    /// Why a process is not among them.
-    refusals: Vec<Diagnostic>,
+    verdicts: Vec<(usize, Vec<Verdict>, Option<Level>)>,
+    /// Why a process is not among them, or has no compliant run.
+    remarks: Vec<Diagnostic>,
 }
 
 /// One process with its verdicts.
@@ -78,6 +83,7 @@ pub(crate) struct ProcessReport<'a> {
     pub file: &'a FileReport,
     pub process: &'a Process,
     verdicts: &'a [Verdict],
+    pub level: Option<&'a Level>,
 }
 
 /// The verdict on one obligation, with all that it refers to.
@@ -115,7 +121,12 @@ impl Report {
         let files = compilations
             .into_iter()
             .map(|compilation| FileReport::new(compilation, request, progress));
-        let mut report = Self { files: files.collect(), errors, syntax_only: request.syntax_only };
+        let mut report = Self {
+            files: files.collect(),
+            errors,
+            syntax_only: request.syntax_only,
+            full_trace: request.settings.full_trace,
+        };
         if report.outcome() == Outcome::Compliant && report.findings().next().is_none() {
             report.errors.push(
                 Diagnostic::new(Code::NothingChecked, "no obligation was checked").help(
@@ -140,7 +151,7 @@ impl Report {
     pub fn diagnostics(&self) -> impl Iterator<Item = (&Sources, &Diagnostic)> + Clone {
         static NO_SOURCES: Sources = Sources::new();
         let in_files = self.files.iter().flat_map(|file| {
-            let all = file.compilation.diagnostics.iter().chain(&file.refusals);
+            let all = file.compilation.diagnostics.iter().chain(&file.remarks);
             all.map(|diagnostic| (&*file.compilation.sources, diagnostic))
         });
         in_files.chain(self.errors.iter().map(|error| (&NO_SOURCES, error)))
@@ -149,7 +160,8 @@ impl Report {
     pub fn processes(&self) -> impl Iterator<Item = ProcessReport<'_>> + Clone {
         self.files.iter().flat_map(|file| {
             let processes = &file.compilation.program.processes;
-            file.verdicts.iter().map(move |(index, verdicts)| ProcessReport {
+            file.verdicts.iter().map(move |(index, verdicts, level)| ProcessReport {
+                level: level.as_ref(),
                 file,
                 process: &processes[*index],
                 verdicts,
@@ -177,7 +189,7 @@ impl FileReport {
         let program = &compilation.program;
         let indexes = request.selection.obligation_indexes(program);
         let obligations = request.selection.obligations(program);
-        let (mut verdicts, mut refusals) = (Vec::new(), Vec::new());
+        let (mut verdicts, mut remarks) = (Vec::new(), Vec::new());
         let mut processes: Vec<_> = request.selection.processes(program).collect();
         // With nothing to obey, a process must not be listed as compliant.
         if request.syntax_only || obligations.is_empty() {
@@ -186,11 +198,30 @@ impl FileReport {
         progress.total.fetch_add(processes.len() * obligations.len(), Ordering::Relaxed);
         for (index, process) in processes {
             match check::check(process, &obligations, request.settings, progress) {
-                Ok(found) => verdicts.push((index, found)),
-                Err(refusal) => refusals.push(refused(process, refusal)),
+                Ok(found) => {
+                    let violated: Vec<usize> =
+                        (0..found.len()).filter(|&at| found[at].violation.is_some()).collect();
+                    let search = |millions| {
+                        levels::level(
+                            process,
+                            &obligations,
+                            &violated,
+                            u64::from(millions) * 1_000_000,
+                            progress,
+                        )
+                    };
+                    let level = request.level_budget.map(search);
+                    remarks.extend(
+                        level
+                            .as_ref()
+                            .and_then(|level| level::conflict(process, &obligations, level)),
+                    );
+                    verdicts.push((index, found, level));
+                }
+                Err(refusal) => remarks.push(refused(process, refusal)),
             }
         }
-        Self { compilation, obligations: indexes, verdicts, refusals }
+        Self { compilation, obligations: indexes, verdicts, remarks }
     }
 }
 
@@ -217,6 +248,10 @@ impl<'a> ProcessReport<'a> {
             obligation: &program.obligations[index],
             verdict,
         })
+    }
+
+    pub fn obligation(self, index: usize) -> &'a Obligation {
+        &self.file.compilation.program.obligations[self.file.obligations[index]]
     }
 
     pub fn is_violated(self) -> bool {

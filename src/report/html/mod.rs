@@ -11,7 +11,8 @@ use serde_json::{Value, json};
 
 use super::diagram::{self, Figure};
 use super::style::without_colour;
-use super::{Finding, ProcessReport, Report, human};
+use super::{Finding, ProcessReport, Report, human, level};
+use crate::diagnostic::Code;
 use crate::text::{clip, counted, escaped};
 
 // What a page holds of a large model. The sizes are in bytes, and sum to under 5 MB.
@@ -67,7 +68,13 @@ pub(crate) fn page(report: &Report) -> String {
         }),
         DIAGRAM_BYTES,
     );
-    let warnings = report.diagnostics().take(WARNINGS).map(|(sources, warning)| {
+    let levels = processes.iter().filter_map(|&checked| {
+   let found = checked.level?;
+   let run = level::run(checked, found, false).map(|run| clip(&run, 4_000).replace("; `--full-trace` shows them", ""));
+   Some(json!({ "process": clip(&checked.process.name, 200), "name": found.name(), "meaning": level::meaning(checked, found), "run": run }))
+ });
+    let all_warnings = report.diagnostics().filter(|(_, warning)| warning.code != Code::Conflict);
+    let warnings = all_warnings.clone().take(WARNINGS).map(|(sources, warning)| {
         let place = warning.span.map(|span| sources.locate(span).to_string());
         json!({ "message": warning.message, "help": warning.help, "place": place })
     });
@@ -81,12 +88,13 @@ pub(crate) fn page(report: &Report) -> String {
         is_violated,
         conclusion => without_colour(&human::conclusion(report)),
         processes => Serde(Value::from_iter(processes.iter().map(|checked| clip(&checked.process.name, 200)))),
+        levels => Serde(Value::from_iter(levels)),
         warnings => Serde(Value::from_iter(warnings)),
         more => context! {
             processes => left_out(more_processes, 0, "process"),
             obligations => left_out(obligations, rows.len(), "obligation"),
             violations => left_out(report.findings().filter(Finding::is_violated).count(), sections.len(), "violation"),
-            warnings => left_out(report.diagnostics().count(), WARNINGS, "warning"),
+            warnings => left_out(all_warnings.count(), WARNINGS, "warning"),
             diagrams => left_out(processes.len(), diagrams.len(), "diagram"),
         },
         rows => safe(rows.concat()),

@@ -1,0 +1,185 @@
+//! Whether some run obeys all obligations together: the paper's Definition 9.
+//! docs/algorithms.md says why each answer is exact.
+
+mod clauses;
+mod complete;
+mod exact;
+mod ordering;
+mod parts;
+#[cfg(test)]
+mod properties;
+mod reshape;
+mod sat;
+
+use super::roles::Mentions;
+use super::trace::violates;
+use super::{Budget, Progress, Refusal};
+use crate::ir::{NodeId, Obligation, Process};
+use complete::Completer;
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Level {
+    Full,
+    /// With a run that obeys every obligation.
+    Partial(Vec<NodeId>),
+    /// No run obeys these together. Unless the budget ran out, one does without any one of them.
+    None {
+        conflict: Vec<usize>,
+        is_minimal: bool,
+    },
+    Unknown,
+}
+
+impl Level {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Full => "full",
+            Self::Partial(_) => "partial",
+            Self::None { .. } => "none",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+/// One execution of a task that matters.
+#[derive(Clone, Debug)]
+struct Occurrence {
+    task: NodeId,
+    /// For each loop around it, outermost first: even in the body, and odd on the way back.
+    passes: Vec<u32>,
+}
+
+enum Answer {
+    Run(Vec<Occurrence>),
+    /// Indexes of obligations that no run obeys together.
+    Conflict(Vec<usize>),
+}
+
+/// `violated` indexes the obligations that some run violates. Every run obeys the others.
+pub(crate) fn level(
+    process: &Process,
+    obligations: &[&Obligation],
+    violated: &[usize],
+    steps: u64,
+    progress: &Progress,
+) -> Level {
+    if violated.is_empty() {
+        return Level::Full;
+    }
+    let mentions = Mentions::new(process, obligations);
+    let mut tasks = vec![Vec::new(); obligations.len()];
+    for &index in violated {
+        tasks[index] =
+            mentions.cast(obligations[index]).tasks.into_iter().map(|(task, _)| task).collect();
+    }
+    let parts = parts::Parts::new(process, violated, &tasks);
+    let mut search = Search { process, obligations, tasks, budget: Budget::new(steps, progress) };
+    let (mut run, mut is_unknown) = (Vec::new(), false);
+    for part in &parts.groups {
+        match search.decide(part) {
+            Ok(Answer::Run(found)) => run.extend(found),
+            Ok(Answer::Conflict(conflict)) => return search.minimise(conflict),
+            Err(_) => is_unknown = true,
+        }
+    }
+    if is_unknown {
+        return Level::Unknown;
+    }
+    run.sort_by_cached_key(|occurrence| parts.unit_of(occurrence.task));
+    Level::Partial(Completer::new(process, &search.touched(violated)).complete(&run))
+}
+
+struct Search<'a> {
+    process: &'a Process,
+    obligations: &'a [&'a Obligation],
+    /// By obligation, those that have a role in it.
+    tasks: Vec<Vec<NodeId>>,
+    budget: Budget<'a>,
+}
+
+impl Search<'_> {
+    /// In the order of the tree.
+    fn touched(&self, obligations: &[usize]) -> Vec<NodeId> {
+        let mut tasks: Vec<NodeId> =
+            obligations.iter().flat_map(|&index| self.tasks[index].iter().copied()).collect();
+        tasks.sort_unstable();
+        tasks.dedup();
+        tasks
+    }
+
+    fn rules(&self, indexes: &[usize]) -> Vec<&Obligation> {
+        indexes.iter().map(|&index| self.obligations[index]).collect()
+    }
+
+    /// The run holds only the tasks that these obligations touch.
+    fn decide(&mut self, set: &[usize]) -> Result<Answer, Refusal> {
+        let (touched, rules) = (
+            self.touched(set),
+            set.iter().map(|&index| self.obligations[index]).collect::<Vec<_>>(),
+        );
+        let mut suspects = Vec::new();
+        for repeats in 0..=2 {
+            let Some(unrolled) = reshape::unrolled(self.process, &touched, repeats) else { break };
+            let chosen = |core: Vec<usize>| core.into_iter().map(|index| set[index]).collect();
+            match sat::solve(&unrolled, &rules, &mut self.budget)? {
+                sat::Outcome::Run(run) => return Ok(Answer::Run(run)),
+                sat::Outcome::Conflict(core) => return Ok(Answer::Conflict(chosen(core))),
+                sat::Outcome::NeedsMoreRepeats(core) => suspects = chosen(core),
+            }
+        }
+        self.decide_by_states(set, &touched, suspects)
+    }
+
+    /// Searches for a few obligations, and adds another only when the run that is found breaks it.
+    fn decide_by_states(
+        &mut self,
+        set: &[usize],
+        touched: &[NodeId],
+        mut few: Vec<usize>,
+    ) -> Result<Answer, Refusal> {
+        loop {
+            let few_touched = self.touched(&few);
+            let rules: Vec<&Obligation> =
+                few.iter().map(|&index| self.obligations[index]).collect();
+            let Some(run) = exact::search(
+                &reshape::restricted(self.process, &few_touched),
+                &rules,
+                &mut self.budget,
+            )?
+            else {
+                return Ok(Answer::Conflict(few));
+            };
+            self.budget.spend(self.process.size() as usize + run.len() * set.len())?;
+            let mut run = Completer::new(self.process, &few_touched).occurrences(&run);
+            let tasks: Vec<NodeId> = run.iter().map(|occurrence| occurrence.task).collect();
+            match self.rules(set).into_iter().position(|rule| violates(rule, self.process, &tasks))
+            {
+                Some(broken) => few.push(set[broken]),
+                None => {
+                    run.retain(|occurrence| touched.binary_search(&occurrence.task).is_ok());
+                    return Ok(Answer::Run(run));
+                }
+            }
+        }
+    }
+
+    /// Drops each obligation without which the rest still conflict.
+    fn minimise(&mut self, mut conflict: Vec<usize>) -> Level {
+        let (mut needed, mut is_minimal) = (Vec::new(), true);
+        while let Some(&candidate) =
+            conflict.iter().find(|index| conflict.len() > 1 && !needed.contains(*index))
+        {
+            let rest: Vec<usize> =
+                conflict.iter().copied().filter(|&index| index != candidate).collect();
+            match self.decide(&rest) {
+                Ok(Answer::Conflict(smaller)) => conflict = smaller,
+                answer => {
+                    is_minimal &= answer.is_ok();
+                    needed.push(candidate);
+                }
+            }
+        }
+        conflict.sort_unstable();
+        Level::None { is_minimal: is_minimal || conflict.len() == 1, conflict }
+    }
+}
