@@ -28,11 +28,11 @@ pub(super) fn conflict(
             ("every run violates this", "closing paths cannot help; change the process or the rule")
         }
         _ if *is_minimal => (
-            "one of the conflict",
-            "some run obeys all but any one of these; change the process, or one of the rules",
+            "part of the conflict",
+            "each is needed for the conflict; change the process, or one of these rules",
         ),
         _ => (
-            "one of the conflict",
+            "part of the conflict",
             "the budget ran out before each was shown to be needed; `--budget` raises it",
         ),
     };

@@ -11,6 +11,7 @@ mod fmt;
 mod import;
 mod input;
 mod language;
+mod levels;
 mod library;
 mod limits;
 mod lsp;
