@@ -93,6 +93,7 @@ codes! {
     Warning NeverAsserted = "never-asserted",
     Warning Unused = "unused",
     Warning LetterCase = "letter-case",
+    Warning NearMiss = "near-miss",
     Warning LoneTask = "lone-task",
     Warning ProcessAsTask = "process-as-task",
     Warning AmbiguousModel = "ambiguous-model",

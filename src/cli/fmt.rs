@@ -15,6 +15,12 @@ pub(super) fn run(args: &Fmt) -> Exit {
 }
 
 fn file(path: &Path, only_checks: bool) -> Exit {
+    if crate::import::is_model(path) {
+        return fail(&format!(
+            "{} is a model; `bpc import` prints it as a `.bpc` file",
+            code(path.display().to_string())
+        ));
+    }
     let read = read_alone(input(path), false);
     let formatted =
         if read.has_errors() { Err(read.diagnostics) } else { format(&read.sources.files()[0]) };

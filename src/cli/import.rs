@@ -42,9 +42,16 @@ pub(super) fn run(args: &Import) -> Exit {
     let text = import::print::print(&named.collect::<Vec<_>>());
     let printed =
         print(|out| text.lines().try_for_each(|line| writeln!(out, "{}", printable(line))));
-    _ = write_diagnostics(
-        diagnostics.iter().map(|problem| (&*read.sources, problem)),
-        &mut anstream::stderr(),
-    );
+    // A flow between two pools is a fault of both.
+    diagnostics.sort_by_key(|problem| (!problem.is_error(), problem.span));
+    diagnostics.dedup();
+    // A modeller mends all faults in one sitting, so far more are drawn than `check` would.
+    let (drawn, rest) = diagnostics.split_at(diagnostics.len().min(crate::limits::SYNTAX_ERRORS));
+    for problems in drawn.chunks(1).chain([rest]) {
+        _ = write_diagnostics(
+            problems.iter().map(|problem| (&*read.sources, problem)),
+            &mut anstream::stderr(),
+        );
+    }
     if diagnostics.iter().any(Diagnostic::is_error) { Exit::BadInput } else { printed }
 }

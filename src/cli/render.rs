@@ -48,6 +48,12 @@ fn deliver(subject: &Subject, document: &str, output: Option<&Path>) -> Exit {
         return print_bytes(document.as_bytes());
     };
     let name = code(path.display().to_string());
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    if matches!(&*extension, "png" | "jpg" | "jpeg" | "pdf" | "bpc" | "bpmn" | "ptml") {
+        return fail(&format!(
+            "{name} would not hold what its name says: `draw` writes SVG, and `report` HTML"
+        ));
+    }
     if subject.compilation.paths.iter().any(|source| Disk.identify(source) == Disk.identify(path)) {
         return fail(&format!(
             "{name} is one of the files that were read, so it is not overwritten"

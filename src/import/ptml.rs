@@ -31,7 +31,7 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
         .children()
         .filter(Node::is_element)
         .partition(|node| node.tag_name().name() == "parentsNode");
-    for node in nodes {
+    for &node in &nodes {
         if node.attribute("id").is_some_and(|id| reader.nodes.insert(id, node).is_some()) {
             reader.fault(Code::InvalidModel, node, "two nodes have this id".into());
         }
@@ -45,6 +45,19 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
     }
     let tree = reader.target(process, "root").map(|root| reader.tree(root));
     let tree = tree.filter(|_| reader.faults.is_empty());
+    let placed: FxHashSet<_> = reader.children.values().flatten().copied().collect();
+    let is_stray = |node: &Node<'_, '_>| {
+        node.has_attribute("id")
+            && !placed.contains(node)
+            && node.attribute("id") != process.attribute("root")
+    };
+    for node in nodes.into_iter().filter(is_stray) {
+        reader.fault(
+            Code::AmbiguousModel,
+            node,
+            "this node has no parent, so it never runs".into(),
+        );
+    }
     let mut labels = Vec::new();
     tree.iter().for_each(|tree| tree.each_step(&mut |step| labels.push(step.name.clone())));
     let id = process.attribute("id").unwrap_or("tree");

@@ -24,16 +24,30 @@ fn latest(model: &Model) -> impl Iterator<Item = &Record> + Clone {
     model.definitions().filter(|record| record.layer + 1 == model.recipe.entries.len())
 }
 
+/// The statements that the latest entry replaced.
+fn ended(model: &Model) -> impl Iterator<Item = &Record> {
+    model
+        .ledger
+        .records
+        .iter()
+        .filter(|old| old.ended_by.is_some_and(|layer| layer + 1 == model.recipe.entries.len()))
+}
+
+/// A clause that names them, if there are any.
+pub(super) fn replaced(model: &Model) -> String {
+    match listed(ended(model).map(|old| describe(&old.key)), "and") {
+        none if none.is_empty() => none,
+        some => format!("; this replaces {some}"),
+    }
+}
+
 /// What the latest entry defined.
 pub(super) fn defined(model: &Model) -> String {
-    let replaces = |key: &Key| {
-        let is_last = |layer: usize| layer + 1 == model.recipe.entries.len();
-        model.ledger.records.iter().any(|old| old.key == *key && old.ended_by.is_some_and(is_last))
-    };
+    let replaces = |key: &Key| ended(model).any(|old| old.key == *key);
     match latest(model).take(2).collect::<Vec<_>>()[..] {
         [one] if replaces(&one.key) => format!("replaced {}", describe(&one.key)),
         [one] => format!("added {}", describe(&one.key)),
-        _ => format!("added {}", census(model)),
+        _ => format!("added {}{}", census(model), replaced(model)),
     }
 }
 

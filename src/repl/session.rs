@@ -168,6 +168,10 @@ impl Session {
         out: &mut dyn Write,
     ) -> Done {
         let old = std::mem::replace(&mut self.model, Rc::new(model));
+        // A file that is no longer part of the model is not this model's to overwrite.
+        if old.recipe.files().any(|file| !self.model.recipe.has_loaded(file)) {
+            (self.saved, self.last_saved) = Default::default();
+        }
         let ends_run = self.run.take().is_some_and(|run| !run.is_over());
         let remark = if ends_run { "; the run has ended" } else { "" };
         writeln!(out, "{}", paint(FAINT, heading(&self.model) + remark))?;
@@ -187,8 +191,13 @@ impl Session {
             recipe.snapshot = Overlay::default();
             recipe.entries.retain(|entry| !matches!(entry, Entry::File(file) if super::save::is_same_file(file, path)));
         }
-        let heading =
-            |model: &Model| format!("loaded {}: {}", path.display(), changes::census(model));
+        let heading = |model: &Model| {
+            format!(
+                "loaded {}: {}",
+                path.display(),
+                changes::census(model) + &changes::replaced(model)
+            )
+        };
         self.change(recipe.with(Entry::File(path.into())), heading, out)
     }
 
@@ -236,7 +245,11 @@ impl Session {
         let recipe = self.earlier.last().ok_or_else(|| Failure::new("there is nothing to undo"))?;
         let model = self.build(recipe.clone())?;
         self.earlier.pop();
-        self.adopt(model, |_| "undone".into(), out)
+        let gone = self.model.recipe.files().find(|file| !model.recipe.has_loaded(file));
+        let heading = gone.map_or("undone".into(), |file| {
+            format!("undone: {} is no longer loaded", file.display())
+        });
+        self.adopt(model, |_| heading, out)
     }
 
     pub(super) fn reset(&mut self, out: &mut dyn Write) -> Done {

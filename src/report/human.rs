@@ -59,7 +59,7 @@ fn write_left_out(count: usize, noun: &str, out: &mut dyn Write) -> io::Result<(
     }
     writeln!(
         out,
-        "{} left out; `--format short` lists them all\n",
+        "{} left out; `bpc check --format short` lists them all\n",
         counted(count - DRAWN, &format!("more {noun}"))
     )
 }

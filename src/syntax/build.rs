@@ -49,8 +49,8 @@ impl Builder<'_> {
     fn statement(&mut self, pairs: &mut Pairs<'_>) -> Built<Statement> {
         let first = take(&mut pairs.clone());
         let last = pairs.clone().last().unwrap_or_else(|| first.clone());
-        let span = self.span(&first).to(self.last_token(last));
-        let doc = doc_comment(&self.file.text[self.offset..first.bytes.start]);
+        let span = self.file.span(first.bytes.start..last.end());
+        let doc = doc_comment(&self.file.text, self.offset..first.bytes.start);
         let rule = first.rule;
         let parts = &mut first.inner.clone();
         parts.next();
@@ -77,17 +77,6 @@ impl Builder<'_> {
             _ => StatementKind::Process { name: None, body: self.node(pairs, 0)? },
         };
         Ok(Statement { span, doc, kind })
-    }
-
-    /// pest counts the space before an absent optional part to the statement; we do not.
-    fn last_token(&self, pair: Pair<'_>) -> Span {
-        match pair.rule {
-            Rule::block | Rule::process | Rule::obligation => {
-                let whole = self.span(&pair);
-                pair.inner.last().map_or(whole, |last| self.span(&last))
-            }
-            _ => self.span(&pair),
-        }
     }
 
     fn path(&self, pair: &Pair<'_>) -> Built<(String, Span)> {
@@ -217,10 +206,11 @@ impl Builder<'_> {
 }
 
 /// The `///` lines in the space before a statement, joined.
-fn doc_comment(gap: &str) -> Option<Box<str>> {
-    if !gap.contains("///") {
+fn doc_comment(text: &str, gap: std::ops::Range<usize>) -> Option<Box<str>> {
+    if !text[gap.clone()].contains("///") {
         return None;
     }
-    let lines: Vec<&str> = tokens(gap, 0).filter_map(|token| token.doc_line()).collect();
+    let lines: Vec<&str> =
+        tokens(&text[..gap.end], gap.start).filter_map(|token| token.doc_line(text)).collect();
     Some(lines.join("\n").trim()).filter(|doc| !doc.is_empty()).map(Box::from)
 }

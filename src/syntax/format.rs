@@ -73,13 +73,15 @@ impl Piece<'_> {
 
 fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> {
     let mut pieces: Vec<Piece<'a>> = Vec::new();
-    let (mut last_code, mut line) = (0, 0);
+    let (mut last_code, mut line, mut mark_line) = (0, 0, 0);
     // A bare task needs a `;` before a bare block, and so does a model, which `pool` could continue.
     let mut statement_start = 0;
     let mut after_bare_task = None;
     for item in outline(&file.text) {
         let token = item.token;
-        let breaks = file.line_at(token.start) - line;
+        // A line that holds only a comma or a semicolon is not an empty line.
+        let own_line = file.line_at(token.start);
+        let breaks = own_line - line - usize::from(line < mark_line && mark_line < own_line);
         let is_mark = |marks| item.role == Role::Mark && token.is_any(marks);
         if let Some(previous) =
             pieces.last_mut().filter(|_| is_mark(&[",", ";", ")", "}"]) || breaks > 0)
@@ -92,8 +94,7 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
             pieces[last_code].ending = Ending::LastItem;
         }
         if is_mark(&[",", ";"]) {
-            // A line that holds only such a mark is not an empty line.
-            line += usize::from(breaks > 0);
+            mark_line = own_line;
             continue;
         }
         line = file.line_at(token.end());

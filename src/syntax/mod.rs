@@ -96,7 +96,7 @@ fn matches(file: &SourceFile) -> impl Iterator<Item = Matched> {
         Some(match Grammar::parse(Rule::next, &file.text[from..]) {
             Ok(pairs) => {
                 let matches = pairs::flatten(pairs, from);
-                offset = Pairs(&matches).last().filter(|last| last.rule != Rule::EOI)?.bytes.end;
+                offset = Pairs(&matches).last().filter(|last| last.rule != Rule::EOI)?.end();
                 Ok((from, matches))
             }
             Err(error) => {

@@ -251,7 +251,7 @@ pub(crate) fn sections(text: &str) -> Vec<Section<'_>> {
             && matches!(expected, Expected::Statement | Expected::Clause | Expected::Pool);
         expected = item.next;
         if item.role == Role::Comment {
-            doc.extend(token.doc_line());
+            doc.extend(token.doc_line(text));
         } else if is_bare || token.starts_statement() {
             let kind = Definition::ALL.into_iter().find(|kind| token.is_any(&[kind.keyword()]));
             let kind = if is_bare { Some(Definition::Process) } else { kind };

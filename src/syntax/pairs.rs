@@ -42,6 +42,18 @@ pub(super) struct Pair<'a> {
     pub inner: Pairs<'a>,
 }
 
+impl Pair<'_> {
+    /// Where its last token ends. pest counts in the space before an optional part that is absent.
+    pub fn end(&self) -> usize {
+        match self.rule {
+            Rule::block | Rule::process | Rule::obligation => {
+                self.inner.clone().last().map_or(self.bytes.end, |last| last.bytes.end)
+            }
+            _ => self.bytes.end,
+        }
+    }
+}
+
 impl Pairs<'_> {
     pub fn next_rule(&self) -> Option<Rule> {
         self.0.first().map(|first| first.rule)

@@ -33,10 +33,18 @@ pub(crate) enum TokenKind {
 }
 
 impl<'a> Token<'a> {
-    /// The text of a `///` comment.
-    pub fn doc_line(&self) -> Option<&'a str> {
+    /// The text of a `///` comment that begins a line of `source`.
+    pub fn doc_line(&self, source: &str) -> Option<&'a str> {
         let is_doc = self.kind == TokenKind::Comment && !self.text.starts_with("////");
-        self.text.strip_prefix("///").filter(|_| is_doc).map(str::trim)
+        let is_code = |c: char| !c.is_whitespace() && c != ';';
+        let begins_line = || {
+            source[..self.start]
+                .chars()
+                .rev()
+                .take_while(|&c| c != '\n' && c != '\r')
+                .all(|c| !is_code(c))
+        };
+        self.text.strip_prefix("///").filter(|_| is_doc && begins_line()).map(str::trim)
     }
 
     pub fn end(&self) -> usize {

@@ -286,3 +286,26 @@ fn the_server_completes_labels_and_shows_a_violation_in_both_files() {
     );
     assert!(renamed["message"].as_str().unwrap().contains("rename it in the modeller"));
 }
+
+#[test]
+fn what_may_not_mean_what_it_seems_is_warned_of() {
+    let twins = bpmn("<task id='a' name='Ship goods'/><task id='b' name='Ship Goods'/>", "a>b");
+    let choice = bpmn("<task id='a' name='Ship goods'/><task id='b'/><task id='c'/>", "a>b a>c")
+        .replace("id='f0'", "name='Yes'")
+        .replace("id='f1'", "name='No'");
+    let stray = "<ptml><processTree root='a'><manualTask id='a' name='Ship goods'/><manualTask id='b'/></processTree></ptml>";
+    for (model, more, code) in [
+        (&twins[..], "", "letter-case"),
+        (&choice, "", "ambiguous-model"),
+        (stray, "", "ambiguous-model"),
+        (
+            &bpmn("<task id='a' name='Ship goods'/><task id='b'/>", "a>b"),
+            "block b = seq(x, y)",
+            "unused",
+        ),
+    ] {
+        let folder = Folder::with(format!("task 'Ship goods' {{ s }} obligation forbid s {more}"))
+            .and("m.xml", model);
+        assert_eq!(codes(&folder.json("check m.bpc --model m.xml")), [code]);
+    }
+}

@@ -112,3 +112,27 @@ fn errors_underline_the_text_at_fault() {
 fn a_task_without_effects_draws_no_warning() {
     assert_eq!(codes(&check("task t4 { r } seq(t4, t5) obligation achieve r")), [""; 0]);
 }
+
+#[test]
+fn a_doc_comment_begins_its_line_and_follows_any_statement() {
+    let source = "process p = a\n/// One.\nobligation achieve x\n/// Two.\nobligation achieve y when x /// Trailing.\nobligation achieve z";
+    let obligations = crate::support::Folder::with(source).json("ir m.bpc")["obligations"].clone();
+    let docs: Vec<_> = obligations
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|obligation| obligation["doc"].as_str())
+        .collect();
+    assert_eq!(docs, [Some("One."), Some("Two."), None]);
+}
+
+#[test]
+fn a_misspelt_use_of_an_imported_task_is_pointed_out() {
+    let folder =
+        crate::support::Folder::with("import 'lib.bpc' seq(shipp) obligation forbid shipped")
+            .and("lib.bpc", "task ship { shipped }");
+    assert_eq!(
+        folder.json("check m.bpc")["diagnostics"][0]["help"],
+        "`ship` asserts it; did you mean that in place of `shipp`?"
+    );
+}

@@ -106,6 +106,7 @@ fn nothing_is_written_for_bad_input_or_over_a_source() {
         "report lawless.bpc -o out",
         "draw m.bpc --obligation x -o out",
         "report m.bpc -o ./m.bpc",
+        "draw m.bpc -o lawless.bpc",
     ] {
         let output = folder.run(args);
         assert!(output.status == 2 && output.stderr.contains("error"), "{args}");

@@ -103,6 +103,27 @@ fn a_save_overwrites_only_what_it_may() {
 }
 
 #[test]
+fn a_file_whose_load_was_undone_is_not_saved_over() {
+    let folder = Folder::with(PAPER);
+    let output = folder.pipe("repl m.bpc", ":save\n:undo\n:save\n:save m.bpc").stdout;
+    assert!(
+        output.contains("m.bpc is no longer loaded") && output.contains("exists already"),
+        "{output}"
+    );
+    assert_eq!(folder.read("m.bpc"), PAPER);
+}
+
+#[test]
+fn a_second_file_says_what_it_replaces() {
+    let output =
+        Folder::with(PAPER).and("other.bpc", "seq(t2)").pipe("repl m.bpc other.bpc", "").stdout;
+    assert!(
+        output.contains("loaded other.bpc: 1 process; this replaces process `main`"),
+        "{output}"
+    );
+}
+
+#[test]
 fn a_bad_line_leaves_everything_as_it_was() {
     let bad = [
         "task ship { a, -a }",

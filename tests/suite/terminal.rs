@@ -75,6 +75,15 @@ fn history_outlives_the_session() {
 }
 
 #[test]
+fn history_in_the_format_of_the_first_release_opens() {
+    let folder = Folder::new();
+    for place in ["home/data/bpc/history", "home/Library/Application Support/bpc/history"] {
+        folder.write(place, "#V2\n:help\nblock old = seq(x,\\n  y)\n");
+    }
+    Terminal::open(&folder, "").asks("\x1b[A\r", "added block `old`").leaves();
+}
+
+#[test]
 fn an_unwritable_history_is_no_error() {
     let folder = Folder::new().and("home", "a file, where a folder should be");
     Terminal::open(&folder, "").asks("seq(a)\r", "added process").leaves();

@@ -3,6 +3,8 @@
 //! Nested blocks fold without copying. Where none is left, one exclusive vertex is eliminated,
 //! which copies the paths around it.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 
 use super::faults::{self, Fault};
@@ -14,41 +16,54 @@ use crate::syntax::ast::Operator;
 /// `room` is how many tree nodes may still be copied.
 pub(super) fn reduce(graph: Graph, room: &mut usize) -> Result<Tree, Vec<Fault>> {
     let pending = (0..graph.vertices.len()).collect();
-    let mut reducer = Reducer { graph, pending, faults: Vec::new(), has_eliminated: false };
+    let mut reducer = Reducer {
+        graph,
+        pending,
+        candidates: BTreeSet::new(),
+        work: 0,
+        faults: Vec::new(),
+        has_eliminated: false,
+    };
     reducer.fold();
     // Elimination moves choices away from their gateways, so faults are sought in the graph before it.
     let before = reducer.graph.clone();
-    let mut live: Vec<VertexId> = (2..before.vertices.len()).collect();
     while !reducer.faults.contains(&Fault::TooLarge) {
-        live.retain(|&vertex| !reducer.graph.vertices[vertex].incoming.is_empty());
-        if live.is_empty() {
-            let only = reducer.graph.vertices[Graph::SOURCE].outgoing.first().copied();
-            let tree = only.map(|edge| reducer.graph.take(edge).path.tree).unwrap_or_default();
-            return if reducer.faults.is_empty() { Ok(tree) } else { Err(reducer.faults) };
-        }
-        reducer.relax_joins(&live);
-        let Some((cost, vertex)) =
-            live.iter().filter_map(|&vertex| Some((reducer.cost(vertex)?, vertex))).min()
-        else {
-            reducer.faults.push(faults::diagnose(&before));
-            break;
-        };
-        match room.checked_sub(cost + live.len() / 64) {
-            Some(left) => {
-                *room = left;
-                reducer.eliminate(vertex);
-                reducer.fold();
+        match reducer.candidates.pop_first() {
+            Some((cost, vertex)) if reducer.cost(vertex) != Some(cost) => {}
+            // Looking at edges is much cheaper than copying, but must end too.
+            Some((cost, vertex)) => {
+                match room.checked_sub(cost + std::mem::take(&mut reducer.work) / 16) {
+                    Some(left) => {
+                        *room = left;
+                        reducer.eliminate(vertex);
+                        reducer.fold();
+                    }
+                    None => reducer.faults.push(Fault::TooLarge),
+                }
             }
-            None => reducer.faults.push(Fault::TooLarge),
+            None if reducer.relax_joins() => reducer.fold(),
+            None => {
+                if reducer.live().next().is_some() {
+                    reducer.faults.push(faults::diagnose(&before));
+                }
+                break;
+            }
         }
     }
-    Err(reducer.faults)
+    match reducer.graph.vertices[Graph::SOURCE].outgoing.first() {
+        Some(&only) if reducer.faults.is_empty() => Ok(reducer.graph.take(only).path.tree),
+        _ => Err(reducer.faults),
+    }
 }
 
 struct Reducer {
     graph: Graph,
     /// Vertices to which a rule may newly apply.
-    pending: std::collections::BTreeSet<VertexId>,
+    pending: BTreeSet<VertexId>,
+    /// Vertices to eliminate, by their cost when they last changed.
+    candidates: BTreeSet<(usize, VertexId)>,
+    /// Edges that were looked at since the last elimination.
+    work: usize,
     faults: Vec<Fault>,
     has_eliminated: bool,
 }
@@ -57,10 +72,16 @@ impl Reducer {
     fn fold(&mut self) {
         // In rounds, so that a wide split is looked at once for all its branches.
         while !self.pending.is_empty() {
-            for vertex in std::mem::take(&mut self.pending) {
+            for vertex in std::mem::take(&mut self.pending)
+                .into_iter()
+                .filter(|&vertex| vertex != Graph::SINK)
+            {
                 self.merge_branches(vertex);
                 self.close_loop(vertex);
                 self.bypass(vertex);
+                self.candidates.extend(self.cost(vertex).map(|cost| (cost, vertex)));
+                self.work += self.graph.vertices[vertex].incoming.len()
+                    + self.graph.vertices[vertex].outgoing.len();
             }
         }
     }
@@ -183,15 +204,26 @@ impl Reducer {
         );
     }
 
-    /// With no fork left there is one token, for which an inclusive join does not wait.
-    fn relax_joins(&mut self, live: &[VertexId]) {
-        if live.iter().all(|&vertex| self.graph.routing(vertex) != Routing::Fork) {
-            for &vertex in live {
-                if self.graph.routing(vertex) == Routing::JoinActive {
-                    self.graph.vertices[vertex].routing = Routing::Choice;
-                }
-            }
+    /// The vertices between the source and the sink that are not yet folded away.
+    fn live(&self) -> impl Iterator<Item = VertexId> {
+        (Graph::SINK + 1..self.graph.vertices.len())
+            .filter(|&vertex| !self.graph.vertices[vertex].incoming.is_empty())
+    }
+
+    /// With no fork left there is one token, for which an inclusive join does not wait. Says whether
+    /// that changed anything.
+    fn relax_joins(&mut self) -> bool {
+        let joins: Vec<VertexId> = self
+            .live()
+            .filter(|&vertex| self.graph.routing(vertex) == Routing::JoinActive)
+            .collect();
+        if joins.is_empty() || self.live().any(|vertex| self.graph.routing(vertex) == Routing::Fork)
+        {
+            return false;
         }
+        joins.into_iter().for_each(|join| self.graph.vertices[join].routing = Routing::Choice);
+        self.pending = self.live().collect();
+        true
     }
 
     /// The edges into a vertex, those out of it, and those that circle on it.
@@ -259,6 +291,6 @@ impl Reducer {
     }
 }
 
-fn only(edges: &std::collections::BTreeSet<EdgeId>) -> Option<EdgeId> {
+fn only(edges: &BTreeSet<EdgeId>) -> Option<EdgeId> {
     edges.first().copied().filter(|_| edges.len() == 1)
 }

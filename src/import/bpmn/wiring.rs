@@ -279,6 +279,22 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
                         || children(flow.element, "conditionExpression").next().is_some())
             }
         };
+        let is_answer =
+            |label: String| ["yes", "no", "true", "false"].contains(&&*label.to_lowercase());
+        let answers = flows.iter().filter(|flow| {
+            !is_default(flow)
+                && !is_conditional(flow)
+                && xml::label(flow.element).is_some_and(is_answer)
+        });
+        if kind != Some(Kind::Exclusive) && answers.count() > 1 {
+            let message = format!(
+                "the flows out of {} are labelled like a choice, but all are taken",
+                self.model.describe(node)
+            );
+            let warning = Diagnostic::new(Code::AmbiguousModel, message)
+                .at(self.model.span(node), "splits into parallel branches");
+            self.diagnostics.push(warning.help("to choose between them, add an exclusive gateway"));
+        }
         let (mut if_none, mut if_some) = (exit(index), exit(index));
         if flows.iter().any(is_default) && flows.iter().any(is_conditional) {
             [if_none, if_some] = [Routing::Choice, Routing::Fork]

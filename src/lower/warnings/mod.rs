@@ -1,8 +1,8 @@
 //! Guards against a "compliant" that comes from a typo.
 
-use std::cell::Cell;
+mod lookalikes;
 
-use rustc_hash::FxHashMap;
+use std::cell::Cell;
 
 use super::load::Loaded;
 use super::scope::{Declared, Scope};
@@ -36,7 +36,7 @@ pub(super) fn warn(
     if scope.processes.is_empty() {
         out.push(
             Diagnostic::new(Code::NoProcess, format!("{} has no process", code(file)))
-                .help("write one such as `seq(ship, pay)`, or check a file that imports this one"),
+                .help("write one such as `seq(ship, pay)`, add a model with `--model`, or check a file that imports this one"),
         );
         return;
     }
@@ -45,6 +45,7 @@ pub(super) fn warn(
     }
     usage.unused(&loaded.labels, out);
     usage.mistaken_tasks(out);
+    usage.misspelt_effects(out);
 }
 
 /// What the processes of a file mention.
@@ -55,10 +56,16 @@ struct Usage<'a> {
     occurs: Vec<Option<Span>>,
     /// By symbol: whether it names an element of a model.
     is_element: Vec<bool>,
+    /// Each label of a model, at its first element.
+    labels: Vec<Name>,
     /// By literal.
     is_asserted: Vec<bool>,
     /// Each asserted atom, at its first effect.
     atoms: Vec<Name>,
+    /// The atoms whose first effect is a negation.
+    first_denied: rustc_hash::FxHashSet<Symbol>,
+    /// The tasks that other files declare.
+    imported: Vec<Name>,
     budget: Cell<usize>,
 }
 
@@ -69,12 +76,24 @@ impl<'a> Usage<'a> {
             scope,
             occurs: vec![None; ast.names.count()],
             is_element: vec![false; ast.names.count()],
+            labels: Vec::new(),
             is_asserted: vec![false; 2 * ast.names.count()],
             atoms: Vec::new(),
+            first_denied: Default::default(),
+            imported: scope
+                .tasks
+                .iter()
+                .filter(|task| task.imported)
+                .map(|task| task.name)
+                .collect(),
             budget: Cell::new(NEAR_MISS_BUDGET),
         };
         for node in reachable.iter().flat_map(|&body| &ast.nodes[ast.subtree(body)]) {
             if let NodeKind::Element { name, like, .. } = node.kind {
+                usage.labels.extend(
+                    (!usage.is_element[name.index()])
+                        .then_some(Name { symbol: name, span: node.span }),
+                );
                 // A `task` line for its label is in use, even where one for its id repeats it.
                 for symbol in [name, like] {
                     if !std::mem::replace(&mut usage.is_element[symbol.index()], true) {
@@ -99,6 +118,7 @@ impl<'a> Usage<'a> {
         for &WrittenLiteral { literal, span } in effects {
             if !self.asserts(literal) && !self.asserts(literal.complement()) {
                 self.atoms.push(Name { symbol: literal.atom(), span });
+                self.first_denied.extend(literal.is_negated().then_some(literal.atom()));
             }
             self.is_asserted[literal.index()] = true;
         }
@@ -162,6 +182,16 @@ impl<'a> Usage<'a> {
             let opposite = code(self.spell(literal.complement()));
             warning
                 .help(format!("tasks assert only {opposite}; a literal does not hold by default"))
+        } else if let Some((task, typo)) = self.misspelt_asserter(literal) {
+            let help = format!(
+                "{} asserts it; did you mean that in place of {}?",
+                self.quote(task),
+                self.quote(typo)
+            );
+            warning
+                .label(typo.span, "this similar name is a task without effects")
+                .help(help)
+                .fix(typo.span, self.ast.names.spell(task.symbol))
         } else if let Some(meant) = self.near_miss(atom, &self.atoms) {
             warning.suggest(span, &self.spell(Literal::new(meant.symbol, literal.is_negated())))
         } else if matches!(
@@ -182,6 +212,26 @@ impl<'a> Usage<'a> {
         }
     }
 
+    /// An imported task that would assert a literal, and the step that probably misspells it.
+    fn misspelt_asserter(&self, literal: Literal) -> Option<(Name, Name)> {
+        let mut imported = self
+            .imported
+            .iter()
+            .copied()
+            .take_while(|task| self.can_afford(self.ast.names.text(task.symbol)));
+        let asserts = |name: &Name| {
+            self.scope.effects(name.symbol).is_some_and(|effects| {
+                self.ast.literals(effects).iter().any(|effect| effect.literal == literal)
+            })
+        };
+        let task = imported.find(asserts)?;
+        let steps =
+            self.steps().take_while(|step| self.can_afford(self.ast.names.text(step.symbol)));
+        let undeclared: Vec<Name> =
+            steps.filter(|step| self.scope.is_undeclared(step.symbol)).collect();
+        Some((task, self.near_miss(task.symbol, &undeclared)?))
+    }
+
     fn unused(&self, labels: &[String], out: &mut Vec<Diagnostic>) {
         // What only an unused block mentions is not warned of again.
         let mut in_own_block = vec![false; self.ast.names.count()];
@@ -200,7 +250,7 @@ impl<'a> Usage<'a> {
             let index = name.symbol.index();
             if name.symbol.is_keyword()
                 || self.occurs[index].is_some()
-                || self.is_element[index]
+                || what == "task" && self.is_element[index]
                 || in_own_block[index]
             {
                 continue;
@@ -231,6 +281,9 @@ impl<'a> Usage<'a> {
                         self.quote(typo)
                     ))
                     .fix(typo.span, spelling),
+                None if self.is_element[index] => {
+                    warning.help("a block does not replace the model's element of that name")
+                }
                 None => warning,
             });
         }
@@ -300,52 +353,6 @@ impl<'a> Usage<'a> {
                     .label(process.span, "the process")
                     .at(span, "its steps do not run here")
                     .help("to reuse steps, define them with `block`"),
-                );
-            }
-        }
-    }
-
-    fn letter_case(&self, out: &mut Vec<Diagnostic>) {
-        let blocks = self.scope.blocks.iter().map(|block| block.declared);
-        let declared = self.scope.tasks.iter().copied().chain(blocks).map(|declared| declared.name);
-        self.case_twins(self.steps().chain(declared), out);
-        let required =
-            self.scope.obligations.iter().flat_map(|(_, obligation)| obligation.literals());
-        let required =
-            required.map(|written| Name { symbol: written.literal.atom(), span: written.span });
-        self.case_twins(self.atoms.iter().copied().chain(required), out);
-    }
-
-    fn case_twins(&self, names: impl Iterator<Item = Name> + Clone, out: &mut Vec<Diagnostic>) {
-        let text = |name: Name| self.ast.names.text(name.symbol);
-        let has_capital = |name: &Name| text(*name).chars().any(char::is_uppercase);
-        // One of any two twins has a capital, and most names have none.
-        let mut groups: FxHashMap<String, Vec<Name>> = FxHashMap::default();
-        for name in names.clone().filter(has_capital) {
-            groups.entry(text(name).to_lowercase()).or_default().push(name);
-        }
-        if groups.is_empty() {
-            return;
-        }
-        for name in names.filter(|name| !has_capital(name) && !name.symbol.is_keyword()) {
-            if let Some(group) = groups.get_mut(text(name)) {
-                group.push(name);
-            }
-        }
-        for mut group in groups.into_values().filter(|group| group.len() > 1) {
-            group.sort_by_key(|name| (name.symbol, name.span));
-            group.dedup_by_key(|name| name.symbol);
-            group.sort_by_key(|name| name.span);
-            for &twin in &group[1..] {
-                let [one, other] = [group[0], twin].map(|name| self.quote(name));
-                out.push(
-                    Diagnostic::new(
-                        Code::LetterCase,
-                        format!("{other} and {one} differ only in letter case"),
-                    )
-                    .label(group[0].span, "one name")
-                    .at(twin.span, "another name")
-                    .help("names are case-sensitive; if both mean the same, spell them the same"),
                 );
             }
         }
