@@ -8,7 +8,7 @@ use crate::diagnostic::Diagnostic;
 use crate::import::{self, Pool};
 use crate::lower::read_alone;
 use crate::report::human::write_diagnostics;
-use crate::text::{code, printable};
+use crate::text::printable;
 
 /// Prints the sound processes, even where others are refused.
 pub(super) fn run(args: &Import) -> Exit {
@@ -27,14 +27,8 @@ pub(super) fn run(args: &Import) -> Exit {
         pools = found.map_err(|error| diagnostics.push(*error)).unwrap_or_default();
     }
     for pool in &pools {
-        let within = |problem: &Diagnostic| {
-            if pools.len() > 1 {
-                problem.clone().note("pool", code(&pool.name))
-            } else {
-                problem.clone()
-            }
-        };
-        diagnostics.extend(pool.diagnostics.iter().map(within));
+        let within = |problem| import::in_pool(problem, &pool.name, pools.len());
+        diagnostics.extend(pool.diagnostics.iter().cloned().map(within));
     }
     let named = pools.iter().filter_map(|pool| {
         Some((import::process_name(&stem, pool, pools.len()), pool.tree.as_ref()?))

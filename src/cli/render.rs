@@ -8,7 +8,7 @@ use super::{Exit, fail, print_bytes};
 use crate::check::Progress;
 use crate::diagnostic::Diagnostic;
 use crate::report::{self, Outcome, Report, Request, diagram, html};
-use crate::source::{Disk, Files, write_atomically};
+use crate::source::{is_same_file, write_atomically};
 use crate::text::code;
 use crate::waiting::showing;
 
@@ -54,7 +54,7 @@ fn deliver(subject: &Subject, document: &str, output: Option<&Path>) -> Exit {
             "{name} would not hold what its name says: `draw` writes SVG, and `report` HTML"
         ));
     }
-    if subject.compilation.paths.iter().any(|source| Disk.identify(source) == Disk.identify(path)) {
+    if subject.compilation.paths.iter().any(|source| is_same_file(source, path)) {
         return fail(&format!(
             "{name} is one of the files that were read, so it is not overwritten"
         ));

@@ -86,3 +86,8 @@ fn too_large(span: Span) -> Diagnostic {
         .at(span, "not imported")
         .help("flows that jump into and out of loops make steps repeat in the tree; give each loop one entry")
 }
+
+/// Says which pool a problem is in, if its model has several.
+pub(crate) fn in_pool(problem: Diagnostic, pool: &str, pools: usize) -> Diagnostic {
+    if pools > 1 { problem.note("pool", code(pool)) } else { problem }
+}

@@ -131,7 +131,7 @@ impl Settler<'_> {
             }
             _ => {}
         }
-        for node in statement.body().map_or(0..0, |body| self.ast.subtree(body)) {
+        for node in self.ast.nodes_in(statement) {
             self.settle_inline_effects(node, scoped, ended_by.is_none());
         }
         self.ledger.records.push(Record { key, span: statement.span, layer, ended_by });
@@ -173,9 +173,7 @@ impl Settler<'_> {
             {
                 given.insert(name.symbol);
             }
-            for node in
-                &self.ast.nodes[statement.body().map_or(0..0, |body| self.ast.subtree(body))]
-            {
+            for node in &self.ast.nodes[self.ast.nodes_in(statement)] {
                 if let NodeKind::Name(symbol) = node.kind {
                     if node.effects.is_some() {
                         given.insert(symbol)

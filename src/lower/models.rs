@@ -65,7 +65,7 @@ fn tasks_with_effects(ast: &Ast, statements: &[Scoped]) -> FxHashMap<Symbol, Eff
         if let StatementKind::Task { name, effects } = statement.kind {
             tasks.insert(name.symbol, effects);
         }
-        for node in &ast.nodes[statement.body().map_or(0..0, |body| ast.subtree(body))] {
+        for node in &ast.nodes[ast.nodes_in(statement)] {
             if let (NodeKind::Name(symbol), Some(effects)) = (node.kind, node.effects) {
                 tasks.insert(symbol, effects);
             }
@@ -98,14 +98,11 @@ impl Importer<'_> {
             let name = import::process_name(&request.name, &pool, count);
             self.labels.extend(pool.labels);
             let Some(tree) = pool.tree else {
-                let within = |error: Diagnostic| {
-                    if count > 1 { error.note("pool", code(&pool.name)) } else { error }
-                };
                 let errors = pool
                     .diagnostics
                     .into_iter()
                     .filter(|error| error.is_error() && (self.is_wanted)(&name));
-                self.refusals.extend(errors.map(within));
+                self.refusals.extend(errors.map(|error| import::in_pool(error, &pool.name, count)));
                 continue;
             };
             self.diagnostics.extend(pool.diagnostics);

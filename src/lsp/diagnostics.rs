@@ -181,6 +181,11 @@ pub(super) fn quick_fixes(
         for diagnostic in view.checked.compilation.diagnostics.iter().take(SENT) {
             let Some(fix) = &diagnostic.fix else { continue };
             let target = view.locate(fix.span);
+            let is_asked =
+                is_here(&target) || diagnostic.span.is_some_and(|span| is_here(&view.locate(span)));
+            if !is_asked {
+                continue;
+            }
             let old = view.checked.compilation.sources.text(fix.span);
             let action = CodeActionOrCommand::CodeAction(CodeAction {
                 title: printable(&format!("Replace {} with {}", code(old), code(&fix.replacement)))
@@ -197,9 +202,7 @@ pub(super) fn quick_fixes(
                 is_preferred: Some(true),
                 ..CodeAction::default()
             });
-            let is_asked =
-                is_here(&target) || diagnostic.span.is_some_and(|span| is_here(&view.locate(span)));
-            if is_asked && !actions.contains(&action) {
+            if !actions.contains(&action) {
                 actions.push(action);
             }
         }

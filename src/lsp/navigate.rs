@@ -89,15 +89,17 @@ pub(super) fn definition(
 ) -> Result<Option<GotoDefinitionResponse>, Fault> {
     let at = params.text_document_position_params;
     let document = workspace.document(&at.text_document.uri)?;
-    if let Some(path) = document.item_at(at.position).filter(|item| item.role == Role::Path) {
+    let Some(item) = document.item_at(at.position) else { return Ok(None) };
+    if item.role == Role::Path {
         return Ok(workspace
-            .read(&document.resolve(&path.name()))
+            .read(&document.resolve(&item.name()))
             .map(|file| vec![file.location(0..0)].into()));
     }
-    let Some((target, around)) = target_at(workspace, &at)? else { return Ok(None) };
+    let Some(target) = Target::of(&item) else { return Ok(None) };
     // A library's literals are asserted only in the files that import it.
-    let found = [&Project::below(workspace, document), &around].into_iter().find_map(|project| {
-        let mut definitions = target.everywhere(project);
+    let found = [Project::below, Project::around].into_iter().find_map(|gather| {
+        let project = gather(workspace, document.clone());
+        let mut definitions = target.everywhere(&project);
         definitions.retain(|occurrence| occurrence.defines);
         if definitions.iter().any(|occurrence| matches!(occurrence.item.role, Role::Defines(_))) {
             definitions.retain(|occurrence| occurrence.item.role != Role::Step);
@@ -149,9 +151,9 @@ pub(super) fn rename(
         return refused("a name is one line of text".into());
     }
     let scope = target.scope(&project);
-    let labels =
+    let mut labels =
         scope.iter().flat_map(|document| project.pools(document)).flat_map(|pool| pool.labels);
-    if target.space == Role::Step && labels.into_iter().any(|label| label == target.name) {
+    if target.space == Role::Step && labels.any(|label| label == target.name) {
         return refused(format!(
             "{} is a label in a model; rename it in the modeller",
             code(&target.name)

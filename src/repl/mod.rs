@@ -58,6 +58,12 @@ impl From<io::Error> for Failure {
     }
 }
 
+/// A faint line, which says what a command did.
+fn write_remark(remark: impl AsRef<str>, out: &mut dyn Write) -> Done {
+    use crate::report::style::{FAINT, paint};
+    Ok(writeln!(out, "{}", paint(FAINT, remark))?)
+}
+
 /// Runs piped input, answering each statement as soon as it is whole.
 pub(crate) fn run_script(
     session: &mut Session,

@@ -10,7 +10,7 @@ use crate::ir::Program;
 use crate::lower::layers::{Key, Layer, Ledger, Record};
 use crate::lower::{Compilation, Input, compile_layers};
 use crate::report::{Report, Request};
-use crate::source::{Disk, Files, Overlay};
+use crate::source::{Disk, Files, Overlay, is_same_file};
 
 #[derive(Clone)]
 pub(super) enum Entry {
@@ -49,7 +49,7 @@ impl Recipe {
     }
 
     pub fn has_loaded(&self, path: &Path) -> bool {
-        self.files().any(|file| Disk.identify(file) == Disk.identify(path))
+        self.files().any(|file| is_same_file(file, path))
     }
 }
 

@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use super::{Done, Failure, Session, changes, save};
+use super::{Done, Failure, Session, changes, save, write_remark};
 use crate::check::Refusal;
 use crate::check::traces::{self, Bounds};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Obligation, Process};
 use crate::report::explain::{self, Focus};
-use crate::report::style::{FAINT, STRONG, highlighted, paint};
+use crate::report::style::{STRONG, highlighted, paint};
 use crate::report::{self, Report, Request, Selection, diagram, human, snippet, tree, unknown};
 use crate::syntax::bare_or_quoted;
 
@@ -107,19 +107,13 @@ impl Session {
         );
         crate::source::write_atomically(&path, svg.as_bytes())
             .map_err(|error| Failure::new(format!("cannot write {name}: {error}")))?;
-        Ok(writeln!(
-            out,
-            "{}",
-            paint(
-                FAINT,
-                format!("drew process {} in {}", crate::text::code(&process.name), path.display())
-            )
-        )?)
+        let drawn = crate::text::code(&process.name);
+        write_remark(format!("drew process {drawn} in {}", path.display()), out)
     }
 
     pub(super) fn list(&mut self, out: &mut dyn Write) -> Done {
         match save::source_text(&self.model, std::path::Path::new("."), false).replace('\r', "") {
-            text if text.is_empty() => writeln!(out, "{}", paint(FAINT, "the model is empty"))?,
+            text if text.is_empty() => write_remark("the model is empty", out)?,
             text => highlighted(&text, &[]).lines().try_for_each(|line| writeln!(out, "{line}"))?,
         }
         Ok(())

@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::commands::path_in;
 use super::model::{Entry, Model, Recipe};
-use super::{Done, Failure, Session};
+use super::{Done, Failure, Session, write_remark};
 use crate::lower::{Compilation, Input, compile};
-use crate::report::style::{FAINT, paint};
 use crate::report::tree;
-use crate::source::{Disk, Files, Sources, Span, write_atomically};
+use crate::source::{Disk, Files, Sources, Span, is_same_file, write_atomically};
 use crate::syntax::quoted;
 use crate::text::code;
 
@@ -31,16 +30,13 @@ impl Session {
             !saved.has_errors() && meaning(&saved) == expected
         };
         // An import cannot stay where part of it was replaced, or where its file has changed.
-        let texts = [false, true]
+        let mut texts = [false, true]
             .into_iter()
             .map(|flat| (source_text(&self.model, &folder, flat) + &self.comments, flat));
-        let (text, is_flat) =
-            texts.into_iter().find(|(text, _)| means_the_same(text)).ok_or_else(|| {
-                Failure::new(format!(
-                    "{name} would not give the same verdicts, so it was not written"
-                ))
+        let (text, is_flat) = texts.find(|(text, _)| means_the_same(text)).ok_or_else(|| {
+            Failure::new(format!("{name} would not give the same verdicts, so it was not written"))
                 .help("a file that the model reads may have changed; `:reload` reads it again")
-            })?;
+        })?;
         write_atomically(&path, text.as_bytes())
             .map_err(|error| Failure::new(format!("cannot write {name}: {error}")))?;
         self.saved.insert(&path, text.as_bytes());
@@ -50,9 +46,9 @@ impl Session {
             self.comments.clear();
         }
         let remark = if is_flat { ", with its imports copied in" } else { "" };
-        let line = paint(FAINT, format!("saved {}{remark}", path.display()));
+        let line = format!("saved {}{remark}", path.display());
         self.last_saved = Some(path);
-        Ok(writeln!(out, "{line}")?)
+        write_remark(line, out)
     }
 
     fn usual_file(&self) -> Done<PathBuf> {
@@ -79,10 +75,6 @@ impl Session {
         Err(Failure::new(format!("{} {problem}", code(path.display().to_string())))
             .help(format!("`:save! {}` overwrites it", path.display())))
     }
-}
-
-pub(super) fn is_same_file(a: &Path, b: &Path) -> bool {
-    Disk.identify(a) == Disk.identify(b)
 }
 
 /// Equal for two compilations that have the same processes and obligations.

@@ -8,12 +8,12 @@ use std::sync::atomic::Ordering;
 
 use super::model::{Entry, Model, Recipe};
 use super::stepper::Run;
-use super::{Done, Failure, changes, commands, completion, lines};
+use super::{Done, Failure, changes, commands, completion, lines, write_remark};
 use crate::check::Progress;
 use crate::lower::layers::Key;
 use crate::report::style::{FAINT, paint};
 use crate::report::{human, unknown};
-use crate::source::Overlay;
+use crate::source::{Overlay, is_same_file};
 use crate::syntax::outline::{Definition, Role, outline};
 use crate::syntax::{bare_or_quoted, quoted, spelled};
 use crate::text::{code, listed};
@@ -174,7 +174,7 @@ impl Session {
         }
         let ends_run = self.run.take().is_some_and(|run| !run.is_over());
         let remark = if ends_run { "; the run has ended" } else { "" };
-        writeln!(out, "{}", paint(FAINT, heading(&self.model) + remark))?;
+        write_remark(heading(&self.model) + remark, out)?;
         if let Some(shown) = changes::write(&old, &self.model, out)? {
             self.last_violation = Some(shown);
         }
@@ -189,7 +189,9 @@ impl Session {
         let mut recipe = self.model.recipe.clone();
         if recipe.has_loaded(path) {
             recipe.snapshot = Overlay::default();
-            recipe.entries.retain(|entry| !matches!(entry, Entry::File(file) if super::save::is_same_file(file, path)));
+            recipe
+                .entries
+                .retain(|entry| !matches!(entry, Entry::File(file) if is_same_file(file, path)));
         }
         let heading = |model: &Model| {
             format!(

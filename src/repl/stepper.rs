@@ -6,7 +6,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 
 use super::model::Model;
-use super::{Done, Failure, Session, changes};
+use super::{Done, Failure, Session, changes, write_remark};
 use crate::check::stepping::Walk;
 use crate::check::trace::{self, State, Status};
 
@@ -33,17 +33,8 @@ pub(super) struct Run {
 impl Session {
     pub(super) fn start_run(&mut self, name: &str, out: &mut dyn Write) -> Done {
         let run = Run::new(self.model.clone(), self.process_index(name)?);
-        writeln!(
-            out,
-            "{}",
-            paint(
-                FAINT,
-                format!(
-                    "running {}; `:step TASK` goes on, `:back` returns",
-                    code(&run.process().name)
-                )
-            )
-        )?;
+        let name = code(&run.process().name);
+        write_remark(format!("running {name}; `:step TASK` goes on, `:back` returns"), out)?;
         self.run.insert(run).write(out)
     }
 
@@ -93,18 +84,8 @@ impl Session {
             ))
             .help("`:check` shows those that matter"));
         }
-        writeln!(
-            out,
-            "{}",
-            paint(
-                FAINT,
-                format!(
-                    "a run of {} that violates {}",
-                    code(&finding.process.name),
-                    code(finding.obligation.title())
-                )
-            )
-        )?;
+        let (process, rule) = (code(&finding.process.name), code(finding.obligation.title()));
+        write_remark(format!("a run of {process} that violates {rule}"), out)?;
         let mut run = Run { script: script.clone(), ..Run::new(model.clone(), index) };
         for task in &script[1..] {
             run.write(out)?;

@@ -46,6 +46,10 @@ impl Files for Disk {
     }
 }
 
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    Disk.identify(a) == Disk.identify(b)
+}
+
 /// The disk, with some files held in memory instead.
 #[derive(Clone, Default)]
 pub(crate) struct Overlay(HashMap<PathBuf, Arc<[u8]>>);

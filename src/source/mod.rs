@@ -11,7 +11,8 @@ use std::sync::OnceLock;
 pub(crate) use decode::{Decoded, Encoding, Flaw, decode};
 pub use files::Files;
 pub(crate) use files::{
-    Disk, Overlay, paths_beginning, read_limited, tidy, uri_reference, write_atomically,
+    Disk, Overlay, is_same_file, paths_beginning, read_limited, tidy, uri_reference,
+    write_atomically,
 };
 use lines::Lines;
 

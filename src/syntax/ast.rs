@@ -129,6 +129,11 @@ impl Ast {
         node..self.nodes[node].end as usize
     }
 
+    /// The nodes of a block or a process; none for another statement.
+    pub fn nodes_in(&self, statement: &Statement) -> Range<usize> {
+        statement.body().map_or(0..0, |body| self.subtree(body))
+    }
+
     pub fn children(&self, node: usize) -> impl Iterator<Item = usize> {
         let within = move |child: usize| (child < self.subtree(node).end).then_some(child);
         std::iter::successors(within(node + 1), move |&child| within(self.subtree(child).end))

@@ -97,7 +97,7 @@ struct Search<'a> {
     budget: Budget<'a>,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
     /// In the order of the tree.
     fn touched(&self, obligations: &[usize]) -> Vec<NodeId> {
         let mut tasks: Vec<NodeId> =
@@ -107,16 +107,13 @@ impl Search<'_> {
         tasks
     }
 
-    fn rules(&self, indexes: &[usize]) -> Vec<&Obligation> {
+    fn rules(&self, indexes: &[usize]) -> Vec<&'a Obligation> {
         indexes.iter().map(|&index| self.obligations[index]).collect()
     }
 
     /// The run holds only the tasks that these obligations touch.
     fn decide(&mut self, set: &[usize]) -> Result<Answer, Refusal> {
-        let (touched, rules) = (
-            self.touched(set),
-            set.iter().map(|&index| self.obligations[index]).collect::<Vec<_>>(),
-        );
+        let (touched, rules) = (self.touched(set), self.rules(set));
         let mut suspects = Vec::new();
         for repeats in 0..=2 {
             let Some(unrolled) = reshape::unrolled(self.process, &touched, repeats) else { break };
@@ -139,8 +136,7 @@ impl Search<'_> {
     ) -> Result<Answer, Refusal> {
         loop {
             let few_touched = self.touched(&few);
-            let rules: Vec<&Obligation> =
-                few.iter().map(|&index| self.obligations[index]).collect();
+            let rules = self.rules(&few);
             let Some(run) = exact::search(
                 &reshape::restricted(self.process, &few_touched),
                 &rules,
