@@ -26,3 +26,13 @@ need_node() {
         hash -r
     fi
 }
+
+# Puts the program $2 of conda-forge's package $1 on the path.
+from_conda_forge() {
+    if ! has micromamba; then
+        echo "micromamba is needed to install $1: see https://mamba.readthedocs.io" >&2
+        exit 1
+    fi
+    step micromamba create --yes --quiet --prefix "$tools/$1" --channel conda-forge "$1"
+    ln -sf "$tools/$1/bin/$2" "$tools/bin/$2"
+}

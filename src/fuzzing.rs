@@ -5,18 +5,26 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::check::{Engine, Progress, Settings};
+use crate::analysis::{self, Progress, Request};
+use crate::check::Engine;
 use crate::lower::{Compilation, Input, compile};
-use crate::report::{Format, Report, Request, tree};
+use crate::report::markup::Unstyled;
+use crate::report::{self, Format, tree};
 use crate::source::{Files, SourceFile};
 use crate::syntax::outline::{at_cursor, sections};
 use crate::syntax::tokens::{TokenKind, tokens};
 
-/// Every path holds the same library, so that no input can reach the disk.
+const MODEL: &str = "<definitions xmlns='http://www.omg.org/spec/BPMN/20100524/MODEL'>\
+    <process name='Shop'><task id='pay'/></process></definitions>";
+
+/// Every path holds the same library or the same model, so that no input can reach the disk.
 struct Library;
 
 impl Files for Library {
-    fn read(&self, _: &Path) -> io::Result<Vec<u8>> {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        if crate::import::is_model(path) {
+            return Ok(MODEL.into());
+        }
         Ok(b"task pay { paid } block b = xor(pay, skip) obligation achieve paid".into())
     }
 }
@@ -35,13 +43,13 @@ fn is_small(compilation: &Compilation, nodes: u32) -> bool {
 pub fn compile_anything(bytes: &[u8]) {
     let compilation = compiled(bytes);
     let syntax_only = !is_small(&compilation, 10_000);
-    let report = Report::new(
+    let report = analysis::run(
         vec![compilation],
-        &Request { syntax_only, ..Request::default() },
+        &Request { syntax_only, whole_runs: report::html::VIOLATIONS, ..Request::default() },
         &Progress::default(),
     );
     for format in [Format::Human, Format::Short, Format::Narrated, Format::Json, Format::Sarif] {
-        report.write(format, &mut io::sink()).unwrap();
+        report::write(&report, format, &mut Unstyled(io::sink())).unwrap();
     }
     if report.findings().next().is_some() {
         crate::report::html::page(&report);
@@ -66,32 +74,28 @@ fn comments(text: &str) -> Vec<&str> {
     comments.map(|token| token.text.trim_end()).collect()
 }
 
-fn meaning(text: &str) -> Option<(Vec<u8>, Vec<Option<String>>)> {
+pub(crate) fn meaning(text: &str) -> Option<(String, Vec<Option<String>>)> {
     // The line breaks keep decoding from taking the text's ends for marks.
     let compilation = compiled(format!("\n{text}\n").as_bytes());
-    let (program, mut trees) = (&compilation.program, Vec::new());
+    let program = &compilation.program;
     if compilation.has_errors() || !is_small(&compilation, 10_000) {
         return None;
     }
-    tree::write(
-        &Vec::from_iter(&program.processes),
-        &Vec::from_iter(&program.obligations),
-        &mut trees,
-    )
-    .unwrap();
-    Some((trees, program.obligations.iter().map(|obligation| obligation.doc.clone()).collect()))
+    Some((
+        tree::meaning(program),
+        program.obligations.iter().map(|obligation| obligation.doc.clone()).collect(),
+    ))
 }
 
 /// All engines name the same triggers.
 pub fn check_anything(bytes: &[u8]) {
     let compilation = compiled(bytes);
     let triggers = |engine| {
-        let request =
-            Request { settings: Settings { engine, full_trace: true }, ..Request::default() };
-        let report = Report::new(vec![compilation.clone()], &request, &Progress::default());
-        let found = report.findings().map(|finding| {
-            finding.verdict.violation.as_ref().map(|violation| violation.triggers.clone())
-        });
+        let request = Request { engine, full_trace: true, ..Request::default() };
+        let report = analysis::run(vec![compilation.clone()], &request, &Progress::default());
+        let found = report
+            .findings()
+            .map(|finding| finding.verdict.violation().map(|violation| violation.triggers.clone()));
         found.collect::<Vec<_>>()
     };
     for (engine, nodes) in [(Engine::Stem, 500), (Engine::Exhaustive, 18)] {
@@ -123,6 +127,7 @@ pub fn import_anything(bytes: &[u8]) {
 }
 
 #[test]
+#[expect(clippy::disallowed_methods, reason = "the inputs are files")]
 fn past_findings_stay_mended() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fuzzed");
     let inputs: Vec<_> = folder

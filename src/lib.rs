@@ -19,29 +19,55 @@
 //! # Ok::<(), bpc::Error>(())
 //! ```
 //!
-//! Whatever this page lists keeps working in later releases.
+//! Whatever this page lists keeps working in later releases. The default feature `cli` builds the
+//! command, with its REPL and language server; the library needs none of it.
 
+// Without the front ends, what only they call has no caller.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
+// First, for its macros.
+#[macro_use]
+mod report;
+
+mod analysis;
 mod api;
 mod check;
-mod cli;
 mod diagnostic;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod hints;
 mod import;
 mod ir;
 mod limits;
 mod lower;
-mod lsp;
-mod repl;
-mod report;
+mod monitor;
 mod source;
 mod syntax;
 mod text;
-mod waiting;
 
-pub use api::{Error, Model, Problem, Report, Task, Verdict, compile, compile_file, compile_with};
-pub use check::Engine;
+// clippy.toml bans input and output from all but these.
+#[cfg(feature = "cli")]
+#[allow(clippy::disallowed_methods, clippy::disallowed_types)]
+mod cli;
+#[allow(clippy::disallowed_methods, clippy::disallowed_types)]
+mod disk;
+#[cfg(feature = "cli")]
+#[allow(clippy::disallowed_methods, clippy::disallowed_types)]
+mod lsp;
+#[cfg(feature = "cli")]
+#[allow(clippy::disallowed_methods, clippy::disallowed_types)]
+mod repl;
+#[cfg(feature = "cli")]
+#[allow(clippy::disallowed_methods, clippy::disallowed_types)]
+mod terminal;
+
+pub use api::{
+    Cancellation, Error, Level, Model, Options, Problem, Report, Task, Verdict, compile,
+    compile_file, compile_with,
+};
+pub use check::{Engine, Outcome, Reason};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use report::Format;

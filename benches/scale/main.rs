@@ -1,5 +1,7 @@
 //! Prints the tables of docs/performance.md. `cargo bench -- NAME…` runs only the named ones.
 
+#![allow(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
 mod editor;
 mod large;
 mod levels;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use crate::diagnostic::Diagnostic;
 use crate::report::snippet;
-use crate::report::style::without_colour;
 use crate::source::{Location, Sources};
 use crate::text::printable;
 
@@ -33,7 +32,7 @@ impl Problem {
 
     /// The problem drawn on its source, without colour.
     pub fn render(&self) -> String {
-        without_colour(&snippet::draw(&self.sources, &self.diagnostic))
+        snippet::draw(&self.sources, &self.diagnostic).to_string()
     }
 }
 

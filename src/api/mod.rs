@@ -1,17 +1,21 @@
 //! The library's facade. All that is public here is promised for good.
 
 mod error;
+mod options;
 mod report;
 
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::check::{Engine, Progress, Settings};
+use crate::analysis::{self, Request};
+use crate::check::Engine;
+use crate::disk::Disk;
 use crate::lower::{self, Compilation, Input};
-use crate::report::Request;
-use crate::source::{Disk, Files};
+use crate::report::{diagram, html};
+use crate::source::Files;
 pub use error::{Error, Problem};
-pub use report::{Report, Task, Verdict};
+pub use options::{Cancellation, Options};
+pub use report::{Level, Report, Task, Verdict};
 
 /// Compiles text as if it were the file `name`. Its imports are read from disk.
 ///
@@ -67,12 +71,50 @@ impl Model {
     /// # Errors
     /// As for [`Self::check`], or a process that is too large for that engine.
     pub fn check_with(&self, engine: Engine) -> Result<Report, Error> {
+        self.check_using(&Options::new().engine(engine))
+    }
+
+    /// Like [`Self::check`], with any of the choices that the command line has.
+    ///
+    /// # Errors
+    /// As for [`Self::check_with`], or a name in `options` that the model does not have.
+    pub fn check_using(&self, options: &Options) -> Result<Report, Error> {
+        self.analyse(&options.request, options).map(Report)
+    }
+
+    /// What `bpc draw` writes: an SVG of each process, with a run that violates each obligation
+    /// that `options` names.
+    ///
+    /// # Errors
+    /// As for [`Self::check_using`].
+    pub fn draw(&self, options: &Options) -> Result<String, Error> {
+        let selection = &options.request.selection;
+        let syntax_only = !selection.names_obligations();
         let request =
-            Request { settings: Settings { engine, ..Settings::default() }, ..Request::default() };
-        let report =
-            crate::report::Report::new(vec![self.0.clone()], &request, &Progress::default());
+            Request { whole_runs: diagram::FIGURES, syntax_only, ..options.request.clone() };
+        let report = self.analyse(&request, options)?;
+        Ok(if syntax_only {
+            diagram::of_processes(&Vec::from_iter(
+                selection.processes(&self.0.program).map(|(_, process)| process),
+            ))
+        } else {
+            diagram::of_findings(report.findings())
+        })
+    }
+
+    /// What `bpc report` writes: one HTML page.
+    ///
+    /// # Errors
+    /// As for [`Self::check_using`].
+    pub fn html_report(&self, options: &Options) -> Result<String, Error> {
+        let request = Request { whole_runs: html::VIOLATIONS, ..options.request.clone() };
+        Ok(html::page(&self.analyse(&request, options)?))
+    }
+
+    fn analyse(&self, request: &Request, options: &Options) -> Result<analysis::Report, Error> {
+        let report = analysis::run(vec![self.0.clone()], request, &options.cancellation.0);
         let error =
             Error::among(&self.0.sources, report.diagnostics().map(|(_, diagnostic)| diagnostic));
-        error.map_or(Ok(Report(report)), Err)
+        error.map_or(Ok(report), Err)
     }
 }

@@ -2,19 +2,53 @@
 
 use std::fmt;
 
+use crate::analysis::{self, Finding};
+use crate::check::{Outcome, Reason, levels};
 use crate::ir::NodeId;
-use crate::report::style::without_colour;
-use crate::report::{self, Finding, Format, Outcome};
+use crate::report::markup::to_text;
+use crate::report::{self, Format};
 use crate::source::Location;
 
 /// The verdicts on a model. There is at least one.
 #[derive(Debug)]
-pub struct Report(pub(super) report::Report);
+pub struct Report(pub(super) analysis::Report);
+
+/// How many runs of a process obey all its obligations together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Level {
+    /// All of them.
+    Full,
+    /// Some.
+    Partial,
+    /// None.
+    None,
+    /// The search did not finish.
+    Unknown,
+}
 
 impl Report {
     /// Whether every execution of every process obeys every obligation.
     pub fn is_compliant(&self) -> bool {
-        self.0.outcome() == Outcome::Compliant
+        self.outcome() == Outcome::Compliant
+    }
+
+    /// The worst of the verdicts.
+    pub fn outcome(&self) -> Outcome {
+        self.0.outcome()
+    }
+
+    /// Each process by name, if [`Options::levels`](super::Options::levels) asked for them.
+    pub fn levels(&self) -> impl Iterator<Item = (&str, Level)> {
+        self.0.processes().filter_map(|checked| {
+            let level = match checked.level? {
+                levels::Level::Full => Level::Full,
+                levels::Level::Partial(_) => Level::Partial,
+                levels::Level::None { .. } => Level::None,
+                levels::Level::Unknown => Level::Unknown,
+            };
+            Some((&checked.process.name[..], level))
+        })
     }
 
     /// One for each process and obligation, in source order.
@@ -24,9 +58,7 @@ impl Report {
 
     /// What `bpc check` prints, without colour.
     pub fn render(&self, format: Format) -> String {
-        let mut bytes = Vec::new();
-        self.0.write(format, &mut bytes).expect("writing to memory cannot fail");
-        without_colour(&String::from_utf8_lossy(&bytes))
+        to_text(|out| report::write(&self.0, format, out))
     }
 }
 
@@ -47,12 +79,22 @@ impl<'a> Verdict<'a> {
 
     /// Whether every execution obeys the obligation.
     pub fn is_compliant(&self) -> bool {
-        !self.0.is_violated()
+        self.outcome() == Outcome::Compliant
+    }
+
+    /// Compliant, violated or undecided.
+    pub fn outcome(&self) -> Outcome {
+        self.0.verdict.outcome()
+    }
+
+    /// Why it is undecided, if it is.
+    pub fn reason(&self) -> Option<Reason> {
+        self.0.verdict.reason()
     }
 
     /// Whether it holds only because no task triggers it.
     pub fn is_vacuous(&self) -> bool {
-        self.0.verdict.vacuous
+        self.0.verdict.is_vacuous()
     }
 
     /// Every task that opens a violated instance in some execution, in source order.
@@ -60,8 +102,8 @@ impl<'a> Verdict<'a> {
         let finding = self.0;
         finding
             .verdict
-            .violation
-            .iter()
+            .violation()
+            .into_iter()
             .flat_map(|violation| &violation.triggers)
             .map(move |&id| Task { finding, id })
     }
@@ -70,8 +112,11 @@ impl<'a> Verdict<'a> {
     /// is cut to those that matter.
     pub fn counterexample(&self) -> impl Iterator<Item = Task<'a>> + use<'a> {
         let finding = self.0;
-        let steps =
-            finding.verdict.violation.iter().flat_map(|violation| &violation.counterexample.steps);
+        let steps = finding
+            .verdict
+            .violation()
+            .into_iter()
+            .flat_map(|violation| &violation.counterexample.steps);
         steps.map(move |step| Task { finding, id: step.task })
     }
 }

@@ -1,8 +1,8 @@
 //! Finds the choice or the ordering by which a run missed the task that would have saved it.
 
 use super::Constraint;
-use super::counterexample::Run;
-use super::roles::{Cast, Roles};
+use super::roles::{Roles, TasksWithRoles};
+use super::run::Run;
 use crate::ir::{Kind, NodeId, Operator};
 
 /// What happened to a *rescuer*: a task that puts the requirement right or, where the requirement
@@ -19,8 +19,8 @@ pub(crate) enum Cause {
     TooLate,
 }
 
-pub(super) struct Scene<'a> {
-    pub cast: &'a Cast<'a>,
+pub(super) struct ViolatingRun<'a> {
+    pub relevant: &'a TasksWithRoles<'a>,
     pub run: &'a Run,
     pub constraint: Constraint,
     /// The step that left the requirement wrong.
@@ -28,14 +28,14 @@ pub(super) struct Scene<'a> {
     pub decisive: usize,
 }
 
-impl Scene<'_> {
+impl ViolatingRun<'_> {
     /// The most telling cause, and the step that shows it.
     pub fn cause(&self) -> Option<(Cause, Option<usize>)> {
-        let (cast, tasks) = (self.cast, &self.run.tasks);
-        let rescues = |step: &usize| cast.roles_of(tasks[*step]).has_any(self.rescue());
+        let (relevant, tasks) = (self.relevant, &self.run.tasks);
+        let rescues = |step: &usize| relevant.roles_of(tasks[*step]).has_any(self.rescue());
         let later = || (self.decisive + 1..tasks.len()).filter(rescues);
         let overtaken =
-            later().find(|&step| cast.process.are_parallel(tasks[step], tasks[self.decisive]));
+            later().find(|&step| relevant.process.are_parallel(tasks[step], tasks[self.decisive]));
         let undone = self
             .requirement
             .filter(|_| self.constraint != Constraint::M2)
@@ -52,7 +52,7 @@ impl Scene<'_> {
     }
 
     fn branch_not_taken(&self) -> Option<(Cause, Option<usize>)> {
-        let (process, tasks) = (self.cast.process, &self.run.tasks);
+        let (process, tasks) = (self.relevant.process, &self.run.tasks);
         let mut executed = tasks.clone();
         executed.sort_unstable();
         let has_run = |node| {
@@ -64,7 +64,7 @@ impl Scene<'_> {
         let precedes = |a, b| a < b && joined_by(a, b, Operator::Seq);
         let spoiler =
             self.requirement.filter(|_| self.constraint != Constraint::M2).map(|step| tasks[step]);
-        let rescuer = self.cast.with(self.rescue()).find(|&rescuer| {
+        let rescuer = self.relevant.with(self.rescue()).find(|&rescuer| {
             !has_run(rescuer)
                 && !joined_by(rescuer, tasks[self.run.trigger], Operator::Xor)
                 && !precedes(tasks[self.decisive], rescuer)

@@ -1,20 +1,11 @@
 //! A violating run, with the part that each step plays in it. The same for every engine.
 
-use super::cause::{Cause, Scene};
-use super::roles::{Cast, Roles};
-use super::{Constraint, trace};
+use super::Constraint;
+use super::cause::{Cause, ViolatingRun};
+use super::roles::{Roles, TasksWithRoles};
+use super::run::{Run, instances};
 use crate::ir::{Modality, NodeId};
 use crate::limits;
-
-/// An execution that violates an obligation, as an engine finds it.
-#[derive(Debug)]
-pub(super) struct Run {
-    pub tasks: Vec<NodeId>,
-    /// The step that opens the violated instance.
-    pub trigger: usize,
-    /// If not, `tasks` holds only `start`, `end` and the steps that have roles.
-    pub complete: bool,
-}
 
 #[derive(Debug)]
 pub(crate) struct Counterexample {
@@ -58,16 +49,17 @@ impl Step {
 }
 
 impl Counterexample {
-    pub(super) fn new(cast: &Cast<'_>, run: &Run, full_trace: bool) -> Self {
+    pub(super) fn new(relevant: &TasksWithRoles<'_>, run: &Run, full_trace: bool) -> Self {
         let Run { ref tasks, trigger, .. } = *run;
-        let instances = trace::instances(cast.obligation, cast.process, tasks);
+        let instances = instances(relevant.obligation, relevant.process, tasks);
         let instance = instances.iter().find(|instance| instance.opened == trigger);
         let decisive = instance.expect("the trigger opens an instance").last;
-        let has = |role| move |step: &usize| cast.roles_of(tasks[*step]).has_any(role);
-        let requirement =
-            (0..=trigger).rfind(has(Roles::BAD)).filter(|_| is_wrong_at(cast, &tasks[..=trigger]));
+        let has = |role| move |step: &usize| relevant.roles_of(tasks[*step]).has_any(role);
+        let requirement = (0..=trigger)
+            .rfind(has(Roles::BAD))
+            .filter(|_| is_wrong_at(relevant, &tasks[..=trigger]));
         let requirement = requirement.or_else(|| (trigger..=decisive).find(has(Roles::BAD)));
-        let (constraint, deadline) = if cast.obligation.modality == Modality::Achieve {
+        let (constraint, deadline) = if relevant.obligation.modality == Modality::Achieve {
             let latest = (0..=decisive).rfind(has(Roles::DEADLINE | Roles::NO_DEADLINE));
             let deadline = latest.filter(has(Roles::DEADLINE)).unwrap_or(decisive);
             let constraint = match requirement {
@@ -81,7 +73,7 @@ impl Counterexample {
             (constraint, Some(decisive).filter(has(Roles::DEADLINE)))
         };
         let (cause, cause_step) =
-            Scene { cast, run, constraint, requirement, decisive }.cause().unzip();
+            ViolatingRun { relevant, run, constraint, requirement, decisive }.cause().unzip();
         let step = |(index, &task): (usize, &NodeId)| Step {
             task,
             is_trigger: index == trigger,
@@ -91,7 +83,7 @@ impl Counterexample {
             is_decisive: index == decisive,
         };
         let complete = run.complete && (full_trace || tasks.len() <= limits::RUN_STEPS);
-        let is_edge = |step: &Step| step.task == tasks[0] || step.task == cast.process.last();
+        let is_edge = |step: &Step| step.task == tasks[0] || step.task == relevant.process.last();
         let steps = tasks
             .iter()
             .enumerate()
@@ -102,8 +94,8 @@ impl Counterexample {
 }
 
 /// Whether the last of these tasks to touch the requirement left it wrong.
-fn is_wrong_at(cast: &Cast<'_>, tasks: &[NodeId]) -> bool {
-    let mut roles = tasks.iter().rev().map(|&task| cast.roles_of(task));
+fn is_wrong_at(relevant: &TasksWithRoles<'_>, tasks: &[NodeId]) -> bool {
+    let mut roles = tasks.iter().rev().map(|&task| relevant.roles_of(task));
     roles
         .find(|roles| roles.has_any(Roles::GOOD | Roles::BAD))
         .is_some_and(|roles| roles.has_any(Roles::BAD))

@@ -1,4 +1,4 @@
-//! The reference engine: follows every execution and applies the definitions at each step.
+//! The reference engine: follows every execution, with the monitor beside it.
 //!
 //! Executions that reach the same situation have the same futures, so each situation is visited
 //! once. That keeps the search finite, and exact, where there are loops.
@@ -9,70 +9,88 @@ use indexmap::IndexMap;
 use indexmap::map::Entry;
 use rustc_hash::FxBuildHasher;
 
-use super::stepping::{Move, Position};
-use super::trace::{State, Status, judge, opens};
-use super::{Budget, Progress, Refusal, Run};
-use crate::ir::{NodeId, Obligation, Process};
+use super::behaviour::{Behaviour, Move};
+use super::run::Run;
+use super::{Budget, Progress, Refusal};
+use crate::ir::{NodeId, Obligation};
 use crate::limits;
+use crate::monitor::{Instance, Memory, Monitor, Status};
 
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-struct Situation {
-    position: Position,
-    state: State,
-    /// The trigger of the one instance that this line of the search watches.
-    watched: Option<NodeId>,
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Situation<S> {
+    state: S,
+    memory: Memory,
+    /// The one instance that this line of the search watches, with its trigger.
+    watched: Option<(NodeId, Instance)>,
 }
 
 /// A move out of the situation with this index.
 #[derive(Clone, Copy)]
-struct Edge {
+struct Edge<M> {
     from: usize,
-    step: Move,
+    step: M,
 }
 
-pub(super) struct Search<'a> {
-    process: &'a Process,
-    /// In breadth-first order, each with the edge that first reached it.
-    situations: IndexMap<Situation, Option<Edge>, FxBuildHasher>,
+/// In breadth-first order, each with the edge that first reached it.
+type Situations<S, M> = IndexMap<Situation<S>, Option<Edge<M>>, FxBuildHasher>;
+
+pub(super) struct Search<'a, B: Behaviour> {
+    process: &'a B,
+    situations: Situations<B::State, B::Move>,
     /// For each violating trigger, the first edge found that violates its instance.
-    violations: BTreeMap<NodeId, Edge>,
+    violations: BTreeMap<NodeId, Edge<B::Move>>,
 }
 
-impl<'a> Search<'a> {
-    pub fn new(
-        process: &'a Process,
-        obligation: &Obligation,
-        progress: &Progress,
-    ) -> Result<Self, Refusal> {
-        let mut budget = Budget::new(limits::EXHAUSTIVE_WORK, progress);
-        let mut situations = IndexMap::from_iter([(Situation::default(), None)]);
-        let mut violations = BTreeMap::new();
+impl<'a, B: Behaviour> Search<'a, B> {
+    pub fn new(process: &'a B, rule: &Obligation, progress: &Progress) -> Result<Self, Refusal> {
+        let (monitor, mut budget) =
+            (Monitor::new(rule), Budget::new(limits::EXHAUSTIVE_WORK, progress));
+        let first = Situation { state: process.first(), memory: Memory::default(), watched: None };
+        let mut search = Self {
+            process,
+            situations: IndexMap::from_iter([(first, None)]),
+            violations: BTreeMap::new(),
+        };
         let mut from = 0;
-        while let Some((situation, _)) = situations.get_index(from) {
-            let Situation { position, state, watched } = situation.clone();
-            for step in position.moves(process) {
-                budget.spend(8 + position.width())?;
-                let edge = Edge { from, step };
+        while let Some((situation, _)) = search.situations.get_index(from) {
+            let Situation { state, memory, watched } = situation.clone();
+            for step in process.moves(&state) {
+                budget.spend(8 + process.weight(&state))?;
+                let (edge, event) = (Edge { from, step }, process.event(step.task()));
                 let mut next = Situation {
-                    position: position.after(process, step),
-                    state: state.clone(),
+                    state: process.after(&state, step),
+                    memory: memory.clone(),
                     watched,
                 };
-                next.state.run_for(obligation, process, step.task);
+                monitor.remember(&mut next.memory, &event);
                 if watched.is_none() {
-                    visit(&mut situations, next.clone(), edge, &mut budget)?;
-                    next.watched = opens(obligation, process, step.task).then_some(step.task);
+                    search.visit(next.clone(), edge, &mut budget)?;
+                    next.watched = monitor.opens(&event).map(|instance| (step.task(), instance));
                 }
-                let Some(trigger) = next.watched else { continue };
-                match judge(obligation, process, step.task, &next.state) {
-                    Status::InForce => visit(&mut situations, next, edge, &mut budget)?,
-                    Status::Violated => _ = violations.entry(trigger).or_insert(edge),
+                let Some((trigger, instance)) = &mut next.watched else { continue };
+                match monitor.judge(instance, &next.memory, &event) {
+                    Status::InForce => search.visit(next, edge, &mut budget)?,
+                    Status::Violated => _ = search.violations.entry(*trigger).or_insert(edge),
                     Status::Met => {}
                 }
             }
             from += 1;
         }
-        Ok(Self { process, situations, violations })
+        Ok(search)
+    }
+
+    fn visit(
+        &mut self,
+        situation: Situation<B::State>,
+        edge: Edge<B::Move>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Refusal> {
+        if let Entry::Vacant(entry) = self.situations.entry(situation) {
+            // A stored situation costs memory as well as time.
+            budget.spend(64 + self.process.weight(&entry.key().state))?;
+            entry.insert(Some(edge));
+        }
+        Ok(())
     }
 
     pub fn violating_triggers(&self) -> Vec<NodeId> {
@@ -82,30 +100,16 @@ impl<'a> Search<'a> {
     /// An execution that violates an instance of this trigger.
     pub fn run(&self, trigger: NodeId) -> Option<Run> {
         let last = *self.violations.get(&trigger)?;
-        let situation = |edge: &Edge| self.situations.get_index(edge.from);
-        let mut edges: Vec<Edge> =
+        let situation = |edge: &Edge<B::Move>| self.situations.get_index(edge.from);
+        let mut edges: Vec<_> =
             std::iter::successors(Some(last), |edge| *situation(edge)?.1).collect();
         edges.reverse();
         let opened = edges
             .iter()
             .rposition(|edge| situation(edge).is_some_and(|(s, _)| s.watched.is_none()))?;
         let rest =
-            situation(&last)?.0.position.after(self.process, last.step).completion(self.process);
-        let tasks = edges.iter().map(|edge| edge.step.task).chain(rest).collect();
+            self.process.completion(&self.process.after(&situation(&last)?.0.state, last.step));
+        let tasks = edges.iter().map(|edge| edge.step.task()).chain(rest).collect();
         Some(Run { tasks, trigger: opened, complete: true })
     }
-}
-
-fn visit(
-    situations: &mut IndexMap<Situation, Option<Edge>, FxBuildHasher>,
-    situation: Situation,
-    edge: Edge,
-    budget: &mut Budget<'_>,
-) -> Result<(), Refusal> {
-    if let Entry::Vacant(entry) = situations.entry(situation) {
-        // A stored situation costs memory as well as time.
-        budget.spend(64 + entry.key().position.width())?;
-        entry.insert(Some(edge));
-    }
-    Ok(())
 }

@@ -1,7 +1,8 @@
 //! IR to verdicts. No text and no I/O.
 
+pub(crate) mod behaviour;
+mod budget;
 mod cause;
-pub(crate) mod count;
 mod counterexample;
 mod exhaustive;
 pub(crate) mod levels;
@@ -10,21 +11,25 @@ mod properties;
 #[cfg(test)]
 pub(crate) mod random;
 pub(crate) mod roles;
+pub(crate) mod run;
 pub(crate) mod stem;
-pub(crate) mod stepping;
 mod sweep;
-pub(crate) mod trace;
 pub(crate) mod traces;
+pub(crate) mod tree;
+mod verdict;
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
 use crate::ir::{NodeId, Obligation, Process};
+pub(crate) use budget::{Budget, Progress, Refusal};
 pub(crate) use cause::Cause;
-use counterexample::Run;
 pub(crate) use counterexample::{Counterexample, Step};
-use roles::{Cast, Mentions, Roles};
+use roles::{Roles, TasksByLiteral, TasksWithRoles};
+use run::Run;
+pub use verdict::{Outcome, Reason};
+pub(crate) use verdict::{Pass, Verdict, Violation};
 
 /// A way to decide obligations. All engines name the same violating triggers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,60 +73,6 @@ pub(crate) struct Settings {
     pub full_trace: bool,
 }
 
-/// What one process does about one obligation.
-#[derive(Debug)]
-pub(crate) struct Verdict {
-    /// No task triggers the obligation.
-    pub vacuous: bool,
-    pub violation: Option<Box<Violation>>,
-}
-
-#[derive(Debug)]
-pub(crate) struct Violation {
-    /// In source order, each written occurrence once.
-    pub triggers: Vec<NodeId>,
-    /// For the first trigger.
-    pub counterexample: Counterexample,
-}
-
-/// Why there is no answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Refusal {
-    TooLarge,
-    Cancelled,
-}
-
-/// Lets another thread watch a long job, and stop it.
-#[derive(Debug, Default)]
-pub(crate) struct Progress {
-    pub done: AtomicUsize,
-    pub total: AtomicUsize,
-    pub cancelled: AtomicBool,
-}
-
-impl Progress {
-    pub fn go_on(&self) -> Result<(), Refusal> {
-        if self.cancelled.load(Ordering::Relaxed) { Err(Refusal::Cancelled) } else { Ok(()) }
-    }
-}
-
-/// Units of work that a search may still spend.
-pub(crate) struct Budget<'a> {
-    left: u64,
-    progress: &'a Progress,
-}
-
-impl<'a> Budget<'a> {
-    pub fn new(units: u64, progress: &'a Progress) -> Self {
-        Self { left: units, progress }
-    }
-
-    pub fn spend(&mut self, units: usize) -> Result<(), Refusal> {
-        self.left = self.left.checked_sub(units as u64).ok_or(Refusal::TooLarge)?;
-        self.progress.go_on()
-    }
-}
-
 /// Decides each obligation for one process, in parallel, and answers in the order asked.
 pub(crate) fn check(
     process: &Process,
@@ -129,14 +80,14 @@ pub(crate) fn check(
     settings: Settings,
     progress: &Progress,
 ) -> Result<Vec<Verdict>, Refusal> {
-    let mentions = Mentions::new(process, obligations);
+    let by_literal = TasksByLiteral::new(process, obligations);
     let shortcuts = sweep::Shortcuts::new(process);
     let decide = |obligation: &&Obligation| {
         progress.go_on()?;
-        let cast = mentions.cast(obligation);
+        let relevant = by_literal.with_roles_in(obligation);
         let found = match settings.engine {
             Engine::Sweep => {
-                let sweep = sweep::Sweep::new(&cast, &shortcuts);
+                let sweep = sweep::Sweep::new(&relevant, &shortcuts);
                 let triggers = in_source_order(process, sweep.violating_triggers());
                 let run = triggers.first().and_then(|&first| sweep.run(first, settings.full_trace));
                 (triggers, run)
@@ -144,10 +95,11 @@ pub(crate) fn check(
             Engine::Stem => {
                 let triggers = in_source_order(
                     process,
-                    stem::Stems::new(&cast, progress).violating_triggers()?,
+                    stem::Stems::new(&relevant, progress).violating_triggers()?,
                 );
-                let borrowed =
-                    |&first| sweep::Sweep::new(&cast, &shortcuts).run(first, settings.full_trace);
+                let borrowed = |&first| {
+                    sweep::Sweep::new(&relevant, &shortcuts).run(first, settings.full_trace)
+                };
                 let run = triggers.first().and_then(borrowed);
                 (triggers, run)
             }
@@ -159,21 +111,31 @@ pub(crate) fn check(
             }
         };
         progress.done.fetch_add(1, Ordering::Relaxed);
-        Ok(verdict(&cast, found, settings))
+        Ok(verdict(&relevant, found, settings))
     };
     // An exhaustive search may fill its whole budget of memory, so they take turns.
     let batch = if settings.engine == Engine::Exhaustive { usize::MAX } else { 8 };
-    obligations.par_iter().with_min_len(batch).map(decide).collect()
+    let or_stopped = |decided| match decided {
+        Err(Refusal::Cancelled) => Ok(Verdict::Undecided(Reason::Stopped)),
+        decided => decided,
+    };
+    obligations.par_iter().with_min_len(batch).map(decide).map(or_stopped).collect()
 }
 
-fn verdict(cast: &Cast<'_>, found: (Vec<NodeId>, Option<Run>), settings: Settings) -> Verdict {
+fn verdict(
+    relevant: &TasksWithRoles<'_>,
+    found: (Vec<NodeId>, Option<Run>),
+    settings: Settings,
+) -> Verdict {
     let (triggers, run) = found;
-    let violation = (!triggers.is_empty()).then(|| {
-        let run = run.expect("a violating trigger has a run");
-        let counterexample = Counterexample::new(cast, &run, settings.full_trace);
-        Box::new(Violation { triggers, counterexample })
-    });
-    Verdict { vacuous: cast.with(Roles::TRIGGER).next().is_none(), violation }
+    if triggers.is_empty() {
+        return Verdict::Compliant(Pass {
+            vacuous: relevant.with(Roles::TRIGGER).next().is_none(),
+        });
+    }
+    let run = run.expect("a violating trigger has a run");
+    let counterexample = Counterexample::new(relevant, &run, settings.full_trace);
+    Verdict::Violated(Box::new(Violation { triggers, counterexample }))
 }
 
 /// A block that is used twice makes two leaves of one written occurrence.

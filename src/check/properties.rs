@@ -4,12 +4,14 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 
+use super::behaviour::{Behaviour, Count, Walk, count_by_walking};
 use super::random::{ALL_OPERATORS, LOOP_FREE, model, program, seeded};
-use super::stepping::Walk;
-use super::trace::{Status, instances};
-use super::traces::{Bounds, list};
+use super::run::instances;
+use super::traces::list;
+use super::tree::Unrolled;
 use super::*;
 use crate::ir::{Kind, Operator, Program};
+use crate::monitor::Status;
 
 fn verdicts(program: &Program, engine: Engine) -> Vec<Verdict> {
     let obligations: Vec<&Obligation> = program.obligations.iter().collect();
@@ -20,19 +22,19 @@ fn verdicts(program: &Program, engine: Engine) -> Vec<Verdict> {
 fn triggers(verdicts: &[Verdict]) -> Vec<Vec<NodeId>> {
     verdicts
         .iter()
-        .map(|verdict| verdict.violation.as_ref().map_or(vec![], |v| v.triggers.clone()))
+        .map(|verdict| verdict.violation().map_or(vec![], |v| v.triggers.clone()))
         .collect()
 }
 
 pub(super) fn is_execution(process: &Process, run: &[NodeId]) -> bool {
-    let walk = run.iter().try_fold(Walk::new(), |walk, &task| walk.after(process, &[task]));
+    let walk = run.iter().try_fold(Walk::new(process), |walk, &task| walk.after(process, &[task]));
     walk.is_some() && run.last() == Some(&process.last())
 }
 
 fn assert_counterexamples_replay(program: &Program, verdicts: &[Verdict]) {
     let process = &program.processes[0];
     for (obligation, verdict) in program.obligations.iter().zip(verdicts) {
-        let Some(violation) = &verdict.violation else { continue };
+        let Some(violation) = verdict.violation() else { continue };
         let steps = &violation.counterexample.steps;
         let run: Vec<NodeId> = steps.iter().map(|step| step.task).collect();
         assert!(is_execution(process, &run), "{}: {run:?} is no execution", obligation.text);
@@ -84,7 +86,8 @@ fn shuffles(a: &[NodeId], b: &[NodeId]) -> Language {
 }
 
 fn listed(process: &Process, limit: usize) -> Option<Vec<Vec<NodeId>>> {
-    let listing = list(process, &[], Bounds { limit, unroll: 1 }, &Progress::default()).unwrap();
+    let listing =
+        list(&Unrolled { process, repeats: 1 }, &[], limit, &Progress::default()).unwrap();
     let runs = listing.traces.iter().map(|trace| trace.steps.iter().map(|step| step.0).collect());
     (!listing.cut_by_limit && !listing.cut_by_size).then(|| runs.collect())
 }
@@ -122,7 +125,14 @@ proptest! {
         };
         let expected: Vec<_> = program.obligations.iter().map(blamed).collect();
         prop_assert_eq!(triggers(&verdicts(&program, Engine::Exhaustive)), expected);
-        prop_assert_eq!(count::count(process, &Progress::default()), Ok(count::Count::Exactly(runs.len().into())));
+        prop_assert_eq!(process.count(&Progress::default()), Ok(Count::Exactly(runs.len().into())));
+    }
+
+    #[test]
+    fn walking_counts_what_the_formula_does(source in model(ALL_OPERATORS, 6, 0)) {
+        let (program, progress) = (program(&source), Progress::default());
+        let walked = count_by_walking(&program.processes[0], &mut Budget::new(u64::MAX, &progress));
+        prop_assert_eq!(walked, program.processes[0].count(&progress));
     }
 
     #[test]
@@ -152,13 +162,13 @@ proptest! {
         let program = program(&source);
         let obligations: Vec<&Obligation> = program.obligations.iter().collect();
         let cut = check(&program.processes[0], &obligations, Settings::default(), &Progress::default());
-        for (cut, whole) in cut.unwrap().into_iter().zip(verdicts(&program, Engine::Sweep)) {
-            let (Some(cut), Some(whole)) = (cut.violation, whole.violation) else { continue };
-            let story = |example: &Counterexample| {
+        for (cut, whole) in cut.unwrap().iter().zip(&verdicts(&program, Engine::Sweep)) {
+            let (Some(cut), Some(whole)) = (cut.violation(), whole.violation()) else { continue };
+            let roles = |example: &Counterexample| {
                 let steps = example.steps.iter().filter(|step| !step.roles().is_empty());
                 (example.constraint, steps.map(|step| (step.task, step.roles())).collect::<Vec<_>>())
             };
-            prop_assert_eq!(story(&cut.counterexample), story(&whole.counterexample));
+            prop_assert_eq!(roles(&cut.counterexample), roles(&whole.counterexample));
             prop_assert_eq!(cut.counterexample.complete, whole.counterexample.steps.len() <= 200);
         }
     }

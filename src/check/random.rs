@@ -5,9 +5,10 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::ir::Program;
 use crate::lower::{Input, compile};
-use crate::source::Disk;
+use crate::source::NoFiles;
 
 /// A fixed seed unless `PROPTEST_RNG_SEED` is set, and `cases` unless `PROPTEST_CASES` is.
+#[expect(clippy::disallowed_methods, reason = "only tests read the environment")]
 pub(crate) fn seeded(cases: u32) -> Config {
     let config = Config { failure_persistence: None, ..Config::default() };
     let is_set = |name| std::env::var_os(name).is_some();
@@ -23,7 +24,7 @@ pub(crate) fn seeded(cases: u32) -> Config {
 }
 
 pub(crate) fn program(source: &str) -> Program {
-    let compilation = compile(Input::text("random.bpc", source), &Disk);
+    let compilation = compile(Input::text("random.bpc", source), &NoFiles);
     assert!(!compilation.has_errors(), "{source}\n{:?}", compilation.diagnostics);
     compilation.program
 }

@@ -61,12 +61,12 @@ impl BitOr for Roles {
 }
 
 /// The tasks that assert each literal that the obligations care about.
-pub(crate) struct Mentions<'a> {
+pub(crate) struct TasksByLiteral<'a> {
     process: &'a Process,
     tasks: FxHashMap<Literal, Vec<NodeId>>,
 }
 
-impl<'a> Mentions<'a> {
+impl<'a> TasksByLiteral<'a> {
     pub fn new(process: &'a Process, obligations: &[&Obligation]) -> Self {
         let literals = obligations.iter().flat_map(|obligation| parts(obligation));
         let mut tasks: FxHashMap<_, Vec<NodeId>> =
@@ -82,7 +82,7 @@ impl<'a> Mentions<'a> {
     }
 
     /// Takes time for the tasks that have a role, and none for the others.
-    pub fn cast(&self, obligation: &'a Obligation) -> Cast<'a> {
+    pub fn with_roles_in(&self, obligation: &'a Obligation) -> TasksWithRoles<'a> {
         let mut tasks = Vec::new();
         if obligation.trigger.is_none() {
             tasks.push((Process::START, Roles::TRIGGER));
@@ -99,7 +99,7 @@ impl<'a> Mentions<'a> {
             }
             is_same
         });
-        Cast { process: self.process, obligation, tasks }
+        TasksWithRoles { process: self.process, obligation, tasks }
     }
 }
 
@@ -117,14 +117,14 @@ pub(crate) fn parts(obligation: &Obligation) -> impl Iterator<Item = (Literal, R
 }
 
 /// The tasks of one process that have a role in one obligation.
-pub(crate) struct Cast<'a> {
+pub(crate) struct TasksWithRoles<'a> {
     pub process: &'a Process,
     pub obligation: &'a Obligation,
     /// In the order of the tree.
     pub tasks: Vec<(NodeId, Roles)>,
 }
 
-impl Cast<'_> {
+impl TasksWithRoles<'_> {
     pub fn with(&self, role: Roles) -> impl Iterator<Item = NodeId> + Clone {
         self.tasks.iter().filter(move |(_, roles)| roles.has_any(role)).map(|&(task, _)| task)
     }

@@ -2,25 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::stepping::{Move, Position};
-use super::trace::{State, violates};
+use super::behaviour::{Behaviour, Move};
+use super::run::violates;
 use super::{Budget, Progress, Refusal};
-use crate::ir::{Kind, NodeId, Obligation, Operator, Process};
+use crate::ir::{NodeId, Obligation};
 use crate::limits;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Bounds {
-    /// The most traces to list.
-    pub limit: usize,
-    /// The most repeats of a loop each time it is entered.
-    pub unroll: usize,
-}
-
-impl Default for Bounds {
-    fn default() -> Self {
-        Self { limit: 50, unroll: 1 }
-    }
-}
+use crate::monitor::{Event, State};
 
 #[derive(Debug, Default)]
 pub(crate) struct Listing {
@@ -45,24 +32,18 @@ pub(crate) struct Trace {
     pub violates: Vec<usize>,
 }
 
-/// A position, with how often each loop that is under way has repeated.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Place {
-    position: Position,
-    repeats: BTreeMap<NodeId, usize>,
-}
-
 /// The tasks that may come next, last choice first, each with its ways to get there.
-type Choices = Vec<(NodeId, Vec<(usize, Move)>)>;
+type Choices<M> = Vec<(NodeId, Vec<(usize, M)>)>;
 
+/// Lists at most `limit` runs.
 pub(crate) fn list(
-    process: &Process,
+    process: &impl Behaviour,
     obligations: &[&Obligation],
-    bounds: Bounds,
+    limit: usize,
     progress: &Progress,
 ) -> Result<Listing, Refusal> {
     let budget = Budget::new(limits::TRACES_WORK, progress);
-    let mut lister = Lister { process, obligations, bounds, budget, listing: Listing::default() };
+    let mut lister = Lister { process, obligations, limit, budget, listing: Listing::default() };
     match lister.search() {
         Err(Refusal::TooLarge) if !lister.listing.traces.is_empty() => {
             lister.listing.cut_by_size = true
@@ -72,17 +53,17 @@ pub(crate) fn list(
     Ok(lister.listing)
 }
 
-struct Lister<'a> {
-    process: &'a Process,
+struct Lister<'a, B> {
+    process: &'a B,
     obligations: &'a [&'a Obligation],
-    bounds: Bounds,
+    limit: usize,
     budget: Budget<'a>,
     listing: Listing,
 }
 
-impl Lister<'_> {
+impl<B: Behaviour> Lister<'_, B> {
     fn search(&mut self) -> Result<(), Refusal> {
-        let start = vec![Place::default()];
+        let start = vec![self.process.first()];
         let mut stack = vec![(self.choices(&start)?, start)];
         let mut run = Vec::new();
         while let Some((choices, places)) = stack.last_mut() {
@@ -90,8 +71,9 @@ impl Lister<'_> {
                 stack.pop();
                 continue;
             };
-            let mut reached: Vec<Place> =
-                ways.iter().filter_map(|&(from, step)| self.after(&places[from], step)).collect();
+            let allowed = ways.iter().filter(|(_, step)| !step.is_cut());
+            let mut reached: Vec<B::State> =
+                allowed.map(|&(from, step)| self.process.after(&places[from], step)).collect();
             reached.sort_unstable();
             reached.dedup();
             let Some(first) = reached.first() else {
@@ -100,9 +82,9 @@ impl Lister<'_> {
             };
             run.truncate(stack.len() - 1);
             run.push(task);
-            if !first.position.is_final(self.process) {
+            if !self.process.is_final(first) {
                 stack.push((self.choices(&reached)?, reached));
-            } else if self.listing.traces.len() == self.bounds.limit {
+            } else if self.listing.traces.len() == self.limit {
                 self.listing.cut_by_limit = true;
                 break;
             } else {
@@ -113,46 +95,19 @@ impl Lister<'_> {
     }
 
     /// Leaving a loop comes before repeating it, so that short traces are listed first.
-    fn choices(&mut self, places: &[Place]) -> Result<Choices, Refusal> {
-        let mut by_task: BTreeMap<NodeId, Vec<(usize, Move)>> = BTreeMap::new();
+    fn choices(&mut self, places: &[B::State]) -> Result<Choices<B::Move>, Refusal> {
+        let mut by_task: BTreeMap<NodeId, Vec<(usize, B::Move)>> = BTreeMap::new();
         for (from, place) in places.iter().enumerate() {
-            let moves = place.position.moves(self.process);
-            self.budget.spend(2 * moves.len() + place.position.width() + place.repeats.len())?;
+            let moves = self.process.moves(place);
+            self.budget.spend(2 * moves.len() + self.process.weight(place))?;
             moves
                 .into_iter()
-                .for_each(|step| by_task.entry(step.task).or_default().push((from, step)));
+                .for_each(|step| by_task.entry(step.task()).or_default().push((from, step)));
         }
-        let mut choices: Choices = by_task.into_iter().collect();
-        choices.sort_by_key(|(_, ways)| ways.iter().all(|(_, step)| step.repeats));
+        let mut choices: Choices<B::Move> = by_task.into_iter().collect();
+        choices.sort_by_key(|(_, ways)| ways.iter().all(|(_, step)| step.repeats()));
         choices.reverse();
         Ok(choices)
-    }
-
-    /// `None` if the move repeats a loop too often.
-    fn after(&self, place: &Place, step: Move) -> Option<Place> {
-        let process = self.process;
-        let mut repeats = place.repeats.clone();
-        repeats.retain(|&node, _| node == step.advances || !process.contains(step.advances, node));
-        let loops = process
-            .ancestors(step.task)
-            .filter(|&node| process.kind(node) == Kind::Group(Operator::Loop));
-        for node in loops.filter(|_| step.repeats) {
-            let is_in_redo = !process.contains(node + 1, step.task);
-            let is_repeat = match node.cmp(&step.advances) {
-                std::cmp::Ordering::Equal => {
-                    is_in_redo || place.position.has_entered(process, node + 1)
-                }
-                std::cmp::Ordering::Greater => is_in_redo,
-                std::cmp::Ordering::Less => {
-                    is_in_redo && !place.position.has_entered(process, node)
-                }
-            };
-            if is_repeat {
-                let count = repeats.entry(node).or_default();
-                *count = Some(*count + 1).filter(|&count| count <= self.bounds.unroll)?;
-            }
-        }
-        Some(Place { position: place.position.after(process, step), repeats })
     }
 
     fn record(&mut self, run: &[NodeId]) -> Result<(), Refusal> {
@@ -160,7 +115,7 @@ impl Lister<'_> {
         let mut state = State::default();
         let mut steps = Vec::new();
         for &task in run {
-            state.run(self.process, task);
+            state.assert(self.process.event(task).effects());
             self.budget.spend(1 + state.literals().len())?;
             steps.push((task, state.clone()));
         }

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
+use crate::analysis::explain::Focus;
+use crate::analysis::{Request, Selection};
 use crate::check::Engine;
-use crate::report::explain::Focus;
-use crate::report::{Format, Selection};
+use crate::report::Format;
 
 const EXAMPLE: &str = "\
 A file holds a process and its obligations:
@@ -126,8 +127,8 @@ pub(super) struct Levels {
 }
 
 impl Levels {
-    pub fn budget(&self) -> Option<u32> {
-        self.is_asked.then_some(self.budget)
+    pub fn request(&self) -> Request {
+        Request { levels: self.is_asked, budget: Some(self.budget), ..Request::default() }
     }
 }
 

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use super::args::Fmt;
-use super::{Exit, fail, input, print};
+use super::{Exit, complain, fail, input, print};
+use crate::disk::write_atomically;
 use crate::lower::read_alone;
-use crate::report::human::write_diagnostics;
-use crate::source::write_atomically;
+use crate::report::human::DRAWN;
 use crate::syntax::format::format;
 use crate::text::{code, printable};
 
@@ -27,10 +27,7 @@ fn file(path: &Path, only_checks: bool) -> Exit {
     let formatted = match formatted {
         Ok(formatted) => formatted,
         Err(errors) => {
-            _ = write_diagnostics(
-                errors.iter().map(|error| (&*read.sources, error)),
-                &mut anstream::stderr(),
-            );
+            complain(&read.sources, &errors, DRAWN);
             return Exit::BadInput;
         }
     };

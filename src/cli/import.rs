@@ -3,11 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::args::Import;
-use super::{Exit, input, print};
+use super::{Exit, complain, input, print};
 use crate::diagnostic::Diagnostic;
 use crate::import::{self, Pool};
 use crate::lower::read_alone;
-use crate::report::human::write_diagnostics;
 use crate::text::printable;
 
 /// Prints the sound processes, even where others are refused.
@@ -40,12 +39,6 @@ pub(super) fn run(args: &Import) -> Exit {
     diagnostics.sort_by_key(|problem| (!problem.is_error(), problem.span));
     diagnostics.dedup();
     // A modeller mends all faults in one sitting, so far more are drawn than `check` would.
-    let (drawn, rest) = diagnostics.split_at(diagnostics.len().min(crate::limits::SYNTAX_ERRORS));
-    for problems in drawn.chunks(1).chain([rest]) {
-        _ = write_diagnostics(
-            problems.iter().map(|problem| (&*read.sources, problem)),
-            &mut anstream::stderr(),
-        );
-    }
+    complain(&read.sources, &diagnostics, crate::limits::SYNTAX_ERRORS);
     if diagnostics.iter().any(Diagnostic::is_error) { Exit::BadInput } else { printed }
 }

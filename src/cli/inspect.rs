@@ -1,20 +1,23 @@
 //! The commands that show one file from some side: `traces`, `explain` and `ir`.
 
-use std::io::{self, Write};
+use std::io;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 use unicode_normalization::UnicodeNormalization;
 
 use super::args::{DataFormat, Explain, Inspect, Traces};
-use super::{Exit, compile, input, print};
-use crate::check::traces::Bounds;
-use crate::check::{self, Progress, Refusal};
+use super::{Exit, compile, complain, input, print};
+use crate::analysis::executions::{self, Bounds};
+use crate::analysis::explain::Focus;
+use crate::analysis::{Failure, Progress, Selection};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::hints::Hints;
 use crate::ir::{Obligation, Process};
 use crate::lower::Compilation;
-use crate::report::{self, Selection, human, json, tree};
-use crate::waiting::showing;
+use crate::report::markup::Output;
+use crate::report::{self, human, json, tree};
+use crate::terminal::showing;
 
 /// A file that compiled, and what was asked for of it.
 pub(super) struct Subject {
@@ -59,30 +62,34 @@ impl Subject {
 
     /// Errors go to standard error, unless a program waits for JSON.
     pub fn refuse(&self, errors: &[Diagnostic]) -> Exit {
-        let errors = errors.iter().map(|error| (&*self.compilation.sources, error));
+        let sources = &*self.compilation.sources;
         match self.format {
-            DataFormat::Json => _ = print(|out| json::write_errors(errors, out)),
-            DataFormat::Human => _ = human::write_diagnostics(errors, &mut anstream::stderr()),
+            DataFormat::Json => {
+                _ = print(|out| {
+                    json::write_errors(errors.iter().map(|error| (sources, error)), out)
+                })
+            }
+            DataFormat::Human => complain(sources, errors, human::DRAWN),
         }
         Exit::BadInput
     }
 
-    /// Does a job on each process, of which there must be one.
-    pub fn each<T>(
+    /// Those that were asked for, of which there must be one.
+    pub fn some_processes(&self) -> Result<Vec<&Process>, Exit> {
+        let none = || Diagnostic::new(Code::NothingChecked, "the file has no process");
+        Some(self.processes()).filter(|all| !all.is_empty()).ok_or_else(|| self.refuse(&[none()]))
+    }
+
+    /// Does a job on each process.
+    fn each<T>(
         &self,
-        job: impl Fn(&Process) -> Result<T, Refusal>,
-        refused: fn(&Process, Refusal) -> Diagnostic,
+        job: impl Fn(&Process, &Progress) -> Result<T, Failure>,
     ) -> Result<Vec<(&Process, T)>, Exit> {
-        let processes = self.processes();
-        if processes.is_empty() {
-            return Err(
-                self.refuse(&[Diagnostic::new(Code::NothingChecked, "the file has no process")])
-            );
-        }
-        let done = processes.into_iter().map(|process| {
-            match showing(&Progress::default(), || job(process)) {
+        let progress = Progress::default();
+        let done = self.some_processes()?.into_iter().map(|process| {
+            match showing(&progress, || job(process, &progress)) {
                 Ok(result) => Ok((process, result)),
-                Err(why) => Err(self.refuse(&[refused(process, why)])),
+                Err(failure) => Err(self.refuse(&[failure.diagnostic(process)])),
             }
         });
         done.collect()
@@ -92,7 +99,7 @@ impl Subject {
     pub fn show<T>(
         &self,
         results: &[(&Process, T)],
-        as_text: impl Fn(&Process, &T, &mut dyn Write) -> io::Result<()>,
+        as_text: impl Fn(&Process, &T, &mut dyn Output) -> io::Result<()>,
         as_json: impl Fn(&Process, &T) -> Value,
     ) -> Exit {
         print(|out| match self.format {
@@ -113,32 +120,30 @@ impl Subject {
 }
 
 pub(super) fn traces(args: &Traces) -> Result<Exit, Exit> {
-    use report::traces::{count_line, count_to_json, refused, to_json, write};
+    use report::traces::{count_line, count_to_json, to_json, write};
     let subject = Subject::load(&args.inspect)?;
-    let progress = Progress::default();
     if args.count {
-        let counts = subject.each(|process| check::count::count(process, &progress), refused)?;
+        let counts = subject.each(executions::count)?;
         return Ok(subject.show(
             &counts,
-            |process, count, out| writeln!(out, "{}", count_line(process, count)),
+            |process, count, out| say!(out, count_line(process, count)),
             count_to_json,
         ));
     }
     let obligations = subject.obligations();
-    let advice =
-        ["`--limit N` lists more, and `--count` counts them", "`--unroll N` allows N repeats"];
     let bounds = Bounds { limit: args.limit, unroll: args.unroll };
     let listings = subject
-        .each(|process| check::traces::list(process, &obligations, bounds, &progress), refused)?;
+        .each(|process, progress| executions::list(process, &obligations, bounds, progress))?;
     Ok(subject.show(
         &listings,
-        |process, listing, out| write(process, &obligations, listing, advice, out),
+        |process, listing, out| write(process, &obligations, listing, &Hints::COMMAND_LINE, out),
         |process, listing| to_json(process, &obligations, listing),
     ))
 }
 
 pub(super) fn explain(args: &Explain) -> Result<Exit, Exit> {
-    use report::explain::{Focus, explain, json, text};
+    use crate::analysis::explain::explain;
+    use report::explain::{json, text};
     let subject = Subject::load(&args.inspect)?;
     let obligations = subject.obligations();
     let triggers: Vec<String> = args.trigger.iter().map(|name| name.nfc().collect()).collect();
@@ -147,11 +152,8 @@ pub(super) fn explain(args: &Explain) -> Result<Exit, Exit> {
     if !errors.is_empty() {
         return Err(subject.refuse(&errors));
     }
-    let progress = Progress::default();
-    let explained = subject.each(
-        |process| explain(process, &obligations, &focus, &progress),
-        report::explain::refused,
-    )?;
+    let explained =
+        subject.each(|process, progress| explain(process, &obligations, &focus, progress))?;
     let sources = &subject.compilation.sources;
     Ok(subject.show(
         &explained,

@@ -9,22 +9,29 @@ mod render;
 mod repl;
 mod watch;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{ColorChoice, CommandFactory, Parser};
 
-use crate::lower::{Compilation, Input, compile_with_models};
-use crate::source::{Disk, read_limited};
+use crate::diagnostic::Diagnostic;
+use crate::disk::{Disk, read_limited};
+use crate::lower::{Compilation, Input};
+use crate::report::human::write_diagnostics;
+use crate::report::markup::{Output, Style};
+use crate::source::Sources;
+use crate::{analysis, terminal};
 use args::{Cli, Command};
 
+/// From best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
-    Success = 0,
-    Failure = 1,
-    BadInput = 2,
+    Success,
+    Undecided,
+    Failure,
+    BadInput,
 }
 
 /// Runs the command line of this process.
@@ -43,7 +50,7 @@ pub fn main() -> ExitCode {
         Command::Explain(args) => inspect::explain(args),
         Command::Ir(args) => inspect::ir(args),
         Command::Draw(args) => render::draw(args),
-        Command::Report { render, levels } => render::report(render, levels.budget()),
+        Command::Report { render, levels } => render::report(render, levels.request()),
         Command::Import(args) => Ok(import::run(args)),
         Command::Fmt(args) => Ok(fmt::run(args)),
         Command::Lsp { .. } => Ok(if crate::lsp::serve() { Exit::Success } else { Exit::Failure }),
@@ -55,16 +62,18 @@ pub fn main() -> ExitCode {
         }
     };
     let (Ok(exit) | Err(exit)) = exit;
-    ExitCode::from(exit as u8)
+    ExitCode::from(match exit {
+        Exit::Success => 0,
+        Exit::Failure => 1,
+        Exit::BadInput => 2,
+        Exit::Undecided => 3,
+    })
 }
 
-/// Writes to standard output, without colour where none is wanted. A closed pipe is no error.
-fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Exit {
-    // The buffer lies below the stream that strips colour, which writes in small pieces.
-    let choice = anstream::AutoStream::choice(&io::stdout());
-    let buffered: Box<dyn Write> = Box::new(BufWriter::with_capacity(1 << 16, io::stdout().lock()));
-    let mut out = anstream::AutoStream::new(buffered, choice);
-    printed(write(&mut out).and_then(|()| out.flush()))
+/// Writes to standard output, in colour where that is wanted. A closed pipe is no error.
+fn print(write: impl FnOnce(&mut dyn Output) -> io::Result<()>) -> Exit {
+    let mut out = terminal::buffered_stdout();
+    printed(write(&mut *out).and_then(|()| out.flush()))
 }
 
 /// Writes a document, in which nothing may be taken for a colour code.
@@ -83,25 +92,18 @@ fn printed(result: io::Result<()>) -> Exit {
 
 /// Says what went wrong outside any source.
 fn fail(message: &str) -> Exit {
-    use crate::report::style::{BAD, paint};
-    _ = writeln!(
-        anstream::stderr(),
-        "{}: {}",
-        paint(BAD, "error"),
-        crate::text::printable(message)
-    );
+    _ = say!(terminal::stderr(), Style::Bad.on("error"), ": ", message);
     Exit::BadInput
 }
 
-/// Compiles a file with the models that were asked for. A model in its place has no rules.
-fn compile(mut input: Input, scope: &args::Scope) -> Arc<Compilation> {
-    let mut models = scope.model.clone();
-    if let Some(model) = input.path.take_if(|path| crate::import::is_model(path)) {
-        models.insert(0, model);
-        input.bytes = Ok(Vec::new());
-    }
-    let selection = scope.selection();
-    compile_with_models(input, &models, &|name| selection.wants_process(name), &Disk).into()
+/// Draws at most `most` problems on standard error.
+fn complain(sources: &Sources, problems: &[Diagnostic], most: usize) {
+    let problems = problems.iter().map(|problem| (sources, problem));
+    _ = write_diagnostics(problems, most, &mut *terminal::stderr());
+}
+
+fn compile(input: Input, scope: &args::Scope) -> Arc<Compilation> {
+    analysis::compile(input, &scope.model, &scope.selection(), &Disk)
 }
 
 /// A file named on the command line, which may also be a pipe such as `<(make-model)`.

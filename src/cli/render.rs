@@ -5,42 +5,43 @@ use std::path::Path;
 use super::args::{DataFormat, Render};
 use super::inspect::Subject;
 use super::{Exit, fail, print_bytes};
-use crate::check::Progress;
-use crate::diagnostic::Diagnostic;
-use crate::report::{self, Outcome, Report, Request, diagram, html};
-use crate::source::{is_same_file, write_atomically};
+use crate::analysis::{self, Conclusion, Progress, Report, Request};
+use crate::disk::{is_same_file, write_atomically};
+use crate::report::{diagram, html};
+use crate::terminal::showing;
 use crate::text::code;
-use crate::waiting::showing;
 
 pub(super) fn draw(args: &Render) -> Result<Exit, Exit> {
     let subject = Subject::new(&args.file, &args.scope, DataFormat::Human)?;
-    let processes: Vec<_> = subject
-        .each(|_| Ok(()), report::refused)?
-        .into_iter()
-        .map(|(process, ())| process)
-        .collect();
-    let obligations =
-        if args.scope.obligation.is_empty() { Vec::new() } else { subject.obligations() };
-    let svg = showing(&Progress::default(), || {
-        diagram::document(&subject.compilation.sources, &processes, &obligations)
-    });
+    let processes = subject.some_processes()?;
+    let svg = if args.scope.obligation.is_empty() {
+        showing(&Progress::default(), || diagram::of_processes(&processes))
+    } else {
+        let request = Request { whole_runs: diagram::FIGURES, ..Request::default() };
+        diagram::of_findings(checked(&subject, args, request)?.findings())
+    };
     Ok(deliver(&subject, &svg, args.output.as_deref()))
 }
 
-pub(super) fn report(args: &Render, level_budget: Option<u32>) -> Result<Exit, Exit> {
+pub(super) fn report(args: &Render, request: Request) -> Result<Exit, Exit> {
     let subject = Subject::new(&args.file, &args.scope, DataFormat::Human)?;
-    let (request, progress) = (
-        Request { selection: args.scope.selection(), level_budget, ..Request::default() },
-        Progress::default(),
-    );
-    let report =
-        showing(&progress, || Report::new(vec![subject.compilation.clone()], &request, &progress));
-    if report.outcome() == Outcome::Error {
-        return Err(subject.refuse(
-            &report.diagnostics().map(|(_, problem)| problem.clone()).collect::<Vec<Diagnostic>>(),
-        ));
+    let request = Request { whole_runs: html::VIOLATIONS, ..request };
+    let report = checked(&subject, args, request)?;
+    let page = showing(&Progress::default(), || html::page(&report));
+    Ok(deliver(&subject, &page, args.output.as_deref()))
+}
+
+fn checked(subject: &Subject, args: &Render, request: Request) -> Result<Report, Exit> {
+    let (request, progress) =
+        (Request { selection: args.scope.selection(), ..request }, Progress::default());
+    let report = showing(&progress, || {
+        analysis::run(vec![subject.compilation.clone()], &request, &progress)
+    });
+    if report.conclusion() == Conclusion::Error {
+        return Err(subject
+            .refuse(&Vec::from_iter(report.diagnostics().map(|(_, problem)| problem.clone()))));
     }
-    Ok(deliver(&subject, &showing(&progress, || html::page(&report)), args.output.as_deref()))
+    Ok(report)
 }
 
 fn deliver(subject: &Subject, document: &str, output: Option<&Path>) -> Exit {

@@ -10,7 +10,8 @@ use notify::{Event, RecursiveMode, Watcher};
 
 use super::args::{Check, ReportFormat};
 use super::{Exit, check, fail, print};
-use crate::source::{Disk, Files};
+use crate::disk::Disk;
+use crate::source::Files;
 
 /// An editor saves in several steps, so we wait for this much quiet.
 const SETTLE: Duration = Duration::from_millis(60);
@@ -46,8 +47,7 @@ fn watch(args: &Check) -> notify::Result<Exit> {
         let mut is_read = false;
         let exit = print(|out| {
             io::stdout().write_all(if is_screen { b"\x1b[2J\x1b[H" } else { b"" })?;
-            report
-                .write(args.format.into(), out)
+            crate::report::write(&report, args.format.into(), out)
                 .and_then(|()| out.flush())
                 .map(|()| is_read = true)
         });

@@ -8,6 +8,7 @@ use super::tree::Tree;
 use crate::limits::descend;
 use crate::source::SourceFile;
 use crate::syntax::format::format;
+use crate::syntax::keywords::Keyword;
 use crate::syntax::{quoted, spelled};
 
 /// The named processes, after an empty `task` line for each step.
@@ -29,7 +30,7 @@ pub(crate) fn print(processes: &[(String, &Tree)]) -> String {
 
 fn write_tree(tree: &Tree, text: &mut String) {
     match tree {
-        Tree::Skip => *text += "skip",
+        Tree::Skip => *text += Keyword::Skip.text(),
         Tree::Step(step) => *text += &quoted(&step.name),
         Tree::Group(group) => {
             _ = write!(text, "{}(", group.operator.keyword());

@@ -23,7 +23,7 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Decoded {
     Decoded { flaw, ..source::decode(text.into_owned().into_bytes()) }
 }
 
-/// roxmltree refuses a DTD unless told otherwise, so no entity is ever expanded.
+/// roxmltree refuses a DTD unless described otherwise, so no entity is ever expanded.
 pub(super) fn parse(file: &SourceFile) -> Result<Document<'_>, Box<Diagnostic>> {
     let text = &file.text;
     Document::parse(text).map_err(|error| {

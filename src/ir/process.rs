@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Catalog, Literal, Names, Operator, Site, WrittenLiteral};
 use crate::source::Span;
+use crate::syntax::keywords::Keyword;
 
 /// A node's place in pre-order. Its descendants are the ids up to [`Process::end_of`].
 pub(crate) type NodeId = u32;
@@ -164,7 +165,7 @@ impl Process {
     pub fn name_of(&self, id: NodeId) -> &str {
         match self.kind(id) {
             Kind::Task => self.site(id).name.map_or("", |name| self.names().text(name)),
-            Kind::Skip => "skip",
+            Kind::Skip => Keyword::Skip.text(),
             Kind::Group(operator) => operator.keyword(),
         }
     }
@@ -193,6 +194,10 @@ impl Process {
 
     pub fn effects(&self, id: NodeId) -> &[WrittenLiteral] {
         self.catalog.effects_at(self.site(id))
+    }
+
+    pub fn literals(&self, id: NodeId) -> impl Iterator<Item = Literal> {
+        self.effects(id).iter().map(|effect| effect.literal)
     }
 
     /// The effect by which a task asserts `literal`, if it does.

@@ -4,33 +4,16 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::load::{Input, Loaded, Scoped};
+use super::input::Key;
+use super::load::{Loaded, Scoped};
 use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{Ast, Effects, Name, Node, NodeKind, Statement, StatementKind};
 use crate::syntax::outline::Definition;
 
-pub(crate) enum Layer {
-    Source(Input),
-    /// A model's processes, as if by `process … from`.
-    Model {
-        name: String,
-        path: std::path::PathBuf,
-    },
-    /// Removes a definition.
-    Drop(Key),
-}
-
-/// What a statement defines. An obligation without a name goes by its text.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Key {
-    pub kind: Definition,
-    pub name: String,
-}
-
 /// What became of everything that was written.
 #[derive(Debug, Default)]
-pub(crate) struct Ledger {
+pub(crate) struct Replacements {
     pub records: Vec<Record>,
     /// Inline effects that a later layer overrode.
     pub cuts: Vec<Span>,
@@ -79,12 +62,12 @@ impl Key {
 }
 
 /// Takes out of `loaded` whatever a later layer replaces.
-pub(super) fn settle(loaded: &mut Loaded) -> Ledger {
+pub(super) fn settle(loaded: &mut Loaded) -> Replacements {
     let ignored = std::mem::take(&mut loaded.ignored);
     let mut settler = Settler {
         ast: &mut loaded.ast,
         drops: &loaded.drops,
-        ledger: Ledger { ignored, ..Ledger::default() },
+        replacements: Replacements { ignored, ..Replacements::default() },
         layers: FxHashMap::default(),
         meanings: FxHashMap::default(),
         orphans: IndexMap::new(),
@@ -96,15 +79,15 @@ pub(super) fn settle(loaded: &mut Loaded) -> Ledger {
     loaded.statements.reverse();
     loaded.statements.retain(|scoped| settler.stands(scoped));
     loaded.statements.reverse();
-    settler.ledger.records.reverse();
+    settler.replacements.records.reverse();
     settler.adopt_orphans(&mut loaded.statements);
-    settler.ledger
+    settler.replacements
 }
 
 struct Settler<'a> {
     ast: &'a mut Ast,
     drops: &'a [(usize, Key)],
-    ledger: Ledger,
+    replacements: Replacements,
     /// The layers that define or drop each name.
     layers: FxHashMap<(Definition, String), Vec<usize>>,
     /// The last word on a task or block: its layer, and its effects unless it is a block.
@@ -134,7 +117,7 @@ impl Settler<'_> {
         for node in self.ast.nodes_in(statement) {
             self.settle_inline_effects(node, scoped, ended_by.is_none());
         }
-        self.ledger.records.push(Record { key, span: statement.span, layer, ended_by });
+        self.replacements.records.push(Record { key, span: statement.span, layer, ended_by });
         ended_by.is_none()
     }
 
@@ -149,7 +132,7 @@ impl Settler<'_> {
             self.drops.iter().any(|(layer, key)| *layer > owner.layer && key.slot() == slot());
         if is_dropped || self.overrider(symbol, owner.layer, effects).is_some() {
             self.ast.nodes[node].effects = None;
-            self.ledger.cuts.push(effects.span);
+            self.replacements.cuts.push(effects.span);
         } else if !owner_stands {
             let kind = StatementKind::Task { name: Name { symbol, span }, effects };
             let statement = Statement { span: owner.statement.span, doc: None, kind };
@@ -188,7 +171,7 @@ impl Settler<'_> {
                 && (used.contains(&symbol) || symbol.is_keyword())
                 && !given.contains(&symbol)
             {
-                self.ledger
+                self.replacements
                     .kept
                     .entry(orphan.statement.span)
                     .or_default()

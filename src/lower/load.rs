@@ -5,33 +5,13 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::layers::{Key, Layer};
+use super::input::{Input, Key, Layer};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::source::{Decoded, Files, Flaw, SourceFile, Sources, Span, decode, tidy};
+use crate::source::{Decoded, Files, Flaw, NoFiles, SourceFile, Sources, Span, decode, tidy};
 use crate::syntax::ast::{Ast, Statement, StatementKind};
 use crate::syntax::{Names, parse};
 use crate::text::{code, grouped};
-
-/// A file to compile.
-pub(crate) struct Input {
-    /// What messages call it.
-    pub name: String,
-    /// Imports are relative to this, or else to the working folder.
-    pub path: Option<PathBuf>,
-    pub bytes: io::Result<Vec<u8>>,
-}
-
-impl Input {
-    pub fn file(path: &Path, files: &dyn Files) -> Self {
-        Self { name: path.display().to_string(), path: Some(path.into()), bytes: files.read(path) }
-    }
-
-    /// Text that stands for the file at `name`, whether or not there is one.
-    pub fn text(name: &str, text: &str) -> Self {
-        Self { name: name.into(), path: Some(name.into()), bytes: Ok(text.into()) }
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Loaded {
@@ -57,7 +37,7 @@ pub(super) struct Scoped {
     pub layer: usize,
 }
 
-/// A statement that names another file.
+/// A statement that names another file, of rules or a model.
 #[derive(Debug)]
 pub(crate) struct Link {
     pub statement: Span,
@@ -67,7 +47,6 @@ pub(crate) struct Link {
     pub path: PathBuf,
     /// The index of the source that it names; `None` for an import that an earlier one repeats.
     pub source: Option<usize>,
-    pub is_model: bool,
 }
 
 pub(super) fn load(
@@ -95,7 +74,7 @@ pub(super) fn read_alone(
     is_model: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Sources {
-    let mut loader = Loader::new(&crate::source::Disk, diagnostics);
+    let mut loader = Loader::new(&NoFiles, diagnostics);
     loader.source(input, None, is_model);
     loader.loaded.sources
 }
@@ -139,7 +118,6 @@ impl<'a> Loader<'a> {
                     span: model.path_span,
                     path,
                     source,
-                    is_model: true,
                 });
             }
             match &statement.kind {
@@ -151,7 +129,6 @@ impl<'a> Loader<'a> {
                         span: *span,
                         path,
                         source,
-                        is_model: false,
                     });
                 }
                 StatementKind::Process { .. } | StatementKind::Model(_) if import.is_some() => {

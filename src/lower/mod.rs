@@ -1,6 +1,7 @@
 //! Source files to IR: imports, names, limits and warnings.
 
 mod expand;
+mod input;
 pub(crate) mod layers;
 mod load;
 mod measure;
@@ -14,9 +15,10 @@ use std::sync::Arc;
 use crate::diagnostic::Diagnostic;
 use crate::ir::Program;
 use crate::source::{Files, Sources};
-use layers::{Layer, Ledger};
+pub(crate) use input::{Input, Key, Layer};
+use layers::Replacements;
+pub(crate) use load::Link;
 use load::Loaded;
-pub(crate) use load::{Input, Link};
 use scope::Scope;
 
 /// A program, or the errors that stand in its way, with the text that both point into.
@@ -84,11 +86,11 @@ pub(crate) fn read_alone(input: Input, is_model: bool) -> Compilation {
 }
 
 /// Compiles several sources as one, in which each replaces what earlier ones said of a name.
-pub(crate) fn compile_layers(layers: Vec<Layer>, files: &dyn Files) -> (Compilation, Ledger) {
+pub(crate) fn compile_layers(layers: Vec<Layer>, files: &dyn Files) -> (Compilation, Replacements) {
     let mut diagnostics = Vec::new();
     let mut loaded = load::load(layers, files, &mut diagnostics);
-    let ledger = layers::settle(&mut loaded);
-    (lower(loaded, &|_| true, diagnostics), ledger)
+    let replacements = layers::settle(&mut loaded);
+    (lower(loaded, &|_| true, diagnostics), replacements)
 }
 
 fn lower(

@@ -13,7 +13,7 @@ use super::project::Project;
 use super::transport::Fault;
 use super::workspace::Workspace;
 use crate::syntax::format::format;
-use crate::syntax::outline::{Definition, Expected, Role, Section, at_cursor, sections};
+use crate::syntax::outline::{Definition, Expected, Role, Section, at_cursor};
 use crate::syntax::spelled;
 use crate::syntax::tokens::{TokenKind, tokens};
 use crate::text::clip;
@@ -74,7 +74,7 @@ pub(super) fn completion(
     let mut offers: Vec<_> =
         offers.into_iter().map(|(name, kind)| (spelled(&name).into_owned(), kind)).collect();
     if expected == Expected::Path {
-        let paths = crate::source::paths_beginning(
+        let paths = crate::disk::paths_beginning(
             &document.resolve("."),
             text[start..cursor].trim_start_matches('"'),
         );
@@ -149,7 +149,7 @@ pub(super) fn symbols(
             children: None,
         })
     };
-    Ok(Some(sections(&document.file.text).iter().filter_map(symbol).collect::<Vec<_>>().into()))
+    Ok(Some(document.sections().iter().filter_map(symbol).collect::<Vec<_>>().into()))
 }
 
 pub(super) fn formatting(

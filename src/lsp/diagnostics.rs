@@ -10,10 +10,10 @@ use lsp_types::{
 
 use super::document::range_in;
 use super::transport::Fault;
-use super::workspace::{Buffer, Checked, Workspace};
+use super::workspace::{Buffer, Workspace};
+use crate::analysis::{Finding, Report};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::report::Finding;
-use crate::report::story::Story;
+use crate::report::violation::ViolationText;
 use crate::source::Span;
 use crate::text::{code, printable};
 
@@ -67,7 +67,7 @@ impl Publisher {
 
 /// One buffer's check, in the protocol's terms.
 struct View<'a> {
-    checked: &'a Checked,
+    checked: &'a Report,
     /// By source; the buffer's own is first.
     uris: Vec<Uri>,
 }
@@ -75,16 +75,16 @@ struct View<'a> {
 impl<'a> View<'a> {
     fn new(workspace: &Workspace, buffer: &'a Buffer) -> Option<Self> {
         let (checked, own) = (buffer.checked.as_ref()?, &buffer.document.uri);
-        let imported = checked.compilation.sources.files().iter().skip(1);
+        let imported = checked.compilation().sources.files().iter().skip(1);
         let uris = imported.map(|file| workspace.uri_of(file).unwrap_or(own.clone()));
         Some(Self { checked, uris: std::iter::once(own.clone()).chain(uris).collect() })
     }
 
     fn diagnostics(&self) -> Vec<(Uri, lsp_types::Diagnostic)> {
-        let compilation = &self.checked.compilation;
+        let compilation = self.checked.compilation();
         let problems = compilation.diagnostics.iter().take(SENT).cloned();
-        let stories = self.checked.report.findings().filter_map(Finding::story);
-        let violations = stories.flat_map(|story| violations(&story)).take(SENT);
+        let descriptions = self.checked.findings().filter_map(Finding::violation_text);
+        let violations = descriptions.flat_map(|described| violations(&described)).take(SENT);
         let mut found = Vec::new();
         for diagnostic in problems.chain(violations) {
             found.push(self.convert(&diagnostic));
@@ -102,7 +102,7 @@ impl<'a> View<'a> {
 
     /// The path in the buffer that leads to another file's span.
     fn import_of(&self, span: Span) -> Option<Span> {
-        let compilation = &self.checked.compilation;
+        let compilation = self.checked.compilation();
         let importer = |&span: &Span| {
             let source = Some(compilation.sources.index_of(span));
             compilation.links.iter().find(|link| link.source == source).map(|link| link.span)
@@ -111,7 +111,7 @@ impl<'a> View<'a> {
     }
 
     fn locate(&self, span: Span) -> Location {
-        let sources = &self.checked.compilation.sources;
+        let sources = &self.checked.compilation().sources;
         let file = sources.file_of(span);
         Location::new(self.uris[sources.index_of(span)].clone(), range_in(file, file.range(span)))
     }
@@ -151,19 +151,22 @@ impl<'a> View<'a> {
 }
 
 /// One for each trigger. The first has the counterexample, step by step.
-fn violations(story: &Story<'_>) -> Vec<Diagnostic> {
-    let finding = story.finding;
-    let each = story.violation.triggers.iter().take(SENT).enumerate().map(|(index, &trigger)| {
-        let mut diagnostic = Diagnostic::new(Code::Violation, story.sentence(trigger));
-        diagnostic.span = Some(story.place_to_blame(trigger));
-        if index == 0 {
-            diagnostic = diagnostic.note("run", story.run());
-            diagnostic.labels =
-                story.labels(|task| format!("{}: ", code(finding.process.name_of(task))));
-        }
-        diagnostic
-            .label(finding.obligation.span, format!("obligation {}", finding.obligation.heading()))
-    });
+fn violations(described: &ViolationText<'_>) -> Vec<Diagnostic> {
+    let finding = described.finding;
+    let each =
+        described.violation.triggers.iter().take(SENT).enumerate().map(|(index, &trigger)| {
+            let mut diagnostic = Diagnostic::new(Code::Violation, described.sentence(trigger));
+            diagnostic.span = Some(described.place_to_blame(trigger));
+            if index == 0 {
+                diagnostic = diagnostic.note("run", described.run());
+                diagnostic.labels =
+                    described.labels(|task| format!("{}: ", code(finding.process.name_of(task))));
+            }
+            diagnostic.label(
+                finding.obligation.span,
+                format!("obligation {}", finding.obligation.heading()),
+            )
+        });
     each.collect()
 }
 
@@ -178,7 +181,7 @@ pub(super) fn quick_fixes(
     };
     let mut actions = Vec::new();
     for view in workspace.buffers.values().filter_map(|buffer| View::new(workspace, buffer)) {
-        for diagnostic in view.checked.compilation.diagnostics.iter().take(SENT) {
+        for diagnostic in view.checked.compilation().diagnostics.iter().take(SENT) {
             let Some(fix) = &diagnostic.fix else { continue };
             let target = view.locate(fix.span);
             let is_asked =
@@ -186,7 +189,7 @@ pub(super) fn quick_fixes(
             if !is_asked {
                 continue;
             }
-            let old = view.checked.compilation.sources.text(fix.span);
+            let old = view.checked.compilation().sources.text(fix.span);
             let action = CodeActionOrCommand::CodeAction(CodeAction {
                 title: printable(&format!("Replace {} with {}", code(old), code(&fix.replacement)))
                     .into(),

@@ -1,5 +1,6 @@
 //! One text as the protocol sees it: by URI, and in lines and UTF-16 columns.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -7,22 +8,36 @@ use lsp_types::{Location, Position, Uri};
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
 use crate::source::SourceFile;
-use crate::syntax::outline::{Item, Role, outline};
+use crate::syntax::outline::{Item, Role, Section, outline, sections_of};
 
 pub(super) struct Document {
     pub uri: Uri,
     /// `None` for a buffer that was never saved.
     pub path: Option<PathBuf>,
     pub file: SourceFile,
+    /// Each item without its text, and the length of that. One request may read it many times.
+    outline: OnceCell<Vec<(Item<'static>, usize)>>,
 }
 
 impl Document {
     pub fn new(uri: Uri, text: String) -> Self {
-        Self { path: path_of(uri.as_str()), uri, file: SourceFile::alone(text) }
+        Self {
+            path: path_of(uri.as_str()),
+            uri,
+            file: SourceFile::alone(text),
+            outline: OnceCell::new(),
+        }
     }
 
     pub fn items(&self) -> impl Iterator<Item = Item<'_>> {
-        outline(&self.file.text)
+        let text = &self.file.text;
+        let bare = |item: Item<'_>| (item.with_text(""), item.token.text.len());
+        let kept = self.outline.get_or_init(|| outline(text).map(bare).collect());
+        kept.iter().map(|(item, length)| item.with_text(&text[item.token.start..][..*length]))
+    }
+
+    pub fn sections(&self) -> Vec<Section<'_>> {
+        sections_of(&self.file.text, self.items())
     }
 
     /// The word or quoted text that the cursor is in, or just after.

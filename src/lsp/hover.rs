@@ -8,12 +8,14 @@ use super::navigate::Target;
 use super::project::Project;
 use super::transport::Fault;
 use super::workspace::Workspace;
+use crate::analysis::{Finding, names_process};
+use crate::check::Verdict;
 use crate::lower::{Input, compile};
-use crate::report::Finding;
 use crate::report::human::verdict_line;
-use crate::report::style::without_colour;
-use crate::source::Disk;
-use crate::syntax::outline::{Definition, Item, Role, Section, sections};
+use crate::report::violation::ViolationText;
+use crate::source::NoFiles;
+use crate::syntax::keywords::Keyword;
+use crate::syntax::outline::{Definition, Item, Role, Section};
 use crate::text::{clip, code, listed, printable};
 
 /// Verdicts, and lines of a definition, that one hover shows.
@@ -29,8 +31,8 @@ pub(super) fn hover(
     let Some(item) = document.item_at(at.position).filter(|item| item.role != Role::Comment) else {
         return Ok(None);
     };
-    let project = Project::below(workspace, document.clone());
-    let sections = sections(&document.file.text);
+    let project = || Project::below(workspace, document.clone());
+    let sections = document.sections();
     let section = sections.iter().find(|section| section.range().contains(&item.token.start));
     let mut paragraphs =
         match section.filter(|section| section.kind == Some(Definition::Obligation)) {
@@ -38,19 +40,16 @@ pub(super) fn hover(
             None => Vec::new(),
         };
     match Target::of(&item) {
-        Some(target) if target.space == Role::Step => paragraphs.extend(step(&target, &project)),
+        Some(target) if target.space == Role::Step => paragraphs.extend(step(&target, &project())),
         Some(target) if target.space == Role::Atom => {
-            drop(paragraphs.splice(..0, atom(&target, &project)))
+            drop(paragraphs.splice(..0, atom(&target, &project())))
         }
         Some(target) if target.space == Role::Defines(Definition::Process) => {
             let checked = workspace.buffer(&document.uri)?.checked.iter();
-            let findings = checked.flat_map(|checked| checked.report.findings());
-            let own = findings.filter(|finding| {
-                crate::report::names_process(&target.name, &finding.process.name)
-            });
-            paragraphs.extend(
-                own.take(SHOWN).map(|finding| prose(&without_colour(&verdict_line(&finding)))),
-            );
+            let findings = checked.flat_map(|checked| checked.findings());
+            let own = findings.filter(|finding| names_process(&target.name, &finding.process.name));
+            paragraphs
+                .extend(own.take(SHOWN).map(|finding| prose(&verdict_line(&finding).to_string())));
         }
         None if item.role == Role::Operator => {
             paragraphs.extend(operator(item.token.text).map(String::from))
@@ -65,7 +64,7 @@ pub(super) fn hover(
 
 fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>) -> Vec<String> {
     // Compiled alone, the rule can be put in words whatever else is half typed.
-    let alone = compile(Input::text("", &document.file.text[section.range()]), &Disk).program;
+    let alone = compile(Input::text("", &document.file.text[section.range()]), &NoFiles).program;
     let Some(rule) = alone.obligations.first() else { return Vec::new() };
     let words = rule.in_plain_words(&alone.catalog.names);
     let mut paragraphs = vec![fenced(&format!("obligation {}", rule.heading()))];
@@ -85,9 +84,8 @@ fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>)
             };
             file.range(span).start == section.range().start && uri().as_ref() == Some(&document.uri)
         };
-        verdicts.extend(
-            buffer.checked.iter().flat_map(|checked| checked.report.findings()).filter(is_this),
-        );
+        verdicts
+            .extend(buffer.checked.iter().flat_map(|checked| checked.findings()).filter(is_this));
     }
     verdicts.sort_by_key(|finding| !finding.is_violated());
     if verdicts.is_empty() {
@@ -99,13 +97,13 @@ fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>)
 
 fn verdict(finding: Finding<'_>) -> String {
     let process = code(&finding.process.name);
-    match finding.story() {
-        Some(story) => format!(
-            "✗ **violated** {}",
-            prose(&format!("in {process}, by the run {}", story.run()))
-        ),
-        None if finding.verdict.vacuous => format!("✓ **never triggered** in {}", prose(&process)),
-        None => format!("✓ **compliant** in {}", prose(&process)),
+    match finding.verdict {
+        Verdict::Violated(violation) => {
+            let run = ViolationText { finding, violation }.run();
+            format!("✗ **violated** {}", prose(&format!("in {process}, by the run {run}")))
+        }
+        Verdict::Undecided(_) => format!("? **undecided** in {}", prose(&process)),
+        Verdict::Compliant(_) => format!("✓ **{}** in {}", finding.standing(), prose(&process)),
     }
 }
 
@@ -121,7 +119,7 @@ fn step(target: &Target, project: &Project<'_>) -> Vec<String> {
                 format!("task {}", &text[start..closer.map_or(text.len(), |token| token.end())])
             });
         } else if let Some(section) =
-            sections(text).iter().find(|section| section.range().contains(&start))
+            occurrence.document.sections().iter().find(|section| section.range().contains(&start))
         {
             return std::iter::once(fenced(&text[section.range()])).chain(doc(section)).collect();
         }
@@ -160,13 +158,15 @@ fn atom(target: &Target, project: &Project<'_>) -> Vec<String> {
 }
 
 fn operator(keyword: &str) -> Option<&'static str> {
-    Some(match &keyword.to_ascii_lowercase()[..] {
-        "seq" => "Runs each child in turn.",
-        "xor" => "Runs exactly one child.",
-        "and" => "Runs all children, with their steps interleaved in any order.",
-        "or" => "Runs at least one child, interleaved.",
-        "loop" => "Runs the first child, and then the second and the first any number of times.",
-        "skip" => "Does nothing.",
+    Some(match Keyword::spelt(keyword)? {
+        Keyword::Seq => "Runs each child in turn.",
+        Keyword::Xor => "Runs exactly one child.",
+        Keyword::And => "Runs all children, with their steps interleaved in any order.",
+        Keyword::Or => "Runs at least one child, interleaved.",
+        Keyword::Loop => {
+            "Runs the first child, and then the second and the first any number of times."
+        }
+        Keyword::Skip => "Does nothing.",
         _ => return None,
     })
 }

@@ -8,9 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::document::Document;
 use super::workspace::Workspace;
+use crate::disk::Disk;
 use crate::import::Pool;
-use crate::source::{Disk, Files};
-use crate::syntax::outline::{Expected, Role, sections};
+use crate::source::Files;
+use crate::syntax::outline::{Expected, Role};
 
 /// Entries of the workspace's folders that are searched for files that import a document.
 const SEARCHED: usize = 100_000;
@@ -78,7 +79,7 @@ impl<'a> Project<'a> {
 
     fn follow_imports(&mut self) {
         while let Some(document) = self.documents.get(self.imports.len()).cloned() {
-            let sections = sections(&document.file.text);
+            let sections = document.sections();
             let paths = sections
                 .iter()
                 .filter(|section| section.kind.is_none())

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use std::sync::Arc;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use lsp_server::ErrorCode;
 use lsp_types::{
     DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Uri,
@@ -12,18 +11,18 @@ use lsp_types::{
 
 use super::document::{Document, uri_of};
 use super::transport::Fault;
-use crate::check::Progress;
+use crate::analysis::{self, Progress, Report, Request};
 use crate::diagnostic::Code;
+use crate::disk::{Disk, Overlay};
 use crate::lower::{Compilation, Input, compile};
-use crate::report::{Report, Request};
-use crate::source::{Disk, Files, Overlay, SourceFile, decode};
+use crate::source::{Files, SourceFile, decode};
 use crate::syntax::outline::{Definition, sections};
 
 #[derive(Default)]
 pub(super) struct Workspace {
     /// By the text of the URI.
     pub buffers: IndexMap<String, Buffer>,
-    pub folders: Vec<PathBuf>,
+    pub folders: IndexSet<PathBuf>,
     /// Whether the diagnostics that the client has may be out of date.
     pub has_news: bool,
 }
@@ -33,12 +32,7 @@ pub(super) struct Buffer {
     pub version: i32,
     identity: Option<PathBuf>,
     /// `None` from a change until the next check.
-    pub checked: Option<Checked>,
-}
-
-pub(super) struct Checked {
-    pub compilation: Arc<Compilation>,
-    pub report: Report,
+    pub checked: Option<Report>,
 }
 
 impl Workspace {
@@ -96,7 +90,7 @@ impl Workspace {
     fn forget(&mut self, is_stale: impl Fn(&[PathBuf]) -> bool) {
         self.has_news = true;
         for buffer in self.buffers.values_mut() {
-            buffer.checked.take_if(|checked| is_stale(&checked.compilation.paths));
+            buffer.checked.take_if(|checked| is_stale(&checked.compilation().paths));
         }
     }
 
@@ -131,10 +125,8 @@ impl Workspace {
             {
                 compilation = Compilation { program: rest.program, ..compilation };
             }
-            let compilation = Arc::new(compilation);
-            let report =
-                Report::new(vec![compilation.clone()], &Request::default(), &Progress::default());
-            buffer.checked = Some(Checked { compilation, report });
+            let (files, request) = (vec![compilation.into()], Request::default());
+            buffer.checked = Some(analysis::run(files, &request, &Progress::default()));
         }
     }
 

@@ -1,15 +1,19 @@
 //! Says what a change did: what it defined, what looks mistaken, and which verdicts are new.
 
-use std::io::{self, Write};
+use std::io;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::Model;
+use crate::analysis::Finding;
+use crate::check::Outcome;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::lower::layers::{Key, Record};
-use crate::report::style::{FAINT, WARNING, paint};
-use crate::report::{Finding, human, snippet};
+use crate::lower::Key;
+use crate::lower::layers::Record;
+use crate::report::markup::Output;
+use crate::report::markup::Style::{Faint, Warning};
+use crate::report::{human, snippet};
 use crate::syntax::outline::Definition;
 use crate::text::{code, counted, listed};
 
@@ -21,16 +25,16 @@ pub(super) fn describe(key: &Key) -> String {
 }
 
 fn latest(model: &Model) -> impl Iterator<Item = &Record> + Clone {
-    model.definitions().filter(|record| record.layer + 1 == model.recipe.entries.len())
+    model.definitions().filter(|record| record.layer + 1 == model.inputs.entries.len())
 }
 
 /// The statements that the latest entry replaced.
 fn ended(model: &Model) -> impl Iterator<Item = &Record> {
     model
-        .ledger
+        .replacements
         .records
         .iter()
-        .filter(|old| old.ended_by.is_some_and(|layer| layer + 1 == model.recipe.entries.len()))
+        .filter(|old| old.ended_by.is_some_and(|layer| layer + 1 == model.inputs.entries.len()))
 }
 
 /// A clause that names them, if there are any.
@@ -66,7 +70,7 @@ pub(super) fn census(model: &Model) -> String {
 pub(super) fn write(
     old: &Model,
     new: &Model,
-    out: &mut dyn Write,
+    out: &mut dyn Output,
 ) -> io::Result<Option<(String, String)>> {
     write_warnings(old, new, out)?;
     write_lost_effects(old, new, out)?;
@@ -75,9 +79,9 @@ pub(super) fn write(
     let was = |finding: &Finding<'_>| before.get(&identity(finding)).copied();
     let changed: Vec<Finding<'_>> =
         new.report.findings().filter(|finding| was(finding) != Some(finding.standing())).collect();
-    let story = changed.iter().find_map(|finding| finding.story());
-    if let Some(story) = &story {
-        write!(out, "{}", snippet::draw(story.finding.sources, &story.diagnostic()))?;
+    let described = changed.iter().find_map(|finding| finding.violation_text());
+    if let Some(described) = &described {
+        out.print(&snippet::draw(described.finding.sources, &described.diagnostic()))?;
     }
     for finding in changed.iter().take(LISTED) {
         let mut remarks = Vec::new();
@@ -85,13 +89,13 @@ pub(super) fn write(
             remarks.push(format!(" in {}", code(&finding.process.name)));
         }
         remarks.extend(was(finding).map(|was| format!(" ← was {was}")));
-        writeln!(out, "  {}{}", human::verdict_line(finding), paint(FAINT, remarks.concat()))?;
+        say!(out, "  ", human::verdict_line(finding), Faint.on(remarks.concat()))?;
     }
-    let violated = new.report.findings().filter(Finding::is_violated).count();
+    let outcome = new.report.outcome();
     let remark = match changed.len() {
         0 if new.report.findings().next().is_none() => None,
-        0 if violated == 0 => Some("no verdict changed; all compliant".into()),
-        0 => Some(format!("no verdict changed; {violated} violated")),
+        0 if outcome == Outcome::Compliant => Some("no verdict changed; all compliant".into()),
+        0 => Some(format!("no verdict changed; {} {}", new.report.count(outcome), outcome.name())),
         1..=LISTED => None,
         count => Some(format!(
             "and {}; `:check` lists them all",
@@ -99,9 +103,9 @@ pub(super) fn write(
         )),
     };
     if let Some(remark) = remark {
-        writeln!(out, "  {}", paint(FAINT, remark))?;
+        say!(out, "  ", Faint.on(remark))?;
     }
-    Ok(story.map(|story| identity(&story.finding)))
+    Ok(described.map(|described| identity(&described.finding)))
 }
 
 pub(super) fn identity(finding: &Finding<'_>) -> (String, String) {
@@ -109,7 +113,7 @@ pub(super) fn identity(finding: &Finding<'_>) -> (String, String) {
 }
 
 /// A half-built model lacks much, so only what looks like a slip is pointed out, and only once.
-fn write_warnings(old: &Model, new: &Model, out: &mut dyn Write) -> io::Result<()> {
+fn write_warnings(old: &Model, new: &Model, out: &mut dyn Output) -> io::Result<()> {
     let is_slip = |warning: &&Diagnostic| {
         let is_lack = matches!(
             warning.code,
@@ -121,24 +125,28 @@ fn write_warnings(old: &Model, new: &Model, out: &mut dyn Write) -> io::Result<(
         );
         !is_lack || warning.fix.is_some()
     };
-    let told: FxHashSet<&String> = old
-        .compilation
+    let known: FxHashSet<&String> = old
+        .compilation()
         .diagnostics
         .iter()
         .filter(is_slip)
         .map(|warning| &warning.message)
         .collect();
     let fresh = new
-        .compilation
+        .compilation()
         .diagnostics
         .iter()
         .filter(is_slip)
-        .filter(|warning| !told.contains(&warning.message));
-    human::write_diagnostics(fresh.map(|warning| (&*new.compilation.sources, warning)), out)
+        .filter(|warning| !known.contains(&warning.message));
+    human::write_diagnostics(
+        fresh.map(|warning| (&*new.compilation().sources, warning)),
+        human::DRAWN,
+        out,
+    )
 }
 
 /// A dropped block or task is still a step, and an empty one can make a rule hold vacuously.
-fn write_lost_effects(old: &Model, new: &Model, out: &mut dyn Write) -> io::Result<()> {
+fn write_lost_effects(old: &Model, new: &Model, out: &mut dyn Output) -> io::Result<()> {
     let had: FxHashSet<&str> = task_names(old, true).collect();
     let declared: FxHashSet<&str> = new
         .definitions()
@@ -154,11 +162,11 @@ fn write_lost_effects(old: &Model, new: &Model, out: &mut dyn Write) -> io::Resu
         return Ok(());
     }
     let verb = if lost.len() == 1 { "has" } else { "have" };
-    let names = crate::text::printable(&listed(lost.into_iter().map(code), "and")).into_owned();
-    writeln!(
+    let names = listed(lost.into_iter().map(code), "and");
+    say!(
         out,
-        "{}: {names} now {verb} no effects; `:undo` brings them back",
-        paint(WARNING, "note")
+        Warning.on("note"),
+        format!(": {names} now {verb} no effects; `:undo` brings them back")
     )
 }
 

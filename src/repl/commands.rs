@@ -1,25 +1,21 @@
 //! The table of commands, from which dispatch, help, hints and completion all draw.
 
-use std::io::Write;
+use crate::report::markup::Output;
 use std::path::PathBuf;
 
-use super::{Done, Failure, Session, help};
+use super::help::{Topic, write_overview};
+use super::{Done, Failure, Session};
 use crate::text::{code, listed, nearest};
 
 pub(super) struct Command {
-    pub name: &'static str,
-    /// As `:help` shows it; in square brackets if it may be left out.
-    pub argument: &'static str,
-    pub summary: &'static str,
-    /// Lines to type after those of [`help::EXAMPLE`].
-    pub example: &'static str,
-    run: fn(&mut Session, &str, &mut dyn Write) -> Done,
+    pub topic: Topic,
+    run: fn(&mut Session, &str, &mut dyn Output) -> Done,
 }
 
 macro_rules! commands {
     ($($name:literal $argument:literal $summary:literal $example:literal => $run:expr,)*) => {
-        pub(super) const COMMANDS: &[Command] = &[$(
-            Command { name: $name, argument: $argument, summary: $summary, example: $example, run: $run },
+        const COMMANDS: &[Command] = &[$(
+            Command { topic: Topic { name: $name, argument: $argument, summary: $summary, example: $example }, run: $run },
         )*];
     };
 }
@@ -62,20 +58,25 @@ commands! {
     "save!" "[FILE]" "the same, even over a file that holds something else"
         ":save! shop.bpc" => |session, file, out| session.save(file, true, out),
     "help" "[COMMAND]" "show this list, or an example of one command"
-        ":help step" => |_, topic, out| help::write(topic, out),
+        ":help step" => help,
     "quit" "" "leave, as Ctrl-D does"
         ":quit" => quit,
 }
 
-fn quit(session: &mut Session, _: &str, _: &mut dyn Write) -> Done {
+fn quit(session: &mut Session, _: &str, _: &mut dyn Output) -> Done {
     session.has_quit = true;
     Ok(())
 }
 
-impl Command {
-    pub fn usage(&self) -> String {
-        format!(":{} {}", self.name, self.argument).trim_end().into()
+fn help(_: &mut Session, topic: &str, out: &mut dyn Output) -> Done {
+    if topic.is_empty() {
+        return write_overview(&Vec::from_iter(topics()), out);
     }
+    find(split(topic).0)?.topic.write(out)
+}
+
+pub(super) fn topics() -> impl Iterator<Item = &'static Topic> {
+    COMMANDS.iter().map(|command| &command.topic)
 }
 
 /// A command's name without its colon, and its argument.
@@ -85,19 +86,19 @@ pub(super) fn split(line: &str) -> (&str, &str) {
         .map_or((line, ""), |(name, rest)| (name, rest.trim_start()))
 }
 
-pub(super) fn run(session: &mut Session, line: &str, out: &mut dyn Write) -> Done {
+pub(super) fn run(session: &mut Session, line: &str, out: &mut dyn Output) -> Done {
     let (name, argument) = split(line);
     let command = find(name)?;
-    let is_required = command.argument.starts_with(char::is_alphabetic);
+    let is_required = command.topic.argument.starts_with(char::is_alphabetic);
     let problem = match argument {
         "" if is_required => "needs an argument",
-        _ if command.argument.is_empty() && !argument.is_empty() => "takes no argument",
+        _ if command.topic.argument.is_empty() && !argument.is_empty() => "takes no argument",
         _ => return (command.run)(session, argument, out),
     };
-    Err(Failure::new(format!("`:{}` {problem}", command.name)).help(format!(
+    Err(Failure::new(format!("`:{}` {problem}", command.topic.name)).help(format!(
         "`{}` will {}",
-        command.usage(),
-        command.summary
+        command.topic.usage(),
+        command.topic.summary
     )))
 }
 
@@ -109,15 +110,15 @@ pub(super) fn find(typed: &str) -> Done<&'static Command> {
         other => other.to_owned(),
     };
     let begun = || {
-        COMMANDS
-            .iter()
-            .filter(|command| command.name.starts_with(&name) && !command.name.ends_with('!'))
+        COMMANDS.iter().filter(|command| {
+            command.topic.name.starts_with(&name) && !command.topic.name.ends_with('!')
+        })
     };
     let only = begun().next().filter(|_| begun().count() == 1);
-    COMMANDS.iter().find(|command| command.name == name).or(only).ok_or_else(|| {
-        let near = nearest(&name, COMMANDS.iter().map(|command| command.name));
+    COMMANDS.iter().find(|command| command.topic.name == name).or(only).ok_or_else(|| {
+        let near = nearest(&name, topics().map(|topic| topic.name));
         let meant =
-            begun().map(|command| command.name).chain(near.filter(|_| begun().count() == 0));
+            begun().map(|command| command.topic.name).chain(near.filter(|_| begun().count() == 0));
         Failure::new(format!("there is no command {}", code(format!(":{typed}")))).help(
             match listed(meant.map(|name| format!("`:{name}`")), "or") {
                 none if none.is_empty() => "`:help` lists the commands".into(),
@@ -130,7 +131,7 @@ pub(super) fn find(typed: &str) -> Done<&'static Command> {
 /// The command that a word without a colon may stand for.
 pub(super) fn meant_by(word: &str) -> Option<&'static str> {
     let word = if word == "exit" { "quit" } else { word };
-    COMMANDS.iter().map(|command| command.name).find(|&name| name == word)
+    topics().map(|topic| topic.name).find(|&name| name == word)
 }
 
 pub(super) fn path_in(argument: &str) -> PathBuf {

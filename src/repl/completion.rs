@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::commands::{self, COMMANDS};
+use super::commands;
 use super::model::Model;
 use super::{changes, lines};
-use crate::lower::layers::Key;
-use crate::source::paths_beginning;
+use crate::disk::paths_beginning;
+use crate::lower::Key;
+use crate::syntax::keywords::Keyword;
 use crate::syntax::outline::{Definition, Expected, at_cursor};
 use crate::syntax::spelled;
 
@@ -37,9 +38,8 @@ pub(super) fn complete(
 fn in_command(model: &Model, next_tasks: &[String], typed: &str) -> (usize, Vec<String>) {
     let (name, argument) = commands::split(typed);
     let names = || {
-        COMMANDS
-            .iter()
-            .map(|command| command.name)
+        commands::topics()
+            .map(|topic| topic.name)
             .filter(|name| !name.ends_with('!'))
             .map(String::from)
             .collect()
@@ -50,7 +50,7 @@ fn in_command(model: &Model, next_tasks: &[String], typed: &str) -> (usize, Vec<
     let processes = || model.program().processes.iter().map(|process| process.name.clone());
     let obligations = || model.program().obligations.iter().map(|rule| rule.title().into());
     let candidates = match commands::find(name)
-        .map(|command| (command.name, command.argument.trim_matches(['[', ']'])))
+        .map(|command| (command.topic.name, command.topic.argument.trim_matches(['[', ']'])))
     {
         Ok(("drop", _)) => droppable(model).into_iter().map(|key| key.name).collect(),
         Ok((_, "FILE")) => paths(argument),
@@ -77,10 +77,10 @@ fn in_statement(model: &Model, expected: Expected, word: &str) -> Vec<String> {
         [true, false]
             .into_iter()
             .flat_map(|with_effects| changes::task_names(model, with_effects))
-            .filter(|&name| name != "start" && name != "end")
+            .filter(|&name| !is_start_or_end(name))
             .map(|name| spelled(name).into_owned())
             .chain(defined(Definition::Task))
-            .chain(model.compilation.labels.iter().map(|label| spelled(label).into()))
+            .chain(model.compilation().labels.iter().map(|label| spelled(label).into()))
     };
     let mut candidates: Vec<String> = match expected {
         Expected::Step | Expected::Name(Definition::Task | Definition::Block) => {
@@ -112,6 +112,10 @@ fn in_statement(model: &Model, expected: Expected, word: &str) -> Vec<String> {
     candidates
 }
 
+fn is_start_or_end(name: &str) -> bool {
+    [Keyword::Start, Keyword::End].map(Keyword::text).contains(&name)
+}
+
 fn paths(typed: &str) -> Vec<String> {
     match (typed.strip_prefix("~/"), dirs::home_dir()) {
         (Some(rest), Some(home)) => {
@@ -124,7 +128,7 @@ fn paths(typed: &str) -> Vec<String> {
 /// Every definition, and every task that has only inline effects.
 pub(super) fn droppable(model: &Model) -> Vec<Key> {
     let spell = |name: &str| {
-        if matches!(name, "start" | "end") { name.into() } else { spelled(name).into() }
+        if is_start_or_end(name) { name.into() } else { spelled(name).into() }
     };
     let inline = changes::task_names(model, true)
         .map(|name| Key { kind: Definition::Task, name: spell(name) });

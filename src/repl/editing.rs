@@ -10,11 +10,13 @@ use rustyline::hint::{Hint, Hinter, HistoryHinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Context, Helper};
 
-use super::commands::{self, COMMANDS};
+use super::commands;
 use super::model::Model;
 use super::{Session, completion, lines};
-use crate::report::style::{ACCENT, FAINT, GOOD, highlighted, paint};
+use crate::report::highlight::highlighted;
+use crate::report::markup::Style;
 use crate::syntax::tokens::tokens;
+use crate::terminal::coloured;
 use crate::text::printable;
 
 /// Bytes past which a pasted text is not coloured, since each key would colour it all again.
@@ -88,7 +90,7 @@ impl Hinter for Editing {
         let remembered = HistoryHinter::new()
             .hint(text, cursor, context)
             .filter(|rest| printable(rest) == *rest);
-        let usages = COMMANDS.iter().map(|command| command.usage());
+        let usages = commands::topics().map(|topic| topic.usage());
         let forms = [
             "task NAME { EFFECTS }",
             "block NAME = BLOCK",
@@ -116,18 +118,18 @@ impl Highlighter for Editing {
         }
         if lines::is_command(text) && !text.contains('\n') {
             let (command, argument) = text.split_at(text.len() - commands::split(text).1.len());
-            return format!("{}{}", paint(ACCENT, command), printable(argument)).into();
+            return coloured(&markup![Style::Accent.on(command), argument]).into();
         }
         let pair = bracket_pair(text, cursor).filter(|_| self.marks_brackets.get());
-        highlighted(text, pair.as_ref().map_or(&[], |pair| pair)).into()
+        coloured(&highlighted(text, pair.as_ref().map_or(&[], |pair| pair))).into()
     }
 
     fn highlight_prompt<'b, 's: 'b, 'p: 'b>(&'s self, prompt: &'p str, _: bool) -> Cow<'b, str> {
-        paint(GOOD, prompt).into()
+        coloured(&Style::Good.on(prompt)).into()
     }
 
     fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {
-        paint(FAINT, hint).into()
+        coloured(&Style::Faint.on(hint)).into()
     }
 
     fn highlight_char(&self, text: &str, _: usize, kind: CmdKind) -> bool {

@@ -1,31 +1,48 @@
 //! `:help`. A test runs every example in it.
 
-use std::io::Write;
-
 use super::Done;
-use super::commands::{self, COMMANDS};
-use crate::report::style::{ACCENT, STRONG, highlighted, padded, paint};
+use crate::report::highlight::highlighted;
+use crate::report::markup::Output;
+use crate::report::markup::Style::{Accent, Strong};
 
-pub(super) const EXAMPLE: &str = "\
+const EXAMPLE: &str = "\
 task ship { shipped }
 seq(order { ordered }, and(pay { paid }, ship))
 obligation prepaid: forbid shipped when ordered until paid";
 
-pub(super) fn write(topic: &str, out: &mut dyn Write) -> Done {
-    if !topic.is_empty() {
-        let command = commands::find(commands::split(topic).0)?;
-        writeln!(out, "{}  {}\n", paint(ACCENT, command.usage()), command.summary)?;
-        return write_example(command.example, out);
+/// What there is to say of one command.
+pub(super) struct Topic {
+    pub name: &'static str,
+    /// In square brackets if it may be left out.
+    pub argument: &'static str,
+    pub summary: &'static str,
+    /// Lines to type after those of [`EXAMPLE`].
+    pub example: &'static str,
+}
+
+impl Topic {
+    pub fn usage(&self) -> String {
+        format!(":{} {}", self.name, self.argument).trim_end().into()
     }
+
+    pub fn write(&self, out: &mut dyn Output) -> Done {
+        say!(out, Accent.on(self.usage()), "  ", self.summary)?;
+        say!(out)?;
+        write_example(self.example, out)
+    }
+}
+
+pub(super) fn write_overview(topics: &[&Topic], out: &mut dyn Output) -> Done {
     writeln!(
         out,
         "Type any statement of the language. A name that you define again is replaced.\n"
     )?;
     write_example(":replay", out)?;
-    writeln!(out, "\n{}", paint(STRONG, "Commands"))?;
-    let width = COMMANDS.iter().map(|command| command.usage().len()).max().unwrap_or(0);
-    for command in COMMANDS {
-        writeln!(out, "  {}  {}", padded(&paint(ACCENT, command.usage()), width), command.summary)?;
+    say!(out)?;
+    say!(out, Strong.on("Commands"))?;
+    let width = topics.iter().map(|topic| topic.usage().len()).max().unwrap_or(0);
+    for topic in topics {
+        say!(out, "  ", Accent.on(topic.usage()).padded(width), "  ", topic.summary)?;
     }
     writeln!(
         out,
@@ -34,11 +51,11 @@ pub(super) fn write(topic: &str, out: &mut dyn Write) -> Done {
     Ok(writeln!(out, "Tab completes. Ctrl-C drops the line, or stops a long command.")?)
 }
 
-fn write_example(commands: &str, out: &mut dyn Write) -> Done {
-    writeln!(out, "{}", paint(STRONG, "Example"))?;
+fn write_example(commands: &str, out: &mut dyn Output) -> Done {
+    say!(out, Strong.on("Example"))?;
     let statements = EXAMPLE.lines().map(|line| highlighted(line, &[]));
-    for line in statements.chain(commands.lines().map(|line| paint(ACCENT, line))) {
-        writeln!(out, "    {line}")?;
+    for line in statements.chain(commands.lines().map(|line| Accent.on(line))) {
+        say!(out, "    ", line)?;
     }
     Ok(())
 }

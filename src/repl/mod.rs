@@ -13,9 +13,10 @@ mod session;
 mod stepper;
 mod terminal;
 
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead};
 
 use crate::diagnostic::Diagnostic;
+use crate::report::markup::{Markup, Output, Style};
 use crate::source::decode;
 pub(crate) use session::Session;
 pub(crate) use terminal::converse;
@@ -24,7 +25,7 @@ pub(crate) use terminal::converse;
 #[derive(Debug)]
 enum Failure {
     /// What to tell the user, ready to print.
-    Refused(String),
+    Refused(Markup),
     Interrupted,
     Output(io::Error),
 }
@@ -33,15 +34,12 @@ type Done<T = ()> = Result<T, Failure>;
 
 impl Failure {
     fn new(message: impl AsRef<str>) -> Self {
-        use crate::report::style::{BAD, STRONG, paint};
-        Self::Refused(format!("{}: {}\n", paint(BAD, "error"), paint(STRONG, message)))
+        Self::Refused(markup![Style::Bad.on("error"), ": ", Style::Strong.on(message)].end_line())
     }
 
     fn help(self, help: impl AsRef<str>) -> Self {
-        use crate::report::style::{ACCENT, paint};
         let Self::Refused(text) = self else { return self };
-        let help = crate::text::printable(help.as_ref());
-        Self::Refused(format!("{text}  {} {help}\n", paint(ACCENT, "help:")))
+        Self::Refused(markup![text, "  ", Style::Accent.on("help:"), " ", help].end_line())
     }
 }
 
@@ -59,20 +57,19 @@ impl From<io::Error> for Failure {
 }
 
 /// A faint line, which says what a command did.
-fn write_remark(remark: impl AsRef<str>, out: &mut dyn Write) -> Done {
-    use crate::report::style::{FAINT, paint};
-    Ok(writeln!(out, "{}", paint(FAINT, remark))?)
+fn write_remark(remark: impl AsRef<str>, out: &mut dyn Output) -> Done {
+    Ok(say!(out, Style::Faint.on(remark))?)
 }
 
 /// Runs piped input, answering each statement as soon as it is whole.
 pub(crate) fn run_script(
     session: &mut Session,
     mut input: impl BufRead,
-    out: &mut dyn Write,
+    out: &mut dyn Output,
 ) -> io::Result<()> {
     // A file in UTF-16 cannot be cut into lines before it is decoded.
     if matches!(input.fill_buf()?, [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [0, ..] | [_, 0, ..]) {
-        let text = script_text(crate::source::read_limited(input)?)?;
+        let text = script_text(crate::disk::read_limited(input)?)?;
         return run_lines(session, text.split_inclusive('\n').map(|line| Ok(line.into())), out);
     }
     let lines = std::iter::from_fn(|| {
@@ -94,7 +91,7 @@ fn script_text(bytes: Vec<u8>) -> io::Result<String> {
 fn run_lines(
     session: &mut Session,
     lines: impl Iterator<Item = io::Result<String>>,
-    out: &mut dyn Write,
+    out: &mut dyn Output,
 ) -> io::Result<()> {
     let mut gathered = lines::Gathered::default();
     for line in lines {

@@ -5,12 +5,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::check::Progress;
+use crate::analysis::{self, Progress, Report, Request};
+use crate::disk::{Disk, Overlay, is_same_file};
 use crate::ir::Program;
-use crate::lower::layers::{Key, Layer, Ledger, Record};
-use crate::lower::{Compilation, Input, compile_layers};
-use crate::report::{Report, Request};
-use crate::source::{Disk, Files, Overlay, is_same_file};
+use crate::lower::layers::{Record, Replacements};
+use crate::lower::{Compilation, Input, Key, Layer, compile_layers};
+use crate::source::Files;
 
 #[derive(Clone)]
 pub(super) enum Entry {
@@ -21,24 +21,23 @@ pub(super) enum Entry {
 
 /// All that a model is made from.
 #[derive(Clone, Default)]
-pub(super) struct Recipe {
+pub(super) struct Inputs {
     pub entries: Vec<Entry>,
     /// The files as they were when read, so that only `:reload` sees later edits.
     pub snapshot: Overlay,
 }
 
 pub(super) struct Model {
-    pub recipe: Recipe,
-    pub compilation: Arc<Compilation>,
-    pub ledger: Ledger,
+    pub inputs: Inputs,
+    pub replacements: Replacements,
     pub report: Report,
 }
 
-impl Recipe {
+impl Inputs {
     pub fn with(&self, entry: Entry) -> Self {
-        let mut recipe = self.clone();
-        recipe.entries.push(entry);
-        recipe
+        let mut inputs = self.clone();
+        inputs.entries.push(entry);
+        inputs
     }
 
     pub fn files(&self) -> impl Iterator<Item = &Path> {
@@ -54,7 +53,7 @@ impl Recipe {
 }
 
 impl Model {
-    pub fn new(Recipe { entries, snapshot }: Recipe, progress: &Progress) -> Self {
+    pub fn new(Inputs { entries, snapshot }: Inputs, progress: &Progress) -> Self {
         let files = Recorder(RefCell::new(snapshot));
         let layers = entries.iter().map(|entry| match entry {
             Entry::Typed { number, text } => Layer::Source(Input {
@@ -65,24 +64,22 @@ impl Model {
             Entry::File(path) => Layer::Source(Input::file(path, &files)),
             Entry::Drop(key) => Layer::Drop(key.clone()),
         });
-        let (compilation, ledger) = compile_layers(layers.collect(), &files);
-        let compilation = Arc::new(compilation);
-        let report = Report::new(vec![compilation.clone()], &Request::default(), progress);
-        Self {
-            recipe: Recipe { entries, snapshot: files.0.into_inner() },
-            compilation,
-            ledger,
-            report,
-        }
+        let (compilation, replacements) = compile_layers(layers.collect(), &files);
+        let report = analysis::run(vec![compilation.into()], &Request::default(), progress);
+        Self { inputs: Inputs { entries, snapshot: files.0.into_inner() }, replacements, report }
+    }
+
+    pub fn compilation(&self) -> &Arc<Compilation> {
+        self.report.compilation()
     }
 
     pub fn program(&self) -> &Program {
-        &self.compilation.program
+        &self.compilation().program
     }
 
     /// The statements that nothing has replaced.
     pub fn definitions(&self) -> impl Iterator<Item = &Record> + Clone {
-        self.ledger.records.iter().filter(|record| record.ended_by.is_none())
+        self.replacements.records.iter().filter(|record| record.ended_by.is_none())
     }
 }
 

@@ -1,90 +1,101 @@
 //! The commands that ask about the model and leave it as it is.
 
-use std::io::Write;
+use crate::report::markup::Output;
 
 use super::{Done, Failure, Session, changes, save, write_remark};
-use crate::check::Refusal;
-use crate::check::traces::{self, Bounds};
+use crate::analysis::executions::{self, Bounds};
+use crate::analysis::explain::{Focus, explain};
+use crate::analysis::{self, Finding, Report, Request, Selection, unknown};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::hints::Hints;
 use crate::ir::{Obligation, Process};
-use crate::report::explain::{self, Focus};
-use crate::report::style::{STRONG, highlighted, paint};
-use crate::report::{self, Report, Request, Selection, diagram, human, snippet, tree, unknown};
+use crate::report::highlight::highlighted;
+use crate::report::markup::Style;
+use crate::report::{self, diagram, human, snippet, tree};
 use crate::syntax::bare_or_quoted;
 
 /// A screen holds about this many short executions.
 const TRACES: usize = 10;
 
 impl Session {
-    pub(super) fn check(&mut self, name: &str, out: &mut dyn Write) -> Done {
-        let compilation = &self.model.compilation;
-        let request = Request { selection: self.selection(name)?, ..Request::default() };
-        let report = Report::new(vec![compilation.clone()], &request, &self.progress);
-        self.progress.go_on().map_err(|_| Failure::Interrupted)?;
+    pub(super) fn check(&mut self, name: &str, out: &mut dyn Output) -> Done {
+        let report =
+            self.analyse(Request { selection: self.selection(name)?, ..Request::default() })?;
         let is_told = |warning: &Diagnostic| warning.code != Code::Unused || warning.fix.is_some();
         human::write_diagnostics(
             report.diagnostics().filter(|(_, warning)| is_told(warning)),
+            human::DRAWN,
             out,
         )?;
         human::write_findings(&report, out)?;
         if let Some(finding) = report.findings().find(|finding| finding.is_violated()) {
             self.last_violation = Some(changes::identity(&finding));
         }
-        Ok(writeln!(out, "{}", human::conclusion(&report))?)
+        Ok(say!(out, human::conclusion(&report))?)
     }
 
-    pub(super) fn levels(&mut self, budget: &str, out: &mut dyn Write) -> Done {
+    pub(super) fn levels(&mut self, budget: &str, out: &mut dyn Output) -> Done {
         let millions =
             if budget.is_empty() { Ok(crate::limits::LEVEL_BUDGET) } else { budget.parse() };
         let millions = millions
             .map_err(|_| Failure::new("the budget is a whole number of millions of steps"))?;
-        let request = Request {
+        let report = self.analyse(Request {
             selection: self.selection("")?,
-            level_budget: Some(millions),
+            levels: true,
+            budget: Some(millions),
+            full_trace: true,
             ..Request::default()
-        };
-        let report = crate::waiting::showing(&self.progress, || {
-            Report::new(vec![self.model.compilation.clone()], &request, &self.progress)
-        });
-        self.progress.go_on().map_err(|_| Failure::Interrupted)?;
-        let mut text = Vec::new();
-        report::level::write_conflicts(&report, &mut text)?;
+        })?;
+        report::level::write_conflicts(&report, out)?;
         for checked in report.processes() {
-            writeln!(text, "process {}", paint(STRONG, &checked.process.name))?;
-            report::level::write(checked, true, &mut text)?;
-        }
-        Ok(write!(out, "{}", String::from_utf8_lossy(&text).replace("`--budget`", "`:levels N`"))?)
-    }
-
-    pub(super) fn explain(&mut self, name: &str, out: &mut dyn Write) -> Done {
-        let (program, selection) = (self.model.program(), self.selection(name)?);
-        let obligations = selection.obligations(program);
-        let focus = Focus { triggers: &[], limit: Focus::LIMIT };
-        for (_, process) in selection.processes(program) {
-            let explanations = explain::explain(process, &obligations, &focus, &self.progress)
-                .map_err(|why| self.refusal(why, explain::refused(process, why)))?;
-            explain::text::write(&self.model.compilation.sources, process, &explanations, out)?;
+            say!(out, "process ", Style::Strong.on(&checked.process.name))?;
+            report::level::write(checked, &report.request, out)?;
         }
         Ok(())
     }
 
-    pub(super) fn traces(&mut self, argument: &str, out: &mut dyn Write) -> Done {
+    fn analyse(&self, request: Request) -> Done<Report> {
+        let (request, files) =
+            (Request { hints: Hints::REPL, ..request }, vec![self.model.compilation().clone()]);
+        let report = crate::terminal::showing(&self.progress, || {
+            analysis::run(files, &request, &self.progress)
+        });
+        self.progress.go_on().map_or(Err(Failure::Interrupted), |()| Ok(report))
+    }
+
+    pub(super) fn explain(&mut self, name: &str, out: &mut dyn Output) -> Done {
+        let (program, selection) = (self.model.program(), self.selection(name)?);
+        let obligations = selection.obligations(program);
+        let focus = Focus { triggers: &[], limit: Focus::LIMIT };
+        for (_, process) in selection.processes(program) {
+            let explanations = explain(process, &obligations, &focus, &self.progress)
+                .map_err(|why| self.refusal(why))?;
+            report::explain::text::write(
+                &self.model.compilation().sources,
+                process,
+                &explanations,
+                out,
+            )?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn traces(&mut self, argument: &str, out: &mut dyn Output) -> Done {
         let (before, last) = argument.rsplit_once(' ').unwrap_or(("", argument));
         let (name, limit) = last.parse().map_or((argument, TRACES), |limit| (before.trim(), limit));
         let process = &self.model.program().processes[self.process_index(name)?];
         let obligations: Vec<&Obligation> = self.model.program().obligations.iter().collect();
         let listing =
-            traces::list(process, &obligations, Bounds { limit, unroll: 1 }, &self.progress)
-                .map_err(|why| self.refusal(why, report::traces::refused(process, why)))?;
-        let advice = ["`:traces N` lists up to N", "each is repeated at most once here"];
-        Ok(report::traces::write(process, &obligations, &listing, advice, out)?)
+            executions::list(process, &obligations, Bounds { limit, unroll: 1 }, &self.progress)
+                .map_err(|why| self.refusal(why))?;
+        Ok(report::traces::write(process, &obligations, &listing, &Hints::REPL, out)?)
     }
 
-    pub(super) fn tree(&mut self, name: &str, out: &mut dyn Write) -> Done {
+    pub(super) fn tree(&mut self, name: &str, out: &mut dyn Output) -> Done {
         Ok(tree::write_process(&self.model.program().processes[self.process_index(name)?], out)?)
     }
 
-    pub(super) fn draw(&mut self, file: &str, out: &mut dyn Write) -> Done {
+    pub(super) fn draw(&mut self, file: &str, out: &mut dyn Output) -> Done {
         let (path, current) = (
             super::commands::path_in(file),
             &self.model.program().processes[self.process_index("")?],
@@ -100,21 +111,22 @@ impl Session {
         let shown =
             violated.min_by_key(|finding| Some(changes::identity(finding)) != self.last_violation);
         let process = shown.map_or(current, |finding| finding.process);
-        let svg = diagram::document(
-            &self.model.compilation.sources,
-            &[process],
-            shown.map(|finding| finding.obligation).as_slice(),
-        );
-        crate::source::write_atomically(&path, svg.as_bytes())
+        let svg = match shown {
+            Some(cut) => {
+                diagram::of_findings([Finding { verdict: &self.in_full(cut)?, ..cut }].into_iter())
+            }
+            None => diagram::of_processes(&[process]),
+        };
+        crate::disk::write_atomically(&path, svg.as_bytes())
             .map_err(|error| Failure::new(format!("cannot write {name}: {error}")))?;
         let drawn = crate::text::code(&process.name);
         write_remark(format!("drew process {drawn} in {}", path.display()), out)
     }
 
-    pub(super) fn list(&mut self, out: &mut dyn Write) -> Done {
+    pub(super) fn list(&mut self, out: &mut dyn Output) -> Done {
         match save::source_text(&self.model, std::path::Path::new("."), false).replace('\r', "") {
             text if text.is_empty() => write_remark("the model is empty", out)?,
-            text => highlighted(&text, &[]).lines().try_for_each(|line| writeln!(out, "{line}"))?,
+            text => out.print(&highlighted(&text, &[]))?,
         }
         Ok(())
     }
@@ -156,13 +168,14 @@ impl Session {
         }
     }
 
-    pub(super) fn refusal(&self, why: Refusal, mut diagnostic: Diagnostic) -> Failure {
-        diagnostic.help = Some("`:check` decides a model of any size".into());
-        match why {
-            Refusal::Cancelled => Failure::Interrupted,
-            Refusal::TooLarge => {
-                Failure::Refused(snippet::draw(&self.model.compilation.sources, &diagnostic))
-            }
-        }
+    pub(super) fn in_full(&self, finding: Finding<'_>) -> Done<crate::check::Verdict> {
+        analysis::in_full(finding.process, finding.obligation, &self.progress)
+            .ok_or(Failure::Interrupted)
+    }
+
+    fn refusal(&self, why: analysis::Failure) -> Failure {
+        let analysis::Failure::Refused(diagnostic) = why else { return Failure::Interrupted };
+        let diagnostic = diagnostic.help("`:check` decides a model of any size");
+        Failure::Refused(snippet::draw(&self.model.compilation().sources, &diagnostic))
     }
 }

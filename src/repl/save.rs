@@ -1,20 +1,21 @@
 //! Turns a model back into source text, with the user's own layout and comments.
 
+use crate::report::markup::Output;
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::commands::path_in;
-use super::model::{Entry, Model, Recipe};
+use super::model::{Entry, Inputs, Model};
 use super::{Done, Failure, Session, write_remark};
-use crate::lower::{Compilation, Input, compile};
+use crate::disk::{Disk, is_same_file, write_atomically};
+use crate::lower::{Input, compile};
 use crate::report::tree;
-use crate::source::{Disk, Files, Sources, Span, is_same_file, write_atomically};
+use crate::source::{Files, Sources, Span};
 use crate::syntax::quoted;
 use crate::text::code;
 
 impl Session {
-    pub(super) fn save(&mut self, file: &str, overwrites: bool, out: &mut dyn Write) -> Done {
+    pub(super) fn save(&mut self, file: &str, overwrites: bool, out: &mut dyn Output) -> Done {
         let path = if file.is_empty() { self.usual_file()? } else { path_in(file) };
         let name = code(path.display().to_string());
         if !overwrites {
@@ -22,12 +23,12 @@ impl Session {
         }
         let folder =
             Disk.identify(path.parent().filter(|folder| *folder != "").unwrap_or(Path::new(".")));
-        let expected = meaning(&self.model.compilation);
+        let expected = tree::meaning(self.model.program());
         let means_the_same = |text: &String| {
-            let mut files = crate::source::Overlay::default();
+            let mut files = crate::disk::Overlay::default();
             files.insert(&path, text.as_bytes());
             let saved = compile(Input::file(&path, &files), &files);
-            !saved.has_errors() && meaning(&saved) == expected
+            !saved.has_errors() && tree::meaning(&saved.program) == expected
         };
         // An import cannot stay where part of it was replaced, or where its file has changed.
         let mut texts = [false, true]
@@ -41,8 +42,8 @@ impl Session {
             .map_err(|error| Failure::new(format!("cannot write {name}: {error}")))?;
         self.saved.insert(&path, text.as_bytes());
         // The file now holds what was typed, which must not override later edits to it.
-        if self.model.recipe.has_loaded(&path) {
-            self.model = self.build(Recipe::default().with(Entry::File(path.clone())))?.into();
+        if self.model.inputs.has_loaded(&path) {
+            self.model = self.build(Inputs::default().with(Entry::File(path.clone())))?.into();
             self.comments.clear();
         }
         let remark = if is_flat { ", with its imports copied in" } else { "" };
@@ -52,7 +53,7 @@ impl Session {
     }
 
     fn usual_file(&self) -> Done<PathBuf> {
-        let loaded: Vec<&Path> = self.model.recipe.files().collect();
+        let loaded: Vec<&Path> = self.model.inputs.files().collect();
         match (&self.last_saved, &loaded[..]) {
             (Some(path), _) => Ok(path.clone()),
             (None, [only]) => Ok(only.into()),
@@ -64,8 +65,8 @@ impl Session {
         if !path.exists() || path.is_dir() {
             return Ok(());
         }
-        let recipe = &self.model.recipe;
-        let loaded = recipe.snapshot.get(path).filter(|_| recipe.has_loaded(path));
+        let inputs = &self.model.inputs;
+        let loaded = inputs.snapshot.get(path).filter(|_| inputs.has_loaded(path));
         let known: Vec<&[u8]> = loaded.into_iter().chain(self.saved.get(path)).collect();
         let problem = match Disk.read(path) {
             Ok(bytes) if bytes.is_empty() || known.contains(&&bytes[..]) => return Ok(()),
@@ -75,18 +76,6 @@ impl Session {
         Err(Failure::new(format!("{} {problem}", code(path.display().to_string())))
             .help(format!("`:save! {}` overwrites it", path.display())))
     }
-}
-
-/// Equal for two compilations that have the same processes and obligations.
-fn meaning(compilation: &Compilation) -> Vec<u8> {
-    let program = &compilation.program;
-    let mut text = Vec::new();
-    _ = tree::write(
-        &Vec::from_iter(&program.processes),
-        &Vec::from_iter(&program.obligations),
-        &mut text,
-    );
-    text
 }
 
 enum Edit {
@@ -101,26 +90,32 @@ enum Edit {
 
 /// The model as a file in `folder`. If it `is_flat`, imported files stand in place of their imports.
 pub(super) fn source_text(model: &Model, folder: &Path, is_flat: bool) -> String {
-    let (sources, ledger) = (&*model.compilation.sources, &model.ledger);
-    let ended =
-        ledger.records.iter().filter(|record| record.ended_by.is_some()).map(|record| record.span);
-    let mut edits: BTreeMap<Span, Edit> =
-        ended.chain(ledger.ignored.iter().copied()).map(|span| (span, Edit::Remove)).collect();
-    edits.extend(ledger.cuts.iter().map(|&span| (span, Edit::Replace(String::new()))));
-    for (&span, tasks) in &ledger.kept {
+    let (sources, replacements) = (&*model.compilation().sources, &model.replacements);
+    let ended = replacements
+        .records
+        .iter()
+        .filter(|record| record.ended_by.is_some())
+        .map(|record| record.span);
+    let mut edits: BTreeMap<Span, Edit> = ended
+        .chain(replacements.ignored.iter().copied())
+        .map(|span| (span, Edit::Remove))
+        .collect();
+    edits.extend(replacements.cuts.iter().map(|&span| (span, Edit::Replace(String::new()))));
+    for (&span, tasks) in &replacements.kept {
         let lines = tasks.iter().map(|&[name, effects]| {
             format!("task {} {}", sources.text(name), sources.text(effects))
         });
         edits.insert(span, Edit::Supplant(lines.collect::<Vec<_>>().join("\n")));
     }
-    for link in &model.compilation.links {
+    for link in &model.compilation().links {
         let base = sources
             .file_of(link.span)
             .path
             .as_deref()
             .and_then(Path::parent)
             .filter(|base| *base != "");
-        if is_flat && !link.is_model {
+        let is_model = link.source.is_some_and(|index| sources.files()[index].is_model);
+        if is_flat && !is_model {
             edits.insert(link.statement, link.source.map_or(Edit::Remove, Edit::Include));
         } else if !is_same_file(base.unwrap_or(Path::new(".")), folder) {
             let target = Disk.identify(&link.path);
@@ -131,7 +126,8 @@ pub(super) fn source_text(model: &Model, folder: &Path, is_flat: bool) -> String
             );
         }
     }
-    let is_imported = |index| model.compilation.links.iter().any(|link| link.source == Some(index));
+    let is_imported =
+        |index| model.compilation().links.iter().any(|link| link.source == Some(index));
     let roots = (0..sources.files().len()).filter(|&index| !is_imported(index));
     let texts =
         roots.map(|index| edited(sources, index, &edits)).filter(|text| !text.trim().is_empty());

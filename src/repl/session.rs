@@ -6,14 +6,15 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::model::{Entry, Model, Recipe};
+use super::model::{Entry, Inputs, Model};
 use super::stepper::Run;
 use super::{Done, Failure, changes, commands, completion, lines, write_remark};
-use crate::check::Progress;
-use crate::lower::layers::Key;
-use crate::report::style::{FAINT, paint};
-use crate::report::{human, unknown};
-use crate::source::{Overlay, is_same_file};
+use crate::analysis::{Progress, unknown};
+use crate::disk::{Overlay, is_same_file};
+use crate::lower::Key;
+use crate::report::markup::{Markup, Output, Style};
+use crate::report::{human, snippet};
+use crate::syntax::keywords::{Class, Keyword};
 use crate::syntax::outline::{Definition, Role, outline};
 use crate::syntax::{bare_or_quoted, quoted, spelled};
 use crate::text::{code, listed};
@@ -21,8 +22,8 @@ use crate::text::{code, listed};
 pub(crate) struct Session {
     pub(super) model: Rc<Model>,
     /// For `:undo`, oldest first.
-    earlier: Vec<Recipe>,
-    inputs: usize,
+    earlier: Vec<Inputs>,
+    typed_count: usize,
     /// Comments that wait for the statement under them.
     pub(super) comments: String,
     pub(super) run: Option<Run>,
@@ -39,9 +40,9 @@ impl Session {
     pub fn new() -> Self {
         let progress = Arc::<Progress>::default();
         Self {
-            model: Rc::new(Model::new(Recipe::default(), &progress)),
+            model: Rc::new(Model::new(Inputs::default(), &progress)),
             earlier: Vec::new(),
-            inputs: 0,
+            typed_count: 0,
             comments: String::new(),
             run: None,
             last_violation: None,
@@ -53,7 +54,7 @@ impl Session {
     }
 
     /// Loads the files named on the command line, and says whether all were sound.
-    pub fn open(&mut self, paths: &[PathBuf], out: &mut dyn Write) -> io::Result<bool> {
+    pub fn open(&mut self, paths: &[PathBuf], out: &mut dyn Output) -> io::Result<bool> {
         let mut are_sound = true;
         for path in paths {
             are_sound &= self.attempt(out, |session, out| session.load(path, out))?;
@@ -62,8 +63,8 @@ impl Session {
     }
 
     /// Answers one command, or some statements.
-    pub(super) fn enter(&mut self, text: &str, out: &mut dyn Write) -> io::Result<()> {
-        let job = |session: &mut Self, out: &mut dyn Write| match text.trim_end() {
+    pub(super) fn enter(&mut self, text: &str, out: &mut dyn Output) -> io::Result<()> {
+        let job = |session: &mut Self, out: &mut dyn Output| match text.trim_end() {
             "" => Ok(()),
             text if lines::is_command(text) => commands::run(session, text, out),
             text => session.define(text, out),
@@ -73,39 +74,39 @@ impl Session {
 
     fn attempt(
         &mut self,
-        out: &mut dyn Write,
-        job: impl FnOnce(&mut Self, &mut dyn Write) -> Done,
+        out: &mut dyn Output,
+        job: impl FnOnce(&mut Self, &mut dyn Output) -> Done,
     ) -> io::Result<bool> {
         let progress = self.progress.clone();
         let result = job(self, &mut Interruptible { out, progress: &progress });
         match result {
             Ok(()) => return Ok(true),
             Err(Failure::Output(error)) if progress.go_on().is_ok() => return Err(error),
-            Err(Failure::Refused(text)) => write!(out, "{text}")?,
-            Err(_) => writeln!(out, "{}\n{}", anstyle::Reset, paint(FAINT, "interrupted"))?,
+            Err(Failure::Refused(text)) => out.print(&text)?,
+            Err(_) => say!(out, markup![].end_line(), Style::Faint.on("interrupted"))?,
         }
         Ok(false)
     }
 
-    fn define(&mut self, text: &str, out: &mut dyn Write) -> Done {
+    fn define(&mut self, text: &str, out: &mut dyn Output) -> Done {
         let Some(first) = outline(text).find(|item| item.role != Role::Comment) else {
             self.comments += &format!("{text}\n");
             return Ok(());
         };
         self.refuse_lone_task(text)?;
-        let mut recipe = self.model.recipe.clone();
+        let mut inputs = self.model.inputs.clone();
         let mut text = format!("{}{text}", self.comments);
         // Line breaks mean nothing, so a clause may follow an obligation that looked whole.
-        if first.token.is_any(&["when", "until", "pool"])
+        if (first.token.is_of(Class::Clause) || first.token.keyword() == Some(Keyword::Pool))
             && let Some(Entry::Typed { text: before, .. }) =
-                recipe.entries.pop_if(|last| matches!(last, Entry::Typed { .. }))
+                inputs.entries.pop_if(|last| matches!(last, Entry::Typed { .. }))
         {
             text = format!("{before}\n{text}");
         }
-        self.inputs += 1;
-        recipe.entries.push(Entry::Typed { number: self.inputs, text: text.into() });
+        self.typed_count += 1;
+        inputs.entries.push(Entry::Typed { number: self.typed_count, text: text.into() });
         let comments = std::mem::take(&mut self.comments);
-        let changed = self.change(recipe, changes::defined, out);
+        let changed = self.change(inputs, changes::defined, out);
         if matches!(changed, Err(Failure::Refused(_) | Failure::Interrupted)) {
             self.comments = comments;
         }
@@ -139,37 +140,41 @@ impl Session {
     /// Makes a new model current if it is sound, and says what differs.
     pub(super) fn change(
         &mut self,
-        recipe: Recipe,
+        inputs: Inputs,
         heading: impl FnOnce(&Model) -> String,
-        out: &mut dyn Write,
+        out: &mut dyn Output,
     ) -> Done {
-        let model = self.build(recipe)?;
-        self.earlier.push(self.model.recipe.clone());
+        let model = self.build(inputs)?;
+        self.earlier.push(self.model.inputs.clone());
         self.adopt(model, heading, out)
     }
 
-    pub(super) fn build(&self, recipe: Recipe) -> Done<Model> {
-        let model = crate::waiting::showing(&self.progress, || Model::new(recipe, &self.progress));
+    pub(super) fn build(&self, inputs: Inputs) -> Done<Model> {
+        let model = crate::terminal::showing(&self.progress, || Model::new(inputs, &self.progress));
         self.progress.go_on().map_err(|_| Failure::Interrupted)?;
-        let compilation = &model.compilation;
+        let compilation = model.compilation();
         if !compilation.has_errors() {
             return Ok(model);
         }
         let errors = compilation.diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
-        let mut drawn = Vec::new();
-        human::write_diagnostics(errors.map(|error| (&*compilation.sources, error)), &mut drawn)?;
-        Err(Failure::Refused(format!("{}\n", String::from_utf8_lossy(&drawn).trim_end())))
+        let mut errors: Vec<_> =
+            errors.map(|error| snippet::draw(&compilation.sources, error)).collect();
+        let left_out = human::left_out(errors.len().saturating_sub(human::DRAWN), "problem");
+        errors.truncate(human::DRAWN);
+        let drawn =
+            errors.into_iter().fold(Markup::default(), |all, error| all.then(error).end_line());
+        Err(Failure::Refused(drawn.then(left_out).trimmed_end().end_line()))
     }
 
     fn adopt(
         &mut self,
         model: Model,
         heading: impl FnOnce(&Model) -> String,
-        out: &mut dyn Write,
+        out: &mut dyn Output,
     ) -> Done {
         let old = std::mem::replace(&mut self.model, Rc::new(model));
         // A file that is no longer part of the model is not this model's to overwrite.
-        if old.recipe.files().any(|file| !self.model.recipe.has_loaded(file)) {
+        if old.inputs.files().any(|file| !self.model.inputs.has_loaded(file)) {
             (self.saved, self.last_saved) = Default::default();
         }
         let ends_run = self.run.take().is_some_and(|run| !run.is_over());
@@ -181,15 +186,15 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn load(&mut self, path: &Path, out: &mut dyn Write) -> Done {
+    pub(super) fn load(&mut self, path: &Path, out: &mut dyn Output) -> Done {
         if crate::import::is_model(path) {
             let (name, path) = (crate::import::stem(path), quoted(&path.to_string_lossy()));
             return self.define(&format!("process {} from {path}", spelled(&name)), out);
         }
-        let mut recipe = self.model.recipe.clone();
-        if recipe.has_loaded(path) {
-            recipe.snapshot = Overlay::default();
-            recipe
+        let mut inputs = self.model.inputs.clone();
+        if inputs.has_loaded(path) {
+            inputs.snapshot = Overlay::default();
+            inputs
                 .entries
                 .retain(|entry| !matches!(entry, Entry::File(file) if is_same_file(file, path)));
         }
@@ -200,22 +205,22 @@ impl Session {
                 changes::census(model) + &changes::replaced(model)
             )
         };
-        self.change(recipe.with(Entry::File(path.into())), heading, out)
+        self.change(inputs.with(Entry::File(path.into())), heading, out)
     }
 
-    pub(super) fn reload(&mut self, out: &mut dyn Write) -> Done {
-        let paths = &self.model.compilation.paths;
+    pub(super) fn reload(&mut self, out: &mut dyn Output) -> Done {
+        let paths = &self.model.compilation().paths;
         if paths.is_empty() {
             return Err(Failure::new("no file is loaded").help("`:load FILE` loads one"));
         }
         let names =
             listed(paths.iter().map(|path| crate::source::tidy(path).display().to_string()), "and");
-        let recipe = Recipe { entries: self.model.recipe.entries.clone(), ..Recipe::default() };
-        self.change(recipe, |_| format!("reloaded {names}"), out)
+        let inputs = Inputs { entries: self.model.inputs.entries.clone(), ..Inputs::default() };
+        self.change(inputs, |_| format!("reloaded {names}"), out)
     }
 
     /// Takes `NAME`, or `KIND NAME` where several things have that name.
-    pub(super) fn remove(&mut self, argument: &str, out: &mut dyn Write) -> Done {
+    pub(super) fn remove(&mut self, argument: &str, out: &mut dyn Output) -> Done {
         let keys = completion::droppable(&self.model);
         let is_named = |key: &Key, typed: &str| {
             key.name == typed || bare_or_quoted(&key.name) == bare_or_quoted(typed)
@@ -231,7 +236,7 @@ impl Session {
             }
             [key] => {
                 let heading = format!("dropped {}", changes::describe(key));
-                self.change(self.model.recipe.with(Entry::Drop(key.clone())), |_| heading, out)
+                self.change(self.model.inputs.with(Entry::Drop(key.clone())), |_| heading, out)
             }
             ref several => {
                 let choices = several
@@ -243,20 +248,20 @@ impl Session {
         }
     }
 
-    pub(super) fn undo(&mut self, out: &mut dyn Write) -> Done {
-        let recipe = self.earlier.last().ok_or_else(|| Failure::new("there is nothing to undo"))?;
-        let model = self.build(recipe.clone())?;
+    pub(super) fn undo(&mut self, out: &mut dyn Output) -> Done {
+        let inputs = self.earlier.last().ok_or_else(|| Failure::new("there is nothing to undo"))?;
+        let model = self.build(inputs.clone())?;
         self.earlier.pop();
-        let gone = self.model.recipe.files().find(|file| !model.recipe.has_loaded(file));
+        let gone = self.model.inputs.files().find(|file| !model.inputs.has_loaded(file));
         let heading = gone.map_or("undone".into(), |file| {
             format!("undone: {} is no longer loaded", file.display())
         });
         self.adopt(model, |_| heading, out)
     }
 
-    pub(super) fn reset(&mut self, out: &mut dyn Write) -> Done {
+    pub(super) fn reset(&mut self, out: &mut dyn Output) -> Done {
         (self.saved, self.last_saved, self.comments) = Default::default();
-        self.change(Recipe::default(), |_| "the model is empty; `:undo` brings it back".into(), out)
+        self.change(Inputs::default(), |_| "the model is empty; `:undo` brings it back".into(), out)
     }
 
     pub(super) fn clear_interrupt(&self) {
@@ -266,13 +271,25 @@ impl Session {
 
 /// Lets Ctrl-C stop a long listing.
 struct Interruptible<'a> {
-    out: &'a mut dyn Write,
+    out: &'a mut dyn Output,
     progress: &'a Progress,
+}
+
+impl Interruptible<'_> {
+    fn go_on(&self) -> io::Result<()> {
+        self.progress.go_on().map_err(|_| io::Error::other("interrupted"))
+    }
+}
+
+impl Output for Interruptible<'_> {
+    fn print(&mut self, markup: &Markup) -> io::Result<()> {
+        self.go_on().and_then(|()| self.out.print(markup))
+    }
 }
 
 impl Write for Interruptible<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.progress.go_on().map_err(|_| io::Error::other("interrupted"))?;
+        self.go_on()?;
         self.out.write_all(bytes).map(|()| bytes.len())
     }
 

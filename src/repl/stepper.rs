@@ -1,50 +1,53 @@
 //! One execution, a step at a time.
 
-use std::io::Write;
+use crate::report::markup::Output;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
 
 use super::model::Model;
 use super::{Done, Failure, Session, changes, write_remark};
-use crate::check::stepping::Walk;
-use crate::check::trace::{self, State, Status};
-
+use crate::check::behaviour::{Behaviour, Walk};
+use crate::check::run::instances;
 use crate::ir::{NodeId, Obligation, Process};
-use crate::report::style::{ACCENT, BAD, FAINT, GOOD, STRONG, WARNING, paint};
+use crate::monitor::{State, Status};
+use crate::report::markup::Markup;
+use crate::report::markup::Style::{Accent, Bad, Faint, Good, Strong, Warning};
 use crate::report::traces::sorted;
 use crate::syntax::bare_or_quoted;
-use crate::text::{clip, code, grouped, listed, nearest, printable};
+use crate::text::{clip, code, grouped, listed, nearest};
 
 /// Literals, obligations and next tasks that one step shows.
 const SHOWN: usize = 30;
 /// The steps of the longest counterexample that is replayed.
 const REPLAYED: usize = 2_000;
 
+type Place = Walk<<Process as Behaviour>::State>;
+
 pub(super) struct Run {
     model: Rc<Model>,
     process: usize,
     /// From `start` on, each with where it may have led.
-    steps: Vec<(NodeId, Walk)>,
+    steps: Vec<(NodeId, Place)>,
     /// The counterexample that a bare `:step` follows.
     script: Vec<NodeId>,
 }
 
 impl Session {
-    pub(super) fn start_run(&mut self, name: &str, out: &mut dyn Write) -> Done {
+    pub(super) fn start_run(&mut self, name: &str, out: &mut dyn Output) -> Done {
         let run = Run::new(self.model.clone(), self.process_index(name)?);
         let name = code(&run.process().name);
         write_remark(format!("running {name}; `:step TASK` goes on, `:back` returns"), out)?;
         self.run.insert(run).write(out)
     }
 
-    pub(super) fn step(&mut self, task: &str, out: &mut dyn Write) -> Done {
+    pub(super) fn step(&mut self, task: &str, out: &mut dyn Output) -> Done {
         let run = self.current_run()?;
         run.advance(&run.choose(task)?);
         run.write(out)
     }
 
-    pub(super) fn back(&mut self, out: &mut dyn Write) -> Done {
+    pub(super) fn back(&mut self, out: &mut dyn Output) -> Done {
         let run = self.current_run()?;
         if run.steps.len() == 1 {
             return Err(Failure::new("the run is at its start"));
@@ -53,7 +56,7 @@ impl Session {
         run.write(out)
     }
 
-    pub(super) fn replay(&mut self, name: &str, out: &mut dyn Write) -> Done {
+    pub(super) fn replay(&mut self, name: &str, out: &mut dyn Output) -> Done {
         let (model, selection) = (self.model.clone(), self.selection(name)?);
         let (wanted, processes) = (
             selection.obligations(model.program()),
@@ -72,9 +75,8 @@ impl Session {
             .min_by_key(|(_, finding)| Some(changes::identity(finding)) != self.last_violation);
         let none = || Failure::new("there is no counterexample: every execution complies");
         let (index, finding) = last_shown.ok_or_else(none)?;
-        let violation = crate::report::verdict_in_full(finding.process, finding.obligation)
-            .violation
-            .ok_or_else(none)?;
+        let verdict = self.in_full(finding)?;
+        let violation = verdict.violation().ok_or_else(none)?;
         let script: Vec<NodeId> =
             violation.counterexample.steps.iter().map(|step| step.task).collect();
         if script.len() > REPLAYED {
@@ -103,7 +105,8 @@ impl Session {
 
 impl Run {
     fn new(model: Rc<Model>, process: usize) -> Self {
-        let start = Walk::new().after(&model.program().processes[process], &[Process::START]);
+        let tree = &model.program().processes[process];
+        let start = Walk::new(tree).after(tree, &[Process::START]);
         let steps = vec![(Process::START, start.expect("every run begins with `start`"))];
         Self { model, process, steps, script: Vec::new() }
     }
@@ -112,12 +115,12 @@ impl Run {
         &self.model.program().processes[self.process]
     }
 
-    fn last(&self) -> &(NodeId, Walk) {
+    fn last(&self) -> &(NodeId, Place) {
         &self.steps[self.steps.len() - 1]
     }
 
     pub fn is_over(&self) -> bool {
-        self.last().0 == self.process().last()
+        self.last().1.is_final(self.process())
     }
 
     /// The tasks that may come next. Occurrences that look alike are one choice, and the run
@@ -176,18 +179,17 @@ impl Run {
         self.steps.push((tasks[0], walk));
     }
 
-    fn write(&self, out: &mut dyn Write) -> Done {
+    fn write(&self, out: &mut dyn Output) -> Done {
         let process = self.process();
         let tasks: Vec<NodeId> = self.steps.iter().map(|&(task, _)| task).collect();
-        let task = paint(STRONG, clip(&process.spell_with_effects(self.last().0), 300));
-        writeln!(out, "{} {task}", paint(FAINT, format!("step {}:", tasks.len())))?;
+        let task = Strong.on(clip(&process.spell_with_effects(self.last().0), 300));
+        say!(out, Faint.on(format!("step {}:", tasks.len())), " ", task)?;
         let mut state = State::default();
-        tasks.iter().for_each(|&task| state.run(process, task));
+        tasks.iter().for_each(|&task| state.assert(process.literals(task)));
         let names = process.names();
-        let literals = sorted(&state, names)
-            .into_iter()
-            .map(|literal| printable(&names.spell_literal(literal)).into());
-        writeln!(out, "  {} {{{}}}", paint(ACCENT, "state"), first_few(literals).join(", "))?;
+        let literals =
+            sorted(&state, names).into_iter().map(|literal| names.spell_literal(literal).into());
+        say!(out, "  ", Accent.on("state"), " {", Markup::joined(first_few(literals), ", "), "}")?;
         let mut standings: Vec<_> = self
             .model
             .program()
@@ -201,48 +203,42 @@ impl Run {
                 .sort_by_key(|&(status, _)| (status != Status::Violated, status == Status::Met));
         }
         for line in first_few(standings.into_iter().map(|(_, line)| line)) {
-            writeln!(out, "  {line}")?;
+            say!(out, "  ", line)?;
         }
         let numbered = self.next_names().into_iter().enumerate();
         let next = numbered.map(|(index, name)| {
-            format!("{} {}", paint(FAINT, format!("[{}]", index + 1)), printable(&clip(&name, 100)))
+            markup![Faint.on(format!("[{}]", index + 1)), " ", clip(&name, 100)]
         });
         Ok(match (self.is_over(), is_violated) {
             (false, _) => {
-                writeln!(out, "  {}  {}", paint(ACCENT, "next"), first_few(next).join("  "))
+                say!(out, "  ", Accent.on("next"), "  ", Markup::joined(first_few(next), "  "))
             }
-            (true, true) => writeln!(out, "the run is over, and {}", paint(BAD, "does not comply")),
-            (true, false) => writeln!(out, "the run is over, and {}", paint(GOOD, "complies")),
+            (true, true) => say!(out, "the run is over, and ", Bad.on("does not comply")),
+            (true, false) => say!(out, "the run is over, and ", Good.on("complies")),
         }?)
     }
 
     /// `None` until the obligation is triggered. A violation stays in view for the rest of the run.
-    fn standing(&self, obligation: &Obligation, tasks: &[NodeId]) -> Option<(Status, String)> {
-        let instances = trace::instances(obligation, self.process(), tasks);
+    fn standing(&self, obligation: &Obligation, tasks: &[NodeId]) -> Option<(Status, Markup)> {
+        let instances = instances(obligation, self.process(), tasks);
         let first_with = |status| instances.iter().find(|instance| instance.status == status);
         let instance =
             first_with(Status::Violated).or(first_with(Status::InForce)).or(instances.last())?;
         let at = |step: usize| code(self.process().name_of(tasks[step]));
         let (mark, remark) = match instance.status {
             Status::InForce => {
-                (paint(WARNING, "●"), format!("(in force since {})", at(instance.opened)))
+                (Warning.on("●"), format!("(in force since {})", at(instance.opened)))
             }
-            Status::Met => (paint(GOOD, "✓"), format!("(met at {})", at(instance.last))),
-            Status::Violated => (paint(BAD, "✗"), format!("(violated at {})", at(instance.last))),
+            Status::Met => (Good.on("✓"), format!("(met at {})", at(instance.last))),
+            Status::Violated => (Bad.on("✗"), format!("(violated at {})", at(instance.last))),
         };
-        Some((
-            instance.status,
-            format!(
-                "{mark} {} {}",
-                printable(&clip(&obligation.heading(), 300)),
-                paint(FAINT, remark)
-            ),
-        ))
+        let line = markup![mark, " ", clip(&obligation.heading(), 300), " ", Faint.on(remark)];
+        Some((instance.status, line))
     }
 }
 
-fn first_few(mut items: impl ExactSizeIterator<Item = String>) -> Vec<String> {
-    let mut few: Vec<String> = items.by_ref().take(SHOWN).collect();
-    few.extend((items.len() > 0).then(|| format!("… {} more", grouped(items.len()))));
+fn first_few(mut items: impl ExactSizeIterator<Item = Markup>) -> Vec<Markup> {
+    let mut few: Vec<Markup> = items.by_ref().take(SHOWN).collect();
+    few.extend((items.len() > 0).then(|| format!("… {} more", grouped(items.len())).into()));
     few
 }

@@ -1,8 +1,7 @@
 //! The loop at a terminal: prompt, history and Ctrl-C.
 
-use std::io::{self, Write};
+use std::io;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
 
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -10,13 +9,13 @@ use rustyline::{ColorMode, CompletionType, Config, Editor};
 
 use super::editing::Editing;
 use super::{Session, lines};
-use crate::report::style::{STRONG, paint};
+use crate::report::markup::Style;
 
 const HISTORY_ENTRIES: usize = 10_000;
 
 /// Greets the user, loads `paths`, and answers until the user leaves.
 pub(crate) fn converse(session: &mut Session, paths: &[PathBuf]) -> rustyline::Result<()> {
-    let mut out = anstream::stdout();
+    let out = &mut *crate::terminal::stdout();
     let has_colour = anstream::AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never;
     let config = Config::builder()
         .completion_type(CompletionType::List)
@@ -27,14 +26,11 @@ pub(crate) fn converse(session: &mut Session, paths: &[PathBuf]) -> rustyline::R
     // History is a convenience, so no failure to read or write it is an error.
     _ = history.as_ref().map(|file| editor.load_history(file));
     let progress = session.progress.clone();
-    _ = ctrlc::set_handler(move || progress.cancelled.store(true, Ordering::Relaxed));
+    _ = ctrlc::set_handler(move || progress.cancel());
 
-    let title = paint(STRONG, concat!("bpc ", env!("CARGO_PKG_VERSION")));
-    writeln!(
-        out,
-        "{title}. Type a process or an obligation; `:help` shows how, and Ctrl-D leaves."
-    )?;
-    session.open(paths, &mut out)?;
+    let title = Style::Strong.on(concat!("bpc ", env!("CARGO_PKG_VERSION")));
+    say!(out, title, ". Type a process or an obligation; `:help` shows how, and Ctrl-D leaves.")?;
+    session.open(paths, out)?;
     while !session.has_quit {
         editor.set_helper(Some(Editing::new(session)));
         let text = match editor.readline("bpc> ") {
@@ -52,7 +48,7 @@ pub(crate) fn converse(session: &mut Session, paths: &[PathBuf]) -> rustyline::R
         session.clear_interrupt();
         for entry in lines::entries(&text) {
             if !session.has_quit && session.progress.go_on().is_ok() {
-                session.enter(&entry, &mut out)?;
+                session.enter(&entry, out)?;
             }
         }
     }

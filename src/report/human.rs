@@ -1,117 +1,116 @@
 //! The report for a person at a terminal.
 
-use std::io::{self, Write};
+use std::io;
 
+use super::level;
+use super::markup::Style::{Bad, Faint, Good, Strong, Warning};
+use super::markup::{Markup, Output, Style};
 use super::snippet::draw;
-use super::style::{BAD, FAINT, GOOD, STRONG, WARNING, paint};
-use super::{Finding, Outcome, Report, level};
+use crate::analysis::{Conclusion, Finding, Report};
+use crate::check::{Outcome, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Sources;
-use crate::text::{clip, code, counted, grouped, listed, printable};
+use crate::text::{clip, code, counted, grouped, listed};
 
 /// How many errors and warnings, and how many violations, are drawn in full.
-const DRAWN: usize = 10;
+pub(crate) const DRAWN: usize = 10;
 
-pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    write_diagnostics(
-        report.diagnostics().filter(|(_, diagnostic)| diagnostic.code != Code::Conflict),
-        out,
-    )?;
+pub(super) fn write(report: &Report, out: &mut dyn Output) -> io::Result<()> {
+    let problems = report.diagnostics().filter(|(_, diagnostic)| diagnostic.code != Code::Conflict);
+    write_diagnostics(problems, DRAWN, out)?;
     write_findings(report, out)?;
-    writeln!(out, "{}", summary(report))
+    say!(out, summary(report))
 }
 
-/// Errors come first, so that warnings cannot crowd them out.
+/// Draws at most `most`. Errors come first, so that warnings cannot crowd them out.
 pub(crate) fn write_diagnostics<'a>(
     diagnostics: impl Iterator<Item = (&'a Sources, &'a Diagnostic)>,
-    out: &mut dyn Write,
+    most: usize,
+    out: &mut dyn Output,
 ) -> io::Result<()> {
     let mut all: Vec<_> = diagnostics.collect();
     all.sort_by_key(|(_, diagnostic)| !diagnostic.is_error());
-    for (sources, diagnostic) in all.iter().take(DRAWN) {
-        writeln!(out, "{}", draw(sources, diagnostic))?;
+    for (sources, diagnostic) in all.iter().take(most) {
+        say!(out, draw(sources, diagnostic))?;
     }
-    write_left_out(all.len(), "problem", out)
+    out.print(&left_out(all.len().saturating_sub(most), "problem"))
 }
 
-pub(crate) fn write_findings(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let stories = report.findings().filter_map(Finding::story);
-    for story in stories.clone().take(DRAWN) {
-        writeln!(out, "{}", draw(story.finding.sources, &story.diagnostic()))?;
+pub(crate) fn write_findings(report: &Report, out: &mut dyn Output) -> io::Result<()> {
+    let descriptions = report.findings().filter_map(Finding::violation_text);
+    for described in descriptions.clone().take(DRAWN) {
+        say!(out, draw(described.finding.sources, &described.diagnostic()))?;
     }
-    write_left_out(stories.count(), "violation", out)?;
+    out.print(&left_out(descriptions.count().saturating_sub(DRAWN), "violation"))?;
     level::write_conflicts(report, out)?;
     for checked in report.processes() {
-        let name = paint(STRONG, clip(&checked.process.name, 100));
-        writeln!(out, "process {name} {}", paint(FAINT, format!("({})", checked.file_name())))?;
+        let name = Strong.on(clip(&checked.process.name, 100));
+        say!(out, "process ", name, " ", Faint.on(format!("({})", checked.file_name())))?;
         for finding in checked.findings() {
-            writeln!(out, "  {}", verdict_line(&finding))?;
+            say!(out, "  ", verdict_line(&finding))?;
         }
-        level::write(checked, report.full_trace, out)?;
-        writeln!(out)?;
+        level::write(checked, &report.request, out)?;
+        say!(out)?;
     }
     Ok(())
 }
 
-fn write_left_out(count: usize, noun: &str, out: &mut dyn Write) -> io::Result<()> {
-    if count <= DRAWN {
-        return Ok(());
+/// A paragraph on what was not drawn, if anything was not.
+pub(crate) fn left_out(count: usize, noun: &str) -> Markup {
+    if count == 0 {
+        return Markup::default();
     }
-    writeln!(
-        out,
-        "{} left out; `bpc check --format short` lists them all\n",
-        counted(count - DRAWN, &format!("more {noun}"))
-    )
+    let more = counted(count, &format!("more {noun}"));
+    markup![more, " left out; `bpc check --format short` lists them all"].end_line().end_line()
 }
 
-pub(crate) fn verdict_line(finding: &Finding<'_>) -> String {
-    let heading = printable(&clip(&finding.obligation.heading(), 300)).into_owned();
-    match &finding.verdict.violation {
-        Some(violation) => {
+pub(crate) fn verdict_line(finding: &Finding<'_>) -> Markup {
+    let (mark, remark) = match finding.verdict {
+        Verdict::Violated(violation) if finding.obligation.trigger.is_some() => {
             let names = violation.triggers.iter().map(|&task| finding.process.name_of(task));
             let triggers = indexmap::IndexSet::<&str>::from_iter(names).into_iter().map(code);
-            let remark = match finding.obligation.trigger {
-                Some(_) => format!("violated, triggered by {}", listed(triggers, "or")),
-                None => "violated".into(),
-            };
-            format!("{} {heading} {}", paint(BAD, "✗"), paint(FAINT, format!("({remark})")))
+            (Bad.on("✗"), Some(format!("violated, triggered by {}", listed(triggers, "or"))))
         }
-        None if finding.verdict.vacuous => {
-            format!("{} {heading} {}", paint(WARNING, "✓"), paint(FAINT, "(never triggered)"))
+        Verdict::Violated(_) => (Bad.on("✗"), Some("violated".into())),
+        Verdict::Undecided(reason) => {
+            (Warning.on("?"), Some(format!("undecided: {}", reason.name())))
         }
-        None => format!("{} {heading}", paint(GOOD, "✓")),
-    }
+        Verdict::Compliant(pass) if pass.vacuous => {
+            (Warning.on("✓"), Some("never triggered".into()))
+        }
+        Verdict::Compliant(_) => (Good.on("✓"), None),
+    };
+    let remark = remark.map(|remark| markup![" ", Faint.on(format!("({remark})"))]);
+    markup![mark, " ", clip(&finding.obligation.heading(), 300), remark.unwrap_or_default()]
 }
 
-pub(crate) fn summary(report: &Report) -> String {
+pub(crate) fn summary(report: &Report) -> Markup {
     match report.diagnostics().filter(|(_, diagnostic)| !diagnostic.is_error()).count() {
         0 => conclusion(report),
-        warnings => {
-            format!("{}; {}", conclusion(report), paint(WARNING, counted(warnings, "warning")))
-        }
+        warnings => markup![conclusion(report), "; ", Warning.on(counted(warnings, "warning"))],
     }
 }
 
-pub(crate) fn conclusion(report: &Report) -> String {
-    let errors = report.diagnostics().filter(|(_, diagnostic)| diagnostic.is_error()).count();
-    let checks = report.findings().count();
-    let violated = report.findings().filter(Finding::is_violated).count();
-    let processes = report.processes().count();
-    let (what, scope) = match processes {
-        1 => (counted(checks, "obligation"), String::new()),
-        _ => (counted(checks, "check"), format!(" of {}", counted(processes, "process"))),
+pub(crate) fn conclusion(report: &Report) -> Markup {
+    let outcome = match report.conclusion() {
+        Conclusion::Checked(outcome) => outcome,
+        Conclusion::Unchecked => {
+            return markup![Good.on("well formed"), ": no obligation was evaluated"];
+        }
+        Conclusion::Error => {
+            let errors = report.diagnostics().filter(|(_, diagnostic)| diagnostic.is_error());
+            return markup![Bad.on("no verdict"), ": ", counted(errors.count(), "error")];
+        }
     };
-    match report.outcome() {
-        Outcome::Error => format!("{}: {}", paint(BAD, "no verdict"), counted(errors, "error")),
-        Outcome::Unchecked => {
-            format!("{}: no obligation was evaluated", paint(GOOD, "well formed"))
-        }
-        Outcome::Violated => {
-            format!("{}: {} of {what} can fail", paint(BAD, "violated"), grouped(violated))
-        }
-        Outcome::Compliant => {
-            let verb = if processes == 1 { "obeys" } else { "passes" };
-            format!("{}: every execution{scope} {verb} {what}", paint(GOOD, "compliant"))
-        }
-    }
+    let (checks, some) = (report.findings().count(), grouped(report.count(outcome)));
+    let (what, obeys) = match report.processes().count() {
+        1 => (counted(checks, "obligation"), "obeys".into()),
+        many => (counted(checks, "check"), format!("of {} passes", counted(many, "process"))),
+    };
+    let sentence = match outcome {
+        Outcome::Violated => format!("{some} of {what} can fail"),
+        Outcome::Undecided => format!("{some} of {what} could not be decided"),
+        Outcome::Compliant => format!("every execution {obeys} {what}"),
+    };
+    markup![Style::of(outcome).on(outcome.name()), ": ", sentence]
 }

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::{Finding, Outcome, ProcessReport, Report};
-use crate::check::Step;
+use crate::analysis::{Conclusion, Finding, ProcessReport, Report};
 use crate::check::levels::Level;
+use crate::check::{Outcome, Reason, Step};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::ir::{NodeId, Process};
 use crate::source::{Location, Sources};
@@ -55,7 +55,7 @@ impl Write for Inert<'_> {
 
 pub(super) fn write_report(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     write_outcome(
-        report.outcome(),
+        report.conclusion(),
         Each(report.processes().map(process)),
         report.diagnostics(),
         out,
@@ -67,11 +67,11 @@ pub(crate) fn write_errors<'a>(
     diagnostics: impl Iterator<Item = (&'a Sources, &'a Diagnostic)> + Clone,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    write_outcome(Outcome::Error, [(); 0], diagnostics, out)
+    write_outcome(Conclusion::Error, [(); 0], diagnostics, out)
 }
 
 fn write_outcome<'a>(
-    verdict: Outcome,
+    conclusion: Conclusion,
     processes: impl Serialize,
     diagnostics: impl Iterator<Item = (&'a Sources, &'a Diagnostic)> + Clone,
     out: &mut dyn Write,
@@ -79,14 +79,14 @@ fn write_outcome<'a>(
     #[derive(Serialize)]
     struct Json<P, D> {
         version: u32,
-        verdict: Outcome,
+        verdict: &'static str,
         processes: P,
         diagnostics: D,
     }
     write(
         &Json {
             version: VERSION,
-            verdict,
+            verdict: conclusion.name(),
             processes,
             diagnostics: Each(diagnostics.map(diagnostic)),
         },
@@ -132,7 +132,7 @@ fn process(checked: ProcessReport<'_>) -> impl Serialize {
         conflict,
         name: &checked.process.name,
         file: checked.file_name(),
-        verdict: Outcome::of(checked.is_violated()),
+        verdict: checked.outcome(),
         obligations: Each(checked.findings().map(obligation)),
     }
 }
@@ -144,6 +144,8 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         text: &'a str,
         location: Location<'a>,
         verdict: Outcome,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<&'static str>,
         vacuous: bool,
         triggers: T,
         counterexample: Option<Counterexample<S>>,
@@ -155,14 +157,15 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         steps: S,
     }
     let Finding { sources, process, obligation, verdict } = finding;
-    let violation = verdict.violation.as_deref();
+    let violation = verdict.violation();
     let triggers = violation.into_iter().flat_map(|violation| &violation.triggers);
     Json {
         name: obligation.name.as_deref(),
         text: &obligation.text,
         location: sources.locate(obligation.span),
-        verdict: Outcome::of(finding.is_violated()),
-        vacuous: verdict.vacuous,
+        verdict: verdict.outcome(),
+        reason: verdict.reason().map(Reason::name),
+        vacuous: verdict.is_vacuous(),
         triggers: Each(triggers.map(move |&trigger| Task::new(sources, process, trigger))),
         counterexample: violation.map(|violation| Counterexample {
             constraint: violation.counterexample.constraint.name(),

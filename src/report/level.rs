@@ -1,52 +1,20 @@
 //! A process's level of compliance, in words.
 
-use std::io::{self, Write};
+use std::io;
 
-use super::ProcessReport;
+use super::human::DRAWN;
+use super::markup::{Markup, Output, Style};
 use super::snippet::{draw, wrapped};
-use super::style::{ACCENT, BAD, GOOD, WARNING, paint};
+use crate::analysis::{ProcessReport, Report, Request, together};
 use crate::check::levels::Level;
-use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::{NodeId, Obligation, Process};
+use crate::diagnostic::Code;
+use crate::hints::Hints;
+use crate::ir::NodeId;
 use crate::limits;
-use crate::text::{clip, code, counted, listed, printable};
-
-/// The diagnostic on the obligations that no run obeys together.
-pub(super) fn conflict(
-    process: &Process,
-    obligations: &[&Obligation],
-    level: &Level,
-) -> Option<Diagnostic> {
-    let Level::None { conflict, is_minimal } = level else { return None };
-    let rules: Vec<&Obligation> = conflict.iter().map(|&index| obligations[index]).collect();
-    let diagnostic = Diagnostic::new(
-        Code::Conflict,
-        format!("no run of {} obeys {}", code(&process.name), together(&rules)),
-    );
-    let (label, help) = match rules.len() {
-        1 => {
-            ("every run violates this", "closing paths cannot help; change the process or the rule")
-        }
-        _ if *is_minimal => (
-            "part of the conflict",
-            "each is needed for the conflict; change the process, or one of these rules",
-        ),
-        _ => (
-            "part of the conflict",
-            "the budget ran out before each was shown to be needed; `--budget` raises it",
-        ),
-    };
-    let diagnostic = diagnostic.at(rules.first()?.span, label).help(help);
-    Some(rules[1..].iter().fold(diagnostic, |all, rule| all.label(rule.span, label)))
-}
-
-fn together(rules: &[&Obligation]) -> String {
-    listed(rules.iter().map(|rule| code(rule.title())), "and")
-        + if rules.len() > 1 { " together" } else { "" }
-}
+use crate::text::{clip, code, counted};
 
 /// What the level means for this process.
-pub(super) fn meaning(checked: ProcessReport<'_>, level: &Level) -> String {
+pub(super) fn meaning(checked: ProcessReport<'_>, level: &Level, hints: &Hints) -> String {
     match level {
         Level::Full => "every run obeys all obligations".into(),
         Level::Partial(_) => "some runs obey all obligations".into(),
@@ -54,67 +22,59 @@ pub(super) fn meaning(checked: ProcessReport<'_>, level: &Level) -> String {
             "no run obeys {}",
             together(&conflict.iter().map(|&index| checked.obligation(index)).collect::<Vec<_>>())
         ),
-        Level::Unknown => "the search ran out of budget; `--budget` raises it".into(),
+        Level::Unknown => format!("the search ran out of budget; {} raises it", hints.budget),
     }
 }
 
 /// The run that shows a partial level.
-pub(super) fn run(checked: ProcessReport<'_>, level: &Level, full_trace: bool) -> Option<String> {
-    let Level::Partial(run) = level else { return None };
+pub(super) fn run(checked: ProcessReport<'_>, full_trace: bool, hints: &Hints) -> Option<String> {
+    let Level::Partial(run) = checked.level? else { return None };
     let shown = if full_trace { run.len() } else { run.len().min(limits::RUN_STEPS) };
     let name = |&task: &NodeId| clip(&checked.process.spell(task), 100).into_owned();
     let rest = (shown < run.len()).then(|| {
-        format!("… ({}; `--full-trace` shows them)", counted(run.len() - shown, "more step"))
+        let hint = hints.whole_run.map_or(String::new(), |hint| format!("; {hint} shows them"));
+        format!("… ({}{hint})", counted(run.len() - shown, "more step"))
     });
     Some(run[..shown].iter().map(name).chain(rest).collect::<Vec<_>>().join(" → "))
 }
 
 /// The level and its run on one line.
-pub(super) fn sentence(checked: ProcessReport<'_>, full_trace: bool) -> Option<String> {
+pub(super) fn sentence(checked: ProcessReport<'_>, request: &Request) -> Option<String> {
     let level = checked.level?;
-    let example =
-        run(checked, level, full_trace).map_or(String::new(), |run| format!(", such as {run}"));
+    let run = run(checked, request.full_trace, &request.hints);
     Some(format!(
-        "the level of {} is {}: {}{example}",
+        "the level of {} is {}: {}{}",
         code(&checked.process.name),
         level.name(),
-        meaning(checked, level)
+        meaning(checked, level, &request.hints),
+        run.map_or(String::new(), |run| format!(", such as {run}"))
     ))
 }
 
 pub(crate) fn write(
     checked: ProcessReport<'_>,
-    full_trace: bool,
-    out: &mut dyn Write,
+    request: &Request,
+    out: &mut dyn Output,
 ) -> io::Result<()> {
     let Some(level) = checked.level else { return Ok(()) };
     let style = match level {
-        Level::Full => GOOD,
-        Level::None { .. } => BAD,
-        Level::Partial(_) | Level::Unknown => WARNING,
+        Level::Full => Style::Good,
+        Level::None { .. } => Style::Bad,
+        Level::Partial(_) | Level::Unknown => Style::Warning,
     };
-    writeln!(
-        out,
-        "  {} {}: {}",
-        paint(ACCENT, "level"),
-        paint(style, level.name()),
-        printable(&meaning(checked, level))
-    )?;
-    for (index, line) in
-        wrapped(&run(checked, level, full_trace).unwrap_or_default(), 90).iter().enumerate()
-    {
-        writeln!(
-            out,
-            "  {} {line}",
-            if index == 0 { paint(ACCENT, "such as") } else { " ".repeat(7) }
-        )?;
+    let meaning = meaning(checked, level, &request.hints);
+    say!(out, "  ", Style::Accent.on("level"), " ", style.on(level.name()), ": ", meaning)?;
+    let run = run(checked, request.full_trace, &request.hints).unwrap_or_default();
+    for (index, line) in wrapped(&run, 90).iter().enumerate() {
+        let lead = if index == 0 { Style::Accent.on("such as") } else { Markup::default() };
+        say!(out, "  ", lead.padded(7), " ", line)?;
     }
     Ok(())
 }
 
 /// Conflicts follow the violations that they sum up.
-pub(crate) fn write_conflicts(report: &super::Report, out: &mut dyn Write) -> io::Result<()> {
-    let mut conflicts =
-        report.diagnostics().filter(|(_, diagnostic)| diagnostic.code == Code::Conflict).take(10);
-    conflicts.try_for_each(|(sources, conflict)| writeln!(out, "{}", draw(sources, conflict)))
+pub(crate) fn write_conflicts(report: &Report, out: &mut dyn Output) -> io::Result<()> {
+    let conflicts =
+        report.diagnostics().filter(|(_, diagnostic)| diagnostic.code == Code::Conflict);
+    conflicts.take(DRAWN).try_for_each(|(sources, conflict)| say!(out, draw(sources, conflict)))
 }

@@ -4,7 +4,8 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use super::excerpt::excerpts;
-use super::{Finding, Report, human, level};
+use super::{human, level};
+use crate::analysis::{Finding, Report};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span};
 use crate::text::printable;
@@ -25,14 +26,14 @@ pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()
         let help = help.as_ref().map_or(String::new(), |help| format!("; {help}"));
         line(sources, *span, *code, &format!("{message}{help}"))?;
     }
-    for story in report.findings().filter_map(Finding::story) {
-        for &trigger in &story.violation.triggers {
-            let span = Some(story.place_to_blame(trigger));
-            line(story.finding.sources, span, Code::Violation, &story.sentence(trigger))?;
+    for described in report.findings().filter_map(Finding::violation_text) {
+        for &trigger in &described.violation.triggers {
+            let span = Some(described.place_to_blame(trigger));
+            line(described.finding.sources, span, Code::Violation, &described.sentence(trigger))?;
         }
     }
     for checked in report.processes() {
-        if let Some(sentence) = level::sentence(checked, report.full_trace) {
+        if let Some(sentence) = level::sentence(checked, &report.request) {
             let place = checked.file.compilation.sources.locate(checked.process.span);
             writeln!(out, "{}", printable(&format!("{place}: note[level]: {sentence}")))?;
         }
@@ -44,11 +45,11 @@ pub(super) fn write_narrated(report: &Report, out: &mut dyn Write) -> io::Result
     for (sources, diagnostic) in report.diagnostics() {
         writeln!(out, "{}", narrate(sources, diagnostic))?;
     }
-    for story in report.findings().filter_map(Finding::story) {
-        writeln!(out, "{}", narrate(story.finding.sources, &story.diagnostic()))?;
+    for described in report.findings().filter_map(Finding::violation_text) {
+        writeln!(out, "{}", narrate(described.finding.sources, &described.diagnostic()))?;
     }
     for sentence in
-        report.processes().filter_map(|checked| level::sentence(checked, report.full_trace))
+        report.processes().filter_map(|checked| level::sentence(checked, &report.request))
     {
         writeln!(out, "{}\n", printable(&sentence))?;
     }

@@ -6,8 +6,8 @@ use std::path::Path;
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-use super::story::Story;
-use super::{Finding, Outcome, Report};
+use super::violation::ViolationText;
+use crate::analysis::{Conclusion, Finding, Report};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span, uri_reference};
 use crate::text::{code, printable};
@@ -16,11 +16,11 @@ use crate::text::{code, printable};
 const RESULTS: usize = 25_000;
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let stories = || report.findings().filter_map(Finding::story);
+    let descriptions = || report.findings().filter_map(Finding::violation_text);
     // Each violated obligation comes once before any comes twice, so that a cut loses none.
-    let firsts = stories().map(|story| violation(&story, 0));
-    let others = stories().flat_map(|story| {
-        (1..story.violation.triggers.len()).map(move |index| violation(&story, index))
+    let firsts = descriptions().map(|described| violation(&described, 0));
+    let others = descriptions().flat_map(|described| {
+        (1..described.violation.triggers.len()).map(move |index| violation(&described, index))
     });
     let problems = |errors: bool| {
         report
@@ -38,7 +38,7 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         .map(|id| json!({ "id": id, "shortDescription": { "text": id.replace('-', " ") } }));
     let run = json!({
         "tool": { "driver": { "name": "bpc", "version": env!("CARGO_PKG_VERSION"), "rules": Value::from_iter(rules) } },
-        "invocations": [{ "executionSuccessful": report.outcome() != Outcome::Error, "toolExecutionNotifications": Value::from_iter(cut) }],
+        "invocations": [{ "executionSuccessful": report.conclusion() != Conclusion::Error, "toolExecutionNotifications": Value::from_iter(cut) }],
         "columnKind": "unicodeCodePoints",
         "newlineSequences": ["\r\n", "\n", "\r"],
         "results": results,
@@ -56,14 +56,14 @@ fn problem(sources: &Sources, diagnostic: &Diagnostic) -> Value {
         "level": diagnostic.code.severity(),
         "message": message(&format!("{}{help}", diagnostic.message)),
         "locations": Value::from_iter(diagnostic.span.or(top).map(|span| location(sources, span))),
-        "relatedLocations": Value::from_iter(related.map(|label| told(location(sources, label.span), &label.text))),
+        "relatedLocations": Value::from_iter(related.map(|label| with_message(location(sources, label.span), &label.text))),
     })
 }
 
 /// The counterexample belongs to the first trigger.
-fn violation(story: &Story<'_>, index: usize) -> Value {
+fn violation(described: &ViolationText<'_>, index: usize) -> Value {
     let (Finding { sources, obligation, process, .. }, trigger) =
-        (story.finding, story.violation.triggers[index]);
+        (described.finding, described.violation.triggers[index]);
     let about = obligation
         .doc
         .as_ref()
@@ -71,23 +71,23 @@ fn violation(story: &Story<'_>, index: usize) -> Value {
     let mut result = json!({
         "ruleId": Code::Violation.name(),
         "level": "error",
-        "message": message(&story.sentence(trigger)),
-        "locations": [location(sources, story.place_to_blame(trigger))],
-        "relatedLocations": [told(location(sources, obligation.span), &format!("obligation {}{about}", obligation.heading()))],
+        "message": message(&described.sentence(trigger)),
+        "locations": [location(sources, described.place_to_blame(trigger))],
+        "relatedLocations": [with_message(location(sources, obligation.span), &format!("obligation {}{about}", obligation.heading()))],
     });
     if index == 0 {
-        let beats = story.beats();
-        let steps = story.example().steps.iter().enumerate().map(|(order, step)| {
-            let beat = beats.iter().find(|beat| beat.step == Some(order));
+        let remarks = described.remarks();
+        let steps = described.example().steps.iter().enumerate().map(|(order, step)| {
+            let remark = remarks.iter().find(|remark| remark.step == Some(order));
             let text = code(process.name_of(step.task))
-                + &beat.map_or(String::new(), |beat| format!(": {}", beat.text));
+                + &remark.map_or(String::new(), |remark| format!(": {}", remark.text));
             json!({
-                "location": told(location(sources, story.finding.place_of(step.task)), &text),
+                "location": with_message(location(sources, described.finding.place_of(step.task)), &text),
                 "executionOrder": order + 1,
                 "importance": if step.matters() { "essential" } else { "important" },
             })
         });
-        let title = if story.example().complete {
+        let title = if described.example().complete {
             "a run that violates it"
         } else {
             "the steps that matter of a run that violates it"
@@ -105,7 +105,7 @@ fn location(sources: &Sources, span: Span) -> Value {
     } })
 }
 
-fn told(mut location: Value, text: &str) -> Value {
+fn with_message(mut location: Value, text: &str) -> Value {
     location["message"] = message(text);
     location
 }

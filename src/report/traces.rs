@@ -1,62 +1,50 @@
 //! What `bpc traces` prints.
 
-use std::io::{self, Write};
+use std::io;
 
 use serde_json::{Value, json};
 
-use super::style::{BAD, FAINT, STRONG, columns, padded, paint};
-use crate::check::Refusal;
-use crate::check::count::Count;
-use crate::check::trace::State;
+use super::markup::Style::{Bad, Faint, Strong};
+use super::markup::{Markup, Output};
+use crate::check::behaviour::Count;
 use crate::check::traces::{Listing, Trace};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::hints::Hints;
 use crate::ir::{Literal, Names, Obligation, Process};
-use crate::text::{clip, code, counted, grouped, printable};
+use crate::monitor::State;
+use crate::text::{clip, counted, grouped};
 
-/// `advice` says how to get past the limit, and past the bound on loops.
 pub(crate) fn write(
     process: &Process,
     obligations: &[&Obligation],
     listing: &Listing,
-    advice: [&str; 2],
-    out: &mut dyn Write,
+    hints: &Hints,
+    out: &mut dyn Output,
 ) -> io::Result<()> {
     let extent = if listing.is_complete() { "" } else { "first " };
-    writeln!(
-        out,
-        "process {}: {extent}{}",
-        paint(STRONG, &process.name),
-        counted(listing.traces.len(), "execution")
-    )?;
+    let count = counted(listing.traces.len(), "execution");
+    say!(out, "process ", Strong.on(&process.name), ": ", extent, count)?;
     for (index, trace) in listing.traces.iter().enumerate() {
-        writeln!(out, "\n{}", paint(STRONG, format!("execution {}", index + 1)))?;
-        let name = |task| printable(&clip(&process.spell(task), 60)).into_owned();
-        let width = trace.steps.iter().map(|&(task, _)| columns(&name(task))).max().unwrap_or(0);
+        say!(out)?;
+        say!(out, Strong.on(format!("execution {}", index + 1)))?;
+        let name = |task| Markup::from(clip(&process.spell(task), 60));
+        let width = trace.steps.iter().map(|&(task, _)| name(task).columns()).max().unwrap_or(0);
         for (task, state) in &trace.steps {
-            writeln!(
-                out,
-                "  {}  {}",
-                padded(&name(*task), width),
-                printable(&spell_state(state, process.names()))
-            )?;
+            say!(out, "  ", name(*task).padded(width), "  ", spell_state(state, process.names()))?;
         }
         for &violated in &trace.violates {
-            writeln!(
-                out,
-                "  {} {}",
-                paint(BAD, "✗ violates"),
-                printable(&obligations[violated].heading())
-            )?;
+            say!(out, "  ", Bad.on("✗ violates"), " ", obligations[violated].heading())?;
         }
     }
     let cuts = [
-        (listing.cut_by_limit, format!("there are more executions; {}", advice[0])),
-        (listing.cut_by_loop, format!("loops can repeat more often; {}", advice[1])),
+        (listing.cut_by_limit, format!("there are more executions; {}", hints.more_executions)),
+        (listing.cut_by_loop, format!("loops can repeat more often; {}", hints.more_repeats)),
         (listing.cut_by_size, "there are more executions, which are too large to list".into()),
     ];
-    cuts.iter()
-        .filter(|(is_cut, _)| *is_cut)
-        .try_for_each(|(_, remark)| writeln!(out, "\n{}", paint(FAINT, remark)))
+    for (_, remark) in cuts.iter().filter(|(is_cut, _)| *is_cut) {
+        say!(out)?;
+        say!(out, Faint.on(remark))?;
+    }
+    Ok(())
 }
 
 /// By the names of the atoms.
@@ -97,30 +85,18 @@ pub(crate) fn to_json(process: &Process, obligations: &[&Obligation], listing: &
     json!({ "name": process.name, "complete": listing.is_complete(), "traces": traces })
 }
 
-pub(crate) fn count_line(process: &Process, count: &Count) -> String {
-    let amount = match count {
+pub(crate) fn count_line(process: &Process, count: &Count) -> Markup {
+    let amount: String = match count {
         Count::Exactly(number) if *number == 1u8.into() => "1 execution".into(),
         Count::Exactly(number) => format!("{} executions", grouped(number)),
         Count::Infinite => "infinitely many executions, since it has a loop".into(),
         Count::TooLarge => "too large to count".into(),
     };
-    format!("process {}: {amount}", paint(STRONG, &process.name))
+    markup!["process ", Strong.on(&process.name), ": ", amount]
 }
 
 /// The number is a string, because JSON readers round large ones.
 pub(crate) fn count_to_json(process: &Process, count: &Count) -> Value {
     let number = if let Count::Exactly(number) = count { Some(number.to_string()) } else { None };
     json!({ "name": process.name, "count": number, "infinite": *count == Count::Infinite })
-}
-
-pub(crate) fn refused(process: &Process, refusal: Refusal) -> Diagnostic {
-    match refusal {
-        Refusal::TooLarge => Diagnostic::new(
-            Code::Limit,
-            format!("the executions of {} are too large to list", code(&process.name)),
-        )
-        .at(process.span, "even one of them, with its states")
-        .help("`bpc check` decides the obligations without listing executions"),
-        Refusal::Cancelled => super::refused(process, refusal),
-    }
 }

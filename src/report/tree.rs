@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::json::{self, Each};
-use super::style::{ACCENT, FAINT, STRONG, paint};
+use super::markup::Style::{Accent, Faint, Strong};
+use super::markup::{Markup, Output, to_text};
 use super::traces::literal_in_json;
-use crate::ir::{Kind, NodeId, Obligation, Process};
+use crate::ir::{Kind, NodeId, Obligation, Process, Program};
 use crate::source::{Location, Sources};
-use crate::text::printable;
 
 /// Levels past which lines show their depth as a number, so that a deep tree stays narrow.
 const INDENTED_LEVELS: usize = 24;
@@ -22,8 +22,8 @@ pub(crate) struct Branches {
 }
 
 impl Branches {
-    pub fn next(&mut self, depth: usize, is_last: bool) -> String {
-        let Some(above) = depth.checked_sub(1) else { return String::new() };
+    pub fn next(&mut self, depth: usize, is_last: bool) -> Markup {
+        let Some(above) = depth.checked_sub(1) else { return Markup::default() };
         self.open.resize(above, false);
         let mut prefix: String = self
             .open
@@ -35,34 +35,27 @@ impl Branches {
             prefix += &format!("[{depth}] ");
         }
         self.open.push(!is_last);
-        paint(FAINT, prefix + if is_last { "└─ " } else { "├─ " })
+        Faint.on(prefix + if is_last { "└─ " } else { "├─ " })
     }
 }
 
 /// A node without its children.
-pub(crate) fn node_label(process: &Process, node: NodeId) -> String {
+pub(crate) fn node_label(process: &Process, node: NodeId) -> Markup {
     match (process.kind(node), process.block_name(node)) {
-        (Kind::Task, _) => printable(&process.spell_with_effects(node)).into_owned(),
-        (_, Some(block)) => format!(
-            "{} {}",
-            paint(ACCENT, process.name_of(node)),
-            paint(FAINT, format!("({block})"))
-        ),
-        (_, None) => paint(ACCENT, process.name_of(node)),
+        (Kind::Task, _) => process.spell_with_effects(node).into(),
+        (_, Some(block)) => {
+            markup![Accent.on(process.name_of(node)), " ", Faint.on(format!("({block})"))]
+        }
+        (_, None) => Accent.on(process.name_of(node)),
     }
 }
 
-pub(crate) fn write_process(process: &Process, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "process {}", paint(STRONG, &process.name))?;
+pub(crate) fn write_process(process: &Process, out: &mut dyn Output) -> io::Result<()> {
+    say!(out, "process ", Strong.on(&process.name))?;
     let mut branches = Branches::default();
     for node in 0..process.size() {
         let is_last = process.end_of(node) == process.end_of(process.parent(node));
-        writeln!(
-            out,
-            "{}{}",
-            branches.next(process.depth(node), is_last),
-            node_label(process, node)
-        )?;
+        say!(out, branches.next(process.depth(node), is_last), node_label(process, node))?;
     }
     Ok(())
 }
@@ -70,15 +63,20 @@ pub(crate) fn write_process(process: &Process, out: &mut dyn Write) -> io::Resul
 pub(crate) fn write(
     processes: &[&Process],
     obligations: &[&Obligation],
-    out: &mut dyn Write,
+    out: &mut dyn Output,
 ) -> io::Result<()> {
     for process in processes {
         write_process(process, out)?;
-        writeln!(out)?;
+        say!(out)?;
     }
-    obligations
-        .iter()
-        .try_for_each(|obligation| writeln!(out, "obligation {}", printable(&obligation.heading())))
+    obligations.iter().try_for_each(|obligation| say!(out, "obligation ", obligation.heading()))
+}
+
+/// Equal for two programs that have the same processes and obligations.
+pub(crate) fn meaning(program: &Program) -> String {
+    to_text(|out| {
+        write(&Vec::from_iter(&program.processes), &Vec::from_iter(&program.obligations), out)
+    })
 }
 
 /// Nodes are listed flat, since many JSON readers refuse deep nesting.

@@ -10,10 +10,7 @@ use std::sync::OnceLock;
 
 pub(crate) use decode::{Decoded, Encoding, Flaw, decode};
 pub use files::Files;
-pub(crate) use files::{
-    Disk, Overlay, is_same_file, paths_beginning, read_limited, tidy, uri_reference,
-    write_atomically,
-};
+pub(crate) use files::{NoFiles, tidy, uri_reference};
 use lines::Lines;
 
 /// A range of bytes in [`Sources`], where all files lie end to end in the order they were read.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::keywords::Keyword;
 use super::{Literal, Names, Symbol};
 use crate::source::Span;
 
@@ -167,8 +168,8 @@ impl Obligation {
     pub fn text(&self, names: &Names) -> String {
         let clauses = [
             (self.modality.keyword(), Some(self.requirement)),
-            ("when", self.trigger),
-            ("until", self.deadline),
+            (Keyword::When.text(), self.trigger),
+            (Keyword::Until.text(), self.deadline),
         ];
         let words = clauses.into_iter().filter_map(|(keyword, written)| {
             Some(format!("{keyword} {}", names.spell_literal(written?.literal)))
@@ -186,11 +187,11 @@ impl Operator {
 
     pub fn keyword(self) -> &'static str {
         match self {
-            Self::Seq => "seq",
-            Self::Xor => "xor",
-            Self::And => "and",
-            Self::Or => "or",
-            Self::Loop => "loop",
+            Self::Seq => Keyword::Seq.text(),
+            Self::Xor => Keyword::Xor.text(),
+            Self::And => Keyword::And.text(),
+            Self::Or => Keyword::Or.text(),
+            Self::Loop => Keyword::Loop.text(),
         }
     }
 }
@@ -200,9 +201,9 @@ impl Modality {
 
     pub fn keyword(self) -> &'static str {
         match self {
-            Self::Achieve => "achieve",
-            Self::Maintain => "maintain",
-            Self::Forbid => "forbid",
+            Self::Achieve => Keyword::Achieve.text(),
+            Self::Maintain => Keyword::Maintain.text(),
+            Self::Forbid => Keyword::Forbid.text(),
         }
     }
 }

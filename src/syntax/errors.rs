@@ -2,9 +2,9 @@
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
-use super::ast::{Modality, Operator};
+use super::keywords::{Class, Keyword};
 use super::names::quoted;
-use super::tokens::{STATEMENT_KEYWORDS, Token, TokenKind, tokens};
+use super::tokens::{Token, TokenKind, tokens};
 use super::{Rule, too_deep};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
@@ -107,22 +107,20 @@ impl<'a> Failure<'a> {
     fn unknown_word(&self) -> Option<Diagnostic> {
         let word = self.previous.filter(|word| word.kind == TokenKind::Word)?;
         let found = self.found?;
-        let operators = Operator::ALL.map(Operator::keyword);
-        let modalities = Modality::ALL.map(Modality::keyword);
-        let (what, keywords) = if found.text == "(" && !self.expects(Rule::no_equals) {
-            ("an operator", operators.to_vec())
+        let (what, class) = if found.text == "(" && !self.expects(Rule::no_equals) {
+            ("an operator", Class::Operator)
         } else if self.expects(Rule::no_colon) && found.kind != TokenKind::Keyword {
-            ("a kind of obligation", modalities.to_vec())
+            ("a kind of obligation", Class::Modality)
         } else if self.first == Some(word) && found.kind != TokenKind::Stray && found.text != "," {
-            ("the start of a statement", STATEMENT_KEYWORDS.to_vec())
+            ("the start of a statement", Class::Statement)
         } else {
             return None;
         };
         let span = self.span(word);
-        let choices = listed(keywords.iter().map(code), "or");
+        let choices = listed(class.words().map(code), "or");
         let unknown = Diagnostic::new(Code::Syntax, format!("{} is not {what}", code(word.text)));
-        let clauses = ["when", "until"].into_iter().filter(|_| found.text != "(");
-        Some(match nearest(word.text, keywords.into_iter().chain(clauses)) {
+        let clauses = Class::Clause.words().filter(|_| found.text != "(");
+        Some(match nearest(word.text, class.words().chain(clauses)) {
             Some(keyword) => {
                 Diagnostic::new(Code::Syntax, format!("{} is not a keyword", code(word.text)))
                     .at(span, "unknown word")
@@ -211,7 +209,8 @@ impl<'a> Failure<'a> {
     fn advice(&self, found: Token<'_>) -> Option<String> {
         let previous = self.previous.filter(|word| word.kind == TokenKind::Word);
         let wants_name = self.expects(Rule::name) || self.expects(Rule::literal);
-        let in_obligation = self.first.is_some_and(|first| first.is_any(&["obligation"]));
+        let in_obligation =
+            self.first.is_some_and(|first| first.keyword() == Some(Keyword::Obligation));
         let as_name = || code(quoted(found.text));
         Some(match found.kind {
             _ if found.is_any(&[")", "}"]) && self.open.is_empty() => {
@@ -223,19 +222,19 @@ impl<'a> Failure<'a> {
             _ if self.first.is_none() && found.text == "<" => {
                 "this looks like XML; to check a model, write `process NAME from \"FILE\"` in a `.bpc` file".into()
             }
-            _ if self.first.is_none() && found.is_any(&Modality::ALL.map(Modality::keyword)) => {
+            _ if self.first.is_none() && found.is_of(Class::Modality) => {
                 format!("a rule starts with its keyword: `obligation {} …`", found.text)
             }
             _ if self.first.is_none() => {
                 format!(
                     "a statement is a block such as `seq(a, b)`, or starts with {}",
-                    listed(STATEMENT_KEYWORDS.map(code), "or")
+                    listed(Class::Statement.words().map(code), "or")
                 )
             }
             _ if in_obligation && !wants_name && found.is_any(&[",", "and", "or", "&", "|"]) => {
                 "each part of an obligation is one literal; write one obligation for each".into()
             }
-            _ if in_obligation && found.is_any(&["when", "until"]) => {
+            _ if in_obligation && found.is_of(Class::Clause) => {
                 "the order is `obligation achieve REQUIREMENT when TRIGGER until DEADLINE`".into()
             }
             _ if found.starts_statement() => return None,
@@ -264,7 +263,7 @@ impl<'a> Failure<'a> {
         for token in tokens(text, found.start) {
             let begins_line = text[..token.start].ends_with(['\n', '\r']);
             let is_opening = matches!(token.kind, TokenKind::Word | TokenKind::Keyword)
-                && !token.is_any(&["when", "until"]);
+                && !token.is_of(Class::Clause);
 
             let is_progress = self.first.is_some() || token != found;
             match token.text {

@@ -122,6 +122,9 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
         let leads = token.text.starts_with("/*");
         pieces.push(Piece { text: spelling(item), role: item.role, breaks, leads, ending });
     }
+    if let Some(last) = pieces.last_mut() {
+        last.leads = false;
+    }
     for index in (1..pieces.len()).rev() {
         pieces[index - 1].leads &= pieces[index].role != Role::Comment || pieces[index].leads;
     }

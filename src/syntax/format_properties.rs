@@ -49,6 +49,53 @@ fn untidy() -> impl Strategy<Value = String> {
     })
 }
 
+/// Statements whose last or first word could be taken for part of a neighbour.
+const NEIGHBOURS: &[&str] = &[
+    "process p from 'm.bpmn'",
+    "process q FROM 'm.bpmn' POOL Shop",
+    "process from = Pool",
+    "task POOL { x }",
+    "task From { not From }",
+    "task TASK { Maintain }",
+    "block b = Process { x }",
+    "obligation FORBID x",
+    "obligation Task : achieve Task when Pool",
+    "obligation achieve NOT x UNTIL START",
+    "import 'rules.bpc'",
+];
+const BARE: &[&str] =
+    &["POOL", "Pool { x }", "From", "'pool'", "SKIP", "Import { }", "OR ( POOL )"];
+const COMMENTS: &[&str] =
+    &[" /* c */ ", " // c\n", "\n# c\n", "\n/// doc\n", " /// c\n", "\n/* c */ /// c\n", "/*\n*/"];
+
+fn commented() -> impl Strategy<Value = String> {
+    let statements = prop::sample::subsequence(NEIGHBOURS, 1..5).prop_shuffle();
+    let dice = prop::collection::vec(any::<u8>(), 200);
+    (statements, prop::sample::select(BARE), dice).prop_map(|(mut statements, bare, dice)| {
+        let mut dice = dice.into_iter().map(usize::from).cycle();
+        let mut roll = |sides: usize| dice.next().unwrap() % sides;
+        statements.insert(roll(statements.len() + 1), bare);
+        let source: String =
+            statements.iter().flat_map(|text| [text, [" ", " ; "][roll(2)]]).collect();
+        tokens(&source, 0).flat_map(|token| [COMMENTS[roll(COMMENTS.len())], token.text]).collect()
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(1500))]
+
+    #[test]
+    fn formatting_never_changes_the_ir_with_comments_in_every_gap(text in commented()) {
+        prop_assume!(crate::fuzzing::meaning(&text).is_some());
+        crate::fuzzing::format_anything(text.as_bytes());
+    }
+}
+
+#[test]
+fn a_word_is_a_keyword_only_where_the_parser_says_so() {
+    assert_eq!(formatted("process p FROM 'm.bpmn' POOL"), "process p from \"m.bpmn\";\nPOOL\n");
+}
+
 fn formatted(text: &str) -> String {
     format(&SourceFile::alone(text.into())).unwrap()
 }

@@ -6,9 +6,11 @@ mod errors;
 pub(crate) mod format;
 #[cfg(test)]
 mod format_properties;
+pub(crate) mod keywords;
 mod names;
 pub(crate) mod outline;
 mod pairs;
+mod roles;
 pub(crate) mod tokens;
 
 use std::sync::mpsc;

@@ -8,6 +8,7 @@ use string_interner::backend::StringBackend;
 use string_interner::symbol::SymbolU32;
 use unicode_normalization::UnicodeNormalization;
 
+use super::keywords::Keyword;
 use super::{Grammar, Rule};
 
 /// The name of a task, block, process, obligation or atom.
@@ -18,7 +19,7 @@ impl Symbol {
     /// The keyword `start`. The quoted name `"start"` is another symbol.
     pub const START: Self = Self(0);
     pub const END: Self = Self(1);
-    const KEYWORDS: [&str; 2] = ["start", "end"];
+    const KEYWORDS: [&str; 2] = [Keyword::Start.text(), Keyword::End.text()];
 
     pub fn index(self) -> usize {
         self.0 as usize

@@ -1,40 +1,15 @@
-//! Says what part each token plays, however broken the text is. Highlighting, completion and
-//! navigation rest on this, since they must work while a statement is half typed.
+//! Says what part each token plays, however broken the text is. Where a statement parses, pest
+//! says; elsewhere it is guessed, so that highlighting and completion work while it is half typed.
 
 use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::ast::{Modality, Operator};
-use super::tokens::{STATEMENT_KEYWORDS, Token, TokenKind, tokens};
+use super::keywords::{Class, Keyword};
+pub(crate) use super::roles::{Definition, Role};
+use super::roles::{Parsed, parsed};
+use super::tokens::{Token, TokenKind, tokens};
 use super::unspelled;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Keyword,
-    /// An operator, `skip`, `start` or `end`.
-    Operator,
-    Negation,
-    Mark,
-    Comment,
-    Path,
-    /// The name of a pool in a model.
-    Pool,
-    /// The name that a statement defines.
-    Defines(Definition),
-    /// A task or a named block, where it is used.
-    Step,
-    Atom,
-    Invalid,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Definition {
-    Task,
-    Block,
-    Process,
-    Obligation,
-}
 
 /// What would fit at some place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,11 +34,17 @@ pub(crate) enum Expected {
 pub(crate) struct Item<'a> {
     pub token: Token<'a>,
     pub role: Role,
+    pub begins_statement: bool,
     /// What would fit after it.
     pub next: Expected,
 }
 
 impl Item<'_> {
+    pub fn with_text<'a>(&self, text: &'a str) -> Item<'a> {
+        let Self { token: Token { kind, start, .. }, role, begins_statement, next } = *self;
+        Item { token: Token { kind, text, start }, role, begins_statement, next }
+    }
+
     /// The name that it stands for, as the compiler would compare it.
     pub fn name(&self) -> Cow<'_, str> {
         match unspelled(self.token.text) {
@@ -73,44 +54,38 @@ impl Item<'_> {
     }
 }
 
-impl Definition {
-    pub const ALL: [Self; 4] = [Self::Task, Self::Block, Self::Process, Self::Obligation];
-
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Self::Task => "task",
-            Self::Block => "block",
-            Self::Process => "process",
-            Self::Obligation => "obligation",
-        }
-    }
-}
-
 impl Expected {
     pub fn keywords(self) -> Vec<&'static str> {
-        let operators = Operator::ALL.map(Operator::keyword);
+        let of = |classes: &[Class]| classes.iter().flat_map(|class| class.words()).collect();
         match self {
-            Self::Statement => [&STATEMENT_KEYWORDS[..], &operators].concat(),
-            Self::Clause => [&["when", "until"][..], &STATEMENT_KEYWORDS].concat(),
-            Self::Modality | Self::Name(Definition::Obligation) => {
-                Modality::ALL.map(Modality::keyword).into()
+            Self::Statement => of(&[Class::Statement, Class::Operator]),
+            Self::Clause => of(&[Class::Clause, Class::Statement]),
+            Self::Modality | Self::Name(Definition::Obligation) => of(&[Class::Modality]),
+            Self::Name(Definition::Task) => vec![Keyword::Start.text(), Keyword::End.text()],
+            Self::Step => of(&[Class::Operator, Class::Step]),
+            Self::Source => vec![Keyword::From.text()],
+            Self::Pool => {
+                [Keyword::Pool.text()].into_iter().chain(Class::Statement.words()).collect()
             }
-            Self::Name(Definition::Task) => vec!["start", "end"],
-            Self::Step => [&operators[..], &["skip", "start", "end"]].concat(),
-            Self::Source => vec!["from"],
-            Self::Pool => [&["pool"][..], &STATEMENT_KEYWORDS].concat(),
             Self::Name(_) | Self::PoolName | Self::Atom | Self::Path | Self::Mark => Vec::new(),
         }
+    }
+
+    fn allows_statement(self) -> bool {
+        matches!(self, Self::Statement | Self::Clause | Self::Pool)
     }
 }
 
 pub(crate) fn outline(text: &str) -> impl Iterator<Item = Item<'_>> {
     let mut reader =
         Reader { text, next: Expected::Statement, depth: 0, in_effects: false, in_process: false };
+    let mut parsed = parsed(text).into_iter().peekable();
     tokens(text, 0).map(move |token| {
-        let role;
-        (role, reader.next) = reader.read(token);
-        Item { token, role, next: reader.next }
+        while parsed.next_if(|word| word.start < token.start).is_some() {}
+        let Parsed { role, begins_statement, .. } =
+            parsed.next_if(|word| word.start == token.start).unwrap_or_else(|| reader.guess(token));
+        reader.next = reader.pass(token, role);
+        Item { token, role, begins_statement, next: reader.next }
     })
 }
 
@@ -145,75 +120,94 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn read(&mut self, token: Token<'_>) -> (Role, Expected) {
-        match token.kind {
-            TokenKind::Comment | TokenKind::OpenComment => (Role::Comment, self.next),
-            TokenKind::Stray => (Role::Invalid, self.next),
-            TokenKind::Mark => self.mark(token.text),
-            TokenKind::Keyword => self.keyword(&token.text.to_ascii_lowercase()),
-            TokenKind::Word | TokenKind::Quoted | TokenKind::OpenQuote => self.name(token),
+    fn guess(&self, token: Token<'_>) -> Parsed {
+        let role = match (token.kind, token.keyword().map(Keyword::class)) {
+            (TokenKind::Comment | TokenKind::OpenComment, _) => Role::Comment,
+            (TokenKind::Stray, _) => Role::Invalid,
+            (TokenKind::Mark, _) if "(){},;:=".contains(token.text) => Role::Mark,
+            (TokenKind::Mark, _) | (TokenKind::Keyword, Some(Class::Negation)) => Role::Negation,
+            (TokenKind::Keyword, Some(Class::Operator | Class::Step)) => Role::Operator,
+            (TokenKind::Keyword, _) => Role::Keyword,
+            (TokenKind::Word | TokenKind::Quoted | TokenKind::OpenQuote, _) => {
+                self.guess_name(token)
+            }
+        };
+        let is_bare = matches!(role, Role::Operator | Role::Step) && self.next.allows_statement();
+        Parsed { start: token.start, role, begins_statement: is_bare || token.starts_statement() }
+    }
+
+    fn guess_name(&self, token: Token<'_>) -> Role {
+        let is_before_name = || {
+            let mut rest =
+                tokens(self.text, token.end()).filter(|next| next.kind != TokenKind::Comment);
+            rest.next()
+                .is_none_or(|next| !matches!(next.kind, TokenKind::Mark | TokenKind::Keyword))
+        };
+        match (self.next, token.keyword()) {
+            (Expected::Path, _) => Role::Path,
+            (Expected::Source, Some(Keyword::From)) => Role::Keyword,
+            (Expected::Pool, Some(Keyword::Pool)) if is_before_name() => Role::Keyword,
+            (Expected::PoolName, _) => Role::Pool,
+            (Expected::Atom, _) => Role::Atom,
+            _ if self.in_effects => Role::Atom,
+            (Expected::Name(Definition::Task), Some(Keyword::Start | Keyword::End)) => {
+                Role::Operator
+            }
+            (Expected::Name(definition), _) => Role::Defines(definition),
+            (_, Some(Keyword::Start | Keyword::End)) => Role::Operator,
+            _ => Role::Step,
         }
     }
 
-    fn mark(&mut self, mark: &str) -> (Role, Expected) {
+    /// Moves over a token, and says what would fit after it.
+    fn pass(&mut self, token: Token<'_>, role: Role) -> Expected {
+        match role {
+            Role::Comment | Role::Invalid => self.next,
+            Role::Mark => self.pass_mark(token.text),
+            Role::Keyword => {
+                token.keyword().map_or(self.next, |keyword| self.pass_keyword(keyword))
+            }
+            Role::Negation => Expected::Atom,
+            Role::Path if self.in_process => Expected::Pool,
+            Role::Path | Role::Pool => Expected::Statement,
+            Role::Defines(Definition::Process) => Expected::Source,
+            Role::Defines(_) => Expected::Mark,
+            Role::Atom if self.in_effects => Expected::Mark,
+            Role::Atom => Expected::Clause,
+            Role::Operator
+                if token.is_of(Class::Operator)
+                    || self.next == Expected::Name(Definition::Task) =>
+            {
+                Expected::Mark
+            }
+            Role::Operator | Role::Step => self.after_step(),
+        }
+    }
+
+    fn pass_mark(&mut self, mark: &str) -> Expected {
         match mark {
             "(" => self.depth += 1,
             ")" => self.depth = self.depth.saturating_sub(1),
             _ => {}
         }
         self.in_effects = mark == "{" || self.in_effects && !matches!(mark, "}" | "(" | ")" | ";");
-        let next = match mark {
+        match mark {
             "{" | "," if self.in_effects => Expected::Atom,
             "(" | "," | "=" => Expected::Step,
-            ")" | "}" | ";" => self.after_step(),
             ":" => Expected::Modality,
-            _ => return (Role::Negation, Expected::Atom),
-        };
-        (Role::Mark, next)
+            _ => self.after_step(),
+        }
     }
 
-    fn keyword(&mut self, keyword: &str) -> (Role, Expected) {
-        if STATEMENT_KEYWORDS.contains(&keyword) {
-            (self.depth, self.in_effects, self.in_process) = (0, false, keyword == "process");
+    fn pass_keyword(&mut self, keyword: Keyword) -> Expected {
+        if keyword.class() == Class::Statement {
+            (self.depth, self.in_effects, self.in_process) =
+                (0, false, keyword == Keyword::Process);
         }
         match keyword {
-            "import" => (Role::Keyword, Expected::Path),
-            "task" => (Role::Keyword, Expected::Name(Definition::Task)),
-            "block" => (Role::Keyword, Expected::Name(Definition::Block)),
-            "process" => (Role::Keyword, Expected::Name(Definition::Process)),
-            "obligation" => (Role::Keyword, Expected::Name(Definition::Obligation)),
-            "achieve" | "maintain" | "forbid" | "when" | "until" => (Role::Keyword, Expected::Atom),
-            "not" => (Role::Negation, Expected::Atom),
-            "skip" => (Role::Operator, self.after_step()),
-            _ => (Role::Operator, Expected::Mark),
-        }
-    }
-
-    fn name(&self, token: Token<'_>) -> (Role, Expected) {
-        let mut rest =
-            tokens(self.text, token.end()).filter(|next| next.kind != TokenKind::Comment);
-        let is_before_name = self.next == Expected::Pool
-            && rest
-                .next()
-                .is_none_or(|next| !matches!(next.kind, TokenKind::Mark | TokenKind::Keyword));
-        let is_edge = token.is_any(&["start", "end"]);
-        match self.next {
-            Expected::Path if self.in_process => (Role::Path, Expected::Pool),
-            Expected::Path => (Role::Path, Expected::Statement),
-            Expected::Source if token.is_any(&["from"]) => (Role::Keyword, Expected::Path),
-            Expected::Pool if token.is_any(&["pool"]) && is_before_name => {
-                (Role::Keyword, Expected::PoolName)
-            }
-            Expected::PoolName => (Role::Pool, Expected::Statement),
-            Expected::Name(Definition::Process) => {
-                (Role::Defines(Definition::Process), Expected::Source)
-            }
-            _ if self.in_effects => (Role::Atom, Expected::Mark),
-            Expected::Atom => (Role::Atom, Expected::Clause),
-            Expected::Name(Definition::Task) if is_edge => (Role::Operator, Expected::Mark),
-            Expected::Name(definition) => (Role::Defines(definition), Expected::Mark),
-            _ if is_edge => (Role::Operator, self.after_step()),
-            _ => (Role::Step, self.after_step()),
+            Keyword::Import | Keyword::From => Expected::Path,
+            Keyword::Pool => Expected::PoolName,
+            _ => Definition::opened_by(keyword).map_or(Expected::Atom, Expected::Name),
         }
     }
 
@@ -243,18 +237,24 @@ impl<'a> Section<'a> {
 }
 
 pub(crate) fn sections(text: &str) -> Vec<Section<'_>> {
+    sections_of(text, outline(text))
+}
+
+/// For an outline that was kept.
+pub(crate) fn sections_of<'a>(
+    text: &'a str,
+    items: impl Iterator<Item = Item<'a>>,
+) -> Vec<Section<'a>> {
     let (mut sections, mut doc) = (Vec::<Section<'_>>::new(), Vec::new());
-    let mut expected = Expected::Statement;
-    for item in outline(text) {
+    for item in items {
         let token = item.token;
-        let is_bare = matches!(item.role, Role::Operator | Role::Step)
-            && matches!(expected, Expected::Statement | Expected::Clause | Expected::Pool);
-        expected = item.next;
         if item.role == Role::Comment {
             doc.extend(token.doc_line(text));
-        } else if is_bare || token.starts_statement() {
-            let kind = Definition::ALL.into_iter().find(|kind| token.is_any(&[kind.keyword()]));
-            let kind = if is_bare { Some(Definition::Process) } else { kind };
+        } else if item.begins_statement {
+            let kind = match item.role {
+                Role::Keyword => token.keyword().and_then(Definition::opened_by),
+                _ => Some(Definition::Process),
+            };
             sections.push(Section { kind, items: vec![item], doc: std::mem::take(&mut doc) });
         } else if let Some(section) = sections.last_mut().filter(|_| token.text != ";") {
             section.items.push(item);

@@ -4,10 +4,8 @@ use std::ops::Range;
 
 use pest::Parser as _;
 
+use super::keywords::{Class, Keyword};
 use super::{Grammar, Rule};
-
-pub(crate) const STATEMENT_KEYWORDS: [&str; 5] =
-    ["import", "task", "block", "process", "obligation"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Token<'a> {
@@ -60,8 +58,17 @@ impl<'a> Token<'a> {
         spellings.iter().any(|spelling| self.text.eq_ignore_ascii_case(spelling))
     }
 
+    /// The keyword that it spells, whether or not it is one here.
+    pub fn keyword(&self) -> Option<Keyword> {
+        Keyword::spelt(self.text)
+    }
+
+    pub fn is_of(&self, class: Class) -> bool {
+        self.keyword().is_some_and(|keyword| keyword.class() == class)
+    }
+
     pub fn starts_statement(&self) -> bool {
-        self.kind == TokenKind::Keyword && self.is_any(&STATEMENT_KEYWORDS)
+        self.kind == TokenKind::Keyword && self.is_of(Class::Statement)
     }
 }
 

@@ -95,8 +95,9 @@ fn each_constraint_is_named_with_its_roles() {
 }
 
 #[test]
+#[ignore = "needs the reference data"]
 fn verdicts_of_an_independent_program() {
-    let Some(path) = shared("cases/verdicts.tsv") else { return };
+    let path = shared("cases/verdicts.tsv");
     let table = std::fs::read_to_string(path).unwrap();
     let rows: Vec<Vec<&str>> = table.lines().skip(1).map(|row| row.split('\t').collect()).collect();
     assert_eq!(rows.len(), 600);

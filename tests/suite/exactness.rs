@@ -213,12 +213,9 @@ fn random_graphs() {
 
 /// Prints the coverage table of docs/bpmn.md. The public files are not in the repository.
 #[test]
-#[ignore = "needs the corpus; .ci/run runs it where that is present"]
+#[ignore = "needs the reference data"]
 fn corpus() {
-    let corpus = std::env::var_os("BPC_CORPUS")
-        .map(Into::into)
-        .or_else(|| shared("corpus"))
-        .expect("BPC_CORPUS names the folder");
+    let corpus = std::env::var_os("BPC_CORPUS").map_or_else(|| shared("corpus"), Into::into);
     let (folder, mut table, mut slowest) =
         (Folder::new(), BTreeMap::<String, [usize; 2]>::new(), 0f64);
     for row in std::fs::read_to_string(corpus.join("levels.tsv")).unwrap().lines().skip(1) {

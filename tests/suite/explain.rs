@@ -77,8 +77,9 @@ fn a_large_tree_is_folded_and_keeps_its_violating_trigger() {
 
 /// The corrections come from the class words, so this shows that no other cell was changed.
 #[test]
+#[ignore = "needs the reference data"]
 fn the_tables_differ_from_the_printed_ones_only_where_corrected() {
-    let Some(path) = shared("paper/tables.tsv") else { return };
+    let path = shared("paper/tables.tsv");
     let source = std::fs::read_to_string(root().join("src/check/stem/tables.rs")).unwrap();
     let mut corrected = 0;
     for row in std::fs::read_to_string(path).unwrap().lines().skip(1) {

@@ -73,3 +73,42 @@ fn a_deep_model_needs_no_deep_stack() {
         std::thread::Builder::new().stack_size(256 << 10).spawn(run).unwrap().join().unwrap();
     assert!(rendered.contains("triggered by `z`"));
 }
+
+#[test]
+fn options_do_what_the_flags_do() {
+    let source = format!("{PAPER} process other = seq(t3) obligation extra: forbid d");
+    let (model, folder) = (bpc::compile("m.bpc", &source).unwrap(), Folder::with(&source));
+    let options = bpc::Options::new().process("main").obligation("extra");
+    let printed = |command: &str| {
+        folder.run(&format!("{command} m.bpc --process main --obligation extra")).stdout
+    };
+    let report = model.check_using(&options.clone().levels().budget(5).full_trace()).unwrap();
+    assert_eq!(report.render(bpc::Format::Json), printed("check --levels --format json"));
+    assert_eq!(report.levels().collect::<Vec<_>>(), [("main", bpc::Level::None)]);
+    assert_eq!(model.draw(&options).unwrap(), printed("draw"));
+    assert_eq!(model.draw(&bpc::Options::new()).unwrap(), folder.run("draw m.bpc").stdout);
+    assert_eq!(model.html_report(&options).unwrap(), printed("report"));
+    let error = model.check_using(&options.process("nowhere")).unwrap_err();
+    assert_eq!(error.problems()[0].code(), "unknown-name");
+}
+
+#[test]
+fn a_cancelled_check_is_undecided_and_never_compliant() {
+    let model = bpc::compile("m.bpc", "seq(a { r }) obligation achieve r").unwrap();
+    let cancellation = bpc::Cancellation::new();
+    let options = bpc::Options::new().levels().cancellation(&cancellation);
+    assert!(model.check_using(&options).unwrap().is_compliant());
+    cancellation.cancel();
+    let report = model.check_using(&options).unwrap();
+    let verdict = report.verdicts().next().unwrap();
+    assert!(!report.is_compliant() && !verdict.is_compliant());
+    assert_eq!(
+        (report.outcome(), verdict.reason()),
+        (bpc::Outcome::Undecided, Some(bpc::Reason::Stopped))
+    );
+    assert_eq!(report.levels().next(), Some(("main", bpc::Level::Unknown)));
+    for format in [bpc::Format::Human, bpc::Format::Json] {
+        let text = report.render(format);
+        assert!(text.contains("undecided") && !text.contains("compliant"), "{text}");
+    }
+}

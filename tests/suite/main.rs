@@ -1,10 +1,11 @@
 //! Tests of the product as users meet it: the executable, the library and the docs.
 
+#![allow(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
+
 mod cases;
 mod check;
 mod diagnostics;
 mod docs;
-mod editors;
 mod exactness;
 mod explain;
 mod fmt;

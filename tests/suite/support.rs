@@ -18,13 +18,11 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
-/// Reference data that is not part of the project, where it lies beside the checkout.
-pub fn shared(path: &str) -> Option<PathBuf> {
+/// Reference data that is not part of the project. A test that needs it is marked `#[ignore]`.
+pub fn shared(path: &str) -> PathBuf {
     let path = root().join("../shared").join(path);
-    if !path.exists() {
-        eprintln!("skipped: {} is absent", path.display());
-    }
-    path.exists().then_some(path)
+    assert!(path.exists(), "{} is absent", path.display());
+    path
 }
 
 pub struct Folder(tempfile::TempDir);

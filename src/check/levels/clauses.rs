@@ -2,8 +2,9 @@
 
 use super::reshape::{Origin, Reshaped};
 use crate::check::roles::{Roles, parts};
-use crate::check::trace::{Status, instances};
+use crate::check::run::instances;
 use crate::ir::{Modality, NodeId, Obligation, Process};
+use crate::monitor::Status;
 
 /// A leaf, or `None` for the moment before `start`.
 pub(super) type Key = Option<NodeId>;

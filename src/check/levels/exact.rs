@@ -5,32 +5,35 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Occurrence;
 use super::reshape::{Origin, Reshaped};
-use crate::check::stepping::{Move, Position};
-use crate::check::trace::{State, Status, judge, opens};
+use crate::check::behaviour::Behaviour;
+use crate::check::tree::{Move, Position};
 use crate::check::{Budget, Refusal};
 use crate::ir::{Kind, NodeId, Obligation, Operator, Process};
 use crate::limits;
+use crate::monitor::{Instance, Memory, Monitor, Status};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Situation {
     position: Position,
-    state: State,
-    /// By obligation. All its open instances share one fate.
-    is_in_force: Vec<bool>,
+    /// Shared, since one state serves all rules.
+    memory: Memory,
+    /// By obligation. All its open instances are equal.
+    in_force: Vec<Option<Instance>>,
 }
 
 impl Situation {
     /// `None` if the step violates an obligation.
     fn after(&self, tree: &Process, rules: &[&Obligation], step: Move) -> Option<Self> {
-        let mut state = self.state.clone();
-        rules.iter().for_each(|rule| state.run_for(rule, tree, step.task));
-        let statuses = rules.iter().zip(&self.is_in_force).map(|(rule, &was)| {
-            let status =
-                (was || opens(rule, tree, step.task)).then(|| judge(rule, tree, step.task, &state));
-            (status != Some(Status::Violated)).then_some(status == Some(Status::InForce))
+        let (mut memory, event) = (self.memory.clone(), tree.event(step.task));
+        let monitors = rules.iter().map(|rule| Monitor::new(rule));
+        monitors.clone().for_each(|monitor| monitor.remember(&mut memory, &event));
+        let in_force = monitors.zip(&self.in_force).map(|(monitor, was)| {
+            let Some(mut instance) = was.or(monitor.opens(&event)) else { return Some(None) };
+            let status = monitor.judge(&mut instance, &memory, &event);
+            (status != Status::Violated).then_some((status == Status::InForce).then_some(instance))
         });
-        let is_in_force = statuses.collect::<Option<_>>()?;
-        Some(Self { position: self.position.after(tree, step), state, is_in_force })
+        let in_force = in_force.collect::<Option<_>>()?;
+        Some(Self { position: self.position.after(tree, step), memory, in_force })
     }
 }
 
@@ -43,8 +46,8 @@ pub(super) fn search(
     let tree = &reshaped.tree;
     let first = Situation {
         position: Position::default(),
-        state: State::default(),
-        is_in_force: vec![false; rules.len()],
+        memory: Memory::default(),
+        in_force: vec![None; rules.len()],
     };
     let mut seen: IndexMap<Situation, Option<(usize, Move)>, FxBuildHasher> =
         IndexMap::from_iter([(first, None)]);

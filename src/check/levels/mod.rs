@@ -11,9 +11,9 @@ mod properties;
 mod reshape;
 mod sat;
 
-use super::roles::Mentions;
-use super::trace::violates;
-use super::{Budget, Progress, Refusal};
+use super::roles::TasksByLiteral;
+use super::run::violates;
+use super::{Budget, Outcome, Progress, Refusal, Verdict};
 use crate::ir::{NodeId, Obligation, Process};
 use complete::Completer;
 
@@ -55,22 +55,31 @@ enum Answer {
     Conflict(Vec<usize>),
 }
 
-/// `violated` indexes the obligations that some run violates. Every run obeys the others.
+/// An obligation that every run obeys cannot stand in the way, so only the others are searched.
 pub(crate) fn level(
     process: &Process,
     obligations: &[&Obligation],
-    violated: &[usize],
+    verdicts: &[Verdict],
     steps: u64,
     progress: &Progress,
 ) -> Level {
-    if violated.is_empty() {
+    let with =
+        |outcome| (0..verdicts.len()).filter(move |&index| verdicts[index].outcome() == outcome);
+    let violated: &[usize] = &with(Outcome::Violated).collect::<Vec<_>>();
+    if with(Outcome::Undecided).next().is_some() {
+        return Level::Unknown;
+    } else if violated.is_empty() {
         return Level::Full;
     }
-    let mentions = Mentions::new(process, obligations);
+    let by_literal = TasksByLiteral::new(process, obligations);
     let mut tasks = vec![Vec::new(); obligations.len()];
     for &index in violated {
-        tasks[index] =
-            mentions.cast(obligations[index]).tasks.into_iter().map(|(task, _)| task).collect();
+        tasks[index] = by_literal
+            .with_roles_in(obligations[index])
+            .tasks
+            .into_iter()
+            .map(|(task, _)| task)
+            .collect();
     }
     let parts = parts::Parts::new(process, violated, &tasks);
     let mut search = Search { process, obligations, tasks, budget: Budget::new(steps, progress) };

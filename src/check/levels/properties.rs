@@ -5,25 +5,29 @@ use std::collections::HashSet;
 use proptest::prelude::*;
 
 use super::{Level, level};
+use crate::check::behaviour::Behaviour;
 use crate::check::properties::is_execution;
 use crate::check::random::{ALL_OPERATORS, model, program, seeded};
-use crate::check::stepping::Position;
-use crate::check::trace::{State, Status, judge, opens, violates};
+use crate::check::run::violates;
+use crate::check::tree::Position;
 use crate::check::{Engine, Progress, Settings, check};
 use crate::ir::{Obligation, Process};
+use crate::monitor::{Instance, Memory, Monitor, Status};
 
 /// For each execution, the set of obligations that it violates, as bits.
 fn violated_sets(process: &Process, obligations: &[&Obligation]) -> HashSet<u32> {
-    let mut stack = vec![(Position::default(), State::default(), 0u32, 0u32)];
+    let mut stack = vec![(Position::default(), Memory::default(), 0u32, 0u32)];
     let (mut seen, mut sets) = (HashSet::new(), HashSet::new());
     while let Some((position, state, open, violated)) = stack.pop() {
         sets.extend(position.is_final(process).then_some(violated));
         for step in position.moves(process) {
             let mut next = (position.after(process, step), state.clone(), 0, violated);
-            next.1.run(process, step.task);
+            let event = process.event(step.task);
             for (index, obligation) in obligations.iter().enumerate() {
-                let is_open = open >> index & 1 == 1 || opens(obligation, process, step.task);
-                match judge(obligation, process, step.task, &next.1) {
+                let monitor = Monitor::new(obligation);
+                monitor.remember(&mut next.1, &event);
+                let is_open = open >> index & 1 == 1 || monitor.opens(&event).is_some();
+                match monitor.judge(&mut Instance, &next.1, &event) {
                     Status::InForce if is_open => next.2 |= 1 << index,
                     Status::Violated if is_open => next.3 |= 1 << index,
                     _ => {}
@@ -38,9 +42,7 @@ fn violated_sets(process: &Process, obligations: &[&Obligation]) -> HashSet<u32>
 fn level_of(process: &Process, obligations: &[&Obligation], steps: u64) -> Level {
     let settings = Settings { engine: Engine::Exhaustive, ..Settings::default() };
     let verdicts = check(process, obligations, settings, &Progress::default()).unwrap();
-    let violated: Vec<usize> =
-        (0..verdicts.len()).filter(|&index| verdicts[index].violation.is_some()).collect();
-    level(process, obligations, &violated, steps, &Progress::default())
+    level(process, obligations, &verdicts, steps, &Progress::default())
 }
 
 fn assert_true_level(process: &Process, obligations: &[&Obligation], steps: u64) -> Level {

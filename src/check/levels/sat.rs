@@ -75,7 +75,7 @@ struct Problem<'a> {
     switches: Vec<Lit>,
     readers: Vec<Reader<'a>>,
     /// By rule: the leaves that have a role in it.
-    casts: Vec<Vec<NodeId>>,
+    relevant_leaves: Vec<Vec<NodeId>>,
     /// For parallel leaves in the order of the tree: the second comes first.
     swapped: FxHashMap<Pair, Lit>,
     known: FxHashSet<(usize, Pattern)>,
@@ -92,7 +92,7 @@ impl<'a> Problem<'a> {
             (fresh(), fresh(), rules.iter().map(|_| fresh()).collect());
         let readers: Vec<Reader<'a>> =
             rules.iter().map(|rule| Reader::new(unrolled, rule)).collect();
-        let casts = readers
+        let relevant_leaves = readers
             .iter()
             .map(|reader| {
                 (0..)
@@ -111,7 +111,7 @@ impl<'a> Problem<'a> {
             is_vague,
             switches,
             readers,
-            casts,
+            relevant_leaves,
             swapped,
             known,
             escapes,
@@ -203,7 +203,7 @@ impl<'a> Problem<'a> {
                 return Ok(Some(run.into_iter().cloned().collect()));
             }
             for (rule, pattern) in new {
-                budget.spend(4 * self.casts[rule].len())?;
+                budget.spend(4 * self.relevant_leaves[rule].len())?;
                 self.forbid(rule, &pattern);
             }
         }
@@ -283,7 +283,7 @@ impl<'a> Problem<'a> {
             }
         }
         for &(role, [from, to]) in &pattern.bans {
-            let banned = self.casts[rule]
+            let banned = self.relevant_leaves[rule]
                 .iter()
                 .copied()
                 .filter(|&leaf| self.readers[rule].roles[leaf as usize].has_any(role));

@@ -2,7 +2,8 @@
 
 use super::classes::{Class, Classes};
 use super::delta::Delta;
-use super::patterns::{Overnode, Right, Undernode};
+use super::nodes::{Overnode, Undernode};
+use super::patterns::Right;
 use super::{Log, Stop};
 use crate::check::roles::Roles;
 use crate::check::{Budget, Refusal};

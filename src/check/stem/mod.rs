@@ -5,6 +5,7 @@
 mod classes;
 mod delta;
 mod evaluate;
+mod nodes;
 mod patterns;
 mod tables;
 #[cfg(test)]
@@ -12,7 +13,7 @@ mod words;
 
 use std::collections::BTreeMap;
 
-use super::roles::{Cast, Roles};
+use super::roles::{Roles, TasksWithRoles};
 use super::{Budget, Progress, Refusal};
 use crate::ir::NodeId;
 use crate::limits;
@@ -41,24 +42,24 @@ pub(crate) struct Log {
 }
 
 pub(crate) struct Stems<'a> {
-    cast: &'a Cast<'a>,
+    relevant: &'a TasksWithRoles<'a>,
     /// By node. Unlike the sweep, the algorithm visits every one.
     roles: Vec<Roles>,
     budget: Budget<'a>,
 }
 
 impl<'a> Stems<'a> {
-    pub fn new(cast: &'a Cast<'a>, progress: &'a Progress) -> Self {
-        let mut roles = vec![Roles::NONE; cast.process.size() as usize];
-        cast.tasks.iter().for_each(|&(task, own)| roles[task as usize] = own);
-        Self { cast, roles, budget: Budget::new(limits::STEM_WORK, progress) }
+    pub fn new(relevant: &'a TasksWithRoles<'a>, progress: &'a Progress) -> Self {
+        let mut roles = vec![Roles::NONE; relevant.process.size() as usize];
+        relevant.tasks.iter().for_each(|&(task, own)| roles[task as usize] = own);
+        Self { relevant, roles, budget: Budget::new(limits::STEM_WORK, progress) }
     }
 
     /// Algorithm 1, carried on past the first trigger leaf that meets a constraint.
     pub fn violating_triggers(&mut self) -> Result<Vec<NodeId>, Refusal> {
         let mut violating = Vec::new();
-        for leaf in self.cast.with(Roles::TRIGGER) {
-            for delta in Delta::all_for(self.cast.obligation.modality) {
+        for leaf in self.relevant.with(Roles::TRIGGER) {
+            for delta in Delta::all_for(self.relevant.obligation.modality) {
                 if let Stop::Met(_) = self.evaluate(leaf, delta, None)? {
                     violating.push(leaf);
                     break;
@@ -79,9 +80,9 @@ impl<'a> Stems<'a> {
             return Ok(Stop::Leaf(role));
         }
         let mut evaluation = Evaluation {
-            process: self.cast.process,
+            process: self.relevant.process,
             roles: &self.roles,
-            before_start: Roles::before_start(self.cast.obligation.modality),
+            before_start: Roles::before_start(self.relevant.obligation.modality),
             delta,
             log,
             budget: &mut self.budget,

@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use super::classes::{Class, Classes};
+use super::nodes::{Overnode, Undernode};
 use super::patterns::*;
 use super::tables::*;
 

@@ -3,7 +3,7 @@
 use super::Shortcuts;
 use super::witness::Visit;
 use crate::check::Run;
-use crate::check::roles::Cast;
+use crate::check::roles::TasksWithRoles;
 use crate::ir::{Kind, NodeId, Operator, Process};
 use crate::limits::{self, descend};
 
@@ -15,13 +15,14 @@ type Placed = (NodeId, u8, bool);
 
 /// Stops at the length past which a run is cut, so that a run costs what is printed of it.
 pub(super) fn run(
-    cast: &Cast<'_>,
+    relevant: &TasksWithRoles<'_>,
     shortcuts: &Shortcuts,
     visits: &[Visit],
     full_trace: bool,
 ) -> Run {
     let room = if full_trace { usize::MAX } else { limits::RUN_STEPS };
-    let mut filler = Filler { cast, process: cast.process, shortcuts, room, steps: Vec::new() };
+    let mut filler =
+        Filler { relevant, process: relevant.process, shortcuts, room, steps: Vec::new() };
     let complete = filler.node(Process::ROOT, visits, 0).is_some();
     let mut steps = filler.steps;
     if !complete {
@@ -30,8 +31,8 @@ pub(super) fn run(
         if steps.first().is_none_or(|step| step.0 != Process::START) {
             steps.insert(0, (Process::START, 0, false));
         }
-        if steps.last().is_none_or(|step| step.0 != cast.process.last()) {
-            steps.push((cast.process.last(), u8::MAX, false));
+        if steps.last().is_none_or(|step| step.0 != relevant.process.last()) {
+            steps.push((relevant.process.last(), u8::MAX, false));
         }
     }
     steps.sort_by_key(|&(_, place, _)| place);
@@ -52,7 +53,7 @@ fn chosen(visits: &[Visit], steps: &mut Vec<Placed>) {
 }
 
 struct Filler<'a> {
-    cast: &'a Cast<'a>,
+    relevant: &'a TasksWithRoles<'a>,
     process: &'a Process,
     shortcuts: &'a Shortcuts,
     room: usize,
@@ -137,7 +138,7 @@ impl Filler<'_> {
 
     fn can_be_quiet(&self, node: NodeId) -> bool {
         let process = self.process;
-        let mut touched = self.cast.within(node);
+        let mut touched = self.relevant.within(node);
         if touched.is_empty() || process.may_be_empty(node) {
             return true;
         }
@@ -153,7 +154,7 @@ impl Filler<'_> {
                     if !self.can_be_quiet(child) {
                         return false;
                     }
-                    touched = &touched[self.cast.within(child).len()..];
+                    touched = &touched[self.relevant.within(child).len()..];
                 }
                 true
             }

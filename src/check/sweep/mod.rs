@@ -10,7 +10,7 @@ mod skeleton;
 mod witness;
 
 use super::Run;
-use super::roles::{Cast, Roles};
+use super::roles::{Roles, TasksWithRoles};
 use crate::ir::NodeId;
 use chain::Chain;
 use facts::{AND, Facts, GOAL, SEQ};
@@ -18,19 +18,19 @@ pub(crate) use shortcuts::Shortcuts;
 use skeleton::{Term, TermId};
 
 pub(super) struct Sweep<'a> {
-    cast: &'a Cast<'a>,
+    relevant: &'a TasksWithRoles<'a>,
     shortcuts: &'a Shortcuts,
     terms: Vec<Term>,
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(cast: &'a Cast<'a>, shortcuts: &'a Shortcuts) -> Self {
-        Self { cast, shortcuts, terms: skeleton::skeleton(cast, shortcuts) }
+    pub fn new(relevant: &'a TasksWithRoles<'a>, shortcuts: &'a Shortcuts) -> Self {
+        Self { relevant, shortcuts, terms: skeleton::skeleton(relevant, shortcuts) }
     }
 
     /// Every leaf that opens a violated instance in some execution; some more than once.
     pub fn violating_triggers(&self) -> Vec<NodeId> {
-        let chains = Chain::all_for(self.cast.obligation.modality);
+        let chains = Chain::all_for(self.relevant.obligation.modality);
         chains.iter().flat_map(|chain| self.triggers_that_meet(chain)).collect()
     }
 
@@ -56,8 +56,8 @@ impl<'a> Sweep<'a> {
             other => other,
         });
         let terms: Vec<Term> = only_this_trigger.collect();
-        let visits = witness::find(&terms, Chain::all_for(self.cast.obligation.modality))?;
-        Some(fill::run(self.cast, self.shortcuts, &visits, full_trace))
+        let visits = witness::find(&terms, Chain::all_for(self.relevant.obligation.modality))?;
+        Some(fill::run(self.relevant, self.shortcuts, &visits, full_trace))
     }
 }
 

@@ -4,7 +4,7 @@
 //! them matters only by whether it can leave the lower one out, or repeat it.
 
 use super::Shortcuts;
-use crate::check::roles::{Cast, Roles};
+use crate::check::roles::{Roles, TasksWithRoles};
 use crate::ir::{Kind, NodeId, Operator, Process};
 
 pub(super) type TermId = u32;
@@ -29,14 +29,14 @@ pub(super) enum Term {
 const QUIET: TermId = 0;
 
 /// The terms with each part before its whole, so that the last is the root.
-pub(super) fn skeleton(cast: &Cast<'_>, shortcuts: &Shortcuts) -> Vec<Term> {
-    let process = cast.process;
-    let mut terms = Vec::with_capacity(3 * cast.tasks.len() + 6);
+pub(super) fn skeleton(relevant: &TasksWithRoles<'_>, shortcuts: &Shortcuts) -> Vec<Term> {
+    let process = relevant.process;
+    let mut terms = Vec::with_capacity(3 * relevant.tasks.len() + 6);
     terms.push(Term::Quiet);
     let mut builder =
         Builder { process, shortcuts, terms, parts: Vec::new(), open: vec![(Process::ROOT, 0)] };
     let mut previous = None;
-    for &(task, roles) in &cast.tasks {
+    for &(task, roles) in &relevant.tasks {
         if let Some(previous) = previous.replace(task) {
             builder.open(process.common_ancestor(previous, task));
         }
@@ -47,7 +47,7 @@ pub(super) fn skeleton(cast: &Cast<'_>, shortcuts: &Shortcuts) -> Vec<Term> {
         builder.close();
     }
     let whole = builder.parts[0].1;
-    let before = builder.add(Term::Task(None, Roles::before_start(cast.obligation.modality)));
+    let before = builder.add(Term::Task(None, Roles::before_start(relevant.obligation.modality)));
     let after = builder.add(Term::Task(None, Roles::AFTER_END));
     let begun = builder.add(Term::Seq(before, whole));
     builder.add(Term::Seq(begun, after));

@@ -4,10 +4,11 @@ use std::fmt::Write as _;
 
 use super::fold::{Form, Shape};
 use super::overlay::{Overlay, Tag};
-use super::svg::Point;
 use super::wrap::wrap;
 use crate::ir::{NodeId, Operator, Process};
 use crate::text::{clip, counted, escaped, grouped};
+
+pub(super) type Point = (i32, i32);
 
 const TASK_WIDTH: i32 = 132;
 const RADIUS: i32 = 17;

@@ -1,9 +1,9 @@
 //! Places shapes and lines. Each block keeps to its own rectangle, so nothing can overlap.
 
 use super::fold::{Form, Shape};
-use super::glyph::Glyph;
+use super::glyph::{Glyph, Point};
 use super::overlay::Overlay;
-use super::svg::{Drawing, Part, Point};
+use super::svg::{Drawing, Part};
 use crate::ir::{Kind, NodeId, Operator, Process};
 
 /// A sequence wraps at this width, less what the blocks around it take.

@@ -10,16 +10,15 @@ mod wrap;
 
 use std::fmt::Write as _;
 
-use super::Finding;
-use crate::ir::{Obligation, Process};
-use crate::source::Sources;
+use crate::analysis::Finding;
+use crate::ir::Process;
 use crate::text::{counted, escaped};
 use overlay::Overlay;
 
 pub(crate) const STYLE: &str = include_str!("diagram.css");
 
 /// Diagrams in one file.
-const FIGURES: usize = 20;
+pub(crate) const FIGURES: usize = 20;
 const MARGIN: i32 = 24;
 const CAPTION_LINE: i32 = 20;
 
@@ -42,7 +41,7 @@ impl Figure {
     pub fn of(finding: Finding<'_>) -> Self {
         Self::new(
             finding.process,
-            &finding.story().map(|story| Overlay::new(&story)).unwrap_or_default(),
+            &finding.violation_text().map(|described| Overlay::new(&described)).unwrap_or_default(),
         )
     }
 
@@ -72,31 +71,22 @@ impl Figure {
     }
 }
 
-/// A file with a diagram of each process, or of each with each obligation if any is given.
-pub(crate) fn document(
-    sources: &Sources,
-    processes: &[&Process],
-    obligations: &[&Obligation],
-) -> String {
-    let rules: Vec<Option<&Obligation>> = if obligations.is_empty() {
-        vec![None]
-    } else {
-        obligations.iter().copied().map(Some).collect()
-    };
-    let pairs =
-        processes.iter().flat_map(|&process| rules.iter().map(move |&rule| (process, rule)));
+/// A file with a diagram of each process.
+pub(crate) fn of_processes(processes: &[&Process]) -> String {
+    document(&Vec::from_iter(processes.iter().map(|&process| (process, None))))
+}
+
+/// A file with a diagram of each verdict. The first [`FIGURES`] violations need their whole runs.
+pub(crate) fn of_findings<'a>(findings: impl Iterator<Item = Finding<'a>>) -> String {
+    document(&Vec::from_iter(findings.map(|finding| (finding.process, Some(finding)))))
+}
+
+fn document(subjects: &[(&Process, Option<Finding<'_>>)]) -> String {
     let mut page = Page { body: String::new(), width: 640, y: MARGIN };
-    for (process, rule) in pairs.take(FIGURES) {
-        let mut caption = Vec::new();
-        let figure = rule.map_or_else(
-            || Figure::plain(process),
-            |obligation| {
-                let verdict = &super::verdict_in_full(process, obligation);
-                let finding = Finding { sources, process, obligation, verdict };
-                caption.push(format!("{} — {}", obligation.heading(), finding.standing()));
-                Figure::of(finding)
-            },
-        );
+    for &(process, finding) in subjects.iter().take(FIGURES) {
+        let figure = finding.map_or_else(|| Figure::plain(process), Figure::of);
+        let caption = finding
+            .map(|finding| format!("{} — {}", finding.obligation.heading(), finding.standing()));
         page.width = page.width.max(figure.width);
         page.write("title", &process.name);
         caption.iter().for_each(|line| page.write("caption", line));
@@ -110,7 +100,7 @@ pub(crate) fn document(
         figure.key.iter().for_each(|line| page.write("key", line));
         page.y += MARGIN;
     }
-    if let left_out @ 1.. = (processes.len() * rules.len()).saturating_sub(FIGURES) {
+    if let left_out @ 1.. = subjects.len().saturating_sub(FIGURES) {
         page.write(
             "key",
             &format!(
@@ -123,7 +113,7 @@ pub(crate) fn document(
     let (width, height, title) = (
         page.width + 2 * MARGIN,
         page.y,
-        processes.first().map(|first| escaped(&first.name)).unwrap_or_default(),
+        subjects.first().map(|(first, _)| escaped(&first.name)).unwrap_or_default(),
     );
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"diagram\" role=\"img\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\">\n\

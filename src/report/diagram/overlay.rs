@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::check::{Cause, Step};
 use crate::ir::NodeId;
-use crate::report::story::Story;
+use crate::report::violation::ViolationText;
 
 #[derive(Default)]
 pub(super) struct Overlay {
@@ -30,8 +30,8 @@ const UNDONE: Tag = Tag { class: "cause", text: "undone later" };
 const LEFT_OUT: Tag = Tag { class: "cause", text: "left out" };
 
 impl Overlay {
-    pub fn new(story: &Story<'_>) -> Self {
-        let (example, mut overlay) = (story.example(), Self::default());
+    pub fn new(described: &ViolationText<'_>) -> Self {
+        let (example, mut overlay) = (described.example(), Self::default());
         for (step, number) in example.steps.iter().zip(1..) {
             overlay.numbers.entry(step.task).or_default().push(number);
             let cause = match example.cause.filter(|_| step.is_cause) {
@@ -60,7 +60,7 @@ impl Overlay {
         !self.numbers.is_empty()
     }
 
-    /// The tasks of the story, which must not be folded away.
+    /// The tasks of the description, which must not be folded away.
     pub fn marked(&self) -> Vec<NodeId> {
         self.tags.keys().copied().collect()
     }

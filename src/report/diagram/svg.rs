@@ -2,9 +2,7 @@
 
 use std::fmt::Write as _;
 
-use super::glyph::Glyph;
-
-pub(super) type Point = (i32, i32);
+use super::glyph::{Glyph, Point};
 
 pub(super) struct Part {
     /// The corners of a line, or the middle of a glyph's top edge.

@@ -2,12 +2,11 @@
 
 use serde_json::{Map, Value, json};
 
-use super::rows::Row;
-use super::{Evaluation, Explanation, Stem, wording};
+use super::wording;
+use crate::analysis::explain::{Evaluation, Explanation, Row, Stem};
 use crate::check::roles::Roles;
 use crate::check::stem::{Delta, Description, Stop};
 use crate::ir::{Kind, NodeId, Obligation, Process};
-use crate::report::Outcome;
 use crate::report::traces::literal_in_json;
 use crate::source::Sources;
 
@@ -22,7 +21,7 @@ pub(crate) fn to_json(
         json!({
             "name": obligation.name,
             "text": obligation.text,
-            "verdict": Outcome::of(explanation.is_violated),
+            "verdict": explanation.outcome,
             "constraints": Value::from_iter(Delta::all_for(obligation.modality).iter().map(|delta| writer.constraint(delta))),
             "complete": explanation.left_out == 0,
             "triggers": Value::from_iter(explanation.stems.iter().map(|stem| writer.stem(stem))),
@@ -61,7 +60,7 @@ impl Writer<'_> {
         json!({
             "task": self.process.name_of(stem.leaf),
             "location": self.location(stem.leaf),
-            "verdict": Outcome::of(stem.is_violated()),
+            "verdict": stem.outcome(),
             "evaluations": Value::from_iter(stem.evaluations.iter().map(|evaluation| self.evaluation(evaluation))),
             "pruned": stem.pruned,
             "nodes": Value::from_iter(stem.rows.iter().map(|row| self.row(stem, row))),

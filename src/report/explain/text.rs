@@ -1,25 +1,27 @@
 //! An explanation for a person to read.
 
 use std::collections::BTreeSet;
-use std::io::{self, Write};
+use std::io;
 
-use super::rows::{Fold, Row};
-use super::{Evaluation, Explanation, Stem, wording};
+use super::wording;
+use crate::analysis::explain::{Evaluation, Explanation, Fold, Row, Stem};
+use crate::check::Outcome;
 use crate::check::stem::{Delta, Description, Stop};
 use crate::ir::{Obligation, Process};
+use crate::report::markup::Style::{Accent, Bad, Faint, Strong};
+use crate::report::markup::{Markup, Output, Style};
 use crate::report::snippet::wrapped;
-use crate::report::style::{ACCENT, BAD, FAINT, GOOD, STRONG, columns, padded, paint};
 use crate::report::tree::{Branches, node_label};
 use crate::source::Sources;
-use crate::text::{code, counted, grouped, listed, printable};
+use crate::text::{code, counted, grouped, listed};
 
 pub(crate) fn write(
     sources: &Sources,
     process: &Process,
     explanations: &[Explanation<'_>],
-    out: &mut dyn Write,
+    out: &mut dyn Output,
 ) -> io::Result<()> {
-    writeln!(out, "process {}", paint(STRONG, &process.name))?;
+    say!(out, "process ", Strong.on(&process.name))?;
     let mut legend = BTreeSet::new();
     for explanation in explanations {
         let mut page =
@@ -29,19 +31,17 @@ pub(crate) fn write(
     if legend.is_empty() {
         return Ok(());
     }
-    writeln!(out, "\n{}", paint(STRONG, "legend"))?;
-    writeln!(out, "  ●        the stem: the path from the root to the trigger")?;
-    writeln!(out, "  ·        not needed for this constraint")?;
-    writeln!(out, "  a / b    the node has both classes, and neither is better")?;
+    say!(out)?;
+    say!(out, Strong.on("legend"))?;
+    say!(out, "  ●        the stem: the path from the root to the trigger")?;
+    say!(out, "  ·        not needed for this constraint")?;
+    say!(out, "  a / b    the node has both classes, and neither is better")?;
     for classes in Vec::from_iter(legend).chunk_by(|a: &Description, b| a.pattern == b.pattern) {
-        writeln!(
-            out,
-            "  {}",
-            paint(FAINT, format!("{} classes: some execution of the node", classes[0].pattern))
-        )?;
-        classes.iter().try_for_each(|class| {
-            writeln!(out, "    {} {}", padded(class.name, 6), class.meaning)
-        })?;
+        let heading = format!("{} classes: some execution of the node", classes[0].pattern);
+        say!(out, "  ", Faint.on(heading))?;
+        for class in classes {
+            say!(out, format!("    {:6} {}", class.name, class.meaning))?;
+        }
     }
     Ok(())
 }
@@ -50,12 +50,16 @@ struct Page<'a> {
     sources: &'a Sources,
     process: &'a Process,
     obligation: &'a Obligation,
-    out: &'a mut dyn Write,
+    out: &'a mut dyn Output,
     legend: &'a mut BTreeSet<Description>,
 }
 
-fn verdict(is_violated: bool) -> String {
-    if is_violated { paint(BAD, "violated") } else { paint(GOOD, "compliant") }
+fn verdict(outcome: Outcome) -> Markup {
+    Style::of(outcome).on(outcome.name())
+}
+
+fn constraint_name(delta: &Delta) -> Markup {
+    markup!["    ", Accent.on(format!("{:5}", delta.constraint.name())), " "]
 }
 
 fn joined(classes: &[Description]) -> String {
@@ -65,34 +69,35 @@ fn joined(classes: &[Description]) -> String {
 impl Page<'_> {
     fn obligation(&mut self, explanation: &Explanation<'_>) -> io::Result<()> {
         let Self { process, obligation, .. } = *self;
-        writeln!(
+        say!(self.out)?;
+        say!(
             self.out,
-            "\nobligation {}: {}",
-            paint(STRONG, obligation.heading()),
-            verdict(explanation.is_violated)
+            "obligation ",
+            Strong.on(obligation.heading()),
+            ": ",
+            verdict(explanation.outcome)
         )?;
         if explanation.stems.is_empty() && explanation.left_out == 0 {
-            return writeln!(
+            return say!(
                 self.out,
                 "  No task triggers it, so there is no stem, and it holds vacuously."
             );
         }
-        writeln!(
+        say!(
             self.out,
             "  It is violated exactly if some execution meets one of these failure Δ-constraints:"
         )?;
         for delta in Delta::all_for(obligation.modality) {
-            let name = paint(ACCENT, padded(delta.constraint.name(), 5));
-            writeln!(
+            say!(
                 self.out,
-                "    {name} {}",
-                printable(&wording::instantiated(process, obligation, delta))
+                constraint_name(delta),
+                wording::instantiated(process, obligation, delta)
             )?;
             for line in wrapped(&wording::meaning(process, obligation, delta), 90) {
-                writeln!(self.out, "          {line}")?;
+                say!(self.out, "          ", line)?;
             }
         }
-        writeln!(self.out, "  {}", wording::assumptions(obligation))?;
+        say!(self.out, "  ", wording::assumptions(obligation))?;
         explanation.stems.iter().try_for_each(|stem| self.stem(stem))?;
         if explanation.left_out > 0 {
             let count = counted(explanation.left_out, "more trigger");
@@ -109,42 +114,38 @@ impl Page<'_> {
         let place = process
             .span_of(stem.leaf)
             .map_or(String::new(), |span| format!(" ({})", sources.locate(span)));
-        let name = paint(STRONG, code(process.name_of(stem.leaf)));
-        writeln!(
-            self.out,
-            "\n  trigger {name}{}: {}",
-            printable(&place),
-            verdict(stem.is_violated())
-        )?;
+        let name = Strong.on(code(process.name_of(stem.leaf)));
+        say!(self.out)?;
+        say!(self.out, "  trigger ", name, place, ": ", verdict(stem.outcome()))?;
         if !stem.pruned.is_empty() {
-            let choices = listed(
-                stem.pruned.iter().map(|&node| wording::node_name(sources, process, node)),
-                "and",
-            );
-            writeln!(
+            let choices =
+                stem.pruned.iter().map(|&node| wording::node_name(sources, process, node));
+            let choices = listed(choices, "and");
+            say!(
                 self.out,
-                "    pruned: of {choices}, only the branch with the trigger is kept"
+                "    pruned: of ",
+                choices,
+                ", only the branch with the trigger is kept"
             )?;
         }
         self.table(stem)?;
         for evaluation in &stem.evaluations {
-            let name = paint(ACCENT, padded(evaluation.delta.constraint.name(), 5));
-            writeln!(
-                self.out,
-                "    {name} {}",
-                printable(&wording::stop(sources, process, obligation, evaluation))
-            )?;
+            let stop = wording::stop(sources, process, obligation, evaluation);
+            say!(self.out, constraint_name(evaluation.delta), stop)?;
             for (&node, [before, after]) in &evaluation.log.passes {
-                let after_text = if after.is_empty() {
+                let later = if after.is_empty() {
                     String::new()
                 } else {
                     format!(", later ones {}", joined(after))
                 };
                 let name = wording::node_name(sources, process, node);
-                writeln!(
+                say!(
                     self.out,
-                    "          earlier passes of {name} are {}{after_text}",
-                    joined(before)
+                    "          earlier passes of ",
+                    name,
+                    " are ",
+                    joined(before),
+                    later
                 )?;
                 self.legend.extend(before.iter().chain(after));
             }
@@ -156,48 +157,47 @@ impl Page<'_> {
         let evaluations: Vec<&Evaluation> =
             stem.evaluations.iter().filter(|e| !matches!(e.stop, Stop::Leaf(_))).collect();
         let heads =
-            evaluations.iter().map(|evaluation| paint(ACCENT, evaluation.delta.constraint.name()));
-        let mut table: Vec<Vec<String>> =
-            vec![std::iter::once(String::new()).chain(heads).collect()];
+            evaluations.iter().map(|evaluation| Accent.on(evaluation.delta.constraint.name()));
+        let mut table: Vec<Vec<Markup>> =
+            vec![std::iter::once(Markup::default()).chain(heads).collect()];
         let mut branches = Branches::default();
         for row in &stem.rows {
             let mark = if row.is_on_stem { "● " } else { "" };
             let mut cells =
-                vec![format!("{}{mark}{}", branches.next(row.depth, row.is_last), self.label(row))];
+                vec![markup![branches.next(row.depth, row.is_last), mark, self.label(row)]];
             for evaluation in &evaluations {
                 let classes = evaluation.classes(row);
                 self.legend.extend(classes);
                 cells.push(match classes {
-                    [] if row.siblings > 1 => String::new(),
-                    [] => paint(FAINT, "·"),
-                    _ if evaluation.stop == Stop::Met(row.node) => paint(BAD, joined(classes)),
-                    _ => joined(classes),
+                    [] if row.siblings > 1 => Markup::default(),
+                    [] => Faint.on("·"),
+                    _ if evaluation.stop == Stop::Met(row.node) => Bad.on(joined(classes)),
+                    _ => joined(classes).into(),
                 });
             }
             table.push(cells);
         }
         let width = |column: usize| {
-            table.iter().map(|cells| columns(&cells[column])).max().unwrap_or(0).min(70)
+            table.iter().map(|cells| cells[column].columns()).max().unwrap_or(0).min(70)
         };
         let widths: Vec<usize> = (0..=evaluations.len()).map(width).collect();
-        for cells in table.iter().filter(|_| !evaluations.is_empty()) {
-            let cells: Vec<String> =
-                cells.iter().zip(&widths).map(|(cell, &width)| padded(cell, width)).collect();
-            writeln!(self.out, "    {}", cells.join("   ").trim_end())?;
+        for cells in table.into_iter().filter(|_| !evaluations.is_empty()) {
+            let cells = cells.into_iter().zip(&widths).map(|(cell, &width)| cell.padded(width));
+            say!(self.out, "    ", Markup::joined(cells, "   ").trimmed_end())?;
         }
         Ok(())
     }
 
-    fn label(&self, row: &Row) -> String {
+    fn label(&self, row: &Row) -> Markup {
         let Some(Fold { tasks, with_roles }) = row.fold else {
             return node_label(self.process, row.node);
         };
         let touching = if with_roles == 0 { "none".into() } else { grouped(with_roles) };
-        let summary = paint(FAINT, format!("… {}, {touching} relevant", counted(tasks, "task")));
+        let summary = Faint.on(format!("… {}, {touching} relevant", counted(tasks, "task")));
         if row.siblings > 1 {
             summary
         } else {
-            format!("{} {summary}", node_label(self.process, row.node))
+            markup![node_label(self.process, row.node), " ", summary]
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Constraints and stops in the user's literals.
 
-use super::Evaluation;
+use crate::analysis::explain::Evaluation;
 use crate::check::roles::{Roles, parts};
 use crate::check::stem::{Delta, Pattern, Stop};
 use crate::ir::{Literal, Modality, Obligation, Process};
@@ -61,13 +61,12 @@ pub(super) fn meaning(process: &Process, obligation: &Obligation, delta: &Delta)
         }
         Pattern::Left => format!("{}, then the trigger{}", event(x), ban(y, "between them")),
         Pattern::Sequence => {
-            let bans = ban(y, "after the first") + &ban(k, "after the second");
-            format!(
-                "{}, then {}, then the trigger{}",
-                event(x),
-                event(z),
-                bans.replacen("first, with", "first and", 1)
-            )
+            let (first, second) = (ban(y, "after the first"), ban(k, "after the second"));
+            let bans = match (spell(y), spell(k)) {
+                (Some(_), Some(banned)) => format!("{first} and no {banned} after the second"),
+                _ => first + &second,
+            };
+            format!("{}, then {}, then the trigger{bans}", event(x), event(z))
         }
     }
 }

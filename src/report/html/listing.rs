@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use serde_json::{Value, json};
 
+use crate::analysis::Finding;
 use crate::ir::NodeId;
-use crate::report::Finding;
 use crate::source::{SourceFile, Span};
 
 /// A line of more bytes than this is shown in a piece for each task.

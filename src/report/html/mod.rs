@@ -10,25 +10,28 @@ use minijinja::{Environment, Value as Markup, context};
 use serde_json::{Value, json};
 
 use super::diagram::{self, Figure};
-use super::style::without_colour;
-use super::{Finding, ProcessReport, Report, human, level};
+use super::{human, level};
+use crate::analysis::{Finding, ProcessReport, Report};
+use crate::check::Outcome;
 use crate::diagnostic::Code;
+use crate::hints::Hints;
 use crate::text::{clip, counted, escaped};
 
 // What a page holds of a large model. The sizes are in bytes, and sum to under 5 MB.
-const VIOLATIONS: usize = 50;
+pub(crate) const VIOLATIONS: usize = 50;
 const VIOLATION_BYTES: usize = 1_800_000;
 const DIAGRAM_BYTES: usize = 500_000;
 const TABLE_BYTES: usize = 1_400_000;
 const PROCESSES: usize = 40;
 const WARNINGS: usize = 50;
 
-/// The report must have a verdict, and one file.
+/// The report must have a verdict, one file, and the whole runs of its first [`VIOLATIONS`].
 pub(crate) fn page(report: &Report) -> String {
     let templates = templates();
     let mut processes: Vec<ProcessReport<'_>> = report.processes().collect();
-    let more_processes =
-        keep_violated_first(&mut processes, PROCESSES, |process| process.is_violated());
+    let more_processes = keep_violated_first(&mut processes, PROCESSES, |process| {
+        process.outcome() == Outcome::Violated
+    });
     let findings: Vec<Vec<Finding<'_>>> =
         processes.iter().map(|process| process.findings().collect()).collect();
 
@@ -68,11 +71,16 @@ pub(crate) fn page(report: &Report) -> String {
         }),
         DIAGRAM_BYTES,
     );
+    let hints = Hints { whole_run: None, ..report.request.hints };
     let levels = processes.iter().filter_map(|&checked| {
-   let found = checked.level?;
-   let run = level::run(checked, found, false).map(|run| clip(&run, 4_000).replace("; `--full-trace` shows them", ""));
-   Some(json!({ "process": clip(&checked.process.name, 200), "name": found.name(), "meaning": level::meaning(checked, found), "run": run }))
- });
+        let found = checked.level?;
+        Some(json!({
+            "process": clip(&checked.process.name, 200),
+            "name": found.name(),
+            "meaning": level::meaning(checked, found, &hints),
+            "run": level::run(checked, false, &hints).map(|run| clip(&run, 4_000).into_owned()),
+        }))
+    });
     let all_warnings = report.diagnostics().filter(|(_, warning)| warning.code != Code::Conflict);
     let warnings = all_warnings.clone().take(WARNINGS).map(|(sources, warning)| {
         let place = warning.span.map(|span| sources.locate(span).to_string());
@@ -81,19 +89,18 @@ pub(crate) fn page(report: &Report) -> String {
     let left_out = |total: usize, shown: usize, noun: &str| {
         (total > shown).then(|| counted(total - shown, &format!("more {noun}")))
     };
-    let is_violated = report.findings().any(|finding| finding.is_violated());
     let page = context! {
-        file => report.files[0].compilation.sources.files()[0].name.as_str(),
+        file => report.compilation().sources.files()[0].name.as_str(),
         version => env!("CARGO_PKG_VERSION"),
-        is_violated,
-        conclusion => without_colour(&human::conclusion(report)),
+        outcome => report.outcome().name(),
+        conclusion => human::conclusion(report).to_string(),
         processes => Serde(Value::from_iter(processes.iter().map(|checked| clip(&checked.process.name, 200)))),
         levels => Serde(Value::from_iter(levels)),
         warnings => Serde(Value::from_iter(warnings)),
         more => context! {
             processes => left_out(more_processes, 0, "process"),
             obligations => left_out(obligations, rows.len(), "obligation"),
-            violations => left_out(report.findings().filter(Finding::is_violated).count(), sections.len(), "violation"),
+            violations => left_out(report.count(Outcome::Violated), sections.len(), "violation"),
             warnings => left_out(all_warnings.count(), WARNINGS, "warning"),
             diagrams => left_out(processes.len(), diagrams.len(), "diagram"),
         },

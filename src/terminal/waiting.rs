@@ -1,11 +1,11 @@
-//! A line of progress on standard error, for the front ends.
+//! A line of progress on standard error.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use crate::check::Progress;
+use crate::analysis::Progress;
 use crate::text::grouped;
 
 const PATIENCE: Duration = Duration::from_secs(1);

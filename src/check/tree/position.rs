@@ -46,17 +46,6 @@ impl Position {
         let first = self.0.get(self.0.partition_point(|&task| task < node));
         first.copied().filter(|&task| process.contains(node, task))
     }
-
-    /// Some way to the end. It repeats no loop, and so it gets there.
-    pub fn completion(&self, process: &Process) -> Vec<NodeId> {
-        let mut position = self.clone();
-        let mut tasks = Vec::new();
-        while let Some(step) = position.moves(process).into_iter().find(|step| !step.repeats) {
-            tasks.push(step.task);
-            position = position.after(process, step);
-        }
-        tasks
-    }
 }
 
 struct Finder<'a> {
@@ -119,37 +108,5 @@ impl Finder<'_> {
             }),
         }
         process.may_be_empty(node)
-    }
-}
-
-/// Every position that a run may have reached. Nested loops can reach one task in several ways.
-#[derive(Clone, Debug)]
-pub(crate) struct Walk(Vec<Position>);
-
-impl Walk {
-    pub fn new() -> Self {
-        Self(vec![Position::default()])
-    }
-
-    /// The tasks that may come next, in the order of the tree.
-    pub fn next_tasks(&self, process: &Process) -> Vec<NodeId> {
-        let moves = self.0.iter().flat_map(|position| position.moves(process));
-        let mut tasks: Vec<NodeId> = moves.map(|step| step.task).collect();
-        tasks.sort_unstable();
-        tasks.dedup();
-        tasks
-    }
-
-    /// After any one of these tasks; `None` if none can come next.
-    pub fn after(&self, process: &Process, tasks: &[NodeId]) -> Option<Self> {
-        let mut positions = Vec::new();
-        for position in &self.0 {
-            let moves =
-                position.moves(process).into_iter().filter(|step| tasks.contains(&step.task));
-            positions.extend(moves.map(|step| position.after(process, step)));
-        }
-        positions.sort_unstable();
-        positions.dedup();
-        (!positions.is_empty()).then_some(Self(positions))
     }
 }

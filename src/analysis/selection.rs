@@ -18,8 +18,22 @@ pub(crate) struct Selection {
 
 impl Selection {
     pub fn new(processes: &[String], obligations: &[String]) -> Self {
-        let normalised = |names: &[String]| names.iter().map(|name| name.nfc().collect()).collect();
-        Self { processes: normalised(processes), obligations: normalised(obligations) }
+        let mut selection = Self::default();
+        processes.iter().for_each(|name| selection.add_process(name));
+        obligations.iter().for_each(|name| selection.add_obligation(name));
+        selection
+    }
+
+    pub fn add_process(&mut self, name: &str) {
+        self.processes.push(name.nfc().collect());
+    }
+
+    pub fn add_obligation(&mut self, name: &str) {
+        self.obligations.push(name.nfc().collect());
+    }
+
+    pub fn names_obligations(&self) -> bool {
+        !self.obligations.is_empty()
     }
 
     pub fn processes<'a>(

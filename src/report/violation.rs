@@ -1,37 +1,32 @@
 //! Tells a violation as a diagnostic, step by step, in the user's names and plain words.
 
-use super::Finding;
+use crate::analysis::Finding;
 use crate::check::{Cause, Constraint, Counterexample, Step, Violation};
 use crate::diagnostic::{Code, Diagnostic, Label};
 use crate::ir::{Literal, Modality, NodeId};
 use crate::source::Span;
 use crate::text::{clip, code, listed};
 
-/// One numbered line of the story.
-pub(crate) struct Beat {
+/// One numbered line of the description.
+pub(crate) struct Remark {
     pub task: NodeId,
     /// The step of the counterexample; `None` for a task that does not run.
     pub step: Option<usize>,
     pub text: String,
 }
 
-pub(crate) struct Story<'a> {
+pub(crate) struct ViolationText<'a> {
     pub finding: Finding<'a>,
     pub violation: &'a Violation,
 }
 
 impl<'a> Finding<'a> {
-    pub fn story(self) -> Option<Story<'a>> {
-        Some(Story { finding: self, violation: self.verdict.violation.as_deref()? })
-    }
-
-    /// A `start` or an `end` that was left out is shown on its process.
-    pub fn place_of(&self, task: NodeId) -> Span {
-        self.process.span_of(task).unwrap_or(self.process.span)
+    pub fn violation_text(self) -> Option<ViolationText<'a>> {
+        Some(ViolationText { finding: self, violation: self.verdict.violation()? })
     }
 }
 
-impl Story<'_> {
+impl ViolationText<'_> {
     pub fn diagnostic(&self) -> Diagnostic {
         let Finding { obligation, process, .. } = self.finding;
         let mut diagnostic = Diagnostic::new(Code::Violation, self.headline());
@@ -67,21 +62,21 @@ impl Story<'_> {
         }
     }
 
-    /// The beats, numbered, each with what `subject` says of its task.
+    /// The remarks, numbered, each with what `subject` says of its task.
     pub fn labels(&self, subject: impl Fn(NodeId) -> String) -> Vec<Label> {
-        let beats = self.beats().into_iter().zip(1..);
-        let labels = beats.map(|(Beat { task, text, .. }, number): (_, usize)| Label {
+        let remarks = self.remarks().into_iter().zip(1..);
+        let labels = remarks.map(|(Remark { task, text, .. }, number): (_, usize)| Label {
             span: self.finding.place_of(task),
             text: format!("{number}. {}{text}", subject(task)),
         });
         labels.chain(self.effect_labels()).collect()
     }
 
-    /// A model shows no effects, so the story also points at the lines that gave them.
+    /// A model shows no effects, so the description also points at the lines that gave them.
     fn effect_labels(&self) -> Vec<Label> {
         let Finding { sources, process, obligation, .. } = self.finding;
         let mut labels = Vec::new();
-        for Beat { task, .. } in self.beats() {
+        for Remark { task, .. } in self.remarks() {
             let is_element =
                 process.span_of(task).is_some_and(|span| sources.file_of(span).is_model);
             let effects = process.effects(task).iter().filter(|effect| {
@@ -143,21 +138,26 @@ impl Story<'_> {
         names.collect::<Vec<_>>().join(if self.example().complete { " → " } else { " … " })
     }
 
-    pub fn beats(&self) -> Vec<Beat> {
+    pub fn remarks(&self) -> Vec<Remark> {
         let steps = &self.example().steps;
-        let told = steps.iter().enumerate().filter(|(_, step)| step.matters());
-        let mut beats: Vec<Beat> = told
-            .map(|(index, step)| Beat { task: step.task, step: Some(index), text: self.tell(step) })
+        let described = steps.iter().enumerate().filter(|(_, step)| step.matters());
+        let mut remarks: Vec<Remark> = described
+            .map(|(index, step)| Remark {
+                task: step.task,
+                step: Some(index),
+                text: self.tell(step),
+            })
             .collect();
         if let Some(Cause::NotTaken { rescuer }) = self.example().cause
             && !steps.iter().any(|step| step.is_cause)
         {
-            let decisive =
-                beats.iter().position(|beat| beat.step.is_some_and(|step| steps[step].is_decisive));
+            let decisive = remarks
+                .iter()
+                .position(|remark| remark.step.is_some_and(|step| steps[step].is_decisive));
             let text = format!("asserts {}, but a run can leave it out", self.rescue());
-            beats.insert(decisive.unwrap_or(0), Beat { task: rescuer, step: None, text });
+            remarks.insert(decisive.unwrap_or(0), Remark { task: rescuer, step: None, text });
         }
-        beats
+        remarks
     }
 
     fn tell(&self, step: &Step) -> String {

@@ -1,6 +1,6 @@
 //! The pruned tree as rows, with the parts of a large tree that do not matter folded.
 
-use crate::check::roles::Cast;
+use crate::check::roles::TasksWithRoles;
 use crate::ir::{Kind, NodeId, Operator, Process};
 use crate::limits::descend;
 
@@ -9,7 +9,7 @@ const ROWS: usize = 60;
 /// Children with roles that are shown on each side of the stem, once the tree must shrink further.
 const NEIGHBOURS: usize = 5;
 
-pub(super) struct Row {
+pub(crate) struct Row {
     pub node: NodeId,
     pub depth: usize,
     pub is_last: bool,
@@ -20,7 +20,7 @@ pub(super) struct Row {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Fold {
+pub(crate) struct Fold {
     pub tasks: usize,
     /// Those of them that touch the obligation.
     pub with_roles: usize,
@@ -36,9 +36,9 @@ enum Detail {
 }
 
 /// The rows, and each `xor` that pruning removed.
-pub(super) fn pruned_tree(cast: &Cast<'_>, leaf: NodeId) -> (Vec<Row>, Vec<NodeId>) {
+pub(super) fn pruned_tree(relevant: &TasksWithRoles<'_>, leaf: NodeId) -> (Vec<Row>, Vec<NodeId>) {
     let mut layout =
-        Layout { cast, leaf, detail: Detail::All, rows: Vec::new(), pruned: Vec::new() };
+        Layout { relevant, leaf, detail: Detail::All, rows: Vec::new(), pruned: Vec::new() };
     for detail in [Detail::All, Detail::Roles, Detail::Stem] {
         (layout.detail, layout.rows, layout.pruned) = (detail, Vec::new(), Vec::new());
         if layout.node(Process::ROOT, 0, true).is_some() {
@@ -49,7 +49,7 @@ pub(super) fn pruned_tree(cast: &Cast<'_>, leaf: NodeId) -> (Vec<Row>, Vec<NodeI
 }
 
 struct Layout<'a> {
-    cast: &'a Cast<'a>,
+    relevant: &'a TasksWithRoles<'a>,
     leaf: NodeId,
     detail: Detail,
     rows: Vec<Row>,
@@ -59,7 +59,7 @@ struct Layout<'a> {
 impl Layout<'_> {
     /// `None` once there are too many rows for this level of detail.
     fn node(&mut self, mut node: NodeId, depth: usize, is_last: bool) -> Option<()> {
-        let process = self.cast.process;
+        let process = self.relevant.process;
         let is_on_stem = process.contains(node, self.leaf);
         while is_on_stem && process.kind(node) == Kind::Group(Operator::Xor) {
             self.pruned.push(node);
@@ -86,10 +86,10 @@ impl Layout<'_> {
 
     /// The children that get rows of their own.
     fn shown(&self, children: &[NodeId]) -> Vec<NodeId> {
-        let process = self.cast.process;
+        let process = self.relevant.process;
         let is_edge = |child: NodeId| child == Process::START || child == process.last();
         let matters = |&child: &NodeId| {
-            self.detail == Detail::All || is_edge(child) || !self.cast.within(child).is_empty()
+            self.detail == Detail::All || is_edge(child) || !self.relevant.within(child).is_empty()
         };
         let mut shown: Vec<NodeId> = children.iter().copied().filter(matters).collect();
         if self.detail == Detail::Stem {
@@ -104,11 +104,11 @@ impl Layout<'_> {
     }
 
     fn fold(&mut self, siblings: &[NodeId], depth: usize, is_last: bool) -> Option<()> {
-        let process = self.cast.process;
+        let process = self.relevant.process;
         let nodes = siblings[0]..process.end_of(siblings[siblings.len() - 1]);
         let fold = Fold {
             tasks: nodes.filter(|&node| process.kind(node) == Kind::Task).count(),
-            with_roles: siblings.iter().map(|&node| self.cast.within(node).len()).sum(),
+            with_roles: siblings.iter().map(|&node| self.relevant.within(node).len()).sum(),
         };
         self.push(Row {
             node: siblings[0],

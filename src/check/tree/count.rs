@@ -2,18 +2,12 @@
 
 use num_bigint::BigUint;
 
-use super::{Budget, Progress, Refusal};
+use crate::check::behaviour::Count;
+use crate::check::{Budget, Progress, Refusal};
 use crate::ir::{Kind, NodeId, Operator, Process};
 use crate::limits::{self, descend};
 
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) enum Count {
-    Exactly(BigUint),
-    Infinite,
-    TooLarge,
-}
-
-pub(crate) fn count(process: &Process, progress: &Progress) -> Result<Count, Refusal> {
+pub(super) fn count(process: &Process, progress: &Progress) -> Result<Count, Refusal> {
     let mut loop_end = 0;
     for node in 0..process.size() {
         match process.kind(node) {

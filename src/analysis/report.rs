@@ -1,0 +1,164 @@
+//! All that one check found.
+
+use std::sync::Arc;
+
+use super::Request;
+use crate::check::levels::Level;
+use crate::check::{Outcome, Verdict};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{NodeId, Obligation, Process};
+use crate::lower::Compilation;
+use crate::source::{Sources, Span};
+
+#[derive(Debug)]
+pub(crate) struct Report {
+    pub request: Request,
+    pub files: Vec<FileReport>,
+    /// Errors in the request, which belong to no file.
+    pub(super) errors: Vec<Diagnostic>,
+}
+
+#[derive(Debug)]
+pub(crate) struct FileReport {
+    pub compilation: Arc<Compilation>,
+    /// The indexes of the obligations that were asked for.
+    pub(super) obligations: Vec<usize>,
+    pub(super) decided: Vec<Decided>,
+    /// Why a process is not among those, or has no compliant run.
+    pub(super) remarks: Vec<Diagnostic>,
+}
+
+#[derive(Debug)]
+pub(super) struct Decided {
+    pub process: usize,
+    /// One for each obligation that was asked for.
+    pub verdicts: Vec<Verdict>,
+    pub level: Option<Level>,
+}
+
+/// One process with its verdicts.
+#[derive(Clone, Copy)]
+pub(crate) struct ProcessReport<'a> {
+    pub file: &'a FileReport,
+    pub process: &'a Process,
+    verdicts: &'a [Verdict],
+    pub level: Option<&'a Level>,
+}
+
+/// The verdict on one obligation, with all that it refers to.
+#[derive(Clone, Copy)]
+pub(crate) struct Finding<'a> {
+    pub sources: &'a Sources,
+    pub process: &'a Process,
+    pub obligation: &'a Obligation,
+    pub verdict: &'a Verdict,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Conclusion {
+    Checked(Outcome),
+    /// The input is sound, and nothing more was asked.
+    Unchecked,
+    Error,
+}
+
+impl Report {
+    pub fn conclusion(&self) -> Conclusion {
+        if self.diagnostics().any(|(_, diagnostic)| diagnostic.is_error()) {
+            Conclusion::Error
+        } else if self.request.syntax_only {
+            Conclusion::Unchecked
+        } else {
+            Conclusion::Checked(self.outcome())
+        }
+    }
+
+    /// Of the verdicts that there are, whatever errors stopped others.
+    pub fn outcome(&self) -> Outcome {
+        Outcome::of_all(self.processes().map(ProcessReport::outcome))
+    }
+
+    /// Errors and warnings, without violations.
+    pub fn diagnostics(&self) -> impl Iterator<Item = (&Sources, &Diagnostic)> + Clone {
+        static NO_SOURCES: Sources = Sources::new();
+        let in_files = self.files.iter().flat_map(|file| {
+            let all = file.compilation.diagnostics.iter().chain(&file.remarks);
+            all.map(|diagnostic| (&*file.compilation.sources, diagnostic))
+        });
+        in_files.chain(self.errors.iter().map(|error| (&NO_SOURCES, error)))
+    }
+
+    /// That of the first file, for a check of only one.
+    pub fn compilation(&self) -> &Arc<Compilation> {
+        &self.files[0].compilation
+    }
+
+    pub fn processes(&self) -> impl Iterator<Item = ProcessReport<'_>> + Clone {
+        self.files.iter().flat_map(|file| {
+            file.decided.iter().map(move |Decided { process, verdicts, level }| ProcessReport {
+                file,
+                process: &file.compilation.program.processes[*process],
+                verdicts,
+                level: level.as_ref(),
+            })
+        })
+    }
+
+    pub fn findings(&self) -> impl Iterator<Item = Finding<'_>> + Clone {
+        self.processes().flat_map(ProcessReport::findings)
+    }
+
+    pub fn count(&self, outcome: Outcome) -> usize {
+        self.findings().filter(|finding| finding.verdict.outcome() == outcome).count()
+    }
+}
+
+impl<'a> ProcessReport<'a> {
+    pub fn findings(self) -> impl Iterator<Item = Finding<'a>> + Clone {
+        let Compilation { sources, program, .. } = &*self.file.compilation;
+        self.file.obligations.iter().zip(self.verdicts).map(move |(&index, verdict)| Finding {
+            sources,
+            process: self.process,
+            obligation: &program.obligations[index],
+            verdict,
+        })
+    }
+
+    pub fn obligation(self, index: usize) -> &'a Obligation {
+        &self.file.compilation.program.obligations[self.file.obligations[index]]
+    }
+
+    pub fn outcome(self) -> Outcome {
+        Outcome::of_all(self.verdicts.iter().map(Verdict::outcome))
+    }
+
+    pub fn file_name(self) -> &'a str {
+        &self.file.compilation.sources.file_of(self.process.span).name
+    }
+}
+
+impl Finding<'_> {
+    pub fn is_violated(&self) -> bool {
+        self.verdict.outcome() == Outcome::Violated
+    }
+
+    /// The verdict in a word or two.
+    pub fn standing(&self) -> &'static str {
+        if self.verdict.is_vacuous() { "never triggered" } else { self.verdict.outcome().name() }
+    }
+
+    /// A `start` or an `end` that was left out is shown on its process.
+    pub fn place_of(&self, task: NodeId) -> Span {
+        self.process.span_of(task).unwrap_or(self.process.span)
+    }
+}
+
+impl Conclusion {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Checked(outcome) => outcome.name(),
+            Self::Unchecked => "unchecked",
+            Self::Error => "error",
+        }
+    }
+}

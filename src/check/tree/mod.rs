@@ -1,0 +1,78 @@
+//! The behaviour of a process tree.
+
+mod count;
+mod position;
+mod unrolled;
+
+use super::behaviour::{self, Behaviour, Count};
+use super::{Progress, Refusal};
+use crate::ir::{Literal, NodeId, Process};
+use crate::monitor::Event;
+pub(crate) use position::{Move, Position};
+pub(crate) use unrolled::Unrolled;
+
+impl Behaviour for Process {
+    type State = Position;
+    type Move = Move;
+
+    fn first(&self) -> Position {
+        Position::default()
+    }
+
+    fn moves(&self, position: &Position) -> Vec<Move> {
+        position.moves(self)
+    }
+
+    fn after(&self, position: &Position, step: Move) -> Position {
+        position.after(self, step)
+    }
+
+    fn is_final(&self, position: &Position) -> bool {
+        position.is_final(self)
+    }
+
+    fn event(&self, task: NodeId) -> impl Event {
+        TaskEvent { process: self, task }
+    }
+
+    fn weight(&self, position: &Position) -> usize {
+        position.width()
+    }
+
+    fn count(&self, progress: &Progress) -> Result<Count, Refusal> {
+        count::count(self, progress)
+    }
+}
+
+impl behaviour::Move for Move {
+    fn task(self) -> NodeId {
+        self.task
+    }
+
+    fn repeats(self) -> bool {
+        self.repeats
+    }
+}
+
+struct TaskEvent<'a> {
+    process: &'a Process,
+    task: NodeId,
+}
+
+impl Event for TaskEvent<'_> {
+    fn is_start(&self) -> bool {
+        self.task == Process::START
+    }
+
+    fn is_end(&self) -> bool {
+        self.task == self.process.last()
+    }
+
+    fn asserts(&self, literal: Literal) -> bool {
+        self.process.asserts(self.task, literal)
+    }
+
+    fn effects(&self) -> impl Iterator<Item = Literal> {
+        self.process.literals(self.task)
+    }
+}

@@ -1,0 +1,89 @@
+//! The one door through which files are read and written.
+
+#[cfg(feature = "cli")]
+mod write;
+
+use std::collections::HashMap;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::limits;
+use crate::source::{Files, tidy};
+#[cfg(feature = "cli")]
+pub(crate) use write::write_atomically;
+
+/// The machine's file system.
+pub(crate) struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let metadata = path.metadata()?;
+        if metadata.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
+        // Reading a device or a pipe could wait forever.
+        if !metadata.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        if metadata.len() > limits::SOURCE_BYTES as u64 {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        std::fs::read(path)
+    }
+
+    fn identify(&self, path: &Path) -> PathBuf {
+        let absolute = || std::path::absolute(path).map(|path| tidy(&path));
+        path.canonicalize().or_else(|_| absolute()).unwrap_or_else(|_| path.to_owned())
+    }
+}
+
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    Disk.identify(a) == Disk.identify(b)
+}
+
+/// The disk, with some files held in memory instead.
+#[derive(Clone, Default)]
+pub(crate) struct Overlay(HashMap<PathBuf, Arc<[u8]>>);
+
+impl Overlay {
+    pub fn insert(&mut self, path: &Path, bytes: &[u8]) {
+        self.0.insert(Disk.identify(path), bytes.into());
+    }
+
+    pub fn get(&self, path: &Path) -> Option<&[u8]> {
+        self.0.get(&Disk.identify(path)).map(|bytes| &bytes[..])
+    }
+}
+
+impl Files for Overlay {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.get(path).map_or_else(|| Disk.read(path), |bytes| Ok(bytes.to_vec()))
+    }
+
+    fn identify(&self, path: &Path) -> PathBuf {
+        Disk.identify(path)
+    }
+}
+
+/// The ways to go on with a half-typed path that is relative to `base`. A folder ends in `/`.
+pub(crate) fn paths_beginning(base: &Path, typed: &str) -> Vec<String> {
+    let (folder, begun) = typed.split_at(typed.rfind('/').map_or(0, |slash| slash + 1));
+    let entries = base.join(folder).read_dir().into_iter().flatten().flatten();
+    let paths = entries.filter_map(|entry| {
+        let name = entry.file_name().into_string().ok().filter(|name| name.starts_with(begun))?;
+        let slash = if entry.path().is_dir() { "/" } else { "" };
+        (!begun.is_empty() || !name.starts_with('.')).then(|| format!("{folder}{name}{slash}"))
+    });
+    paths.collect()
+}
+
+/// Reads a stream of unknown length, giving up at the size limit.
+pub(crate) fn read_limited(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > limits::SOURCE_BYTES {
+        return Err(io::ErrorKind::FileTooLarge.into());
+    }
+    Ok(bytes)
+}

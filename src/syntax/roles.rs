@@ -1,0 +1,111 @@
+//! The part that each word of a statement plays, as pest parsed it.
+
+use super::keywords::Keyword;
+use super::pairs::{Pair, Pairs};
+use super::{Rule, matches, with_parser_stack};
+use crate::limits::{self, descend};
+use crate::source::SourceFile;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Keyword,
+    /// An operator, `skip`, `start` or `end`.
+    Operator,
+    Negation,
+    Mark,
+    Comment,
+    Path,
+    /// The name of a pool in a model.
+    Pool,
+    /// The name that a statement defines.
+    Defines(Definition),
+    /// A task or a named block, where it is used.
+    Step,
+    Atom,
+    Invalid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Definition {
+    Task,
+    Block,
+    Process,
+    Obligation,
+}
+
+impl Definition {
+    pub const ALL: [Self; 4] = [Self::Task, Self::Block, Self::Process, Self::Obligation];
+
+    pub fn opened_by(keyword: Keyword) -> Option<Self> {
+        Self::ALL.into_iter().find(|definition| definition.keyword() == keyword.text())
+    }
+
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Task => Keyword::Task.text(),
+            Self::Block => Keyword::Block.text(),
+            Self::Process => Keyword::Process.text(),
+            Self::Obligation => Keyword::Obligation.text(),
+        }
+    }
+}
+
+/// A word, a quoted text or a sign in a statement that parses.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Parsed {
+    pub start: usize,
+    pub role: Role,
+    pub begins_statement: bool,
+}
+
+/// In the order of the text.
+pub(super) fn parsed(text: &str) -> Vec<Parsed> {
+    let (file, mut words, mut errors) = (SourceFile::alone(text.into()), Vec::new(), 0);
+    with_parser_stack(|| {
+        for matched in matches(&file) {
+            match matched {
+                Ok((_, statement)) => {
+                    let first = words.len();
+                    Pairs(&statement).for_each(|pair| add(pair, Role::Step, &mut words));
+                    words[first].begins_statement = true;
+                }
+                Err(_) if errors == limits::SYNTAX_ERRORS => break,
+                Err(_) => errors += 1,
+            }
+        }
+    });
+    words
+}
+
+/// `name` is the role that a name has at this place.
+fn add(pair: Pair<'_>, name: Role, words: &mut Vec<Parsed>) {
+    let mut name = match pair.rule {
+        Rule::task => Role::Defines(Definition::Task),
+        Rule::block => Role::Defines(Definition::Block),
+        Rule::process => Role::Defines(Definition::Process),
+        Rule::obligation => Role::Defines(Definition::Obligation),
+        Rule::literal => Role::Atom,
+        _ => name,
+    };
+    let role = match pair.rule {
+        Rule::name => name,
+        Rule::path => Role::Path,
+        Rule::negation => Role::Negation,
+        Rule::operator | Rule::skip | Rule::start | Rule::end => Role::Operator,
+        Rule::effects | Rule::EOI if pair.inner.next_rule().is_none() => return,
+        _ if pair.inner.next_rule().is_none() => Role::Keyword,
+        _ => {
+            for part in pair.inner {
+                let rule = part.rule;
+                descend(|| add(part, name, words));
+                name = match rule {
+                    Rule::kw_pool => Role::Pool,
+                    Rule::name => Role::Step,
+                    _ => name,
+                };
+            }
+            return;
+        }
+    };
+    words.push(Parsed { start: pair.bytes.start, role, begins_statement: false });
+}
