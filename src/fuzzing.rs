@@ -108,7 +108,7 @@ pub fn check_anything(bytes: &[u8]) {
 /// Any XML imports or is refused, and what `bpc import` prints of it compiles.
 pub fn import_anything(bytes: &[u8]) {
     let file = SourceFile::alone(crate::import::decode(bytes.into()).text);
-    let mut sources = crate::source::Sources::new();
+    let mut sources = crate::source::Sources::default();
     let pools = crate::import::read(&file, &|name| name.len() % 3 == 0).unwrap_or_default();
     sources.add(file);
     for pool in &pools {

@@ -66,7 +66,7 @@ pub use api::{
     Cancellation, Error, Level, Model, Options, Problem, Report, Task, Verdict, compile,
     compile_file, compile_with,
 };
-pub use check::{Engine, Outcome, Reason};
+pub use check::{Caveat, Engine, Outcome, Reason};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;

@@ -25,6 +25,11 @@ pub(crate) const MODEL_NESTING: usize = 1_000;
 /// Syntax errors in one file after which the rest of it is left unread.
 pub(crate) const SYNTAX_ERRORS: usize = 200;
 
+/// Bytes of a name past which it is compared with no other for misspellings, and how many names of
+/// a kind are compared.
+pub(crate) const COMPARED_NAME: usize = 200;
+pub(crate) const COMPARED_NAMES: usize = 100_000;
+
 /// Units of work, each well under a microsecond, for one exhaustive search.
 pub(crate) const EXHAUSTIVE_WORK: u64 = 200_000_000;
 

@@ -93,9 +93,11 @@ pub(crate) fn nearest_by<'a, T: Copy>(
     name: impl Fn(T) -> &'a str,
 ) -> Option<T> {
     // An edit distance costs the product of the lengths.
-    const LONGEST: usize = 200;
+    if typed.len() > crate::limits::COMPARED_NAME {
+        return None;
+    }
     let folded = typed.to_lowercase();
-    let tolerance = if typed.len() > LONGEST { 0 } else { (folded.chars().count() / 3).min(3) };
+    let tolerance = (folded.chars().count() / 3).min(3);
     let distance = |other: &str| match tolerance {
         0 => usize::from(folded != other.to_lowercase()),
         _ => strsim::osa_distance(&folded, &other.to_lowercase()),

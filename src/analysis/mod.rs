@@ -33,6 +33,8 @@ pub(crate) struct Request {
     pub full_trace: bool,
     /// So many of the first violations keep every step of their runs in any case, for diagrams.
     pub whole_runs: usize,
+    /// Keep and show the evidence for each pass.
+    pub verbose: bool,
     pub syntax_only: bool,
     pub levels: bool,
     /// Millions of steps for each search, where the usual budget will not do.
@@ -166,8 +168,8 @@ impl Analysis<'_> {
         process: &Process,
         obligations: &[&Obligation],
     ) -> Result<Vec<Verdict>, Refusal> {
-        let settings =
-            Settings { engine: self.request.engine, full_trace: self.request.full_trace };
+        let Request { engine, full_trace, verbose, .. } = *self.request;
+        let settings = Settings { engine, full_trace, evidence: verbose };
         let mut verdicts = check::check(process, obligations, settings, self.progress)?;
         let violated = verdicts
             .iter_mut()

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Request;
 use crate::check::levels::Level;
-use crate::check::{Outcome, Verdict};
+use crate::check::{Caveat, Outcome, Verdict};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{NodeId, Obligation, Process};
 use crate::lower::Compilation;
@@ -80,12 +80,19 @@ impl Report {
 
     /// Errors and warnings, without violations.
     pub fn diagnostics(&self) -> impl Iterator<Item = (&Sources, &Diagnostic)> + Clone {
-        static NO_SOURCES: Sources = Sources::new();
-        let in_files = self.files.iter().flat_map(|file| {
-            let all = file.compilation.diagnostics.iter().chain(&file.remarks);
-            all.map(|diagnostic| (&*file.compilation.sources, diagnostic))
-        });
-        in_files.chain(self.errors.iter().map(|error| (&NO_SOURCES, error)))
+        self.diagnostics_by_input().map(|(_, sources, diagnostic)| (sources, diagnostic))
+    }
+
+    /// Each with the name of the file that was asked for.
+    pub fn diagnostics_by_input(
+        &self,
+    ) -> impl Iterator<Item = (&str, &Sources, &Diagnostic)> + Clone {
+        self.files.iter().enumerate().flat_map(move |(index, file)| {
+            let Compilation { name, sources, diagnostics, .. } = &*file.compilation;
+            let last = self.errors.iter().filter(move |_| index + 1 == self.files.len());
+            let all = diagnostics.iter().chain(&file.remarks).chain(last);
+            all.map(|diagnostic| (&name[..], &**sources, diagnostic))
+        })
     }
 
     /// That of the first file, for a check of only one.
@@ -106,6 +113,10 @@ impl Report {
 
     pub fn findings(&self) -> impl Iterator<Item = Finding<'_>> + Clone {
         self.processes().flat_map(ProcessReport::findings)
+    }
+
+    pub fn caveats(&self) -> usize {
+        self.findings().filter(|finding| finding.verdict.caveat().is_some()).count()
     }
 
     pub fn count(&self, outcome: Outcome) -> usize {
@@ -142,9 +153,9 @@ impl Finding<'_> {
         self.verdict.outcome() == Outcome::Violated
     }
 
-    /// The verdict in a word or two.
+    /// The verdict in a word; for a pass with a caveat, that.
     pub fn standing(&self) -> &'static str {
-        if self.verdict.is_vacuous() { "never triggered" } else { self.verdict.outcome().name() }
+        self.verdict.caveat().map_or(self.verdict.outcome().name(), Caveat::name)
     }
 
     /// A `start` or an `end` that was left out is shown on its process.

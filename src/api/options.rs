@@ -56,6 +56,12 @@ impl Options {
         self
     }
 
+    /// Adds the evidence for each pass to the rendered report.
+    pub fn verbose(mut self) -> Self {
+        self.request.verbose = true;
+        self
+    }
+
     /// Finds each process's [`Level`](super::Level) too.
     pub fn levels(mut self) -> Self {
         self.request.levels = true;

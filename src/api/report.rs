@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::analysis::{self, Finding};
-use crate::check::{Outcome, Reason, levels};
+use crate::check::{Caveat, Outcome, Reason, levels};
 use crate::ir::NodeId;
 use crate::report::markup::to_text;
 use crate::report::{self, Format};
@@ -90,6 +90,11 @@ impl<'a> Verdict<'a> {
     /// Why it is undecided, if it is.
     pub fn reason(&self) -> Option<Reason> {
         self.0.verdict.reason()
+    }
+
+    /// Why a pass may prove less than it seems to.
+    pub fn caveat(&self) -> Option<Caveat> {
+        self.0.verdict.caveat()
     }
 
     /// Whether it holds only because no task triggers it.

@@ -3,6 +3,7 @@
 pub(crate) mod behaviour;
 mod budget;
 mod cause;
+mod caveat;
 mod counterexample;
 mod exhaustive;
 pub(crate) mod levels;
@@ -25,11 +26,12 @@ use rayon::prelude::*;
 use crate::ir::{NodeId, Obligation, Process};
 pub(crate) use budget::{Budget, Progress, Refusal};
 pub(crate) use cause::Cause;
+pub use caveat::Caveat;
 pub(crate) use counterexample::{Counterexample, Step};
 use roles::{Roles, TasksByLiteral, TasksWithRoles};
 use run::Run;
+pub(crate) use verdict::{Evidence, Pass, Verdict, Violation};
 pub use verdict::{Outcome, Reason};
-pub(crate) use verdict::{Pass, Verdict, Violation};
 
 /// A way to decide obligations. All engines name the same violating triggers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,6 +73,8 @@ pub(crate) struct Settings {
     pub engine: Engine,
     /// Keep every step of a long counterexample.
     pub full_trace: bool,
+    /// Keep the steps that each pass rests on.
+    pub evidence: bool,
 }
 
 /// Decides each obligation for one process, in parallel, and answers in the order asked.
@@ -111,7 +115,7 @@ pub(crate) fn check(
             }
         };
         progress.done.fetch_add(1, Ordering::Relaxed);
-        Ok(verdict(&relevant, found, settings))
+        Ok(verdict(&relevant, &shortcuts, found, settings))
     };
     // An exhaustive search may fill its whole budget of memory, so they take turns.
     let batch = if settings.engine == Engine::Exhaustive { usize::MAX } else { 8 };
@@ -124,14 +128,19 @@ pub(crate) fn check(
 
 fn verdict(
     relevant: &TasksWithRoles<'_>,
+    shortcuts: &sweep::Shortcuts,
     found: (Vec<NodeId>, Option<Run>),
     settings: Settings,
 ) -> Verdict {
     let (triggers, run) = found;
     if triggers.is_empty() {
-        return Verdict::Compliant(Pass {
-            vacuous: relevant.with(Roles::TRIGGER).next().is_none(),
+        let with = |role| in_source_order(relevant.process, relevant.with(role).collect());
+        let evidence = settings.evidence.then(|| {
+            let [triggers, met_by, at_risk, ended_by] =
+                [Roles::TRIGGER, Roles::GOOD, Roles::BAD, Roles::DEADLINE].map(with);
+            Box::new(Evidence { triggers, met_by, at_risk, ended_by })
         });
+        return Verdict::Compliant(Pass { caveat: caveat::of(relevant, shortcuts), evidence });
     }
     let run = run.expect("a violating trigger has a run");
     let counterexample = Counterexample::new(relevant, &run, settings.full_trace);

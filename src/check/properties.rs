@@ -10,12 +10,12 @@ use super::run::instances;
 use super::traces::list;
 use super::tree::Unrolled;
 use super::*;
-use crate::ir::{Kind, Operator, Program};
-use crate::monitor::Status;
+use crate::ir::{Kind, Modality, Operator, Program};
+use crate::monitor::{State, Status};
 
 fn verdicts(program: &Program, engine: Engine) -> Vec<Verdict> {
     let obligations: Vec<&Obligation> = program.obligations.iter().collect();
-    let settings = Settings { engine, full_trace: true };
+    let settings = Settings { engine, full_trace: true, ..Settings::default() };
     check(&program.processes[0], &obligations, settings, &Progress::default()).unwrap()
 }
 
@@ -170,6 +170,52 @@ proptest! {
             };
             prop_assert_eq!(roles(&cut.counterexample), roles(&whole.counterexample));
             prop_assert_eq!(cut.counterexample.complete, whole.counterexample.steps.len() <= 200);
+        }
+    }
+}
+
+/// Whether an instance is violated once the literal that helps it counts only from its trigger on.
+fn fails_without_the_past(rule: &Obligation, process: &Process, run: &[NodeId]) -> bool {
+    let stale =
+        if rule.modality == Modality::Achieve { Some(rule.requirement) } else { rule.deadline };
+    instances(rule, process, run).iter().any(|period| {
+        let mut state = State::default();
+        for (step, &task) in run.iter().enumerate() {
+            state.assert(process.literals(task));
+            if step < period.opened {
+                continue;
+            }
+            let is_fresh = stale.is_some_and(|stale| {
+                run[period.opened..=step].iter().any(|&task| process.asserts(task, stale))
+            });
+            let is_achieve = rule.modality == Modality::Achieve;
+            let holds = state.holds(rule.requirement) && (is_fresh || !is_achieve);
+            let is_due =
+                rule.deadline.is_some_and(|due| state.holds(due)) && (is_fresh || is_achieve);
+            match rule.modality {
+                Modality::Achieve if holds => return false,
+                Modality::Maintain if !holds => return true,
+                Modality::Forbid if holds => return true,
+                _ if is_due || task == process.last() => return is_achieve,
+                _ => {}
+            }
+        }
+        unreachable!("`end` closes every instance")
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn left_over_is_what_its_definition_says(source in model(LOOP_FREE, 6, 8)) {
+        let program = program(&source);
+        let (process, runs) = (&program.processes[0], language(&program.processes[0], Process::ROOT));
+        for (rule, verdict) in program.obligations.iter().zip(verdicts(&program, Engine::Sweep)) {
+if verdict.outcome() == Outcome::Compliant && matches!(verdict.caveat(), None | Some(Caveat::LeftOver)) {
+                let fails = runs.iter().any(|run| fails_without_the_past(rule, process, run));
+                prop_assert_eq!(verdict.caveat().is_some(), fails, "{}", rule.text);
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What one process does about one obligation.
 
+use super::caveat::Caveat;
 use super::counterexample::Counterexample;
 use crate::ir::NodeId;
 
@@ -11,10 +12,22 @@ pub(crate) enum Verdict {
     Undecided(Reason),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub(crate) struct Pass {
-    /// No task triggers the obligation.
-    pub vacuous: bool,
+    pub caveat: Option<Caveat>,
+    /// Only if it was asked for.
+    pub evidence: Option<Box<Evidence>>,
+}
+
+/// The steps that a pass rests on, each list in source order.
+#[derive(Debug)]
+pub(crate) struct Evidence {
+    pub triggers: Vec<NodeId>,
+    /// They assert what is required or, for a `forbid`, its opposite.
+    pub met_by: Vec<NodeId>,
+    /// They assert the opposite of that, but never where it would break the rule.
+    pub at_risk: Vec<NodeId>,
+    pub ended_by: Vec<NodeId>,
 }
 
 #[derive(Debug)]
@@ -64,7 +77,15 @@ impl Verdict {
     }
 
     pub fn is_vacuous(&self) -> bool {
-        matches!(self, Self::Compliant(Pass { vacuous: true }))
+        self.caveat() == Some(Caveat::NeverTriggered)
+    }
+
+    pub fn caveat(&self) -> Option<Caveat> {
+        if let Self::Compliant(pass) = self { pass.caveat } else { None }
+    }
+
+    pub fn evidence(&self) -> Option<&Evidence> {
+        if let Self::Compliant(pass) = self { pass.evidence.as_deref() } else { None }
     }
 }
 

@@ -20,7 +20,7 @@ Save those lines as complaint.bpc, then run: bpc check complaint.bpc";
 const EXIT_STATUS: &str = "\
 Exit status:
   0  compliant
-  1  violated, or warned under --deny-warnings
+  1  violated, or a warning under --deny-warnings, or a caveat under --deny-caveats
   2  bad input or usage, or no obligation was checked";
 
 /// Proves whether every execution of a business process obeys a set of obligations
@@ -105,6 +105,14 @@ pub(super) struct Check {
     /// Exit with status 1 if there is a warning
     #[arg(long)]
     pub deny_warnings: bool,
+
+    /// Exit with status 1 if a pass has a caveat
+    #[arg(long)]
+    pub deny_caveats: bool,
+
+    /// Give the evidence for each pass: the steps that trigger the rule, and those that meet it
+    #[arg(short, long)]
+    pub verbose: bool,
 
     /// Report errors and warnings, and evaluate nothing
     #[arg(long)]

@@ -13,6 +13,7 @@ pub(super) fn run(args: &Check) -> Exit {
         Conclusion::Error => Exit::BadInput,
         Conclusion::Checked(Outcome::Violated) => Exit::Failure,
         _ if args.deny_warnings && has_warnings => Exit::Failure,
+        _ if args.deny_caveats && report.caveats() > 0 => Exit::Failure,
         Conclusion::Checked(Outcome::Undecided) => Exit::Undecided,
         Conclusion::Checked(Outcome::Compliant) | Conclusion::Unchecked => Exit::Success,
     };
@@ -23,6 +24,7 @@ pub(super) fn report(args: &Check) -> Report {
     let request = Request {
         engine: args.engine.into(),
         full_trace: args.full_trace,
+        verbose: args.verbose,
         selection: args.scope.selection(),
         syntax_only: args.syntax_only,
         ..args.levels.request()

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::args::Fmt;
 use super::{Exit, complain, fail, input, print};
-use crate::disk::write_atomically;
+use crate::disk::write_file;
 use crate::lower::read_alone;
 use crate::report::human::DRAWN;
 use crate::syntax::format::format;
@@ -36,7 +36,7 @@ fn file(path: &Path, only_checks: bool) -> Exit {
     match &file.path {
         None if !only_checks => super::print_bytes(&bytes),
         _ if formatted == file.text => Exit::Success,
-        Some(path) if !only_checks => write_atomically(path, &bytes).map_or_else(
+        Some(path) if !only_checks => write_file(path, &bytes).map_or_else(
             |error| fail(&format!("cannot write {}: {error}", code(&file.name))),
             |()| Exit::Success,
         ),

@@ -36,7 +36,7 @@ enum Exit {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| with_hint(error).exit());
     match cli.color {
         ColorChoice::Auto => {}
         ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
@@ -68,6 +68,21 @@ pub fn main() -> ExitCode {
         Exit::BadInput => 2,
         Exit::Undecided => 3,
     })
+}
+
+/// A file in place of a command is most likely one to check.
+fn with_hint(mut error: clap::Error) -> clap::Error {
+    use clap::error::{ContextKind, ContextValue};
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && (Path::new(word).is_file() || Path::new(word).extension().is_some())
+    {
+        let word = crate::text::printable(word);
+        let word = if word.contains(' ') { format!("'{word}'") } else { word.into() };
+        let tip = format!("to check that file, run `bpc check {word}`");
+        error.remove(ContextKind::SuggestedSubcommand);
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 /// Writes to standard output, in colour where that is wanted. A closed pipe is no error.

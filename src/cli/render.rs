@@ -6,7 +6,7 @@ use super::args::{DataFormat, Render};
 use super::inspect::Subject;
 use super::{Exit, fail, print_bytes};
 use crate::analysis::{self, Conclusion, Progress, Report, Request};
-use crate::disk::{is_same_file, write_atomically};
+use crate::disk::{is_same_file, write_file};
 use crate::report::{diagram, html};
 use crate::terminal::showing;
 use crate::text::code;
@@ -60,6 +60,6 @@ fn deliver(subject: &Subject, document: &str, output: Option<&Path>) -> Exit {
             "{name} is one of the files that were read, so it is not overwritten"
         ));
     }
-    write_atomically(path, document.as_bytes())
+    write_file(path, document.as_bytes())
         .map_or_else(|error| fail(&format!("cannot write {name}: {error}")), |()| Exit::Success)
 }

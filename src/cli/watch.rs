@@ -1,20 +1,41 @@
 //! `bpc check --watch`.
 
-use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use notify::{Event, RecursiveMode, Watcher};
 
 use super::args::{Check, ReportFormat};
 use super::{Exit, check, fail, print};
-use crate::disk::Disk;
+use crate::disk::{Disk, inode};
 use crate::source::Files;
 
 /// An editor saves in several steps, so we wait for this much quiet.
 const SETTLE: Duration = Duration::from_millis(60);
+/// No event tells of a folder or a link that is replaced higher up, so we also look this often.
+const LOOK: Duration = Duration::from_millis(300);
+
+/// What a path leads to. It differs once the file is changed or another takes its place.
+#[derive(PartialEq, Eq)]
+struct Stamp {
+    target: PathBuf,
+    inode: Option<(u64, u64)>,
+    content: Option<(u64, Option<SystemTime>, std::fs::Permissions)>,
+}
+
+fn stamps(paths: &[PathBuf]) -> Vec<Stamp> {
+    let stamp = |path: &PathBuf| Stamp {
+        target: Disk.identify(path),
+        inode: inode(path),
+        content: path
+            .metadata()
+            .ok()
+            .map(|file| (file.len(), file.modified().ok(), file.permissions())),
+    };
+    paths.iter().map(stamp).collect()
+}
 
 pub(super) fn run(args: &Check) -> Exit {
     if args.files.iter().any(|file| file == Path::new("-")) {
@@ -26,21 +47,19 @@ pub(super) fn run(args: &Check) -> Exit {
 fn watch(args: &Check) -> notify::Result<Exit> {
     let (sender, events) = mpsc::channel();
     let mut watcher = notify::recommended_watcher(sender)?;
-    let mut folders = BTreeSet::new();
+    let mut paths = args.files.clone();
     loop {
-        let report = check::report(args);
-        let paths = report.files.iter().flat_map(|file| &file.compilation.paths);
-        let paths: BTreeSet<PathBuf> = paths.flat_map(|path| names_of(path)).collect();
+        let before = stamps(&paths);
         // Folders are watched, since editors replace a file rather than write into it.
-        let mut is_new = false;
-        for folder in
-            paths.iter().filter_map(|path| path.ancestors().skip(1).find(|folder| folder.is_dir()))
-        {
-            watcher.watch(folder, RecursiveMode::NonRecursive)?;
-            is_new |= folders.insert(folder.to_owned());
+        for folder in before.iter().filter_map(|stamp| stamp.target.parent()) {
+            _ = watcher.watch(folder, RecursiveMode::NonRecursive);
         }
-        // A file there may have changed between its reading and now.
-        if is_new {
+        let report = check::report(args);
+        let read = report.files.iter().flat_map(|file| &file.compilation.paths);
+        let unknown: Vec<PathBuf> = read.filter(|path| !paths.contains(path)).cloned().collect();
+        // The verdict is stale if a file changed during the check, and may be if one had no stamp.
+        if !unknown.is_empty() || stamps(&paths) != before {
+            paths.extend(unknown);
             continue;
         }
         let is_screen = io::stdout().is_terminal() && args.format == ReportFormat::Human;
@@ -55,27 +74,18 @@ fn watch(args: &Check) -> notify::Result<Exit> {
             return Ok(exit);
         }
         _ = writeln!(io::stderr(), "watching for changes; Ctrl-C stops");
-        wait_for_change(&events, &paths)?;
+        wait_for_change(&events, &paths, &before);
     }
 }
 
-/// A link and its target: either may be replaced.
-fn names_of(path: &Path) -> [PathBuf; 2] {
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    [Disk.identify(folder).join(path.file_name().unwrap_or_default()), Disk.identify(path)]
-}
-
-fn wait_for_change(
-    events: &Receiver<notify::Result<Event>>,
-    paths: &BTreeSet<PathBuf>,
-) -> notify::Result<()> {
-    let matters = |event: &Event| {
-        let is_ours = |changed: &PathBuf| paths.iter().any(|path| path.starts_with(changed));
-        event.need_rescan() || !event.kind.is_access() && event.paths.iter().any(is_ours)
+fn wait_for_change(events: &Receiver<notify::Result<Event>>, paths: &[PathBuf], before: &[Stamp]) {
+    // An event also tells of a write that leaves the size and the time as they were.
+    let is_ours = |event: Event| {
+        !event.kind.is_access() && before.iter().any(|stamp| event.paths.contains(&stamp.target))
     };
-    while !matters(&events.recv()??) {}
+    while !events.recv_timeout(LOOK).is_ok_and(|event| event.is_ok_and(is_ours))
+        && stamps(paths) == before
+    {}
     std::thread::sleep(SETTLE);
     events.try_iter().for_each(drop);
-    Ok(())
 }

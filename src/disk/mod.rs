@@ -11,7 +11,7 @@ use std::sync::Arc;
 use crate::limits;
 use crate::source::{Files, tidy};
 #[cfg(feature = "cli")]
-pub(crate) use write::write_atomically;
+pub(crate) use write::write_file;
 
 /// The machine's file system.
 pub(crate) struct Disk;
@@ -39,7 +39,19 @@ impl Files for Disk {
 }
 
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    Disk.identify(a) == Disk.identify(b)
+    Disk.identify(a) == Disk.identify(b) || inode(a).is_some_and(|own| inode(b) == Some(own))
+}
+
+/// Equal for the hard links to one file.
+#[cfg(unix)]
+pub(crate) fn inode(path: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    path.metadata().ok().map(|file| (file.dev(), file.ino()))
+}
+
+#[cfg(not(unix))]
+pub(crate) fn inode(_: &Path) -> Option<(u64, u64)> {
+    None
 }
 
 /// The disk, with some files held in memory instead.

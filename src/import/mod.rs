@@ -1,5 +1,5 @@
-//! BPMN and PTML models to process trees, with spans into their XML. A tree has exactly the
-//! model's runs, or the model is refused.
+//! BPMN and PTML models to process trees, with spans into their XML. A tree has every run
+//! that the specification or an engine allows, or the model is refused or warned of.
 
 mod bpmn;
 pub(crate) mod print;
@@ -14,6 +14,7 @@ use tree::Tree;
 pub(crate) use xml::decode;
 
 /// One process of a model.
+#[derive(Clone)]
 pub(crate) struct Pool {
     /// No two in a file are the same.
     pub name: String,
@@ -32,15 +33,25 @@ pub(crate) type IsNamed<'a> = &'a dyn Fn(&str) -> bool;
 
 /// The processes of a model, of which there is at least one.
 pub(crate) fn read(file: &SourceFile, is_named: IsNamed<'_>) -> Result<Vec<Pool>, Box<Diagnostic>> {
-    let document = xml::parse(file)?;
-    let root = document.root_element();
+    xml::parse(file, |root, warnings| {
+        let mut pools = pools(file, root, is_named)?;
+        pools.iter_mut().for_each(|pool| pool.diagnostics.extend(warnings.iter().cloned()));
+        Ok(pools)
+    })
+}
+
+fn pools(
+    file: &SourceFile,
+    root: roxmltree::Node<'_, '_>,
+    is_named: IsNamed<'_>,
+) -> Result<Vec<Pool>, Box<Diagnostic>> {
     let invalid = |problem: &str| {
         Diagnostic::new(Code::InvalidModel, format!("{} {problem}", code(&file.name)))
             .at(xml::tag_span(file, root), "its root element")
     };
     let mut pools = match root.tag_name().name() {
         "ptml" => ptml::pools(file, root),
-        "definitions" if bpmn::is_bpmn(root) => bpmn::pools(file, root, is_named),
+        "definitions" if bpmn::is_bpmn(root) => bpmn::pools(file, root, is_named)?,
         _ => {
             return Err(invalid("is neither BPMN 2.0 nor PTML")
                 .help("export the model as BPMN 2.0 XML")
@@ -63,10 +74,12 @@ pub(crate) fn read(file: &SourceFile, is_named: IsNamed<'_>) -> Result<Vec<Pool>
     }
 }
 
+pub(crate) const EXTENSIONS: [&str; 4] = ["bpmn", "bpmn2", "ptml", "xml"];
+
 /// Whether a path is that of a model, and not of a `.bpc` file.
 pub(crate) fn is_model(path: &std::path::Path) -> bool {
     let extension = path.extension().unwrap_or_default();
-    ["bpmn", "bpmn2", "ptml", "xml"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+    EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
 }
 
 /// What the processes of a model are called where no statement names them.

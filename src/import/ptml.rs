@@ -4,7 +4,8 @@ use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{Step, Tree};
-use super::{Pool, too_large, xml};
+use super::xml::{self, Element as _};
+use super::{Pool, too_large};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits::{self, descend};
 use crate::source::SourceFile;
@@ -32,7 +33,9 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
         .filter(Node::is_element)
         .partition(|node| node.tag_name().name() == "parentsNode");
     for &node in &nodes {
-        if node.attribute("id").is_some_and(|id| reader.nodes.insert(id, node).is_some()) {
+        let Some(id) = node.own("id") else { continue };
+        let first = *reader.nodes.entry(id).or_insert(node);
+        if first != node && !is_same_leaf(first, node) {
             reader.fault(Code::InvalidModel, node, "two nodes have this id".into());
         }
     }
@@ -47,11 +50,10 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
     let tree = tree.filter(|_| reader.faults.is_empty());
     let placed: FxHashSet<_> = reader.children.values().flatten().copied().collect();
     let is_stray = |node: &Node<'_, '_>| {
-        node.has_attribute("id")
-            && !placed.contains(node)
-            && node.attribute("id") != process.attribute("root")
+        node.own("id").is_some_and(|id| !placed.contains(&reader.nodes[id]))
+            && node.own("id") != process.own("root")
     };
-    for node in nodes.into_iter().filter(is_stray) {
+    for node in nodes.into_iter().filter(is_stray).collect::<Vec<_>>() {
         reader.fault(
             Code::AmbiguousModel,
             node,
@@ -60,7 +62,7 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
     }
     let mut labels = Vec::new();
     tree.iter().for_each(|tree| tree.each_step(&mut |step| labels.push(step.name.clone())));
-    let id = process.attribute("id").unwrap_or("tree");
+    let id = process.own("id").unwrap_or("tree");
     Pool {
         name: xml::label(process).unwrap_or(id.into()),
         aliases: vec![id.into()],
@@ -69,6 +71,13 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
         diagnostics: reader.faults,
         labels,
     }
+}
+
+/// pm4py writes a leaf once for each place that it has in the tree.
+fn is_same_leaf(a: Node<'_, '_>, b: Node<'_, '_>) -> bool {
+    a.tag_name() == b.tag_name()
+        && a.tag_name().name().ends_with("Task")
+        && xml::label(a) == xml::label(b)
 }
 
 struct Reader<'a, 'x> {
@@ -84,7 +93,7 @@ struct Reader<'a, 'x> {
 
 impl<'a, 'x> Reader<'a, 'x> {
     fn target(&mut self, from: Node<'_, '_>, key: &str) -> Option<Node<'a, 'x>> {
-        let found = from.attribute(key).and_then(|id| self.nodes.get(id)).copied();
+        let found = from.own(key).and_then(|id| self.nodes.get(id)).copied();
         if found.is_none() {
             self.fault(Code::InvalidModel, from, format!("this `{key}` names no node of the tree"));
         }
@@ -129,23 +138,34 @@ impl<'a, 'x> Reader<'a, 'x> {
         let operator = match (kind, count) {
             ("automaticTask", 0) => return Tree::Skip,
             ("manualTask", 0) => {
-                let id = xml::tidy_label(node.attribute("id").unwrap_or_default());
+                let id = xml::tidy_label(node.own("id").unwrap_or_default());
                 let name = xml::label(node).unwrap_or(id.clone());
                 return Tree::Step(
                     Step { name, id, span: xml::name_span(self.file, node), is_event: false }
                         .into(),
                 );
             }
-            ("xorLoop", 2 | 3) => {
+            ("xorLoop" | "defLoop", 1..=3) => {
                 let [body, redo, exit] =
                     std::array::from_fn(|_| children.next().unwrap_or_default());
                 return body.repeated(redo).then(exit);
             }
+            // Only ProM's three children have an exit. With more, all but the first lead back.
+            ("xorLoop" | "defLoop", 4..) => {
+                let body = children.next().unwrap_or_default();
+                return body.repeated(
+                    children.reduce(|all, redo| all.join(Operator::Xor, redo)).unwrap_or_default(),
+                );
+            }
             ("sequence", 1..) => Operator::Seq,
-            ("xor", 1..) => Operator::Xor,
+            ("xor" | "def", 1..) => Operator::Xor,
             ("and", 1..) => Operator::And,
             ("or", 1..) => Operator::Or,
-            ("automaticTask" | "manualTask" | "xorLoop" | "sequence" | "xor" | "and" | "or", _) => {
+            (
+                "automaticTask" | "manualTask" | "xorLoop" | "defLoop" | "sequence" | "xor" | "def"
+                | "and" | "or",
+                _,
+            ) => {
                 let noun = if count == 1 { "child" } else { "children" };
                 return self.fault(
                     Code::InvalidModel,

@@ -1,6 +1,8 @@
 //! XML as modelling tools save it.
 
-use roxmltree::{Document, Node};
+use std::borrow::Cow;
+
+use roxmltree::{Attribute, Document, Node};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::diagnostic::{Code, Diagnostic};
@@ -23,37 +25,134 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Decoded {
     Decoded { flaw, ..source::decode(text.into_owned().into_bytes()) }
 }
 
-/// roxmltree refuses a DTD unless described otherwise, so no entity is ever expanded.
-pub(super) fn parse(file: &SourceFile) -> Result<Document<'_>, Box<Diagnostic>> {
-    let text = &file.text;
-    Document::parse(text).map_err(|error| {
-        let name = code(&file.name);
-        let at =
-            |offset: usize| file.span(offset..text.ceil_char_boundary(offset + 1).min(text.len()));
-        if error == roxmltree::Error::DtdDetected {
-            return Diagnostic::new(
-                Code::InvalidModel,
-                format!("{name} has a DTD, which bpc does not read"),
-            )
-            .at(at(text.find("<!DOCTYPE").unwrap_or(0)), "declared here")
-            .help("a model needs none; delete the declaration")
-            .into();
+/// Prefixes without a declaration that one file may have. Each costs another parse.
+const UNDECLARED: usize = 16;
+const NO_NAMESPACE: &str = "urn:bpc:undeclared";
+
+/// Gives `read` the root, and a warning for each prefix that had to be declared to get there.
+/// roxmltree refuses a DTD unless told otherwise, so no entity is ever expanded.
+pub(super) fn parse<T>(
+    file: &SourceFile,
+    read: impl FnOnce(Node<'_, '_>, Vec<Diagnostic>) -> Result<T, Box<Diagnostic>>,
+) -> Result<T, Box<Diagnostic>> {
+    let (mut text, mut warnings) = (Cow::from(&file.text), Vec::new());
+    loop {
+        let error = match Document::parse(&text) {
+            Ok(document) => return read(document.root_element(), warnings),
+            Err(error) => error,
+        };
+        let span = place_of(&error, &text, file);
+        let (roxmltree::Error::UnknownNamespace(prefix, _), Some(root)) =
+            (&error, end_of_root_name(&text))
+        else {
+            return Err(malformed(&error, span, file).into());
+        };
+        if warnings.len() == UNDECLARED {
+            return Err(malformed(&error, span, file).into());
         }
-        let line: usize =
-            text.split_inclusive('\n').take(error.pos().row as usize - 1).map(str::len).sum();
-        let column = text[line..].char_indices().nth(error.pos().col as usize - 1);
-        let is_cut_off = matches!(
-            error,
-            roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode
-        );
-        let offset = column
-            .filter(|_| !is_cut_off)
-            .map_or(text.trim_end().len(), |(offset, _)| line + offset);
-        let reason = error.to_string().replace(&format!(" at {}", error.pos()), "");
-        Diagnostic::new(Code::InvalidModel, format!("{name} is not well-formed XML"))
-            .at(at(offset), crate::text::clip(&reason, 200))
-            .into()
-    })
+        let message = format!("the prefix {} is not declared", code(prefix));
+        let warning = Diagnostic::new(Code::UndeclaredPrefix, message)
+            .at(span, "read as a vendor's extension");
+        warnings
+            .push(warning.help(format!(
+                "other tools may refuse the file; add `xmlns:{prefix}` to its root"
+            )));
+        text.to_mut().insert_str(root, &format!(" xmlns:{prefix}='{NO_NAMESPACE}'"));
+    }
+}
+
+pub(super) fn has_undeclared_prefix(node: Node<'_, '_>) -> bool {
+    node.tag_name().namespace() == Some(NO_NAMESPACE)
+}
+
+fn end_of_root_name(text: &str) -> Option<usize> {
+    let mut at = 0;
+    loop {
+        at += text[at..].find('<')?;
+        let closer = match text[at..].get(..2)? {
+            "<?" => "?>",
+            "<!" => "-->",
+            _ => return Some(at + text[at..].find([' ', '\t', '\r', '\n', '/', '>'])?),
+        };
+        at += text[at..].find(closer)?;
+    }
+}
+
+/// The offset in the file of one in the parsed text, whose root may have gained declarations.
+fn in_file(offset: usize, parsed: &str, file: &SourceFile) -> usize {
+    let added = parsed.len() - file.text.len();
+    match (added > 0).then(|| end_of_root_name(parsed)).flatten() {
+        Some(root) if offset > root => offset.saturating_sub(added).max(root),
+        _ => offset,
+    }
+}
+
+fn place_of(error: &roxmltree::Error, text: &str, file: &SourceFile) -> Span {
+    let line: usize =
+        text.split_inclusive('\n').take(error.pos().row as usize - 1).map(str::len).sum();
+    let column = text[line..].char_indices().nth(error.pos().col as usize - 1);
+    let offset = match (error, column) {
+        (roxmltree::Error::DtdDetected, _) => text.find("<!DOCTYPE").unwrap_or(0),
+        (roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode, _)
+        | (_, None) => text.trim_end().len(),
+        (_, Some((offset, _))) => line + offset,
+    };
+    let offset = in_file(offset, text, file);
+    file.span(offset..file.text.ceil_char_boundary(offset + 1).min(file.text.len()))
+}
+
+fn malformed(error: &roxmltree::Error, span: Span, file: &SourceFile) -> Diagnostic {
+    let invalid =
+        |problem| Diagnostic::new(Code::InvalidModel, format!("{} {problem}", code(&file.name)));
+    if *error == roxmltree::Error::DtdDetected {
+        return invalid("has a DTD, which bpc does not read")
+            .at(span, "declared here")
+            .help("a model needs none; delete the declaration");
+    }
+    let reason = error.to_string().replace(&format!(" at {}", error.pos()), "");
+    invalid("is not well-formed XML").at(span, crate::text::clip(&reason, 200))
+}
+
+/// roxmltree's own lookups ignore prefixes, and stop at the first comment.
+pub(super) trait Element<'a> {
+    /// An attribute of the element's own format, and not a vendor's of the same name.
+    fn own(self, key: &str) -> Option<&'a str>;
+
+    /// An attribute with any prefix, since engines read each other's.
+    fn any(self, key: &str) -> Option<&'a str>;
+
+    /// All the text within, trimmed.
+    fn whole_text(self) -> String;
+}
+
+impl<'a> Element<'a> for Node<'a, '_> {
+    fn own(self, key: &str) -> Option<&'a str> {
+        own_attribute(self, key).map(|attribute| attribute.value())
+    }
+
+    fn any(self, key: &str) -> Option<&'a str> {
+        let mut values = self.attributes().filter(|attribute| attribute.name() == key);
+        values
+            .find_map(|attribute| Some(attribute.value().trim()).filter(|value| !value.is_empty()))
+    }
+
+    fn whole_text(self) -> String {
+        let pieces = self.descendants().filter(Node::is_text).filter_map(|piece| piece.text());
+        pieces.collect::<String>().trim().into()
+    }
+}
+
+fn own_attribute<'a, 'x>(node: Node<'a, 'x>, key: &str) -> Option<Attribute<'a, 'x>> {
+    let named = node.attributes().filter(|attribute| attribute.name() == key);
+    let own = named.filter(|attribute| {
+        attribute.namespace().is_none() || attribute.namespace() == node.tag_name().namespace()
+    });
+    own.min_by_key(|attribute| attribute.namespace().is_some())
+}
+
+/// An `xsd:boolean`, in any letter case.
+pub(super) fn is_true(value: &str) -> bool {
+    value.trim().eq_ignore_ascii_case("true") || value.trim() == "1"
 }
 
 pub(super) fn tidy_label(text: &str) -> String {
@@ -62,20 +161,25 @@ pub(super) fn tidy_label(text: &str) -> String {
 
 /// An element's `name` with its white space collapsed, unless that is empty.
 pub(super) fn label(node: Node<'_, '_>) -> Option<String> {
-    node.attribute("name").map(tidy_label).filter(|label| !label.is_empty())
+    node.own("name").map(tidy_label).filter(|label| !label.is_empty())
 }
 
 /// The text of an element's label, or else of its id.
 pub(super) fn name_span(file: &SourceFile, node: Node<'_, '_>) -> Span {
     let named = ["name", "id"]
         .into_iter()
-        .filter_map(|key| node.attribute_node(key))
+        .filter_map(|key| own_attribute(node, key))
         .find(|attribute| !attribute.value().trim().is_empty());
-    named.map_or_else(|| tag_span(file, node), |attribute| file.span(attribute.range_value()))
+    let offset = |offset| in_file(offset, node.document().input_text(), file);
+    let value = named.map(|attribute| attribute.range_value());
+    value.map_or_else(
+        || tag_span(file, node),
+        |value| file.span(offset(value.start)..offset(value.end)),
+    )
 }
 
 pub(super) fn tag_span(file: &SourceFile, node: Node<'_, '_>) -> Span {
-    let start = node.range().start + 1;
+    let start = in_file(node.range().start + 1, node.document().input_text(), file);
     file.span(
         start..start + file.text[start..].find([' ', '\t', '\r', '\n', '/', '>']).unwrap_or(0),
     )

@@ -1,9 +1,11 @@
 //! A process tree in a flat arena.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use super::{Catalog, Literal, Names, Operator, Site, WrittenLiteral};
+use rustc_hash::FxHashSet;
+
+use super::{Catalog, Literal, Names, Operator, Site, Symbol, WrittenLiteral};
 use crate::source::Span;
 use crate::syntax::keywords::Keyword;
 
@@ -26,6 +28,7 @@ pub(crate) struct Process {
     pub span: Span,
     pub catalog: Arc<Catalog>,
     nodes: Vec<Node>,
+    task_names: OnceLock<FxHashSet<Symbol>>,
 }
 
 #[derive(Debug)]
@@ -107,6 +110,11 @@ impl Process {
 
     pub fn tasks(&self) -> impl Iterator<Item = NodeId> {
         (0..self.size()).filter(|&id| self.kind(id) == Kind::Task)
+    }
+
+    pub fn has_task(&self, name: Symbol) -> bool {
+        let names = || self.tasks().filter_map(|task| self.site(task).name).collect();
+        self.task_names.get_or_init(names).contains(&name)
     }
 
     /// The tasks among a range of nodes.
@@ -261,6 +269,6 @@ impl TreeBuilder {
     }
 
     pub fn finish(self, name: String, span: Span, catalog: Arc<Catalog>) -> Process {
-        Process { name, span, catalog, nodes: self.nodes }
+        Process { name, span, catalog, nodes: self.nodes, task_names: OnceLock::new() }
     }
 }

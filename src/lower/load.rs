@@ -10,11 +10,12 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::{Decoded, Files, Flaw, NoFiles, SourceFile, Sources, Span, decode, tidy};
 use crate::syntax::ast::{Ast, Statement, StatementKind};
-use crate::syntax::{Names, parse};
+use crate::syntax::{Names, parse, suspect_comments};
 use crate::text::{code, grouped};
 
 #[derive(Default)]
 pub(super) struct Loaded {
+    pub name: Option<String>,
     pub sources: Sources,
     pub ast: Ast,
     /// With each import's statements in place of the `import`.
@@ -109,7 +110,12 @@ impl<'a> Loader<'a> {
         self.seen.extend(identity.clone());
         self.chain.push((identity, name));
         let file = &self.loaded.sources.files()[index];
-        for statement in parse(file, &mut self.loaded.ast, self.diagnostics) {
+        let known = self.diagnostics.len();
+        let statements = parse(file, &mut self.loaded.ast, self.diagnostics);
+        if self.diagnostics.len() == known {
+            self.diagnostics.extend(suspect_comments(file, &statements));
+        }
+        for statement in statements {
             if let (StatementKind::Model(model), None) = (&statement.kind, import) {
                 let path = folder.join(&model.path);
                 let source = self.model(&path, Some(model.path_span));
@@ -196,6 +202,7 @@ impl<'a> Loader<'a> {
 
     /// Decodes and stores a file. `None` if it cannot be parsed.
     fn source(&mut self, input: Input, import: Option<Span>, is_model: bool) -> Option<usize> {
+        self.loaded.name.get_or_insert_with(|| input.name.clone());
         self.loaded.paths.extend(input.path.clone());
         let room = limits::SOURCE_BYTES.saturating_sub(self.loaded.sources.total_bytes());
         let decoded = input

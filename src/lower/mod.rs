@@ -24,6 +24,8 @@ use scope::Scope;
 /// A program, or the errors that stand in its way, with the text that both point into.
 #[derive(Debug)]
 pub(crate) struct Compilation {
+    /// Of the first file, even if it could not be read.
+    pub name: String,
     pub sources: Arc<Sources>,
     /// Empty if there are errors, unless those only refuse some pools of a model.
     pub program: Program,
@@ -74,8 +76,10 @@ pub(crate) fn compile_with_models(
 /// Reads a file without what it imports, or gives the errors that stop that.
 pub(crate) fn read_alone(input: Input, is_model: bool) -> Compilation {
     let mut diagnostics = Vec::new();
+    let name = input.name.clone();
     let sources = load::read_alone(input, is_model, &mut diagnostics).into();
     Compilation {
+        name,
         sources,
         program: Program::default(),
         diagnostics,
@@ -113,6 +117,7 @@ fn lower(
     diagnostics.sort_by_key(|diagnostic| (diagnostic.span.is_none(), diagnostic.span));
     diagnostics.dedup();
     Compilation {
+        name: loaded.name.unwrap_or_default(),
         sources: Arc::new(loaded.sources),
         program,
         diagnostics,

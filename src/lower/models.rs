@@ -33,16 +33,24 @@ pub(super) fn add(
     }
     let Loaded { sources, ast, statements, links, models, labels, .. } = loaded;
     let tasks = tasks_with_effects(ast, statements);
-    let mut importer =
-        Importer { sources, ast, tasks, is_wanted, diagnostics, labels, refusals: Vec::new() };
+    let mut importer = Importer {
+        sources,
+        ast,
+        tasks,
+        is_wanted,
+        diagnostics,
+        labels,
+        refusals: Vec::new(),
+        read: FxHashMap::default(),
+    };
+    let linked: FxHashMap<Span, Option<usize>> =
+        links.iter().map(|link| (link.span, link.source)).collect();
     for scoped in std::mem::take(statements) {
         let StatementKind::Model(model) = &scoped.statement.kind else {
             statements.push(scoped);
             continue;
         };
-        if let Some(source) =
-            links.iter().find(|link| link.span == model.path_span).and_then(|link| link.source)
-        {
+        if let Some(&Some(source)) = linked.get(&model.path_span) {
             let name = importer.ast.names.text(model.name.symbol).into();
             statements.extend(importer.import(&Request {
                 name,
@@ -82,14 +90,21 @@ struct Importer<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
     labels: &'a mut Vec<String>,
     refusals: Vec<Diagnostic>,
+    /// By source, since many statements may name one model.
+    read: FxHashMap<usize, Result<Vec<Pool>, Box<Diagnostic>>>,
 }
 
 impl Importer<'_> {
     fn import(&mut self, request: &Request) -> Vec<Scoped> {
+        if !self.read.contains_key(&request.source) {
+            let pools = import::read(&self.sources.files()[request.source], &|name| {
+                self.task(name).is_some()
+            });
+            self.read.insert(request.source, pools);
+        }
+        let read = self.read[&request.source].as_deref().map_err(Box::clone);
         let pools =
-            import::read(&self.sources.files()[request.source], &|name| self.task(name).is_some());
-        let pools =
-            pools.and_then(|pools| self.choose(pools, request.pool)).unwrap_or_else(|error| {
+            read.and_then(|pools| self.choose(pools, request.pool)).unwrap_or_else(|error| {
                 self.diagnostics.push(*error);
                 Vec::new()
             });
@@ -121,17 +136,13 @@ impl Importer<'_> {
         processes
     }
 
-    fn choose(
-        &self,
-        mut pools: Vec<Pool>,
-        wanted: Option<Name>,
-    ) -> Result<Vec<Pool>, Box<Diagnostic>> {
-        let Some(Name { symbol, span }) = wanted else { return Ok(pools) };
+    fn choose(&self, pools: &[Pool], wanted: Option<Name>) -> Result<Vec<Pool>, Box<Diagnostic>> {
+        let Some(Name { symbol, span }) = wanted else { return Ok(pools.to_vec()) };
         let wanted = self.ast.names.text(symbol);
         let by_alias =
             || pools.iter().position(|pool| pool.aliases.iter().any(|alias| alias == wanted));
         if let Some(index) = pools.iter().position(|pool| pool.name == wanted).or_else(by_alias) {
-            return Ok(vec![pools.swap_remove(index)]);
+            return Ok(vec![pools[index].clone()]);
         }
         let names = || pools.iter().map(|pool| &pool.name[..]);
         let unknown = Diagnostic::new(

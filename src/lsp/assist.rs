@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 use lsp_types::{
     CompletionItem, CompletionItemKind, CompletionParams, CompletionResponse,
     DocumentFormattingParams, DocumentSymbol, DocumentSymbolParams, DocumentSymbolResponse,
-    Position, SemanticToken, SemanticTokens, SemanticTokensParams, SemanticTokensResult,
-    SymbolKind, TextEdit,
+    Location, Position, SemanticToken, SemanticTokens, SemanticTokensParams, SemanticTokensResult,
+    SymbolInformation, SymbolKind, TextEdit,
 };
 use rustc_hash::FxHashSet;
 
@@ -80,7 +80,10 @@ pub(super) fn completion(
         );
         let is_other = |path: &str| document.path.as_ref() != Some(&document.resolve(path));
         let useful = paths.iter().filter(|path| {
-            is_other(path) && [".bpc", ".bpmn", ".ptml", "/"].iter().any(|end| path.ends_with(end))
+            is_other(path)
+                && (path.ends_with(".bpc")
+                    || path.ends_with('/')
+                    || crate::import::is_model(path.as_ref()))
         });
         offers.extend(useful.map(|path| (crate::syntax::quoted(path), CompletionItemKind::FILE)));
     }
@@ -128,6 +131,14 @@ pub(super) fn symbols(
             Definition::Process => SymbolKind::CLASS,
             Definition::Obligation => SymbolKind::EVENT,
         };
+        // The kinds past `Array` came later, and a client must list them.
+        let is_known =
+            workspace.client.lists("/documentSymbol/symbolKind/valueSet", &serde_json::json!(kind));
+        let kind = match kind {
+            SymbolKind::STRUCT if !is_known => SymbolKind::MODULE,
+            SymbolKind::EVENT if !is_known => SymbolKind::PROPERTY,
+            kind => kind,
+        };
         let name = match section.name() {
             Some(name) => name.name().into_owned(),
             None if section.items[0].role != Role::Keyword => "main".into(),
@@ -149,7 +160,20 @@ pub(super) fn symbols(
             children: None,
         })
     };
-    Ok(Some(document.sections().iter().filter_map(symbol).collect::<Vec<_>>().into()))
+    let symbols: Vec<DocumentSymbol> = document.sections().iter().filter_map(symbol).collect();
+    if workspace.client.supports("/documentSymbol/hierarchicalDocumentSymbolSupport") {
+        return Ok(Some(symbols.into()));
+    }
+    #[expect(deprecated, reason = "the struct has a deprecated field, and no default")]
+    let flat = |DocumentSymbol { name, kind, range, .. }| SymbolInformation {
+        name,
+        kind,
+        tags: None,
+        deprecated: None,
+        location: Location::new(document.uri.clone(), range),
+        container_name: None,
+    };
+    Ok(Some(symbols.into_iter().map(flat).collect::<Vec<_>>().into()))
 }
 
 pub(super) fn formatting(

@@ -8,6 +8,7 @@ use lsp_types::{
     PublishDiagnosticsParams, TextEdit, Uri, WorkspaceEdit,
 };
 
+use super::client::Client;
 use super::document::range_in;
 use super::transport::Fault;
 use super::workspace::{Buffer, Workspace};
@@ -32,7 +33,9 @@ impl Publisher {
         }
         workspace.check();
         let empty = |uri: &Uri| {
-            let version = workspace.buffer(uri).ok().map(|buffer| buffer.version);
+            let is_wanted = workspace.client.supports("/publishDiagnostics/versionSupport");
+            let version =
+                workspace.buffer(uri).ok().filter(|_| is_wanted).map(|buffer| buffer.version);
             PublishDiagnosticsParams::new(uri.clone(), Vec::new(), version)
         };
         let mut now = BTreeMap::new();
@@ -67,17 +70,22 @@ impl Publisher {
 
 /// One buffer's check, in the protocol's terms.
 struct View<'a> {
+    client: &'a Client,
     checked: &'a Report,
     /// By source; the buffer's own is first.
     uris: Vec<Uri>,
 }
 
 impl<'a> View<'a> {
-    fn new(workspace: &Workspace, buffer: &'a Buffer) -> Option<Self> {
+    fn new(workspace: &'a Workspace, buffer: &'a Buffer) -> Option<Self> {
         let (checked, own) = (buffer.checked.as_ref()?, &buffer.document.uri);
         let imported = checked.compilation().sources.files().iter().skip(1);
         let uris = imported.map(|file| workspace.uri_of(file).unwrap_or(own.clone()));
-        Some(Self { checked, uris: std::iter::once(own.clone()).chain(uris).collect() })
+        Some(Self {
+            client: &workspace.client,
+            checked,
+            uris: std::iter::once(own.clone()).chain(uris).collect(),
+        })
     }
 
     fn diagnostics(&self) -> Vec<(Uri, lsp_types::Diagnostic)> {
@@ -98,6 +106,37 @@ impl<'a> View<'a> {
             }
         }
         found
+            .extend(self.checked.findings().filter_map(|finding| self.caveat(&finding)).take(SENT));
+        found
+    }
+
+    /// `None` too where a warning on the rule says the same.
+    fn caveat(&self, finding: &Finding<'_>) -> Option<(Uri, lsp_types::Diagnostic)> {
+        let (text, span) = (finding.caveat_text()?, finding.obligation.span);
+        let all = &self.checked.compilation().diagnostics;
+        let from =
+            all.partition_point(|warning| warning.span.is_some_and(|at| at.start < span.start));
+        let mut on_rule = all[from..]
+            .iter()
+            .take_while(|warning| warning.span.is_some_and(|at| at.end <= span.end));
+        if on_rule.any(|warning| matches!(warning.code, Code::NeverTriggered | Code::NeverAsserted))
+        {
+            return None;
+        }
+        let Location { uri, range } = self.locate(span);
+        let caveat = lsp_types::Diagnostic {
+            range,
+            severity: Some(DiagnosticSeverity::WARNING),
+            code: Some(NumberOrString::String(text.name.into())),
+            source: Some("bpc".into()),
+            message: format!(
+                "{}\n{}",
+                printable(&finding.caveat_sentence(&text)),
+                printable(&text.help)
+            ),
+            ..lsp_types::Diagnostic::default()
+        };
+        Some((uri, caveat))
     }
 
     /// The path in the buffer that leads to another file's span.
@@ -142,8 +181,13 @@ impl<'a> View<'a> {
             code: Some(NumberOrString::String(diagnostic.code.name().into())),
             source: Some("bpc".into()),
             message: lines.map(|line| printable(&line).into_owned()).collect::<Vec<_>>().join("\n"),
-            related_information: Some(related.collect()),
-            tags: (diagnostic.code == Code::Unused).then(|| vec![DiagnosticTag::UNNECESSARY]),
+            related_information: self
+                .client
+                .supports("/publishDiagnostics/relatedInformation")
+                .then(|| related.collect()),
+            tags: (diagnostic.code == Code::Unused
+                && self.client.lists("/publishDiagnostics/tagSupport/valueSet", &1.into()))
+            .then(|| vec![DiagnosticTag::UNNECESSARY]),
             ..lsp_types::Diagnostic::default()
         };
         (uri, converted)
@@ -174,8 +218,16 @@ pub(super) fn quick_fixes(
     workspace: &mut Workspace,
     params: CodeActionParams,
 ) -> Result<Option<Vec<CodeActionOrCommand>>, Fault> {
+    let is_asked_for = |kinds: &Vec<CodeActionKind>| {
+        kinds.contains(&CodeActionKind::QUICKFIX) || kinds.contains(&CodeActionKind::EMPTY)
+    };
+    if !workspace.client.supports("/codeAction/codeActionLiteralSupport")
+        || !params.context.only.as_ref().is_none_or(is_asked_for)
+    {
+        return Ok(Some(Vec::new()));
+    }
     workspace.check();
-    let uri = &workspace.buffer(&params.text_document.uri)?.document.uri;
+    let uri = &workspace.document(&params.text_document.uri)?.uri;
     let is_here = |at: &Location| {
         at.uri == *uri && at.range.start <= params.range.end && params.range.start <= at.range.end
     };
@@ -202,7 +254,10 @@ pub(super) fn quick_fixes(
                     )]
                     .into(),
                 )),
-                is_preferred: Some(true),
+                is_preferred: workspace
+                    .client
+                    .supports("/codeAction/isPreferredSupport")
+                    .then_some(true),
                 ..CodeAction::default()
             });
             if !actions.contains(&action) {

@@ -61,6 +61,26 @@ impl Document {
         found.map_or(line.end, |(offset, _)| line.start + offset)
     }
 
+    /// The text with a range replaced. Where that cuts a UTF-16 pair, U+FFFD stands for the half left.
+    pub fn edited(&self, range: lsp_types::Range, new: &str) -> String {
+        let text = &self.file.text;
+        let [(start, cuts_start), (end, cuts_end)] =
+            [range.start, range.end.max(range.start)].map(|position| {
+                let offset = self.offset(position);
+                let is_pair = text[offset..].starts_with(|c: char| c.len_utf16() == 2);
+                (offset, is_pair && self.range(offset..offset).start < position)
+            });
+        let half = |is_cut| if is_cut { "\u{fffd}" } else { "" };
+        [
+            &text[..start],
+            half(cuts_start),
+            new,
+            half(cuts_end),
+            &text[end + if cuts_end { 4 } else { 0 }..],
+        ]
+        .concat()
+    }
+
     pub fn range(&self, bytes: Range<usize>) -> lsp_types::Range {
         range_in(&self.file, bytes)
     }

@@ -45,24 +45,28 @@ pub(super) fn hover(
             drop(paragraphs.splice(..0, atom(&target, &project())))
         }
         Some(target) if target.space == Role::Defines(Definition::Process) => {
-            let checked = workspace.buffer(&document.uri)?.checked.iter();
+            let checked =
+                workspace.buffer(&document.uri).into_iter().flat_map(|buffer| &buffer.checked);
             let findings = checked.flat_map(|checked| checked.findings());
             let own = findings.filter(|finding| names_process(&target.name, &finding.process.name));
             paragraphs
                 .extend(own.take(SHOWN).map(|finding| prose(&verdict_line(&finding).to_string())));
         }
         None if item.role == Role::Operator => {
-            paragraphs.extend(operator(item.token.text).map(String::from))
+            paragraphs.extend(operator(item.token.text).map(prose))
         }
         _ => {}
     }
-    let contents = MarkupContent { kind: MarkupKind::Markdown, value: paragraphs.join("\n\n") };
+    let is_markdown = workspace.client.lists("/hover/contentFormat", &"markdown".into());
+    let texts = paragraphs.iter().map(|paragraph| paragraph.text(is_markdown));
+    let kind = if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    let contents = MarkupContent { kind, value: Vec::from_iter(texts).join("\n\n") };
     let range = Some(document.range(item.token.range()));
     Ok((!paragraphs.is_empty())
         .then_some(Hover { contents: HoverContents::Markup(contents), range }))
 }
 
-fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>) -> Vec<String> {
+fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>) -> Vec<Paragraph> {
     // Compiled alone, the rule can be put in words whatever else is half typed.
     let alone = compile(Input::text("", &document.file.text[section.range()]), &NoFiles).program;
     let Some(rule) = alone.obligations.first() else { return Vec::new() };
@@ -89,25 +93,26 @@ fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>)
     }
     verdicts.sort_by_key(|finding| !finding.is_violated());
     if verdicts.is_empty() {
-        paragraphs.push("No verdict: that needs an open file with a process and no errors.".into());
+        paragraphs.push(prose("No verdict: that needs an open file with a process and no errors."));
     }
     paragraphs.extend(verdicts.into_iter().take(SHOWN).map(verdict));
     paragraphs
 }
 
-fn verdict(finding: Finding<'_>) -> String {
+fn verdict(finding: Finding<'_>) -> Paragraph {
     let process = code(&finding.process.name);
-    match finding.verdict {
-        Verdict::Violated(violation) => {
-            let run = ViolationText { finding, violation }.run();
-            format!("✗ **violated** {}", prose(&format!("in {process}, by the run {run}")))
+    let (mark, rest) = match (finding.verdict, finding.caveat_text()) {
+        (Verdict::Violated(violation), _) => {
+            ("✗", format!(", by the run {}", ViolationText { finding, violation }.run()))
         }
-        Verdict::Undecided(_) => format!("? **undecided** in {}", prose(&process)),
-        Verdict::Compliant(_) => format!("✓ **{}** in {}", finding.standing(), prose(&process)),
-    }
+        (Verdict::Undecided(_), _) => ("?", String::new()),
+        (Verdict::Compliant(_), Some(text)) => ("!", format!(": {}; {}", text.reason, text.help)),
+        (Verdict::Compliant(_), None) => ("✓", String::new()),
+    };
+    Paragraph::Verdict { mark, word: finding.standing(), rest: format!("in {process}{rest}") }
 }
 
-fn step(target: &Target, project: &Project<'_>) -> Vec<String> {
+fn step(target: &Target, project: &Project<'_>) -> Vec<Paragraph> {
     let mut inline = None;
     for occurrence in target.everywhere(project).into_iter().filter(|occurrence| occurrence.defines)
     {
@@ -130,7 +135,7 @@ fn step(target: &Target, project: &Project<'_>) -> Vec<String> {
     )]
 }
 
-fn atom(target: &Target, project: &Project<'_>) -> Vec<String> {
+fn atom(target: &Target, project: &Project<'_>) -> Vec<Paragraph> {
     let mut asserters: [IndexSet<String>; 2] = Default::default();
     for document in &project.documents {
         let (mut task, mut is_negated): (Option<Item<'_>>, bool) = (None, false);
@@ -171,21 +176,47 @@ fn operator(keyword: &str) -> Option<&'static str> {
     })
 }
 
-fn doc(section: &Section<'_>) -> Option<String> {
+fn doc(section: &Section<'_>) -> Option<Paragraph> {
     (!section.doc.is_empty()).then(|| prose(&clip(&section.doc.join(" "), 2000)))
 }
 
-fn fenced(source: &str) -> String {
+enum Paragraph {
+    Prose(String),
+    Source(String),
+    Verdict { mark: &'static str, word: &'static str, rest: String },
+}
+
+impl Paragraph {
+    fn text(&self, is_markdown: bool) -> String {
+        match self {
+            Self::Prose(text) if is_markdown => escaped_prose(text),
+            Self::Prose(text) => printable(text).into(),
+            Self::Source(text) if is_markdown => {
+                let fence = "`".repeat(3 + text.matches('`').count());
+                format!("{fence}bpc\n{text}\n{fence}")
+            }
+            Self::Source(text) => text.clone(),
+            Self::Verdict { mark, word, rest } if is_markdown => {
+                format!("{mark} **{word}** {}", escaped_prose(rest))
+            }
+            Self::Verdict { mark, word, rest } => format!("{mark} {word} {}", printable(rest)),
+        }
+    }
+}
+
+fn fenced(source: &str) -> Paragraph {
     let mut lines: Vec<String> =
         source.lines().take(SHOWN).map(|line| printable(&clip(line, 300)).into()).collect();
     lines.extend(source.lines().nth(SHOWN).map(|_| "…".into()));
-    let text = lines.join("\n");
-    let fence = "`".repeat(3 + text.matches('`').count());
-    format!("{fence}bpc\n{text}\n{fence}")
+    Paragraph::Source(lines.join("\n"))
+}
+
+fn prose(text: &str) -> Paragraph {
+    Paragraph::Prose(text.into())
 }
 
 /// Markdown in which text between backticks is code, and nothing else is markup.
-fn prose(text: &str) -> String {
+fn escaped_prose(text: &str) -> String {
     let text = printable(text);
     let escaped = |part: &str| -> String {
         let escape = |c: char| "\\`*_[]<>&#~|".contains(c).then_some('\\').into_iter().chain([c]);

@@ -2,10 +2,12 @@
 //! each file, so that it works while the text has errors.
 
 mod assist;
+mod client;
 mod diagnostics;
 mod document;
 mod hover;
 mod navigate;
+mod partial;
 mod project;
 mod server;
 mod transport;

@@ -6,6 +6,7 @@ use lsp_types::request::{self, Request as _};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use super::client::Client;
 use super::diagnostics::{self, Publisher};
 use super::document::{escape_uri, path_of};
 use super::transport::{Fault, send};
@@ -17,7 +18,6 @@ pub(super) struct Server {
     workspace: Workspace,
     publisher: Publisher,
     is_initialised: bool,
-    can_watch_files: bool,
     pub is_shut_down: bool,
 }
 
@@ -27,8 +27,14 @@ impl Server {
             ($($request:ident => $handler:path,)*) => {
                 match &method[..] {
                     $(request::$request::METHOD => {
+                        let uri = params["textDocument"]["uri"].as_str().map(escape_uri);
+                        let params = read(params)?;
+                        // Of a file that is neither open nor on disk, there is nothing to say.
+                        if uri.and_then(|uri| uri.parse().ok()).is_some_and(|uri| self.workspace.document(&uri).is_err()) {
+                            return Ok(Value::Null);
+                        }
                         let result: <request::$request as request::Request>::Result =
-                            $handler(&mut self.workspace, read(params)?)?;
+                            $handler(&mut self.workspace, params)?;
                         Ok(json!(result))
                     })*
                     _ => Err((ErrorCode::MethodNotFound, format!("there is no method `{method}`"))),
@@ -66,8 +72,9 @@ impl Server {
 
     fn initialise(&mut self, params: &Value) -> Value {
         self.is_initialised = true;
-        let watching = &params["capabilities"]["workspace"]["didChangeWatchedFiles"];
-        self.can_watch_files = watching["dynamicRegistration"] == true;
+        self.workspace.client = Client(params["capabilities"].clone());
+        let prepares = self.workspace.client.supports("/rename/prepareSupport");
+        let has_actions = self.workspace.client.supports("/codeAction/codeActionLiteralSupport");
         let folders = params["workspaceFolders"]
             .as_array()
             .into_iter()
@@ -83,11 +90,11 @@ impl Server {
                 "hoverProvider": true,
                 "definitionProvider": true,
                 "referencesProvider": true,
-                "renameProvider": { "prepareProvider": true },
+                "renameProvider": if prepares { json!({ "prepareProvider": true }) } else { json!(true) },
                 "completionProvider": { "triggerCharacters": ["\"", "/"] },
                 "documentSymbolProvider": true,
                 "documentFormattingProvider": true,
-                "codeActionProvider": { "codeActionKinds": ["quickfix"] },
+                "codeActionProvider": if has_actions { json!({ "codeActionKinds": ["quickfix"] }) } else { json!(false) },
                 "semanticTokensProvider": {
                     "full": true,
                     "legend": { "tokenTypes": assist::TOKEN_TYPES, "tokenModifiers": ["declaration"] },
@@ -115,8 +122,9 @@ impl Server {
                 workspace.forget_disk();
                 Ok(())
             }
-            notification::Initialized::METHOD if self.can_watch_files => {
-                let watchers = json!({ "watchers": [{ "globPattern": "**/*.{bpc,bpmn,ptml}" }] });
+            notification::Initialized::METHOD if workspace.client.watches_files() => {
+                let pattern = format!("**/*.{{bpc,{}}}", crate::import::EXTENSIONS.join(","));
+                let watchers = json!({ "watchers": [{ "globPattern": pattern }] });
                 let registration = json!({ "id": "files", "method": notification::DidChangeWatchedFiles::METHOD, "registerOptions": watchers });
                 send(Request::new(
                     0.into(),

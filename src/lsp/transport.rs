@@ -29,7 +29,7 @@ pub(super) fn read(input: &mut impl BufRead) -> Option<Incoming> {
     }
     let mut body = Vec::new();
     input.take(length?).read_to_end(&mut body).ok()?;
-    let value: Value = match serde_json::from_slice(&body) {
+    let value: Value = match serde_json::from_str(&without_lone_surrogates(&body)) {
         Ok(value) => value,
         Err(error) => {
             return Some(Incoming::Malformed(None, (ErrorCode::ParseError, error.to_string())));
@@ -41,6 +41,32 @@ pub(super) fn read(input: &mut impl BufRead) -> Option<Incoming> {
         Ok(message) => Incoming::Message(message),
         Err(_) => invalid(None),
     })
+}
+
+/// An editor's text may hold half of a UTF-16 pair, raw or escaped, and Rust's may not. U+FFFD takes
+/// its place, and is one unit long too.
+fn without_lone_surrogates(body: &[u8]) -> String {
+    let (mut bytes, mut rest) = (Vec::with_capacity(body.len()), body);
+    let escaped = |text: &[u8]| {
+        let digits = text.strip_prefix(b"\\u")?.get(..4)?;
+        u16::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
+    };
+    while let Some(at) = rest.iter().position(|byte| matches!(byte, b'\\' | 0xed)) {
+        bytes.extend(&rest[..at]);
+        rest = &rest[at..];
+        let (length, is_lone) = match (rest, escaped(rest)) {
+            (_, Some(0xd800..0xdc00)) if matches!(escaped(&rest[6..]), Some(0xdc00..0xe000)) => {
+                (12, false)
+            }
+            (_, Some(0xd800..0xe000)) => (6, true),
+            ([0xed, 0xa0..=0xbf, 0x80..=0xbf, ..], _) => (3, true),
+            _ => (rest.len().min(2), false),
+        };
+        bytes.extend(if is_lone { "\u{fffd}".as_bytes() } else { &rest[..length] });
+        rest = &rest[length..];
+    }
+    bytes.extend(rest);
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 fn invalid(id: Option<RequestId>) -> Incoming {

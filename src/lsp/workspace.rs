@@ -9,17 +9,18 @@ use lsp_types::{
     DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, Uri,
 };
 
-use super::document::{Document, uri_of};
+use super::client::Client;
+use super::document::{Document, path_of, uri_of};
+use super::partial;
 use super::transport::Fault;
 use crate::analysis::{self, Progress, Report, Request};
-use crate::diagnostic::Code;
 use crate::disk::{Disk, Overlay};
 use crate::lower::{Compilation, Input, compile};
 use crate::source::{Files, SourceFile, decode};
-use crate::syntax::outline::{Definition, sections};
 
 #[derive(Default)]
 pub(super) struct Workspace {
+    pub client: Client,
     /// By the text of the URI.
     pub buffers: IndexMap<String, Buffer>,
     pub folders: IndexSet<PathBuf>,
@@ -49,15 +50,7 @@ impl Workspace {
             let document = edited.as_ref().unwrap_or(&buffer.document);
             let text = match change.range {
                 None => change.text,
-                Some(range) => {
-                    let (start, end) = (document.offset(range.start), document.offset(range.end));
-                    [
-                        &document.file.text[..start],
-                        &change.text,
-                        &document.file.text[end.max(start)..],
-                    ]
-                    .concat()
-                }
+                Some(range) => document.edited(range, &change.text),
             };
             edited = Some(Document::new(uri.clone(), text));
         }
@@ -99,32 +92,32 @@ impl Workspace {
         if self.buffers.values().all(|buffer| buffer.checked.is_some()) {
             return;
         }
-        // Decoding would drop a byte-order mark, and shift the columns of the first line.
-        let bytes = |document: &Document| match document.file.text.strip_prefix('\u{feff}') {
-            Some(rest) => format!("\u{2060}{rest}").into_bytes(),
-            None => document.file.text.clone().into_bytes(),
-        };
+        // The editor has decoded the text. A byte-order mark keeps it from being decoded again.
+        let bytes = |text: &str| format!("\u{feff}{text}").into_bytes();
         let mut files = Overlay::default();
         for Buffer { document, .. } in self.buffers.values() {
-            document.path.iter().for_each(|path| files.insert(path, &bytes(document)));
+            document.path.iter().for_each(|path| files.insert(path, &bytes(&document.file.text)));
         }
         for buffer in self.buffers.values_mut().filter(|buffer| buffer.checked.is_none()) {
             let document = &buffer.document;
             let name = document.path.as_deref().and_then(Path::file_name);
             let name = name.map_or(document.uri.to_string(), |name| name.display().to_string());
-            let compiled = |bytes: Vec<u8>| {
+            let compiled = |text: &str| {
                 compile(
-                    Input { name: name.clone(), path: document.path.clone(), bytes: Ok(bytes) },
+                    Input {
+                        name: name.clone(),
+                        path: document.path.clone(),
+                        bytes: Ok(bytes(text)),
+                    },
                     &files,
                 )
             };
-            let mut compilation = compiled(bytes(document));
-            if let Some(rest) = without_broken_obligations(&compilation)
-                .map(compiled)
-                .filter(|rest| !rest.has_errors())
-            {
-                compilation = Compilation { program: rest.program, ..compilation };
-            }
+            // A model is checked through the files that name it.
+            let compilation = if document.path.as_deref().is_some_and(crate::import::is_model) {
+                Compilation { diagnostics: Vec::new(), ..compiled("") }
+            } else {
+                partial::despite_errors(&document.file.text, compiled)
+            };
             let (files, request) = (vec![compilation.into()], Request::default());
             buffer.checked = Some(analysis::run(files, &request, &Progress::default()));
         }
@@ -136,8 +129,10 @@ impl Workspace {
             .ok_or_else(|| (ErrorCode::InvalidParams, format!("{} is not open", uri.as_str())))
     }
 
+    /// An open document, or else the file on disk.
     pub fn document(&self, uri: &Uri) -> Result<Rc<Document>, Fault> {
-        Ok(self.buffer(uri)?.document.clone())
+        let on_disk = |fault| path_of(uri.as_str()).and_then(|path| self.read(&path)).ok_or(fault);
+        self.buffer(uri).map(|buffer| buffer.document.clone()).or_else(on_disk)
     }
 
     fn buffer_at(&self, path: &Path) -> Option<&Buffer> {
@@ -158,24 +153,4 @@ impl Workspace {
         let path = file.path.as_deref()?;
         self.buffer_at(path).map(|buffer| buffer.document.uri.clone()).or_else(|| uri_of(path))
     }
-}
-
-/// The text with spaces over its faulty obligations, if all errors lie in those. No verdict depends
-/// on another obligation, so the rest can be checked while one is half typed.
-fn without_broken_obligations(compilation: &Compilation) -> Option<Vec<u8>> {
-    let file = compilation.sources.files().first().filter(|_| compilation.has_errors())?;
-    let sections = sections(&file.text);
-    let mut bytes = file.text.clone().into_bytes();
-    for error in compilation.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()) {
-        let span = error.span.filter(|&span| {
-            error.code == Code::Syntax && compilation.sources.index_of(span) == 0
-        })?;
-        // An obligation that stops short is noticed only at the next statement.
-        let before =
-            sections.partition_point(|section| section.range().start < file.range(span).start);
-        let mut around = sections[before.saturating_sub(1)..].iter().take(2);
-        let broken = around.find(|section| section.kind == Some(Definition::Obligation))?;
-        bytes[broken.range()].fill(b' ');
-    }
-    Some(bytes)
 }

@@ -46,13 +46,33 @@ pub(super) fn replaced(model: &Model) -> String {
 }
 
 /// What the latest entry defined.
-pub(super) fn defined(model: &Model) -> String {
+pub(super) fn defined(old: &Model, model: &Model) -> String {
     let replaces = |key: &Key| ended(model).any(|old| old.key == *key);
+    let had: FxHashSet<Key> = tasks_with_effects(old).collect();
+    let overridden =
+        latest(model).filter(|record| had.contains(&record.key) && !replaces(&record.key));
+    let overridden = listed(overridden.map(|record| code(&record.key.name)), "and");
     match latest(model).take(2).collect::<Vec<_>>()[..] {
         [one] if replaces(&one.key) => format!("replaced {}", describe(&one.key)),
+        [one] if had.contains(&one.key) => {
+            format!("replaced the effects of {}", describe(&one.key))
+        }
         [one] => format!("added {}", describe(&one.key)),
-        _ => format!("added {}{}", census(model), replaced(model)),
+        _ if overridden.is_empty() => format!("added {}{}", census(model), replaced(model)),
+        _ => format!(
+            "added {}{}; this replaces the effects of {overridden}",
+            census(model),
+            replaced(model)
+        ),
     }
+}
+
+/// The tasks that have effects in some process, however they got them.
+pub(super) fn tasks_with_effects(model: &Model) -> impl Iterator<Item = Key> {
+    model.program().processes.iter().flat_map(|process| {
+        let tasks = process.tasks().filter(|&task| !process.effects(task).is_empty());
+        tasks.map(|task| Key { kind: Definition::Task, name: process.spell(task).into() })
+    })
 }
 
 /// How many things of each kind the latest entry defined.
@@ -90,11 +110,15 @@ pub(super) fn write(
         }
         remarks.extend(was(finding).map(|was| format!(" ← was {was}")));
         say!(out, "  ", human::verdict_line(finding), Faint.on(remarks.concat()))?;
+        human::write_details(finding, out)?;
     }
     let outcome = new.report.outcome();
     let remark = match changed.len() {
         0 if new.report.findings().next().is_none() => None,
-        0 if outcome == Outcome::Compliant => Some("no verdict changed; all compliant".into()),
+        0 if outcome == Outcome::Compliant => Some(match new.report.caveats() {
+            0 => "no verdict changed; all compliant".into(),
+            caveats => format!("no verdict changed; all hold, with {}", counted(caveats, "caveat")),
+        }),
         0 => Some(format!("no verdict changed; {} {}", new.report.count(outcome), outcome.name())),
         1..=LISTED => None,
         count => Some(format!(

@@ -127,11 +127,7 @@ fn paths(typed: &str) -> Vec<String> {
 
 /// Every definition, and every task that has only inline effects.
 pub(super) fn droppable(model: &Model) -> Vec<Key> {
-    let spell = |name: &str| {
-        if is_start_or_end(name) { name.into() } else { spelled(name).into() }
-    };
-    let inline = changes::task_names(model, true)
-        .map(|name| Key { kind: Definition::Task, name: spell(name) });
+    let inline = changes::tasks_with_effects(model);
     let keys: indexmap::IndexSet<Key> =
         model.definitions().map(|record| record.key.clone()).chain(inline).collect();
     keys.into_iter().collect()

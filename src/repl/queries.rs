@@ -117,7 +117,7 @@ impl Session {
             }
             None => diagram::of_processes(&[process]),
         };
-        crate::disk::write_atomically(&path, svg.as_bytes())
+        crate::disk::write_file(&path, svg.as_bytes())
             .map_err(|error| Failure::new(format!("cannot write {name}: {error}")))?;
         let drawn = crate::text::code(&process.name);
         write_remark(format!("drew process {drawn} in {}", path.display()), out)

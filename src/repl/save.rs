@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::commands::path_in;
 use super::model::{Entry, Inputs, Model};
 use super::{Done, Failure, Session, write_remark};
-use crate::disk::{Disk, is_same_file, write_atomically};
+use crate::disk::{Disk, is_same_file, write_file};
 use crate::lower::{Input, compile};
 use crate::report::tree;
 use crate::source::{Files, Sources, Span};
@@ -38,7 +38,7 @@ impl Session {
             Failure::new(format!("{name} would not give the same verdicts, so it was not written"))
                 .help("a file that the model reads may have changed; `:reload` reads it again")
         })?;
-        write_atomically(&path, text.as_bytes())
+        write_file(&path, text.as_bytes())
             .map_err(|error| Failure::new(format!("cannot write {name}: {error}")))?;
         self.saved.insert(&path, text.as_bytes());
         // The file now holds what was typed, which must not override later edits to it.
@@ -49,7 +49,16 @@ impl Session {
         let remark = if is_flat { ", with its imports copied in" } else { "" };
         let line = format!("saved {}{remark}", path.display());
         self.last_saved = Some(path);
+        self.saved_text = source_text(&self.model, Path::new("."), false);
         write_remark(line, out)
+    }
+
+    /// Whether leaving would lose something that was typed.
+    pub(super) fn has_unsaved_work(&self) -> bool {
+        let text = source_text(&self.model, Path::new("."), false);
+        self.model.inputs.files().count() < self.model.inputs.entries.len()
+            && !text.is_empty()
+            && text != self.saved_text
     }
 
     fn usual_file(&self) -> Done<PathBuf> {

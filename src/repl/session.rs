@@ -6,6 +6,8 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::model::{Entry, Inputs, Model};
 use super::stepper::Run;
 use super::{Done, Failure, changes, commands, completion, lines, write_remark};
@@ -32,6 +34,8 @@ pub(crate) struct Session {
     /// The files that this session saved, as it saved them.
     pub(super) saved: Overlay,
     pub(super) last_saved: Option<PathBuf>,
+    /// The model as source text, when it was last saved.
+    pub(super) saved_text: String,
     pub(super) progress: Arc<Progress>,
     pub(super) has_quit: bool,
 }
@@ -48,6 +52,7 @@ impl Session {
             last_violation: None,
             saved: Overlay::default(),
             last_saved: None,
+            saved_text: String::new(),
             progress,
             has_quit: false,
         }
@@ -104,13 +109,15 @@ impl Session {
             text = format!("{before}\n{text}");
         }
         self.typed_count += 1;
-        inputs.entries.push(Entry::Typed { number: self.typed_count, text: text.into() });
-        let comments = std::mem::take(&mut self.comments);
-        let changed = self.change(inputs, changes::defined, out);
-        if matches!(changed, Err(Failure::Refused(_) | Failure::Interrupted)) {
-            self.comments = comments;
+        let typed =
+            |text: &str| inputs.with(Entry::Typed { number: self.typed_count, text: text.into() });
+        let (old, mut model) = (self.model.clone(), self.build(typed(&text))?);
+        if let Some(text) = with_earlier_docs(&text, &old, &model) {
+            model = self.build(typed(&text))?;
         }
-        changed
+        self.comments.clear();
+        self.earlier.push(old.inputs.clone());
+        self.adopt(model, |model| changes::defined(&old, model), out)
     }
 
     /// A stray word would otherwise replace the process `main`.
@@ -267,6 +274,35 @@ impl Session {
     pub(super) fn clear_interrupt(&self) {
         self.progress.cancelled.store(false, Ordering::Relaxed);
     }
+}
+
+/// The typed text, in which each obligation without a doc comment has that of the one it replaces.
+fn with_earlier_docs(text: &str, old: &Model, new: &Model) -> Option<String> {
+    let rules = old.program().obligations.iter();
+    let docs: FxHashMap<&str, &String> =
+        rules.filter_map(|rule| Some((rule.title(), rule.doc.as_ref()?))).collect();
+    let last = new.inputs.entries.len() - 1;
+    let typed: FxHashSet<_> =
+        new.definitions().filter(|record| record.layer == last).map(|record| record.span).collect();
+    let mut documented = text.to_owned();
+    for rule in new
+        .program()
+        .obligations
+        .iter()
+        .rev()
+        .filter(|rule| rule.doc.is_none() && typed.contains(&rule.span))
+    {
+        let file = new.compilation().sources.file_of(rule.span);
+        if let Some(doc) =
+            docs.get(rule.title()).filter(|_| file.path.is_none() && file.text == text)
+        {
+            let at = file.range(rule.span).start;
+            let own_line = if text[..at].ends_with('\n') || at == 0 { "" } else { "\n" };
+            let lines: String = doc.lines().map(|line| format!("/// {line}\n")).collect();
+            documented.insert_str(at, &format!("{own_line}{lines}"));
+        }
+    }
+    (documented != text).then_some(documented)
 }
 
 /// Lets Ctrl-C stop a long listing.

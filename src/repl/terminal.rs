@@ -31,12 +31,16 @@ pub(crate) fn converse(session: &mut Session, paths: &[PathBuf]) -> rustyline::R
     let title = Style::Strong.on(concat!("bpc ", env!("CARGO_PKG_VERSION")));
     say!(out, title, ". Type a process or an obligation; `:help` shows how, and Ctrl-D leaves.")?;
     session.open(paths, out)?;
-    while !session.has_quit {
+    while !(session.has_quit && may_leave(session, &mut editor)) {
+        session.has_quit = false;
         editor.set_helper(Some(Editing::new(session)));
         let text = match editor.readline("bpc> ") {
             Ok(text) => text,
             Err(ReadlineError::Interrupted) => continue,
-            Err(ReadlineError::Eof) => break,
+            Err(ReadlineError::Eof) => {
+                session.has_quit = true;
+                continue;
+            }
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
                 writeln!(out, "the line was dropped, since the terminal did not send it in UTF-8")?;
                 continue;
@@ -53,6 +57,18 @@ pub(crate) fn converse(session: &mut Session, paths: &[PathBuf]) -> rustyline::R
         }
     }
     Ok(())
+}
+
+/// A second Ctrl-D, or a terminal that has gone, counts as yes.
+fn may_leave(session: &Session, editor: &mut Editor<Editing, FileHistory>) -> bool {
+    editor.set_helper(None);
+    !session.has_unsaved_work()
+        || match editor
+            .readline("There is work that `:save FILE` has not written. Leave anyway? [y/N] ")
+        {
+            Ok(answer) => answer.trim().to_lowercase().starts_with('y'),
+            Err(error) => !matches!(error, ReadlineError::Interrupted),
+        }
 }
 
 fn history_file() -> Option<PathBuf> {

@@ -5,12 +5,13 @@ use std::io;
 use super::level;
 use super::markup::Style::{Bad, Faint, Good, Strong, Warning};
 use super::markup::{Markup, Output, Style};
-use super::snippet::draw;
+use super::pass::names_of;
+use super::snippet::{draw, wrapped};
 use crate::analysis::{Conclusion, Finding, Report};
-use crate::check::{Outcome, Verdict};
+use crate::check::{Outcome, Pass, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Sources;
-use crate::text::{clip, code, counted, grouped, listed};
+use crate::text::{clip, counted, grouped};
 
 /// How many errors and warnings, and how many violations, are drawn in full.
 pub(crate) const DRAWN: usize = 10;
@@ -48,6 +49,7 @@ pub(crate) fn write_findings(report: &Report, out: &mut dyn Output) -> io::Resul
         say!(out, "process ", name, " ", Faint.on(format!("({})", checked.file_name())))?;
         for finding in checked.findings() {
             say!(out, "  ", verdict_line(&finding))?;
+            write_details(&finding, out)?;
         }
         level::write(checked, &report.request, out)?;
         say!(out)?;
@@ -67,21 +69,29 @@ pub(crate) fn left_out(count: usize, noun: &str) -> Markup {
 pub(crate) fn verdict_line(finding: &Finding<'_>) -> Markup {
     let (mark, remark) = match finding.verdict {
         Verdict::Violated(violation) if finding.obligation.trigger.is_some() => {
-            let names = violation.triggers.iter().map(|&task| finding.process.name_of(task));
-            let triggers = indexmap::IndexSet::<&str>::from_iter(names).into_iter().map(code);
-            (Bad.on("✗"), Some(format!("violated, triggered by {}", listed(triggers, "or"))))
+            let triggers = names_of(finding.process, &violation.triggers, "or");
+            (Bad.on("✗"), Some(format!("violated, triggered by {triggers}")))
         }
         Verdict::Violated(_) => (Bad.on("✗"), Some("violated".into())),
         Verdict::Undecided(reason) => {
             (Warning.on("?"), Some(format!("undecided: {}", reason.name())))
         }
-        Verdict::Compliant(pass) if pass.vacuous => {
-            (Warning.on("✓"), Some("never triggered".into()))
+        Verdict::Compliant(Pass { caveat: Some(caveat), .. }) => {
+            (Warning.on("!"), Some(format!("holds, with the caveat {}", caveat.name())))
         }
         Verdict::Compliant(_) => (Good.on("✓"), None),
     };
     let remark = remark.map(|remark| markup![" ", Faint.on(format!("({remark})"))]);
     markup![mark, " ", clip(&finding.obligation.heading(), 300), remark.unwrap_or_default()]
+}
+
+/// What stands under a verdict's line.
+pub(crate) fn write_details(finding: &Finding<'_>, out: &mut dyn Output) -> io::Result<()> {
+    let caveat = finding.caveat_text().map(|text| [text.reason, format!("help: {}", text.help)]);
+    let paragraphs = caveat.into_iter().flatten().chain(finding.evidence_lines());
+    paragraphs
+        .flat_map(|text| wrapped(&text, 94))
+        .try_for_each(|line| say!(out, "      ", Faint.on(line)))
 }
 
 pub(crate) fn summary(report: &Report) -> Markup {
@@ -112,5 +122,9 @@ pub(crate) fn conclusion(report: &Report) -> Markup {
         Outcome::Undecided => format!("{some} of {what} could not be decided"),
         Outcome::Compliant => format!("every execution {obeys} {what}"),
     };
-    markup![Style::of(outcome).on(outcome.name()), ": ", sentence]
+    let caveats = match report.caveats() {
+        0 => Markup::default(),
+        count => markup!["; ", Warning.on(counted(count, "caveat"))],
+    };
+    markup![Style::of(outcome).on(outcome.name()), ": ", sentence, caveats]
 }

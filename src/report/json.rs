@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::analysis::{Conclusion, Finding, ProcessReport, Report};
 use crate::check::levels::Level;
-use crate::check::{Outcome, Reason, Step};
+use crate::check::{Caveat, Evidence, Outcome, Reason, Step};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::ir::{NodeId, Process};
 use crate::source::{Location, Sources};
@@ -147,6 +147,11 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         #[serde(skip_serializing_if = "Option::is_none")]
         reason: Option<&'static str>,
         vacuous: bool,
+        caveat: Option<&'static str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        help: Option<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        evidence: Option<Value>,
         triggers: T,
         counterexample: Option<Counterexample<S>>,
     }
@@ -166,6 +171,12 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         verdict: verdict.outcome(),
         reason: verdict.reason().map(Reason::name),
         vacuous: verdict.is_vacuous(),
+        caveat: verdict.caveat().map(Caveat::name),
+        help: finding.caveat_text().map(|text| format!("{}; {}", text.reason, text.help)),
+        evidence: verdict.evidence().map(|Evidence { triggers, met_by, at_risk, ended_by }| {
+            let tasks = |tasks: &[NodeId]| Vec::from_iter(tasks.iter().map(|&task| Task::new(sources, process, task)));
+            json!({ "triggers": tasks(triggers), "met_by": tasks(met_by), "at_risk": tasks(at_risk), "ended_by": tasks(ended_by) })
+        }),
         triggers: Each(triggers.map(move |&trigger| Task::new(sources, process, trigger))),
         counterexample: violation.map(|violation| Counterexample {
             constraint: violation.counterexample.constraint.name(),

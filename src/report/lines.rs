@@ -8,7 +8,7 @@ use super::{human, level};
 use crate::analysis::{Finding, Report};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span};
-use crate::text::printable;
+use crate::text::{code, printable};
 
 pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let mut line = |sources: &Sources, span: Option<Span>, code: Code, message: &str| {
@@ -32,6 +32,12 @@ pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()
             line(described.finding.sources, span, Code::Violation, &described.sentence(trigger))?;
         }
     }
+    for finding in report.findings() {
+        for (code, sentence) in notes(&finding) {
+            let place = finding.sources.locate(finding.obligation.span);
+            writeln!(out, "{}", printable(&format!("{place}: note[{code}]: {sentence}")))?;
+        }
+    }
     for checked in report.processes() {
         if let Some(sentence) = level::sentence(checked, &report.request) {
             let place = checked.file.compilation.sources.locate(checked.process.span);
@@ -48,12 +54,27 @@ pub(super) fn write_narrated(report: &Report, out: &mut dyn Write) -> io::Result
     for described in report.findings().filter_map(Finding::violation_text) {
         writeln!(out, "{}", narrate(described.finding.sources, &described.diagnostic()))?;
     }
+    for (code, sentence) in report.findings().flat_map(|finding| notes(&finding)) {
+        writeln!(out, "Note, {code}: {}\n", printable(&sentence))?;
+    }
     for sentence in
         report.processes().filter_map(|checked| level::sentence(checked, &report.request))
     {
         writeln!(out, "{}\n", printable(&sentence))?;
     }
     writeln!(out, "{}", human::summary(report))
+}
+
+/// What there is to say of a verdict that is no violation, each with its code.
+fn notes(finding: &Finding<'_>) -> Vec<(&'static str, String)> {
+    let caveat = finding
+        .caveat_text()
+        .map(|text| (text.name, format!("{}; {}", finding.caveat_sentence(&text), text.help)));
+    let evidence = Some(finding.evidence_lines()).filter(|lines| !lines.is_empty()).map(|lines| {
+        let (rule, process) = (code(finding.obligation.title()), code(&finding.process.name));
+        ("evidence", format!("{rule} holds in {process}: {}", lines.join("; ")))
+    });
+    caveat.into_iter().chain(evidence).collect()
 }
 
 /// miette narrates the diagnostic without its source, of which it would read out whole lines.

@@ -14,6 +14,7 @@ pub(crate) mod human;
 pub(crate) mod json;
 pub(crate) mod level;
 mod lines;
+pub(crate) mod pass;
 mod sarif;
 pub(crate) mod snippet;
 pub(crate) mod traces;

@@ -1,9 +1,10 @@
-//! SARIF 2.1.0, for code-scanning tools.
+//! SARIF 2.1.0, within what GitHub's code scanning accepts.
 
 use std::io::{self, Write};
 use std::path::Path;
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::violation::ViolationText;
@@ -12,25 +13,37 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span, uri_reference};
 use crate::text::{code, printable};
 
-/// Code-scanning services refuse more results than this in one run.
+// Past the first two an upload is refused. The others keep it under 10 MB, gzipped.
 const RESULTS: usize = 25_000;
+const STEPS_IN_A_FLOW: usize = 10_000;
+const STEPS_IN_ALL_FLOWS: usize = 100_000;
+const RELATED: usize = 100;
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let descriptions = || report.findings().filter_map(Finding::violation_text);
+    let mut steps_left = STEPS_IN_ALL_FLOWS;
     // Each violated obligation comes once before any comes twice, so that a cut loses none.
-    let firsts = descriptions().map(|described| violation(&described, 0));
+    let firsts = descriptions().map(|described| {
+        let mut result = violation(&described, 0);
+        result["codeFlows"] = json!([code_flow(&described, &mut steps_left)]);
+        result
+    });
     let others = descriptions().flat_map(|described| {
         (1..described.violation.triggers.len()).map(move |index| violation(&described, index))
     });
     let problems = |errors: bool| {
-        report
-            .diagnostics()
-            .filter(move |(_, found)| found.is_error() == errors)
-            .map(|(sources, found)| problem(sources, found))
+        let all =
+            report.diagnostics_by_input().filter(move |(.., found)| found.is_error() == errors);
+        all.map(|(input, sources, found)| problem(input, sources, found))
     };
-    let mut all = problems(true).chain(firsts).chain(others).chain(problems(false));
-    let results: Vec<Value> = all.by_ref().take(RESULTS).collect();
-    let cut = all.next().map(|_| json!({ "level": "warning", "message": message("more results were left out; `--format json` has them all") }));
+    let caveats = report.findings().filter_map(caveat);
+    let mut all = problems(true).chain(firsts).chain(others).chain(caveats).chain(problems(false));
+    let mut results: Vec<Value> = all.by_ref().take(RESULTS).collect();
+    add_fingerprints(&mut results);
+    let cut = all.next().map(|_| {
+        let text = message("more results were left out; `--format json` has them all");
+        json!({ "level": "warning", "message": text })
+    });
     let ids: IndexSet<&str> =
         results.iter().filter_map(|result| result["ruleId"].as_str()).collect();
     let rules = ids
@@ -47,61 +60,99 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     super::json::write(&json!({ "$schema": schema, "version": "2.1.0", "runs": [run] }), out)
 }
 
-fn problem(sources: &Sources, diagnostic: &Diagnostic) -> Value {
-    let top = sources.files().first().map(|file| file.span(0..0));
+/// GitHub takes results of one rule and file for one alert if this is equal, and would otherwise
+/// compute it from the line alone. A message names its process, obligation and trigger, and no line.
+fn add_fingerprints(results: &mut [Value]) {
+    let mut seen = FxHashMap::<(u64, String), usize>::default();
+    for result in results {
+        // FNV-1a, since the value must not change between releases.
+        let text = result["message"]["text"].as_str().unwrap_or_default().bytes();
+        let hash = text.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
+        let file = result["locations"][0]["physicalLocation"]["artifactLocation"].to_string();
+        let count = seen.entry((hash, file)).or_default();
+        *count += 1;
+        result["partialFingerprints"] =
+            json!({ "primaryLocationLineHash": format!("{hash:x}:{count}") });
+    }
+}
+
+/// What has no place of its own stands at the top of its `input`.
+fn problem(input: &str, sources: &Sources, diagnostic: &Diagnostic) -> Value {
     let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!("; {help}"));
     let related = diagnostic.labels.iter().filter(|label| Some(label.span) != diagnostic.span);
+    let related =
+        related.take(RELATED).map(|label| with_message(location(sources, label.span), &label.text));
     json!({
         "ruleId": diagnostic.code.name(),
         "level": diagnostic.code.severity(),
         "message": message(&format!("{}{help}", diagnostic.message)),
-        "locations": Value::from_iter(diagnostic.span.or(top).map(|span| location(sources, span))),
-        "relatedLocations": Value::from_iter(related.map(|label| with_message(location(sources, label.span), &label.text))),
+        "locations": [diagnostic.span.map_or_else(|| region(input, [(1, 1); 2]), |span| location(sources, span))],
+        "relatedLocations": Value::from_iter(related),
     })
 }
 
-/// The counterexample belongs to the first trigger.
+fn caveat(finding: Finding<'_>) -> Option<Value> {
+    let text = finding.caveat_text()?;
+    Some(json!({
+        "ruleId": text.name,
+        "level": "note",
+        "message": message(&format!("{}; {}", finding.caveat_sentence(&text), text.help)),
+        "locations": [location(finding.sources, finding.obligation.span)],
+    }))
+}
+
 fn violation(described: &ViolationText<'_>, index: usize) -> Value {
-    let (Finding { sources, obligation, process, .. }, trigger) =
+    let (Finding { sources, obligation, .. }, trigger) =
         (described.finding, described.violation.triggers[index]);
     let about = obligation
         .doc
         .as_ref()
         .map_or(String::new(), |doc| format!(" ({})", doc.replace('\n', " ")));
-    let mut result = json!({
+    let rule = format!("obligation {}{about}", obligation.heading());
+    json!({
         "ruleId": Code::Violation.name(),
         "level": "error",
         "message": message(&described.sentence(trigger)),
         "locations": [location(sources, described.place_to_blame(trigger))],
-        "relatedLocations": [with_message(location(sources, obligation.span), &format!("obligation {}{about}", obligation.heading()))],
+        "relatedLocations": [with_message(location(sources, obligation.span), &rule)],
+    })
+}
+
+/// The counterexample, which belongs to the first trigger.
+fn code_flow(described: &ViolationText<'_>, steps_left: &mut usize) -> Value {
+    let (finding, example, remarks) = (described.finding, described.example(), described.remarks());
+    let fits = example.steps.len() <= STEPS_IN_A_FLOW.min(*steps_left);
+    *steps_left -= if fits { example.steps.len() } else { 0 };
+    let shown = example.steps.iter().enumerate().filter(|(_, step)| fits || step.matters());
+    let steps = shown.take(STEPS_IN_A_FLOW).map(|(order, step)| {
+        let remark = remarks.iter().find(|remark| remark.step == Some(order));
+        let text = code(finding.process.name_of(step.task))
+            + &remark.map_or(String::new(), |remark| format!(": {}", remark.text));
+        json!({
+            "location": with_message(location(finding.sources, finding.place_of(step.task)), &text),
+            "executionOrder": order + 1,
+            "importance": if step.matters() { "essential" } else { "important" },
+        })
     });
-    if index == 0 {
-        let remarks = described.remarks();
-        let steps = described.example().steps.iter().enumerate().map(|(order, step)| {
-            let remark = remarks.iter().find(|remark| remark.step == Some(order));
-            let text = code(process.name_of(step.task))
-                + &remark.map_or(String::new(), |remark| format!(": {}", remark.text));
-            json!({
-                "location": with_message(location(sources, described.finding.place_of(step.task)), &text),
-                "executionOrder": order + 1,
-                "importance": if step.matters() { "essential" } else { "important" },
-            })
-        });
-        let title = if described.example().complete {
-            "a run that violates it"
-        } else {
-            "the steps that matter of a run that violates it"
-        };
-        result["codeFlows"] = json!([{ "message": message(title), "threadFlows": [{ "locations": Value::from_iter(steps) }] }]);
-    }
-    result
+    let title = if example.complete && fits {
+        "a run that violates it"
+    } else {
+        "the steps that matter of a run that violates it"
+    };
+    json!({ "message": message(title), "threadFlows": [{ "locations": Value::from_iter(steps) }] })
 }
 
 fn location(sources: &Sources, span: Span) -> Value {
-    let [start, end] = [span.start, span.end].map(|at| sources.locate(Span { start: at, end: at }));
+    let ends = [span.start, span.end].map(|at| sources.locate(Span { start: at, end: at }));
+    region(ends[0].file, ends.map(|end| (end.line, end.column)))
+}
+
+fn region(file: &str, [start, end]: [(usize, usize); 2]) -> Value {
     json!({ "physicalLocation": {
-        "artifactLocation": { "uri": uri_reference(Path::new(start.file)) },
-        "region": { "startLine": start.line, "startColumn": start.column, "endLine": end.line, "endColumn": end.column },
+        "artifactLocation": { "uri": uri_reference(Path::new(file)) },
+        "region": { "startLine": start.0, "startColumn": start.1, "endLine": end.0, "endColumn": end.1 },
     } })
 }
 
@@ -112,6 +163,6 @@ fn with_message(mut location: Value, text: &str) -> Value {
 
 /// Even in plain text, braces are placeholders and square brackets are links (sections 3.11.5 and 6).
 fn message(text: &str) -> Value {
-    let text = printable(text).replace('{', "{{").replace('}', "}}");
+    let text = printable(&crate::text::clip(text, 2_000)).replace('{', "{{").replace('}', "}}");
     json!({ "text": text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]") })
 }

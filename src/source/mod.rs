@@ -69,10 +69,6 @@ pub(crate) struct SourceFile {
 }
 
 impl Sources {
-    pub const fn new() -> Self {
-        Self { files: Vec::new() }
-    }
-
     /// Adds a file and returns its index. The caller keeps the total within the size limit.
     pub fn add(&mut self, file: SourceFile) -> usize {
         let base = self.total_bytes() as u32;

@@ -66,6 +66,7 @@ impl<'a> Failure<'a> {
 
     fn diagnostic(&self) -> Diagnostic {
         self.unclosed_text()
+            .or_else(|| self.unquoted_title())
             .or_else(|| self.unclosed_bracket())
             .or_else(|| self.unknown_word())
             .unwrap_or_else(|| self.unexpected())
@@ -101,6 +102,34 @@ impl<'a> Failure<'a> {
             }
             Some(_) => return None,
         })
+    }
+
+    /// `obligation Art. 5.1: …`, where all up to the colon is one name.
+    fn unquoted_title(&self) -> Option<Diagnostic> {
+        let keyword = self.first.filter(|first| first.keyword() == Some(Keyword::Obligation))?;
+        let (text, line) =
+            (&self.file.text, self.file.line_range(self.file.line_at(keyword.start)));
+        let before_kind = |&(at, _): &(usize, &str)| {
+            tokens(text, keyword.end() + at + 1)
+                .next()
+                .is_some_and(|next| next.is_of(Class::Modality))
+        };
+        let rest =
+            &text[keyword.end()..text.floor_char_boundary(line.end.min(keyword.end() + 300))];
+        let (colon, _) = rest.match_indices(':').find(before_kind)?;
+        let title = rest[..colon].trim();
+        let start = keyword.end() + rest.len() - rest.trim_start().len();
+        if title.is_empty()
+            || self.found?.start > start + title.len()
+            || title.contains(['"', '\''])
+        {
+            return None;
+        }
+        let span = self.file.span(start..start + title.len());
+        let unquoted =
+            Diagnostic::new(Code::Syntax, format!("the name {} needs quotes", code(title)))
+                .at(span, "not a plain word");
+        Some(unquoted.help(format!("write {}", code(quoted(title)))).fix(span, quoted(title)))
     }
 
     /// A misspelt keyword parses as a name, so the mistake lies one token before the failure.
@@ -246,7 +275,9 @@ impl<'a> Failure<'a> {
                 format!("if this is one name, put it in quotes: {}", code(name))
             }
             TokenKind::Stray if wants_name && found.text.starts_with(char::is_numeric) => {
-                format!("a name that starts with a digit needs quotes: {}", as_name())
+                let rest = &self.file.text[found.start..];
+                let name = rest.split(|c: char| c.is_whitespace() || "(){},;:=".contains(c)).next()?;
+                format!("a name that starts with a digit needs quotes: {}", code(quoted(name)))
             }
             TokenKind::Stray if previous?.end() == found.start => {
                 "a name with characters other than letters, digits, `_` and `-` needs quotes".into()

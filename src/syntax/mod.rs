@@ -2,6 +2,7 @@
 
 pub(crate) mod ast;
 mod build;
+mod comments;
 mod errors;
 pub(crate) mod format;
 #[cfg(test)]
@@ -21,6 +22,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::SourceFile;
 use ast::{Ast, Statement};
+pub(crate) use comments::suspect_comments;
 pub(crate) use names::{Literal, Names, Symbol, bare_or_quoted, quoted, spelled, unspelled};
 use pairs::{Match, Pairs};
 
@@ -108,6 +110,12 @@ fn matches(file: &SourceFile) -> impl Iterator<Item = Matched> {
             }
         })
     })
+}
+
+pub(crate) fn parses(text: &str) -> bool {
+    let mut errors = Vec::new();
+    parse(&SourceFile::alone(text.into()), &mut Ast::default(), &mut errors);
+    errors.is_empty()
 }
 
 /// Whether the only fault of a text is that it stops in the middle of a statement.

@@ -114,6 +114,8 @@ fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
     if ir["verdict"] == "error" {
         return Err(codes(&ir).into_iter().map(String::from).collect());
     }
+    let checked = folder.json(&format!("check --syntax-only '{name}'"));
+    let warnings = checked["diagnostics"].as_array().unwrap();
     let document = roxmltree::Document::parse(xml).unwrap();
     let processes = document
         .root_element()
@@ -121,7 +123,13 @@ fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
         .filter(|&node| node.tag_name().name() == "process" && !flow_nodes(node).is_empty());
     assert_eq!(processes.clone().count(), ir["processes"].as_array().unwrap().len(), "{name}");
     for (process, tree) in processes.zip(ir["processes"].as_array().unwrap()) {
-        let game = Game::new(process);
+        let mut game = Game::new(process);
+        game.starts_one = warnings.iter().any(|warning| {
+            let is_here = process
+                .range()
+                .contains(&(warning["location"]["start"].as_u64().unwrap_or(0) as usize));
+            is_here && warning["message"].as_str().unwrap().contains("one of several ways to start")
+        });
         let mut layer =
             vec![(vec![], BTreeSet::from_iter(game.initial()), BTreeSet::from([Rest::Node(0)]))];
         let mut seen = HashSet::new();

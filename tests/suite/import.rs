@@ -20,7 +20,7 @@ pub fn bpmn(elements: &str, flows: &str) -> String {
 }
 
 /// The tree, or else the errors. Each of `a` to `e` that the flows mention and no element is, is a task.
-fn imported(elements: &str, flows: &str) -> String {
+pub fn imported(elements: &str, flows: &str) -> String {
     let is_task = |id: &char| flows.contains(*id) && !elements.contains(&format!("id='{id}'"));
     let tasks: String =
         ('a'..='e').filter(is_task).map(|id| format!("<task id='{id}'/>")).collect();
@@ -169,7 +169,7 @@ fn a_ptml_loop_keeps_its_visible_exit() {
     let folder = fixtures();
     let text = folder.read("loop.ptml");
     for (changed, code) in [
-        (text.replace("<xor ", "<def "), "unsupported-model"),
+        (text.replace("<xor ", "<interleaved "), "unsupported-model"),
         (text.replace("targetId=\"tau\"", "targetId=\"l\""), "invalid-model"),
     ] {
         folder.write("m.ptml", changed);

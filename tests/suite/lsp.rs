@@ -18,6 +18,10 @@ pub struct Client {
 
 impl Client {
     pub fn new(folder: Folder) -> Self {
+        Self::with(folder, json!({}))
+    }
+
+    fn with(folder: Folder, capabilities: Value) -> Self {
         let mut server = Running(folder.command("lsp").spawn().unwrap());
         let mut output = BufReader::new(server.0.stdout.take().unwrap());
         let (sender, incoming) = mpsc::channel();
@@ -34,7 +38,10 @@ impl Client {
                 .try_for_each(|value| sender.send(value))
         });
         let mut client = Self { folder, server, incoming, diagnostics: BTreeMap::new() };
-        client.request("initialize", json!({ "capabilities": {}, "rootUri": client.uri("") }));
+        client.request(
+            "initialize",
+            json!({ "capabilities": capabilities, "rootUri": client.uri("") }),
+        );
         client.notify("initialized", json!({}));
         client
     }
@@ -292,4 +299,82 @@ fn bad_requests_get_errors_and_the_server_lives_on() {
     assert_eq!(client.request("shutdown", json!(null))["result"], Value::Null);
     client.notify("exit", json!(null));
     assert!(client.server.0.wait().unwrap().success());
+}
+
+#[test]
+fn only_what_the_client_can_take_is_sent() {
+    let capabilities = json!({
+        "textDocument": { "hover": { "contentFormat": ["plaintext"] }, "codeAction": { "codeActionLiteralSupport": {} } },
+        "workspace": { "didChangeWatchedFiles": { "dynamicRegistration": true } },
+    });
+    let mut client = Client::with(Folder::new(), capabilities);
+    let watched =
+        client.receive()["params"]["registrations"][0]["registerOptions"]["watchers"].to_string();
+    assert!(watched.contains("bpmn2") && watched.contains("xml"));
+    let text = "seq(a { paid }) obligation achieve pia^d";
+    let hover = client.ask("hover", "m.bpc", text, json!({}));
+    assert!(hover["contents"]["kind"] == "plaintext" && !hover.to_string().contains("**"));
+    assert!(
+        client.shows("m.bpc", &["never-asserted", "violation"])[1]["relatedInformation"].is_null()
+    );
+    assert!(client.ask("documentSymbol", "m.bpc", text, json!({}))[0]["location"].is_object());
+    for (only, count) in [("quickfix", 1), ("source.organizeImports", 0)] {
+        let actions = client.ask(
+            "codeAction",
+            "m.bpc",
+            text,
+            json!({ "context": { "diagnostics": [], "only": [only] } }),
+        );
+        assert_eq!(actions.as_array().unwrap().len(), count);
+    }
+}
+
+#[test]
+fn half_a_surrogate_pair_keeps_the_server_in_step() {
+    let mut client = Client::new(Folder::new());
+    client.open("m.bpc", "/*😀*/ seq(a { r }) obligation achieve r");
+    for (from, to, text) in [(2, 2, "\\ud83d"), (4, 5, ""), (31, 38, "forbid")] {
+        let at = |character: u32| json!({ "line": 0, "character": character });
+        let change = json!({ "range": { "start": at(from), "end": at(to) }, "text": "NEW" });
+        let params = json!({ "textDocument": { "uri": client.uri("m.bpc"), "version": 2 }, "contentChanges": [change] });
+        client.send(
+            &json!({ "jsonrpc": "2.0", "method": "textDocument/didChange", "params": params })
+                .to_string()
+                .replace("NEW", text),
+        );
+    }
+    client.shows("m.bpc", &["violation"]);
+}
+
+#[test]
+fn an_open_model_is_decoded_once_and_a_closed_file_is_read_from_disk() {
+    let mut client = Client::new(Folder::new().and("closed.bpc", "task a { r }"));
+    let model = crate::import::bpmn("<task id='a' name='Prüfen'/>", "");
+    client.open("m.bpmn", &format!("<?xml version='1.0' encoding='ISO-8859-1'?>{model}"));
+    client.open("m.bpc", "process p from 'm.bpmn' task Prüfen { r } obligation forbid r");
+    client.shows("m.bpc", &["violation"]);
+    client.shows("m.bpmn", &["violation"]);
+    let mut symbols = |name| {
+        let params = json!({ "textDocument": { "uri": client.uri(name) } });
+        client.request("textDocument/documentSymbol", params)
+    };
+    assert_eq!(symbols("closed.bpc")["result"][0]["name"], "a");
+    assert!(symbols("gone.bpc")["error"].is_null());
+}
+
+#[test]
+fn an_error_suspends_only_the_verdicts_that_it_could_change() {
+    let sound = "process p = seq(a { r }, b)\nobligation forbid r\n";
+    for (more, codes) in [
+        ("task c { x, -x }", &["contradictory-effects", "violation"][..]),
+        ("process q = seq(a, b", &["unclosed", "violation"]),
+        ("process q from 'none.bpmn'", &["missing-import", "violation"]),
+        ("task b { -r", &["unclosed"]),
+        ("blok b = seq(x)", &["syntax"]),
+        ("import 'none.bpc'", &["missing-import"]),
+    ] {
+        let mut client = Client::new(Folder::new());
+        client.open("m.bpc", &format!("{sound}{more}"));
+        client.shows("m.bpc", codes);
+    }
 }

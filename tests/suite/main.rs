@@ -3,9 +3,11 @@
 #![allow(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
 mod cases;
+mod caveats;
 mod check;
 mod diagnostics;
 mod docs;
+mod engines;
 mod exactness;
 mod explain;
 mod fmt;
@@ -18,9 +20,12 @@ mod limits;
 mod lsp;
 mod render;
 mod repl;
+mod slips;
 mod support;
 #[cfg(unix)]
 mod terminal;
 mod token_game;
 mod traces;
 mod watch;
+#[cfg(unix)]
+mod writing;

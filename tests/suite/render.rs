@@ -161,3 +161,36 @@ fn sarif_has_the_counterexample_as_a_code_flow() {
             .contains("\"executionSuccessful\": false")
     );
 }
+
+#[test]
+fn sarif_keeps_within_githubs_rules() {
+    let results = |folder: &Folder, args: &str| {
+        let log: serde_json::Value =
+            serde_json::from_str(&folder.run(&format!("check {args} --format sarif")).stdout)
+                .unwrap();
+        log["runs"][0]["results"].as_array().unwrap().clone()
+    };
+    let folder = Folder::with(format!(
+        "seq(a {{ t }}, {} b) obligation achieve r when t obligation achieve s when t",
+        "x, ".repeat(10_001)
+    ));
+    for args in ["missing.bpc", "m.bpc --process nowhere", "-"] {
+        let found = results(&folder, args);
+        assert!(
+            !found.is_empty()
+                && found
+                    .iter()
+                    .all(|result| result["locations"][0]["physicalLocation"]["region"].is_object())
+        );
+    }
+    let found = results(&folder, "m.bpc --full-trace");
+    assert_eq!(found[0]["locations"], found[1]["locations"]);
+    assert_ne!(
+        found[0]["partialFingerprints"]["primaryLocationLineHash"],
+        found[1]["partialFingerprints"]["primaryLocationLineHash"]
+    );
+    assert_eq!(
+        found[0]["codeFlows"][0]["threadFlows"][0]["locations"].as_array().unwrap().len(),
+        2
+    );
+}

@@ -83,7 +83,7 @@ fn a_save_copies_in_an_import_that_was_partly_replaced() {
     assert!(output.stdout.ends_with("saved out.bpc, with its imports copied in\n"));
     assert_eq!(
         folder.read("out.bpc"),
-        "task pay { paid }\nseq(pay)\nobligation due: forbid paid\n"
+        "task pay { paid }\nseq(pay)\n/// Pay.\nobligation due: forbid paid\n"
     );
 }
 
@@ -165,4 +165,12 @@ fn a_dropped_task_loses_its_inline_effects_in_the_save() {
     folder.pipe("", &format!("{SHOP}obligation achieve paid\n:drop pay\n:save out.bpc"));
     assert!(folder.read("out.bpc").contains("and(pay, ship)"));
     assert_eq!(each(&folder.json("check out.bpc")["processes"], "verdict"), ["violated"]);
+}
+
+#[test]
+fn a_replacement_says_so_and_keeps_the_doc_comment() {
+    let folder = Folder::new();
+    let script = "seq(pay { paid })\ntask pay { settled }\n/// Clause 4.\nobligation due: achieve paid\nobligation due: achieve settled\n:save m.bpc";
+    assert!(folder.pipe("repl", script).stdout.contains("replaced the effects of task `pay`"));
+    assert!(folder.read("m.bpc").ends_with("/// Clause 4.\nobligation due: achieve settled\n"));
 }

@@ -1,5 +1,6 @@
 //! The REPL through a real pseudo-terminal.
 
+use rexpect::ReadUntil;
 use rexpect::session::{PtySession, spawn_command};
 
 use crate::support::{Folder, PAPER, PATIENCE};
@@ -34,7 +35,16 @@ impl Terminal {
     }
 
     fn leaves(&mut self) {
-        self.types("\x04").0.exp_eof().unwrap();
+        self.types("\x04");
+        if self
+            .0
+            .exp_any(vec![ReadUntil::String("Leave anyway?".into()), ReadUntil::EOF])
+            .unwrap()
+            .1
+            .contains("anyway?")
+        {
+            self.types("y\r").0.exp_eof().unwrap();
+        }
         let status = self.0.process_mut().wait().unwrap();
         assert!(format!("{status:?}").ends_with(", 0)"), "{status:?}");
     }
@@ -118,4 +128,13 @@ fn reload_sees_edits_and_save_does_not_lose_them() {
         .asks(":save\r", "saved m.bpc")
         .leaves();
     assert!(folder.read("m.bpc").ends_with("task t9 {}\n"));
+}
+
+#[test]
+fn unsaved_work_is_not_left_without_asking() {
+    let folder = Folder::new();
+    let mut terminal = Terminal::open(&folder, "");
+    terminal.asks("seq(a, b)\r", "added").types(":quit\r").sees("Leave anyway?").asks("\r", "");
+    terminal.types("\x04").sees("Leave anyway?").asks("n\r", "").asks(":save m.bpc\r", "saved");
+    assert!(!terminal.types("\x04").0.exp_eof().unwrap().contains("Leave anyway?"));
 }

@@ -26,6 +26,8 @@ pub struct Game<'a, 'x> {
     process: Node<'a, 'x>,
     by_id: HashMap<&'a str, Node<'a, 'x>>,
     flows: Vec<Node<'a, 'x>>,
+    /// Whether several implicit starts of the process are alternatives, as bpc warns that they are.
+    pub starts_one: bool,
 }
 
 fn tag<'a>(node: Node<'a, '_>) -> &'a str {
@@ -70,7 +72,12 @@ impl<'a, 'x> Game<'a, 'x> {
             .descendants()
             .filter(|node| node.tag_name().namespace() == process.tag_name().namespace());
         let flows = elements.clone().filter(|&node| tag(node) == "sequenceFlow").collect();
-        Self { process, by_id: elements.map(|node| (id(node), node)).collect(), flows }
+        Self {
+            process,
+            by_id: elements.map(|node| (id(node), node)).collect(),
+            flows,
+            starts_one: false,
+        }
     }
 
     fn flows(&self, end: &str, node: &str) -> Vec<Node<'a, 'x>> {
@@ -92,7 +99,8 @@ impl<'a, 'x> Game<'a, 'x> {
             .filter(|&node| tag(node) == "startEvent" || !is_led_to(node))
             .collect();
         let tokens = firsts.iter().map(|&node| Token::Ready(id(node)));
-        if container == self.process || child(container, "startEvent").is_some() {
+        let is_choice = container == self.process && self.starts_one;
+        if is_choice || child(container, "startEvent").is_some() {
             tokens.map(|token| vec![token]).collect()
         } else {
             vec![tokens.collect()]
@@ -252,8 +260,14 @@ impl<'a, 'x> Game<'a, 'x> {
                 .collect();
             [on(&always), on(if taken.is_empty() { &default } else { &taken })].concat()
         });
+        // Engines leave out a default beside a flow that is always taken.
+        let without_default =
+            (!always.is_empty() && tag(node) != "parallelGateway").then(|| on(&always));
         // Where no flow can be taken, the specification raises an exception.
-        subsets.filter(|tokens| !tokens.is_empty() || conditional.is_empty()).collect()
+        subsets
+            .chain(without_default)
+            .filter(|tokens| !tokens.is_empty() || conditional.is_empty())
+            .collect()
     }
 }
 

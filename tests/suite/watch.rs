@@ -28,3 +28,26 @@ fn checks_again_when_an_import_is_created_or_replaced() {
     std::fs::rename(folder.path("new"), folder.path("rules/r.bpc")).unwrap();
     wait_for("violated");
 }
+
+#[cfg(unix)]
+#[test]
+fn checks_again_when_a_folder_or_a_link_in_the_path_is_replaced() {
+    let [good, bad] =
+        ["achieve", "forbid"].map(|kind| format!("seq(a {{ r }}) obligation {kind} r"));
+    let folder = Folder::new()
+        .and("one/x/y/m.bpc", &good)
+        .and("two/x/y/m.bpc", &bad)
+        .and("new/y/m.bpc", &good);
+    let rename = |from, to| std::fs::rename(folder.path(from), folder.path(to)).unwrap();
+    std::os::unix::fs::symlink("one", folder.path("current")).unwrap();
+    let mut watcher = Running(folder.command("check current/x/y/m.bpc --watch").spawn().unwrap());
+    let lines = lines_of(watcher.0.stdout.take().unwrap());
+    let wait_for = |start: &str| while !lines.recv_timeout(PATIENCE).unwrap().starts_with(start) {};
+    wait_for("compliant");
+    std::os::unix::fs::symlink("two", folder.path("next")).unwrap();
+    rename("next", "current");
+    wait_for("violated");
+    rename("two/x", "old");
+    rename("new", "two/x");
+    wait_for("compliant");
+}

@@ -11,7 +11,7 @@ let pending = Promise.resolve();
 
 export function activate(context: vscode.ExtensionContext): void {
   const output = vscode.window.createOutputChannel("bpc");
-  const watcher = vscode.workspace.createFileSystemWatcher("**/*.{bpc,bpmn,ptml}");
+  const watcher = vscode.workspace.createFileSystemWatcher("**/*.{bpc,bpmn,bpmn2,ptml,xml}");
   const restart = () => (pending = pending.then(stop).then(() => start(output, watcher)));
 
   context.subscriptions.push(

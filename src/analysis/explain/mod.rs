@@ -3,10 +3,10 @@
 mod rows;
 
 use super::Failure;
-use crate::check::Outcome;
 use crate::check::roles::{Roles, TasksByLiteral};
 use crate::check::stem::{Delta, Log, Stems, Stop};
 use crate::check::{self, Progress, Refusal, Settings};
+use crate::check::{Outcome, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{NodeId, Obligation, Process};
 use crate::limits;
@@ -16,7 +16,7 @@ pub(crate) use rows::{Fold, Row};
 pub(crate) struct Explanation<'a> {
     pub obligation: &'a Obligation,
     /// Of all triggers, shown or not.
-    pub outcome: Outcome,
+    pub verdict: Verdict,
     pub stems: Vec<Stem>,
     /// Triggers past the limit.
     pub left_out: usize,
@@ -134,7 +134,7 @@ fn explanations<'a>(
             }
             stems.push(Stem::new(&relevant, leaf, evaluations));
         }
-        explanations.push(Explanation { obligation, outcome: verdict.outcome(), stems, left_out });
+        explanations.push(Explanation { obligation, verdict, stems, left_out });
     }
     Ok(explanations)
 }

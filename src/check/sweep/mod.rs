@@ -34,6 +34,11 @@ impl<'a> Sweep<'a> {
         chains.iter().flat_map(|chain| self.triggers_that_meet(chain)).collect()
     }
 
+    pub fn is_violated(&self) -> bool {
+        let mut chains = Chain::all_for(self.relevant.obligation.modality).iter();
+        chains.any(|chain| summaries(&self.terms, chain)[self.terms.len() - 1].has(GOAL))
+    }
+
     fn triggers_that_meet(&self, chain: &Chain) -> Vec<NodeId> {
         let summaries = summaries(&self.terms, chain);
         if !summaries[self.terms.len() - 1].has(GOAL) {

@@ -4,7 +4,8 @@ use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{children, is_bpmn};
-use crate::import::xml;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::import::xml::{self, Element as _};
 use crate::source::{SourceFile, Span};
 use crate::text::code;
 
@@ -59,7 +60,7 @@ pub(super) fn flow_nodes<'a, 'x>(
 
 /// An `xsd:boolean`; `None` where it is left out.
 pub(super) fn flag(node: Node<'_, '_>, key: &str) -> Option<bool> {
-    node.attribute(key).map(|value| matches!(value.trim(), "true" | "True" | "1"))
+    node.own(key).map(xml::is_true)
 }
 
 #[derive(Clone, Copy)]
@@ -76,14 +77,16 @@ pub(super) struct Model<'a, 'x> {
     pub namesakes: FxHashSet<Node<'a, 'x>>,
     outgoing: FxHashMap<Node<'a, 'x>, Vec<Flow<'a, 'x>>>,
     incoming: FxHashMap<Node<'a, 'x>, Vec<Flow<'a, 'x>>>,
+    /// By the activity that they sit on.
+    boundary_events: FxHashMap<Node<'a, 'x>, Vec<Node<'a, 'x>>>,
 }
 
 impl<'a, 'x> Model<'a, 'x> {
     pub fn new(file: &'a SourceFile, root: Node<'a, 'x>) -> Self {
-        let (ids, namesakes, outgoing, incoming) = Default::default();
-        let mut model = Self { file, ids, namesakes, outgoing, incoming };
+        let (ids, namesakes, outgoing, incoming, boundary_events) = Default::default();
+        let mut model = Self { file, ids, namesakes, outgoing, incoming, boundary_events };
         for node in root.descendants().filter(|&node| is_bpmn(node)) {
-            let Some(id) = node.attribute("id") else { continue };
+            let Some(id) = node.own("id") else { continue };
             let first = model.ids.entry(id.trim()).or_insert(node);
             match (kind_by_tag(*first), kind_by_tag(node)) {
                 (Some(_), Some(_)) if *first != node => model.namesakes.extend([*first, node]),
@@ -101,7 +104,16 @@ impl<'a, 'x> Model<'a, 'x> {
                 model.incoming.entry(flow.target).or_default().push(flow);
             }
         }
+        for event in root.descendants().filter(|&node| kind_by_tag(node) == Some(Kind::Boundary)) {
+            if let Some(host) = model.flow_node(event, "attachedToRef") {
+                model.boundary_events.entry(host).or_default().push(event);
+            }
+        }
         model
+    }
+
+    pub fn boundary_events(&self, activity: Node<'a, 'x>) -> &[Node<'a, 'x>] {
+        self.boundary_events.get(&activity).map_or(&[], Vec::as_slice)
     }
 
     /// `None` unless it joins two flow nodes.
@@ -115,7 +127,7 @@ impl<'a, 'x> Model<'a, 'x> {
     }
 
     pub fn target(&self, node: Node<'_, '_>, key: &str) -> Option<Node<'a, 'x>> {
-        self.resolve(node.attribute(key)?)
+        self.resolve(node.own(key)?)
     }
 
     /// A reference may carry a namespace prefix.
@@ -135,11 +147,15 @@ impl<'a, 'x> Model<'a, 'x> {
     /// An event's definition of a type such as `link`, written in it or referred to.
     pub fn definition(&self, event: Node<'a, 'x>, of_type: &str) -> Option<Node<'a, 'x>> {
         let referred = children(event, "eventDefinitionRef")
-            .filter_map(|reference| self.resolve(reference.text()?));
+            .filter_map(|reference| self.resolve(&reference.whole_text()));
         let mut all = event.children().filter(|&child| is_bpmn(child)).chain(referred);
         all.find(|definition| {
             definition.tag_name().name().strip_suffix("EventDefinition") == Some(of_type)
         })
+    }
+
+    pub fn invalid(&self, node: Node<'_, '_>, message: String, help: &str) -> Diagnostic {
+        Diagnostic::new(Code::InvalidModel, message).at(self.span(node), "here").help(help)
     }
 
     pub fn span(&self, node: Node<'_, '_>) -> Span {
@@ -167,9 +183,6 @@ impl<'a, 'x> Model<'a, 'x> {
             .find_map(|flow| xml::label(flow.target))
             .map(|label| format!("before {}", code(label)));
         let place = if incoming.len() > 1 { before.or(after) } else { after.or(before) };
-        format!(
-            "the {what} {}",
-            place.unwrap_or_else(|| code(node.attribute("id").unwrap_or_default()))
-        )
+        format!("the {what} {}", place.unwrap_or_else(|| code(node.own("id").unwrap_or_default())))
     }
 }

@@ -142,6 +142,13 @@ fn upstream(
 }
 
 impl Fault {
+    pub fn is_unsound(&self) -> bool {
+        matches!(
+            self,
+            Self::WaitsForAll { .. } | Self::WaitsForever { .. } | Self::RunsTwice { .. }
+        )
+    }
+
     /// `elements` are the flow nodes of `container`.
     pub fn diagnostic<'a, 'x>(
         &self,

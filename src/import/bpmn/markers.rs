@@ -5,7 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::children;
 use super::elements::{Model, flag};
-use crate::import::xml;
+use crate::import::xml::{self, Element as _};
+
+/// The elements and attributes by which BPMN and the engines name a collection.
+const COLLECTION: [&str; 3] = ["loopDataInputRef", "collection", "inputCollection"];
 
 /// Says that an activity repeats.
 pub(super) struct Marker {
@@ -19,29 +22,27 @@ impl Marker {
             let marker = children(activity, "standardLoopCharacteristics")
                 .chain(children(activity, "loopCharacteristics"))
                 .next()?;
-            return Some(Self {
-                may_be_skipped: flag(marker, "testBefore") == Some(true),
-                is_parallel: false,
-            });
+            let is_never = marker.own("loopMaximum").is_some_and(|most| !is_positive(most));
+            let may_be_skipped = flag(marker, "testBefore") == Some(true) || is_never;
+            return Some(Self { may_be_skipped, is_parallel: false });
         };
-        // A collection may be empty, and an expression zero. Engines name collections in attributes of their own.
+        // A collection may be empty, and an expression zero.
         let names_collection = |node: Node<'_, '_>| {
-            node.tag_name().name() == "loopDataInputRef"
-                || node
-                    .attributes()
-                    .any(|attribute| matches!(attribute.name(), "collection" | "inputCollection"))
+            COLLECTION
+                .iter()
+                .any(|&name| node.tag_name().name() == name || node.any(name).is_some())
         };
-        let count = children(marker, "loopCardinality")
-            .find_map(|count| count.text())
-            .map(str::trim)
-            .filter(|count| !count.is_empty());
-        let may_be_none =
-            count.is_some_and(|count| !count.parse::<u64>().is_ok_and(|count| count > 0));
+        let mut counts = children(marker, "loopCardinality").map(|count| count.whole_text());
+        let may_be_none = counts.any(|count| !count.is_empty() && !is_positive(&count));
         Some(Self {
             may_be_skipped: may_be_none || marker.descendants().any(names_collection),
             is_parallel: flag(marker, "isSequential") != Some(true),
         })
     }
+}
+
+fn is_positive(number: &str) -> bool {
+    number.trim().parse::<u64>().is_ok_and(|number| number > 0)
 }
 
 /// The catching link events of one container, by name.
@@ -63,7 +64,7 @@ impl<'a, 'x> Links<'a, 'x> {
     pub fn target(&self, model: &Model<'a, 'x>, thrower: Node<'a, 'x>) -> Option<Node<'a, 'x>> {
         let definition = model.definition(thrower, "link")?;
         let referred = children(definition, "target")
-            .find_map(|target| model.resolve(target.text()?)?.parent());
+            .find_map(|target| model.resolve(&target.whole_text())?.parent());
         let by_reference =
             referred.filter(|referred| self.0.values().flatten().any(|event| event == referred));
         let by_name = self

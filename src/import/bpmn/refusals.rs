@@ -4,6 +4,7 @@ use roxmltree::Node;
 
 use super::elements::{Kind, Model, flag, kind};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::import::xml::Element as _;
 
 pub(super) struct Refusal {
     pub diagnostic: Diagnostic,
@@ -30,7 +31,7 @@ pub(super) fn of<'a, 'x>(
     }
     let has = |of_type| model.definition(node, of_type).is_some();
     let is_many = |key| {
-        node.attribute(key)
+        node.own(key)
             .and_then(|number| number.trim().parse::<u64>().ok())
             .is_some_and(|number| number > 1)
     };
@@ -68,7 +69,7 @@ pub(super) fn of<'a, 'x>(
         Kind::Complex if is_junction => {
             ("a complex gateway", "use an exclusive, parallel or inclusive gateway", true)
         }
-        Kind::Exclusive if node.attribute("eventGatewayType") == Some("Parallel") => {
+        Kind::Exclusive if node.own("eventGatewayType") == Some("Parallel") => {
             ("a parallel event-based gateway", "use a start event and a parallel gateway", true)
         }
         _ if is_many("startQuantity") || is_many("completionQuantity") => {

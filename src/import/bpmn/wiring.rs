@@ -1,16 +1,23 @@
 //! Makes the graph of a process or subprocess, and refuses the elements that no graph can hold.
 
+use std::rc::Rc;
+
 use roxmltree::Node;
 use rustc_hash::FxHashMap;
 
-use super::children;
-use super::elements::{Flow, Kind, Model, flag, flow_nodes, kind};
+use super::elements::{Kind, Model, flow_nodes, kind};
+use super::faults::Fault;
 use super::graph::{ElementId, Graph, Path, Routing, VertexId};
 use super::markers::{Links, Marker};
 use super::reduce::reduce;
+use super::routes::{self, Route};
+use super::starts::{Starts, read_as_alternative};
+use super::termination::{self, Uncut};
+use super::{children, engines};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::tree::{Step, Tree};
-use crate::import::{IsNamed, too_large, xml};
+use crate::import::xml::{self, Element as _};
+use crate::import::{IsNamed, too_large};
 use crate::limits::{self, descend};
 
 pub(super) struct Outcome {
@@ -29,8 +36,9 @@ pub(super) fn process<'a, 'x>(
         is_named,
         room: limits::MODEL_NODES,
         depth: 0,
-        diagnostics: Vec::new(),
+        diagnostics: engines::warnings(model, process),
         labels: Vec::new(),
+        stops: FxHashMap::default(),
     };
     let tree = reader.container(process);
     let Reader { mut diagnostics, labels, .. } = reader;
@@ -50,6 +58,8 @@ struct Reader<'m, 'a, 'x> {
     depth: usize,
     diagnostics: Vec<Diagnostic>,
     labels: Vec<String>,
+    /// By the scope that they end.
+    stops: FxHashMap<Node<'a, 'x>, Vec<Rc<Step>>>,
 }
 
 /// One container's graph in the making. Each flow node has a vertex to enter and one to leave by.
@@ -57,6 +67,27 @@ struct Wiring<'a, 'x> {
     graph: Graph,
     elements: Vec<Node<'a, 'x>>,
     indexes: FxHashMap<Node<'a, 'x>, ElementId>,
+}
+
+impl<'a, 'x> Wiring<'a, 'x> {
+    /// The graph with its source connected. The implicit starts share a vertex of this routing.
+    fn started(&self, starts: &Starts<'a, 'x>, implicit: Routing) -> Graph {
+        let mut graph = self.graph.clone();
+        let begin = graph.add_vertex(Routing::Choice, None);
+        graph.connect(Graph::SOURCE, begin, Tree::Skip);
+        let lead = |graph: &mut Graph, from, nodes: &[Node<'a, 'x>]| {
+            for &index in nodes.iter().filter_map(|node| self.indexes.get(node)) {
+                graph.connect(from, entry(index), Tree::Skip);
+            }
+        };
+        lead(&mut graph, begin, &starts.alternatives);
+        if !starts.implicit.is_empty() {
+            let all = graph.add_vertex(implicit, None);
+            graph.connect(begin, all, Tree::Skip);
+            lead(&mut graph, all, &starts.implicit);
+        }
+        graph
+    }
 }
 
 fn entry(element: ElementId) -> VertexId {
@@ -87,26 +118,59 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
         for index in 0..wiring.elements.len() {
             is_whole &= self.wire(&mut wiring, index, &links);
         }
+        let starts = Starts::of(container, |node| {
+            wiring
+                .indexes
+                .get(&node)
+                .is_none_or(|&index| !wiring.graph.vertices[entry(index)].incoming.is_empty())
+        });
         // Around a missing flow, whatever else looks wrong may be right.
-        if !(is_whole && self.start(&mut wiring, container) && self.is_passable(&wiring)) {
+        if !is_whole || !self.has_clear_start(&starts) || wiring.elements.is_empty() {
             return Tree::Skip;
         }
-        reduce(wiring.graph, &mut self.room).unwrap_or_else(|faults| {
-            self.diagnostics.extend(
-                faults
+        let graph = wiring.started(&starts, Routing::Fork);
+        if !self.is_passable(&graph, &wiring.elements) {
+            return Tree::Skip;
+        }
+        let mut reduced = reduce(graph, &mut self.room);
+        let is_unsound = reduced.as_ref().is_err_and(|faults| faults.iter().any(Fault::is_unsound));
+        if is_unsound && starts.implicit.len() > 1 && kind(container).is_none() {
+            reduced = reduce(wiring.started(&starts, Routing::Choice), &mut self.room);
+            self.diagnostics
+                .extend(starts.implicit.iter().map(|&node| read_as_alternative(self.model, node)));
+        }
+        match reduced {
+            Ok(tree) => self.cut_at_stops(tree, container),
+            Err(faults) => {
+                let explained = faults
                     .iter()
-                    .map(|fault| fault.diagnostic(self.model, container, &wiring.elements)),
-            );
+                    .map(|fault| fault.diagnostic(self.model, container, &wiring.elements));
+                self.diagnostics.extend(explained);
+                Tree::Skip
+            }
+        }
+    }
+
+    fn cut_at_stops(&mut self, tree: Tree, scope: Node<'a, 'x>) -> Tree {
+        let Some(stops) = self.stops.remove(&scope) else { return tree };
+        termination::cut(&tree, &stops, &mut self.room).unwrap_or_else(|uncut| {
+            self.diagnostics.push(match uncut {
+                Uncut::TooLarge => too_large(self.model.span(scope)),
+                Uncut::BesideOthers(stop) => {
+                    let message = format!(
+                        "{} terminates the process while other branches are running",
+                        stop.name
+                    );
+                    Diagnostic::new(Code::UnsupportedModel, message)
+                        .at(stop.span, "this would cut the others short")
+                }
+            });
             Tree::Skip
         })
     }
 
     fn invalid(&mut self, node: Node<'a, 'x>, message: String, help: &str) -> bool {
-        self.diagnostics.push(
-            Diagnostic::new(Code::InvalidModel, message)
-                .at(self.model.span(node), "here")
-                .help(help),
-        );
+        self.diagnostics.push(self.model.invalid(node, message, help));
         false
     }
 
@@ -150,8 +214,25 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
             && ["terminate", "error"]
                 .iter()
                 .any(|of_type| self.model.definition(node, of_type).is_some());
-        let path = Path { terminator: stops_all.then_some(index), ..self.work(node, kind).into() };
+        self.diagnostics.extend(engines::warnings(self.model, node));
+        let work = self.work(node, kind).then(self.stop(node));
+        let path = Path { terminator: stops_all.then_some(index), ..work.into() };
         wiring.graph.connect(entry(index), exit(index), path);
+    }
+
+    /// Marks the place where an event ends more than its own scope.
+    fn stop(&mut self, event: Node<'a, 'x>) -> Tree {
+        let scope = self
+            .model
+            .definition(event, "terminate")
+            .and_then(|definition| engines::terminated(event, definition));
+        let Some(scope) = scope.filter(|&scope| Some(scope) != event.parent()) else {
+            return Tree::Skip;
+        };
+        let (name, span) = (self.model.describe(event), self.model.span(event));
+        let stop = Rc::new(Step { name, id: String::new(), span, is_event: true });
+        self.stops.entry(scope).or_default().push(stop.clone());
+        Tree::Step(stop)
     }
 
     /// What happens in a flow node.
@@ -171,6 +252,7 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
             }
             _ => self.step(node, label.clone(), kind == Kind::Activity || label.is_some()),
         };
+        let once = if engines::may_skip(node) { once.optional() } else { once };
         let Some(marker) = Marker::of(node) else { return once };
         if marker.is_parallel && !once.is_at_most_one_step() {
             self.diagnostics.push(super::refusals::parallel_instances(self.model, node));
@@ -183,7 +265,7 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
     }
 
     fn step(&mut self, node: Node<'_, '_>, label: Option<String>, is_always_one: bool) -> Tree {
-        let id = xml::tidy_label(node.attribute("id").unwrap_or_default());
+        let id = xml::tidy_label(node.own("id").unwrap_or_default());
         self.labels.extend(label.clone());
         let name = label.unwrap_or_else(|| {
             if id.is_empty() { node.tag_name().name().into() } else { id.clone() }
@@ -265,107 +347,42 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
         true
     }
 
-    /// A conditional flow may be taken or not, and a default one is taken where none of those is.
     fn branch(&mut self, wiring: &mut Wiring<'a, 'x>, index: ElementId) {
-        let node = wiring.elements[index];
-        let (flows, kind) = (self.model.outgoing(node), kind(node));
-        let is_default =
-            |flow: &Flow<'_, '_>| self.model.target(node, "default") == Some(flow.element);
-        let is_conditional = |flow: &Flow<'_, '_>| match kind {
-            Some(Kind::Exclusive | Kind::Parallel) => false,
-            _ => {
-                !is_default(flow)
-                    && (kind == Some(Kind::Inclusive)
-                        || children(flow.element, "conditionExpression").next().is_some())
-            }
-        };
-        let is_answer =
-            |label: String| ["yes", "no", "true", "false"].contains(&&*label.to_lowercase());
-        let answers = flows.iter().filter(|flow| {
-            !is_default(flow)
-                && !is_conditional(flow)
-                && xml::label(flow.element).is_some_and(is_answer)
-        });
-        if kind != Some(Kind::Exclusive) && answers.count() > 1 {
-            let message = format!(
-                "the flows out of {} are labelled like a choice, but all are taken",
-                self.model.describe(node)
-            );
-            let warning = Diagnostic::new(Code::AmbiguousModel, message)
-                .at(self.model.span(node), "splits into parallel branches");
-            self.diagnostics.push(warning.help("to choose between them, add an exclusive gateway"));
-        }
+        let (model, node) = (self.model, wiring.elements[index]);
+        self.diagnostics.extend(routes::problems(model, node));
+        let has = |route| model.outgoing(node).iter().any(|flow| Route::of(model, flow) == route);
         let (mut if_none, mut if_some) = (exit(index), exit(index));
-        if flows.iter().any(is_default) && flows.iter().any(is_conditional) {
+        let is_choice = has(Route::Default) && has(Route::Conditional);
+        if is_choice {
             [if_none, if_some] = [Routing::Choice, Routing::Fork]
                 .map(|routing| wiring.graph.add_vertex(routing, Some(index)));
-            wiring.graph.connect(exit(index), if_none, Tree::Skip);
+            let either = wiring.graph.connect(exit(index), if_none, Tree::Skip);
+            wiring.graph.edges[either].is_optional = has(Route::Always);
             wiring.graph.connect(if_none, if_some, Tree::Skip);
         }
-        let routes: Vec<_> =
-            flows.iter().map(|flow| (flow, is_conditional(flow), is_default(flow))).collect();
-        for (flow, is_conditional, is_default) in routes {
+        for flow in model.outgoing(node) {
             let Some(&target) = wiring.indexes.get(&flow.target) else { continue };
-            let from = if is_conditional {
-                if_some
-            } else if is_default {
-                if_none
-            } else {
-                exit(index)
+            let (from, is_optional) = match Route::of(model, flow) {
+                Route::Always => (exit(index), false),
+                Route::Conditional => (if_some, true),
+                Route::Default => (if_none, !is_choice && has(Route::Always)),
             };
-            let source = xml::label(node).or(node.attribute("id").map(xml::tidy_label));
-            let label = source
-                .zip(xml::label(flow.element))
-                .map(|(source, branch)| format!("{source}/{branch}"));
-            let edge =
-                wiring.graph.connect(from, entry(target), self.step(flow.element, label, false));
-            wiring.graph.edges[edge].is_optional = is_conditional;
+            let step = self.step(flow.element, routes::branch_label(flow), false);
+            let edge = wiring.graph.connect(from, entry(target), step);
+            wiring.graph.edges[edge].is_optional = is_optional;
         }
     }
 
-    /// Connects the source to where runs begin, and says whether that is clear.
-    fn start(&mut self, wiring: &mut Wiring<'a, 'x>, container: Node<'a, 'x>) -> bool {
-        let (model, elements) = (self.model, &wiring.elements);
-        let is_event = |index: &ElementId| kind(elements[*index]) == Some(Kind::Start);
-        let is_first = |index: &ElementId| {
-            is_event(index) || wiring.graph.vertices[entry(*index)].incoming.is_empty()
-        };
-        let (events, others): (Vec<_>, Vec<_>) =
-            (0..elements.len()).filter(is_first).partition(is_event);
-        // Nothing from outside starts a subprocess, so its first steps cannot be alternatives.
-        let starts_all = kind(container).is_some() && events.is_empty();
-        let mut is_clear = true;
-        for &other in others.iter().filter(|_| events.len() + others.len() > 1 && !starts_all) {
-            let (node, name) = (elements[other], model.describe(elements[other]));
-            if flag(node, "instantiate") == Some(true) {
-                continue;
-            } else if events.is_empty() {
-                let message = format!(
-                    "no flow leads to {name}, so it is read as one of several ways to start"
-                );
-                let warning = Diagnostic::new(Code::AmbiguousModel, message)
-                    .at(model.span(node), "a run may begin here");
-                self.diagnostics.push(warning.help("an engine would start them all at once; add start events or a gateway to say which you mean"));
-            } else {
-                is_clear = self.invalid(
-                    node,
-                    format!("no flow leads to {name}"),
-                    "connect it with a sequence flow, or delete it",
-                );
-            }
+    fn has_clear_start(&mut self, starts: &Starts<'a, 'x>) -> bool {
+        for &stray in starts.implicit.iter().filter(|_| starts.has_event) {
+            let message = format!("no flow leads to {}", self.model.describe(stray));
+            self.invalid(stray, message, "connect it with a sequence flow, or delete it");
         }
-        let routing = if starts_all { Routing::Fork } else { Routing::Choice };
-        let begin = wiring.graph.add_vertex(routing, None);
-        wiring.graph.connect(Graph::SOURCE, begin, Tree::Skip);
-        for first in events.into_iter().chain(others) {
-            wiring.graph.connect(begin, entry(first), Tree::Skip);
-        }
-        is_clear && !elements.is_empty()
+        !starts.has_event || starts.implicit.is_empty()
     }
 
     /// Whether every element lies on a way from a start to an end.
-    fn is_passable(&mut self, wiring: &Wiring<'a, 'x>) -> bool {
-        let graph = &wiring.graph;
+    fn is_passable(&mut self, graph: &Graph, elements: &[Node<'a, 'x>]) -> bool {
         let tests = [
             (
                 graph.reached(Graph::SOURCE, |vertex| graph.successors(vertex)),
@@ -379,9 +396,9 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
             ),
         ];
         tests.into_iter().all(|(reached, problem, help)| {
-            let cut_off: Vec<Node<'a, 'x>> = (0..wiring.elements.len())
+            let cut_off: Vec<Node<'a, 'x>> = (0..elements.len())
                 .filter(|&index| !reached[entry(index)])
-                .map(|index| wiring.elements[index])
+                .map(|index| elements[index])
                 .collect();
             if let Some(&first) = cut_off.first() {
                 let names = crate::text::listed(

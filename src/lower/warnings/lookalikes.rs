@@ -3,9 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Usage;
+use super::spelling::{Doubt, Neighbours, is_wordy, letters};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+use crate::source::Span;
 use crate::syntax::ast::Name;
 use crate::syntax::{Literal, Symbol};
+use crate::text::code;
 
 impl Usage<'_> {
     fn text(&self, name: Name) -> &str {
@@ -71,52 +75,168 @@ impl Usage<'_> {
         }
     }
 
-    /// An effect that no obligation mentions, and that is one slip away from an atom that one does.
-    /// Where nothing asserts that atom, another warning says so.
-    pub(super) fn misspelt_effects(&self, out: &mut Vec<Diagnostic>) {
-        // Short or numbered names are often alike on purpose.
-        let is_wordy = |name: &Name| {
-            self.text(*name).len() >= 6 && !self.text(*name).contains(char::is_numeric)
+    fn comparable(&self, names: impl Iterator<Item = Name>) -> impl Iterator<Item = (&str, Name)> {
+        let texts = names.take(limits::COMPARED_NAMES).map(|name| (self.text(name), name));
+        texts.filter(|(text, name)| !name.symbol.is_keyword() && is_wordy(text))
+    }
+
+    /// A step without effects that is nearly a block, or a task with some.
+    pub(super) fn misspelt_steps(&self, out: &mut Vec<Diagnostic>) {
+        let is_bare = |name: &Name| self.scope.is_undeclared(name.symbol);
+        let labels =
+            self.labels.iter().copied().filter(|label| self.is_bare_label[label.symbol.index()]);
+        let bare: Vec<_> = self.comparable(self.steps().filter(is_bare).chain(labels)).collect();
+        if bare.is_empty() {
+            return;
+        }
+        let has_meaning = |name: &Name| {
+            self.scope.block(name.symbol).is_some()
+                || self
+                    .scope
+                    .effects(name.symbol)
+                    .is_some_and(|effects| effects.first < effects.end)
         };
-        let required: FxHashSet<Symbol> = self.required().map(|name| name.symbol).collect();
-        let (meant, others): (Vec<Name>, Vec<Name>) = self
-            .atoms
-            .iter()
-            .copied()
-            .filter(is_wordy)
-            .partition(|atom| required.contains(&atom.symbol));
-        for typo in others {
-            let mut candidates = meant.iter().take_while(|&&atom| self.can_afford(self.text(atom)));
-            if let Some(&atom) = candidates.find(|&&atom| is_slip(self.text(typo), self.text(atom)))
-            {
-                let message = format!(
-                    "no obligation mentions {}, but one mentions {}",
-                    self.quote(typo),
-                    self.quote(atom)
-                );
-                let spelling =
-                    self.spell(Literal::new(atom.symbol, self.first_denied.contains(&typo.symbol)));
-                out.push(
-                    Diagnostic::new(Code::NearMiss, message)
-                        .at(typo.span, "so this effect changes no verdict")
-                        .suggest(typo.span, &spelling),
-                );
-            }
+        let blocks = self.scope.blocks.iter().map(|block| block.declared);
+        let declared = self.scope.tasks.iter().copied().chain(blocks).map(|declared| declared.name);
+        let meant = Meant::new(self.comparable(declared.chain(self.steps()).filter(has_meaning)));
+        let mended: FxHashSet<Span> =
+            out.iter().filter_map(|warning| Some(warning.fix.as_ref()?.span)).collect();
+        for (text, typo) in bare.into_iter().filter(|(_, typo)| !mended.contains(&typo.span)) {
+            let Some(meant) = meant
+                .find(text, Doubt::Some)
+                .filter(|&meant| folded(self.text(meant)) != folded(text))
+            else {
+                continue;
+            };
+            let (wrong, right) = (self.quote(typo), self.quote(meant));
+            let what =
+                if self.scope.block(meant.symbol).is_some() { "is a block" } else { "has some" };
+            let warning = Diagnostic::new(
+                Code::NearMiss,
+                format!("{wrong} is a step without effects, but {right} {what}"),
+            )
+            .label(meant.span, "nearly the same name")
+            .at(typo.span, "so this step changes no verdict");
+            let declaration = code(format!("task {} {{}}", self.ast.names.spell(typo.symbol)));
+            out.push(if self.is_bare_label[typo.symbol.index()] {
+                warning.help(format!(
+                    "mend the label in the model, or say what it asserts: {declaration}"
+                ))
+            } else {
+                let spelling = self.ast.names.spell(meant.symbol);
+                warning
+                    .help(format!("did you mean {}? If not, write {declaration}", code(&spelling)))
+                    .fix(typo.span, spelling)
+            });
         }
     }
+
+    /// An effect that no obligation mentions, and that is nearly a literal that one does. Where
+    /// nothing asserts that literal's atom, another warning says so.
+    pub(super) fn misspelt_effects(&self, out: &mut Vec<Diagnostic>) {
+        let required: FxHashSet<Symbol> = self.required().map(|name| name.symbol).collect();
+        let (meant, others): (Vec<Name>, Vec<Name>) =
+            self.atoms.iter().partition(|atom| required.contains(&atom.symbol));
+        let meant = Meant::new(self.comparable(meant.into_iter()));
+        let named =
+            |text: &str| self.ast.names.get(text.trim()).filter(|atom| required.contains(atom));
+        for typo in others.into_iter().take(limits::COMPARED_NAMES) {
+            let (text, is_denied) = (self.text(typo), self.first_denied.contains(&typo.symbol));
+            if text.len() > limits::COMPARED_NAME {
+                continue;
+            }
+            // To take back what nothing asserts is odd in itself.
+            let doubt = if self.asserts(Literal::new(typo.symbol, false)) {
+                Doubt::Slight
+            } else {
+                Doubt::Strong
+            };
+            let negated = without_negation(text)
+                .find_map(|rest| named(rest).or_else(|| named(&rest.to_lowercase())));
+            let literals = match (negated, meant.find(text, doubt).filter(|_| is_wordy(text))) {
+                (Some(atom), _) => vec![Literal::new(atom, !is_denied)],
+                (_, Some(atom)) if folded(self.text(atom)) == folded(text) => continue,
+                (_, Some(atom)) => vec![Literal::new(atom.symbol, is_denied)],
+                _ => self.run_together(text, is_denied, &required),
+            };
+            let Some(mentioned) =
+                literals.iter().find(|literal| required.contains(&literal.atom()))
+            else {
+                continue;
+            };
+            let message = format!(
+                "no obligation mentions {}, but one mentions {}",
+                self.quote(typo),
+                code(self.ast.names.text(mentioned.atom()))
+            );
+            let spelling =
+                Vec::from_iter(literals.iter().map(|&literal| self.spell(literal))).join(", ");
+            out.push(
+                Diagnostic::new(Code::NearMiss, message)
+                    .at(typo.span, "so this effect changes no verdict")
+                    .suggest(typo.span, &spelling),
+            );
+        }
+    }
+
+    /// The literals of `"paid, shipped"` or `paid-shipped`, if all of them are known.
+    fn run_together(
+        &self,
+        text: &str,
+        is_denied: bool,
+        required: &FxHashSet<Symbol>,
+    ) -> Vec<Literal> {
+        let has_comma = text.contains(',');
+        let literals =
+            text.split(if has_comma { ',' } else { '-' }).enumerate().map(|(index, part)| {
+                let bare = part.trim().trim_start_matches('-');
+                let atom = self.ast.names.get(bare)?;
+                let is_atom = required.contains(&atom) || self.asserts(Literal::new(atom, false));
+                let is_negated =
+                    if index == 0 { is_denied } else { !has_comma || bare != part.trim() };
+                is_atom.then_some(Literal::new(atom, is_negated))
+            });
+        literals
+            .collect::<Option<Vec<_>>>()
+            .filter(|literals| literals.len() > 1)
+            .unwrap_or_default()
+    }
+}
+
+/// The names that a slip may have been meant for.
+struct Meant {
+    by_letters: FxHashMap<String, Name>,
+    neighbours: Neighbours<Name>,
+}
+
+impl Meant {
+    fn new<'a>(names: impl Iterator<Item = (&'a str, Name)>) -> Self {
+        let names: Vec<_> = names.collect();
+        let by_letters = names.iter().rev().map(|&(text, name)| (letters(text), name)).collect();
+        Self { by_letters, neighbours: Neighbours::new(names.into_iter()) }
+    }
+
+    fn find(&self, typed: &str, doubt: Doubt) -> Option<Name> {
+        self.by_letters.get(&letters(typed)).copied().or_else(|| self.neighbours.find(typed, doubt))
+    }
+}
+
+/// What is left of a name that begins with a sign or a word of negation.
+fn without_negation(name: &str) -> impl Iterator<Item = &str> {
+    const NEGATIONS: [&str; 9] = ["-", "!", "¬", "\u{2212}", "\u{2013}", "not", "non", "no", "un"];
+    NEGATIONS.into_iter().filter_map(|negation| {
+        let rest = name
+            .get(..negation.len())
+            .filter(|start| start.eq_ignore_ascii_case(negation))
+            .map(|_| &name[negation.len()..])?;
+        let word = rest.trim_start_matches([' ', '_', '-']);
+        // `notice` does not deny `ice`.
+        let is_apart =
+            word != rest || word.starts_with(char::is_uppercase) || !negation.starts_with('n');
+        is_apart.then_some(word)
+    })
 }
 
 fn folded(name: &str) -> String {
     name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
-}
-
-/// Two letters swapped, or one dropped or added within the word. A changed letter or a new ending
-/// more often makes another word.
-fn is_slip(typed: &str, meant: &str) -> bool {
-    let (short, long) = if typed.len() < meant.len() { (typed, meant) } else { (meant, typed) };
-    long.len() - short.len() <= 2
-        && !long.starts_with(short)
-        && !long.ends_with(short)
-        && strsim::osa_distance(typed, meant) == 1
-        && strsim::hamming(typed, meant) != Ok(1)
 }

@@ -1,6 +1,8 @@
 //! Guards against a "compliant" that comes from a typo.
 
 mod lookalikes;
+mod spelling;
+mod weak;
 
 use std::cell::Cell;
 
@@ -42,9 +44,11 @@ pub(super) fn warn(
     }
     for (_, obligation) in &scope.obligations {
         usage.obligation(obligation, out);
+        out.extend(usage.weakness(obligation));
     }
     usage.unused(&loaded.labels, out);
     usage.mistaken_tasks(out);
+    usage.misspelt_steps(out);
     usage.misspelt_effects(out);
 }
 
@@ -56,6 +60,8 @@ struct Usage<'a> {
     occurs: Vec<Option<Span>>,
     /// By symbol: whether it names an element of a model.
     is_element: Vec<bool>,
+    /// By symbol: whether an element with this label has no `task` line.
+    is_bare_label: Vec<bool>,
     /// Each label of a model, at its first element.
     labels: Vec<Name>,
     /// By literal.
@@ -76,6 +82,7 @@ impl<'a> Usage<'a> {
             scope,
             occurs: vec![None; ast.names.count()],
             is_element: vec![false; ast.names.count()],
+            is_bare_label: vec![false; ast.names.count()],
             labels: Vec::new(),
             is_asserted: vec![false; 2 * ast.names.count()],
             atoms: Vec::new(),
@@ -94,6 +101,7 @@ impl<'a> Usage<'a> {
                     (!usage.is_element[name.index()])
                         .then_some(Name { symbol: name, span: node.span }),
                 );
+                usage.is_bare_label[name.index()] |= scope.is_undeclared(like);
                 // A `task` line for its label is in use, even where one for its id repeats it.
                 for symbol in [name, like] {
                     if !std::mem::replace(&mut usage.is_element[symbol.index()], true) {
@@ -298,7 +306,7 @@ impl<'a> Usage<'a> {
         .at(name.span, "no element has this label or id");
         let affordable: Vec<&str> =
             labels.iter().map(String::as_str).take_while(|label| self.can_afford(label)).collect();
-        let folded = typed.to_lowercase();
+        let folded = crate::text::clip(typed, crate::limits::COMPARED_NAME).to_lowercase();
         let likeness =
             |label: &&&str| (1000.0 * strsim::sorensen_dice(&folded, &label.to_lowercase())) as u32;
         match (

@@ -85,8 +85,12 @@ fn document(subjects: &[(&Process, Option<Finding<'_>>)]) -> String {
     let mut page = Page { body: String::new(), width: 640, y: MARGIN };
     for &(process, finding) in subjects.iter().take(FIGURES) {
         let figure = finding.map_or_else(|| Figure::plain(process), Figure::of);
-        let caption = finding
-            .map(|finding| format!("{} — {}", finding.obligation.heading(), finding.standing()));
+        let caption = finding.map(|finding| {
+            let standing = finding.caveat_text().map_or(finding.standing().into(), |text| {
+                format!("holds, with the caveat {}: {}; {}", text.name, text.reason, text.help)
+            });
+            format!("{} — {standing}", finding.obligation.heading())
+        });
         page.width = page.width.max(figure.width);
         page.write("title", &process.name);
         caption.iter().for_each(|line| page.write("caption", line));

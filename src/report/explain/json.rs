@@ -21,7 +21,8 @@ pub(crate) fn to_json(
         json!({
             "name": obligation.name,
             "text": obligation.text,
-            "verdict": explanation.outcome,
+            "verdict": explanation.verdict.outcome(),
+            "caveat": explanation.verdict.caveat().map(crate::check::Caveat::name),
             "constraints": Value::from_iter(Delta::all_for(obligation.modality).iter().map(|delta| writer.constraint(delta))),
             "complete": explanation.left_out == 0,
             "triggers": Value::from_iter(explanation.stems.iter().map(|stem| writer.stem(stem))),

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 
 use super::wording;
+use crate::analysis::Finding;
 use crate::analysis::explain::{Evaluation, Explanation, Fold, Row, Stem};
 use crate::check::Outcome;
 use crate::check::stem::{Delta, Description, Stop};
@@ -75,8 +76,21 @@ impl Page<'_> {
             "obligation ",
             Strong.on(obligation.heading()),
             ": ",
-            verdict(explanation.outcome)
+            verdict(explanation.verdict.outcome())
         )?;
+        let finding =
+            Finding { sources: self.sources, process, obligation, verdict: &explanation.verdict };
+        if let Some(text) = finding.caveat_text() {
+            say!(
+                self.out,
+                "  ",
+                Style::Warning.on(format!("caveat {}", text.name)),
+                ": ",
+                text.reason,
+                "; ",
+                text.help
+            )?;
+        }
         if explanation.stems.is_empty() && explanation.left_out == 0 {
             return say!(
                 self.out,

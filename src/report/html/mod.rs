@@ -53,12 +53,22 @@ pub(crate) fn page(report: &Report) -> String {
         .collect();
     let obligations = rows.len();
     if obligations > 100 {
-        rows.sort_by_key(|row| !row.iter().any(Finding::is_violated));
+        let weight =
+            |finding: &Finding<'_>| (finding.verdict.outcome(), finding.verdict.caveat().is_some());
+        rows.sort_by_key(|row| std::cmp::Reverse(row.iter().map(weight).max()));
     }
-    let rows = within(rows.iter().map(|row| {
-        let cells = row.iter().map(|finding| json!({ "standing": finding.standing(), "anchor": anchors.get(&std::ptr::from_ref(finding.verdict)) }));
-        render(&templates, "row.html", context! { rule => rule(row[0]), cells => Serde(Value::from_iter(cells)) })
-    }), TABLE_BYTES);
+    let cell = |finding: &Finding<'_>| {
+        let caveat = finding
+            .caveat_text()
+            .map(|text| json!({ "name": text.name, "reason": text.reason, "help": text.help }));
+        let anchor = anchors.get(&std::ptr::from_ref(finding.verdict));
+        json!({ "outcome": finding.verdict.outcome(), "caveat": caveat, "anchor": anchor })
+    };
+    let rows = rows.iter().map(|row| {
+        let cells = Serde(Value::from_iter(row.iter().map(cell)));
+        render(&templates, "row.html", context! { rule => rule(row[0]), cells })
+    });
+    let rows = within(rows, TABLE_BYTES);
 
     let diagrams = within(
         processes.iter().map(|checked| {
@@ -92,7 +102,7 @@ pub(crate) fn page(report: &Report) -> String {
     let page = context! {
         file => report.compilation().sources.files()[0].name.as_str(),
         version => env!("CARGO_PKG_VERSION"),
-        outcome => report.outcome().name(),
+        outcome => if report.outcome() == Outcome::Compliant && report.caveats() > 0 { "caveat" } else { report.outcome().name() },
         conclusion => human::conclusion(report).to_string(),
         processes => Serde(Value::from_iter(processes.iter().map(|checked| clip(&checked.process.name, 200)))),
         levels => Serde(Value::from_iter(levels)),
