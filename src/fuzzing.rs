@@ -109,7 +109,11 @@ pub fn check_anything(bytes: &[u8]) {
 pub fn import_anything(bytes: &[u8]) {
     let file = SourceFile::alone(crate::import::decode(bytes.into()).text);
     let mut sources = crate::source::Sources::default();
-    let pools = crate::import::read(&file, &|name| name.len() % 3 == 0).unwrap_or_default();
+    let pools = crate::import::read(
+        &file,
+        &crate::import::Wanted { is_named: &|name| name.len() % 3 == 0, time: true },
+    )
+    .unwrap_or_default();
     sources.add(file);
     for pool in &pools {
         assert_eq!(

@@ -4,6 +4,8 @@
 pub(crate) struct Hints {
     /// What raises the budget of a search.
     pub budget: &'static str,
+    /// What shows the evidence for a pass.
+    pub evidence: &'static str,
     /// What shows every step of a run, if anything does.
     pub whole_run: Option<&'static str>,
     /// A clause on listing more executions.
@@ -15,13 +17,15 @@ pub(crate) struct Hints {
 impl Hints {
     pub const COMMAND_LINE: Self = Self {
         budget: "`--budget`",
+        evidence: "`--verbose`",
         whole_run: Some("`--full-trace`"),
         more_executions: "`--limit N` lists more, and `--count` counts them",
         more_repeats: "`--unroll N` allows N repeats",
     };
 
     pub const REPL: Self = Self {
-        budget: "`:levels N`",
+        budget: "`:budget N`",
+        evidence: "`:check NAME`",
         more_executions: "`:traces N` lists up to N",
         more_repeats: "each is repeated at most once here",
         ..Self::COMMAND_LINE

@@ -22,6 +22,16 @@ pub(crate) const MODEL_NODES: usize = 1_000_000;
 /// Levels of the tree of one imported process.
 pub(crate) const MODEL_NESTING: usize = 1_000;
 
+/// Tests, negations and brackets in one condition.
+pub(crate) const CONDITION_PARTS: usize = 256;
+
+/// The number that a count is compared with.
+pub(crate) const COUNT: usize = 1_000_000;
+
+/// `otherwise` clauses in one rule, and different keys under its `same`s.
+pub(crate) const OTHERWISE: usize = 15;
+pub(crate) const SAME_KEYS: usize = 4;
+
 /// Syntax errors in one file after which the rest of it is left unread.
 pub(crate) const SYNTAX_ERRORS: usize = 200;
 
@@ -46,8 +56,8 @@ pub(crate) const TRACES_WORK: u64 = 8_000_000;
 /// Operations on machine words in counting the executions of one process.
 pub(crate) const COUNT_WORK: u64 = 1_500_000_000;
 
-/// Millions of steps that the search for one process's level may take, unless `--budget` says.
-pub(crate) const LEVEL_BUDGET: u32 = 100;
+/// Millions of steps that one search may take, unless `--budget` says. A step holds at most 8 bytes.
+pub(crate) const BUDGET: u32 = 100;
 
 /// Nodes past which loops are unrolled no further, and situations that one exact search may hold.
 pub(crate) const UNROLLED_NODES: usize = 1_000_000;

@@ -5,6 +5,7 @@ mod conflict;
 pub(crate) mod executions;
 pub(crate) mod explain;
 mod report;
+mod runs;
 mod selection;
 
 use std::path::PathBuf;
@@ -13,7 +14,7 @@ use std::sync::atomic::Ordering;
 
 pub(crate) use crate::check::Progress;
 use crate::check::levels;
-use crate::check::{self, Engine, Outcome, Refusal, Settings, Verdict};
+use crate::check::{self, Engine, Outcome, Reach, Refusal, Settings, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::hints::Hints;
 use crate::ir::{Obligation, Process};
@@ -101,14 +102,16 @@ pub(crate) fn run(
     report
 }
 
-/// A verdict again, with every step of its run. `None` if that is stopped.
+/// A violation again, with every step of its run. `None` if that is stopped.
 pub(crate) fn in_full(
     process: &Process,
     obligation: &Obligation,
+    budget: Option<u32>,
     progress: &Progress,
 ) -> Option<Verdict> {
-    let settings = Settings { full_trace: true, ..Settings::default() };
-    let verdict = check::check(process, &[obligation], settings, progress).ok()?.pop();
+    let settings = Settings { full_trace: true, budget, ..Settings::default() };
+    let verdict =
+        check::check(process, &[obligation], &Reach::Unknown, settings, progress).ok()?.pop();
     verdict.filter(|verdict| verdict.outcome() != Outcome::Undecided)
 }
 
@@ -131,17 +134,24 @@ impl Analysis<'_> {
         self.progress.total.fetch_add(processes.len() * obligations.len(), Ordering::Relaxed);
         let (mut decided, mut remarks) = (Vec::new(), Vec::new());
         for (index, process) in processes {
-            match self.verdicts(process, &obligations) {
+            let steps = self.settings().steps();
+            let beyond = (self.request.engine == Engine::Stem)
+                .then(|| runs::beyond_the_paper(process, &obligations, "`--engine stem`"));
+            let reach = match beyond
+                .flatten()
+                .map_or_else(|| runs::reach(process, steps, self.progress), |why| Err(why.into()))
+            {
+                Ok(reach) => reach,
+                Err(why) => {
+                    remarks.push(*why);
+                    continue;
+                }
+            };
+            remarks.extend(runs::unreachable(process, &reach));
+            match self.verdicts(process, &obligations, &reach) {
                 Ok(verdicts) => {
                     let level = self.request.levels.then(|| {
-                        let millions = self.request.budget.unwrap_or(crate::limits::LEVEL_BUDGET);
-                        levels::level(
-                            process,
-                            &obligations,
-                            &verdicts,
-                            u64::from(millions) * 1_000_000,
-                            self.progress,
-                        )
+                        levels::level(process, &obligations, &verdicts, steps, self.progress)
                     });
                     remarks.extend(
                         level.as_ref().and_then(|level| {
@@ -163,22 +173,28 @@ impl Analysis<'_> {
         }
     }
 
+    fn settings(&self) -> Settings {
+        let Request { engine, full_trace, verbose, budget, .. } = *self.request;
+        Settings { engine, full_trace, evidence: verbose, budget }
+    }
+
     fn verdicts(
         &mut self,
         process: &Process,
         obligations: &[&Obligation],
+        reach: &Reach,
     ) -> Result<Vec<Verdict>, Refusal> {
-        let Request { engine, full_trace, verbose, .. } = *self.request;
-        let settings = Settings { engine, full_trace, evidence: verbose };
-        let mut verdicts = check::check(process, obligations, settings, self.progress)?;
+        let mut verdicts =
+            check::check(process, obligations, reach, self.settings(), self.progress)?;
         let violated = verdicts
             .iter_mut()
             .zip(obligations)
             .filter(|(verdict, _)| verdict.violation().is_some());
         for (verdict, obligation) in violated.take(self.whole_runs) {
             self.whole_runs -= 1;
-            if verdict.violation().is_some_and(|violation| !violation.counterexample.complete)
-                && let Some(whole) = in_full(process, obligation, self.progress)
+            if verdict.counterexample().is_some_and(|example| !example.complete)
+                && let Some(whole) =
+                    in_full(process, obligation, self.request.budget, self.progress)
             {
                 *verdict = whole;
             }

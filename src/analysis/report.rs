@@ -6,6 +6,7 @@ use super::Request;
 use crate::check::levels::Level;
 use crate::check::{Caveat, Outcome, Verdict};
 use crate::diagnostic::Diagnostic;
+use crate::hints::Hints;
 use crate::ir::{NodeId, Obligation, Process};
 use crate::lower::Compilation;
 use crate::source::{Sources, Span};
@@ -43,6 +44,7 @@ pub(crate) struct ProcessReport<'a> {
     pub process: &'a Process,
     verdicts: &'a [Verdict],
     pub level: Option<&'a Level>,
+    hints: &'a Hints,
 }
 
 /// The verdict on one obligation, with all that it refers to.
@@ -52,6 +54,7 @@ pub(crate) struct Finding<'a> {
     pub process: &'a Process,
     pub obligation: &'a Obligation,
     pub verdict: &'a Verdict,
+    pub hints: &'a Hints,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,12 +104,13 @@ impl Report {
     }
 
     pub fn processes(&self) -> impl Iterator<Item = ProcessReport<'_>> + Clone {
-        self.files.iter().flat_map(|file| {
+        self.files.iter().flat_map(move |file| {
             file.decided.iter().map(move |Decided { process, verdicts, level }| ProcessReport {
                 file,
                 process: &file.compilation.program.processes[*process],
                 verdicts,
                 level: level.as_ref(),
+                hints: &self.request.hints,
             })
         })
     }
@@ -132,6 +136,7 @@ impl<'a> ProcessReport<'a> {
             process: self.process,
             obligation: &program.obligations[index],
             verdict,
+            hints: self.hints,
         })
     }
 
@@ -155,7 +160,12 @@ impl Finding<'_> {
 
     /// The verdict in a word; for a pass with a caveat, that.
     pub fn standing(&self) -> &'static str {
-        self.verdict.caveat().map_or(self.verdict.outcome().name(), Caveat::name)
+        let word = if self.verdict.is_compensated() {
+            "compensated"
+        } else {
+            self.verdict.outcome().name()
+        };
+        self.verdict.caveat().map_or(word, Caveat::name)
     }
 
     /// A `start` or an `end` that was left out is shown on its process.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::analysis::{self, Finding};
-use crate::check::{Caveat, Outcome, Reason, levels};
+use crate::check::{Caveat, Counterexample, Outcome, Pass, Reason, levels};
 use crate::ir::NodeId;
 use crate::report::markup::to_text;
 use crate::report::{self, Format};
@@ -117,12 +117,24 @@ impl<'a> Verdict<'a> {
     /// is cut to those that matter.
     pub fn counterexample(&self) -> impl Iterator<Item = Task<'a>> + use<'a> {
         let finding = self.0;
-        let steps = finding
-            .verdict
-            .violation()
-            .into_iter()
-            .flat_map(|violation| &violation.counterexample.steps);
-        steps.map(move |step| Task { finding, id: step.task })
+        Self::tasks(finding, finding.verdict.counterexample())
+    }
+
+    /// Whether it holds, and some run reaches an `otherwise`.
+    pub fn is_compensated(&self) -> bool {
+        self.0.verdict.is_compensated()
+    }
+
+    /// A run that bears out a `permit` or reaches an `otherwise`; no tasks if there is none.
+    pub fn witness(&self) -> impl Iterator<Item = Task<'a>> + use<'a> {
+        Self::tasks(self.0, self.0.verdict.pass().and_then(Pass::example))
+    }
+
+    fn tasks(
+        finding: Finding<'a>,
+        run: Option<&'a Counterexample>,
+    ) -> impl Iterator<Item = Task<'a>> + use<'a> {
+        run.into_iter().flat_map(|run| &run.steps).map(move |step| Task { finding, id: step.task })
     }
 }
 

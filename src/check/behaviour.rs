@@ -38,14 +38,14 @@ pub(crate) trait Behaviour {
     /// About how many words a state holds, for budgets.
     fn weight(&self, state: &Self::State) -> usize;
 
-    /// Some way to the end. It repeats no loop, and so it gets there.
-    fn completion(&self, state: &Self::State) -> Vec<NodeId> {
+    /// Some way to the end, if one is found. This one repeats no loop, and so it stops.
+    fn completion(&self, state: &Self::State) -> Option<Vec<NodeId>> {
         let (mut state, mut tasks) = (state.clone(), Vec::new());
         while let Some(step) = self.moves(&state).into_iter().find(|step| !step.repeats()) {
             tasks.push(step.task());
             state = self.after(&state, step);
         }
-        tasks
+        self.is_final(&state).then_some(tasks)
     }
 
     /// How many runs there are. Override it where a formula beats the walk.
@@ -105,6 +105,10 @@ impl<S: Clone + Ord + Hash> Walk<S> {
 
     pub fn is_final(&self, process: &impl Behaviour<State = S>) -> bool {
         self.0.iter().any(|state| process.is_final(state))
+    }
+
+    pub fn completion(&self, process: &impl Behaviour<State = S>) -> Option<Vec<NodeId>> {
+        self.0.iter().find_map(|state| process.completion(state))
     }
 
     pub fn weight(&self, process: &impl Behaviour<State = S>) -> usize {

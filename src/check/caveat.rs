@@ -1,8 +1,7 @@
 //! Passes that prove less than they seem to.
 
-use super::roles::{Roles, TasksWithRoles};
-use super::sweep::{Shortcuts, Sweep};
-use crate::ir::Modality;
+use super::roles::TasksByLiteral;
+use crate::ir::{Condition, Literal, Modality, NodeId, Rule, Test};
 
 /// Why a pass may prove less than it seems to. A pass has the first of these that fits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,34 +29,95 @@ impl Caveat {
     }
 }
 
-/// For an obligation that holds.
-pub(super) fn of(relevant: &TasksWithRoles<'_>, shortcuts: &Shortcuts) -> Option<Caveat> {
-    let has = |role| relevant.with(role).next().is_some();
-    match relevant.obligation.modality {
-        _ if !has(Roles::TRIGGER) => Some(Caveat::NeverTriggered),
-        Modality::Forbid if !has(Roles::BAD) => Some(Caveat::NeverHolds),
-        Modality::Maintain if !has(Roles::BAD) && has(Roles::GOOD) => Some(Caveat::NeverWithdrawn),
-        _ => leans_on_the_past(relevant, shortcuts).then_some(Caveat::LeftOver),
-    }
+/// What the steps that some run reaches can do to a condition, whatever their order.
+pub(super) struct Steps<'a> {
+    pub index: &'a TasksByLiteral<'a>,
+    /// In the order of the tree.
+    pub unreachable: &'a [NodeId],
 }
 
-/// Checks the rule again as if each trigger took back the literal that helps it: the requirement of
-/// an `achieve`, or else the deadline. An instance that is still open loses nothing by that.
-fn leans_on_the_past(relevant: &TasksWithRoles<'_>, shortcuts: &Shortcuts) -> bool {
-    let (helps, takes_back) = match relevant.obligation.modality {
-        Modality::Achieve => (Roles::GOOD, Roles::BAD),
-        Modality::Maintain | Modality::Forbid => (Roles::DEADLINE, Roles::NO_DEADLINE),
-    };
-    let is_silent =
-        |roles: Roles| roles.has_any(Roles::TRIGGER) && !roles.has_any(helps | takes_back);
-    if relevant.obligation.trigger.is_none()
-        || !relevant.tasks.iter().any(|&(_, roles)| is_silent(roles))
-    {
-        return false;
+impl Steps<'_> {
+    pub fn first_of(&self, tasks: impl IntoIterator<Item = NodeId>) -> Option<NodeId> {
+        tasks.into_iter().find(|task| self.unreachable.binary_search(task).is_err())
     }
-    let tasks = relevant
-        .tasks
-        .iter()
-        .map(|&(task, roles)| (task, if is_silent(roles) { roles | takes_back } else { roles }));
-    Sweep::new(&TasksWithRoles { tasks: tasks.collect(), ..*relevant }, shortcuts).is_violated()
+
+    fn asserter(&self, literal: Literal) -> Option<NodeId> {
+        self.first_of(self.index.asserting(literal).iter().copied())
+    }
+
+    /// For a rule that holds and is triggered. `left-over` takes another check.
+    pub fn caveat(&self, rule: &Rule) -> Option<Caveat> {
+        let requirement = &rule.first().requirement;
+        let lasts = |part: &Condition| {
+            part.literal().is_some_and(|literal| self.asserter(literal.complement()).is_none())
+        };
+        match rule.first().modality {
+            Modality::Forbid if !self.can_hold(requirement) => Some(Caveat::NeverHolds),
+            Modality::Maintain
+                if self.can_hold(requirement)
+                    && requirement
+                        .signed_tests()
+                        .into_iter()
+                        .all(|(part, is_negated)| !is_negated && lasts(part)) =>
+            {
+                Some(Caveat::NeverWithdrawn)
+            }
+            _ => None,
+        }
+    }
+
+    fn can_hold(&self, condition: &Condition) -> bool {
+        let is_run = || {
+            condition
+                .tasks()
+                .any(|task| self.first_of(self.index.named(task.symbol).iter().copied()).is_some())
+        };
+        match &condition.test {
+            &Test::Literal(literal) => self.asserter(literal).is_some(),
+            Test::At(_) | Test::Done(_) => is_run(),
+            Test::Count(_, comparison, number) => comparison.holds(0.cmp(number)) || is_run(),
+            Test::Counts(_, comparison, _) => {
+                comparison.holds(std::cmp::Ordering::Equal) || is_run()
+            }
+            Test::And(parts) => parts.iter().all(|part| self.can_hold(part)),
+            Test::Or(parts) => parts.iter().any(|part| self.can_hold(part)),
+            Test::Role(_) | Test::Same(_) | Test::Data(..) | Test::Not(_) => true,
+        }
+    }
+
+    /// The literals that would help an instance if they were left from before its trigger.
+    pub fn may_be_stale(&self, rule: &Rule) -> Vec<(Literal, NodeId)> {
+        let helpful = rule.clauses.iter().filter(|_| rule.trigger.is_some()).flat_map(|clause| {
+            let own = if clause.modality == Modality::Achieve {
+                Some(&clause.requirement)
+            } else {
+                clause.deadline.as_ref()
+            };
+            own.into_iter().chain(&clause.exception)
+        });
+        let literals = helpful
+            .flat_map(Condition::signed_tests)
+            .filter_map(|(part, is_negated)| part.literal().filter(|_| !is_negated));
+        literals.filter_map(|literal| Some((literal, self.asserter(literal)?))).collect()
+    }
+
+    /// The tasks that work for a condition, or against it.
+    pub fn bearing_on(&self, condition: &Condition, is_for: bool) -> Vec<NodeId> {
+        let mut tasks = Vec::new();
+        for (part, is_negated) in condition.signed_tests() {
+            match part.literal() {
+                Some(literal) => tasks.extend(self.index.asserting(if is_for != is_negated {
+                    literal
+                } else {
+                    literal.complement()
+                })),
+                None if is_for != is_negated => {
+                    tasks.extend(part.tasks().flat_map(|task| self.index.named(task.symbol)))
+                }
+                None => {}
+            }
+        }
+        tasks.retain(|&task| self.first_of([task]).is_some());
+        tasks
+    }
 }

@@ -3,17 +3,23 @@
 use super::Constraint;
 use super::cause::{Cause, ViolatingRun};
 use super::roles::{Roles, TasksWithRoles};
-use super::run::{Run, instances};
-use crate::ir::{Modality, NodeId};
+use super::run::{Run, events};
+use crate::ir::{Millis, Modality, NodeId, PaperRule, Process, Rule};
 use crate::limits;
+use crate::monitor::Monitor;
 
 #[derive(Debug)]
 pub(crate) struct Counterexample {
-    pub constraint: Constraint,
+    /// `None` for a rule beyond the paper.
+    pub constraint: Option<Constraint>,
     /// If not, `steps` holds only those that matter.
     pub complete: bool,
     pub steps: Vec<Step>,
+    /// Of each step since the trigger; empty unless a limit is missed.
+    pub times: Vec<Millis>,
     pub cause: Option<Cause>,
+    /// Which side of the last requirement's `and` or `or` is to blame, if one is.
+    pub failed_part: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -49,31 +55,48 @@ impl Step {
 }
 
 impl Counterexample {
-    pub(super) fn new(relevant: &TasksWithRoles<'_>, run: &Run, full_trace: bool) -> Self {
-        let Run { ref tasks, trigger, .. } = *run;
-        let instances = instances(relevant.obligation, relevant.process, tasks);
-        let instance = instances.iter().find(|instance| instance.opened == trigger);
-        let decisive = instance.expect("the trigger opens an instance").last;
-        let has = |role| move |step: &usize| relevant.roles_of(tasks[*step]).has_any(role);
-        let requirement = (0..=trigger)
-            .rfind(has(Roles::BAD))
-            .filter(|_| is_wrong_at(relevant, &tasks[..=trigger]));
-        let requirement = requirement.or_else(|| (trigger..=decisive).find(has(Roles::BAD)));
-        let (constraint, deadline) = if relevant.obligation.modality == Modality::Achieve {
-            let latest = (0..=decisive).rfind(has(Roles::DEADLINE | Roles::NO_DEADLINE));
-            let deadline = latest.filter(has(Roles::DEADLINE)).unwrap_or(decisive);
-            let constraint = match requirement {
-                _ if deadline >= trigger => Constraint::A1,
-                Some(step) if step > deadline => Constraint::A22,
-                _ => Constraint::A21,
+    /// For a `permit`, which no one run violates.
+    pub const NONE: &Self = &Self {
+        constraint: None,
+        complete: true,
+        steps: Vec::new(),
+        times: Vec::new(),
+        cause: None,
+        failed_part: None,
+    };
+
+    /// `relevant` is there for the rules that the sweep can take.
+    pub(super) fn new(
+        process: &Process,
+        rule: &Rule,
+        relevant: Option<&TasksWithRoles<'_>>,
+        run: &Run,
+        full_trace: bool,
+    ) -> Self {
+        let Run { ref tasks, trigger, ref times, .. } = *run;
+        let (monitor, events) = (Monitor::new(rule), events(process, tasks, times));
+        let periods = monitor.periods(events.clone());
+        let period = periods
+            .iter()
+            .find(|period| period.opened == trigger)
+            .expect("the trigger opens an instance");
+        let decisive = period.last;
+        let is_achieve =
+            rule.clauses.last().is_some_and(|clause| clause.modality == Modality::Achieve);
+        let (constraint, requirement, deadline) =
+            match relevant.filter(|_| PaperRule::of(rule).is_some()) {
+                Some(relevant) => by_the_paper(relevant, run, decisive),
+                None if is_achieve => {
+                    (Constraint::A1, None, Some(decisive).filter(|_| times.is_empty()))
+                }
+                None => (Constraint::M2, None, None),
             };
-            (constraint, Some(deadline))
-        } else {
-            let constraint = if decisive == trigger { Constraint::M1 } else { Constraint::M2 };
-            (constraint, Some(decisive).filter(has(Roles::DEADLINE)))
-        };
-        let (cause, cause_step) =
-            ViolatingRun { relevant, run, constraint, requirement, decisive }.cause().unzip();
+        let relevant =
+            relevant.filter(|_| times.is_empty() && rule.first().modality != Modality::Permit);
+        let cause = relevant.and_then(|relevant| {
+            ViolatingRun { relevant, run, constraint, requirement, decisive }.cause()
+        });
+        let (cause, cause_step) = cause.unzip();
         let step = |(index, &task): (usize, &NodeId)| Step {
             task,
             is_trigger: index == trigger,
@@ -83,14 +106,48 @@ impl Counterexample {
             is_decisive: index == decisive,
         };
         let complete = run.complete && (full_trace || tasks.len() <= limits::RUN_STEPS);
-        let is_edge = |step: &Step| step.task == tasks[0] || step.task == relevant.process.last();
-        let steps = tasks
-            .iter()
-            .enumerate()
-            .map(step)
-            .filter(|step| complete || step.matters() || is_edge(step));
-        Self { constraint, complete, steps: steps.collect(), cause }
+        let is_edge = |step: &Step| step.task == tasks[0] || step.task == process.last();
+        let is_shown = |step: &Step| complete || step.matters() || is_edge(step);
+        let steps = tasks.iter().enumerate().map(step);
+        Self {
+            constraint: PaperRule::of(rule).map(|_| constraint),
+            complete,
+            times: steps
+                .clone()
+                .zip(times)
+                .filter(|(step, _)| is_shown(step))
+                .map(|(_, &time)| time)
+                .collect(),
+            steps: steps.filter(is_shown).collect(),
+            cause,
+            failed_part: monitor.failed_part(events, period),
+        }
     }
+}
+
+/// The constraint that a run meets, the step that left the requirement wrong, and the deadline's.
+fn by_the_paper(
+    relevant: &TasksWithRoles<'_>,
+    run: &Run,
+    decisive: usize,
+) -> (Constraint, Option<usize>, Option<usize>) {
+    let Run { ref tasks, trigger, .. } = *run;
+    let has = |role| move |step: &usize| relevant.roles_of(tasks[*step]).has_any(role);
+    let requirement =
+        (0..=trigger).rfind(has(Roles::BAD)).filter(|_| is_wrong_at(relevant, &tasks[..=trigger]));
+    let requirement = requirement.or_else(|| (trigger..=decisive).find(has(Roles::BAD)));
+    if relevant.modality != Modality::Achieve {
+        let constraint = if decisive == trigger { Constraint::M1 } else { Constraint::M2 };
+        return (constraint, requirement, Some(decisive).filter(has(Roles::DEADLINE)));
+    }
+    let latest = (0..=decisive).rfind(has(Roles::DEADLINE | Roles::NO_DEADLINE));
+    let deadline = latest.filter(has(Roles::DEADLINE)).unwrap_or(decisive);
+    let constraint = match requirement {
+        _ if deadline >= trigger => Constraint::A1,
+        Some(step) if step > deadline => Constraint::A22,
+        _ => Constraint::A21,
+    };
+    (constraint, requirement, Some(deadline))
 }
 
 /// Whether the last of these tasks to touch the requirement left it wrong.

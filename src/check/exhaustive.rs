@@ -9,11 +9,10 @@ use indexmap::IndexMap;
 use indexmap::map::Entry;
 use rustc_hash::FxBuildHasher;
 
-use super::behaviour::{Behaviour, Move};
-use super::run::Run;
-use super::{Budget, Progress, Refusal};
-use crate::ir::{NodeId, Obligation};
-use crate::limits;
+use super::behaviour::{Behaviour, Move, Walk};
+use super::run::{Findings, Run};
+use super::{Budget, Refusal};
+use crate::ir::NodeId;
 use crate::monitor::{Instance, Memory, Monitor, Status};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -21,7 +20,7 @@ struct Situation<S> {
     state: S,
     memory: Memory,
     /// The one instance that this line of the search watches, with its trigger.
-    watched: Option<(NodeId, Instance)>,
+    watched: Option<Box<(NodeId, Instance)>>,
 }
 
 /// A move out of the situation with this index.
@@ -39,44 +38,82 @@ pub(super) struct Search<'a, B: Behaviour> {
     situations: Situations<B::State, B::Move>,
     /// For each violating trigger, the first edge found that violates its instance.
     violations: BTreeMap<NodeId, Edge<B::Move>>,
+    pub findings: Findings,
 }
 
 impl<'a, B: Behaviour> Search<'a, B> {
-    pub fn new(process: &'a B, rule: &Obligation, progress: &Progress) -> Result<Self, Refusal> {
-        let (monitor, mut budget) =
-            (Monitor::new(rule), Budget::new(limits::EXHAUSTIVE_WORK, progress));
-        let first = Situation { state: process.first(), memory: Memory::default(), watched: None };
+    /// Leaves off where two counts are more than `spread` apart.
+    pub fn new(
+        process: &'a B,
+        monitor: &Monitor,
+        spread: u32,
+        budget: &mut Budget<'_>,
+    ) -> Result<Self, Refusal> {
+        let first = Situation { state: process.first(), memory: monitor.blank(), watched: None };
+        let situations = IndexMap::from_iter([(first, None)]);
         let mut search = Self {
             process,
-            situations: IndexMap::from_iter([(first, None)]),
+            situations,
             violations: BTreeMap::new(),
+            findings: Findings::default(),
         };
         let mut from = 0;
         while let Some((situation, _)) = search.situations.get_index(from) {
-            let Situation { state, memory, watched } = situation.clone();
-            for step in process.moves(&state) {
-                budget.spend(8 + process.weight(&state))?;
-                let (edge, event) = (Edge { from, step }, process.event(step.task()));
-                let mut next = Situation {
-                    state: process.after(&state, step),
-                    memory: memory.clone(),
-                    watched,
-                };
-                monitor.remember(&mut next.memory, &event);
-                if watched.is_none() {
-                    search.visit(next.clone(), edge, &mut budget)?;
-                    next.watched = monitor.opens(&event).map(|instance| (step.task(), instance));
-                }
-                let Some((trigger, instance)) = &mut next.watched else { continue };
-                match monitor.judge(instance, &next.memory, &event) {
-                    Status::InForce => search.visit(next, edge, &mut budget)?,
-                    Status::Violated => _ = search.violations.entry(*trigger).or_insert(edge),
-                    Status::Met => {}
-                }
+            let situation = situation.clone();
+            let is_cut = monitor.spread(&situation.memory) > spread;
+            search.findings.is_cut |= is_cut;
+            for step in process.moves(&situation.state).into_iter().filter(|_| !is_cut) {
+                budget.spend(8 + process.weight(&situation.state))?;
+                search.follow(monitor, &situation, Edge { from, step }, budget)?;
             }
             from += 1;
         }
+        search.findings.triggers = search.violations.keys().copied().collect();
         Ok(search)
+    }
+
+    fn follow(
+        &mut self,
+        monitor: &Monitor,
+        from: &Situation<B::State>,
+        edge: Edge<B::Move>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Refusal> {
+        let (process, task) = (self.process, edge.step.task());
+        let (event, mut memory) = (process.event(task), from.memory.clone());
+        monitor.remember(&mut memory, &event);
+        let mut next =
+            Situation { state: process.after(&from.state, edge.step), memory, watched: None };
+        let (trigger, instance, status) = match from.watched.as_deref().copied() {
+            Some((trigger, mut instance)) => {
+                let status = monitor.judge(&mut instance, &next.memory, &event);
+                (trigger, instance, status)
+            }
+            None => {
+                self.visit(next.clone(), edge, budget)?;
+                let Some((instance, status)) = monitor.opens(&mut next.memory, &event) else {
+                    return Ok(());
+                };
+                (task, instance, status)
+            }
+        };
+        self.findings.is_triggered = true;
+        if monitor.lacks_role(&instance, &next.memory, &event)
+            && !self.findings.doubtful.contains(&task)
+        {
+            self.findings.doubtful.push(task);
+        }
+        match status {
+            Status::InForce => self.visit(
+                Situation { watched: Some((trigger, instance).into()), ..next },
+                edge,
+                budget,
+            )?,
+            Status::Violated => _ = self.violations.entry(trigger).or_insert(edge),
+            Status::Doubtful => self.findings.doubt = self.findings.doubt | instance.doubt,
+            Status::Met => {}
+        }
+        Ok(())
     }
 
     fn visit(
@@ -93,10 +130,6 @@ impl<'a, B: Behaviour> Search<'a, B> {
         Ok(())
     }
 
-    pub fn violating_triggers(&self) -> Vec<NodeId> {
-        self.violations.keys().copied().collect()
-    }
-
     /// An execution that violates an instance of this trigger.
     pub fn run(&self, trigger: NodeId) -> Option<Run> {
         let last = *self.violations.get(&trigger)?;
@@ -107,9 +140,16 @@ impl<'a, B: Behaviour> Search<'a, B> {
         let opened = edges
             .iter()
             .rposition(|edge| situation(edge).is_some_and(|(s, _)| s.watched.is_none()))?;
-        let rest =
-            self.process.completion(&self.process.after(&situation(&last)?.0.state, last.step));
-        let tasks = edges.iter().map(|edge| edge.step.task()).chain(rest).collect();
-        Some(Run { tasks, trigger: opened, complete: true })
+        let mut tasks: Vec<NodeId> = edges.iter().map(|edge| edge.step.task()).collect();
+        // Under guards, only one of the states that these tasks can lead to may have a way out.
+        let own = self.process.after(&situation(&last)?.0.state, last.step);
+        let others = || {
+            tasks
+                .iter()
+                .try_fold(Walk::new(self.process), |walk, &task| walk.after(self.process, &[task]))
+        };
+        let rest = self.process.completion(&own).or_else(|| others()?.completion(self.process))?;
+        tasks.extend(rest);
+        Some(Run::whole(tasks, opened))
     }
 }

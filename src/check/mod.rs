@@ -5,14 +5,19 @@ mod budget;
 mod cause;
 mod caveat;
 mod counterexample;
+mod decide;
 mod exhaustive;
+pub(crate) mod guarded;
 pub(crate) mod levels;
 #[cfg(test)]
 mod properties;
 #[cfg(test)]
 pub(crate) mod random;
 pub(crate) mod roles;
+#[cfg(test)]
+mod rule_properties;
 pub(crate) mod run;
+mod search;
 pub(crate) mod stem;
 mod sweep;
 pub(crate) mod traces;
@@ -23,27 +28,30 @@ use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
-use crate::ir::{NodeId, Obligation, Process};
+use crate::ir::{Obligation, Process};
 pub(crate) use budget::{Budget, Progress, Refusal};
 pub(crate) use cause::Cause;
 pub use caveat::Caveat;
 pub(crate) use counterexample::{Counterexample, Step};
-use roles::{Roles, TasksByLiteral, TasksWithRoles};
+use decide::Decider;
 use run::Run;
-pub(crate) use verdict::{Evidence, Pass, Verdict, Violation};
+pub(crate) use search::stuck::{Reach, reach};
+pub(crate) use verdict::{Delay, Evidence, Pass, Verdict, Violation};
 pub use verdict::{Outcome, Reason};
 
 /// A way to decide obligations. All engines name the same violating triggers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Linear in the size of the model.
+    /// Linear in the size of the model. It leaves to the search the rules that it cannot take.
     #[default]
     Sweep,
     /// The paper's Stem Evaluation: one pass over the model for each trigger.
     Stem,
     /// Applies the definitions to every execution, and refuses a model that has too many.
     Exhaustive,
+    /// Follows any rule through the tasks that touch it, within a budget.
+    Search,
 }
 
 /// The five ways in which an obligation can fail: the paper's failure Δ-constraints.
@@ -75,83 +83,53 @@ pub(crate) struct Settings {
     pub full_trace: bool,
     /// Keep the steps that each pass rests on.
     pub evidence: bool,
+    /// Millions of steps for each search, where the usual budget will not do.
+    pub budget: Option<u32>,
 }
 
-/// Decides each obligation for one process, in parallel, and answers in the order asked.
+impl Settings {
+    pub fn steps(self) -> u64 {
+        u64::from(self.budget.unwrap_or(crate::limits::BUDGET)) * 1_000_000
+    }
+}
+
+/// Decides each obligation for one process, in parallel, and answers in the order asked. The
+/// process must not be stuck, and the stem engine takes only the paper's rules.
 pub(crate) fn check(
     process: &Process,
     obligations: &[&Obligation],
+    reach: &Reach,
     settings: Settings,
     progress: &Progress,
 ) -> Result<Vec<Verdict>, Refusal> {
-    let by_literal = TasksByLiteral::new(process, obligations);
-    let shortcuts = sweep::Shortcuts::new(process);
-    let decide = |obligation: &&Obligation| {
-        progress.go_on()?;
-        let relevant = by_literal.with_roles_in(obligation);
-        let found = match settings.engine {
-            Engine::Sweep => {
-                let sweep = sweep::Sweep::new(&relevant, &shortcuts);
-                let triggers = in_source_order(process, sweep.violating_triggers());
-                let run = triggers.first().and_then(|&first| sweep.run(first, settings.full_trace));
-                (triggers, run)
-            }
-            Engine::Stem => {
-                let triggers = in_source_order(
-                    process,
-                    stem::Stems::new(&relevant, progress).violating_triggers()?,
-                );
-                let borrowed = |&first| {
-                    sweep::Sweep::new(&relevant, &shortcuts).run(first, settings.full_trace)
-                };
-                let run = triggers.first().and_then(borrowed);
-                (triggers, run)
-            }
-            Engine::Exhaustive => {
-                let search = exhaustive::Search::new(process, obligation, progress)?;
-                let triggers = in_source_order(process, search.violating_triggers());
-                let run = triggers.first().and_then(|&first| search.run(first));
-                (triggers, run)
-            }
-        };
-        progress.done.fetch_add(1, Ordering::Relaxed);
-        Ok(verdict(&relevant, &shortcuts, found, settings))
-    };
-    // An exhaustive search may fill its whole budget of memory, so they take turns.
-    let batch = if settings.engine == Engine::Exhaustive { usize::MAX } else { 8 };
-    let or_stopped = |decided| match decided {
-        Err(Refusal::Cancelled) => Ok(Verdict::Undecided(Reason::Stopped)),
+    let decider = Decider::new(process, obligations, reach, settings, progress);
+    let decide = |obligation: &Obligation, steps| match progress
+        .go_on()
+        .and_then(|()| decider.verdict(obligation, steps))
+    {
+        Err(Refusal::Cancelled) => Ok((Verdict::Undecided(Reason::Stopped, [].into()), true)),
         decided => decided,
     };
-    obligations.par_iter().with_min_len(batch).map(decide).map(or_stopped).collect()
-}
-
-fn verdict(
-    relevant: &TasksWithRoles<'_>,
-    shortcuts: &sweep::Shortcuts,
-    found: (Vec<NodeId>, Option<Run>),
-    settings: Settings,
-) -> Verdict {
-    let (triggers, run) = found;
-    if triggers.is_empty() {
-        let with = |role| in_source_order(relevant.process, relevant.with(role).collect());
-        let evidence = settings.evidence.then(|| {
-            let [triggers, met_by, at_risk, ended_by] =
-                [Roles::TRIGGER, Roles::GOOD, Roles::BAD, Roles::DEADLINE].map(with);
-            Box::new(Evidence { triggers, met_by, at_risk, ended_by })
-        });
-        return Verdict::Compliant(Pass { caveat: caveat::of(relevant, shortcuts), evidence });
-    }
-    let run = run.expect("a violating trigger has a run");
-    let counterexample = Counterexample::new(relevant, &run, settings.full_trace);
-    Verdict::Violated(Box::new(Violation { triggers, counterexample }))
-}
-
-/// A block that is used twice makes two leaves of one written occurrence.
-fn in_source_order(process: &Process, mut tasks: Vec<NodeId>) -> Vec<NodeId> {
-    let place =
-        |&task: &NodeId| (task != Process::START, task == process.last(), process.span_of(task));
-    tasks.sort_unstable_by_key(|task| (place(task), *task));
-    tasks.dedup_by_key(|task| place(task));
-    tasks
+    // A search may fill its whole budget with memory, so the large ones take turns.
+    let share = settings.steps() / 16;
+    let at_once = |obligation: &&Obligation| {
+        let (verdict, is_final) = decide(obligation, share)?;
+        progress.done.fetch_add(is_final.into(), Ordering::Relaxed);
+        Ok(is_final.then_some(verdict))
+    };
+    let batch = match settings.engine {
+        Engine::Exhaustive => usize::MAX,
+        _ => (obligations.len() / 256).clamp(1, 8),
+    };
+    let quick: Vec<Option<Verdict>> =
+        obligations.par_iter().with_min_len(batch).map(at_once).collect::<Result<_, _>>()?;
+    let in_turn = |(verdict, obligation): (Option<Verdict>, &&Obligation)| {
+        let Some(verdict) = verdict else {
+            let (verdict, _) = decide(obligation, settings.steps())?;
+            progress.done.fetch_add(1, Ordering::Relaxed);
+            return Ok(verdict);
+        };
+        Ok(verdict)
+    };
+    quick.into_iter().zip(obligations).map(in_turn).collect()
 }

@@ -10,13 +10,13 @@ use super::run::instances;
 use super::traces::list;
 use super::tree::Unrolled;
 use super::*;
-use crate::ir::{Kind, Modality, Operator, Program};
+use crate::ir::{Kind, Modality, NodeId, Operator, Program};
 use crate::monitor::{State, Status};
 
-fn verdicts(program: &Program, engine: Engine) -> Vec<Verdict> {
+pub(super) fn verdicts(program: &Program, engine: Engine) -> Vec<Verdict> {
     let obligations: Vec<&Obligation> = program.obligations.iter().collect();
     let settings = Settings { engine, full_trace: true, ..Settings::default() };
-    check(&program.processes[0], &obligations, settings, &Progress::default()).unwrap()
+    check(&program.processes[0], &obligations, &Reach::ALL, settings, &Progress::default()).unwrap()
 }
 
 fn triggers(verdicts: &[Verdict]) -> Vec<Vec<NodeId>> {
@@ -35,7 +35,7 @@ fn assert_counterexamples_replay(program: &Program, verdicts: &[Verdict]) {
     let process = &program.processes[0];
     for (obligation, verdict) in program.obligations.iter().zip(verdicts) {
         let Some(violation) = verdict.violation() else { continue };
-        let steps = &violation.counterexample.steps;
+        let steps = &verdict.counterexample().unwrap().steps;
         let run: Vec<NodeId> = steps.iter().map(|step| step.task).collect();
         assert!(is_execution(process, &run), "{}: {run:?} is no execution", obligation.text);
         let opened = steps.iter().position(|step| step.is_trigger).unwrap();
@@ -44,7 +44,9 @@ fn assert_counterexamples_replay(program: &Program, verdicts: &[Verdict]) {
         let instance = instances.iter().find(|instance| instance.opened == opened).unwrap();
         assert_eq!(instance.status, Status::Violated, "{}: {run:?}", obligation.text);
         for step in steps.iter().filter(|step| step.is_requirement) {
-            assert!(process.asserts(step.task, obligation.wanted().complement()));
+            assert!(
+                process.asserts(step.task, obligation.as_in_paper().unwrap().wanted().complement())
+            );
         }
     }
 }
@@ -100,7 +102,7 @@ proptest! {
         let program = program(&source);
         let reference = verdicts(&program, Engine::Exhaustive);
         assert_counterexamples_replay(&program, &reference);
-        for engine in [Engine::Sweep, Engine::Stem] {
+        for engine in [Engine::Sweep, Engine::Stem, Engine::Search] {
             let found = verdicts(&program, engine);
             prop_assert_eq!(triggers(&found), triggers(&reference), "{:?}", engine);
             assert_counterexamples_replay(&program, &found);
@@ -161,24 +163,25 @@ proptest! {
     fn a_cut_run_keeps_the_steps_that_have_roles(source in model(&["seq", "and", "seq", "loop"], 900, 4)) {
         let program = program(&source);
         let obligations: Vec<&Obligation> = program.obligations.iter().collect();
-        let cut = check(&program.processes[0], &obligations, Settings::default(), &Progress::default());
+        let cut = check(&program.processes[0], &obligations, &Reach::ALL, Settings::default(), &Progress::default());
         for (cut, whole) in cut.unwrap().iter().zip(&verdicts(&program, Engine::Sweep)) {
-            let (Some(cut), Some(whole)) = (cut.violation(), whole.violation()) else { continue };
+            let (Some(cut), Some(whole)) = (cut.counterexample(), whole.counterexample()) else { continue };
             let roles = |example: &Counterexample| {
                 let steps = example.steps.iter().filter(|step| !step.roles().is_empty());
                 (example.constraint, steps.map(|step| (step.task, step.roles())).collect::<Vec<_>>())
             };
-            prop_assert_eq!(roles(&cut.counterexample), roles(&whole.counterexample));
-            prop_assert_eq!(cut.counterexample.complete, whole.counterexample.steps.len() <= 200);
+            prop_assert_eq!(roles(cut), roles(whole));
+            prop_assert_eq!(cut.complete, whole.steps.len() <= 200);
         }
     }
 }
 
 /// Whether an instance is violated once the literal that helps it counts only from its trigger on.
-fn fails_without_the_past(rule: &Obligation, process: &Process, run: &[NodeId]) -> bool {
+fn fails_without_the_past(obligation: &Obligation, process: &Process, run: &[NodeId]) -> bool {
+    let rule = obligation.as_in_paper().unwrap();
     let stale =
         if rule.modality == Modality::Achieve { Some(rule.requirement) } else { rule.deadline };
-    instances(rule, process, run).iter().any(|period| {
+    instances(obligation, process, run).iter().any(|period| {
         let mut state = State::default();
         for (step, &task) in run.iter().enumerate() {
             state.assert(process.literals(task));

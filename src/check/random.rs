@@ -110,3 +110,122 @@ fn obligation() -> impl Strategy<Value = String> {
         },
     )
 }
+
+/// A model of up to six tasks with `task` lines, and rules of every form.
+pub(crate) fn rich_model(
+    operators: &'static [&'static str],
+    obligations: usize,
+) -> impl Strategy<Value = String> {
+    (model(operators, 6, 0), prop::collection::vec(any::<u16>(), 60 + 60 * obligations)).prop_map(
+        move |(process, dice)| {
+            let mut dice = Dice(dice.into_iter());
+            let (has_guards, is_timed) = (dice.roll(3) == 0, dice.roll(2) == 0);
+            let tasks = (0..6).map(|task| {
+                let role = dice.maybe(8, |dice| format!(" by {}", dice.pick(&["x", "y"])));
+                let guard = dice.maybe(if has_guards { 3 } else { 0 }, |dice| {
+                    format!(" if {}", dice.condition(1, 4))
+                });
+                let time = dice.maybe(if role.is_empty() { 10 } else { 9 }, |dice| {
+                    format!(" takes {}h", dice.roll(4))
+                });
+                format!("task t{task}{role}{time}{guard};\n")
+            });
+            let tasks: String = tasks.collect();
+            let rules: String = (0..obligations)
+                .map(|_| format!("obligation {};\n", dice.rule(is_timed)))
+                .collect();
+            format!("{process};\n{tasks}task u by x; task v by y;\n{rules}")
+        },
+    )
+}
+
+struct Dice(std::vec::IntoIter<u16>);
+
+impl Dice {
+    fn roll(&mut self, sides: usize) -> usize {
+        usize::from(self.0.next().unwrap_or(0)) % sides
+    }
+
+    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+        choices[self.roll(choices.len())]
+    }
+
+    fn maybe(&mut self, in_ten: usize, text: impl FnOnce(&mut Self) -> String) -> String {
+        if self.roll(10) < in_ten { text(self) } else { String::new() }
+    }
+
+    fn task(&mut self) -> &'static str {
+        self.pick(&["t0", "t1", "t2", "t3", "t0", "t1", "t4", "t5"])
+    }
+
+    /// Of the first `kinds` kinds of test: a guard may use four, and a trigger eight.
+    fn condition(&mut self, depth: usize, kinds: usize) -> String {
+        match self.roll(if depth == 0 { 1 } else { 6 }) {
+            3 => return format!("not ({})", self.condition(depth - 1, kinds)),
+            4.. => {
+                return format!(
+                    "({} {} {})",
+                    self.condition(depth - 1, kinds),
+                    self.pick(&["and", "or"]),
+                    self.condition(depth - 1, kinds)
+                );
+            }
+            _ => {}
+        }
+        match self.roll(kinds) {
+            0 | 1 => literal(self.roll(2) == 1, self.pick(&ATOMS)),
+            2 => format!("done({})", self.task()),
+            3 => format!(
+                "count({}) {} {}",
+                self.task(),
+                self.pick(&["<", "=", ">", "!="]),
+                self.roll(3)
+            ),
+            4..=6 => format!("@{}", self.task()),
+            7 => self.pick(&["@start", "@end", "not @t0"]).into(),
+            8 => format!("count({}) > count({})", self.task(), self.task()),
+            _ => self
+                .pick(&[
+                    "role(x)",
+                    "role(y)",
+                    "same(role)",
+                    "same(role)",
+                    "same(resource)",
+                    "data(n) > 1",
+                ])
+                .into(),
+        }
+    }
+
+    fn rule(&mut self, is_timed: bool) -> String {
+        if self.roll(12) == 11 {
+            return format!("permit {}", self.condition(2, 9));
+        }
+        let trigger = self.maybe(8, |dice| {
+            let fires = format!(
+                "{}{}",
+                dice.condition(0, 8),
+                dice.maybe(3, |dice| format!(
+                    " {} {}",
+                    dice.pick(&["and", "or"]),
+                    dice.condition(1, 8)
+                ))
+            );
+            format!(" {} ({fires})", dice.pick(&["when", "after"]))
+        });
+        let clause = |dice: &mut Self, trigger: &str| {
+            let (kind, requirement) = (
+                dice.pick(&["achieve", "achieve", "maintain", "forbid", "forbid"]),
+                dice.condition(1, 10),
+            );
+            let deadline = dice.maybe(4, |dice| format!(" until {}", dice.condition(1, 10)));
+            let limit = dice
+                .maybe(if is_timed { 5 } else { 0 }, |dice| format!(" within {}h", dice.roll(7)));
+            format!(
+                "{kind} {requirement}{trigger}{deadline}{limit}{}",
+                dice.maybe(2, |dice| format!(" unless {}", dice.condition(1, 10)))
+            )
+        };
+        clause(self, &trigger) + &self.maybe(2, |dice| format!(" otherwise {}", clause(dice, "")))
+    }
+}

@@ -4,7 +4,10 @@ use std::ops::BitOr;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Literal, Modality, NodeId, Obligation, Process};
+use crate::ir::{
+    Clause, Condition, Literal, Modality, NodeId, Obligation, PaperRule, Process, Rule, Symbol,
+    Test,
+};
 
 /// A set of the parts that a task can play in an obligation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -60,35 +63,119 @@ impl BitOr for Roles {
     }
 }
 
-/// The tasks that assert each literal that the obligations care about.
+/// The tasks that assert each literal, and that have each name, that the obligations care about.
 pub(crate) struct TasksByLiteral<'a> {
     process: &'a Process,
     tasks: FxHashMap<Literal, Vec<NodeId>>,
+    named: FxHashMap<Symbol, Vec<NodeId>>,
+}
+
+/// A condition that the sweep can follow.
+#[derive(Clone, Copy)]
+enum Simple<'a> {
+    Literal(Literal),
+    /// Like a literal that nothing takes back.
+    Done(Symbol),
+    /// `@`s joined by `or`: like a literal that every other step takes back.
+    Steps(&'a Condition),
+}
+
+impl<'a> Simple<'a> {
+    fn of(condition: &'a Condition) -> Option<Self> {
+        match &condition.test {
+            &Test::Literal(literal) => Some(Self::Literal(literal)),
+            Test::Done(task) => Some(Self::Done(task.symbol)),
+            Test::At(_) => Some(Self::Steps(condition)),
+            Test::Or(parts) => parts
+                .iter()
+                .all(|part| matches!(Self::of(part), Some(Self::Steps(_))))
+                .then_some(Self::Steps(condition)),
+            _ => None,
+        }
+    }
 }
 
 impl<'a> TasksByLiteral<'a> {
     pub fn new(process: &'a Process, obligations: &[&Obligation]) -> Self {
-        let literals = obligations.iter().flat_map(|obligation| parts(obligation));
-        let mut tasks: FxHashMap<_, Vec<NodeId>> =
-            literals.map(|(literal, _)| (literal, vec![])).collect();
+        let (mut tasks, mut named) =
+            (FxHashMap::<_, Vec<NodeId>>::default(), FxHashMap::<_, Vec<NodeId>>::default());
+        for part in obligations.iter().flat_map(|obligation| obligation.rule.tests()) {
+            tasks.extend(
+                part.literal()
+                    .into_iter()
+                    .flat_map(|literal| [(literal, vec![]), (literal.complement(), vec![])]),
+            );
+            named.extend(part.tasks().map(|task| (task.symbol, vec![])));
+        }
         for task in process.tasks() {
-            for effect in process.effects(task) {
-                if let Some(list) = tasks.get_mut(&effect.literal) {
+            for literal in process.literals(task) {
+                if let Some(list) = tasks.get_mut(&literal) {
                     list.push(task);
                 }
             }
+            if !named.is_empty() {
+                process
+                    .names_of(task)
+                    .for_each(|name| _ = named.entry(name).and_modify(|list| list.push(task)));
+            }
         }
-        Self { process, tasks }
+        Self { process, tasks, named }
     }
 
-    /// Takes time for the tasks that have a role, and none for the others.
-    pub fn with_roles_in(&self, obligation: &'a Obligation) -> TasksWithRoles<'a> {
-        let mut tasks = Vec::new();
-        if obligation.trigger.is_none() {
-            tasks.push((Process::START, Roles::TRIGGER));
-        }
-        for (literal, role) in parts(obligation) {
-            tasks.extend(self.tasks[&literal].iter().map(|&task| (task, role)));
+    pub fn asserting(&self, literal: Literal) -> &[NodeId] {
+        &self.tasks[&literal]
+    }
+
+    pub fn named(&self, name: Symbol) -> &[NodeId] {
+        &self.named[&name]
+    }
+
+    /// `None` unless the sweep can decide the rule, its limit on time aside. Takes time for the
+    /// tasks that have a role, and none for the others.
+    pub fn with_roles_in(&self, rule: &Rule) -> Option<TasksWithRoles<'a>> {
+        let [clause @ Clause { exception: None, .. }] = &rule.clauses[..] else { return None };
+        let modality =
+            if clause.modality == Modality::Permit { Modality::Forbid } else { clause.modality };
+        let (holds, fails) = if modality == Modality::Forbid {
+            (Roles::BAD, Roles::GOOD)
+        } else {
+            (Roles::GOOD, Roles::BAD)
+        };
+        let parts = [
+            (Some(&clause.requirement), holds, fails),
+            (clause.deadline.as_ref(), Roles::DEADLINE, Roles::NO_DEADLINE),
+            (rule.trigger.as_ref(), Roles::TRIGGER, Roles::NONE),
+        ];
+        let (mut tasks, mut fleeting) = (Vec::new(), Vec::new());
+        tasks.extend(rule.trigger.is_none().then_some((Process::START, Roles::TRIGGER)));
+        for (condition, role, opposite) in
+            parts.into_iter().filter_map(|(part, role, opposite)| Some((part?, role, opposite)))
+        {
+            let mut add =
+                |list: &[NodeId], role| tasks.extend(list.iter().map(|&task| (task, role)));
+            match Simple::of(condition)? {
+                Simple::Literal(literal) if !rule.is_after => {
+                    add(self.asserting(literal), role);
+                    add(
+                        if opposite == Roles::NONE {
+                            &[]
+                        } else {
+                            self.asserting(literal.complement())
+                        },
+                        opposite,
+                    );
+                }
+                _ if modality == Modality::Maintain => return None,
+                Simple::Done(task) if !rule.is_after => add(self.named(task), role),
+                Simple::Steps(steps) => {
+                    steps
+                        .tests()
+                        .flat_map(Condition::tasks)
+                        .for_each(|task| add(self.named(task.symbol), role));
+                    fleeting.push((role, opposite));
+                }
+                _ => return None,
+            }
         }
         // This sort merges runs that are already in order.
         tasks.sort_by_key(|&(task, _)| task);
@@ -99,32 +186,55 @@ impl<'a> TasksByLiteral<'a> {
             }
             is_same
         });
-        TasksWithRoles { process: self.process, obligation, tasks }
+        let mut relevant =
+            TasksWithRoles { process: self.process, modality, is_after: rule.is_after, tasks };
+        if !rule.is_after {
+            fleeting
+                .into_iter()
+                .for_each(|(role, opposite)| _ = relevant.take_back_at_triggers(role, opposite));
+        } else if let Some((_, roles)) =
+            relevant.tasks.last_mut().filter(|(task, _)| *task == self.process.last())
+        {
+            *roles = roles.without(Roles::TRIGGER);
+        }
+        Some(relevant)
     }
 }
 
 /// The literal that gives each role.
-pub(crate) fn parts(obligation: &Obligation) -> impl Iterator<Item = (Literal, Roles)> + use<> {
-    let good = obligation.wanted();
+pub(crate) fn parts(rule: PaperRule) -> impl Iterator<Item = (Literal, Roles)> {
+    let good = rule.wanted();
     let parts = [
         (Some(good), Roles::GOOD),
         (Some(good.complement()), Roles::BAD),
-        (obligation.deadline, Roles::DEADLINE),
-        (obligation.deadline.map(Literal::complement), Roles::NO_DEADLINE),
-        (obligation.trigger, Roles::TRIGGER),
+        (rule.deadline, Roles::DEADLINE),
+        (rule.deadline.map(Literal::complement), Roles::NO_DEADLINE),
+        (rule.trigger, Roles::TRIGGER),
     ];
     parts.into_iter().filter_map(|(literal, role)| Some((literal?, role)))
 }
 
 /// The tasks of one process that have a role in one obligation.
+#[derive(Clone)]
 pub(crate) struct TasksWithRoles<'a> {
     pub process: &'a Process,
-    pub obligation: &'a Obligation,
+    pub modality: Modality,
+    pub is_after: bool,
     /// In the order of the tree.
     pub tasks: Vec<(NodeId, Roles)>,
 }
 
 impl TasksWithRoles<'_> {
+    /// Makes `role` count only from a trigger on, and says whether that changed anything. An instance
+    /// that is still open loses nothing by it.
+    pub fn take_back_at_triggers(&mut self, role: Roles, opposite: Roles) -> bool {
+        let silent = self
+            .tasks
+            .iter_mut()
+            .filter(|(_, roles)| roles.has_any(Roles::TRIGGER) && !roles.has_any(role | opposite));
+        silent.map(|(_, roles)| *roles = *roles | opposite).count() > 0
+    }
+
     pub fn with(&self, role: Roles) -> impl Iterator<Item = NodeId> + Clone {
         self.tasks.iter().filter(move |(_, roles)| roles.has_any(role)).map(|&(task, _)| task)
     }

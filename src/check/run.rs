@@ -1,8 +1,9 @@
-//! Runs, and what the monitor makes of them.
+//! Runs, what the monitor makes of them, and what an engine finds out.
 
 use super::behaviour::Behaviour;
-use crate::ir::{NodeId, Obligation};
-use crate::monitor::{Monitor, Period, Status};
+use super::tree::TaskEvent;
+use crate::ir::{Millis, NodeId, Obligation, Process};
+use crate::monitor::{Doubt, Event, Monitor, Period, Status};
 
 /// An execution that violates an obligation, as an engine finds it.
 #[derive(Debug)]
@@ -12,17 +13,72 @@ pub(super) struct Run {
     pub trigger: usize,
     /// If not, `tasks` holds only `start`, `end` and the steps that have roles.
     pub complete: bool,
+    /// Of each step since the trigger; empty unless a limit is missed.
+    pub times: Vec<Millis>,
+}
+
+impl Run {
+    pub fn whole(tasks: Vec<NodeId>, trigger: usize) -> Self {
+        Self { tasks, trigger, complete: true, times: Vec::new() }
+    }
+}
+
+/// What an engine found out about one rule.
+#[derive(Debug, Default)]
+pub(super) struct Findings {
+    /// Those that are sure to open a violated instance in some run.
+    pub triggers: Vec<NodeId>,
+    /// For the first of them in source order.
+    pub run: Option<Run>,
+    pub is_triggered: bool,
+    /// What some instance's fate turns on, and the tasks without a role that it met.
+    pub doubt: Doubt,
+    pub doubtful: Vec<NodeId>,
+    /// Some runs were not followed to their end.
+    pub is_cut: bool,
+}
+
+/// A block that is used twice makes two leaves of one written occurrence.
+pub(super) fn in_source_order(process: &Process, mut tasks: Vec<NodeId>) -> Vec<NodeId> {
+    let place =
+        |&task: &NodeId| (task != Process::START, task == process.last(), process.span_of(task));
+    tasks.sort_unstable_by_key(|task| (place(task), *task));
+    tasks.dedup_by_key(|task| place(task));
+    tasks
+}
+
+/// How far two counts may drift apart in one attempt and the next. The first is past all that a
+/// process without loops can reach.
+pub(super) fn spreads(process: &Process) -> [u32; 2] {
+    [process.size() + 4, 4 * process.size() + 64]
+}
+
+/// The events of a run, with times where `times` has them.
+pub(crate) fn events<'a>(
+    process: &'a Process,
+    run: &'a [NodeId],
+    times: &'a [Millis],
+) -> impl Iterator<Item = impl Event> + Clone {
+    run.iter().enumerate().map(move |(step, &task)| TaskEvent {
+        process,
+        task,
+        time: times.get(step).copied(),
+    })
 }
 
 /// Every instance that a run, or the beginning of one, opens.
 pub(crate) fn instances(
-    rule: &Obligation,
+    obligation: &Obligation,
     process: &impl Behaviour,
     run: &[NodeId],
 ) -> Vec<Period> {
-    Monitor::new(rule).periods(run.iter().map(|&task| process.event(task)))
+    Monitor::new(&obligation.rule).periods(run.iter().map(|&task| process.event(task)))
 }
 
-pub(crate) fn violates(rule: &Obligation, process: &impl Behaviour, run: &[NodeId]) -> bool {
-    instances(rule, process, run).iter().any(|period| period.status == Status::Violated)
+/// No one run violates a `permit`.
+pub(crate) fn violates(obligation: &Obligation, process: &impl Behaviour, run: &[NodeId]) -> bool {
+    obligation.modality() != crate::ir::Modality::Permit
+        && instances(obligation, process, run)
+            .iter()
+            .any(|period| period.status == Status::Violated)
 }

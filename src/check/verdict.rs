@@ -2,21 +2,38 @@
 
 use super::caveat::Caveat;
 use super::counterexample::Counterexample;
-use crate::ir::NodeId;
+use crate::ir::{Literal, Millis, NodeId};
 
 /// Only an engine that has finished makes a `Compliant`: it never follows from "not violated".
 #[derive(Debug)]
 pub(crate) enum Verdict {
-    Compliant(Pass),
+    Compliant(Box<Pass>),
     Violated(Box<Violation>),
-    Undecided(Reason),
+    /// With the tasks whose role or time would settle it.
+    Undecided(Reason, Box<[NodeId]>),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Pass {
     pub caveat: Option<Caveat>,
+    /// Under `left-over`, each literal that may be so, with a task that asserts it.
+    pub stale: Vec<(Literal, NodeId)>,
     /// Only if it was asked for.
-    pub evidence: Option<Box<Evidence>>,
+    pub evidence: Option<Evidence>,
+    /// A run that reaches an `otherwise`.
+    pub compensation: Option<Counterexample>,
+    /// A run that bears out a `permit`.
+    pub witness: Option<Counterexample>,
+    pub delay: Option<Delay>,
+}
+
+/// The longest that an instance of a timed rule can wait.
+#[derive(Clone, Debug)]
+pub(crate) struct Delay {
+    /// `None` if a loop can make it any length.
+    pub total: Option<Millis>,
+    /// The tasks that make it up, each with its share.
+    pub parts: Vec<(NodeId, Millis)>,
 }
 
 /// The steps that a pass rests on, each list in source order.
@@ -34,8 +51,10 @@ pub(crate) struct Evidence {
 pub(crate) struct Violation {
     /// In source order, each written occurrence once.
     pub triggers: Vec<NodeId>,
-    /// For the first trigger.
-    pub counterexample: Counterexample,
+    /// For the first trigger. A `permit` has neither, since it fails by all runs together.
+    pub counterexample: Option<Counterexample>,
+    /// Where that run misses a limit.
+    pub delay: Option<Delay>,
 }
 
 /// Why a verdict is undecided.
@@ -44,6 +63,12 @@ pub(crate) struct Violation {
 pub enum Reason {
     /// The check was cancelled first.
     Stopped,
+    /// The search ran out of budget, or two counts drift apart without bound.
+    Limit,
+    /// The answer turns on a task without `takes` or `by`.
+    NeedsDetail,
+    /// The answer turns on what only an event log records.
+    NeedsLog,
 }
 
 /// A verdict without its evidence. Several together are as bad as the greatest.
@@ -59,12 +84,19 @@ pub enum Outcome {
     Violated,
 }
 
+impl Pass {
+    /// The run that the report shows of it.
+    pub fn example(&self) -> Option<&Counterexample> {
+        self.witness.as_ref().or(self.compensation.as_ref())
+    }
+}
+
 impl Verdict {
     pub fn outcome(&self) -> Outcome {
         match self {
             Self::Compliant(_) => Outcome::Compliant,
             Self::Violated(_) => Outcome::Violated,
-            Self::Undecided(_) => Outcome::Undecided,
+            Self::Undecided(..) => Outcome::Undecided,
         }
     }
 
@@ -73,7 +105,7 @@ impl Verdict {
     }
 
     pub fn reason(&self) -> Option<Reason> {
-        if let Self::Undecided(reason) = self { Some(*reason) } else { None }
+        if let Self::Undecided(reason, _) = self { Some(*reason) } else { None }
     }
 
     pub fn is_vacuous(&self) -> bool {
@@ -81,11 +113,30 @@ impl Verdict {
     }
 
     pub fn caveat(&self) -> Option<Caveat> {
-        if let Self::Compliant(pass) = self { pass.caveat } else { None }
+        self.pass()?.caveat
+    }
+
+    pub fn pass(&self) -> Option<&Pass> {
+        if let Self::Compliant(pass) = self { Some(pass) } else { None }
+    }
+
+    pub fn is_compensated(&self) -> bool {
+        self.pass().is_some_and(|pass| pass.compensation.is_some())
+    }
+
+    pub fn counterexample(&self) -> Option<&Counterexample> {
+        self.violation()?.counterexample.as_ref()
+    }
+
+    pub fn delay(&self) -> Option<&Delay> {
+        self.pass()
+            .map_or(self.violation().and_then(|violation| violation.delay.as_ref()), |pass| {
+                pass.delay.as_ref()
+            })
     }
 
     pub fn evidence(&self) -> Option<&Evidence> {
-        if let Self::Compliant(pass) = self { pass.evidence.as_deref() } else { None }
+        self.pass()?.evidence.as_ref()
     }
 }
 
@@ -110,6 +161,9 @@ impl Reason {
     pub fn name(self) -> &'static str {
         match self {
             Self::Stopped => "stopped",
+            Self::Limit => "limit",
+            Self::NeedsDetail => "needs-detail",
+            Self::NeedsLog => "needs-log",
         }
     }
 }

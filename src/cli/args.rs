@@ -12,8 +12,8 @@ use crate::report::Format;
 const EXAMPLE: &str = "\
 A file holds a process and its obligations:
 
-  seq(receive { complaint }, xor(reply { answered }, triage), close { closed })
-  obligation achieve answered when complaint until closed
+  seq(receive, xor(reply, triage), close)
+  obligation achieve @reply after @receive until @close
 
 Save those lines as complaint.bpc, then run: bpc check complaint.bpc";
 
@@ -21,7 +21,8 @@ const EXIT_STATUS: &str = "\
 Exit status:
   0  compliant
   1  violated, or a warning under --deny-warnings, or a caveat under --deny-caveats
-  2  bad input or usage, or no obligation was checked";
+  2  bad input or usage, or no obligation was checked
+  3  undecided, and nothing is violated";
 
 /// Proves whether every execution of a business process obeys a set of obligations
 #[derive(Parser)]
@@ -110,6 +111,10 @@ pub(super) struct Check {
     #[arg(long)]
     pub deny_caveats: bool,
 
+    /// Exit with status 0 where a verdict is undecided and none is violated
+    #[arg(long)]
+    pub allow_undecided: bool,
+
     /// Give the evidence for each pass: the steps that trigger the rule, and those that meet it
     #[arg(short, long)]
     pub verbose: bool,
@@ -129,8 +134,8 @@ pub(super) struct Levels {
     #[arg(long = "levels", id = "levels")]
     is_asked: bool,
 
-    /// Millions of steps to spend on a process's level before it is called unknown
-    #[arg(long, value_name = "N", requires = "levels", default_value_t = crate::limits::LEVEL_BUDGET)]
+    /// Millions of steps to spend on each search before it is called undecided
+    #[arg(long, value_name = "N", default_value_t = crate::limits::BUDGET)]
     budget: u32,
 }
 
@@ -259,8 +264,10 @@ pub(super) enum DataFormat {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(super) enum EngineName {
-    /// Linear in the size of the model
+    /// Linear in the size of the model; leaves to `search` what it cannot take
     Sweep,
+    /// Follows any rule through the tasks that touch it, within a budget
+    Search,
     /// The paper's algorithm: one pass for each trigger
     Stem,
     /// Follows every execution; for small models
@@ -289,6 +296,7 @@ impl From<EngineName> for Engine {
     fn from(name: EngineName) -> Self {
         match name {
             EngineName::Sweep => Self::Sweep,
+            EngineName::Search => Self::Search,
             EngineName::Stem => Self::Stem,
             EngineName::Exhaustive => Self::Exhaustive,
         }

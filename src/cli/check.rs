@@ -14,6 +14,7 @@ pub(super) fn run(args: &Check) -> Exit {
         Conclusion::Checked(Outcome::Violated) => Exit::Failure,
         _ if args.deny_warnings && has_warnings => Exit::Failure,
         _ if args.deny_caveats && report.caveats() > 0 => Exit::Failure,
+        Conclusion::Checked(Outcome::Undecided) if args.allow_undecided => Exit::Success,
         Conclusion::Checked(Outcome::Undecided) => Exit::Undecided,
         Conclusion::Checked(Outcome::Compliant) | Conclusion::Unchecked => Exit::Success,
     };

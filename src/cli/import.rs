@@ -17,11 +17,14 @@ pub(super) fn run(args: &Import) -> Exit {
     let mut diagnostics = read.diagnostics.clone();
     let mut pools: Vec<Pool> = Vec::new();
     if let Some(file) = read.sources.files().first().filter(|_| !read.has_errors()) {
-        let mut found = import::read(file, &|_| false);
+        let mut found = import::read(file, &import::Wanted::NONE);
         if let (Ok(pools), true) = (&found, args.branches) {
             let labels = pools.iter().flat_map(|pool| pool.labels.iter().cloned());
             let branches: FxHashSet<String> = labels.filter(|label| label.contains('/')).collect();
-            found = import::read(file, &|name| branches.contains(name));
+            found = import::read(
+                file,
+                &import::Wanted { is_named: &|name| branches.contains(name), time: false },
+            );
         }
         pools = found.map_err(|error| diagnostics.push(*error)).unwrap_or_default();
     }

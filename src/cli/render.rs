@@ -25,7 +25,7 @@ pub(super) fn draw(args: &Render) -> Result<Exit, Exit> {
 
 pub(super) fn report(args: &Render, request: Request) -> Result<Exit, Exit> {
     let subject = Subject::new(&args.file, &args.scope, DataFormat::Human)?;
-    let request = Request { whole_runs: html::VIOLATIONS, ..request };
+    let request = Request { whole_runs: html::VIOLATIONS, verbose: true, ..request };
     let report = checked(&subject, args, request)?;
     let page = showing(&Progress::default(), || html::page(&report));
     Ok(deliver(&subject, &page, args.output.as_deref()))

@@ -26,15 +26,26 @@ pub(crate) struct Pool {
     pub diagnostics: Vec<Diagnostic>,
     /// What a `task` line may call its steps and branches, apart from ids.
     pub labels: Vec<String>,
+    /// Its own name and those of its lanes.
+    pub roles: Vec<String>,
 }
 
-/// Says of a label or an id whether it makes a step of an element that would otherwise be silent.
-pub(crate) type IsNamed<'a> = &'a dyn Fn(&str) -> bool;
+/// Which of the elements that are otherwise silent should be leaves.
+pub(crate) struct Wanted<'a> {
+    /// Those with such a label or id.
+    pub is_named: &'a dyn Fn(&str) -> bool,
+    /// Those that may take time.
+    pub time: bool,
+}
+
+impl Wanted<'_> {
+    pub const NONE: Self = Self { is_named: &|_| false, time: false };
+}
 
 /// The processes of a model, of which there is at least one.
-pub(crate) fn read(file: &SourceFile, is_named: IsNamed<'_>) -> Result<Vec<Pool>, Box<Diagnostic>> {
+pub(crate) fn read(file: &SourceFile, wanted: &Wanted<'_>) -> Result<Vec<Pool>, Box<Diagnostic>> {
     xml::parse(file, |root, warnings| {
-        let mut pools = pools(file, root, is_named)?;
+        let mut pools = pools(file, root, wanted)?;
         pools.iter_mut().for_each(|pool| pool.diagnostics.extend(warnings.iter().cloned()));
         Ok(pools)
     })
@@ -43,7 +54,7 @@ pub(crate) fn read(file: &SourceFile, is_named: IsNamed<'_>) -> Result<Vec<Pool>
 fn pools(
     file: &SourceFile,
     root: roxmltree::Node<'_, '_>,
-    is_named: IsNamed<'_>,
+    wanted: &Wanted<'_>,
 ) -> Result<Vec<Pool>, Box<Diagnostic>> {
     let invalid = |problem: &str| {
         Diagnostic::new(Code::InvalidModel, format!("{} {problem}", code(&file.name)))
@@ -51,7 +62,7 @@ fn pools(
     };
     let mut pools = match root.tag_name().name() {
         "ptml" => ptml::pools(file, root),
-        "definitions" if bpmn::is_bpmn(root) => bpmn::pools(file, root, is_named)?,
+        "definitions" if bpmn::is_bpmn(root) => bpmn::pools(file, root, wanted)?,
         _ => {
             return Err(invalid("is neither BPMN 2.0 nor PTML")
                 .help("export the model as BPMN 2.0 XML")

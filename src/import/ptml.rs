@@ -70,6 +70,7 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
         tree,
         diagnostics: reader.faults,
         labels,
+        roles: Vec::new(),
     }
 }
 
@@ -140,10 +141,7 @@ impl<'a, 'x> Reader<'a, 'x> {
             ("manualTask", 0) => {
                 let id = xml::tidy_label(node.own("id").unwrap_or_default());
                 let name = xml::label(node).unwrap_or(id.clone());
-                return Tree::Step(
-                    Step { name, id, span: xml::name_span(self.file, node), is_event: false }
-                        .into(),
-                );
+                return Tree::Step(Step::plain(name, id, xml::name_span(self.file, node)).into());
             }
             ("xorLoop" | "defLoop", 1..=3) => {
                 let [body, redo, exit] =

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use crate::limits::descend;
 use crate::source::Span;
 use crate::syntax::ast::Operator;
+use crate::syntax::duration::Millis;
 
 #[derive(Debug)]
 pub(crate) struct Step {
@@ -15,6 +16,27 @@ pub(crate) struct Step {
     pub span: Span,
     /// An event or a branch, and not an activity.
     pub is_event: bool,
+    /// An activity or a labelled event, and not one that is here only because it was wanted.
+    pub is_always_one: bool,
+    /// Innermost first.
+    pub roles: Vec<String>,
+    /// The longest that it lasts, if the model says.
+    pub takes: Option<Millis>,
+}
+
+impl Step {
+    /// A task of which the model says no more.
+    pub fn plain(name: String, id: String, span: Span) -> Self {
+        Self {
+            name,
+            id,
+            span,
+            is_event: false,
+            is_always_one: true,
+            roles: Vec::new(),
+            takes: None,
+        }
+    }
 }
 
 #[derive(Debug, Default)]

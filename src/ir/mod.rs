@@ -6,9 +6,11 @@ mod process;
 use std::sync::Arc;
 
 use crate::source::Span;
-pub(crate) use crate::syntax::ast::{Modality, Operator, WrittenLiteral};
+pub(crate) use crate::syntax::ast::{Operator, Presence, WrittenLiteral};
+pub(crate) use crate::syntax::duration::{Duration, Length, Millis};
+pub(crate) use crate::syntax::rule::{Clause, Comparison, Condition, Modality, Rule, Test, Value};
 pub(crate) use crate::syntax::{Literal, Names, Symbol};
-pub(crate) use obligation::Obligation;
+pub(crate) use obligation::{Obligation, PaperRule};
 pub(crate) use process::{Kind, NodeId, Process, TreeBuilder};
 
 #[derive(Debug, Default)]
@@ -24,6 +26,23 @@ pub(crate) struct Catalog {
     pub names: Names,
     pub sites: Vec<Site>,
     pub effects: Vec<WrittenLiteral>,
+    /// The first says nothing.
+    pub details: Vec<Details>,
+    /// Each different guard once.
+    pub guards: Vec<Condition>,
+}
+
+/// What is known of a task besides its name and effects.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Details {
+    /// In a model.
+    pub id: Option<Symbol>,
+    /// Innermost first; empty where nobody has said.
+    pub roles: Vec<Symbol>,
+    pub takes: Option<Millis>,
+    /// An index into [`Catalog::guards`], and where this task's is written.
+    pub guard: Option<(u32, Span)>,
+    pub presence: Presence,
 }
 
 /// A place where a task or an operator is written. Each use of a named block makes new nodes
@@ -38,6 +57,8 @@ pub(crate) struct Site {
     pub is_event: bool,
     /// A range of [`Catalog::effects`], sorted by literal.
     pub effects: std::ops::Range<u32>,
+    /// An index into [`Catalog::details`].
+    pub details: u32,
 }
 
 impl Catalog {

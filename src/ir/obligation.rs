@@ -1,22 +1,27 @@
 //! A rule that every execution must obey.
 
-use super::{Literal, Modality, Names};
+use super::{Literal, Modality, Rule};
 use crate::source::Span;
-use crate::text::code;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Obligation {
     pub name: Option<String>,
+    pub rule: Rule,
+    /// The rule in its canonical spelling, such as `achieve b when c until -a`.
+    pub text: String,
+    pub doc: Option<String>,
+    pub span: Span,
+}
+
+/// A rule as the paper has them: one clause, whose parts are literals.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PaperRule {
     pub modality: Modality,
     pub requirement: Literal,
     /// `None`: in force from `start`.
     pub trigger: Option<Literal>,
     /// `None`: in force until the process ends.
     pub deadline: Option<Literal>,
-    /// The rule in its canonical spelling, such as `achieve b when c until -a`.
-    pub text: String,
-    pub doc: Option<String>,
-    pub span: Span,
 }
 
 impl Obligation {
@@ -33,39 +38,46 @@ impl Obligation {
         }
     }
 
+    /// That of its first clause.
+    pub fn modality(&self) -> Modality {
+        self.rule.first().modality
+    }
+
+    pub fn as_in_paper(&self) -> Option<PaperRule> {
+        PaperRule::of(&self.rule)
+    }
+
+    pub fn literals(&self) -> impl Iterator<Item = Literal> {
+        self.rule.tests().filter_map(|part| part.literal())
+    }
+}
+
+impl PaperRule {
+    pub fn of(rule: &Rule) -> Option<Self> {
+        let [clause] = &rule.clauses[..] else { return None };
+        if rule.is_after
+            || clause.limit.is_some()
+            || clause.exception.is_some()
+            || clause.modality == Modality::Permit
+        {
+            return None;
+        }
+        let [trigger, deadline] = [&rule.trigger, &clause.deadline]
+            .map(|part| part.as_ref().map_or(Some(None), |part| part.literal().map(Some)));
+        Some(Self {
+            modality: clause.modality,
+            requirement: clause.requirement.literal()?,
+            trigger: trigger?,
+            deadline: deadline?,
+        })
+    }
+
     /// The literal whose assertion helps: the requirement, or its complement for `forbid`.
-    pub fn wanted(&self) -> Literal {
+    pub fn wanted(self) -> Literal {
         if self.modality == Modality::Forbid {
             self.requirement.complement()
         } else {
             self.requirement
-        }
-    }
-
-    pub fn literals(&self) -> impl Iterator<Item = Literal> + use<> {
-        [Some(self.requirement), self.trigger, self.deadline].into_iter().flatten()
-    }
-
-    /// The rule as a sentence, without a capital or a full stop.
-    pub fn in_plain_words(&self, names: &Names) -> String {
-        let spell = |literal| code(names.spell_literal(literal));
-        let requirement = spell(self.requirement);
-        let from = match self.trigger {
-            Some(trigger) => format!("once a task asserts {}", spell(trigger)),
-            None => "from the start".into(),
-        };
-        let end = match self.deadline {
-            Some(deadline) => format!("{} holds", spell(deadline)),
-            None => "the process ends".into(),
-        };
-        match self.modality {
-            Modality::Achieve => {
-                format!("{from}, {requirement} must hold at some point by the time {end}")
-            }
-            Modality::Maintain => {
-                format!("{from}, {requirement} must hold at every step until {end}")
-            }
-            Modality::Forbid => format!("{from}, {requirement} must never hold until {end}"),
         }
     }
 }

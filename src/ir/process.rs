@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
-use super::{Catalog, Literal, Names, Operator, Site, Symbol, WrittenLiteral};
+use super::{Catalog, Details, Literal, Millis, Names, Operator, Site, Symbol, WrittenLiteral};
 use crate::source::Span;
 use crate::syntax::keywords::Keyword;
 
@@ -156,6 +156,29 @@ impl Process {
         &self.catalog.sites[self.node(id).site as usize]
     }
 
+    pub fn details(&self, id: NodeId) -> &Details {
+        &self.catalog.details[self.site(id).details as usize]
+    }
+
+    /// The names by which a rule may call a task: its own, and its id in a model.
+    pub fn names_of(&self, id: NodeId) -> impl Iterator<Item = Symbol> + use<> {
+        let name = self.site(id).name;
+        name.into_iter().chain(self.details(id).id.filter(|&alias| Some(alias) != name))
+    }
+
+    /// The longest that a leaf lasts; `None` where nobody has said.
+    pub fn takes(&self, id: NodeId) -> Option<Millis> {
+        let is_instant = id == Self::START
+            || id == self.last()
+            || self.kind(id) == Kind::Skip && self.site(id).details == 0;
+        if is_instant { Some(0) } else { self.details(id).takes }
+    }
+
+    pub fn has_guards(&self) -> bool {
+        !self.catalog.guards.is_empty()
+            && self.tasks().any(|task| self.details(task).guard.is_some())
+    }
+
     /// For building another tree from the same written places.
     pub fn site_index(&self, id: NodeId) -> usize {
         self.node(id).site as usize
@@ -173,7 +196,12 @@ impl Process {
     pub fn name_of(&self, id: NodeId) -> &str {
         match self.kind(id) {
             Kind::Task => self.site(id).name.map_or("", |name| self.names().text(name)),
-            Kind::Skip => Keyword::Skip.text(),
+            // A model's element that is no step but takes time has a name too.
+            Kind::Skip => self
+                .site(id)
+                .name
+                .filter(|_| self.site(id).details > 0)
+                .map_or(Keyword::Skip.text(), |name| self.names().text(name)),
             Kind::Group(operator) => operator.keyword(),
         }
     }
@@ -188,7 +216,10 @@ impl Process {
 
     /// The name of the block whose body this operator is.
     pub fn block_name(&self, id: NodeId) -> Option<&str> {
-        let name = self.site(id).name.filter(|_| self.kind(id) != Kind::Task)?;
+        let name = self
+            .site(id)
+            .name
+            .filter(|_| self.kind(id) != Kind::Task && self.site(id).details == 0)?;
         Some(self.names().text(name))
     }
 

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::details::DetailTable;
 use super::scope::{self, Scope};
 use crate::ir::{Catalog, Kind, Names, Obligation, Process, Program, Site, TreeBuilder};
 use crate::limits;
@@ -14,8 +15,13 @@ const SUPPLIED: [Option<Symbol>; 3] = [None, Some(Symbol::START), Some(Symbol::E
 
 /// Moves the names and effects out of `ast`.
 pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, sizes: &[usize]) -> Program {
+    let mut table = DetailTable::new(ast, scope);
+    let sites = sites(ast, scope, &mut table);
+    let (details, guards) = table.finish();
     let catalog = Arc::new(Catalog {
-        sites: sites(ast, scope),
+        sites,
+        details,
+        guards,
         names: std::mem::take(&mut ast.names),
         effects: std::mem::take(&mut ast.effects),
     });
@@ -34,7 +40,7 @@ pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, sizes: &[usize]) -> Prog
 }
 
 /// One site for each written node, at the same index.
-fn sites(ast: &Ast, scope: &Scope<'_>) -> Vec<Site> {
+fn sites(ast: &Ast, scope: &Scope<'_>, details: &mut DetailTable<'_>) -> Vec<Site> {
     let site = |span, name: Option<Symbol>| {
         let effects = name.and_then(|name| scope.effects(name));
         Site {
@@ -42,13 +48,19 @@ fn sites(ast: &Ast, scope: &Scope<'_>) -> Vec<Site> {
             name,
             is_event: name.is_some_and(Symbol::is_keyword),
             effects: effects.map_or(0..0, |effects| effects.first..effects.end),
+            details: 0,
         }
     };
     let written = ast.nodes.iter().map(|node| match node.kind {
-        NodeKind::Name(symbol) => site(Some(node.span), Some(symbol)),
-        NodeKind::Element { name, like, is_event } => {
-            Site { name: Some(name), is_event, ..site(Some(node.span), Some(like)) }
+        NodeKind::Name(symbol) => {
+            Site { details: details.of_task(symbol), ..site(Some(node.span), Some(symbol)) }
         }
+        NodeKind::Element { name, like, is_event, index } => Site {
+            name: Some(name),
+            is_event,
+            details: details.of_element(name, index),
+            ..site(Some(node.span), Some(like))
+        },
         _ => site(Some(node.span), None),
     });
     let mut sites: Vec<Site> = written.chain(SUPPLIED.map(|name| site(None, name))).collect();
@@ -61,11 +73,8 @@ fn sites(ast: &Ast, scope: &Scope<'_>) -> Vec<Site> {
 fn obligation(statement: &Statement, rule: &ast::Obligation, names: &Names) -> Obligation {
     Obligation {
         name: rule.name.map(|name| names.text(name.symbol).into()),
-        modality: rule.modality,
-        requirement: rule.requirement.literal,
-        trigger: rule.trigger.map(|written| written.literal),
-        deadline: rule.deadline.map(|written| written.literal),
-        text: rule.text(names),
+        rule: rule.rule.clone(),
+        text: rule.rule.text(names),
         doc: statement.doc.as_deref().map(String::from),
         span: statement.span,
     }
@@ -146,6 +155,11 @@ impl Expander<'_> {
     fn add(&self, tree: &mut TreeBuilder, node: usize) {
         let node = self.resolve(node);
         match self.ast.nodes[node].kind {
+            NodeKind::Element { index, .. }
+                if self.ast.elements[index as usize].presence == ast::Presence::Never =>
+            {
+                tree.leaf(Kind::Skip, node)
+            }
             NodeKind::Name(_) | NodeKind::Element { .. } => tree.leaf(Kind::Task, node),
             NodeKind::Skip => tree.leaf(Kind::Skip, node),
             NodeKind::Group(operator) => limits::descend(|| {

@@ -48,7 +48,7 @@ impl Key {
             }
             StatementKind::Model(model) => (Definition::Process, text(model.name)),
             StatementKind::Obligation(rule) => {
-                (Definition::Obligation, rule.name.map_or_else(|| rule.text(&ast.names), text))
+                (Definition::Obligation, rule.name.map_or_else(|| rule.rule.text(&ast.names), text))
             }
         };
         Some(Self { kind, name })
@@ -71,6 +71,7 @@ pub(super) fn settle(loaded: &mut Loaded) -> Replacements {
         layers: FxHashMap::default(),
         meanings: FxHashMap::default(),
         orphans: IndexMap::new(),
+        without_braces: FxHashSet::default(),
     };
     for (layer, key) in &loaded.drops {
         settler.layers.entry(key.slot()).or_default().push(*layer);
@@ -94,6 +95,8 @@ struct Settler<'a> {
     meanings: FxHashMap<Symbol, (usize, Option<Effects>)>,
     /// Inline effects whose statement is gone, as `task` statements in its place.
     orphans: IndexMap<Symbol, Scoped>,
+    /// The layers in which a `task` line says nothing about effects, and so leaves them as they were.
+    without_braces: FxHashSet<(Symbol, usize)>,
 }
 
 impl Settler<'_> {
@@ -106,13 +109,22 @@ impl Settler<'_> {
             layers.push(layer);
         }
         match statement.kind {
-            StatementKind::Task { name, effects } if ended_by.is_none() => {
+            StatementKind::Task { name, effects: Some(effects), .. } if ended_by.is_none() => {
                 ended_by = self.overrider(name.symbol, layer, effects);
             }
             StatementKind::Block { name, .. } if ended_by.is_none() => {
                 self.meanings.insert(name.symbol, (layer, None));
             }
             _ => {}
+        }
+        if let (StatementKind::Task { name, effects: Some(effects), .. }, Some(later)) =
+            (&statement.kind, ended_by)
+            && self.without_braces.contains(&(name.symbol, later))
+        {
+            self.keep_unless_overridden(*name, *effects, scoped, false);
+        }
+        if let StatementKind::Task { name, effects: None, .. } = statement.kind {
+            self.without_braces.insert((name.symbol, layer));
         }
         for node in self.ast.nodes_in(statement) {
             self.settle_inline_effects(node, scoped, ended_by.is_none());
@@ -127,17 +139,35 @@ impl Settler<'_> {
         else {
             return;
         };
+        if !self.keep_unless_overridden(Name { symbol, span }, effects, owner, owner_stands) {
+            self.ast.nodes[node].effects = None;
+            self.replacements.cuts.push(effects.span);
+        }
+    }
+
+    /// Says whether no later layer gives the task other effects, or drops them.
+    fn keep_unless_overridden(
+        &mut self,
+        Name { symbol, span }: Name,
+        effects: Effects,
+        owner: &Scoped,
+        owner_stands: bool,
+    ) -> bool {
         let slot = || (Definition::Task, self.ast.names.spell(symbol).into());
         let is_dropped =
             self.drops.iter().any(|(layer, key)| *layer > owner.layer && key.slot() == slot());
         if is_dropped || self.overrider(symbol, owner.layer, effects).is_some() {
-            self.ast.nodes[node].effects = None;
-            self.replacements.cuts.push(effects.span);
+            return false;
         } else if !owner_stands {
-            let kind = StatementKind::Task { name: Name { symbol, span }, effects };
+            let kind = StatementKind::Task {
+                name: Name { symbol, span },
+                effects: Some(effects),
+                details: None,
+            };
             let statement = Statement { span: owner.statement.span, doc: None, kind };
             self.orphans.entry(symbol).or_insert(Scoped { statement, ..*owner });
         }
+        true
     }
 
     /// The later layer that gives this name another meaning, if any does.
@@ -151,8 +181,8 @@ impl Settler<'_> {
     fn adopt_orphans(&mut self, statements: &mut Vec<Scoped>) {
         let (mut used, mut given) = (FxHashSet::default(), FxHashSet::default());
         for Scoped { statement, .. } in statements.iter().filter(|_| !self.orphans.is_empty()) {
-            if let StatementKind::Task { name, .. } | StatementKind::Block { name, .. } =
-                statement.kind
+            if let StatementKind::Task { name, effects: Some(_), .. }
+            | StatementKind::Block { name, .. } = statement.kind
             {
                 given.insert(name.symbol);
             }
@@ -167,8 +197,10 @@ impl Settler<'_> {
             }
         }
         for (symbol, orphan) in self.orphans.drain(..) {
-            if let StatementKind::Task { name, effects } = orphan.statement.kind
-                && (used.contains(&symbol) || symbol.is_keyword())
+            if let StatementKind::Task { name, effects: Some(effects), .. } = orphan.statement.kind
+                && (used.contains(&symbol)
+                    || self.without_braces.iter().any(|&(task, _)| task == symbol)
+                    || symbol.is_keyword())
                 && !given.contains(&symbol)
             {
                 self.replacements

@@ -26,6 +26,8 @@ pub(super) struct Loaded {
     pub models: Vec<(String, usize)>,
     /// What a `task` line may call the steps and branches of all models.
     pub labels: Vec<String>,
+    /// Their lanes and pools.
+    pub roles: Vec<String>,
     /// The processes of imported files.
     pub ignored: Vec<Span>,
     /// Each with its layer.

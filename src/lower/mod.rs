@@ -1,11 +1,13 @@
 //! Source files to IR: imports, names, limits and warnings.
 
+mod details;
 mod expand;
 mod input;
 pub(crate) mod layers;
 mod load;
 mod measure;
 mod models;
+mod references;
 mod scope;
 mod warnings;
 
@@ -106,6 +108,9 @@ fn lower(
     let scope = Scope::new(&loaded.ast, &loaded.statements, &mut diagnostics);
     let measured = measure::measure(&loaded.ast, &scope, &mut diagnostics);
     let mut program = Program::default();
+    if refusals.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
+        references::check(&loaded, &scope, &mut diagnostics);
+    }
     // What is missing after an error would draw warnings that are not true.
     if !diagnostics.iter().any(Diagnostic::is_error) {
         if refusals.is_empty() {

@@ -1,6 +1,6 @@
 //! Puts the processes of BPMN and PTML models into the syntax tree.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::load::{Loaded, Scoped};
 use crate::diagnostic::{Code, Diagnostic};
@@ -8,7 +8,9 @@ use crate::import::tree::{Step, Tree};
 use crate::import::{self, Pool};
 use crate::limits::descend;
 use crate::source::{Sources, Span};
-use crate::syntax::ast::{Ast, Effects, Name, Node, NodeKind, Statement, StatementKind};
+use crate::syntax::ast::{
+    Ast, Effects, Element, Name, Node, NodeKind, Presence, Statement, StatementKind,
+};
 use crate::syntax::{Symbol, quoted};
 use crate::text::{code, listed, nearest};
 
@@ -31,12 +33,14 @@ pub(super) fn add(
     if loaded.sources.files().iter().all(|file| !file.is_model) {
         return Vec::new();
     }
-    let Loaded { sources, ast, statements, links, models, labels, .. } = loaded;
-    let tasks = tasks_with_effects(ast, statements);
+    let Loaded { sources, ast, statements, links, models, labels, roles, .. } = loaded;
+    let (tasks, mentions) = (tasks_with_effects(ast, statements), Mentions::of(statements));
     let mut importer = Importer {
         sources,
         ast,
         tasks,
+        mentions,
+        roles,
         is_wanted,
         diagnostics,
         labels,
@@ -70,7 +74,7 @@ pub(super) fn add(
 fn tasks_with_effects(ast: &Ast, statements: &[Scoped]) -> FxHashMap<Symbol, Effects> {
     let mut tasks = FxHashMap::default();
     for Scoped { statement, .. } in statements {
-        if let StatementKind::Task { name, effects } = statement.kind {
+        if let StatementKind::Task { name, effects: Some(effects), .. } = statement.kind {
             tasks.insert(name.symbol, effects);
         }
         for node in &ast.nodes[ast.nodes_in(statement)] {
@@ -82,10 +86,45 @@ fn tasks_with_effects(ast: &Ast, statements: &[Scoped]) -> FxHashMap<Symbol, Eff
     tasks
 }
 
+/// What the statements ask of a model.
+#[derive(Default)]
+struct Mentions {
+    in_task_lines: FxHashSet<Symbol>,
+    in_conditions: FxHashSet<Symbol>,
+    has_limit: bool,
+}
+
+impl Mentions {
+    fn of(statements: &[Scoped]) -> Self {
+        let mut mentions = Self::default();
+        for scoped in statements {
+            let conditions: Vec<_> = match &scoped.statement.kind {
+                StatementKind::Obligation(obligation) => {
+                    mentions.has_limit |= obligation.rule.has_limit();
+                    obligation.rule.conditions().collect()
+                }
+                StatementKind::Task { name, details, .. } => {
+                    mentions.in_task_lines.insert(name.symbol);
+                    details.iter().flat_map(|details| &details.guard).collect()
+                }
+                _ => continue,
+            };
+            let tasks = conditions
+                .into_iter()
+                .flat_map(|condition| condition.tests())
+                .flat_map(|part| part.tasks());
+            mentions.in_conditions.extend(tasks.map(|task| task.symbol));
+        }
+        mentions
+    }
+}
+
 struct Importer<'a> {
     sources: &'a Sources,
     ast: &'a mut Ast,
     tasks: FxHashMap<Symbol, Effects>,
+    mentions: Mentions,
+    roles: &'a mut Vec<String>,
     is_wanted: &'a dyn Fn(&str) -> bool,
     diagnostics: &'a mut Vec<Diagnostic>,
     labels: &'a mut Vec<String>,
@@ -97,9 +136,13 @@ struct Importer<'a> {
 impl Importer<'_> {
     fn import(&mut self, request: &Request) -> Vec<Scoped> {
         if !self.read.contains_key(&request.source) {
-            let pools = import::read(&self.sources.files()[request.source], &|name| {
-                self.task(name).is_some()
-            });
+            let pools = import::read(
+                &self.sources.files()[request.source],
+                &import::Wanted {
+                    is_named: &|name| self.presence(name) != Presence::Never,
+                    time: self.mentions.has_limit,
+                },
+            );
             self.read.insert(request.source, pools);
         }
         let read = self.read[&request.source].as_deref().map_err(Box::clone);
@@ -112,6 +155,7 @@ impl Importer<'_> {
         for pool in pools {
             let name = import::process_name(&request.name, &pool, count);
             self.labels.extend(pool.labels);
+            self.roles.extend(pool.roles);
             let Some(tree) = pool.tree else {
                 let errors = pool
                     .diagnostics
@@ -189,7 +233,40 @@ impl Importer<'_> {
                 .help("where elements share a label and differ in effects, name each by its id");
             self.diagnostics.push(conflict);
         }
-        NodeKind::Element { name, like: by_id.map_or(name, |(id, _)| id), is_event: step.is_event }
+        let presence = match [&step.name, &step.id].map(|name| self.presence(name)) {
+            named if step.is_always_one || named.contains(&Presence::Always) => Presence::Always,
+            named if named.contains(&Presence::WhereNamed) => Presence::WhereNamed,
+            _ => Presence::Never,
+        };
+        let names = &mut self.ast.names;
+        let roles = step.roles.iter().map(|role| names.intern(role)).collect();
+        self.ast.elements.push(Element {
+            id: names.intern(&step.id),
+            roles,
+            takes: step.takes,
+            presence,
+        });
+        let index = self.ast.elements.len() as u32 - 1;
+        NodeKind::Element {
+            name,
+            like: by_id.map_or(name, |(id, _)| id),
+            is_event: step.is_event,
+            index,
+        }
+    }
+
+    /// Whether a name makes a step of an element that would otherwise be silent.
+    fn presence(&self, name: &str) -> Presence {
+        match self.ast.names.get(name) {
+            Some(symbol)
+                if self.tasks.contains_key(&symbol)
+                    || self.mentions.in_task_lines.contains(&symbol) =>
+            {
+                Presence::Always
+            }
+            Some(symbol) if self.mentions.in_conditions.contains(&symbol) => Presence::WhereNamed,
+            _ => Presence::Never,
+        }
     }
 
     /// `task End` gives effects to the end of every run, and not to an event labelled `End`.

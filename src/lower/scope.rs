@@ -6,7 +6,8 @@ use super::load::Scoped;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::Symbol;
-use crate::syntax::ast::{self, Ast, Effects, Name, NodeKind, Statement, StatementKind};
+use crate::syntax::ast::{self, Ast, Details, Effects, Name, NodeKind, Statement, StatementKind};
+use crate::syntax::rule::Condition;
 use crate::text::code;
 
 pub(super) struct Scope<'a> {
@@ -14,6 +15,9 @@ pub(super) struct Scope<'a> {
     meanings: Vec<Meaning>,
     /// Each task's one set of effects, as first written.
     effects: Vec<Effects>,
+    /// The name in each `task` line that gives effects.
+    effects_lines: Vec<Name>,
+    pub details: FxHashMap<Symbol, Details>,
     pub tasks: Vec<Declared>,
     pub blocks: Vec<Block>,
     pub processes: Vec<Process>,
@@ -52,6 +56,8 @@ impl<'a> Scope<'a> {
         let mut scope = Self {
             meanings: vec![Meaning::None; ast.names.count()],
             effects: Vec::new(),
+            effects_lines: Vec::new(),
+            details: FxHashMap::default(),
             tasks: Vec::new(),
             blocks: Vec::new(),
             processes: Vec::new(),
@@ -76,6 +82,13 @@ impl<'a> Scope<'a> {
         scope
     }
 
+    /// The conditions of all rules and guards.
+    pub fn conditions(&self) -> impl Iterator<Item = &Condition> + Clone {
+        let rules =
+            self.obligations.iter().flat_map(|(_, obligation)| obligation.rule.conditions());
+        rules.chain(self.details.values().filter_map(|details| details.guard.as_ref()))
+    }
+
     /// The index in `blocks` of the block with this name.
     pub fn block(&self, symbol: Symbol) -> Option<usize> {
         match self.meanings[symbol.index()] {
@@ -91,24 +104,46 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// Whether nothing is said of this name: it is no block, and was never given effects.
+    /// Whether nothing is said of this name: it is no block, has no `task` line and was never given effects.
     pub fn is_undeclared(&self, symbol: Symbol) -> bool {
-        matches!(self.meanings[symbol.index()], Meaning::None) && !symbol.is_keyword()
+        matches!(self.meanings[symbol.index()], Meaning::None)
+            && !symbol.is_keyword()
+            && !self.details.contains_key(&symbol)
     }
 
     fn declare(&mut self, ast: &Ast, scoped: &'a Scoped) -> Result<(), Box<Diagnostic>> {
         let Scoped { statement, imported, .. } = scoped;
         match statement.kind {
-            StatementKind::Task { name, effects } => {
-                if let Some(first) = self.effects(name.symbol) {
+            StatementKind::Task { name, effects, ref details } => {
+                if let (Some(first), Some(effects)) = (self.effects(name.symbol), effects) {
                     same_effects(ast, name, first, effects)?;
                 }
-                self.must_be_new(ast, name)?;
+                if let Some(details) = details {
+                    self.give_details(ast, name, details)?;
+                }
+                if let Some(effects) = effects {
+                    self.must_be_new(ast, name)?;
+                    self.effects_lines.push(name);
+                    self.give_effects(ast, name, effects)?;
+                }
                 self.tasks.push(Declared { name, imported: *imported });
-                self.give_effects(ast, name, effects)?;
             }
             StatementKind::Block { name, body } => {
                 self.must_be_new(ast, name)?;
+                if let Some(task) = self
+                    .tasks
+                    .iter()
+                    .filter(|_| self.details.contains_key(&name.symbol))
+                    .find(|task| task.name.symbol == name.symbol)
+                {
+                    return Err(duplicate(
+                        "task",
+                        ast.names.text(name.symbol),
+                        task.name.span,
+                        name.span,
+                    )
+                    .into());
+                }
                 self.meanings[name.symbol.index()] = Meaning::Block(self.blocks.len() as u32);
                 self.blocks.push(Block { declared: Declared { name, imported: *imported }, body });
             }
@@ -126,14 +161,55 @@ impl<'a> Scope<'a> {
         Ok(())
     }
 
-    /// Runs before any inline effects are seen, so `effects` and `tasks` are still in step.
+    /// Runs before any inline effects are seen, so `effects` and `effects_lines` are still in step.
     fn must_be_new(&self, ast: &Ast, name: Name) -> Result<(), Box<Diagnostic>> {
         let (what, first) = match self.meanings[name.symbol.index()] {
             Meaning::None => return Ok(()),
-            Meaning::Task(index) => ("task", self.tasks[index as usize]),
-            Meaning::Block(index) => ("block", self.blocks[index as usize].declared),
+            Meaning::Task(index) => ("task", self.effects_lines[index as usize]),
+            Meaning::Block(index) => ("block", self.blocks[index as usize].declared.name),
         };
-        Err(duplicate(what, ast.names.text(name.symbol), first.name.span, name.span).into())
+        Err(duplicate(what, ast.names.text(name.symbol), first.span, name.span).into())
+    }
+
+    /// Several lines may speak of one task, so that a file can add to what it imports.
+    fn give_details(
+        &mut self,
+        ast: &Ast,
+        name: Name,
+        new: &Details,
+    ) -> Result<(), Box<Diagnostic>> {
+        let text = code(ast.names.text(name.symbol));
+        if name.symbol.is_keyword() {
+            let message = format!("{text} has no role, takes no time and never waits");
+            return Err(Diagnostic::new(Code::Misplaced, message)
+                .at(name.span, "only effects can be given to this")
+                .into());
+        } else if self.block(name.symbol).is_some() {
+            return self.must_be_new(ast, name);
+        }
+        let spans = |details: &Details| {
+            [
+                details.role.map(|role| role.span),
+                details.takes.as_ref().map(|limit| limit.span),
+                details.guard.as_ref().map(|guard| guard.span),
+            ]
+        };
+        let known = self.details.entry(name.symbol).or_default();
+        let mut pairs = spans(known).into_iter().zip(spans(new)).zip(["role", "time", "guard"]);
+        if let Some(((Some(first), Some(second)), what)) =
+            pairs.find(|((first, second), _)| first.is_some() && second.is_some())
+        {
+            let twice =
+                Diagnostic::new(Code::Duplicate, format!("the {what} of {text} is given twice"));
+            return Err(twice.label(first, "once here").at(second, "and again").into());
+        }
+        let Details { role, takes, guard } = new.clone();
+        *known = Details {
+            role: role.or(known.role),
+            takes: takes.or(known.takes.take()),
+            guard: guard.or(known.guard.take()),
+        };
+        Ok(())
     }
 
     fn give_effects(

@@ -18,8 +18,9 @@ use crate::syntax::spelled;
 use crate::syntax::tokens::{TokenKind, tokens};
 use crate::text::clip;
 
-pub(super) const TOKEN_TYPES: [&str; 8] =
-    ["keyword", "function", "class", "property", "macro", "string", "comment", "operator"];
+pub(super) const TOKEN_TYPES: [&str; 9] = [
+    "keyword", "function", "class", "property", "macro", "string", "comment", "operator", "number",
+];
 
 pub(super) fn completion(
     workspace: &mut Workspace,
@@ -35,18 +36,16 @@ pub(super) fn completion(
         Expected::PoolName => offers.extend(
             project.pools(&document).into_iter().map(|pool| (pool.name, CompletionItemKind::CLASS)),
         ),
-        Expected::Name(Definition::Task) => {
+        Expected::Name(Definition::Task) | Expected::Task | Expected::Role => {
             // A file of effects is served the labels of the files that import it.
             let around = Project::around(workspace, document.clone());
             let pools = around
                 .sharing(|other| other.uri == document.uri)
                 .into_iter()
                 .flat_map(|other| around.pools(other));
-            offers.extend(
-                pools
-                    .flat_map(|pool| pool.labels)
-                    .map(|label| (label, CompletionItemKind::FUNCTION)),
-            );
+            let labels = pools
+                .flat_map(|pool| if expected == Expected::Role { pool.roles } else { pool.labels });
+            offers.extend(labels.map(|label| (label, CompletionItemKind::FUNCTION)));
         }
         _ => {}
     }
@@ -56,7 +55,11 @@ pub(super) fn completion(
             item.token.kind != TokenKind::OpenQuote && !is_being_typed(item.token.start)
         }) {
             let kind = match (expected, item.role) {
-                (Expected::Atom, Role::Atom) => CompletionItemKind::PROPERTY,
+                (Expected::Atom | Expected::Condition, Role::Atom)
+                | (Expected::Role | Expected::Key, Role::Property) => CompletionItemKind::PROPERTY,
+                (Expected::Task, Role::Step | Role::Defines(Definition::Task)) => {
+                    CompletionItemKind::FUNCTION
+                }
                 (Expected::Step, Role::Defines(Definition::Block)) => CompletionItemKind::CLASS,
                 (Expected::Step, Role::Defines(Definition::Task)) => CompletionItemKind::FUNCTION,
                 (
@@ -208,7 +211,8 @@ pub(super) fn semantic_tokens(
             Role::Defines(Definition::Obligation) => "macro",
             Role::Defines(_) => "class",
             Role::Atom => "property",
-            Role::Path | Role::Pool => "string",
+            Role::Path | Role::Pool | Role::Property => "string",
+            Role::Number => "number",
             Role::Comment => "comment",
             Role::Negation => "operator",
             Role::Mark | Role::Invalid => continue,

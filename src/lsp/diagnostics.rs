@@ -89,8 +89,7 @@ impl<'a> View<'a> {
     }
 
     fn diagnostics(&self) -> Vec<(Uri, lsp_types::Diagnostic)> {
-        let compilation = self.checked.compilation();
-        let problems = compilation.diagnostics.iter().take(SENT).cloned();
+        let problems = self.checked.diagnostics().map(|(_, problem)| problem.clone()).take(SENT);
         let descriptions = self.checked.findings().filter_map(Finding::violation_text);
         let violations = descriptions.flat_map(|described| violations(&described)).take(SENT);
         let mut found = Vec::new();
@@ -105,8 +104,11 @@ impl<'a> View<'a> {
                 found.push(self.convert(&Diagnostic { span: Some(import), ..diagnostic }));
             }
         }
-        found
-            .extend(self.checked.findings().filter_map(|finding| self.caveat(&finding)).take(SENT));
+        let remarks = self
+            .checked
+            .findings()
+            .filter_map(|finding| self.caveat(&finding).or_else(|| self.undecided(&finding)));
+        found.extend(remarks.take(SENT));
         found
     }
 
@@ -123,20 +125,27 @@ impl<'a> View<'a> {
         {
             return None;
         }
+        let message =
+            format!("{}\n{}", printable(&finding.caveat_sentence(&text)), printable(&text.help));
+        Some(self.warning(span, text.name, message))
+    }
+
+    fn undecided(&self, finding: &Finding<'_>) -> Option<(Uri, lsp_types::Diagnostic)> {
+        let message = printable(&finding.detail_sentence(&finding.undecided_text()?)).into_owned();
+        Some(self.warning(finding.obligation.span, "undecided", message))
+    }
+
+    fn warning(&self, span: Span, code: &str, message: String) -> (Uri, lsp_types::Diagnostic) {
         let Location { uri, range } = self.locate(span);
-        let caveat = lsp_types::Diagnostic {
+        let warning = lsp_types::Diagnostic {
             range,
             severity: Some(DiagnosticSeverity::WARNING),
-            code: Some(NumberOrString::String(text.name.into())),
+            code: Some(NumberOrString::String(code.into())),
             source: Some("bpc".into()),
-            message: format!(
-                "{}\n{}",
-                printable(&finding.caveat_sentence(&text)),
-                printable(&text.help)
-            ),
+            message,
             ..lsp_types::Diagnostic::default()
         };
-        Some((uri, caveat))
+        (uri, warning)
     }
 
     /// The path in the buffer that leads to another file's span.
@@ -197,20 +206,22 @@ impl<'a> View<'a> {
 /// One for each trigger. The first has the counterexample, step by step.
 fn violations(described: &ViolationText<'_>) -> Vec<Diagnostic> {
     let finding = described.finding;
-    let each =
-        described.violation.triggers.iter().take(SENT).enumerate().map(|(index, &trigger)| {
-            let mut diagnostic = Diagnostic::new(Code::Violation, described.sentence(trigger));
-            diagnostic.span = Some(described.place_to_blame(trigger));
-            if index == 0 {
-                diagnostic = diagnostic.note("run", described.run());
-                diagnostic.labels =
-                    described.labels(|task| format!("{}: ", code(finding.process.name_of(task))));
-            }
-            diagnostic.label(
-                finding.obligation.span,
-                format!("obligation {}", finding.obligation.heading()),
-            )
-        });
+    let each = (0..described.culprits().min(SENT)).map(|index| {
+        let (place, sentence) = described.blame(index);
+        let mut diagnostic = Diagnostic::new(Code::Violation, sentence);
+        diagnostic.span = Some(place);
+        if index == 0 && described.violation.counterexample.is_some() {
+            diagnostic = diagnostic.note("run", described.run());
+            diagnostic = finding
+                .delay_text()
+                .into_iter()
+                .fold(diagnostic, |all, delay| all.note("delay", delay));
+            diagnostic.labels =
+                described.labels(|task| format!("{}: ", code(finding.process.name_of(task))));
+        }
+        diagnostic
+            .label(finding.obligation.span, format!("obligation {}", finding.obligation.heading()))
+    });
     each.collect()
 }
 

@@ -15,7 +15,7 @@ use crate::report::human::verdict_line;
 use crate::report::violation::ViolationText;
 use crate::source::NoFiles;
 use crate::syntax::keywords::Keyword;
-use crate::syntax::outline::{Definition, Item, Role, Section};
+use crate::syntax::outline::{Definition, Expected, Item, Role, Section};
 use crate::text::{clip, code, listed, printable};
 
 /// Verdicts, and lines of a definition, that one hover shows.
@@ -70,7 +70,7 @@ fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>)
     // Compiled alone, the rule can be put in words whatever else is half typed.
     let alone = compile(Input::text("", &document.file.text[section.range()]), &NoFiles).program;
     let Some(rule) = alone.obligations.first() else { return Vec::new() };
-    let words = rule.in_plain_words(&alone.catalog.names);
+    let words = crate::report::words::in_plain_words(&rule.rule, &alone.catalog.names);
     let mut paragraphs = vec![fenced(&format!("obligation {}", rule.heading()))];
     paragraphs.push(prose(&format!("{}{}.", words[..1].to_uppercase(), &words[1..])));
     paragraphs.extend(doc(section));
@@ -101,13 +101,18 @@ fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>)
 
 fn verdict(finding: Finding<'_>) -> Paragraph {
     let process = code(&finding.process.name);
+    let details: String =
+        finding.details().into_iter().map(|(_, text)| format!(": {text}")).collect();
     let (mark, rest) = match (finding.verdict, finding.caveat_text()) {
+        (Verdict::Violated(violation), _) if violation.counterexample.is_none() => {
+            ("✗", String::new())
+        }
         (Verdict::Violated(violation), _) => {
             ("✗", format!(", by the run {}", ViolationText { finding, violation }.run()))
         }
-        (Verdict::Undecided(_), _) => ("?", String::new()),
+        (Verdict::Undecided(..), _) => ("?", details),
         (Verdict::Compliant(_), Some(text)) => ("!", format!(": {}; {}", text.reason, text.help)),
-        (Verdict::Compliant(_), None) => ("✓", String::new()),
+        (Verdict::Compliant(_), None) => ("✓", details),
     };
     Paragraph::Verdict { mark, word: finding.standing(), rest: format!("in {process}{rest}") }
 }
@@ -143,7 +148,7 @@ fn atom(target: &Target, project: &Project<'_>) -> Vec<Paragraph> {
             match item.role {
                 Role::Step | Role::Operator | Role::Defines(Definition::Task) => task = Some(item),
                 Role::Keyword => task = None,
-                Role::Atom if item.name() == target.name => {
+                Role::Atom if item.next == Expected::Mark && item.name() == target.name => {
                     asserters[usize::from(is_negated)].extend(task.map(|task| code(task.name())));
                 }
                 _ => {}

@@ -46,7 +46,7 @@ impl Target {
             if item.name() == self.name && Self::of(&item).as_ref() == Some(self) {
                 let defines = match item.role {
                     Role::Step => items.peek().is_some_and(|next| next.token.text == "{"),
-                    Role::Atom => item.next != Expected::Clause,
+                    Role::Atom => item.next == Expected::Mark,
                     _ => true,
                 };
                 found.push(Occurrence { document, item, defines });

@@ -98,7 +98,9 @@ impl<'a> Project<'a> {
             document.items().filter(|item| item.role == Role::Path && item.next == Expected::Pool);
         let models = paths.filter_map(|path| self.workspace.read(&document.resolve(&path.name())));
         models
-            .flat_map(|model| crate::import::read(&model.file, &|_| false).unwrap_or_default())
+            .flat_map(|model| {
+                crate::import::read(&model.file, &crate::import::Wanted::NONE).unwrap_or_default()
+            })
             .collect()
     }
 

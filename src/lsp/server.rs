@@ -91,7 +91,7 @@ impl Server {
                 "definitionProvider": true,
                 "referencesProvider": true,
                 "renameProvider": if prepares { json!({ "prepareProvider": true }) } else { json!(true) },
-                "completionProvider": { "triggerCharacters": ["\"", "/"] },
+                "completionProvider": { "triggerCharacters": ["\"", "/", "@"] },
                 "documentSymbolProvider": true,
                 "documentFormattingProvider": true,
                 "codeActionProvider": if has_actions { json!({ "codeActionKinds": ["quickfix"] }) } else { json!(false) },

@@ -1,100 +1,272 @@
-//! What a rule means, event by event and instance by instance: the paper's Definitions 5 to 8.
+//! What a rule means, event by event and instance by instance. docs/semantics.md says it in words.
 //!
-//! This is the specification. It knows no process, and the fast engines share no logic with it.
+//! This is the specification. It knows no process, and the sweep and the stem share no logic with it.
 
+mod event;
+mod formula;
+mod guards;
+mod periods;
 mod state;
+mod truth;
 
-use crate::ir::{Literal, Modality, Obligation};
+use crate::ir::{Duration, Modality, Rule};
+use crate::limits;
+pub(crate) use event::{Attribute, Event, Moment};
+pub(crate) use formula::Memory;
+use formula::{Formula, Layout, Situation};
+pub(crate) use guards::Guards;
+pub(crate) use periods::Period;
 pub(crate) use state::State;
-
-/// One step of a run, as a rule sees it.
-pub(crate) trait Event {
-    fn is_start(&self) -> bool;
-    fn is_end(&self) -> bool;
-    fn asserts(&self, literal: Literal) -> bool;
-    fn effects(&self) -> impl Iterator<Item = Literal>;
-}
-
-/// What a rule remembers of the events so far. All its instances share this.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Memory(State);
+pub(crate) use truth::{Doubt, Truth};
 
 /// What one instance remembers by itself. Equal instances have equal futures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Instance;
+///
+/// Where a condition is only maybe true, it stands for all that could have come of that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Instance {
+    /// The clauses that may be in force, as bits.
+    clauses: u16,
+    /// It may have been met already, or never triggered.
+    may_be_over: bool,
+    may_have_failed: bool,
+    pub doubt: Doubt,
+    /// From when the clause's limit counts.
+    since: Moment,
+    trigger: [Attribute; limits::SAME_KEYS],
+}
+
+impl Instance {
+    /// Of a rule without limits, roles or data, at its trigger.
+    pub const NEW: Self = Self {
+        clauses: 1,
+        may_be_over: false,
+        may_have_failed: false,
+        doubt: Doubt::NONE,
+        since: Moment { seconds: 0, nanos: 0, offset: 0 },
+        trigger: [Attribute::Missing; limits::SAME_KEYS],
+    };
+
+    /// Whether an `otherwise` has taken it over.
+    pub fn is_compensated(&self) -> bool {
+        self.clauses > 1
+    }
+
+    pub fn is_certain(&self) -> bool {
+        !self.may_be_over
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
     InForce,
     Met,
     Violated,
+    /// Violated or not, by what the events do not say.
+    Doubtful,
 }
 
-/// When one instance was in force, by steps of a run.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Period {
-    pub opened: usize,
-    /// The step that decided it, or the last step so far.
-    pub last: usize,
-    pub status: Status,
+struct Clause {
+    modality: Modality,
+    requirement: Formula,
+    deadline: Option<Formula>,
+    limit: Option<Duration>,
+    exception: Option<Formula>,
 }
 
-/// For each event: `remember` it, see whether it `opens` an instance, and `judge` those in force.
-#[derive(Clone, Copy)]
-pub(crate) struct Monitor<'a> {
-    rule: &'a Obligation,
+/// For each event: `remember` it, `judge` the instances in force, and see whether it `opens` one.
+pub(crate) struct Monitor {
+    layout: Layout,
+    trigger: Option<Formula>,
+    is_after: bool,
+    has_limit: bool,
+    clauses: Vec<Clause>,
 }
 
-impl<'a> Monitor<'a> {
-    pub fn new(rule: &'a Obligation) -> Self {
-        Self { rule }
+impl Monitor {
+    /// A `permit` is watched as the `forbid` that a run must break to bear it out.
+    pub fn new(rule: &Rule) -> Self {
+        Self::compile(rule, false)
     }
 
-    pub fn remember(self, memory: &mut Memory, event: &impl Event) {
-        let own = self.rule.literals().flat_map(|literal| [literal, literal.complement()]);
-        memory.0.assert(own.filter(|&literal| event.asserts(literal)));
+    /// A stricter rule, in which a literal that helps counts only if it was asserted at the trigger or
+    /// later. It watches one instance at a time, since opening one changes the memory.
+    pub fn without_the_past(rule: &Rule) -> Self {
+        Self::compile(rule, true)
     }
 
-    pub fn opens(self, event: &impl Event) -> Option<Instance> {
-        let fires = self.rule.trigger.map_or(event.is_start(), |trigger| event.asserts(trigger));
-        fires.then_some(Instance)
-    }
-
-    pub fn judge(self, _: &mut Instance, memory: &Memory, event: &impl Event) -> Status {
-        let holds = memory.0.holds(self.rule.requirement);
-        let closes = event.is_end() || self.rule.deadline.is_some_and(|due| memory.0.holds(due));
-        match self.rule.modality {
-            Modality::Achieve if holds => Status::Met,
-            Modality::Achieve if closes => Status::Violated,
-            Modality::Maintain if !holds => Status::Violated,
-            Modality::Forbid if holds => Status::Violated,
-            Modality::Maintain | Modality::Forbid if closes => Status::Met,
-            _ => Status::InForce,
-        }
-    }
-
-    /// Every instance that a run, or the beginning of one, opens.
-    pub fn periods(self, events: impl ExactSizeIterator<Item = impl Event>) -> Vec<Period> {
-        let (mut memory, mut periods, length) = (Memory::default(), Vec::new(), events.len());
-        // Equal instances are judged once, which keeps a long run linear.
-        let mut in_force: Vec<(Instance, Vec<usize>)> = Vec::new();
-        for (step, event) in events.enumerate() {
-            self.remember(&mut memory, &event);
-            if let Some(instance) = self.opens(&event) {
-                match in_force.iter_mut().find(|(other, _)| *other == instance) {
-                    Some((_, alike)) => alike.push(periods.len()),
-                    None => in_force.push((instance, vec![periods.len()])),
-                }
-                periods.push(Period { opened: step, last: length - 1, status: Status::InForce });
+    fn compile(rule: &Rule, is_fresh: bool) -> Self {
+        let mut layout = Layout::default();
+        let trigger = rule.trigger.as_ref().map(|trigger| layout.compile(trigger, false));
+        let clauses = rule.clauses.iter().map(|clause| {
+            let is_achieve = clause.modality == Modality::Achieve;
+            Clause {
+                modality: clause.modality,
+                requirement: layout.compile(&clause.requirement, is_fresh && is_achieve),
+                deadline: clause
+                    .deadline
+                    .as_ref()
+                    .map(|deadline| layout.compile(deadline, is_fresh && !is_achieve)),
+                limit: clause.limit.as_ref().map(|limit| limit.duration),
+                exception: clause
+                    .exception
+                    .as_ref()
+                    .map(|exception| layout.compile(exception, is_fresh)),
             }
-            in_force.retain_mut(|(instance, alike)| {
-                let status = self.judge(instance, &memory, &event);
-                for &index in alike.iter().take_while(|_| status != Status::InForce) {
-                    periods[index] = Period { last: step, status, ..periods[index] };
-                }
-                status == Status::InForce
-            });
+        });
+        let clauses = clauses.collect();
+        Self { layout, trigger, is_after: rule.is_after, has_limit: rule.has_limit(), clauses }
+    }
+
+    pub fn blank(&self) -> Memory {
+        self.layout.blank()
+    }
+
+    pub fn has_one_clause(&self) -> bool {
+        self.clauses.len() == 1
+    }
+
+    fn sees(&self, event: &impl Event) -> bool {
+        !event.is_latent() || self.layout.tasks.iter().any(|&task| event.is(task))
+    }
+
+    pub fn remember(&self, memory: &mut [i32], event: &impl Event) {
+        self.layout.remember(memory, event);
+    }
+
+    /// The instance that an event opens, judged at that event unless it is in force only after it.
+    pub fn opens(&self, memory: &mut [i32], event: &impl Event) -> Option<(Instance, Status)> {
+        let fires = match &self.trigger {
+            Some(trigger) => {
+                self.layout.fires(trigger, &Situation { memory, event, trigger: &[] }, false)
+            }
+            None => event.is_start().into(),
+        };
+        if fires == Truth::No || self.is_after && event.is_end() || !self.sees(event) {
+            return None;
         }
-        periods
+        self.layout.forget(memory, event);
+        let mut instance =
+            Instance { may_be_over: fires != Truth::Yes, doubt: fires.doubt(), ..Instance::NEW };
+        instance.since = event.time().filter(|_| self.has_limit).unwrap_or_default();
+        instance
+            .trigger
+            .iter_mut()
+            .zip(&self.layout.keys)
+            .for_each(|(value, &key)| *value = event.attribute(key));
+        let status =
+            if self.is_after { Status::InForce } else { self.judge(&mut instance, memory, event) };
+        Some((instance, status))
+    }
+
+    pub fn judge(&self, instance: &mut Instance, memory: &[i32], event: &impl Event) -> Status {
+        if !self.sees(event) {
+            return Status::InForce;
+        }
+        let (mut reached, mut in_force) = (u32::from(instance.clauses), 0);
+        for (index, clause) in self.clauses.iter().enumerate() {
+            if reached >> index & 1 == 1 {
+                let [is_met, fails, goes_on] = self.fates(clause, instance, memory, event);
+                instance.may_be_over |= is_met.is_possible();
+                instance.doubt = instance.doubt | is_met.doubt() | fails.doubt();
+                reached |= u32::from(fails.is_possible()) << (index + 1);
+                in_force |= u32::from(goes_on.is_possible()) << index;
+            }
+        }
+        let may_fail = reached >> self.clauses.len() != 0;
+        instance.clauses = if in_force == 0 { reached } else { in_force } as u16;
+        match (may_fail, in_force != 0) {
+            (true, false) if instance.is_certain() => Status::Violated,
+            // What may fail now and must fail later is left to the steps that follow.
+            (true, true) if instance.is_certain() => {
+                instance.may_have_failed = true;
+                Status::InForce
+            }
+            (true, _) => Status::Doubtful,
+            (false, _) if instance.may_have_failed && !instance.is_certain() => Status::Doubtful,
+            (false, true) => Status::InForce,
+            (false, false) => Status::Met,
+        }
+    }
+
+    /// Whether a clause in force is met, fails, or goes on.
+    fn fates(
+        &self,
+        clause: &Clause,
+        instance: &mut Instance,
+        memory: &[i32],
+        event: &impl Event,
+    ) -> [Truth; 3] {
+        let is_achieve = clause.modality == Modality::Achieve;
+        if let (Some(limit), Some(now)) = (clause.limit, event.time())
+            && let due = event.due(instance.since, limit)
+            && now.is_after(due)
+        {
+            instance.since = due;
+            return [(!is_achieve).into(), is_achieve.into(), Truth::No];
+        }
+        let at = Situation { memory, event, trigger: &instance.trigger };
+        let holds =
+            |part: &Option<Formula>| part.as_ref().map_or(Truth::No, |part| part.holds(&at));
+        let required = clause.requirement.holds(&at);
+        let obeys =
+            if is_achieve || clause.modality == Modality::Maintain { required } else { !required }
+                | holds(&clause.exception);
+        let closes = Truth::from(event.is_end()) | holds(&clause.deadline);
+        let fates = match is_achieve {
+            true => [obeys, !obeys & closes, !obeys & !closes],
+            false => [obeys & closes, !obeys, obeys & !closes],
+        };
+        if fates[1] == Truth::Yes && self.has_limit {
+            instance.since = event.time().unwrap_or_default();
+        }
+        fates
+    }
+
+    /// Whether an event that touches nothing leaves an instance just as it is.
+    pub fn ignores(&self, instance: &Instance, memory: &[i32], event: &impl Event) -> bool {
+        let mut after = *instance;
+        self.judge(&mut after, memory, event) == Status::InForce
+            && after == *instance
+            && !self.lacks_role(instance, memory, event)
+    }
+
+    /// Whether the event's role is unknown, and would bear on the instance or on its opening.
+    pub fn lacks_role(&self, instance: &Instance, memory: &[i32], event: &impl Event) -> bool {
+        let layout = &self.layout;
+        let is_compared = layout
+            .keys
+            .iter()
+            .any(|&key| event.attribute(key) == Attribute::Unknown(Doubt::DETAIL));
+        if !is_compared
+            && !layout.roles.iter().any(|&role| event.has_role(role).doubt().has(Doubt::DETAIL))
+        {
+            return false;
+        }
+        let at = Situation { memory, event, trigger: &instance.trigger };
+        let fires =
+            self.trigger.as_ref().map_or(Truth::No, |trigger| layout.fires(trigger, &at, false));
+        let reached =
+            self.clauses.iter().enumerate().filter(|(index, _)| instance.clauses >> index & 1 == 1);
+        let mut fates = reached
+            .flat_map(|(_, clause)| self.fates(clause, &mut { *instance }, memory, event))
+            .chain([fires]);
+        is_compared && fires.is_possible() || fates.any(|fate| fate.doubt().has(Doubt::DETAIL))
+    }
+
+    /// Whether an event could open an instance, whatever came before it.
+    pub fn may_open(&self, event: &impl Event) -> bool {
+        let has_part = |trigger| self.layout.has_part(trigger, event, false).is_possible();
+        self.trigger.as_ref().map_or(event.is_start(), has_part) && self.sees(event)
+    }
+
+    /// Adds numbers that are equal for two events unless the rule can tell them apart. Says whether
+    /// the event touches the rule.
+    pub fn describe(&self, event: &impl Event, marks: &mut Vec<i64>) -> bool {
+        marks.push(self.sees(event).into());
+        self.layout.describe(event, marks) || self.may_open(event)
+    }
+
+    pub fn spread(&self, memory: &[i32]) -> u32 {
+        self.layout.spread(memory)
     }
 }

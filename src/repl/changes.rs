@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::Model;
-use crate::analysis::Finding;
+use crate::analysis::{Conclusion, Finding};
 use crate::check::Outcome;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::lower::Key;
@@ -115,6 +115,9 @@ pub(super) fn write(
     let outcome = new.report.outcome();
     let remark = match changed.len() {
         0 if new.report.findings().next().is_none() => None,
+        0 if new.report.conclusion() == Conclusion::Error => {
+            Some("no verdict changed; a process has none".into())
+        }
         0 if outcome == Outcome::Compliant => Some(match new.report.caveats() {
             0 => "no verdict changed; all compliant".into(),
             caveats => format!("no verdict changed; all hold, with {}", counted(caveats, "caveat")),
@@ -146,20 +149,21 @@ fn write_warnings(old: &Model, new: &Model, out: &mut dyn Output) -> io::Result<
                 | Code::NeverAsserted
                 | Code::NoProcess
                 | Code::NoObligation
+                | Code::NothingChecked
         );
         !is_lack || warning.fix.is_some()
     };
     let known: FxHashSet<&String> = old
-        .compilation()
-        .diagnostics
-        .iter()
+        .report
+        .diagnostics()
+        .map(|(_, warning)| warning)
         .filter(is_slip)
         .map(|warning| &warning.message)
         .collect();
     let fresh = new
-        .compilation()
-        .diagnostics
-        .iter()
+        .report
+        .diagnostics()
+        .map(|(_, warning)| warning)
         .filter(is_slip)
         .filter(|warning| !known.contains(&warning.message));
     human::write_diagnostics(

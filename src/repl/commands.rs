@@ -25,6 +25,8 @@ commands! {
         ":check prepaid" => Session::check,
     "levels" "[BUDGET]" "say whether all, some or no runs obey all obligations together"
         ":levels" => Session::levels,
+    "budget" "N" "give each search N million steps"
+        ":budget 500" => Session::budget,
     "explain" "[NAME]" "show why an obligation holds or fails, node by node"
         ":explain prepaid" => Session::explain,
     "traces" "[PROCESS] [N]" "list executions with their states, at most N"
@@ -107,6 +109,7 @@ pub(super) fn find(typed: &str) -> Done<&'static Command> {
     let name = match &typed.to_lowercase()[..] {
         "?" | "" => "help".into(),
         "exit" => "quit".into(),
+        "b" => "back".into(),
         other => other.to_owned(),
     };
     let begun = || {

@@ -94,7 +94,12 @@ fn in_statement(model: &Model, expected: Expected, word: &str) -> Vec<String> {
             .iter()
             .filter_map(|rule| Some(spelled(rule.name.as_ref()?).into()))
             .collect(),
-        Expected::Atom => {
+        Expected::Task => tasks().collect(),
+        Expected::Role => {
+            let roles = program.catalog.details.iter().flat_map(|details| &details.roles);
+            roles.map(|&role| names.spell(role).into()).collect()
+        }
+        Expected::Atom | Expected::Condition => {
             let asserted = program.catalog.effects.iter().map(|effect| effect.literal);
             let literals =
                 asserted.chain(program.obligations.iter().flat_map(|rule| rule.literals()));

@@ -96,7 +96,7 @@ impl Hinter for Editing {
             "block NAME = BLOCK",
             "process NAME = BLOCK",
             "import \"FILE\"",
-            "obligation achieve|maintain|forbid LITERAL when TRIGGER until DEADLINE",
+            "obligation achieve|maintain|forbid|permit @TASK after @TASK until @TASK within TIME",
         ];
         let rest = usages
             .chain(forms.map(String::from))

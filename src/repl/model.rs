@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use crate::analysis::{self, Progress, Report, Request};
 use crate::disk::{Disk, Overlay, is_same_file};
+use crate::hints::Hints;
 use crate::ir::Program;
 use crate::lower::layers::{Record, Replacements};
 use crate::lower::{Compilation, Input, Key, Layer, compile_layers};
@@ -25,6 +26,7 @@ pub(super) struct Inputs {
     pub entries: Vec<Entry>,
     /// The files as they were when read, so that only `:reload` sees later edits.
     pub snapshot: Overlay,
+    pub budget: Option<u32>,
 }
 
 pub(super) struct Model {
@@ -53,7 +55,7 @@ impl Inputs {
 }
 
 impl Model {
-    pub fn new(Inputs { entries, snapshot }: Inputs, progress: &Progress) -> Self {
+    pub fn new(Inputs { entries, snapshot, budget }: Inputs, progress: &Progress) -> Self {
         let files = Recorder(RefCell::new(snapshot));
         let layers = entries.iter().map(|entry| match entry {
             Entry::Typed { number, text } => Layer::Source(Input {
@@ -65,8 +67,16 @@ impl Model {
             Entry::Drop(key) => Layer::Drop(key.clone()),
         });
         let (compilation, replacements) = compile_layers(layers.collect(), &files);
-        let report = analysis::run(vec![compilation.into()], &Request::default(), progress);
-        Self { inputs: Inputs { entries, snapshot: files.0.into_inner() }, replacements, report }
+        let report = analysis::run(
+            vec![compilation.into()],
+            &Request { budget, hints: Hints::REPL, ..Request::default() },
+            progress,
+        );
+        Self {
+            inputs: Inputs { entries, snapshot: files.0.into_inner(), budget },
+            replacements,
+            report,
+        }
     }
 
     pub fn compilation(&self) -> &Arc<Compilation> {

@@ -19,8 +19,11 @@ const TRACES: usize = 10;
 
 impl Session {
     pub(super) fn check(&mut self, name: &str, out: &mut dyn Output) -> Done {
-        let report =
-            self.analyse(Request { selection: self.selection(name)?, ..Request::default() })?;
+        let report = self.analyse(Request {
+            selection: self.selection(name)?,
+            verbose: self.names_compensated(name),
+            ..Request::default()
+        })?;
         let is_told = |warning: &Diagnostic| warning.code != Code::Unused || warning.fix.is_some();
         human::write_diagnostics(
             report.diagnostics().filter(|(_, warning)| is_told(warning)),
@@ -34,15 +37,21 @@ impl Session {
         Ok(say!(out, human::conclusion(&report))?)
     }
 
+    /// Asked for by name, such a rule shows its run.
+    fn names_compensated(&self, name: &str) -> bool {
+        let name = bare_or_quoted(name);
+        self.model
+            .report
+            .findings()
+            .any(|finding| finding.verdict.is_compensated() && finding.obligation.title() == name)
+    }
+
     pub(super) fn levels(&mut self, budget: &str, out: &mut dyn Output) -> Done {
-        let millions =
-            if budget.is_empty() { Ok(crate::limits::LEVEL_BUDGET) } else { budget.parse() };
-        let millions = millions
-            .map_err(|_| Failure::new("the budget is a whole number of millions of steps"))?;
+        let budget = if budget.is_empty() { None } else { Some(millions(budget)?) };
         let report = self.analyse(Request {
             selection: self.selection("")?,
             levels: true,
-            budget: Some(millions),
+            budget,
             full_trace: true,
             ..Request::default()
         })?;
@@ -54,9 +63,21 @@ impl Session {
         Ok(())
     }
 
+    pub(super) fn budget(&mut self, budget: &str, out: &mut dyn Output) -> Done {
+        let budget = millions(budget)?;
+        let inputs = super::model::Inputs { budget: Some(budget), ..self.model.inputs.clone() };
+        self.change(inputs, |_| format!("each search has {budget} million steps"), out)
+    }
+
     fn analyse(&self, request: Request) -> Done<Report> {
-        let (request, files) =
-            (Request { hints: Hints::REPL, ..request }, vec![self.model.compilation().clone()]);
+        let (request, files) = (
+            Request {
+                hints: Hints::REPL,
+                budget: request.budget.or(self.model.inputs.budget),
+                ..request
+            },
+            vec![self.model.compilation().clone()],
+        );
         let report = crate::terminal::showing(&self.progress, || {
             analysis::run(files, &request, &self.progress)
         });
@@ -107,7 +128,11 @@ impl Session {
         {
             return Err(Failure::new(format!("{name} exists already, and is not a diagram")));
         }
-        let violated = self.model.report.findings().filter(|finding| finding.is_violated());
+        let violated = self
+            .model
+            .report
+            .findings()
+            .filter(|finding| finding.verdict.counterexample().is_some());
         let shown =
             violated.min_by_key(|finding| Some(changes::identity(finding)) != self.last_violation);
         let process = shown.map_or(current, |finding| finding.process);
@@ -169,13 +194,26 @@ impl Session {
     }
 
     pub(super) fn in_full(&self, finding: Finding<'_>) -> Done<crate::check::Verdict> {
-        analysis::in_full(finding.process, finding.obligation, &self.progress)
-            .ok_or(Failure::Interrupted)
+        analysis::in_full(
+            finding.process,
+            finding.obligation,
+            self.model.report.request.budget,
+            &self.progress,
+        )
+        .ok_or(Failure::Interrupted)
     }
 
     fn refusal(&self, why: analysis::Failure) -> Failure {
         let analysis::Failure::Refused(diagnostic) = why else { return Failure::Interrupted };
-        let diagnostic = diagnostic.help("`:check` decides a model of any size");
+        let diagnostic = match diagnostic.code {
+            Code::Limit => diagnostic.help("`:check` decides a model of any size"),
+            Code::BeyondEngine => diagnostic.help("`:check` decides it"),
+            _ => *diagnostic,
+        };
         Failure::Refused(snippet::draw(&self.model.compilation().sources, &diagnostic))
     }
+}
+
+fn millions(budget: &str) -> Done<u32> {
+    budget.parse().map_err(|_| Failure::new("the budget is a whole number of millions of steps"))
 }

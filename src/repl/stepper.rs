@@ -7,10 +7,12 @@ use indexmap::IndexMap;
 
 use super::model::Model;
 use super::{Done, Failure, Session, changes, write_remark};
+use crate::check::Outcome;
 use crate::check::behaviour::{Behaviour, Walk};
+use crate::check::guarded::Guarded;
 use crate::check::run::instances;
-use crate::ir::{NodeId, Obligation, Process};
-use crate::monitor::{State, Status};
+use crate::ir::{Modality, NodeId, Obligation, Process};
+use crate::monitor::{Memory, State, Status};
 use crate::report::markup::Markup;
 use crate::report::markup::Style::{Accent, Bad, Faint, Good, Strong, Warning};
 use crate::report::traces::sorted;
@@ -22,7 +24,7 @@ const SHOWN: usize = 30;
 /// The steps of the longest counterexample that is replayed.
 const REPLAYED: usize = 2_000;
 
-type Place = Walk<<Process as Behaviour>::State>;
+type Place = Walk<(<Process as Behaviour>::State, Memory)>;
 
 pub(super) struct Run {
     model: Rc<Model>,
@@ -62,8 +64,11 @@ impl Session {
             selection.obligations(model.program()),
             Vec::from_iter(selection.processes(model.program())),
         );
-        let violated =
-            model.report.findings().filter(|finding| finding.is_violated()).filter_map(|finding| {
+        let violated = model
+            .report
+            .findings()
+            .filter(|finding| finding.verdict.counterexample().is_some())
+            .filter_map(|finding| {
                 let &(index, _) = processes
                     .iter()
                     .find(|(_, process)| std::ptr::eq(*process, finding.process))?;
@@ -73,12 +78,16 @@ impl Session {
             });
         let last_shown = violated
             .min_by_key(|(_, finding)| Some(changes::identity(finding)) != self.last_violation);
-        let none = || Failure::new("there is no counterexample: every execution complies");
+        let none = || match model.report.outcome() {
+            Outcome::Violated | Outcome::Undecided if name.is_empty() => {
+                Failure::new("there is no counterexample")
+            }
+            _ => Failure::new("there is no counterexample: every execution complies"),
+        };
         let (index, finding) = last_shown.ok_or_else(none)?;
         let verdict = self.in_full(finding)?;
-        let violation = verdict.violation().ok_or_else(none)?;
         let script: Vec<NodeId> =
-            violation.counterexample.steps.iter().map(|step| step.task).collect();
+            verdict.counterexample().ok_or_else(none)?.steps.iter().map(|step| step.task).collect();
         if script.len() > REPLAYED {
             return Err(Failure::new(format!(
                 "the counterexample has over {} steps",
@@ -106,6 +115,7 @@ impl Session {
 impl Run {
     fn new(model: Rc<Model>, process: usize) -> Self {
         let tree = &model.program().processes[process];
+        let tree = &Guarded::new(tree, tree);
         let start = Walk::new(tree).after(tree, &[Process::START]);
         let steps = vec![(Process::START, start.expect("every run begins with `start`"))];
         Self { model, process, steps, script: Vec::new() }
@@ -115,19 +125,23 @@ impl Run {
         &self.model.program().processes[self.process]
     }
 
+    fn behaviour(&self) -> Guarded<'_, Process> {
+        Guarded::new(self.process(), self.process())
+    }
+
     fn last(&self) -> &(NodeId, Place) {
         &self.steps[self.steps.len() - 1]
     }
 
     pub fn is_over(&self) -> bool {
-        self.last().1.is_final(self.process())
+        self.last().1.is_final(&self.behaviour())
     }
 
     /// The tasks that may come next. Occurrences that look alike are one choice, and the run
     /// keeps all of them open until a later step tells them apart.
     fn choices(&self) -> Vec<Vec<NodeId>> {
         let mut choices: IndexMap<String, Vec<NodeId>> = IndexMap::new();
-        for task in self.last().1.next_tasks(self.process()) {
+        for task in self.last().1.next_tasks(&self.behaviour()) {
             choices.entry(self.process().spell_with_effects(task)).or_default().push(task);
         }
         choices.into_values().collect()
@@ -175,7 +189,7 @@ impl Run {
     }
 
     fn advance(&mut self, tasks: &[NodeId]) {
-        let walk = self.last().1.after(self.process(), tasks).expect("the choice may come next");
+        let walk = self.last().1.after(&self.behaviour(), tasks).expect("the choice may come next");
         self.steps.push((tasks[0], walk));
     }
 
@@ -198,6 +212,7 @@ impl Run {
             .filter_map(|rule| self.standing(rule, &tasks))
             .collect();
         let is_violated = standings.iter().any(|&(status, _)| status == Status::Violated);
+        let is_doubtful = standings.iter().any(|&(status, _)| status == Status::Doubtful);
         if standings.len() > SHOWN {
             standings
                 .sort_by_key(|&(status, _)| (status != Status::Violated, status == Status::Met));
@@ -210,6 +225,12 @@ impl Run {
             markup![Faint.on(format!("[{}]", index + 1)), " ", clip(&name, 100)]
         });
         Ok(match (self.is_over(), is_violated) {
+            (false, _) if next.len() == 0 => {
+                say!(out, "the run is ", Bad.on("stuck"), ": each next task waits for its guard")
+            }
+            (true, false) if is_doubtful => {
+                say!(out, "the run is over, and is ", Warning.on("undecided"))
+            }
             (false, _) => {
                 say!(out, "  ", Accent.on("next"), "  ", Markup::joined(first_few(next), "  "))
             }
@@ -222,18 +243,45 @@ impl Run {
     fn standing(&self, obligation: &Obligation, tasks: &[NodeId]) -> Option<(Status, Markup)> {
         let instances = instances(obligation, self.process(), tasks);
         let first_with = |status| instances.iter().find(|instance| instance.status == status);
-        let instance =
-            first_with(Status::Violated).or(first_with(Status::InForce)).or(instances.last())?;
+        let instance = first_with(Status::Violated)
+            .or(first_with(Status::Doubtful))
+            .or(first_with(Status::InForce))
+            .or(instances.last())?;
         let at = |step: usize| code(self.process().name_of(tasks[step]));
-        let (mark, remark) = match instance.status {
-            Status::InForce => {
-                (Warning.on("●"), format!("(in force since {})", at(instance.opened)))
+        let (opened, last) = (at(instance.opened), at(instance.last));
+        let under = if instance.instance.is_compensated() { ", under `otherwise`" } else { "" };
+        let is_timed = obligation
+            .rule
+            .clauses
+            .iter()
+            .any(|clause| clause.modality == Modality::Achieve && clause.limit.is_some());
+        let (status, remark) = match (obligation.modality(), instance.status) {
+            (Modality::Permit, Status::Violated) => (Status::Met, format!("borne out at {last}")),
+            (Modality::Permit, _) => return None,
+            (_, Status::InForce) => (Status::InForce, format!("in force since {opened}{under}")),
+            (_, Status::Met) if is_timed && instance.opened != instance.last => {
+                (Status::Doubtful, format!("met at {last}{under}, if that was in time"))
             }
-            Status::Met => (Good.on("✓"), format!("(met at {})", at(instance.last))),
-            Status::Violated => (Bad.on("✗"), format!("(violated at {})", at(instance.last))),
+            (_, Status::Met) => (Status::Met, format!("met at {last}{under}")),
+            (_, Status::Violated) => (Status::Violated, format!("violated at {last}")),
+            (_, Status::Doubtful) => (Status::Doubtful, format!("undecided at {last}")),
         };
-        let line = markup![mark, " ", clip(&obligation.heading(), 300), " ", Faint.on(remark)];
-        Some((instance.status, line))
+        let mark = match status {
+            Status::InForce => Warning.on("●"),
+            Status::Met => Good.on("✓"),
+            Status::Violated => Bad.on("✗"),
+            Status::Doubtful => Warning.on("?"),
+        };
+        Some((
+            status,
+            markup![
+                mark,
+                " ",
+                clip(&obligation.heading(), 300),
+                " ",
+                Faint.on(format!("({remark})"))
+            ],
+        ))
     }
 }
 

@@ -12,7 +12,7 @@ pub(crate) fn highlighted(text: &str, marked: &[usize]) -> Markup {
             Role::Keyword => Style::Keyword,
             Role::Operator => Style::Accent,
             Role::Atom | Role::Negation => Style::Literal,
-            Role::Path | Role::Pool => Style::Path,
+            Role::Path | Role::Pool | Role::Property | Role::Number => Style::Path,
             Role::Defines(_) => Style::Strong,
             Role::Comment => Style::Faint,
             Role::Invalid => Style::Bad,

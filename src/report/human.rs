@@ -8,7 +8,7 @@ use super::markup::{Markup, Output, Style};
 use super::pass::names_of;
 use super::snippet::{draw, wrapped};
 use crate::analysis::{Conclusion, Finding, Report};
-use crate::check::{Outcome, Pass, Verdict};
+use crate::check::{Outcome, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Sources;
 use crate::text::{clip, counted, grouped};
@@ -68,18 +68,20 @@ pub(crate) fn left_out(count: usize, noun: &str) -> Markup {
 
 pub(crate) fn verdict_line(finding: &Finding<'_>) -> Markup {
     let (mark, remark) = match finding.verdict {
-        Verdict::Violated(violation) if finding.obligation.trigger.is_some() => {
+        Verdict::Violated(violation) if finding.obligation.rule.trigger.is_some() => {
             let triggers = names_of(finding.process, &violation.triggers, "or");
             (Bad.on("✗"), Some(format!("violated, triggered by {triggers}")))
         }
         Verdict::Violated(_) => (Bad.on("✗"), Some("violated".into())),
-        Verdict::Undecided(reason) => {
+        Verdict::Undecided(reason, _) => {
             (Warning.on("?"), Some(format!("undecided: {}", reason.name())))
         }
-        Verdict::Compliant(Pass { caveat: Some(caveat), .. }) => {
-            (Warning.on("!"), Some(format!("holds, with the caveat {}", caveat.name())))
-        }
-        Verdict::Compliant(_) => (Good.on("✓"), None),
+        Verdict::Compliant(pass) => match pass.caveat {
+            Some(caveat) => {
+                (Warning.on("!"), Some(format!("holds, with the caveat {}", caveat.name())))
+            }
+            None => (Good.on("✓"), pass.compensation.as_ref().map(|_| "compensated".into())),
+        },
     };
     let remark = remark.map(|remark| markup![" ", Faint.on(format!("({remark})"))]);
     markup![mark, " ", clip(&finding.obligation.heading(), 300), remark.unwrap_or_default()]
@@ -88,7 +90,8 @@ pub(crate) fn verdict_line(finding: &Finding<'_>) -> Markup {
 /// What stands under a verdict's line.
 pub(crate) fn write_details(finding: &Finding<'_>, out: &mut dyn Output) -> io::Result<()> {
     let caveat = finding.caveat_text().map(|text| [text.reason, format!("help: {}", text.help)]);
-    let paragraphs = caveat.into_iter().flatten().chain(finding.evidence_lines());
+    let details = finding.details().into_iter().map(|(_, text)| text);
+    let paragraphs = caveat.into_iter().flatten().chain(details).chain(finding.evidence_lines());
     paragraphs
         .flat_map(|text| wrapped(&text, 94))
         .try_for_each(|line| say!(out, "      ", Faint.on(line)))
@@ -126,5 +129,12 @@ pub(crate) fn conclusion(report: &Report) -> Markup {
         0 => Markup::default(),
         count => markup!["; ", Warning.on(counted(count, "caveat"))],
     };
-    markup![Style::of(outcome).on(outcome.name()), ": ", sentence, caveats]
+    let undecided = Some(report.count(Outcome::Undecided)).filter(|_| outcome == Outcome::Violated);
+    let compensated = report.findings().filter(|finding| finding.verdict.is_compensated()).count();
+    let others = [(undecided.unwrap_or(0), "undecided"), (compensated, "compensated")]
+        .into_iter()
+        .filter(|&(count, _)| count > 0);
+    let others: String =
+        others.map(|(count, word)| format!("; {} {word}", grouped(count))).collect();
+    markup![Style::of(outcome).on(outcome.name()), ": ", sentence, others, caveats]
 }

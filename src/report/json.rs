@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::analysis::{Conclusion, Finding, ProcessReport, Report};
 use crate::check::levels::Level;
-use crate::check::{Caveat, Evidence, Outcome, Reason, Step};
+use crate::check::{Caveat, Counterexample, Evidence, Outcome, Pass, Reason, Verdict};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::ir::{NodeId, Process};
 use crate::source::{Location, Sources};
@@ -144,8 +144,10 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         text: &'a str,
         location: Location<'a>,
         verdict: Outcome,
-        #[serde(skip_serializing_if = "Option::is_none")]
         reason: Option<&'static str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        needs: Option<Vec<Task<'a>>>,
+        compensated: bool,
         vacuous: bool,
         caveat: Option<&'static str>,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -153,15 +155,13 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         #[serde(skip_serializing_if = "Option::is_none")]
         evidence: Option<Value>,
         triggers: T,
-        counterexample: Option<Counterexample<S>>,
+        counterexample: Option<S>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        witness: Option<S>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        delay: Option<Value>,
     }
-    #[derive(Serialize)]
-    struct Counterexample<S> {
-        constraint: &'static str,
-        complete: bool,
-        steps: S,
-    }
-    let Finding { sources, process, obligation, verdict } = finding;
+    let Finding { sources, process, obligation, verdict, .. } = finding;
     let violation = verdict.violation();
     let triggers = violation.into_iter().flat_map(|violation| &violation.triggers);
     Json {
@@ -170,18 +170,28 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         location: sources.locate(obligation.span),
         verdict: verdict.outcome(),
         reason: verdict.reason().map(Reason::name),
+        needs: match verdict {
+            Verdict::Undecided(Reason::NeedsDetail, tasks) => Some(tasks.iter().map(|&task| Task::new(sources, process, task)).collect()),
+            _ => None,
+        },
+        compensated: verdict.is_compensated(),
         vacuous: verdict.is_vacuous(),
         caveat: verdict.caveat().map(Caveat::name),
-        help: finding.caveat_text().map(|text| format!("{}; {}", text.reason, text.help)),
+        help: finding.caveat_text().map(|text| format!("{}; {}", text.reason, text.help)).or_else(|| finding.undecided_text()),
         evidence: verdict.evidence().map(|Evidence { triggers, met_by, at_risk, ended_by }| {
             let tasks = |tasks: &[NodeId]| Vec::from_iter(tasks.iter().map(|&task| Task::new(sources, process, task)));
             json!({ "triggers": tasks(triggers), "met_by": tasks(met_by), "at_risk": tasks(at_risk), "ended_by": tasks(ended_by) })
         }),
         triggers: Each(triggers.map(move |&trigger| Task::new(sources, process, trigger))),
-        counterexample: violation.map(|violation| Counterexample {
-            constraint: violation.counterexample.constraint.name(),
-            complete: violation.counterexample.complete,
-            steps: steps(sources, process, &violation.counterexample.steps),
+        counterexample: verdict.counterexample().map(|run| example(sources, process, run)),
+        witness: verdict.pass().and_then(Pass::example).map(|run| example(sources, process, run)),
+        delay: verdict.delay().map(|delay| {
+            let seconds = |millis: u64| if millis.is_multiple_of(1_000) { json!(millis / 1_000) } else { json!(millis as f64 / 1e3) };
+            let parts = delay.parts.iter().map(|&(task, time)| {
+                let Task { task, location } = Task::new(sources, process, task);
+                json!({ "task": task, "location": location, "seconds": seconds(time) })
+            });
+            json!({ "seconds": delay.total.map(seconds), "tasks": Value::from_iter(parts) })
         }),
     }
 }
@@ -208,13 +218,26 @@ struct StepJson<'a> {
     roles: Vec<&'static str>,
 }
 
-fn steps<'a>(sources: &'a Sources, process: &'a Process, steps: &'a [Step]) -> impl Serialize {
-    Each(
-        steps.iter().map(|step| StepJson {
-            task: Task::new(sources, process, step.task),
-            roles: step.roles(),
-        }),
-    )
+fn example<'a>(
+    sources: &'a Sources,
+    process: &'a Process,
+    run: &'a Counterexample,
+) -> impl Serialize {
+    #[derive(Serialize)]
+    struct Json<S> {
+        constraint: Option<&'static str>,
+        complete: bool,
+        steps: S,
+    }
+    let steps = run
+        .steps
+        .iter()
+        .map(|step| StepJson { task: Task::new(sources, process, step.task), roles: step.roles() });
+    Json {
+        constraint: run.constraint.map(|constraint| constraint.name()),
+        complete: run.complete,
+        steps: Each(steps),
+    }
 }
 
 fn diagnostic<'a>((sources, diagnostic): (&'a Sources, &'a Diagnostic)) -> impl Serialize {

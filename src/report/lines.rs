@@ -8,7 +8,7 @@ use super::{human, level};
 use crate::analysis::{Finding, Report};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span};
-use crate::text::{code, printable};
+use crate::text::printable;
 
 pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let mut line = |sources: &Sources, span: Option<Span>, code: Code, message: &str| {
@@ -27,9 +27,8 @@ pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()
         line(sources, *span, *code, &format!("{message}{help}"))?;
     }
     for described in report.findings().filter_map(Finding::violation_text) {
-        for &trigger in &described.violation.triggers {
-            let span = Some(described.place_to_blame(trigger));
-            line(described.finding.sources, span, Code::Violation, &described.sentence(trigger))?;
+        for (span, sentence) in (0..described.culprits()).map(|index| described.blame(index)) {
+            line(described.finding.sources, Some(span), Code::Violation, &sentence)?;
         }
     }
     for finding in report.findings() {
@@ -70,11 +69,14 @@ fn notes(finding: &Finding<'_>) -> Vec<(&'static str, String)> {
     let caveat = finding
         .caveat_text()
         .map(|text| (text.name, format!("{}; {}", finding.caveat_sentence(&text), text.help)));
-    let evidence = Some(finding.evidence_lines()).filter(|lines| !lines.is_empty()).map(|lines| {
-        let (rule, process) = (code(finding.obligation.title()), code(&finding.process.name));
-        ("evidence", format!("{rule} holds in {process}: {}", lines.join("; ")))
-    });
-    caveat.into_iter().chain(evidence).collect()
+    let evidence = Some(finding.evidence_lines())
+        .filter(|lines| !lines.is_empty())
+        .map(|lines| ("evidence", lines.join("; ")));
+    let details = finding.details().into_iter().chain(evidence);
+    caveat
+        .into_iter()
+        .chain(details.map(|(code, text)| (code, finding.detail_sentence(&text))))
+        .collect()
 }
 
 /// miette narrates the diagnostic without its source, of which it would read out whole lines.

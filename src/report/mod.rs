@@ -5,6 +5,7 @@
 pub(crate) mod markup;
 
 mod arrows;
+mod details;
 pub(crate) mod diagram;
 mod excerpt;
 pub(crate) mod explain;
@@ -20,6 +21,7 @@ pub(crate) mod snippet;
 pub(crate) mod traces;
 pub(crate) mod tree;
 pub(crate) mod violation;
+pub(crate) mod words;
 
 use std::io;
 

@@ -1,8 +1,9 @@
 //! What there is to say of a pass: its caveat, and its evidence.
 
+use super::words::subject_and_verb;
 use crate::analysis::Finding;
 use crate::check::{Caveat, Evidence};
-use crate::ir::{Literal, Modality, NodeId, Process};
+use crate::ir::{Condition, Literal, Modality, NodeId, Process};
 use crate::text::{code, listed};
 
 pub(crate) struct CaveatText {
@@ -15,29 +16,24 @@ pub(crate) struct CaveatText {
 
 impl Finding<'_> {
     pub fn caveat_text(&self) -> Option<CaveatText> {
-        let (caveat, rule) = (self.verdict.caveat()?, self.obligation);
-        let spell = |literal| self.process.names().spell_literal(literal);
+        let (pass, rule, names) =
+            (self.verdict.pass()?, &self.obligation.rule, self.process.names());
+        let (caveat, requirement) = (pass.caveat?, &rule.first().requirement);
+        let spell = |literal| code(names.spell_literal(literal));
         let (reason, help) = match caveat {
             Caveat::NeverTriggered => {
-                let trigger = rule.trigger?;
-                (
-                    format!(
-                        "no step asserts {}, so the rule is never in force",
-                        code(spell(trigger))
-                    ),
-                    self.how_to_assert(trigger, "triggers it"),
-                )
+                let (fact, help) = self.absence(rule.trigger.as_ref()?, "triggers it");
+                (format!("{fact}, so the rule is never in force"), help)
             }
-            Caveat::NeverHolds => (
-                format!(
-                    "no step asserts {}, so nothing could break the rule",
-                    code(spell(rule.requirement))
-                ),
-                self.how_to_assert(rule.requirement, "does what is forbidden"),
-            ),
+            Caveat::NeverHolds => {
+                let (fact, help) = self.absence(requirement, "does what is forbidden");
+                (format!("{fact}, so nothing could break the rule"), help)
+            }
             Caveat::NeverWithdrawn => {
-                let [kept, opposite] = [rule.requirement, rule.requirement.complement()]
-                    .map(|literal| code(spell(literal)));
+                let opposites = requirement
+                    .tests()
+                    .filter_map(|part| Some(spell(part.literal()?.complement())));
+                let (kept, opposite) = (code(requirement.text(names)), listed(opposites, "or"));
                 (
                     format!("no step asserts {opposite}, so {kept} lasts once it holds"),
                     format!(
@@ -46,22 +42,36 @@ impl Finding<'_> {
                 )
             }
             Caveat::LeftOver => {
-                let stale = if rule.modality == Modality::Achieve {
-                    rule.requirement
-                } else {
-                    rule.deadline?
-                };
-                let [left, reset, trigger] =
-                    [stale, stale.complement(), rule.trigger?].map(|literal| code(spell(literal)));
+                let (&(stale, task), trigger) = (pass.stale.first()?, rule.trigger.as_ref()?);
+                let all = listed(pass.stale.iter().map(|&(literal, _)| spell(literal)), "or");
+                let (step, fired) =
+                    (code(format!("@{}", self.process.spell(task))), code(trigger.text(names)));
+                let steps = if trigger.literal().is_some() { "assert" } else { "fire" };
                 (
-                    format!("it holds only since {left} is left over from before the trigger"),
+                    format!("it holds only since {all} is left over from before the trigger"),
                     format!(
-                        "if each {trigger} needs a new {left}, add the effect {reset} to the steps that assert {trigger}"
+                        "if each {fired} needs a new {}, write {step} in its place, or add the effect {} to the steps that {steps} {fired}",
+                        spell(stale),
+                        spell(stale.complement())
                     ),
                 )
             }
         };
         Some(CaveatText { name: caveat.name(), reason, help })
+    }
+
+    /// That a condition never comes about, and what to do about that.
+    fn absence(&self, condition: &Condition, what_it_does: &str) -> (String, String) {
+        let (subject, verb) = subject_and_verb(condition, self.process.names());
+        match condition.literal() {
+            Some(literal) => {
+                (format!("no step asserts {subject}"), self.how_to_assert(literal, what_it_does))
+            }
+            None => (
+                format!("{subject} never {verb}s in this process"),
+                format!("name the step that {what_it_does} here; it may have another name"),
+            ),
+        }
     }
 
     fn how_to_assert(&self, literal: Literal, what_it_does: &str) -> String {
@@ -96,10 +106,12 @@ impl Finding<'_> {
         let Some(Evidence { triggers, met_by, at_risk, ended_by }) = self.verdict.evidence() else {
             return Vec::new();
         };
-        let [good, bad] = match self.obligation.modality {
+        let [good, bad] = match self.obligation.modality() {
             Modality::Achieve => ["met by", "undone, but never for too long, by"],
             Modality::Maintain => ["met by", "undone, but never while it is in force, by"],
-            Modality::Forbid => ["kept away by", "asserted, but never while it is in force, by"],
+            Modality::Forbid | Modality::Permit => {
+                ["kept away by", "asserted, but never while it is in force, by"]
+            }
         };
         let parts =
             [("triggered by", triggers), (good, met_by), (bad, at_risk), ("ended by", ended_by)];

@@ -25,11 +25,13 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     // Each violated obligation comes once before any comes twice, so that a cut loses none.
     let firsts = descriptions().map(|described| {
         let mut result = violation(&described, 0);
-        result["codeFlows"] = json!([code_flow(&described, &mut steps_left)]);
+        if described.violation.counterexample.is_some() {
+            result["codeFlows"] = json!([code_flow(&described, &mut steps_left)]);
+        }
         result
     });
     let others = descriptions().flat_map(|described| {
-        (1..described.violation.triggers.len()).map(move |index| violation(&described, index))
+        (1..described.culprits()).map(move |index| violation(&described, index))
     });
     let problems = |errors: bool| {
         let all =
@@ -37,7 +39,13 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         all.map(|(input, sources, found)| problem(input, sources, found))
     };
     let caveats = report.findings().filter_map(caveat);
-    let mut all = problems(true).chain(firsts).chain(others).chain(caveats).chain(problems(false));
+    let undecided = report.findings().filter_map(undecided);
+    let mut all = problems(true)
+        .chain(firsts)
+        .chain(undecided)
+        .chain(others)
+        .chain(caveats)
+        .chain(problems(false));
     let mut results: Vec<Value> = all.by_ref().take(RESULTS).collect();
     add_fingerprints(&mut results);
     let cut = all.next().map(|_| {
@@ -93,6 +101,15 @@ fn problem(input: &str, sources: &Sources, diagnostic: &Diagnostic) -> Value {
     })
 }
 
+fn undecided(finding: Finding<'_>) -> Option<Value> {
+    Some(json!({
+        "ruleId": "undecided",
+        "level": "warning",
+        "message": message(&finding.detail_sentence(&finding.undecided_text()?)),
+        "locations": [location(finding.sources, finding.obligation.span)],
+    }))
+}
+
 fn caveat(finding: Finding<'_>) -> Option<Value> {
     let text = finding.caveat_text()?;
     Some(json!({
@@ -104,8 +121,8 @@ fn caveat(finding: Finding<'_>) -> Option<Value> {
 }
 
 fn violation(described: &ViolationText<'_>, index: usize) -> Value {
-    let (Finding { sources, obligation, .. }, trigger) =
-        (described.finding, described.violation.triggers[index]);
+    let (Finding { sources, obligation, .. }, (place, sentence)) =
+        (described.finding, described.blame(index));
     let about = obligation
         .doc
         .as_ref()
@@ -114,8 +131,8 @@ fn violation(described: &ViolationText<'_>, index: usize) -> Value {
     json!({
         "ruleId": Code::Violation.name(),
         "level": "error",
-        "message": message(&described.sentence(trigger)),
-        "locations": [location(sources, described.place_to_blame(trigger))],
+        "message": message(&sentence),
+        "locations": [location(sources, place)],
         "relatedLocations": [with_message(location(sources, obligation.span), &rule)],
     })
 }

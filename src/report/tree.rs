@@ -8,7 +8,7 @@ use super::json::{self, Each};
 use super::markup::Style::{Accent, Faint, Strong};
 use super::markup::{Markup, Output, to_text};
 use super::traces::literal_in_json;
-use crate::ir::{Kind, NodeId, Obligation, Process, Program};
+use crate::ir::{Clause, Condition, Kind, Length, NodeId, Obligation, Process, Program};
 use crate::source::{Location, Sources};
 
 /// Levels past which lines show their depth as a number, so that a deep tree stays narrow.
@@ -46,8 +46,25 @@ pub(crate) fn node_label(process: &Process, node: NodeId) -> Markup {
         (_, Some(block)) => {
             markup![Accent.on(process.name_of(node)), " ", Faint.on(format!("({block})"))]
         }
+        (Kind::Skip, _) => Accent.on("skip"),
         (_, None) => Accent.on(process.name_of(node)),
     }
+}
+
+/// `by`, `takes` and `if`, as a `task` line has them.
+fn details(process: &Process, node: NodeId) -> String {
+    let (details, names) = (process.details(node), process.names());
+    let role = details.roles.first().map(|&role| format!(" by {}", names.spell(role)));
+    let time = details
+        .takes
+        .filter(|&time| time > 0 || !process.site(node).is_event)
+        .map(|time| format!(" takes {}", Length(time)));
+    let guard = guard(process, node).map(|guard| format!(" if {guard}"));
+    [role, time, guard].into_iter().flatten().collect()
+}
+
+fn guard(process: &Process, node: NodeId) -> Option<String> {
+    Some(process.catalog.guards[process.details(node).guard?.0 as usize].text(process.names()))
 }
 
 pub(crate) fn write_process(process: &Process, out: &mut dyn Output) -> io::Result<()> {
@@ -55,7 +72,12 @@ pub(crate) fn write_process(process: &Process, out: &mut dyn Output) -> io::Resu
     let mut branches = Branches::default();
     for node in 0..process.size() {
         let is_last = process.end_of(node) == process.end_of(process.parent(node));
-        say!(out, branches.next(process.depth(node), is_last), node_label(process, node))?;
+        say!(
+            out,
+            branches.next(process.depth(node), is_last),
+            node_label(process, node),
+            Faint.on(details(process, node))
+        )?;
     }
     Ok(())
 }
@@ -103,17 +125,35 @@ pub(crate) fn write_json(
         nodes: Each((0..process.size()).map(|id| Node::new(sources, process, id))),
     });
     let obligations = obligations.iter().map(|obligation| {
-        let spell = |literal| literal_in_json(literal, names);
-        serde_json::json!({
+        let spell = |part: &Condition| {
+            part.literal()
+                .map_or_else(|| part.text(names), |literal| literal_in_json(literal, names))
+        };
+        let clause = |clause: &Clause| {
+            serde_json::json!({
+                "modality": clause.modality.keyword(),
+                "requirement": spell(&clause.requirement),
+                "deadline": clause.deadline.as_ref().map(spell),
+                "within": clause.limit.as_ref().map(|limit| &limit.text),
+                "unless": clause.exception.as_ref().map(spell),
+            })
+        };
+        let (rule, first) = (&obligation.rule, obligation.rule.first());
+        let mut json = serde_json::json!({
             "name": obligation.name,
             "text": obligation.text,
-            "modality": obligation.modality.keyword(),
-            "requirement": spell(obligation.requirement),
-            "trigger": obligation.trigger.map(spell),
-            "deadline": obligation.deadline.map(spell),
+            "modality": first.modality.keyword(),
+            "requirement": spell(&first.requirement),
+            "trigger": rule.trigger.as_ref().map(spell),
+            "deadline": first.deadline.as_ref().map(spell),
             "doc": obligation.doc,
             "location": sources.locate(obligation.span),
-        })
+        });
+        if obligation.as_in_paper().is_none() {
+            json["after"] = rule.is_after.into();
+            json["clauses"] = rule.clauses.iter().map(clause).collect();
+        }
+        json
     });
     json::write(
         &Json {
@@ -133,6 +173,12 @@ struct Node<'a> {
     effects: Vec<String>,
     children: Vec<NodeId>,
     location: Option<Location<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    roles: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    guard: Option<String>,
 }
 
 impl<'a> Node<'a> {
@@ -141,9 +187,21 @@ impl<'a> Node<'a> {
         let effects = crate::ir::as_written(process.effects(id));
         Self {
             id,
-            kind: if is_task { "task" } else { process.name_of(id) },
+            kind: match process.kind(id) {
+                Kind::Task => "task",
+                Kind::Skip => "skip",
+                Kind::Group(operator) => operator.keyword(),
+            },
             name: if is_task { Some(process.name_of(id)) } else { process.block_name(id) },
             effects: effects.map(|literal| literal_in_json(literal, process.names())).collect(),
+            roles: process
+                .details(id)
+                .roles
+                .iter()
+                .map(|&role| process.names().text(role))
+                .collect(),
+            seconds: process.details(id).takes.map(|millis| millis as f64 / 1e3),
+            guard: guard(process, id),
             children: process.children(id).collect(),
             location: process.span_of(id).map(|span| sources.locate(span)),
         }

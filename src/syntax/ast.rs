@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
+use super::duration::Millis;
 use super::keywords::Keyword;
+use super::rule::{Condition, Limit, Rule};
+pub(crate) use super::rule::{Modality, Name};
 use super::{Literal, Names, Symbol};
 use crate::source::Span;
 
@@ -12,6 +15,7 @@ pub(crate) struct Ast {
     /// Each tree in pre-order, so a node's descendants follow it.
     pub nodes: Vec<Node>,
     pub effects: Vec<WrittenLiteral>,
+    pub elements: Vec<Element>,
 }
 
 #[derive(Clone, Debug)]
@@ -30,7 +34,9 @@ pub(crate) enum StatementKind {
     },
     Task {
         name: Name,
-        effects: Effects,
+        /// `None` without braces, which says nothing about effects.
+        effects: Option<Effects>,
+        details: Option<Box<Details>>,
     },
     Block {
         name: Name,
@@ -57,23 +63,36 @@ pub(crate) struct Model {
 #[derive(Clone, Debug)]
 pub(crate) struct Obligation {
     pub name: Option<Name>,
-    pub modality: Modality,
-    pub requirement: WrittenLiteral,
-    pub trigger: Option<WrittenLiteral>,
-    pub deadline: Option<WrittenLiteral>,
+    pub rule: Rule,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Modality {
-    Achieve,
-    Maintain,
-    Forbid,
+/// What a `task` line says besides effects.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Details {
+    pub role: Option<Name>,
+    pub takes: Option<Limit>,
+    pub guard: Option<Condition>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Name {
-    pub symbol: Symbol,
-    pub span: Span,
+/// What a model says of one of its elements.
+#[derive(Clone, Debug)]
+pub(crate) struct Element {
+    pub id: Symbol,
+    /// Its lanes and its pool, innermost first.
+    pub roles: Vec<Symbol>,
+    /// The longest that it can last.
+    pub takes: Option<Millis>,
+    pub presence: Presence,
+}
+
+/// Which rules see an element as a step.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Presence {
+    #[default]
+    Always,
+    WhereNamed,
+    /// It only takes time.
+    Never,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -110,6 +129,8 @@ pub(crate) enum NodeKind {
         name: Symbol,
         like: Symbol,
         is_event: bool,
+        /// Into [`Ast::elements`].
+        index: u32,
     },
     Skip,
     Group(Operator),
@@ -163,25 +184,6 @@ impl Statement {
     }
 }
 
-impl Obligation {
-    /// The rule in its canonical spelling, without its name.
-    pub fn text(&self, names: &Names) -> String {
-        let clauses = [
-            (self.modality.keyword(), Some(self.requirement)),
-            (Keyword::When.text(), self.trigger),
-            (Keyword::Until.text(), self.deadline),
-        ];
-        let words = clauses.into_iter().filter_map(|(keyword, written)| {
-            Some(format!("{keyword} {}", names.spell_literal(written?.literal)))
-        });
-        words.collect::<Vec<_>>().join(" ")
-    }
-
-    pub fn literals(&self) -> impl Iterator<Item = WrittenLiteral> + Clone + use<> {
-        [Some(self.requirement), self.trigger, self.deadline].into_iter().flatten()
-    }
-}
-
 impl Operator {
     pub const ALL: [Self; 5] = [Self::Seq, Self::Xor, Self::And, Self::Or, Self::Loop];
 
@@ -192,18 +194,6 @@ impl Operator {
             Self::And => Keyword::And.text(),
             Self::Or => Keyword::Or.text(),
             Self::Loop => Keyword::Loop.text(),
-        }
-    }
-}
-
-impl Modality {
-    pub const ALL: [Self; 3] = [Self::Achieve, Self::Maintain, Self::Forbid];
-
-    pub fn keyword(self) -> &'static str {
-        match self {
-            Self::Achieve => Keyword::Achieve.text(),
-            Self::Maintain => Keyword::Maintain.text(),
-            Self::Forbid => Keyword::Forbid.text(),
         }
     }
 }

@@ -67,6 +67,7 @@ impl<'a> Failure<'a> {
     fn diagnostic(&self) -> Diagnostic {
         self.unclosed_text()
             .or_else(|| self.unquoted_title())
+            .or_else(|| self.in_rule())
             .or_else(|| self.unclosed_bracket())
             .or_else(|| self.unknown_word())
             .unwrap_or_else(|| self.unexpected())
@@ -132,6 +133,52 @@ impl<'a> Failure<'a> {
         Some(unquoted.help(format!("write {}", code(quoted(title)))).fix(span, quoted(title)))
     }
 
+    /// What people write in a rule or a `task` line that other languages, or plain English, allow.
+    fn in_rule(&self) -> Option<Diagnostic> {
+        self.first
+            .filter(|first| matches!(first.keyword(), Some(Keyword::Obligation | Keyword::Task)))?;
+        let (previous, found) = (self.previous?, self.found?);
+        let after_term = self.expects(Rule::connective) || self.expects(Rule::statement_start);
+        let help = match (found.text, found.kind) {
+            ("," | "&" | "|", _) if after_term => "join conditions with `and` or `or`",
+            ("<" | ">" | "<=" | ">=" | "=" | "==" | "!=", _) if after_term => {
+                "compare a count or an attribute, as in `count(remind) > 3` or `data(amount) > 1000`"
+            }
+            ("@", _) if matches!(previous.text, "-" | "!" | "¬") => "write `not @TASK`",
+            ("(", _) if matches!(previous.text, "-" | "!" | "¬") => "write `not (…)`",
+            ("@", _) if previous.text == "(" && !self.expects(Rule::at) => {
+                "name the task without `@` here"
+            }
+            ("@", _) if after_term => {
+                "join conditions with `and` or `or`, or say how they relate with `after`, `until` or `unless`"
+            }
+            ("(", _) if previous.kind == TokenKind::Word && after_term => {
+                "the tests are `done`, `count`, `role`, `same` and `data`"
+            }
+            (_, TokenKind::Number)
+                if self.expects(Rule::condition) && previous.is_of(Class::Clause) =>
+            {
+                "for a limit on time, write `within 3d`; a number follows what it is compared with, as in `count(a) > 3`"
+            }
+            (_, TokenKind::Number) if after_term => {
+                "a duration is one number and one unit, after `within` or `takes`; write `1h 30min` as `90min`"
+            }
+            ("{", _)
+                if previous.kind != TokenKind::Keyword
+                    && self.first?.keyword() == Some(Keyword::Task) =>
+            {
+                "effects come straight after the task's name"
+            }
+            _ if previous.keyword() == Some(Keyword::Otherwise)
+                && !self.expects(Rule::no_colon) =>
+            {
+                "say which kind of rule takes over, as in `otherwise achieve @fine`"
+            }
+            _ => return None,
+        };
+        Some(self.unexpected().help(help))
+    }
+
     /// A misspelt keyword parses as a name, so the mistake lies one token before the failure.
     fn unknown_word(&self) -> Option<Diagnostic> {
         let word = self.previous.filter(|word| word.kind == TokenKind::Word)?;
@@ -148,7 +195,8 @@ impl<'a> Failure<'a> {
         let span = self.span(word);
         let choices = listed(class.words().map(code), "or");
         let unknown = Diagnostic::new(Code::Syntax, format!("{} is not {what}", code(word.text)));
-        let clauses = Class::Clause.words().filter(|_| found.text != "(");
+        let clauses =
+            Class::Clause.words().chain(Class::Detail.words()).filter(|_| found.text != "(");
         Some(match nearest(word.text, class.words().chain(clauses)) {
             Some(keyword) => {
                 Diagnostic::new(Code::Syntax, format!("{} is not a keyword", code(word.text)))
@@ -158,7 +206,10 @@ impl<'a> Failure<'a> {
             None if found.text == "=" => unknown
                 .at(span, format!("expected {choices}"))
                 .help(format!("to name a process, write `process {} = …`", word.text)),
-            None => unknown.at(span, format!("expected {choices}")),
+            None => Diagnostic {
+                help: instead_of(word.text).map(String::from),
+                ..unknown.at(span, format!("expected {choices}"))
+            },
         })
     }
 
@@ -195,10 +246,18 @@ impl<'a> Failure<'a> {
         if self.first.is_none() {
             return "a statement".into();
         }
-        let wording: [(&[Rule], &str); 16] = [
+        let wording: &[(&[Rule], &str)] = &[
+            (&[Rule::condition, Rule::at], "a condition such as `paid` or `@ship`"),
+            (&[Rule::duration], "a duration such as `72h`"),
+            (&[Rule::unit], "a unit such as `h` or `days`"),
+            (&[Rule::comparison], "a comparison such as `> 3`"),
+            (&[Rule::number], "a number"),
+            (&[Rule::key], "the name of an attribute"),
+            (&[Rule::value], "a text in quotes"),
+            (&[Rule::effects], "effects such as `{ paid }`"),
             (&[Rule::group, Rule::operator], "a task or a block"),
             (&[Rule::literal], "a literal such as `paid` or `-paid`"),
-            (&[Rule::modality], "`achieve`, `maintain` or `forbid`"),
+            (&[Rule::modality, Rule::clause], "`achieve`, `maintain`, `forbid` or `permit`"),
             (&[Rule::name], "a name"),
             (&[Rule::path], "a path in quotes"),
             (&[Rule::no_comma], "`,`"),
@@ -209,8 +268,9 @@ impl<'a> Failure<'a> {
             (&[Rule::no_colon], "`:`"),
             (&[Rule::kw_from], "`from`"),
             (&[Rule::kw_pool], "`pool`"),
-            (&[Rule::kw_when], "`when`"),
-            (&[Rule::kw_until], "`until`"),
+            (&[Rule::connective], "`and`, `or`"),
+            (&[Rule::kw_until, Rule::deadline], "a clause such as `until`"),
+            (&[Rule::kw_by, Rule::by], "`by`, `takes`, `if`"),
             (&[Rule::statement_start], "a new statement"),
         ];
         let mut wanted: Vec<&str> = wording
@@ -222,14 +282,16 @@ impl<'a> Failure<'a> {
         if self.expects(Rule::statement_start) {
             wanted.retain(|&words| words != "a task or a block");
         }
-        if wanted.contains(&"a task or a block") {
+        if wanted
+            .first()
+            .is_some_and(|first| first.starts_with("a task or") || first.starts_with("a condition"))
+        {
             wanted.truncate(1);
         }
         if wanted.first() != Some(&"a name") {
             wanted.retain(|&words| words != "a name");
         }
         match wanted[..] {
-            [] if self.expects(Rule::effects) => "effects such as `{ paid }`".into(),
             [] => "a name".into(),
             _ => listed(wanted.into_iter().map(String::from), "or"),
         }
@@ -237,9 +299,9 @@ impl<'a> Failure<'a> {
 
     fn advice(&self, found: Token<'_>) -> Option<String> {
         let previous = self.previous.filter(|word| word.kind == TokenKind::Word);
-        let wants_name = self.expects(Rule::name) || self.expects(Rule::literal);
-        let in_obligation =
-            self.first.is_some_and(|first| first.keyword() == Some(Keyword::Obligation));
+        let wants_name =
+            [Rule::name, Rule::literal, Rule::condition].into_iter().any(|rule| self.expects(rule));
+
         let as_name = || code(quoted(found.text));
         Some(match found.kind {
             _ if found.is_any(&[")", "}"]) && self.open.is_empty() => {
@@ -260,12 +322,6 @@ impl<'a> Failure<'a> {
                     listed(Class::Statement.words().map(code), "or")
                 )
             }
-            _ if in_obligation && !wants_name && found.is_any(&[",", "and", "or", "&", "|"]) => {
-                "each part of an obligation is one literal; write one obligation for each".into()
-            }
-            _ if in_obligation && found.is_of(Class::Clause) => {
-                "the order is `obligation achieve REQUIREMENT when TRIGGER until DEADLINE`".into()
-            }
             _ if found.starts_statement() => return None,
             TokenKind::Keyword | TokenKind::Word if wants_name => {
                 format!("{} is a keyword; as a name, write {}", code(found.text), as_name())
@@ -274,7 +330,7 @@ impl<'a> Failure<'a> {
                 let name = quoted(&format!("{} {}", previous?.text, found.text));
                 format!("if this is one name, put it in quotes: {}", code(name))
             }
-            TokenKind::Stray if wants_name && found.text.starts_with(char::is_numeric) => {
+            TokenKind::Stray | TokenKind::Number if wants_name && found.text.starts_with(char::is_numeric) => {
                 let rest = &self.file.text[found.start..];
                 let name = rest.split(|c: char| c.is_whitespace() || "(){},;:=".contains(c)).next()?;
                 format!("a name that starts with a digit needs quotes: {}", code(quoted(name)))
@@ -294,7 +350,8 @@ impl<'a> Failure<'a> {
         for token in tokens(text, found.start) {
             let begins_line = text[..token.start].ends_with(['\n', '\r']);
             let is_opening = matches!(token.kind, TokenKind::Word | TokenKind::Keyword)
-                && !token.is_of(Class::Clause);
+                && !token.is_of(Class::Clause)
+                && !token.is_of(Class::Detail);
 
             let is_progress = self.first.is_some() || token != found;
             match token.text {
@@ -319,6 +376,26 @@ impl<'a> Failure<'a> {
     fn span(&self, token: Token<'_>) -> Span {
         self.file.span(token.range())
     }
+}
+
+/// What to write for a word that a regulation would use.
+fn instead_of(word: &str) -> Option<&'static str> {
+    Some(match &word.to_lowercase()[..] {
+        "before" => "for a deadline, write `until`; for an order, `forbid @later until @earlier`",
+        "if" | "whenever" => {
+            "in a rule, write `when` or `after` for the trigger, and `unless` for an exception; `if` goes on a `task` line"
+        }
+        "by" => {
+            "in a rule, write `role(NAME)` for who does a step, and `within` for a limit on time"
+        }
+        "except" => "write `unless`",
+        "else" => "write `otherwise`",
+        "in" | "takes" => "in a rule, write `within`; `takes` goes on a `task` line",
+        "after" | "within" | "unless" | "otherwise" => {
+            "this goes in an obligation, after its requirement"
+        }
+        _ => return None,
+    })
 }
 
 /// The token in backticks; a lone unusual character also by number, since it may be invisible.

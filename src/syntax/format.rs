@@ -4,8 +4,10 @@ use std::borrow::Cow;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::ast::Ast;
+use super::ast::{Ast, StatementKind};
+use super::keywords::{Class, Keyword};
 use super::outline::{Expected, Item, Role, outline};
+use super::rule::Comparison;
 use super::tokens::TokenKind;
 use super::{parse, quoted, unspelled};
 use crate::diagnostic::Diagnostic;
@@ -32,7 +34,60 @@ pub(crate) fn format(file: &SourceFile) -> Result<String, Vec<Diagnostic>> {
         Some(rest) if rest.starts_with('\r') => "\r",
         _ => "\n",
     };
-    Ok(Printer { newline, ..Printer::default() }.print(&pieces(file, &ends)))
+    let mut pieces = pieces(file, &ends);
+    let as_written = Printer { newline, ..Printer::default() }.print(&pieces);
+    if !order_clauses(&mut pieces) {
+        return Ok(as_written);
+    }
+    // A clause may read differently at the end of its statement, as `a or (b)` does.
+    let ordered = Printer { newline, ..Printer::default() }.print(&pieces);
+    Ok(if conditions(&ordered) == conditions(text) { ordered } else { as_written })
+}
+
+/// The text of each statement's rule or guard, if the file parses.
+fn conditions(text: &str) -> Option<Vec<Option<String>>> {
+    let (mut ast, mut errors) = (Ast::default(), Vec::new());
+    let statements = parse(&SourceFile::alone(text.into()), &mut ast, &mut errors);
+    let texts = statements.iter().map(|statement| match &statement.kind {
+        StatementKind::Obligation(obligation) => Some(obligation.rule.text(&ast.names)),
+        StatementKind::Task { details, .. } => {
+            Some(details.as_ref()?.guard.as_ref()?.text(&ast.names))
+        }
+        _ => None,
+    });
+    errors.is_empty().then(|| texts.collect())
+}
+
+/// Puts the clauses of each statement in the order of the keyword table, and says whether any moved.
+fn order_clauses(pieces: &mut [Piece<'_>]) -> bool {
+    let mut has_moved = false;
+    for statement in pieces.split_inclusive_mut(|piece| piece.ending == Ending::Statement) {
+        let mut place = (0, 0);
+        for piece in statement.iter_mut() {
+            place = match piece
+                .keyword()
+                .filter(|word| matches!(word.class(), Class::Clause | Class::Detail))
+            {
+                Some(Keyword::Otherwise) => (place.0 + 1, 0),
+                Some(keyword) => (place.0, keyword as usize),
+                None => place,
+            };
+            piece.place = place;
+        }
+        if statement.is_sorted_by_key(|piece| piece.place) {
+            continue;
+        }
+        has_moved = true;
+        statement
+            .iter_mut()
+            .filter(|piece| piece.ending == Ending::Statement)
+            .for_each(|last| last.ending = Ending::None);
+        statement.sort_by_key(|piece| piece.place);
+        if let Some(last) = statement.iter_mut().rfind(|piece| piece.role != Role::Comment) {
+            last.ending = Ending::Statement;
+        }
+    }
+    has_moved
 }
 
 /// A token to print. Commas and semicolons are not among them.
@@ -45,6 +100,12 @@ struct Piece<'a> {
     leads: bool,
     /// What follows the token, before any comment.
     ending: Ending,
+    /// Part of a rule or of a task's details, whose brackets hold no list.
+    in_condition: bool,
+    /// Written as one word with the token before it, as the parts of `org:role` and `-1` are.
+    is_attached: bool,
+    /// Which `otherwise`, and which clause of that.
+    place: (usize, usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -61,12 +122,24 @@ impl Piece<'_> {
         self.role == Role::Mark && marks.contains(&&self.text[..])
     }
 
+    fn keyword(&self) -> Option<Keyword> {
+        (self.role == Role::Keyword).then(|| Keyword::spelt(&self.text)).flatten()
+    }
+
+    fn opens_list(&self) -> bool {
+        self.is(&["(", "{"]) && !self.in_condition
+    }
+
     fn is_line_comment(&self) -> bool {
         self.role == Role::Comment && !self.text.starts_with("/*")
     }
 
     fn has_space_before(&self, next: &Self) -> bool {
-        let is_tight = next.is(&["(", ")", ":"]) || self.is(&["{"]) && next.is(&["}"]);
+        let is_word = self.keyword().is_some_and(|keyword| keyword.class() != Class::Test);
+        let is_tight = next.is(&["(", ")", ":"]) && !(is_word && next.is(&["("]))
+            || next.is_attached
+            || self.is(&["@"]) && next.role != Role::Comment
+            || self.is(&["{"]) && next.is(&["}"]);
         !(self.is(&["("]) || is_tight || self.role == Role::Negation && next.role != Role::Comment)
     }
 }
@@ -77,6 +150,7 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
     // A bare task needs a `;` before a bare block, and so does a model, which `pool` could continue.
     let mut statement_start = 0;
     let mut after_bare_task = None;
+    let mut in_condition = false;
     for item in outline(&file.text) {
         let token = item.token;
         // A line that holds only a comma or a semicolon is not an empty line.
@@ -88,9 +162,12 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
         {
             previous.leads = false;
         }
+        let opens_condition = item.role == Role::Keyword
+            && (token.is_of(Class::Modality) || token.is_of(Class::Detail));
+        in_condition = opens_condition || in_condition && !item.begins_statement;
         if is_mark(&[","]) {
             pieces[last_code].ending = Ending::Comma;
-        } else if is_mark(&[")", "}"]) && !pieces[last_code].is(&["{"]) {
+        } else if is_mark(&[")", "}"]) && !pieces[last_code].is(&["{"]) && !in_condition {
             pieces[last_code].ending = Ending::LastItem;
         }
         if is_mark(&[",", ";"]) {
@@ -104,7 +181,7 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
                 .get(last_code)
                 .is_none_or(|last| last.ending == Ending::Statement || last.role == Role::Comment)
             {
-                if let Some(bare) = after_bare_task.take().filter(|_| !token.starts_statement()) {
+                if let Some(bare) = after_bare_task.take().filter(|_| item.role != Role::Keyword) {
                     let bare: &mut Piece<'_> = &mut pieces[bare];
                     bare.text += ";";
                 }
@@ -120,7 +197,19 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
             }
         }
         let leads = token.text.starts_with("/*");
-        pieces.push(Piece { text: spelling(item), role: item.role, breaks, leads, ending });
+        let is_attached = matches!(item.role, Role::Property | Role::Number)
+            && pieces.last().is_some_and(|last| last.role == item.role)
+            && !file.text[..token.start].ends_with(char::is_whitespace);
+        pieces.push(Piece {
+            text: spelling(item),
+            role: item.role,
+            breaks,
+            leads,
+            ending,
+            in_condition,
+            is_attached,
+            place: (0, 0),
+        });
     }
     if let Some(last) = pieces.last_mut() {
         last.leads = false;
@@ -135,6 +224,9 @@ fn spelling(Item { token, role, .. }: Item<'_>) -> Cow<'_, str> {
     match (role, token.kind) {
         (Role::Keyword | Role::Operator, _) => token.text.to_ascii_lowercase().into(),
         (Role::Negation, _) => "-".into(),
+        (Role::Mark, _) if token.text.ends_with(['=', '≤', '≥', '≠']) => {
+            Comparison::read(token.text).sign().into()
+        }
         (Role::Comment, _) => token.text.trim_end_matches([' ', '\t']).into(),
         (_, TokenKind::Quoted) if !token.text.starts_with('"') => {
             quoted(&unspelled(token.text)).into()
@@ -149,12 +241,13 @@ fn spelling(Item { token, role, .. }: Item<'_>) -> Cow<'_, str> {
 fn flat_widths(pieces: &[Piece<'_>]) -> Vec<usize> {
     let (mut widths, mut open, mut total) = (vec![0; pieces.len()], Vec::new(), 0);
     for (index, piece) in pieces.iter().enumerate() {
-        if piece.is(&["(", "{"]) {
+        if piece.opens_list() {
             open.push((index, total));
         }
         let breaks = piece.is_line_comment() || piece.text.contains(['\n', '\r']);
         total += if breaks { WIDTH } else { piece.text.width() };
         if piece.text.starts_with([')', '}'])
+            && !piece.in_condition
             && let Some((opening, before)) = open.pop()
         {
             widths[opening] = total - before;
@@ -164,6 +257,16 @@ fn flat_widths(pieces: &[Piece<'_>]) -> Vec<usize> {
             usize::from(pieces.get(index + 1).is_some_and(|next| piece.has_space_before(next)));
     }
     widths
+}
+
+/// About how many columns the rest of a statement takes.
+fn rest_of_statement(pieces: &[Piece<'_>]) -> usize {
+    let statement = pieces
+        .split_inclusive(|piece| piece.ending == Ending::Statement)
+        .next()
+        .unwrap_or_default();
+    let spaces = statement.windows(2).filter(|pair| pair[0].has_space_before(&pair[1])).count();
+    statement.iter().map(|piece| piece.text.width()).sum::<usize>() + spaces
 }
 
 #[derive(Default)]
@@ -178,6 +281,8 @@ struct Printer {
     /// That line continues an item which a comment cut.
     continues: bool,
     line_has_code: bool,
+    /// Each `otherwise` of this rule begins a line.
+    has_broken_rule: bool,
 }
 
 impl Printer {
@@ -185,21 +290,35 @@ impl Printer {
         let widths = flat_widths(pieces);
         for (index, piece) in pieces.iter().enumerate() {
             let previous = index.checked_sub(1).map(|before| &pieces[before]);
-            let closes = piece.role == Role::Mark && piece.text.starts_with([')', '}']);
+            let closes = piece.role == Role::Mark
+                && piece.text.starts_with([')', '}'])
+                && !piece.in_condition;
+            if piece.keyword() == Some(Keyword::Otherwise)
+                && (self.column + rest_of_statement(&pieces[index..]) >= WIDTH
+                    || self.has_broken_rule)
+            {
+                (self.wants_break, self.continues, self.has_broken_rule) = (true, true, true);
+            }
+            self.has_broken_rule &= piece.ending != Ending::Statement;
             if closes && self.open.pop() == Some(true) {
                 (self.wants_break, self.continues) = (true, false);
             }
             let trails = piece.role == Role::Comment && piece.breaks == 0 && !piece.leads;
             match previous {
                 Some(previous) if self.wants_break && (!trails || previous.is_line_comment()) => {
-                    self.begin_line(piece.breaks > 1 && !closes && !previous.is(&["(", "{"]));
+                    self.begin_line(
+                        piece.breaks > 1
+                            && !self.has_broken_rule
+                            && !closes
+                            && !previous.is(&["(", "{"]),
+                    );
                 }
                 Some(previous) if previous.has_space_before(piece) || piece.is_line_comment() => {
                     self.write(" ")
                 }
                 _ => {}
             }
-            if piece.is(&["(", "{"]) {
+            if piece.opens_list() {
                 let is_empty = pieces.get(index + 1).is_some_and(|next| next.text.starts_with('}'));
                 let may_break = self.open.last().is_none_or(|&is_broken| is_broken) && !is_empty;
                 // A comma may follow.
@@ -224,7 +343,7 @@ impl Printer {
         if piece.ending == Ending::Comma || piece.ending == Ending::LastItem && is_broken {
             self.write(",");
         }
-        let ends_item = piece.ending != Ending::None || piece.is(&["(", "{"]);
+        let ends_item = piece.ending != Ending::None || piece.opens_list();
         self.wants_break = piece.ending == Ending::Statement || is_broken && ends_item;
         (self.line_has_code, self.continues) = (true, false);
     }

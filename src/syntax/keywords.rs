@@ -8,6 +8,10 @@ pub(crate) enum Class {
     Modality,
     /// Opens a further part of an obligation.
     Clause,
+    /// Opens a part of a `task` line.
+    Detail,
+    /// Opens a condition, before its bracket.
+    Test,
     Operator,
     /// A step that needs no definition.
     Step,
@@ -43,8 +47,10 @@ macro_rules! keywords {
 
 keywords! {
     Statement: Import "import", Task "task", Block "block", Process "process", Obligation "obligation";
-    Modality: Achieve "achieve", Maintain "maintain", Forbid "forbid";
-    Clause: When "when", Until "until";
+    Modality: Achieve "achieve", Maintain "maintain", Forbid "forbid", Permit "permit";
+    Clause: When "when", After "after", Until "until", Within "within", Unless "unless", Otherwise "otherwise";
+    Detail: By "by", Takes "takes", If "if";
+    Test: Done "done", Count "count", Role "role", Same "same", Data "data";
     Operator: Seq "seq", Xor "xor", And "and", Or "or", Loop "loop";
     Step: Skip "skip", Start "start", End "end";
     Model: From "from", Pool "pool";

@@ -3,6 +3,7 @@
 pub(crate) mod ast;
 mod build;
 mod comments;
+pub(crate) mod duration;
 mod errors;
 pub(crate) mod format;
 #[cfg(test)]
@@ -12,6 +13,7 @@ mod names;
 pub(crate) mod outline;
 mod pairs;
 mod roles;
+pub(crate) mod rule;
 pub(crate) mod tokens;
 
 use std::sync::mpsc;

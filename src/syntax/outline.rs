@@ -5,6 +5,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::duration::UNITS;
 use super::keywords::{Class, Keyword};
 pub(crate) use super::roles::{Definition, Role};
 use super::roles::{Parsed, parsed};
@@ -17,8 +18,17 @@ pub(crate) enum Expected {
     Statement,
     Name(Definition),
     Modality,
-    /// `when`, `until` or a new statement.
+    /// Another clause of a rule, `and`, `or` or a new statement.
     Clause,
+    /// Another part of a `task` line, or a new statement.
+    Detail,
+    Condition,
+    /// A task that a condition names.
+    Task,
+    Role,
+    /// What follows `same(` or `data(`.
+    Key,
+    Unit,
     Step,
     Atom,
     Path,
@@ -56,34 +66,60 @@ impl Item<'_> {
 
 impl Expected {
     pub fn keywords(self) -> Vec<&'static str> {
-        let of = |classes: &[Class]| classes.iter().flat_map(|class| class.words()).collect();
+        let of = |classes: &[Class]| Vec::from_iter(classes.iter().flat_map(|class| class.words()));
         match self {
             Self::Statement => of(&[Class::Statement, Class::Operator]),
-            Self::Clause => of(&[Class::Clause, Class::Statement]),
+            Self::Clause => [
+                of(&[Class::Clause, Class::Statement]),
+                vec![Keyword::And.text(), Keyword::Or.text()],
+            ]
+            .concat(),
+            Self::Detail => of(&[Class::Detail, Class::Statement]),
+            Self::Condition => of(&[Class::Test, Class::Negation]),
+            Self::Unit => UNITS.into(),
             Self::Modality | Self::Name(Definition::Obligation) => of(&[Class::Modality]),
-            Self::Name(Definition::Task) => vec![Keyword::Start.text(), Keyword::End.text()],
+            Self::Name(Definition::Task) | Self::Task => {
+                vec![Keyword::Start.text(), Keyword::End.text()]
+            }
             Self::Step => of(&[Class::Operator, Class::Step]),
             Self::Source => vec![Keyword::From.text()],
             Self::Pool => {
                 [Keyword::Pool.text()].into_iter().chain(Class::Statement.words()).collect()
             }
-            Self::Name(_) | Self::PoolName | Self::Atom | Self::Path | Self::Mark => Vec::new(),
+            Self::Role
+            | Self::Key
+            | Self::Name(_)
+            | Self::PoolName
+            | Self::Atom
+            | Self::Path
+            | Self::Mark => Vec::new(),
         }
     }
 
     fn allows_statement(self) -> bool {
-        matches!(self, Self::Statement | Self::Clause | Self::Pool)
+        matches!(self, Self::Statement | Self::Clause | Self::Detail | Self::Pool)
     }
 }
 
 pub(crate) fn outline(text: &str) -> impl Iterator<Item = Item<'_>> {
-    let mut reader =
-        Reader { text, next: Expected::Statement, depth: 0, in_effects: false, in_process: false };
+    let mut reader = Reader {
+        text,
+        next: Expected::Statement,
+        depth: 0,
+        in_effects: false,
+        in_process: false,
+        condition: None,
+        argument: None,
+    };
     let mut parsed = parsed(text).into_iter().peekable();
     tokens(text, 0).map(move |token| {
-        while parsed.next_if(|word| word.start < token.start).is_some() {}
-        let Parsed { role, begins_statement, .. } =
-            parsed.next_if(|word| word.start == token.start).unwrap_or_else(|| reader.guess(token));
+        while parsed.next_if(|word| word.end <= token.start).is_some() {}
+        // One word may be several tokens, as `org:role` is.
+        let word = parsed.peek().copied().filter(|word| word.start <= token.start);
+        let Parsed { role, begins_statement, .. } = word.unwrap_or_else(|| reader.guess(token));
+        if begins_statement {
+            reader.condition = None;
+        }
         reader.next = reader.pass(token, role);
         Item { token, role, begins_statement, next: reader.next }
     })
@@ -117,6 +153,10 @@ struct Reader<'a> {
     depth: usize,
     in_effects: bool,
     in_process: bool,
+    /// Within a rule or the details of a task: what may follow a whole condition.
+    condition: Option<Expected>,
+    /// What the next bracket holds, after a word such as `done`.
+    argument: Option<Expected>,
 }
 
 impl Reader<'_> {
@@ -124,7 +164,17 @@ impl Reader<'_> {
         let role = match (token.kind, token.keyword().map(Keyword::class)) {
             (TokenKind::Comment | TokenKind::OpenComment, _) => Role::Comment,
             (TokenKind::Stray, _) => Role::Invalid,
-            (TokenKind::Mark, _) if "(){},;:=".contains(token.text) => Role::Mark,
+            (TokenKind::Number, _) if self.condition.is_some() => Role::Number,
+            (TokenKind::Number, _) => Role::Invalid,
+            (TokenKind::Mark, _) if token.text.ends_with(|c| "(){},;:=@<>≤≥≠".contains(c)) => {
+                Role::Mark
+            }
+            (TokenKind::Keyword, _)
+                if self.next == Expected::Clause
+                    && token.is_any(&[Keyword::And.text(), Keyword::Or.text()]) =>
+            {
+                Role::Keyword
+            }
             (TokenKind::Mark, _) | (TokenKind::Keyword, Some(Class::Negation)) => Role::Negation,
             (TokenKind::Keyword, Some(Class::Operator | Class::Step)) => Role::Operator,
             (TokenKind::Keyword, _) => Role::Keyword,
@@ -133,7 +183,12 @@ impl Reader<'_> {
             }
         };
         let is_bare = matches!(role, Role::Operator | Role::Step) && self.next.allows_statement();
-        Parsed { start: token.start, role, begins_statement: is_bare || token.starts_statement() }
+        Parsed {
+            start: token.start,
+            end: token.end(),
+            role,
+            begins_statement: is_bare || token.starts_statement(),
+        }
     }
 
     fn guess_name(&self, token: Token<'_>) -> Role {
@@ -143,12 +198,26 @@ impl Reader<'_> {
             rest.next()
                 .is_none_or(|next| !matches!(next.kind, TokenKind::Mark | TokenKind::Keyword))
         };
+        let is_before = |mark| self.text[token.end()..].trim_start().starts_with(mark);
         match (self.next, token.keyword()) {
             (Expected::Path, _) => Role::Path,
             (Expected::Source, Some(Keyword::From)) => Role::Keyword,
             (Expected::Pool, Some(Keyword::Pool)) if is_before_name() => Role::Keyword,
             (Expected::PoolName, _) => Role::Pool,
-            (Expected::Atom, _) => Role::Atom,
+            (Expected::Clause, _) if token.is_of(Class::Clause) => Role::Keyword,
+            (Expected::Detail | Expected::Clause, _) if token.is_of(Class::Detail) => Role::Keyword,
+            (Expected::Modality, Some(Keyword::Permit)) => Role::Keyword,
+            (Expected::Name(Definition::Obligation), Some(Keyword::Permit)) if !is_before(":") => {
+                Role::Keyword
+            }
+            (Expected::Condition | Expected::Atom, _)
+                if token.is_of(Class::Test) && is_before("(") =>
+            {
+                Role::Keyword
+            }
+            (Expected::Role | Expected::Key, _) => Role::Property,
+            (Expected::Unit, _) => Role::Number,
+            (Expected::Atom | Expected::Condition, _) => Role::Atom,
             _ if self.in_effects => Role::Atom,
             (Expected::Name(Definition::Task), Some(Keyword::Start | Keyword::End)) => {
                 Role::Operator
@@ -167,19 +236,23 @@ impl Reader<'_> {
             Role::Keyword => {
                 token.keyword().map_or(self.next, |keyword| self.pass_keyword(keyword))
             }
+            Role::Negation if token.keyword().is_some() && !self.in_effects => Expected::Condition,
             Role::Negation => Expected::Atom,
+            Role::Number
+                if self.next == Expected::Unit && token.text.ends_with(char::is_numeric) =>
+            {
+                Expected::Unit
+            }
+            Role::Number | Role::Property => self.after_step(),
+            Role::Defines(Definition::Task) => self.in_task_line(),
+            Role::Operator if self.next == Expected::Name(Definition::Task) => self.in_task_line(),
             Role::Path if self.in_process => Expected::Pool,
             Role::Path | Role::Pool => Expected::Statement,
             Role::Defines(Definition::Process) => Expected::Source,
             Role::Defines(_) => Expected::Mark,
             Role::Atom if self.in_effects => Expected::Mark,
-            Role::Atom => Expected::Clause,
-            Role::Operator
-                if token.is_of(Class::Operator)
-                    || self.next == Expected::Name(Definition::Task) =>
-            {
-                Expected::Mark
-            }
+            Role::Atom => self.after_step(),
+            Role::Operator if token.is_of(Class::Operator) => Expected::Mark,
             Role::Operator | Role::Step => self.after_step(),
         }
     }
@@ -193,6 +266,15 @@ impl Reader<'_> {
         self.in_effects = mark == "{" || self.in_effects && !matches!(mark, "}" | "(" | ")" | ";");
         match mark {
             "{" | "," if self.in_effects => Expected::Atom,
+            "@" => Expected::Task,
+            "(" if self.condition.is_some() => self.argument.take().unwrap_or(Expected::Condition),
+            ";" => {
+                self.condition = None;
+                self.after_step()
+            }
+            _ if self.condition.is_some() && mark.ends_with(['=', '<', '>', '≤', '≥', '≠']) => {
+                Expected::Key
+            }
             "(" | "," | "=" => Expected::Step,
             ":" => Expected::Modality,
             _ => self.after_step(),
@@ -204,15 +286,33 @@ impl Reader<'_> {
             (self.depth, self.in_effects, self.in_process) =
                 (0, false, keyword == Keyword::Process);
         }
+        if matches!(keyword.class(), Class::Modality | Class::Clause) {
+            self.condition = Some(Expected::Clause);
+        }
         match keyword {
             Keyword::Import | Keyword::From => Expected::Path,
             Keyword::Pool => Expected::PoolName,
-            _ => Definition::opened_by(keyword).map_or(Expected::Atom, Expected::Name),
+            Keyword::Otherwise => Expected::Modality,
+            Keyword::Within | Keyword::Takes => Expected::Unit,
+            Keyword::By => Expected::Role,
+            _ if keyword.class() == Class::Test => {
+                self.argument = Some(match keyword {
+                    Keyword::Done | Keyword::Count => Expected::Task,
+                    Keyword::Role => Expected::Role,
+                    _ => Expected::Key,
+                });
+                Expected::Mark
+            }
+            _ => Definition::opened_by(keyword).map_or(Expected::Condition, Expected::Name),
         }
     }
 
+    fn in_task_line(&mut self) -> Expected {
+        *self.condition.insert(Expected::Detail)
+    }
+
     fn after_step(&self) -> Expected {
-        if self.depth == 0 { Expected::Statement } else { Expected::Mark }
+        self.condition.unwrap_or(if self.depth == 0 { Expected::Statement } else { Expected::Mark })
     }
 }
 

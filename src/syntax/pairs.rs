@@ -42,15 +42,30 @@ pub(super) struct Pair<'a> {
     pub inner: Pairs<'a>,
 }
 
+/// The rules that may end in an optional part.
+const OPEN_ENDED: [Rule; 10] = [
+    Rule::task,
+    Rule::block,
+    Rule::process,
+    Rule::obligation,
+    Rule::clause,
+    Rule::condition,
+    Rule::trigger,
+    Rule::deadline,
+    Rule::exception,
+    Rule::guard,
+];
+
 impl Pair<'_> {
     /// Where its last token ends. pest counts in the space before an optional part that is absent.
     pub fn end(&self) -> usize {
-        match self.rule {
-            Rule::block | Rule::process | Rule::obligation => {
-                self.inner.clone().last().map_or(self.bytes.end, |last| last.bytes.end)
-            }
-            _ => self.bytes.end,
+        let (mut inner, mut last) = (self.inner.clone(), self.clone());
+        while OPEN_ENDED.contains(&last.rule)
+            && let Some(part) = inner.last()
+        {
+            (inner, last) = (part.inner.clone(), part);
         }
+        last.bytes.end
     }
 }
 

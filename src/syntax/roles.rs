@@ -22,6 +22,10 @@ pub(crate) enum Role {
     /// A task or a named block, where it is used.
     Step,
     Atom,
+    /// A role, an attribute or its value.
+    Property,
+    /// A number, or a unit of time.
+    Number,
     Invalid,
 }
 
@@ -54,6 +58,7 @@ impl Definition {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Parsed {
     pub start: usize,
+    pub end: usize,
     pub role: Role,
     pub begins_statement: bool,
 }
@@ -85,10 +90,15 @@ fn add(pair: Pair<'_>, name: Role, words: &mut Vec<Parsed>) {
         Rule::process => Role::Defines(Definition::Process),
         Rule::obligation => Role::Defines(Definition::Obligation),
         Rule::literal => Role::Atom,
+        Rule::by | Rule::role => Role::Property,
+        Rule::at | Rule::done | Rule::count => Role::Step,
         _ => name,
     };
     let role = match pair.rule {
-        Rule::name => name,
+        Rule::name | Rule::any_name => name,
+        Rule::key | Rule::value => Role::Property,
+        Rule::number | Rule::unit => Role::Number,
+        Rule::comparison => Role::Mark,
         Rule::path => Role::Path,
         Rule::negation => Role::Negation,
         Rule::operator | Rule::skip | Rule::start | Rule::end => Role::Operator,
@@ -107,5 +117,10 @@ fn add(pair: Pair<'_>, name: Role, words: &mut Vec<Parsed>) {
             return;
         }
     };
-    words.push(Parsed { start: pair.bytes.start, role, begins_statement: false });
+    words.push(Parsed {
+        start: pair.bytes.start,
+        end: pair.bytes.end,
+        role,
+        begins_statement: false,
+    });
 }

@@ -20,6 +20,8 @@ pub(crate) enum TokenKind {
     Keyword,
     Word,
     Quoted,
+    /// With any letters that touch it, as in `72h`.
+    Number,
     /// Punctuation, or a sign of negation.
     Mark,
     Comment,
@@ -78,10 +80,14 @@ pub(crate) fn tokens(text: &str, mut offset: usize) -> impl Iterator<Item = Toke
         let pair =
             Grammar::parse(Rule::token, &text[offset..]).ok()?.next()?.into_inner().next()?;
         let kind = match pair.as_rule() {
+            Rule::keyword if text[..offset].ends_with('@') && pair.as_span().start() == 0 => {
+                TokenKind::Word
+            }
             Rule::keyword => TokenKind::Keyword,
             Rule::word => TokenKind::Word,
             Rule::quoted => TokenKind::Quoted,
-            Rule::mark => TokenKind::Mark,
+            Rule::numeral => TokenKind::Number,
+            Rule::mark | Rule::comparison => TokenKind::Mark,
             Rule::comment => TokenKind::Comment,
             Rule::open_quote => TokenKind::OpenQuote,
             Rule::open_comment => TokenKind::OpenComment,

@@ -167,7 +167,10 @@ fn ordinary_files_are_read() {
 
 #[test]
 fn warnings_on_models_are_drawn() {
-    let xml =
-        model("urn:v", "<callActivity id='a' name='Notify' w:waitForCompletion='false'/>", "");
+    let xml = model(
+        "urn:v",
+        "<callActivity id='a' name='Notify' w:waitForCompletion='false'/>",
+        "a>c b>c",
+    );
     insta::assert_snapshot!(Folder::new().and("m.bpmn", xml).run("import m.bpmn").stderr);
 }

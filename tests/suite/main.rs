@@ -18,8 +18,11 @@ mod levels;
 mod library;
 mod limits;
 mod lsp;
+mod patterns;
 mod render;
 mod repl;
+mod requirements;
+mod rules;
 mod slips;
 mod support;
 #[cfg(unix)]

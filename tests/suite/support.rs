@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 pub const PAPER: &str = include_str!("../../examples/paper.bpc");
-pub const ENGINES: [&str; 3] = ["sweep", "stem", "exhaustive"];
+pub const ENGINES: [&str; 4] = ["sweep", "search", "stem", "exhaustive"];
 
 /// Only a broken build waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(60);
@@ -151,4 +151,27 @@ pub fn first_obligation(report: &Value) -> &Value {
 pub fn underlined<'a>(source: &'a str, location: &Value) -> &'a str {
     &source
         [location["start"].as_u64().unwrap() as usize..location["end"].as_u64().unwrap() as usize]
+}
+
+/// The verdict on the first obligation, with its reason or its violating triggers; or else the
+/// code of the first error. All engines that take every rule must agree on it.
+pub fn verdict(source: &str) -> String {
+    let by = |engine| match bpc::compile("m.bpc", source).and_then(|model| model.check_with(engine))
+    {
+        Ok(report) => {
+            let verdict = report.verdicts().next().unwrap();
+            let word =
+                if verdict.is_compensated() { "compensated" } else { verdict.outcome().name() };
+            let reason = verdict.reason().map(|reason| reason.name());
+            Vec::from_iter(
+                [word].into_iter().chain(reason).chain(verdict.triggers().map(|task| task.name())),
+            )
+            .join(" ")
+        }
+        Err(error) => error.problems()[0].code().to_owned(),
+    };
+    let [first, others @ ..] =
+        [bpc::Engine::Sweep, bpc::Engine::Search, bpc::Engine::Exhaustive].map(by);
+    assert!(others.iter().all(|other| *other == first), "{source}: {first:?}, {others:?}");
+    first
 }

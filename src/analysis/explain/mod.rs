@@ -62,12 +62,8 @@ impl Focus<'_> {
         for process in processes.iter().filter(|_| !self.triggers.is_empty()) {
             let by_literal = TasksByLiteral::new(process, obligations);
             for obligation in obligations {
-                known.extend(
-                    by_literal
-                        .with_roles_in(obligation)
-                        .with(Roles::TRIGGER)
-                        .map(|leaf| process.name_of(leaf)),
-                );
+                let Some(relevant) = by_literal.with_roles_in(&obligation.rule) else { continue };
+                known.extend(relevant.with(Roles::TRIGGER).map(|leaf| process.name_of(leaf)));
             }
         }
         let missing = self.triggers.iter().filter(|name| !known.contains(&name.as_str()));
@@ -82,6 +78,9 @@ pub(crate) fn explain<'a>(
     focus: &Focus<'_>,
     progress: &Progress,
 ) -> Result<Vec<Explanation<'a>>, Failure> {
+    if let Some(why) = super::runs::beyond_the_paper(process, obligations, "`explain`") {
+        return Err(Failure::Refused(why.into()));
+    }
     explanations(process, obligations, focus, progress)
         .map_err(|why| Failure::of(why, || too_much(process)))
 }
@@ -97,12 +96,13 @@ fn explanations<'a>(
     }
     let mut budget = check::Budget::new(limits::EXPLAIN_WORK as u64, progress);
     // The sweep only says which triggers are worth the room; each is then evaluated on its stem.
-    let verdicts = check::check(process, obligations, Settings::default(), progress)?;
+    let verdicts =
+        check::check(process, obligations, &check::Reach::ALL, Settings::default(), progress)?;
     progress.go_on()?;
     let by_literal = TasksByLiteral::new(process, obligations);
     let mut explanations = Vec::new();
     for (&obligation, verdict) in obligations.iter().zip(verdicts) {
-        let relevant = by_literal.with_roles_in(obligation);
+        let Some(relevant) = by_literal.with_roles_in(&obligation.rule) else { continue };
         let is_wanted = |&leaf: &NodeId| {
             focus.triggers.is_empty()
                 || focus.triggers.iter().any(|name| name == process.name_of(leaf))
@@ -124,7 +124,7 @@ fn explanations<'a>(
         let mut stems = Vec::new();
         for leaf in leaves {
             let mut evaluations = Vec::new();
-            for delta in Delta::all_for(obligation.modality) {
+            for delta in Delta::all_for(obligation.modality()) {
                 let mut log = Log::default();
                 evaluations.push(Evaluation {
                     delta,

@@ -28,7 +28,10 @@ pub(super) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub fn new(unrolled: &'a Reshaped<'_>, obligation: &'a Obligation) -> Self {
         let roles_of = |roles: Roles, &task: &NodeId| {
-            parts(obligation)
+            obligation
+                .as_in_paper()
+                .into_iter()
+                .flat_map(parts)
                 .filter(|&(literal, _)| unrolled.original.asserts(task, literal))
                 .fold(roles, |all, (_, role)| all | role)
         };
@@ -58,12 +61,12 @@ impl<'a> Reader<'a> {
         let has = |step: usize, role: Roles| self.roles[run[step] as usize].has_any(role);
         // Since when a role has not been undone. The start asks least of a run, so it is preferred.
         let since = |role: Roles, undone_by: Roles| {
-            let holds_at_first = Roles::before_start(self.obligation.modality).has_any(role);
+            let holds_at_first = Roles::before_start(self.obligation.modality()).has_any(role);
             let last = (0..=opened).rfind(|&step| has(step, role)).map(|step| run[step]);
             last.filter(|_| !holds_at_first || (0..=opened).any(|step| has(step, undone_by)))
         };
         let (trigger, last) = (Some(run[opened]), Some(run[decided]));
-        if self.obligation.modality != Modality::Achieve && decided > opened {
+        if self.obligation.modality() != Modality::Achieve && decided > opened {
             let open = since(Roles::NO_DEADLINE, Roles::DEADLINE);
             return Pattern {
                 orders: vec![[open, trigger], [trigger, last]],
@@ -76,7 +79,7 @@ impl<'a> Reader<'a> {
             bans: vec![(Roles::GOOD, [wrong, last])],
         };
         let closes = has(decided, Roles::DEADLINE) || run[decided] == self.tree.last();
-        if self.obligation.modality == Modality::Achieve && !closes {
+        if self.obligation.modality() == Modality::Achieve && !closes {
             let due = since(Roles::DEADLINE, Roles::NO_DEADLINE);
             pattern.orders.push([due, trigger]);
             pattern.bans.push((Roles::NO_DEADLINE, [due, trigger]));

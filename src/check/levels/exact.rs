@@ -15,25 +15,28 @@ use crate::monitor::{Instance, Memory, Monitor, Status};
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Situation {
     position: Position,
-    /// Shared, since one state serves all rules.
+    /// That of each rule in turn.
     memory: Memory,
-    /// By obligation. All its open instances are equal.
-    in_force: Vec<Option<Instance>>,
+    /// By rule. All its open instances are equal.
+    is_in_force: Vec<bool>,
 }
 
 impl Situation {
-    /// `None` if the step violates an obligation.
-    fn after(&self, tree: &Process, rules: &[&Obligation], step: Move) -> Option<Self> {
+    /// `None` if the step violates an obligation. Each monitor has the size of its memory.
+    fn after(&self, tree: &Process, monitors: &[(Monitor, usize)], step: Move) -> Option<Self> {
         let (mut memory, event) = (self.memory.clone(), tree.event(step.task));
-        let monitors = rules.iter().map(|rule| Monitor::new(rule));
-        monitors.clone().for_each(|monitor| monitor.remember(&mut memory, &event));
-        let in_force = monitors.zip(&self.in_force).map(|(monitor, was)| {
-            let Some(mut instance) = was.or(monitor.opens(&event)) else { return Some(None) };
-            let status = monitor.judge(&mut instance, &memory, &event);
-            (status != Status::Violated).then_some((status == Status::InForce).then_some(instance))
+        let mut rest = &mut memory[..];
+        let is_in_force = monitors.iter().zip(&self.is_in_force).map(|((monitor, size), &was)| {
+            let own = rest.split_off_mut(..*size)?;
+            monitor.remember(own, &event);
+            let status = match was {
+                true => Some(monitor.judge(&mut { Instance::NEW }, own, &event)),
+                false => monitor.opens(own, &event).map(|(_, status)| status),
+            };
+            (status != Some(Status::Violated)).then_some(status == Some(Status::InForce))
         });
-        let in_force = in_force.collect::<Option<_>>()?;
-        Some(Self { position: self.position.after(tree, step), memory, in_force })
+        let is_in_force = is_in_force.collect::<Option<_>>()?;
+        Some(Self { position: self.position.after(tree, step), memory, is_in_force })
     }
 }
 
@@ -44,10 +47,15 @@ pub(super) fn search(
     budget: &mut Budget<'_>,
 ) -> Result<Option<Vec<Occurrence>>, Refusal> {
     let tree = &reshaped.tree;
+    let monitors = rules.iter().map(|obligation| Monitor::new(&obligation.rule));
+    let monitors: Vec<_> = monitors
+        .map(|monitor| (monitor.blank().len(), monitor))
+        .map(|(size, monitor)| (monitor, size))
+        .collect();
     let first = Situation {
         position: Position::default(),
-        memory: Memory::default(),
-        in_force: vec![None; rules.len()],
+        memory: monitors.iter().flat_map(|(monitor, _)| monitor.blank()).collect(),
+        is_in_force: vec![false; rules.len()],
     };
     let mut seen: IndexMap<Situation, Option<(usize, Move)>, FxBuildHasher> =
         IndexMap::from_iter([(first, None)]);
@@ -70,7 +78,7 @@ pub(super) fn search(
             let size = rules.len() + situation.position.width();
             budget.spend(10 + 2 * size)?;
             if let Some(next) =
-                situation.after(tree, rules, step).filter(|next| !seen.contains_key(next))
+                situation.after(tree, &monitors, step).filter(|next| !seen.contains_key(next))
             {
                 stack.push(seen.insert_full(next, Some((index, step))).0);
                 held += 1 + size / 16;

@@ -4,6 +4,7 @@
 mod clauses;
 mod complete;
 mod exact;
+mod general;
 mod ordering;
 mod parts;
 #[cfg(test)]
@@ -11,8 +12,10 @@ mod properties;
 mod reshape;
 mod sat;
 
+use super::guarded::TaskGuards;
 use super::roles::TasksByLiteral;
 use super::run::violates;
+use super::search::Subject;
 use super::{Budget, Outcome, Progress, Refusal, Verdict};
 use crate::ir::{NodeId, Obligation, Process};
 use complete::Completer;
@@ -66,18 +69,24 @@ pub(crate) fn level(
     let with =
         |outcome| (0..verdicts.len()).filter(move |&index| verdicts[index].outcome() == outcome);
     let violated: &[usize] = &with(Outcome::Violated).collect::<Vec<_>>();
-    if with(Outcome::Undecided).next().is_some() {
-        return Level::Unknown;
-    } else if violated.is_empty() {
-        return Level::Full;
+    let undecided: Vec<usize> = with(Outcome::Undecided).collect();
+    if violated.is_empty() {
+        return if undecided.is_empty() { Level::Full } else { Level::Unknown };
+    } else if !undecided.is_empty()
+        || process.has_guards()
+        || violated.iter().any(|&index| obligations[index].as_in_paper().is_none())
+    {
+        let subject = Subject { process, guards: &TaskGuards::of(process), steps, progress };
+        return general::level(subject, obligations, violated, &undecided)
+            .unwrap_or(Level::Unknown);
     }
     let by_literal = TasksByLiteral::new(process, obligations);
     let mut tasks = vec![Vec::new(); obligations.len()];
     for &index in violated {
         tasks[index] = by_literal
-            .with_roles_in(obligations[index])
-            .tasks
+            .with_roles_in(&obligations[index].rule)
             .into_iter()
+            .flat_map(|relevant| relevant.tasks)
             .map(|(task, _)| task)
             .collect();
     }

@@ -1,36 +1,44 @@
 //! Levels against a search of every execution, which shares only the definitions with them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use proptest::prelude::*;
 
 use super::{Level, level};
 use crate::check::behaviour::Behaviour;
+use crate::check::guarded::Guarded;
 use crate::check::properties::is_execution;
 use crate::check::random::{ALL_OPERATORS, model, program, seeded};
 use crate::check::run::violates;
-use crate::check::tree::Position;
-use crate::check::{Engine, Progress, Settings, check};
+use crate::check::{Engine, Progress, Reach, Settings, check};
 use crate::ir::{Obligation, Process};
-use crate::monitor::{Instance, Memory, Monitor, Status};
+use crate::monitor::{Instance, Monitor, Status};
 
 /// For each execution, the set of obligations that it violates, as bits.
 fn violated_sets(process: &Process, obligations: &[&Obligation]) -> HashSet<u32> {
-    let mut stack = vec![(Position::default(), Memory::default(), 0u32, 0u32)];
+    let monitors =
+        Vec::from_iter(obligations.iter().map(|obligation| Monitor::new(&obligation.rule)));
+    let watches = Vec::from_iter(
+        monitors.iter().map(|monitor| (monitor.blank(), BTreeSet::<Instance>::new())),
+    );
+    let process = &Guarded::new(process, process);
+    let mut stack = vec![(process.first(), watches, 0u32)];
     let (mut seen, mut sets) = (HashSet::new(), HashSet::new());
-    while let Some((position, state, open, violated)) = stack.pop() {
-        sets.extend(position.is_final(process).then_some(violated));
-        for step in position.moves(process) {
-            let mut next = (position.after(process, step), state.clone(), 0, violated);
+    while let Some((position, watches, violated)) = stack.pop() {
+        sets.extend(process.is_final(&position).then_some(violated));
+        for step in process.moves(&position) {
+            let mut next = (process.after(&position, step), watches.clone(), violated);
             let event = process.event(step.task);
-            for (index, obligation) in obligations.iter().enumerate() {
-                let monitor = Monitor::new(obligation);
-                monitor.remember(&mut next.1, &event);
-                let is_open = open >> index & 1 == 1 || monitor.opens(&event).is_some();
-                match monitor.judge(&mut Instance, &next.1, &event) {
-                    Status::InForce if is_open => next.2 |= 1 << index,
-                    Status::Violated if is_open => next.3 |= 1 << index,
-                    _ => {}
+            for (index, (monitor, (memory, open))) in monitors.iter().zip(&mut next.1).enumerate() {
+                monitor.remember(memory, &event);
+                let judged =
+                    Vec::from_iter(std::mem::take(open).into_iter().map(|mut instance| {
+                        let status = monitor.judge(&mut instance, memory, &event);
+                        (instance, status)
+                    }));
+                for (instance, status) in judged.into_iter().chain(monitor.opens(memory, &event)) {
+                    open.extend((status == Status::InForce).then_some(instance));
+                    next.2 |= u32::from(status == Status::Violated) << index;
                 }
             }
             stack.extend(seen.insert(next.clone()).then_some(next));
@@ -41,7 +49,8 @@ fn violated_sets(process: &Process, obligations: &[&Obligation]) -> HashSet<u32>
 
 fn level_of(process: &Process, obligations: &[&Obligation], steps: u64) -> Level {
     let settings = Settings { engine: Engine::Exhaustive, ..Settings::default() };
-    let verdicts = check(process, obligations, settings, &Progress::default()).unwrap();
+    let verdicts =
+        check(process, obligations, &Reach::ALL, settings, &Progress::default()).unwrap();
     level(process, obligations, &verdicts, steps, &Progress::default())
 }
 

@@ -59,7 +59,7 @@ impl<'a> Stems<'a> {
     pub fn violating_triggers(&mut self) -> Result<Vec<NodeId>, Refusal> {
         let mut violating = Vec::new();
         for leaf in self.relevant.with(Roles::TRIGGER) {
-            for delta in Delta::all_for(self.relevant.obligation.modality) {
+            for delta in Delta::all_for(self.relevant.modality) {
                 if let Stop::Met(_) = self.evaluate(leaf, delta, None)? {
                     violating.push(leaf);
                     break;
@@ -82,7 +82,7 @@ impl<'a> Stems<'a> {
         let mut evaluation = Evaluation {
             process: self.relevant.process,
             roles: &self.roles,
-            before_start: Roles::before_start(self.relevant.obligation.modality),
+            before_start: Roles::before_start(self.relevant.modality),
             delta,
             log,
             budget: &mut self.budget,

@@ -2,7 +2,7 @@
 //! between them that ban some roles. Key `e` leads from zone `e` to zone `e + 1`.
 
 use super::facts::{FACTS, Fact, Facts};
-use crate::check::roles::Roles;
+use crate::check::roles::{Roles, TasksWithRoles};
 use crate::ir::Modality;
 
 const G: Roles = Roles::GOOD;
@@ -29,6 +29,14 @@ static MAINTAIN: [Chain; 2] = [
     Chain::new((N, NONE),  D,      (T, D),    D,      (B, NONE)), // M2
 ];
 
+/// Under `after` all parts are steps, so nothing before the trigger matters: the leaf before `start`
+/// serves as the first key.
+#[rustfmt::skip]
+static AFTER: [Chain; 2] = [
+    Chain::new((B, NONE),  NONE,   (T, NONE), G,      (D, G)).strict(),    // achieve
+    Chain::new((N, NONE),  NONE,   (T, NONE), D,      (B, NONE)).strict(), // forbid
+];
+
 pub(super) struct Chain {
     keys: [(Roles, Roles); 3],
     bans: [Roles; 4],
@@ -40,8 +48,26 @@ pub(super) struct Chain {
 
 impl Chain {
     /// An obligation is violated exactly where one of these is met.
-    pub fn all_for(modality: Modality) -> &'static [Chain] {
-        if modality == Modality::Achieve { &ACHIEVE } else { &MAINTAIN }
+    pub fn all_for(relevant: &TasksWithRoles<'_>) -> &'static [Chain] {
+        match (relevant.modality, relevant.is_after) {
+            (Modality::Achieve, false) => &ACHIEVE,
+            (_, false) => &MAINTAIN,
+            (Modality::Achieve, true) => &AFTER[..1],
+            (_, true) => &AFTER[1..],
+        }
+    }
+
+    /// No one task may serve the last two keys.
+    const fn strict(mut self) -> Self {
+        let mut index = 0;
+        while index < FACTS.len() * Roles::SETS {
+            let (fact, set) = (index / Roles::SETS, index % Roles::SETS);
+            if FACTS[fact].keys & 0b110 == 0b110 {
+                self.tasks[set] = self.tasks[set].without(fact);
+            }
+            index += 1;
+        }
+        self
     }
 
     const fn new(

@@ -62,6 +62,10 @@ impl Facts {
         Self(self.0 | 1 << fact)
     }
 
+    pub const fn without(self, fact: usize) -> Self {
+        Self(self.0 & !(1 << fact))
+    }
+
     pub fn has(self, fact: usize) -> bool {
         self.0 >> fact & 1 == 1
     }

@@ -38,7 +38,12 @@ pub(super) fn run(
     steps.sort_by_key(|&(_, place, _)| place);
     let trigger =
         steps.iter().position(|&(_, _, is_trigger)| is_trigger).expect("a chain has a trigger");
-    Run { tasks: steps.into_iter().map(|(task, ..)| task).collect(), trigger, complete }
+    Run {
+        tasks: steps.into_iter().map(|(task, ..)| task).collect(),
+        trigger,
+        complete,
+        times: Vec::new(),
+    }
 }
 
 fn chosen(visits: &[Visit], steps: &mut Vec<Placed>) {

@@ -30,12 +30,12 @@ impl<'a> Sweep<'a> {
 
     /// Every leaf that opens a violated instance in some execution; some more than once.
     pub fn violating_triggers(&self) -> Vec<NodeId> {
-        let chains = Chain::all_for(self.relevant.obligation.modality);
+        let chains = Chain::all_for(self.relevant);
         chains.iter().flat_map(|chain| self.triggers_that_meet(chain)).collect()
     }
 
     pub fn is_violated(&self) -> bool {
-        let mut chains = Chain::all_for(self.relevant.obligation.modality).iter();
+        let mut chains = Chain::all_for(self.relevant).iter();
         chains.any(|chain| summaries(&self.terms, chain)[self.terms.len() - 1].has(GOAL))
     }
 
@@ -61,7 +61,7 @@ impl<'a> Sweep<'a> {
             other => other,
         });
         let terms: Vec<Term> = only_this_trigger.collect();
-        let visits = witness::find(&terms, Chain::all_for(self.relevant.obligation.modality))?;
+        let visits = witness::find(&terms, Chain::all_for(self.relevant))?;
         Some(fill::run(self.relevant, self.shortcuts, &visits, full_trace))
     }
 }

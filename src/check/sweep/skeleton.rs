@@ -47,7 +47,7 @@ pub(super) fn skeleton(relevant: &TasksWithRoles<'_>, shortcuts: &Shortcuts) -> 
         builder.close();
     }
     let whole = builder.parts[0].1;
-    let before = builder.add(Term::Task(None, Roles::before_start(relevant.obligation.modality)));
+    let before = builder.add(Term::Task(None, Roles::before_start(relevant.modality)));
     let after = builder.add(Term::Task(None, Roles::AFTER_END));
     let begun = builder.add(Term::Seq(before, whole));
     builder.add(Term::Seq(begun, after));

@@ -1,13 +1,15 @@
 //! The behaviour of a process tree.
 
 mod count;
+mod event;
 mod position;
 mod unrolled;
 
 use super::behaviour::{self, Behaviour, Count};
 use super::{Progress, Refusal};
-use crate::ir::{Literal, NodeId, Process};
+use crate::ir::{NodeId, Process};
 use crate::monitor::Event;
+pub(crate) use event::TaskEvent;
 pub(crate) use position::{Move, Position};
 pub(crate) use unrolled::Unrolled;
 
@@ -32,7 +34,7 @@ impl Behaviour for Process {
     }
 
     fn event(&self, task: NodeId) -> impl Event {
-        TaskEvent { process: self, task }
+        TaskEvent { process: self, task, time: None }
     }
 
     fn weight(&self, position: &Position) -> usize {
@@ -51,28 +53,5 @@ impl behaviour::Move for Move {
 
     fn repeats(self) -> bool {
         self.repeats
-    }
-}
-
-struct TaskEvent<'a> {
-    process: &'a Process,
-    task: NodeId,
-}
-
-impl Event for TaskEvent<'_> {
-    fn is_start(&self) -> bool {
-        self.task == Process::START
-    }
-
-    fn is_end(&self) -> bool {
-        self.task == self.process.last()
-    }
-
-    fn asserts(&self, literal: Literal) -> bool {
-        self.process.asserts(self.task, literal)
-    }
-
-    fn effects(&self) -> impl Iterator<Item = Literal> {
-        self.process.literals(self.task)
     }
 }

@@ -5,18 +5,20 @@ mod elements;
 mod engines;
 mod faults;
 mod graph;
+mod lanes;
 mod markers;
 mod reduce;
 mod refusals;
 mod routes;
 mod starts;
 mod termination;
+mod timers;
 mod wiring;
 
 use roxmltree::Node;
 
 use super::xml::{self, Element as _};
-use super::{IsNamed, Pool};
+use super::{Pool, Wanted};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::SourceFile;
 use elements::Model;
@@ -39,7 +41,7 @@ fn children<'a, 'x>(node: Node<'a, 'x>, tag: &'static str) -> impl Iterator<Item
 pub(super) fn pools(
     file: &SourceFile,
     root: Node<'_, '_>,
-    is_named: IsNamed<'_>,
+    wanted: &Wanted<'_>,
 ) -> Result<Vec<Pool>, Box<Diagnostic>> {
     if let Some(stray) = root.descendants().find(|&node| may_be_misread(node)) {
         let unknown =
@@ -54,13 +56,14 @@ pub(super) fn pools(
     for participant in participants {
         by_process.entry(model.target(participant, "processRef")).or_insert(participant);
     }
-    let pool = |process: Node<'_, '_>| {
+    let pool = |process| {
         let owners = [by_process.get(&Some(process)).copied(), Some(process)].into_iter().flatten();
         let ids = owners.clone().rev().filter_map(|owner| owner.own("id").map(xml::tidy_label));
         let mut names = owners.filter_map(xml::label).chain(ids);
+        let lanes = lanes::Lanes::of(&model, process, by_process.get(&Some(process)).copied());
         let span = xml::name_span(file, process);
         let wiring::Outcome { tree, diagnostics, labels } =
-            wiring::process(&model, process, is_named);
+            wiring::process(&model, process, &lanes, wanted);
         Pool {
             name: names.next().unwrap_or("process".into()),
             aliases: names.collect(),
@@ -68,6 +71,7 @@ pub(super) fn pools(
             tree,
             diagnostics,
             labels,
+            roles: lanes.names(),
         }
     };
     let processes = children(root, "process");

@@ -8,16 +8,17 @@ use rustc_hash::FxHashMap;
 use super::elements::{Kind, Model, flow_nodes, kind};
 use super::faults::Fault;
 use super::graph::{ElementId, Graph, Path, Routing, VertexId};
+use super::lanes::Lanes;
 use super::markers::{Links, Marker};
 use super::reduce::reduce;
 use super::routes::{self, Route};
 use super::starts::{Starts, read_as_alternative};
 use super::termination::{self, Uncut};
-use super::{children, engines};
+use super::{children, engines, timers};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::tree::{Step, Tree};
 use crate::import::xml::{self, Element as _};
-use crate::import::{IsNamed, too_large};
+use crate::import::{Wanted, too_large};
 use crate::limits::{self, descend};
 
 pub(super) struct Outcome {
@@ -29,11 +30,13 @@ pub(super) struct Outcome {
 pub(super) fn process<'a, 'x>(
     model: &Model<'a, 'x>,
     process: Node<'a, 'x>,
-    is_named: IsNamed<'_>,
+    lanes: &Lanes<'a, 'x>,
+    wanted: &Wanted<'_>,
 ) -> Outcome {
     let mut reader = Reader {
         model,
-        is_named,
+        lanes,
+        wanted,
         room: limits::MODEL_NODES,
         depth: 0,
         diagnostics: engines::warnings(model, process),
@@ -52,7 +55,8 @@ pub(super) fn process<'a, 'x>(
 
 struct Reader<'m, 'a, 'x> {
     model: &'m Model<'a, 'x>,
-    is_named: IsNamed<'m>,
+    lanes: &'m Lanes<'a, 'x>,
+    wanted: &'m Wanted<'m>,
     room: usize,
     /// Of subprocesses.
     depth: usize,
@@ -230,7 +234,7 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
             return Tree::Skip;
         };
         let (name, span) = (self.model.describe(event), self.model.span(event));
-        let stop = Rc::new(Step { name, id: String::new(), span, is_event: true });
+        let stop = Rc::new(Step::plain(name, String::new(), span));
         self.stops.entry(scope).or_default().push(stop.clone());
         Tree::Step(stop)
     }
@@ -264,15 +268,18 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
         if marker.may_be_skipped { once.any_times() } else { once.repeated(Tree::Skip) }
     }
 
-    fn step(&mut self, node: Node<'_, '_>, label: Option<String>, is_always_one: bool) -> Tree {
+    fn step(&mut self, node: Node<'a, 'x>, label: Option<String>, is_always_one: bool) -> Tree {
         let id = xml::tidy_label(node.own("id").unwrap_or_default());
         self.labels.extend(label.clone());
         let name = label.unwrap_or_else(|| {
             if id.is_empty() { node.tag_name().name().into() } else { id.clone() }
         });
-        if is_always_one || (self.is_named)(&name) || (self.is_named)(&id) {
+        let (is_named, takes) = (self.wanted.is_named, timers::takes(self.model, node));
+        if is_always_one || is_named(&name) || is_named(&id) || self.wanted.time && takes != Some(0)
+        {
             let is_event = !matches!(kind(node), Some(Kind::Activity));
-            Tree::Step(Step { name, id, span: self.model.span(node), is_event }.into())
+            let (span, roles) = (self.model.span(node), self.lanes.roles(self.model, node));
+            Tree::Step(Step { name, id, span, is_event, is_always_one, roles, takes }.into())
         } else {
             Tree::Skip
         }

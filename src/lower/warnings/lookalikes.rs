@@ -1,5 +1,6 @@
 //! Pairs of names that are both in use, and were probably meant to be one.
 
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Usage;
@@ -17,8 +18,11 @@ impl Usage<'_> {
     }
 
     fn required(&self) -> impl Iterator<Item = Name> + Clone {
-        let literals =
-            self.scope.obligations.iter().flat_map(|(_, obligation)| obligation.literals());
+        let literals = self
+            .scope
+            .conditions()
+            .flat_map(|condition| condition.tests())
+            .filter_map(super::written);
         literals.map(|written| Name { symbol: written.literal.atom(), span: written.span })
     }
 
@@ -82,9 +86,19 @@ impl Usage<'_> {
 
     /// A step without effects that is nearly a block, or a task with some.
     pub(super) fn misspelt_steps(&self, out: &mut Vec<Diagnostic>) {
-        let is_bare = |name: &Name| self.scope.is_undeclared(name.symbol);
-        let labels =
-            self.labels.iter().copied().filter(|label| self.is_bare_label[label.symbol.index()]);
+        let named: IndexMap<Symbol, Name> = self
+            .scope
+            .conditions()
+            .flat_map(|condition| condition.tests())
+            .flat_map(|part| part.tasks())
+            .map(|task| (task.symbol, task))
+            .collect();
+        let is_bare = |name: &Name| {
+            self.scope.is_undeclared(name.symbol) && !named.contains_key(&name.symbol)
+        };
+        let labels = self.labels.iter().copied().filter(|label| {
+            self.is_bare_label[label.symbol.index()] && !named.contains_key(&label.symbol)
+        });
         let bare: Vec<_> = self.comparable(self.steps().filter(is_bare).chain(labels)).collect();
         if bare.is_empty() {
             return;
@@ -98,19 +112,24 @@ impl Usage<'_> {
         };
         let blocks = self.scope.blocks.iter().map(|block| block.declared);
         let declared = self.scope.tasks.iter().copied().chain(blocks).map(|declared| declared.name);
-        let meant = Meant::new(self.comparable(declared.chain(self.steps()).filter(has_meaning)));
+        let meant = Meant::new(self.comparable(
+            declared.chain(self.steps()).filter(has_meaning).chain(named.values().copied()),
+        ));
         let mended: FxHashSet<Span> =
             out.iter().filter_map(|warning| Some(warning.fix.as_ref()?.span)).collect();
         for (text, typo) in bare.into_iter().filter(|(_, typo)| !mended.contains(&typo.span)) {
             let Some(meant) = meant
                 .find(text, Doubt::Some)
-                .filter(|&meant| folded(self.text(meant)) != folded(text))
+                .filter(|&meant| !has_meaning(&meant) || folded(self.text(meant)) != folded(text))
             else {
                 continue;
             };
             let (wrong, right) = (self.quote(typo), self.quote(meant));
-            let what =
-                if self.scope.block(meant.symbol).is_some() { "is a block" } else { "has some" };
+            let what = match has_meaning(&meant) {
+                true if self.scope.block(meant.symbol).is_some() => "is a block",
+                true => "has some",
+                false => "is named in a rule",
+            };
             let warning = Diagnostic::new(
                 Code::NearMiss,
                 format!("{wrong} is a step without effects, but {right} {what}"),

@@ -9,8 +9,9 @@ use std::cell::Cell;
 use super::load::Loaded;
 use super::scope::{Declared, Scope};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::ir::{Condition, PaperRule, Rule};
 use crate::source::Span;
-use crate::syntax::ast::{Ast, Modality, Name, NodeKind, Obligation, WrittenLiteral};
+use crate::syntax::ast::{Ast, Modality, Name, NodeKind, WrittenLiteral};
 use crate::syntax::{Literal, Symbol};
 use crate::text::{code, nearest_by};
 
@@ -33,6 +34,7 @@ pub(super) fn warn(
             ),
         );
     }
+    out.extend(weak::bare_processes(loaded));
     usage.letter_case(out);
     // A file without a process is a library, in which nothing is used or triggered yet.
     if scope.processes.is_empty() {
@@ -43,13 +45,41 @@ pub(super) fn warn(
         return;
     }
     for (_, obligation) in &scope.obligations {
-        usage.obligation(obligation, out);
-        out.extend(usage.weakness(obligation));
+        match Written::of(&obligation.rule) {
+            Some(written) => {
+                usage.obligation(&written, out);
+                out.extend(usage.weakness(&written));
+            }
+            None => usage.conditions(obligation.rule.conditions(), out),
+        }
+        out.extend(weak::richer_weakness(&obligation.rule, &loaded.ast.names));
     }
+    usage.conditions(scope.details.values().filter_map(|details| details.guard.as_ref()), out);
     usage.unused(&loaded.labels, out);
     usage.mistaken_tasks(out);
     usage.misspelt_steps(out);
     usage.misspelt_effects(out);
+}
+
+/// A rule as the paper has them, with the place of each literal.
+struct Written {
+    modality: Modality,
+    requirement: WrittenLiteral,
+    trigger: Option<WrittenLiteral>,
+    deadline: Option<WrittenLiteral>,
+}
+
+impl Written {
+    fn of(rule: &Rule) -> Option<Self> {
+        let (modality, clause) = (PaperRule::of(rule)?.modality, rule.first());
+        let [trigger, deadline] =
+            [&rule.trigger, &clause.deadline].map(|part| written(part.as_ref()?));
+        Some(Self { modality, requirement: written(&clause.requirement)?, trigger, deadline })
+    }
+}
+
+fn written(condition: &Condition) -> Option<WrittenLiteral> {
+    Some(WrittenLiteral { literal: condition.literal()?, span: condition.span })
 }
 
 /// What the processes of a file mention.
@@ -96,14 +126,16 @@ impl<'a> Usage<'a> {
             budget: Cell::new(NEAR_MISS_BUDGET),
         };
         for node in reachable.iter().flat_map(|&body| &ast.nodes[ast.subtree(body)]) {
-            if let NodeKind::Element { name, like, .. } = node.kind {
+            if let NodeKind::Element { name, like, index, .. } = node.kind {
+                let id = ast.elements[index as usize].id;
                 usage.labels.extend(
                     (!usage.is_element[name.index()])
                         .then_some(Name { symbol: name, span: node.span }),
                 );
-                usage.is_bare_label[name.index()] |= scope.is_undeclared(like);
+                usage.is_bare_label[name.index()] |=
+                    [like, id].iter().all(|&name| scope.is_undeclared(name));
                 // A `task` line for its label is in use, even where one for its id repeats it.
-                for symbol in [name, like] {
+                for symbol in [name, like, id] {
                     if !std::mem::replace(&mut usage.is_element[symbol.index()], true) {
                         usage.record_effects(symbol);
                     }
@@ -136,7 +168,7 @@ impl<'a> Usage<'a> {
         self.is_asserted[literal.index()]
     }
 
-    fn obligation(&self, obligation: &Obligation, out: &mut Vec<Diagnostic>) {
+    fn obligation(&self, obligation: &Written, out: &mut Vec<Diagnostic>) {
         let unasserted = |written: &WrittenLiteral| !self.asserts(written.literal);
         let trigger = obligation.trigger.filter(unasserted);
         if let Some(trigger) = trigger {
@@ -172,6 +204,18 @@ impl<'a> Usage<'a> {
         }
         // A library's rule that does not apply here deserves one warning, not three.
         out.extend(others.into_iter().filter(|warning| trigger.is_none() || warning.fix.is_some()));
+    }
+
+    fn conditions<'c>(
+        &self,
+        conditions: impl Iterator<Item = &'c Condition>,
+        out: &mut Vec<Diagnostic>,
+    ) {
+        let literals = conditions.flat_map(Condition::tests).filter_map(written);
+        let unasserted = literals.filter(|written| !self.asserts(written.literal));
+        out.extend(unasserted.map(|written| {
+            self.unasserted(Code::NeverAsserted, "literal", written, "so it never holds")
+        }));
     }
 
     fn unasserted(
@@ -213,7 +257,7 @@ impl<'a> Usage<'a> {
             let task = self.ast.names.spell(atom);
             let declaration = code(format!("task {task} {{ {} }}", self.spell(literal)));
             warning.help(format!(
-                "obligations speak of effects, not of tasks; give the task one: {declaration}"
+                "that is a task, not an effect; write `@{task}` for its step or `done({task})`, or give it an effect: {declaration}"
             ))
         } else {
             warning

@@ -1,13 +1,15 @@
 //! Rules that say less than their authors can have meant, whatever the process.
 
-use super::Usage;
+use super::{Usage, Written};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::ast::{Modality, Obligation, WrittenLiteral};
-use crate::syntax::{Literal, Symbol};
+use crate::lower::load::Loaded;
+use crate::syntax::ast::{Modality, NodeKind, Operator, StatementKind, WrittenLiteral};
+use crate::syntax::rule::{Rule, Test};
+use crate::syntax::{Literal, Names, Symbol};
 use crate::text::code;
 
 impl Usage<'_> {
-    pub(super) fn weakness(&self, rule: &Obligation) -> Option<Diagnostic> {
+    pub(super) fn weakness(&self, rule: &Written) -> Option<Diagnostic> {
         let WrittenLiteral { literal: required, span } = rule.requirement;
         let [trigger, deadline] =
             [rule.trigger, rule.deadline].map(|part| part.map(|written| written.literal));
@@ -41,4 +43,92 @@ Modality::Forbid if deadline.is_some() && trigger == deadline => {
             self.scope.effects(Symbol::START).map_or(&[][..], |effects| self.ast.literals(effects));
         effects.iter().any(|effect| effect.literal == literal)
     }
+}
+
+pub(super) fn richer_weakness(rule: &Rule, names: &Names) -> Option<Diagnostic> {
+    let weak = |message: &str| Diagnostic::new(Code::WeakRule, message);
+    let first = rule.first();
+    let mut takeovers = rule.clauses.windows(2);
+    if let Some(pair) = takeovers.find(|pair| {
+        pair[0].modality == Modality::Achieve
+            && pair[0].deadline.is_none()
+            && pair[0].limit.is_none()
+    }) {
+        let late = weak("this `otherwise` takes over only as the process ends")
+            .at(pair[1].requirement.span, "too late for any later step");
+        return Some(late.help(
+            "give the `achieve` before it an `until` or a `within`, or join both with `or`",
+        ));
+    }
+    if let Test::And(parts) = &first.requirement.test
+        && first.modality == Modality::Forbid
+    {
+        let mut steps = parts.iter().filter_map(|part| {
+            if let Test::At(task) = part.test { Some(task.symbol) } else { None }
+        });
+        let one = steps.next()?;
+        let [one, other] = [one, steps.find(|&other| other != one)?].map(|task| names.spell(task));
+        let never = weak("no step is two tasks at once, so the rule cannot fail")
+            .at(first.requirement.span, "never holds");
+        return Some(never.help(format!(
+            "write `done({one}) and done({other})` to forbid both together, or `or` to forbid each"
+        )));
+    }
+    let trigger = rule
+        .trigger
+        .as_ref()
+        .filter(|trigger| !rule.is_after && matches!(trigger.test, Test::At(_)))?;
+    let repeats = |part: &&crate::ir::Condition| part.text(names) == trigger.text(names);
+    let own = if first.modality == Modality::Achieve {
+        Some(&first.requirement)
+    } else {
+        first.deadline.as_ref()
+    };
+    let own = own.filter(repeats).filter(|_| first.modality != Modality::Maintain)?;
+    Some(
+        weak("under `when`, the trigger's own step settles this rule")
+            .at(own.span, "holds at the trigger")
+            .help("to begin with the next step, write `after`"),
+    )
+}
+
+/// `… when a or (b)` is a rule that ends at `a`, and then a process.
+pub(super) fn bare_processes(loaded: &Loaded) -> impl Iterator<Item = Diagnostic> {
+    let ast = &loaded.ast;
+    loaded.statements.windows(2).filter_map(|pair| {
+        let (before, bare) = (&pair[0].statement, &pair[1].statement);
+        let StatementKind::Process { name: None, body } = bare.kind else { return None };
+        let last = match &before.kind {
+            StatementKind::Obligation(obligation) => {
+                obligation.rule.conditions().max_by_key(|part| part.span)?
+            }
+            StatementKind::Task { details, .. } => details.as_ref()?.guard.as_ref()?,
+            _ => return None,
+        };
+        let NodeKind::Group(operator @ (Operator::And | Operator::Or)) = ast.nodes[body].kind
+        else {
+            return None;
+        };
+        let is_next = last.span.end == before.span.end
+            && last.span < bare.span
+            && loaded.sources.index_of(last.span) == loaded.sources.index_of(bare.span);
+        if !is_next || ast.children(body).nth(1).is_some() {
+            return None;
+        }
+        let meant = format!(
+            "({} {} {})",
+            last.bracketed(&ast.names),
+            operator.keyword(),
+            loaded.sources.text(ast.nodes[body + 1].span)
+        );
+        let warning = Diagnostic::new(
+            Code::LoneTask,
+            "this is read as a process, and not as part of the condition before it",
+        );
+        Some(
+            warning
+                .at(bare.span, "read as the process `main`")
+                .suggest(last.span.to(bare.span), &meant),
+        )
+    })
 }

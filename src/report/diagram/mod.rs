@@ -89,7 +89,8 @@ fn document(subjects: &[(&Process, Option<Finding<'_>>)]) -> String {
             let standing = finding.caveat_text().map_or(finding.standing().into(), |text| {
                 format!("holds, with the caveat {}: {}; {}", text.name, text.reason, text.help)
             });
-            format!("{} — {standing}", finding.obligation.heading())
+            let why = finding.undecided_text().map(|text| format!(": {text}"));
+            format!("{} — {standing}{}", finding.obligation.heading(), why.unwrap_or_default())
         });
         page.width = page.width.max(figure.width);
         page.write("title", &process.name);

@@ -23,7 +23,7 @@ pub(crate) fn to_json(
             "text": obligation.text,
             "verdict": explanation.verdict.outcome(),
             "caveat": explanation.verdict.caveat().map(crate::check::Caveat::name),
-            "constraints": Value::from_iter(Delta::all_for(obligation.modality).iter().map(|delta| writer.constraint(delta))),
+            "constraints": Value::from_iter(Delta::all_for(obligation.modality()).iter().map(|delta| writer.constraint(delta))),
             "complete": explanation.left_out == 0,
             "triggers": Value::from_iter(explanation.stems.iter().map(|stem| writer.stem(stem))),
         })

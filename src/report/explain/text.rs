@@ -78,8 +78,13 @@ impl Page<'_> {
             ": ",
             verdict(explanation.verdict.outcome())
         )?;
-        let finding =
-            Finding { sources: self.sources, process, obligation, verdict: &explanation.verdict };
+        let finding = Finding {
+            sources: self.sources,
+            process,
+            obligation,
+            verdict: &explanation.verdict,
+            hints: &crate::hints::Hints::COMMAND_LINE,
+        };
         if let Some(text) = finding.caveat_text() {
             say!(
                 self.out,
@@ -101,7 +106,7 @@ impl Page<'_> {
             self.out,
             "  It is violated exactly if some execution meets one of these failure Δ-constraints:"
         )?;
-        for delta in Delta::all_for(obligation.modality) {
+        for delta in Delta::all_for(obligation.modality()) {
             say!(
                 self.out,
                 constraint_name(delta),

@@ -11,7 +11,7 @@ pub(super) const LETTERS: [&str; 4] = ["x", "y", "z", "k"];
 
 /// `None` for the deadline of an obligation that has none.
 pub(super) fn literal(obligation: &Obligation, role: Roles) -> Option<Literal> {
-    parts(obligation).find(|&(_, given)| given == role).map(|(literal, _)| literal)
+    parts(obligation.as_in_paper()?).find(|&(_, given)| given == role).map(|(literal, _)| literal)
 }
 
 pub(super) fn pattern_name(delta: &Delta) -> &'static str {
@@ -43,7 +43,7 @@ pub(super) fn meaning(process: &Process, obligation: &Obligation, delta: &Delta)
     let event = |role: Roles| {
         let edge = match role {
             Roles::DEADLINE if delta.pattern == Pattern::Interval => Some("the end"),
-            _ => Roles::before_start(obligation.modality).has_any(role).then_some("the start"),
+            _ => Roles::before_start(obligation.modality()).has_any(role).then_some("the start"),
         };
         match (spell(role), edge) {
             (Some(literal), Some(edge)) => format!("{literal} (or {edge})"),
@@ -72,7 +72,7 @@ pub(super) fn meaning(process: &Process, obligation: &Obligation, delta: &Delta)
 }
 
 pub(super) fn assumptions(obligation: &Obligation) -> &'static str {
-    match obligation.modality {
+    match obligation.modality() {
         Modality::Achieve => {
             "Nothing holds before `start`, and `end` closes what is open; their classes include that."
         }

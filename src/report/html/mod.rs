@@ -35,7 +35,8 @@ pub(crate) fn page(report: &Report) -> String {
     let findings: Vec<Vec<Finding<'_>>> =
         processes.iter().map(|process| process.findings().collect()).collect();
 
-    let violated = findings.iter().flatten().filter(|finding| finding.is_violated());
+    let violated =
+        findings.iter().flatten().filter(|finding| finding.verdict.counterexample().is_some());
     let sections = violated
         .clone()
         .take(VIOLATIONS)
@@ -62,7 +63,10 @@ pub(crate) fn page(report: &Report) -> String {
             .caveat_text()
             .map(|text| json!({ "name": text.name, "reason": text.reason, "help": text.help }));
         let anchor = anchors.get(&std::ptr::from_ref(finding.verdict));
-        json!({ "outcome": finding.verdict.outcome(), "caveat": caveat, "anchor": anchor })
+        let details = Value::from_iter(
+            finding.details().into_iter().map(|(_, text)| clip(&text, 2_000).into_owned()),
+        );
+        json!({ "outcome": finding.verdict.outcome(), "standing": finding.standing(), "caveat": caveat, "anchor": anchor, "details": details })
     };
     let rows = rows.iter().map(|row| {
         let cells = Serde(Value::from_iter(row.iter().map(cell)));
@@ -110,7 +114,7 @@ pub(crate) fn page(report: &Report) -> String {
         more => context! {
             processes => left_out(more_processes, 0, "process"),
             obligations => left_out(obligations, rows.len(), "obligation"),
-            violations => left_out(report.count(Outcome::Violated), sections.len(), "violation"),
+            violations => left_out(report.findings().filter_map(|finding| finding.verdict.counterexample()).count(), sections.len(), "violation"),
             warnings => left_out(all_warnings.count(), WARNINGS, "warning"),
             diagrams => left_out(processes.len(), diagrams.len(), "diagram"),
         },
@@ -154,7 +158,7 @@ fn rule(Finding { obligation, process, .. }: Finding<'_>) -> Serde<Value> {
     Serde(json!({
         "name": obligation.name.as_ref().map(|name| clip(name, 200)),
         "text": clip(&obligation.text, 600),
-        "words": obligation.in_plain_words(process.names()),
+        "words": super::words::in_plain_words(&obligation.rule, process.names()),
         "doc": obligation.doc.as_ref().map(|doc| clip(&doc.replace('\n', " "), 2000).into_owned()),
     }))
 }

@@ -28,12 +28,13 @@ pub(super) fn section(templates: &Environment<'_>, finding: Finding<'_>, number:
             || index + 1 == all.len()
     };
     let shown: Vec<usize> = (0..all.len()).filter(|&index| is_shown(index)).collect();
-    let others = described.violation.triggers[1..].iter().map(|&task| code(process.name_of(task)));
+    let others = described.other_triggers().iter().map(|&task| code(process.name_of(task)));
     let left_out = described.remarks().into_iter().find(|remark| remark.step.is_none());
     let section = context! {
         number,
         headline => described.headline(),
         rule => rule(finding),
+        delay => finding.delay_text().map(|delay| format!("the delay: {delay}")),
         others => (others.len() > 0).then(|| format!("it is also violated when {} triggers it", listed(others, "or"))),
         left_out => left_out.map(|remark| format!("{} {}", code(process.name_of(remark.task)), remark.text)),
         length => (shown.len() < all.len()).then(|| grouped(all.len())),
@@ -65,8 +66,9 @@ fn steps(described: &ViolationText<'_>, shown: &[usize]) -> Value {
         });
         let standing = match instances.iter().rfind(|instance| instance.opened <= index) {
             _ if index >= decisive => "violated",
-            Some(instance) if index < instance.last => "in force",
+            Some(instance) if index < instance.last || all[instance.opened].is_trigger => "in force",
             Some(instance) if instance.status == Status::Violated => "violated",
+            Some(instance) if instance.status == Status::Doubtful => "undecided",
             Some(_) => "met",
             None => "not yet in force",
         };

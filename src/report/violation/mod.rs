@@ -1,9 +1,13 @@
 //! Tells a violation as a diagnostic, step by step, in the user's names and plain words.
 
+mod general;
+mod paper;
+
+use super::words::in_plain_words;
 use crate::analysis::Finding;
 use crate::check::{Cause, Constraint, Counterexample, Step, Violation};
 use crate::diagnostic::{Code, Diagnostic, Label};
-use crate::ir::{Literal, Modality, NodeId};
+use crate::ir::{Clause, Modality, NodeId, Process};
 use crate::source::Span;
 use crate::text::{clip, code, listed};
 
@@ -30,20 +34,24 @@ impl ViolationText<'_> {
     pub fn diagnostic(&self) -> Diagnostic {
         let Finding { obligation, process, .. } = self.finding;
         let mut diagnostic = Diagnostic::new(Code::Violation, self.headline());
-        diagnostic.span = Some(self.place_to_blame(self.violation.triggers[0]));
+        diagnostic.span = Some(self.blame(0).0);
         diagnostic.labels = self.labels(|_| String::new());
-        diagnostic = diagnostic.label(obligation.span, "");
+        diagnostic.labels.push(self.rule_label());
         if let Some(doc) = &obligation.doc {
             diagnostic = diagnostic.note("about", clip(&doc.replace('\n', " "), 2000));
         }
-        diagnostic = diagnostic
-            .note("rule", obligation.in_plain_words(process.names()))
-            .note("run", self.run());
+        diagnostic = diagnostic.note("rule", in_plain_words(&obligation.rule, process.names()));
+        if self.violation.counterexample.is_some() {
+            diagnostic = diagnostic.note("run", self.run());
+        }
+        if let Some(delay) = self.finding.delay_text() {
+            diagnostic = diagnostic.note("delay", delay);
+        }
         if !self.example().complete {
             diagnostic = diagnostic
                 .help("the run is cut to the steps that matter; `--full-trace` shows them all");
         }
-        match &self.violation.triggers[1..] {
+        match self.other_triggers() {
             [] => diagnostic,
             others => {
                 let name = |&task: &NodeId| match process.span_of(task) {
@@ -94,7 +102,7 @@ impl ViolationText<'_> {
     }
 
     /// The trigger or, where that is a `start` that nobody wrote, the step that goes wrong.
-    pub fn place_to_blame(&self, trigger: NodeId) -> Span {
+    fn place_to_blame(&self, trigger: NodeId) -> Span {
         let decisive = self.example().steps.iter().find(|step| step.is_decisive);
         let process = self.finding.process;
         process
@@ -109,33 +117,43 @@ impl ViolationText<'_> {
         }
     }
 
-    /// The violation by one trigger, in a sentence that stands without the source.
-    pub fn sentence(&self, trigger: NodeId) -> String {
+    pub fn other_triggers(&self) -> &[NodeId] {
+        self.violation.triggers.get(1..).unwrap_or_default()
+    }
+
+    /// How many places there are to blame: each trigger, or else the rule.
+    pub fn culprits(&self) -> usize {
+        self.violation.triggers.len().max(1)
+    }
+
+    /// One of those places, with a sentence that stands without the source.
+    pub fn blame(&self, index: usize) -> (Span, String) {
         let Finding { obligation, process, .. } = self.finding;
-        format!(
-            "{} after {} puts {} in force",
-            self.headline(),
-            code(process.name_of(trigger)),
-            code(obligation.title())
-        )
+        let (headline, title) = (self.headline(), code(obligation.title()));
+        match self.violation.triggers.get(index) {
+            Some(&trigger) => (
+                self.place_to_blame(trigger),
+                format!(
+                    "{headline} after {} puts {title} in force",
+                    code(process.name_of(trigger))
+                ),
+            ),
+            None => (obligation.span, format!("{headline}, as {title} asks")),
+        }
     }
 
     fn problem(&self) -> String {
         let requirement = self.requirement();
-        match self.finding.obligation.modality {
-            Modality::Achieve => format!("{requirement} may not be reached in time"),
-            Modality::Maintain => format!("{requirement} may not hold throughout"),
-            Modality::Forbid => format!("{requirement} may hold while it is forbidden"),
+        match self.finding.obligation.as_in_paper().map(|rule| rule.modality) {
+            Some(Modality::Achieve) => format!("{requirement} may not be reached in time"),
+            Some(Modality::Maintain) => format!("{requirement} may not hold throughout"),
+            Some(Modality::Forbid) => format!("{requirement} may hold while it is forbidden"),
+            _ => self.problem_in_general(),
         }
     }
 
     pub fn run(&self) -> String {
-        let names = self
-            .example()
-            .steps
-            .iter()
-            .map(|step| clip(&self.finding.process.spell(step.task), 100).into_owned());
-        names.collect::<Vec<_>>().join(if self.example().complete { " → " } else { " … " })
+        spell_example(self.finding.process, self.example())
     }
 
     pub fn remarks(&self) -> Vec<Remark> {
@@ -154,108 +172,67 @@ impl ViolationText<'_> {
             let decisive = remarks
                 .iter()
                 .position(|remark| remark.step.is_some_and(|step| steps[step].is_decisive));
-            let text = format!("asserts {}, but a run can leave it out", self.rescue());
+            let text = format!("{}, but a run can leave it out", self.rescue());
             remarks.insert(decisive.unwrap_or(0), Remark { task: rescuer, step: None, text });
         }
         remarks
     }
 
     fn tell(&self, step: &Step) -> String {
-        let parts = [
-            self.as_cause(step),
-            self.as_requirement(step),
-            self.as_trigger(step),
-            self.as_deadline(step),
-        ];
-        parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
+        match self.finding.obligation.as_in_paper().zip(self.example().constraint) {
+            Some((rule, constraint)) => paper::Teller { text: self, rule, constraint }.tell(step),
+            None => self.tell_in_general(step),
+        }
     }
 
     fn as_cause(&self, step: &Step) -> Option<String> {
         let rescue = self.rescue();
         Some(match self.example().cause.filter(|_| step.is_cause)? {
-            Cause::Overtaken => {
-                format!("asserts {rescue}, but runs in parallel and may come too late")
-            }
+            Cause::Overtaken => format!("{rescue}, but runs in parallel and may come too late"),
             Cause::NotTaken { rescuer } => {
-                let rescuer = code(self.finding.process.name_of(rescuer));
-                format!("this branch leaves out {rescuer}, which asserts {rescue}")
+                format!(
+                    "this branch leaves out {}, which {rescue}",
+                    code(self.finding.process.name_of(rescuer))
+                )
             }
-            Cause::Undone => format!("asserts {rescue}, but that does not last"),
-            Cause::TooLate => format!("asserts {rescue}, too late"),
+            Cause::Undone => format!("{rescue}, but that does not last"),
+            Cause::TooLate => format!("{rescue}, too late"),
         })
     }
 
-    fn as_requirement(&self, step: &Step) -> Option<String> {
-        let wrong = self.spell(self.finding.obligation.wanted().complement());
-        step.is_requirement.then(|| match self.example().constraint {
-            Constraint::M2 => format!("asserts {wrong} while the obligation is in force"),
-            _ if self.precedes_trigger_in_parallel(step) => {
-                format!("asserts {wrong}, in parallel, and may come first")
-            }
-            _ => format!("asserts {wrong}"),
-        })
-    }
-
-    fn precedes_trigger_in_parallel(&self, step: &Step) -> bool {
-        let mut earlier = self.example().steps.iter().take_while(|step| !step.is_trigger);
-        earlier.any(|other| std::ptr::eq(other, step))
-            && self.finding.process.are_parallel(step.task, self.violation.triggers[0])
-    }
-
-    fn as_trigger(&self, step: &Step) -> Option<String> {
-        let obligation = self.finding.obligation;
-        let opening = match obligation.trigger {
-            _ if !step.is_trigger => return None,
-            Some(trigger) => {
-                format!("asserts {}, so the obligation is in force", self.spell(trigger))
-            }
-            None => "the obligation is in force from the start".into(),
-        };
-        let requirement = self.requirement();
-        Some(match self.example().constraint {
-            Constraint::A21 | Constraint::A22 => {
-                format!("{opening}, already due, and {requirement} does not hold")
-            }
-            Constraint::M1 if obligation.modality == Modality::Forbid => {
-                format!("{opening}, and {requirement} holds")
-            }
-            Constraint::M1 => format!("{opening}, and {requirement} does not hold"),
-            Constraint::A1 | Constraint::M2 => opening,
-        })
-    }
-
-    fn as_deadline(&self, step: &Step) -> Option<String> {
-        let Finding { obligation, process, .. } = self.finding;
-        let asserted = obligation.deadline.filter(|&deadline| process.asserts(step.task, deadline));
-        let event = asserted.map_or("the process ends".into(), |deadline| {
-            format!("asserts {}", self.spell(deadline))
-        });
-        step.is_deadline.then(|| match self.example().constraint {
-            Constraint::A1 => format!("{event}, and {} has not held", self.requirement()),
-            Constraint::A21 | Constraint::A22 => {
-                format!("{event}, the deadline, before the obligation starts")
-            }
-            Constraint::M1 | Constraint::M2 => {
-                "the step that reaches the deadline still counts".into()
-            }
-        })
-    }
-
+    /// What the step does that would have saved the run.
     fn rescue(&self) -> String {
-        let obligation = self.finding.obligation;
-        let deadline = obligation.deadline.filter(|_| self.example().constraint == Constraint::M2);
-        self.spell(deadline.unwrap_or(obligation.wanted()))
+        let Finding { obligation, process, .. } = self.finding;
+        match obligation.as_in_paper() {
+            Some(rule) => {
+                let deadline =
+                    rule.deadline.filter(|_| self.example().constraint == Some(Constraint::M2));
+                format!(
+                    "asserts {}",
+                    code(process.names().spell_literal(deadline.unwrap_or(rule.wanted())))
+                )
+            }
+            None if obligation.modality() == Modality::Achieve => "meets the obligation".into(),
+            None => "ends the obligation".into(),
+        }
     }
 
     pub fn example(&self) -> &Counterexample {
-        &self.violation.counterexample
+        self.violation.counterexample.as_ref().unwrap_or(Counterexample::NONE)
+    }
+
+    /// The clause whose failure is the violation.
+    fn clause(&self) -> &Clause {
+        let clauses = &self.finding.obligation.rule.clauses;
+        &clauses[clauses.len() - 1]
     }
 
     fn requirement(&self) -> String {
-        self.spell(self.finding.obligation.requirement)
+        code(self.clause().requirement.text(self.finding.process.names()))
     }
+}
 
-    fn spell(&self, literal: Literal) -> String {
-        code(self.finding.process.names().spell_literal(literal))
-    }
+pub(super) fn spell_example(process: &Process, example: &Counterexample) -> String {
+    let names = example.steps.iter().map(|step| clip(&process.spell(step.task), 100).into_owned());
+    Vec::from_iter(names).join(if example.complete { " → " } else { " … " })
 }

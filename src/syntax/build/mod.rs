@@ -1,8 +1,9 @@
 //! pest's pairs to the syntax tree.
 
+mod rules;
+
 use super::ast::{
-    Ast, Effects, Modality, Model, Name, Node, NodeKind, Obligation, Operator, Statement,
-    StatementKind, WrittenLiteral,
+    Ast, Effects, Model, Name, Node, NodeKind, Operator, Statement, StatementKind, WrittenLiteral,
 };
 use super::names::unspelled;
 use super::pairs::{Pair, Pairs};
@@ -64,7 +65,10 @@ impl Builder<'_> {
             }
             Rule::task => StatementKind::Task {
                 name: self.name(&take(parts))?,
-                effects: self.effects(take(parts))?,
+                effects: take_if(parts, Rule::effects)
+                    .map(|pair| self.effects(pair))
+                    .transpose()?,
+                details: self.details(parts)?,
             },
             Rule::block => {
                 StatementKind::Block { name: self.name(&take(parts))?, body: self.node(parts, 0)? }
@@ -95,22 +99,6 @@ impl Builder<'_> {
         let (path, path_span) = self.path(&take(parts))?;
         let pool = parts.nth(1).map(|pool| self.name(&pool)).transpose()?;
         Ok(Model { name, path, path_span, pool })
-    }
-
-    fn obligation(&mut self, parts: &mut Pairs<'_>) -> Built<Obligation> {
-        let name = take_if(parts, Rule::name).map(|name| self.name(&name)).transpose()?;
-        let word = &self.file.text[take(parts).bytes];
-        let modality = Modality::ALL.into_iter().find(|m| word.eq_ignore_ascii_case(m.keyword()));
-        let requirement = self.literal(take(parts))?;
-        let mut clause =
-            |opener| take_if(parts, opener).map(|_| self.literal(take(parts))).transpose();
-        Ok(Obligation {
-            name,
-            modality: modality.expect("the grammar has the same modalities"),
-            requirement,
-            trigger: clause(Rule::kw_when)?,
-            deadline: clause(Rule::kw_until)?,
-        })
     }
 
     /// Adds the node that `pairs` begins with, and returns its index.

@@ -1,0 +1,96 @@
+//! Whether a process has the runs that it seems to have, and whether an engine can take it.
+
+use super::Progress;
+use crate::check::{self, Reach};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::ir::{NodeId, Obligation, Process};
+use crate::limits;
+use crate::text::{clip, code, counted, listed};
+
+/// The error is a beginning of a run that cannot be finished.
+pub(super) fn reach(
+    process: &Process,
+    steps: u64,
+    progress: &Progress,
+) -> Result<Reach, Box<Diagnostic>> {
+    match check::reach(process, steps, progress) {
+        Reach::Stuck { beginning, blocked } => Err(stuck(process, &beginning, &blocked).into()),
+        reach => Ok(reach),
+    }
+}
+
+/// A run by the names of its steps; of a long one, its last steps.
+pub(crate) fn spell_run(process: &Process, run: &[NodeId]) -> String {
+    let hidden = run.len().saturating_sub(limits::RUN_STEPS);
+    let before = (hidden > 0).then(|| format!("({})", counted(hidden, "earlier step")));
+    let names = run[hidden..].iter().map(|&task| clip(&process.spell(task), 100).into_owned());
+    Vec::from_iter(before.into_iter().chain(names)).join(" → ")
+}
+
+fn stuck(process: &Process, beginning: &[NodeId], blocked: &[NodeId]) -> Diagnostic {
+    let message = format!("a run of {} can begin and never finish", code(&process.name));
+    let mut diagnostic = Diagnostic::new(Code::StuckProcess, message);
+    let guards = blocked.iter().filter_map(|&task| Some((task, process.details(task).guard?.1)));
+    for (task, guard) in guards.take(8) {
+        diagnostic.span.get_or_insert(guard);
+        diagnostic =
+            diagnostic.label(guard, format!("{} waits for this", code(process.name_of(task))));
+    }
+    if diagnostic.span.is_none() {
+        diagnostic = diagnostic.at(process.span, "no way leads to its end");
+    }
+    diagnostic
+        .note("run", format!("{} → …", spell_run(process, beginning)))
+        .help("add a branch for when the guard does not hold, as in `xor(a, skip)`, or a step that makes it hold")
+}
+
+pub(super) fn unreachable(process: &Process, reach: &Reach) -> Option<Diagnostic> {
+    let Reach::Sound { unreachable } = reach else { return None };
+    let names: indexmap::IndexSet<&str> =
+        unreachable.iter().map(|&task| process.name_of(task)).collect();
+    let message = format!(
+        "no run of {} reaches {}",
+        code(&process.name),
+        listed(names.into_iter().map(code), "or")
+    );
+    let place = process.span_of(*unreachable.first()?).unwrap_or(process.span);
+    let diagnostic = Diagnostic::new(Code::Unreachable, message).at(place, "never runs");
+    let guards: indexmap::IndexSet<_> =
+        unreachable.iter().filter_map(|&task| Some(process.details(task).guard?.1)).collect();
+    let diagnostic = guards
+        .into_iter()
+        .take(4)
+        .fold(diagnostic, |all, guard| all.label(guard, "never holds in time"));
+    Some(diagnostic.help("a rule proves nothing of a step that never runs"))
+}
+
+/// Why the paper's algorithm, which `user` names, cannot take these.
+pub(super) fn beyond_the_paper(
+    process: &Process,
+    obligations: &[&Obligation],
+    user: &str,
+) -> Option<Diagnostic> {
+    let refusal = |subject: String| {
+        Diagnostic::new(Code::BeyondEngine, format!("{subject}, which {user} follows"))
+    };
+    let guards = process.tasks().take_while(|_| !process.catalog.guards.is_empty());
+    if let Some((_, guard)) = guards.filter_map(|task| process.details(task).guard).next() {
+        let diagnostic =
+            refusal(format!("the guards of {} are beyond the paper", code(&process.name)));
+        return Some(
+            diagnostic.at(guard, "a guard").help("`bpc check` without `--engine` decides it"),
+        );
+    }
+    let others =
+        Vec::from_iter(obligations.iter().filter(|obligation| obligation.as_in_paper().is_none()));
+    let titles = listed(others.iter().map(|obligation| code(obligation.title())), "and");
+    let diagnostic = refusal(format!(
+        "{titles} {} beyond the paper",
+        if others.len() == 1 { "is" } else { "are" }
+    ));
+    let diagnostic =
+        diagnostic.at(others.first()?.span, "the paper has only literals, `when` and `until`");
+    Some(diagnostic.help(
+        "`bpc check` without `--engine` decides any rule, and `--obligation` picks the others",
+    ))
+}

@@ -1,0 +1,115 @@
+//! The runs of a process that its guards allow.
+
+use std::collections::VecDeque;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+use super::behaviour::{Behaviour, Move};
+use crate::ir::{NodeId, Process};
+use crate::limits;
+use crate::monitor::{Event, Guards, Memory};
+
+/// The guards of one process, numbered in the order of the tree.
+#[derive(Debug, Default)]
+pub(crate) struct TaskGuards {
+    pub meaning: Guards,
+    /// Their indexes in the catalog.
+    order: IndexSet<u32>,
+}
+
+impl TaskGuards {
+    pub fn of(process: &Process) -> Self {
+        let guards = process.tasks().take_while(|_| !process.catalog.guards.is_empty());
+        let order: IndexSet<u32> =
+            guards.filter_map(|task| Some(process.details(task).guard?.0)).collect();
+        Self {
+            meaning: Guards::new(
+                order.iter().map(|&index| &process.catalog.guards[index as usize]),
+            ),
+            order,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.order.is_empty()
+    }
+
+    pub fn on(&self, process: &Process, task: NodeId) -> Option<usize> {
+        self.order.get_index_of(&process.details(task).guard?.0)
+    }
+}
+
+pub(crate) struct Guarded<'a, B> {
+    inner: &'a B,
+    process: &'a Process,
+    guards: TaskGuards,
+}
+
+impl<'a, B: Behaviour> Guarded<'a, B> {
+    /// `inner` moves through the tasks of `process`.
+    pub fn new(inner: &'a B, process: &'a Process) -> Self {
+        Self { inner, process, guards: TaskGuards::of(process) }
+    }
+}
+
+impl<B: Behaviour> Behaviour for Guarded<'_, B> {
+    type State = (B::State, Memory);
+    type Move = B::Move;
+
+    fn first(&self) -> Self::State {
+        (self.inner.first(), self.guards.meaning.blank())
+    }
+
+    fn moves(&self, (state, memory): &Self::State) -> Vec<B::Move> {
+        let mut moves = self.inner.moves(state);
+        moves.retain(|step| {
+            let guard = self.guards.on(self.process, step.task());
+            guard.is_none_or(|guard| {
+                self.guards.meaning.allows(guard, memory, &self.event(step.task()))
+            })
+        });
+        moves
+    }
+
+    fn after(&self, (state, memory): &Self::State, step: B::Move) -> Self::State {
+        let mut memory = memory.clone();
+        self.guards.meaning.remember(&mut memory, &self.event(step.task()));
+        (self.inner.after(state, step), memory)
+    }
+
+    fn is_final(&self, (state, _): &Self::State) -> bool {
+        self.inner.is_final(state)
+    }
+
+    fn event(&self, task: NodeId) -> impl Event {
+        self.inner.event(task)
+    }
+
+    fn weight(&self, (state, memory): &Self::State) -> usize {
+        self.inner.weight(state) + memory.len()
+    }
+
+    /// A guard may wait for a loop to repeat, so this is a search.
+    fn completion(&self, state: &Self::State) -> Option<Vec<NodeId>> {
+        if self.guards.is_empty() {
+            return self.inner.completion(&state.0);
+        }
+        let (mut queue, mut seen) =
+            (VecDeque::from([(state.clone(), Vec::new())]), FxHashSet::default());
+        while let Some((state, tasks)) =
+            queue.pop_front().filter(|_| seen.len() < limits::LEVEL_SITUATIONS / 10)
+        {
+            if self.is_final(&state) {
+                return Some(tasks);
+            }
+            for step in self.moves(&state) {
+                let next = self.after(&state, step);
+                if seen.insert(next.clone()) {
+                    queue.push_back((next, [&tasks[..], &[step.task()]].concat()));
+                }
+            }
+        }
+        None
+    }
+}

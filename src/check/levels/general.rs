@@ -1,0 +1,93 @@
+//! Levels for rules and processes beyond the paper's, by the search engine.
+
+use super::Level;
+use crate::check::Refusal;
+use crate::check::run::events;
+use crate::check::search::Subject;
+use crate::check::search::levels::obedient_run;
+use crate::ir::{Modality, NodeId, Obligation};
+use crate::monitor::{Monitor, Status};
+
+/// Every run obeys the obligations that are neither `violated` nor `undecided`.
+pub(super) fn level(
+    subject: Subject<'_>,
+    obligations: &[&Obligation],
+    violated: &[usize],
+    undecided: &[usize],
+) -> Result<Level, Refusal> {
+    let is_permit = |index: &usize| obligations[*index].modality() == Modality::Permit;
+    if let Some(&index) = violated.iter().find(|index| is_permit(index)) {
+        return Ok(Level::None { conflict: vec![index], is_minimal: true });
+    }
+    let monitors: Vec<Monitor> =
+        obligations.iter().map(|obligation| Monitor::new(&obligation.rule)).collect();
+    let search = Search { subject, monitors: &monitors };
+    let mut open: Vec<usize> =
+        violated.iter().chain(undecided).copied().filter(|index| !is_permit(index)).collect();
+    // A run may take no time, so one that obeys without the limits obeys with them.
+    if let Ok(run) = search.run_or_conflict(&open, true)? {
+        return Ok(if undecided.iter().any(is_permit) {
+            Level::Unknown
+        } else {
+            Level::Partial(run)
+        });
+    }
+    // But a slow run may outlast a `forbid`, or reach an `otherwise` in time.
+    open.retain(|&index| {
+        !obligations[index].rule.has_limit()
+            || monitors[index].has_one_clause()
+                && obligations[index].modality() == Modality::Achieve
+    });
+    let Err(mut conflict) = search.run_or_conflict(&open, false)? else {
+        return Ok(Level::Unknown);
+    };
+    let mut is_minimal = true;
+    for candidate in conflict.clone() {
+        let rest: Vec<usize> =
+            conflict.iter().copied().filter(|&index| index != candidate).collect();
+        match search.run(&rest, false) {
+            Ok(None) => conflict = rest,
+            found => is_minimal &= found.is_ok(),
+        }
+    }
+    conflict.sort_unstable();
+    Ok(Level::None { conflict, is_minimal })
+}
+
+struct Search<'a> {
+    subject: Subject<'a>,
+    monitors: &'a [Monitor],
+}
+
+impl Search<'_> {
+    fn run(&self, rules: &[usize], is_sure: bool) -> Result<Option<Vec<NodeId>>, Refusal> {
+        obedient_run(
+            self.subject,
+            &Vec::from_iter(rules.iter().map(|&index| &self.monitors[index])),
+            is_sure,
+        )
+    }
+
+    /// Searches for a few rules, and adds another only when the run that is found breaks it.
+    fn run_or_conflict(
+        &self,
+        rules: &[usize],
+        is_sure: bool,
+    ) -> Result<Result<Vec<NodeId>, Vec<usize>>, Refusal> {
+        let mut few = Vec::new();
+        while let Some(run) = self.run(&few, is_sure)? {
+            let is_broken = |&index: &usize| {
+                let periods = self.monitors[index].periods(events(self.subject.process, &run, &[]));
+                periods.iter().any(|period| {
+                    period.status == Status::Violated
+                        || is_sure && period.status == Status::Doubtful
+                })
+            };
+            match rules.iter().copied().find(is_broken) {
+                Some(broken) => few.push(broken),
+                None => return Ok(Ok(run)),
+            }
+        }
+        Ok(Err(few))
+    }
+}

@@ -1,0 +1,73 @@
+//! A task of a process as a rule sees it. A model knows roles at most, and no data.
+
+use crate::ir::{Comparison, Duration, Literal, Millis, NodeId, Presence, Process, Symbol, Value};
+use crate::monitor::{Attribute, Doubt, Event, Moment, Truth};
+use crate::syntax::keywords::Keyword;
+
+pub(crate) struct TaskEvent<'a> {
+    pub process: &'a Process,
+    pub task: NodeId,
+    pub time: Option<Millis>,
+}
+
+impl TaskEvent<'_> {
+    fn is_edge(&self) -> bool {
+        self.is_start() || self.is_end()
+    }
+}
+
+impl Event for TaskEvent<'_> {
+    fn is_start(&self) -> bool {
+        self.task == Process::START
+    }
+
+    fn is_end(&self) -> bool {
+        self.task == self.process.last()
+    }
+
+    fn is(&self, task: Symbol) -> bool {
+        self.process.names_of(self.task).any(|name| name == task)
+    }
+
+    fn is_latent(&self) -> bool {
+        self.process.details(self.task).presence != Presence::Always
+    }
+
+    fn asserts(&self, literal: Literal) -> bool {
+        self.process.asserts(self.task, literal)
+    }
+
+    fn effects(&self) -> impl Iterator<Item = Literal> {
+        self.process.literals(self.task)
+    }
+
+    fn has_role(&self, role: Symbol) -> Truth {
+        match &self.process.details(self.task).roles[..] {
+            [] if !self.is_edge() => Truth::Maybe(Doubt::DETAIL),
+            roles => roles.contains(&role).into(),
+        }
+    }
+
+    fn attribute(&self, key: Symbol) -> Attribute {
+        let role = self.process.details(self.task).roles.first();
+        match self.process.names().text(key) {
+            _ if self.is_edge() => Attribute::Missing,
+            key if key != Keyword::Role.text() => Attribute::Unknown(Doubt::LOG),
+            _ => role.map_or(Attribute::Unknown(Doubt::DETAIL), |role| {
+                Attribute::Is(role.index() as u32)
+            }),
+        }
+    }
+
+    fn compare(&self, _: Symbol, _: Comparison, _: &Value) -> Option<Truth> {
+        (!self.is_end()).then_some(Truth::Maybe(Doubt::LOG))
+    }
+
+    fn time(&self) -> Option<Moment> {
+        self.time.map(Moment::at)
+    }
+
+    fn due(&self, since: Moment, limit: Duration) -> Moment {
+        since.plus(limit.shortest())
+    }
+}

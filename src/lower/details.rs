@@ -1,0 +1,70 @@
+//! Gathers each task's role, time and guard, from its `task` line and from its model.
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::scope::Scope;
+use crate::ir::{Condition, Details, Symbol};
+use crate::syntax::ast::Ast;
+
+pub(super) struct DetailTable<'a> {
+    ast: &'a Ast,
+    scope: &'a Scope<'a>,
+    details: Vec<Details>,
+    /// By their text.
+    guards: IndexMap<String, Condition>,
+    tasks: FxHashMap<Symbol, u32>,
+    elements: FxHashMap<u32, u32>,
+}
+
+impl<'a> DetailTable<'a> {
+    pub fn new(ast: &'a Ast, scope: &'a Scope<'a>) -> Self {
+        let (guards, tasks, elements) = Default::default();
+        Self { ast, scope, details: vec![Details::default()], guards, tasks, elements }
+    }
+
+    pub fn finish(self) -> (Vec<Details>, Vec<Condition>) {
+        (self.details, self.guards.into_values().collect())
+    }
+
+    pub fn of_task(&mut self, name: Symbol) -> u32 {
+        if !self.scope.details.contains_key(&name) {
+            return 0;
+        }
+        let known = self.tasks.get(&name).copied();
+        let index = known.unwrap_or_else(|| self.add(Details::default(), &[name]));
+        *self.tasks.entry(name).or_insert(index)
+    }
+
+    pub fn of_element(&mut self, name: Symbol, element: u32) -> u32 {
+        let index = self.elements.get(&element).copied().unwrap_or_else(|| {
+            let own = &self.ast.elements[element as usize];
+            let in_model = Details {
+                id: Some(own.id),
+                roles: own.roles.clone(),
+                takes: own.takes,
+                guard: None,
+                presence: own.presence,
+            };
+            self.add(in_model, &[own.id, name])
+        });
+        *self.elements.entry(element).or_insert(index)
+    }
+
+    /// Adds what the `task` lines for these names say. The first line to say a thing counts.
+    fn add(&mut self, mut details: Details, names: &[Symbol]) -> u32 {
+        let lines = || names.iter().filter_map(|name| self.scope.details.get(name));
+        if let Some(role) = lines().find_map(|line| line.role) {
+            details.roles = vec![role.symbol];
+        }
+        let written = lines().find_map(|line| Some(line.takes.as_ref()?.duration.shortest()));
+        details.takes = written.into_iter().chain(details.takes).min();
+        if let Some(guard) = lines().find_map(|line| line.guard.as_ref()) {
+            let entry = self.guards.entry(guard.text(&self.ast.names));
+            details.guard = Some((entry.index() as u32, guard.span));
+            entry.or_insert_with(|| guard.clone());
+        }
+        self.details.push(details);
+        self.details.len() as u32 - 1
+    }
+}

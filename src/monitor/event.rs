@@ -1,0 +1,74 @@
+//! One step of a run or of a log's case, as a rule sees it.
+
+use super::truth::{Doubt, Truth};
+use crate::ir::{Comparison, Duration, Literal, Millis, Symbol, Value};
+
+pub(crate) trait Event {
+    fn is_start(&self) -> bool;
+    fn is_end(&self) -> bool;
+    fn is(&self, task: Symbol) -> bool;
+
+    /// Whether it is a step only for the rules that name it.
+    fn is_latent(&self) -> bool;
+
+    fn asserts(&self, literal: Literal) -> bool;
+    fn effects(&self) -> impl Iterator<Item = Literal>;
+    fn has_role(&self, role: Symbol) -> Truth;
+
+    /// For `same`.
+    fn attribute(&self, key: Symbol) -> Attribute;
+
+    /// `None` if the step does not carry the attribute.
+    fn compare(&self, key: Symbol, comparison: Comparison, value: &Value) -> Option<Truth>;
+
+    /// Without a time, no limit ever passes.
+    fn time(&self) -> Option<Moment>;
+
+    /// The last moment of a limit that counts from `since`.
+    fn due(&self, since: Moment, limit: Duration) -> Moment;
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Attribute {
+    #[default]
+    Missing,
+    Unknown(Doubt),
+    /// Equal numbers stand for equal values.
+    Is(u32),
+}
+
+impl Attribute {
+    pub(super) fn same(self, other: Self) -> Truth {
+        match (self, other) {
+            (Self::Missing, _) | (_, Self::Missing) => Truth::No,
+            (Self::Is(a), Self::Is(b)) => (a == b).into(),
+            (Self::Unknown(a), Self::Unknown(b)) => Truth::Maybe(a | b),
+            (Self::Unknown(doubt), _) | (_, Self::Unknown(doubt)) => Truth::Maybe(doubt),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Moment {
+    pub seconds: i64,
+    pub nanos: u32,
+    /// Of its wall clock from UTC, in seconds.
+    pub offset: i32,
+}
+
+impl Moment {
+    /// So long after the moment 0.
+    pub fn at(millis: Millis) -> Self {
+        Self::default().plus(millis)
+    }
+
+    pub fn plus(self, millis: Millis) -> Self {
+        let nanos = self.nanos + (millis % 1_000) as u32 * 1_000_000;
+        let seconds = self.seconds + (millis / 1_000) as i64 + i64::from(nanos / 1_000_000_000);
+        Self { seconds, nanos: nanos % 1_000_000_000, ..self }
+    }
+
+    pub fn is_after(self, other: Self) -> bool {
+        (self.seconds, self.nanos) > (other.seconds, other.nanos)
+    }
+}

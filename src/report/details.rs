@@ -1,0 +1,74 @@
+//! What there is to say beside a verdict: why it is undecided, its delay, and a run that shows a pass.
+
+use super::pass::names_of;
+use super::violation::spell_example;
+use crate::analysis::Finding;
+use crate::check::{Reason, Verdict};
+use crate::ir::{Length, NodeId, Test};
+use crate::text::{code, listed};
+
+impl Finding<'_> {
+    /// A clause on why, and one on what would settle it.
+    pub fn undecided_text(&self) -> Option<String> {
+        let Verdict::Undecided(reason, tasks) = self.verdict else { return None };
+        let (process, rule) = (self.process, &self.obligation.rule);
+        Some(match reason {
+            Reason::Stopped => "the check was stopped".into(),
+            Reason::Limit => {
+                let is_drifting = rule.tests().any(|part| matches!(part.test, Test::Counts(..)));
+                let drift = if is_drifting { ", or two counts drift apart without bound" } else { "" };
+                format!("the search ran out of budget{drift}; {} raises it", self.hints.budget)
+            }
+            Reason::NeedsDetail => {
+                let lacks_time = |&task: &NodeId| rule.has_limit() && process.takes(task).is_none();
+                let (what, detail) = if tasks.iter().all(lacks_time) { ("the time of", "takes 2h") } else { ("the role of", "by clerk") };
+                let example = tasks.first().map(|&task| format!(", as in {}", code(format!("task {} {detail}", process.spell(task)))));
+                format!("it turns on {what} {}; say so{}", names_of(process, tasks, "and"), example.unwrap_or_default())
+            }
+            Reason::NeedsLog => "it turns on people, data or times that only an event log records; `bpc audit` holds a log against it".into(),
+        })
+    }
+
+    pub fn delay_text(&self) -> Option<String> {
+        let delay = self.verdict.delay()?;
+        let parts = delay.parts.iter().map(|&(task, time)| {
+            format!("{} ({})", code(self.process.name_of(task)), Length(time))
+        });
+        let parts = listed(parts, "and");
+        Some(match delay.total {
+            None => format!("a loop can make it any length, by repeating {parts}"),
+            Some(total) if parts.is_empty() => format!("at worst {}", Length(total)),
+            Some(total) => format!("at worst {}, made up of {parts}", Length(total)),
+        })
+    }
+
+    /// Each with its code, for a verdict that is no violation. A caveat is told apart.
+    pub fn details(&self) -> Vec<(&'static str, String)> {
+        let Some(pass) = self.verdict.pass() else {
+            return Vec::from_iter(self.undecided_text().map(|text| ("undecided", text)));
+        };
+        let run = |example| spell_example(self.process, example);
+        let compensation = pass.compensation.as_ref().map(|example| match pass.evidence {
+            Some(_) => format!("this run reaches an `otherwise`: {}", run(example)),
+            None => format!("some run reaches an `otherwise`; {} shows one", self.hints.evidence),
+        });
+        let details = [
+            ("compensated", compensation),
+            (
+                "witness",
+                pass.witness.as_ref().map(|example| format!("as in the run {}", run(example))),
+            ),
+            ("delay", self.delay_text().map(|text| format!("the delay is {text}"))),
+        ];
+        details.into_iter().filter_map(|(code, text)| Some((code, text?))).collect()
+    }
+
+    /// A detail in a sentence that stands alone.
+    pub fn detail_sentence(&self, detail: &str) -> String {
+        let (rule, process) = (code(self.obligation.title()), code(&self.process.name));
+        format!(
+            "{rule} {} in {process}: {detail}",
+            if self.verdict.pass().is_some() { "holds" } else { "is undecided" }
+        )
+    }
+}
