@@ -35,10 +35,13 @@
     (modality "achieve" "maintain" "forbid")
     (operator "seq" "xor" "and" "or" "loop")
     (clause "when" "until")
+    (before-literal "permit" "after" "unless" "if")
+    (before-other "within" "otherwise" "by" "takes")
+    (test "done" "count" "role" "same" "data")
     (negation "not")
     (skip "skip")
     (terminal "start" "end")
-    (model "from" "pool"))
+    (model "together" "from" "pool"))
   "The keywords of grammar/bpc.pest, by kind.")
 
 (defconst bpc--hyphens "-\u2212\u2013\u2010\u2011")
@@ -46,6 +49,14 @@
 (defconst bpc--word (format "[[:alnum:]_]+\\(?:[%s][[:alnum:]_]+\\)*" bpc--hyphens))
 
 (defconst bpc--negation (format "[%s!¬]" bpc--hyphens))
+
+(defconst bpc--number
+  (concat "[0-9]+\\(?:\\.[0-9]+\\)?\\(?: +"
+          (regexp-opt '("second" "minute" "hour" "day" "week" "month" "year"
+                        "workday" "working day" "business day"))
+          "s?\\>\\|[[:alnum:]]*\\)"))
+
+(defconst bpc--comparison "[<>!=]=\\|[<>≤≥≠]")
 
 (defun bpc--kind (token)
   "Return the kind of keyword that TOKEN spells, or nil."
@@ -76,24 +87,38 @@
 
 ;;;; Highlighting
 
+(defun bpc--previous-token ()
+  "Move back over a token and return it, or \"\" if it is a name after `@'."
+  (let ((token (bpc--backward-token)))
+    (if (eq (char-before) ?@) "" token)))
+
+(defun bpc--name-expected-p ()
+  "Return non-nil if the token before point asks for a name."
+  (let ((previous (save-excursion (bpc--previous-token))))
+    (or (member previous '("task" "block" "process" "and" "or" "=" "," "(" "{"))
+        (memq (bpc--kind previous) '(modality clause negation))
+        (string-match-p (concat "\\`" bpc--negation) previous))))
+
 (defun bpc--name-face (word next)
   "Return the face of WORD, which begins at point and has NEXT after it.
 Only its place can make it a keyword."
   (let* ((bracket (nth 1 (syntax-ppss)))
-         (previous (bpc--backward-token))
+         (previous (bpc--previous-token))
          (terminal (eq (bpc--kind word) 'terminal)))
     (cond ((member previous '("block" "process")) 'font-lock-type-face)
           ((equal previous "task")
            (if terminal 'font-lock-constant-face 'font-lock-function-name-face))
           ((and (equal previous "obligation") (equal next ":")) 'font-lock-preprocessor-face)
-          ((or (memq (bpc--kind previous) '(modality clause negation))
+          ((or (memq (bpc--kind previous) '(modality clause before-literal negation))
+               (member previous '("and" "or"))
                (string-match-p (concat "\\`" bpc--negation) previous)
                (and bracket (eq (char-after bracket) ?{) (member previous '("{" ","))))
            'font-lock-variable-name-face)
           (terminal 'font-lock-constant-face)
           ((and (eq (bpc--kind word) 'model)
                 (not (member previous '("=" "," "(")))
-                (equal (bpc--backward-token) (if (equal word "from") "process" "from")))
+                (or (and (equal word "from") (equal previous "together"))
+                    (equal (bpc--backward-token) (if (equal word "pool") "from" "process"))))
            'font-lock-keyword-face))))
 
 (defun bpc--word-face (start end)
@@ -108,6 +133,15 @@ Only its place can make it a keyword."
                          (eq (bpc--kind next) 'clause))))
           (goto-char start)
           (pcase (bpc--kind word)
+            ((and kind (guard (eq (char-before) ?@)))
+             (if (eq kind 'terminal) 'font-lock-constant-face 'font-lock-function-name-face))
+            ((and 'test (guard (equal next "("))) 'font-lock-keyword-face)
+            ((and (or 'before-literal 'before-other)
+                  (guard (not (or name
+                                  (member next '(";" ""))
+                                  (eq (bpc--kind next) 'statement)
+                                  (bpc--name-expected-p)))))
+             'font-lock-keyword-face)
             ((or 'operator 'clause) 'font-lock-keyword-face)
             ((and (or 'statement 'modality) (guard (not name))) 'font-lock-keyword-face)
             ('negation 'font-lock-negation-char-face)
@@ -118,9 +152,13 @@ Only its place can make it a keyword."
 
 (defconst bpc--font-lock-keywords
   ;; One pattern, so that the hyphen inside a word is never taken for a negation.
-  `((,(format "\\(%s\\)\\|\\(%s\\)" bpc--word bpc--negation)
-     (1 (bpc--word-face (match-beginning 1) (match-end 1)) nil t)
-     (2 'font-lock-negation-char-face nil t))
+  `((,(format "\\(%s\\)\\|\\(@?\\(%s\\)\\)\\|\\(%s\\)\\|\\(%s\\)\\|\\(@\\)"
+              bpc--number bpc--word bpc--comparison bpc--negation)
+     (1 'font-lock-constant-face nil t)
+     (2 (bpc--word-face (match-beginning 3) (match-end 3)) nil t)
+     (4 'font-lock-builtin-face nil t)
+     (5 'font-lock-negation-char-face nil t)
+     (6 'font-lock-function-name-face nil t))
     (,bpc--escape
      (0 (and (nth 3 (syntax-ppss)) 'font-lock-regexp-grouping-backslash) prepend))))
 

@@ -10,6 +10,8 @@
   '(("keyword.control.statement" . font-lock-keyword-face)
     ("keyword.control" . font-lock-keyword-face)
     ("keyword.operator.negation" . font-lock-negation-char-face)
+    ("keyword.operator.comparison" . font-lock-builtin-face)
+    ("constant.numeric" . font-lock-constant-face)
     ("constant.language" . font-lock-constant-face)
     ("entity.name.function" . font-lock-function-name-face)
     ("entity.name.type" . font-lock-type-face)

@@ -9,6 +9,8 @@ let s:groups = {
       \ 'keyword.control.statement': 'Statement',
       \ 'keyword.control': 'Keyword',
       \ 'keyword.operator.negation': 'Operator',
+      \ 'keyword.operator.comparison': 'Operator',
+      \ 'constant.numeric': 'Number',
       \ 'constant.language': 'Constant',
       \ 'entity.name.function': 'Function',
       \ 'entity.name.type': 'Type',

@@ -37,18 +37,30 @@ let s:not_a_name = '%(' . s:gap . '%([,){}=:]|' . s:clause . '))@!'
 let s:reserved = [s:operator, s:clause, s:words('skip not'), s:statement . s:not_a_name, s:modality . s:not_a_name]
 let s:name = '%(' . join(s:reserved, '|') . ')@!' . s:word
 
+" Other keywords are names too, unless something follows that they could open.
+let s:opens = s:not_a_name . '%(' . s:gap . '%(;|%$|' . s:statement . s:not_a_name . '))@!'
+let s:test = s:words('done count role same data') . '%(\s*\()@='
+let s:unit = '%(second|minute|hour|day|week|month|year|workday|%(working|business) +day)s?'
+
 call s:match('bpcName', s:word)
 call s:match('bpcConstant', s:words('skip') . '|' . s:terminal)
-call s:match('bpcOperator', s:operator)
+call s:match('bpcOperator', s:operator, s:then('bpcLiteral'))
+call s:match('bpcStep', '\@%(' . s:word . ')?')
+call s:match('bpcConstant', '\@' . s:terminal)
+call s:match('bpcNumber', '\d+%(\.\d+)?%( +' . s:unit . '>|\k*)')
 
-call s:match('bpcLiteral', s:name, 'contained')
+call s:match('bpcLiteral', '%(' . s:test . ')@!' . s:name, 'contained')
 call s:match('bpcNegation', s:hyphen . '|[!¬]|' . s:words('not'), s:then('bpcLiteral'))
 call s:match('bpcKeyword', s:modality . s:not_a_name . '|' . s:clause, s:then('bpcLiteral'))
+call s:match('bpcKeyword', s:words('permit after unless if') . s:opens, s:then('bpcLiteral'))
+call s:match('bpcKeyword', s:words('within otherwise by takes') . s:opens . '|' . s:test)
+call s:match('bpcComparison', '[<>!=]\=|[<>≤≥≠]')
 
 call s:match('bpcTask', '%(' . s:terminal . ')@!' . s:name, 'contained')
 call s:match('bpcBlock', s:name, 'contained')
-call s:match('bpcProcess', s:name, 'contained', s:then('bpcFrom'))
+call s:match('bpcProcess', s:name, 'contained', s:then('bpcTogether,bpcFrom'))
 call s:match('bpcObligation', s:name . '%(' . s:gap . ':)@=', 'contained')
+call s:match('bpcTogether', s:words('together'), 'contained', s:then('bpcFrom'))
 call s:match('bpcFrom', s:words('from'), 'contained', s:then('bpcModel'))
 call s:match('bpcPool', s:words('pool'), 'contained')
 
@@ -67,7 +79,7 @@ syntax match bpcEscape /\\[\\"']/ contained
 for [s:open, s:close] in [['"', '"'], ["'", "'"], ['“„”', '”“'], ['‘‚', '’‘'], ['«', '»']]
   let s:quoted = printf('start=/[%s]/ end=/[%s]/ end=/$/ contains=bpcEscape', s:open, s:close)
   execute 'syntax region bpcString' s:quoted
-  execute 'syntax region bpcQuotedProcess contained' s:quoted s:then('bpcFrom')
+  execute 'syntax region bpcQuotedProcess contained' s:quoted s:then('bpcTogether,bpcFrom')
   execute 'syntax region bpcModel contained' s:quoted s:then('bpcPool')
 endfor
 
@@ -78,10 +90,14 @@ syntax region bpcBlockComment start=~/\*~ end=~\*/~ contains=@Spell
 highlight default link bpcStatement Statement
 highlight default link bpcOperator Keyword
 highlight default link bpcKeyword Keyword
+highlight default link bpcTogether Keyword
 highlight default link bpcFrom Keyword
 highlight default link bpcPool Keyword
 highlight default link bpcConstant Constant
 highlight default link bpcNegation Operator
+highlight default link bpcComparison Operator
+highlight default link bpcNumber Number
+highlight default link bpcStep Function
 highlight default link bpcLiteral Identifier
 highlight default link bpcTask Function
 highlight default link bpcBlock Type

@@ -22,6 +22,13 @@ const notAName = `(?!${gap}(?:[,){}=:]|${clause}))`;
 const reserved = `${operator}|${clause}|${words("skip", "not")}|(?:${statement}|${modality})${notAName}`;
 const name = `(?!${reserved})${word}`;
 
+// These are names too, unless something follows that they could open.
+const opens = `${notAName}(?=${gap}(?!;|//|#|${statement}${notAName})\\S)`;
+const beforeLiteral = `${words("permit", "after", "unless", "if")}${opens}`;
+const beforeOther = `${words("within", "otherwise", "by", "takes")}${opens}`;
+const test = re`${words("done", "count", "role", "same", "data")}(?=\s*\()`;
+const unit = "(?:second|minute|hour|day|week|month|year|workday|(?:working|business) +day)s?";
+
 const quotes = [['"', '"'], ["'", "'"], ["“„”", "”“"], ["‘‚", "’‘"], ["«", "»"]];
 const escape = re`\\[\\"']`;
 const quoted = quotes.map(([open, close]) => `[${open}](?>${escape}|[^${close}])*+[${close}]`).join("|");
@@ -50,7 +57,7 @@ const brackets = (open, close, patterns) => ({
   begin: `[${open}]`,
   end: `[${close}]|(?=${statement}${notAName}${gap}(?!//|#)\\S)`,
   captures: { 0: scope("punctuation.section.brackets") },
-  patterns: [...include("comment", "string", "separator"), ...patterns],
+  patterns: [...include("comment", "string", "comparison", "separator"), ...patterns],
 });
 
 const repository = {
@@ -75,6 +82,7 @@ const repository = {
     re`(${words("process")})${notAName}\s*(?:(${name})|(${quoted}))`,
     { 1: scope("keyword.control.statement"), 2: scope("entity.name.type"), 3: { patterns: include("string") } },
     [
+      token("keyword.control", words("together")),
       run(words("from"), { 0: scope("keyword.control") }, [
         ...include("string"),
         token("keyword.control", words("pool")),
@@ -91,18 +99,28 @@ const repository = {
     ],
   },
   condition: {
-    match: re`(${modality}${notAName}|${clause})\s*(${negation})?\s*(${name})?`,
+    match: re`(${modality}${notAName}|${clause}|${beforeLiteral}|${words("and", "or")})\s*(${negation})?\s*((?!${test})${name})?`,
     captures: {
       1: scope("keyword.control"),
       2: scope("keyword.operator.negation"),
       3: scope("variable.other.property"),
     },
   },
+  clause: token("keyword.control", beforeOther),
+  comparison: token("keyword.operator.comparison", "[<>!=]=|[<>≤≥≠]"),
+  term: {
+    patterns: [
+      token("constant.language", `@${terminal}`),
+      token("entity.name.function", `@${word}?`),
+      token("keyword.control", test),
+      token("constant.numeric", re`\d+(?:\.\d+)?(?: +${unit}\b|\w*)`),
+    ],
+  },
   effects: brackets("{", "}", [...include("negation"), token("variable.other.property", word)]),
   node: {
     patterns: [
-      brackets("(", ")", include("node")),
-      ...include("effects"),
+      brackets("(", ")", include("negation", "node")),
+      ...include("effects", "term"),
       token("keyword.control", operator),
       token("constant.language", `${words("skip")}|${terminal}`),
       // Taking each word whole is what keeps the `or` of `send-or-wait` from being a keyword.
@@ -115,7 +133,10 @@ const grammar = {
   comment: "Written by generate.mjs: edit that, and run `npm run grammar`.",
   name: "bpc",
   scopeName: "source.bpc",
-  patterns: include("comment", "string", "separator", "model", "statement", "condition", "negation", "node"),
+  patterns: [
+    ...include("comment", "string", "comparison", "separator"),
+    ...include("model", "statement", "condition", "clause", "negation", "node"),
+  ],
   repository,
 };
 
