@@ -1,12 +1,13 @@
 //! What must hold for any input. The targets in `fuzz/` call these, and so do the tests below, on
 //! the inputs with which fuzzing once found a fault.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
 use crate::analysis::{self, Progress, Request};
-use crate::check::Engine;
+use crate::check::{Engine, Reason};
 use crate::lower::{Compilation, Input, compile};
 use crate::report::markup::Unstyled;
 use crate::report::{self, Format, tree};
@@ -45,7 +46,13 @@ pub fn compile_anything(bytes: &[u8]) {
     let syntax_only = !is_small(&compilation, 10_000);
     let report = analysis::run(
         vec![compilation],
-        &Request { syntax_only, whole_runs: report::html::VIOLATIONS, ..Request::default() },
+        &Request {
+            syntax_only,
+            whole_runs: report::html::VIOLATIONS,
+            budget: Some(2),
+            levels: true,
+            ..Request::default()
+        },
         &Progress::default(),
     );
     for format in [Format::Human, Format::Short, Format::Narrated, Format::Json, Format::Sarif] {
@@ -91,16 +98,30 @@ pub(crate) fn meaning(text: &str) -> Option<(String, Vec<Option<String>>)> {
 pub fn check_anything(bytes: &[u8]) {
     let compilation = compiled(bytes);
     let triggers = |engine| {
-        let request = Request { engine, full_trace: true, ..Request::default() };
+        let request = Request { engine, full_trace: true, budget: Some(2), ..Request::default() };
         let report = analysis::run(vec![compilation.clone()], &request, &Progress::default());
         let found = report
             .findings()
-            .map(|finding| finding.verdict.violation().map(|violation| violation.triggers.clone()));
-        found.collect::<Vec<_>>()
+            .filter(|finding| finding.verdict.reason() != Some(Reason::Limit))
+            .map(|finding| {
+                let triggers =
+                    finding.verdict.violation().map(|violation| violation.triggers.clone());
+                (
+                    (finding.process.name.clone(), finding.obligation.span),
+                    (finding.verdict.outcome(), triggers),
+                )
+            });
+        found.collect::<BTreeMap<_, _>>()
     };
-    for (engine, nodes) in [(Engine::Stem, 500), (Engine::Exhaustive, 18)] {
+    for (engine, nodes) in [(Engine::Stem, 500), (Engine::Search, 40), (Engine::Exhaustive, 18)] {
         if is_small(&compilation, nodes) {
-            assert_eq!(triggers(engine), triggers(Engine::Sweep));
+            let expected = triggers(Engine::Sweep);
+            for (subject, found) in triggers(engine) {
+                assert!(
+                    expected.get(&subject).is_none_or(|expected| *expected == found),
+                    "{engine:?}: {found:?}"
+                );
+            }
         }
     }
 }

@@ -15,7 +15,7 @@ const OBLIGATIONS: usize = 20;
 /// An atom, and whether it is asserted or denied.
 type Literal = (usize, bool);
 
-enum Tree {
+pub enum Tree {
     Task(usize, Literal),
     Group(&'static str, Vec<Tree>),
 }
@@ -34,7 +34,7 @@ fn spell((atom, is_asserted): Literal) -> String {
     format!("{}a{atom}", if is_asserted { "" } else { "-" })
 }
 
-fn tree(rng: &mut Rng, tasks: std::ops::Range<usize>, atoms: usize) -> Tree {
+pub fn tree(rng: &mut Rng, tasks: std::ops::Range<usize>, atoms: usize) -> Tree {
     if tasks.len() == 1 {
         return Tree::Task(tasks.start, literal(rng, atoms));
     }
@@ -51,7 +51,7 @@ fn tree(rng: &mut Rng, tasks: std::ops::Range<usize>, atoms: usize) -> Tree {
 }
 
 impl Tree {
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         match self {
             Self::Task(number, effect) => format!("t{number} {{ {} }}", spell(*effect)),
             Self::Group(operator, children) => format!(

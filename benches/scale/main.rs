@@ -7,6 +7,7 @@ mod large;
 mod levels;
 mod measure;
 mod models;
+mod rules;
 mod spin;
 
 use std::path::Path;
@@ -19,6 +20,7 @@ const TABLES: &[(&str, Table)] = &[
     ("engines", large::engines),
     ("spin", spin::curve),
     ("editor", editor::latency),
+    ("rules", rules::mixed),
     ("levels", levels::decided),
 ];
 

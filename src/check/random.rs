@@ -213,17 +213,18 @@ impl Dice {
             );
             format!(" {} ({fires})", dice.pick(&["when", "after"]))
         });
+        let kinds = if trigger.is_empty() { 9 } else { 10 };
         let clause = |dice: &mut Self, trigger: &str| {
             let (kind, requirement) = (
                 dice.pick(&["achieve", "achieve", "maintain", "forbid", "forbid"]),
-                dice.condition(1, 10),
+                dice.condition(1, kinds),
             );
-            let deadline = dice.maybe(4, |dice| format!(" until {}", dice.condition(1, 10)));
+            let deadline = dice.maybe(4, |dice| format!(" until {}", dice.condition(1, kinds)));
             let limit = dice
                 .maybe(if is_timed { 5 } else { 0 }, |dice| format!(" within {}h", dice.roll(7)));
             format!(
                 "{kind} {requirement}{trigger}{deadline}{limit}{}",
-                dice.maybe(2, |dice| format!(" unless {}", dice.condition(1, 10)))
+                dice.maybe(2, |dice| format!(" unless {}", dice.condition(1, kinds)))
             )
         };
         clause(self, &trigger) + &self.maybe(2, |dice| format!(" otherwise {}", clause(dice, "")))

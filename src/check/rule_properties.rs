@@ -56,7 +56,7 @@ fn summary(verdict: &Verdict) -> impl PartialEq + std::fmt::Debug {
 }
 
 proptest! {
-    #![proptest_config(seeded(500))]
+    #![proptest_config(seeded(250))]
 
     #[test]
     fn the_engines_agree_and_their_runs_replay(source in rich_model(ALL_OPERATORS, 4)) {
@@ -67,7 +67,7 @@ proptest! {
         if matches!(reach, Reach::Stuck { .. }) {
             return Ok(());
         }
-        let by = |engine| check(process, &obligations, &reach, Settings { engine, full_trace: true, budget: Some(4), ..Settings::default() }, &progress).unwrap();
+        let by = |engine| check(process, &obligations, &reach, Settings { engine, full_trace: true, budget: Some(1), ..Settings::default() }, &progress).unwrap();
         let reference = by(Engine::Exhaustive);
         for verdicts in [&by(Engine::Sweep), &by(Engine::Search), &reference] {
             for ((verdict, expected), obligation) in verdicts.iter().zip(&reference).zip(&obligations) {

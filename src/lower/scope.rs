@@ -246,7 +246,12 @@ impl<'a> Scope<'a> {
             let first: &Process = processes.entry(&process.name).or_insert(process);
             if first.body != process.body {
                 let twice = duplicate("process", &process.name, first.span, process.span);
-                diagnostics.push(if first.is_bare || process.is_bare {
+                let is_word = |one: &Process| {
+                    one.is_bare && matches!(ast.nodes[one.body].kind, NodeKind::Name(_))
+                };
+                diagnostics.push(if is_word(first) || is_word(process) {
+                    twice.help("a word that stands alone is a process; if it belongs to a rule, finish the clause, as in `within 72h` or `done(pay)`")
+                } else if first.is_bare || process.is_bare {
                     twice.help("a bare block is the process `main`; name the others with `process NAME = …`")
                 } else {
                     twice

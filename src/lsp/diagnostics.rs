@@ -89,7 +89,9 @@ impl<'a> View<'a> {
     }
 
     fn diagnostics(&self) -> Vec<(Uri, lsp_types::Diagnostic)> {
-        let problems = self.checked.diagnostics().map(|(_, problem)| problem.clone()).take(SENT);
+        let problems =
+            self.checked.diagnostics().filter(|(_, problem)| problem.code != Code::NothingChecked);
+        let problems = problems.map(|(_, problem)| problem.clone()).take(SENT);
         let descriptions = self.checked.findings().filter_map(Finding::violation_text);
         let violations = descriptions.flat_map(|described| violations(&described)).take(SENT);
         let mut found = Vec::new();

@@ -25,7 +25,7 @@ commands! {
         ":check prepaid" => Session::check,
     "levels" "[BUDGET]" "say whether all, some or no runs obey all obligations together"
         ":levels" => Session::levels,
-    "budget" "N" "give each search N million steps"
+    "budget" "[N]" "give each search N million steps"
         ":budget 500" => Session::budget,
     "explain" "[NAME]" "show why an obligation holds or fails, node by node"
         ":explain prepaid" => Session::explain,

@@ -64,7 +64,11 @@ impl Session {
     }
 
     pub(super) fn budget(&mut self, budget: &str, out: &mut dyn Output) -> Done {
-        let budget = millions(budget)?;
+        let budget = if budget.is_empty() {
+            self.model.inputs.budget.unwrap_or(crate::limits::BUDGET)
+        } else {
+            millions(budget)?
+        };
         let inputs = super::model::Inputs { budget: Some(budget), ..self.model.inputs.clone() };
         self.change(inputs, |_| format!("each search has {budget} million steps"), out)
     }

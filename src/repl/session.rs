@@ -102,7 +102,10 @@ impl Session {
         let mut inputs = self.model.inputs.clone();
         let mut text = format!("{}{text}", self.comments);
         // Line breaks mean nothing, so a clause may follow an obligation that looked whole.
-        if (first.token.is_of(Class::Clause) || first.token.keyword() == Some(Keyword::Pool))
+        let is_detail = first.token.is_of(Class::Detail) && !text.contains('{');
+        if (first.token.is_of(Class::Clause)
+            || is_detail
+            || first.token.keyword() == Some(Keyword::Pool))
             && let Some(Entry::Typed { text: before, .. }) =
                 inputs.entries.pop_if(|last| matches!(last, Entry::Typed { .. }))
         {

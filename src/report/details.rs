@@ -36,7 +36,7 @@ impl Finding<'_> {
         });
         let parts = listed(parts, "and");
         Some(match delay.total {
-            None => format!("a loop can make it any length, by repeating {parts}"),
+            None => format!("a loop can make it any length; in this run it is made up of {parts}"),
             Some(total) if parts.is_empty() => format!("at worst {}", Length(total)),
             Some(total) => format!("at worst {}, made up of {parts}", Length(total)),
         })

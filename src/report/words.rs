@@ -40,6 +40,13 @@ fn duty(clause: &Clause, names: &Names) -> String {
     let duty = match clause.modality {
         Modality::Achieve => format!("{subject} must {verb} at some point {period}"),
         Modality::Maintain => format!("{subject} must {verb} at every step {period}"),
+        Modality::Forbid
+            if clause.deadline.is_none()
+                && limit.is_none()
+                && clause.requirement.literal().is_none() =>
+        {
+            format!("{subject} must never {verb}")
+        }
         Modality::Forbid => format!("{subject} must never {verb} {period}"),
         Modality::Permit => {
             format!("there must be a run in which {}", holding(&clause.requirement, names))

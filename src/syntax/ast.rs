@@ -58,6 +58,8 @@ pub(crate) struct Model {
     pub path: String,
     pub path_span: Span,
     pub pool: Option<Name>,
+    /// All pools run side by side.
+    pub is_together: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -278,6 +278,10 @@ impl<'a> Failure<'a> {
             .filter(|(rules, _)| rules.iter().any(|&rule| self.expects(rule)))
             .map(|&(_, words)| words)
             .collect();
+        // Any task may have effects, but inside a block they are seldom what is missing.
+        if self.expects(Rule::no_close_paren) {
+            wanted.retain(|words| !words.starts_with("effects"));
+        }
         // A bare block may follow a statement, but that is seldom what was meant.
         if self.expects(Rule::statement_start) {
             wanted.retain(|&words| words != "a task or a block");

@@ -53,7 +53,7 @@ keywords! {
     Test: Done "done", Count "count", Role "role", Same "same", Data "data";
     Operator: Seq "seq", Xor "xor", And "and", Or "or", Loop "loop";
     Step: Skip "skip", Start "start", End "end";
-    Model: From "from", Pool "pool";
+    Model: From "from", Pool "pool", Together "together";
     Negation: Not "not";
 }
 

@@ -82,7 +82,7 @@ impl Expected {
                 vec![Keyword::Start.text(), Keyword::End.text()]
             }
             Self::Step => of(&[Class::Operator, Class::Step]),
-            Self::Source => vec![Keyword::From.text()],
+            Self::Source => vec![Keyword::From.text(), Keyword::Together.text()],
             Self::Pool => {
                 [Keyword::Pool.text()].into_iter().chain(Class::Statement.words()).collect()
             }
@@ -201,7 +201,7 @@ impl Reader<'_> {
         let is_before = |mark| self.text[token.end()..].trim_start().starts_with(mark);
         match (self.next, token.keyword()) {
             (Expected::Path, _) => Role::Path,
-            (Expected::Source, Some(Keyword::From)) => Role::Keyword,
+            (Expected::Source, Some(Keyword::From | Keyword::Together)) => Role::Keyword,
             (Expected::Pool, Some(Keyword::Pool)) if is_before_name() => Role::Keyword,
             (Expected::PoolName, _) => Role::Pool,
             (Expected::Clause, _) if token.is_of(Class::Clause) => Role::Keyword,
@@ -292,6 +292,7 @@ impl Reader<'_> {
         match keyword {
             Keyword::Import | Keyword::From => Expected::Path,
             Keyword::Pool => Expected::PoolName,
+            Keyword::Together => Expected::Source,
             Keyword::Otherwise => Expected::Modality,
             Keyword::Within | Keyword::Takes => Expected::Unit,
             Keyword::By => Expected::Role,

@@ -172,6 +172,7 @@ fn every_form_is_reported_in_every_format() {
     ] {
         assert!(folder.run(args).stdout.contains(words), "{args}");
     }
+    insta::assert_snapshot!("beyond", folder.run("explain m.bpc").stderr);
     for args in ["explain m.bpc", "check m.bpc --engine stem"] {
         assert!(codes(&folder.json(args)).contains(&"beyond-engine"), "{args}");
     }

@@ -12,6 +12,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Condition, PaperRule, Rule};
 use crate::source::Span;
 use crate::syntax::ast::{Ast, Modality, Name, NodeKind, WrittenLiteral};
+use crate::syntax::keywords::{Class, Keyword};
 use crate::syntax::{Literal, Symbol};
 use crate::text::{code, nearest_by};
 
@@ -386,7 +387,10 @@ impl<'a> Usage<'a> {
                         format!("{name} stands alone, so it is a process of one task"),
                     )
                     .at(node.span, "read as the process `main`")
-                    .help("if it belongs to the name before it, put quotes around both words"),
+                    .help(match Keyword::spelt(self.ast.names.text(symbol)).map(Keyword::class) {
+                        Some(Class::Clause | Class::Detail) => "if it belongs to the line before it, finish the clause, as in `within 72h`",
+                        _ => "if it belongs to the name before it, put quotes around both words",
+                    }),
                 );
             }
             let namesake =

@@ -14,13 +14,13 @@ impl ViolationText<'_> {
         let (subject, verb) = subject_and_verb(&clause.requirement, names);
         match (clause.modality, &clause.limit) {
             (Modality::Achieve, Some(limit)) => {
-                format!("{subject} may not {verb} within {}", limit.text)
+                format!("{subject} may fail to {verb} within {}", limit.text)
             }
             (Modality::Achieve, None) if clause.deadline.is_some() => {
-                format!("{subject} may not {verb} in time")
+                format!("{subject} may fail to {verb} in time")
             }
-            (Modality::Achieve, None) => format!("{subject} may not {verb} when it must"),
-            (Modality::Maintain, _) => format!("{subject} may not {verb} throughout"),
+            (Modality::Achieve, None) => format!("{subject} may fail to {verb}"),
+            (Modality::Maintain, _) => format!("{subject} may fail to {verb} throughout"),
             (Modality::Forbid, _) => format!("{subject} may {verb} while it is forbidden"),
             (Modality::Permit, _) => format!("there is no run in which {subject} {verb}s"),
         }
@@ -54,15 +54,22 @@ impl ViolationText<'_> {
             example.steps.iter().zip(&example.times).find(|(other, _)| std::ptr::eq(*other, step));
         let breach = match (clause.modality, time, &clause.deadline) {
             (Modality::Achieve, Some((_, &time)), _) => {
-                format!("may come {} after the trigger, which is too late", Length(time))
+                format!("may come {} after the trigger, when the limit has passed", Length(time))
             }
             (Modality::Achieve, None, deadline) => {
                 let event = deadline.as_ref().filter(|_| step.task != process.last());
                 let event =
                     event.map_or("the process ends".into(), |deadline| holding(deadline, names));
                 format!(
-                    "{event}, and {subject} has not {}",
-                    if verb == "run" { "run" } else { "held" }
+                    "{event}, and {subject} has not {} since the {}",
+                    if verb == "run" { "run" } else { "held" },
+                    if obligation.rule.clauses.len() > 1 {
+                        "clause took over"
+                    } else if obligation.rule.trigger.is_some() {
+                        "trigger"
+                    } else {
+                        "start"
+                    }
                 )
             }
             (Modality::Maintain, ..) => format!("{subject} does not {verb} here"),

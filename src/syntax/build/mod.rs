@@ -95,10 +95,11 @@ impl Builder<'_> {
 
     fn model(&mut self, parts: &mut Pairs<'_>) -> Built<Model> {
         let name = self.name(&take(parts))?;
+        let is_together = take_if(parts, Rule::kw_together).is_some();
         parts.next();
         let (path, path_span) = self.path(&take(parts))?;
         let pool = parts.nth(1).map(|pool| self.name(&pool)).transpose()?;
-        Ok(Model { name, path, path_span, pool })
+        Ok(Model { name, path, path_span, pool, is_together })
     }
 
     /// Adds the node that `pairs` begins with, and returns its index.
