@@ -95,6 +95,8 @@ codes! {
     Warning NeverAsserted = "never-asserted",
     Warning Unused = "unused",
     Warning Unreachable = "unreachable",
+    Warning StuckPool = "stuck-pool",
+    Warning SpansPools = "spans-pools",
     Warning LetterCase = "letter-case",
     Warning NearMiss = "near-miss",
     Warning LoneTask = "lone-task",

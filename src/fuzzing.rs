@@ -132,19 +132,19 @@ pub fn import_anything(bytes: &[u8]) {
     let mut sources = crate::source::Sources::default();
     let pools = crate::import::read(
         &file,
-        &crate::import::Wanted { is_named: &|name| name.len() % 3 == 0, time: true },
+        &crate::import::Wanted { is_named: &|name| name.len() % 3 == 0, time: true, tree: false },
     )
     .unwrap_or_default();
     sources.add(file);
     for pool in &pools {
         assert_eq!(
-            pool.tree.is_none(),
+            pool.shape.is_none(),
             pool.diagnostics.iter().any(crate::diagnostic::Diagnostic::is_error)
         );
         pool.diagnostics
             .iter()
             .for_each(|problem| drop(crate::report::snippet::draw(&sources, problem)));
-        for tree in pool.tree.iter().filter(|tree| tree.size() < 1_000) {
+        for tree in pool.tree().into_iter().filter(|tree| tree.size() < 1_000) {
             let printed = crate::import::print::print(&[("p".into(), tree)]);
             assert!(!compiled(printed.as_bytes()).has_errors(), "{printed}");
         }

@@ -42,6 +42,7 @@ mod ir;
 mod limits;
 mod lower;
 mod monitor;
+mod net;
 mod source;
 mod syntax;
 mod text;

@@ -3,6 +3,9 @@
 /// Bytes of source in one compilation, imports included.
 pub(crate) const SOURCE_BYTES: usize = 256 << 20;
 
+/// Files and folders below one that is imported.
+pub(crate) const FOLDER_ENTRIES: usize = 200_000;
+
 /// Levels of nesting, counted through named blocks; also the length of a chain of imports.
 pub(crate) const NESTING: usize = 2_000;
 
@@ -21,6 +24,16 @@ pub(crate) const MODEL_NODES: usize = 1_000_000;
 
 /// Levels of the tree of one imported process.
 pub(crate) const MODEL_NESTING: usize = 1_000;
+
+/// Instances at once that are followed where a model allows any number: as many as one of the paper's
+/// constraints has keys.
+pub(crate) const INSTANCES: u32 = 3;
+
+/// The greatest literal count of passes or instances that is kept exactly.
+pub(crate) const EXACT_PASSES: u32 = 10;
+
+/// Units of work in judging one net's soundness as it is read. A larger one is judged by the check.
+pub(crate) const SOUNDNESS_WORK: usize = 10_000_000;
 
 /// Tests, negations and brackets in one condition.
 pub(crate) const CONDITION_PARTS: usize = 256;

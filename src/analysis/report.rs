@@ -55,6 +55,8 @@ pub(crate) struct Finding<'a> {
     pub obligation: &'a Obligation,
     pub verdict: &'a Verdict,
     pub hints: &'a Hints,
+    /// Where a process that is called violates a rule that all its callers obey: one of them.
+    pub obedient_caller: Option<&'a str>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,13 +133,29 @@ impl Report {
 impl<'a> ProcessReport<'a> {
     pub fn findings(self) -> impl Iterator<Item = Finding<'a>> + Clone {
         let Compilation { sources, program, .. } = &*self.file.compilation;
-        self.file.obligations.iter().zip(self.verdicts).map(move |(&index, verdict)| Finding {
-            sources,
-            process: self.process,
-            obligation: &program.obligations[index],
-            verdict,
-            hints: self.hints,
-        })
+        let own = self.process.origin.as_ref().map(|origin| origin.span);
+        let calls = move |other: &&Decided| {
+            own.zip(program.processes[other.process].origin.as_ref())
+                .is_some_and(|(own, origin)| origin.callees.contains(&own))
+        };
+        let callers =
+            Vec::from_iter(self.file.decided.iter().take_while(|_| own.is_some()).filter(calls));
+        self.file.obligations.iter().zip(self.verdicts).enumerate().map(
+            move |(place, (&index, verdict))| Finding {
+                obedient_caller: callers
+                    .first()
+                    .filter(|_| {
+                        verdict.violation().is_some()
+                            && callers.iter().all(|caller| caller.verdicts[place].pass().is_some())
+                    })
+                    .map(|caller| &program.processes[caller.process].name[..]),
+                sources,
+                process: self.process,
+                obligation: &program.obligations[index],
+                verdict,
+                hints: self.hints,
+            },
+        )
     }
 
     pub fn obligation(self, index: usize) -> &'a Obligation {

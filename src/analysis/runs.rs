@@ -20,7 +20,7 @@ pub(super) fn reach(
 }
 
 /// A run by the names of its steps; of a long one, its last steps.
-pub(crate) fn spell_run(process: &Process, run: &[NodeId]) -> String {
+fn spell_run(process: &Process, run: &[NodeId]) -> String {
     let hidden = run.len().saturating_sub(limits::RUN_STEPS);
     let before = (hidden > 0).then(|| format!("({})", counted(hidden, "earlier step")));
     let names = run[hidden..].iter().map(|&task| clip(&process.spell(task), 100).into_owned());
@@ -37,7 +37,9 @@ fn stuck(process: &Process, beginning: &[NodeId], blocked: &[NodeId]) -> Diagnos
             diagnostic.label(guard, format!("{} waits for this", code(process.name_of(task))));
     }
     if diagnostic.span.is_none() {
-        diagnostic = diagnostic.at(process.span, "no way leads to its end");
+        return diagnostic
+            .at(process.span, "no way leads to its end")
+            .note("run", format!("{} → …", spell_run(process, beginning)));
     }
     diagnostic
         .note("run", format!("{} → …", spell_run(process, beginning)))
@@ -73,6 +75,17 @@ pub(super) fn beyond_the_paper(
     let refusal = |subject: String| {
         Diagnostic::new(Code::BeyondEngine, format!("{subject}, which {user} follows"))
     };
+    if let Some((obstacle, span)) = process.net.as_ref().map(|net| &net.obstacle) {
+        let diagnostic = Diagnostic::new(
+            Code::BeyondEngine,
+            format!("{user} needs a tree, and {} is a net: {obstacle}", code(&process.name)),
+        );
+        return Some(
+            diagnostic
+                .at(*span, "this stands in the way")
+                .help("`bpc check` without `--engine` decides it"),
+        );
+    }
     let guards = process.tasks().take_while(|_| !process.catalog.guards.is_empty());
     if let Some((_, guard)) = guards.filter_map(|task| process.details(task).guard).next() {
         let diagnostic =

@@ -94,9 +94,10 @@ impl Model {
             Request { whole_runs: diagram::FIGURES, syntax_only, ..options.request.clone() };
         let report = self.analyse(&request, options)?;
         Ok(if syntax_only {
-            diagram::of_processes(&Vec::from_iter(
-                selection.processes(&self.0.program).map(|(_, process)| process),
-            ))
+            diagram::of_processes(
+                &self.0.sources,
+                &Vec::from_iter(selection.processes(&self.0.program).map(|(_, process)| process)),
+            )
         } else {
             diagram::of_findings(report.findings())
         })

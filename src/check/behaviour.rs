@@ -18,7 +18,7 @@ pub(crate) enum Count {
     TooLarge,
 }
 
-pub(crate) trait Behaviour {
+pub(crate) trait Behaviour: Sized {
     /// How far a run has come.
     type State: Clone + Ord + Hash;
     type Move: Move;
@@ -38,25 +38,36 @@ pub(crate) trait Behaviour {
     /// About how many words a state holds, for budgets.
     fn weight(&self, state: &Self::State) -> usize;
 
-    /// Some way to the end, if one is found. This one repeats no loop, and so it stops.
+    /// Some way to the end, if one is found.
     fn completion(&self, state: &Self::State) -> Option<Vec<NodeId>> {
-        let (mut state, mut tasks) = (state.clone(), Vec::new());
-        while let Some(step) = self.moves(&state).into_iter().find(|step| !step.repeats()) {
-            tasks.push(step.task());
-            state = self.after(&state, step);
-        }
-        self.is_final(&state).then_some(tasks)
+        completion_without_repeats(self, state)
     }
 
     /// How many runs there are. Override it where a formula beats the walk.
-    fn count(&self, progress: &Progress) -> Result<Count, Refusal>
-    where
-        Self: Sized,
-    {
-        match count_by_walking(self, &mut Budget::new(limits::EXHAUSTIVE_WORK, progress)) {
-            Err(Refusal::TooLarge) => Ok(Count::TooLarge),
-            counted => counted,
-        }
+    fn count(&self, progress: &Progress) -> Result<Count, Refusal> {
+        count_within_limit(self, progress)
+    }
+}
+
+pub(super) fn completion_without_repeats<B: Behaviour>(
+    process: &B,
+    state: &B::State,
+) -> Option<Vec<NodeId>> {
+    let (mut state, mut tasks) = (state.clone(), Vec::new());
+    while let Some(step) = process.moves(&state).into_iter().find(|step| !step.repeats()) {
+        tasks.push(step.task());
+        state = process.after(&state, step);
+    }
+    process.is_final(&state).then_some(tasks)
+}
+
+pub(super) fn count_within_limit(
+    process: &impl Behaviour,
+    progress: &Progress,
+) -> Result<Count, Refusal> {
+    match count_by_walking(process, &mut Budget::new(limits::EXHAUSTIVE_WORK, progress)) {
+        Err(Refusal::TooLarge) => Ok(Count::TooLarge),
+        counted => counted,
     }
 }
 

@@ -91,8 +91,9 @@ impl Counterexample {
                 }
                 None => (Constraint::M2, None, None),
             };
-        let relevant =
-            relevant.filter(|_| times.is_empty() && rule.first().modality != Modality::Permit);
+        let relevant = relevant.filter(|_| {
+            times.is_empty() && process.net.is_none() && rule.first().modality != Modality::Permit
+        });
         let cause = relevant.and_then(|relevant| {
             ViolatingRun { relevant, run, constraint, requirement, decisive }.cause()
         });

@@ -124,6 +124,22 @@ impl Inquiry<'_> {
     fn verdict(&self, rule: &Rule) -> Result<Verdict, Refusal> {
         let is_permit = rule.first().modality == Modality::Permit;
         let example = |run: Option<Run>| run.map(|run| self.of.counterexample(rule, &run));
+        let Decider { process, guards, index, .. } = self.of;
+        if process.net.is_some() && process.graph().is_none() {
+            self.of.progress.go_on()?;
+            return Ok(Verdict::Undecided(Reason::Limit, [].into()));
+        }
+        // A run may be stuck somewhere unseen, or have more instances than were followed.
+        let is_conclusive = || {
+            !matches!(self.of.reach, Reach::Unknown)
+                && (process.net.is_none()
+                    || super::net::is_conclusive(
+                        process,
+                        guards,
+                        rule,
+                        index.with_roles_in(rule).is_some(),
+                    ))
+        };
         Ok(match self.answer(rule, false)? {
             Answer::Unknown(reason, tasks) => Verdict::Undecided(reason, tasks.into()),
             Answer::Fails { run, .. } if is_permit => {
@@ -132,8 +148,7 @@ impl Inquiry<'_> {
             Answer::Fails { triggers, run, delay } => Verdict::Violated(
                 Violation { triggers, counterexample: example(run), delay }.into(),
             ),
-            // A run may be stuck somewhere unseen, and would then have been dropped in silence.
-            Answer::Holds { .. } if matches!(self.of.reach, Reach::Unknown) => {
+            Answer::Holds { .. } if !is_conclusive() => {
                 Verdict::Undecided(Reason::Limit, [].into())
             }
             Answer::Holds { .. } if is_permit => Verdict::Violated(
@@ -196,7 +211,8 @@ impl Inquiry<'_> {
     /// `None` where the sweep or the stem is not asked, or cannot tell.
     fn by_roles(&self, rule: &Rule, forgets: bool) -> Result<Option<Answer>, Refusal> {
         let Decider { process, settings, shortcuts, guards, .. } = self.of;
-        let is_asked = matches!(settings.engine, Engine::Sweep | Engine::Stem);
+        let is_asked =
+            matches!(settings.engine, Engine::Sweep | Engine::Stem) && process.net.is_none();
         let Some(mut relevant) = is_asked.then(|| self.of.index.with_roles_in(rule)).flatten()
         else {
             return Ok(None);
@@ -243,7 +259,11 @@ impl Inquiry<'_> {
     fn by_monitor(&self, rule: &Rule, monitor: &Monitor) -> Result<Answer, Refusal> {
         let found = match self.of.settings.engine {
             // For the paper's rules this is an error, since the sweep decides them all.
-            Engine::Exhaustive if PaperRule::of(rule).is_some() && self.of.guards.is_empty() => {
+            Engine::Exhaustive
+                if PaperRule::of(rule).is_some()
+                    && self.of.guards.is_empty()
+                    && self.of.process.net.is_none() =>
+            {
                 Some(self.exhaustively(monitor)?)
             }
             Engine::Exhaustive => self.within_budget(self.exhaustively(monitor))?,

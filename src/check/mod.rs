@@ -9,6 +9,7 @@ mod decide;
 mod exhaustive;
 pub(crate) mod guarded;
 pub(crate) mod levels;
+mod net;
 #[cfg(test)]
 mod properties;
 #[cfg(test)]
@@ -18,6 +19,7 @@ pub(crate) mod roles;
 mod rule_properties;
 pub(crate) mod run;
 mod search;
+pub(crate) mod state;
 pub(crate) mod stem;
 mod sweep;
 pub(crate) mod traces;

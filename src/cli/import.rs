@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::args::Import;
 use super::{Exit, complain, input, print};
-use crate::diagnostic::Diagnostic;
-use crate::import::{self, Pool};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::import::{self, Pool, Shape};
 use crate::lower::read_alone;
 use crate::text::printable;
 
@@ -23,18 +23,35 @@ pub(super) fn run(args: &Import) -> Exit {
             let branches: FxHashSet<String> = labels.filter(|label| label.contains('/')).collect();
             found = import::read(
                 file,
-                &import::Wanted { is_named: &|name| branches.contains(name), time: false },
+                &import::Wanted {
+                    is_named: &|name| branches.contains(name),
+                    time: false,
+                    tree: true,
+                },
             );
         }
         pools = found.map_err(|error| diagnostics.push(*error)).unwrap_or_default();
     }
     for pool in &pools {
         let within = |problem| import::in_pool(problem, &pool.name, pools.len());
-        diagnostics.extend(pool.diagnostics.iter().cloned().map(within));
+        let refusal = if let Some(Shape::Net { obstacle: (why, span), .. }) = &pool.shape {
+            let error = Diagnostic::new(
+                Code::UnsupportedModel,
+                format!("`import` needs a tree, and this is a net: {why}"),
+            );
+            Some(
+                error
+                    .at(*span, "this stands in the way")
+                    .help("`process NAME from \"FILE\"` checks it as it is"),
+            )
+        } else {
+            None
+        };
+        diagnostics.extend(pool.diagnostics.iter().cloned().chain(refusal).map(within));
     }
-    let named = pools.iter().filter_map(|pool| {
-        Some((import::process_name(&stem, pool, pools.len()), pool.tree.as_ref()?))
-    });
+    let named = pools
+        .iter()
+        .filter_map(|pool| Some((import::process_name(&stem, pool, pools.len()), pool.tree()?)));
     let text = import::print::print(&named.collect::<Vec<_>>());
     let printed =
         print(|out| text.lines().try_for_each(|line| writeln!(out, "{}", printable(line))));

@@ -15,7 +15,9 @@ pub(super) fn draw(args: &Render) -> Result<Exit, Exit> {
     let subject = Subject::new(&args.file, &args.scope, DataFormat::Human)?;
     let processes = subject.some_processes()?;
     let svg = if args.scope.obligation.is_empty() {
-        showing(&Progress::default(), || diagram::of_processes(&processes))
+        showing(&Progress::default(), || {
+            diagram::of_processes(&subject.compilation.sources, &processes)
+        })
     } else {
         let request = Request { whole_runs: diagram::FIGURES, ..Request::default() };
         diagram::of_findings(checked(&subject, args, request)?.findings())

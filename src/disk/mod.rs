@@ -32,6 +32,28 @@ impl Files for Disk {
         std::fs::read(path)
     }
 
+    fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
+        let is_shown = |entry: &walkdir::DirEntry| {
+            entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.')
+        };
+        let entries = walkdir::WalkDir::new(folder)
+            .into_iter()
+            .filter_entry(is_shown)
+            .take(limits::FOLDER_ENTRIES + 1);
+        let entries = entries.collect::<Result<Vec<_>, _>>()?;
+        if entries.len() > limits::FOLDER_ENTRIES {
+            return Err(io::Error::other(format!(
+                "it holds over {} files",
+                crate::text::grouped(limits::FOLDER_ENTRIES)
+            )));
+        }
+        Ok(entries
+            .into_iter()
+            .filter(|entry| !entry.file_type().is_dir())
+            .map(walkdir::DirEntry::into_path)
+            .collect())
+    }
+
     fn identify(&self, path: &Path) -> PathBuf {
         let absolute = || std::path::absolute(path).map(|path| tidy(&path));
         path.canonicalize().or_else(|_| absolute()).unwrap_or_else(|_| path.to_owned())
@@ -71,6 +93,10 @@ impl Overlay {
 impl Files for Overlay {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         self.get(path).map_or_else(|| Disk.read(path), |bytes| Ok(bytes.to_vec()))
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
+        Disk.list(folder)
     }
 
     fn identify(&self, path: &Path) -> PathBuf {

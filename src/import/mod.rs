@@ -1,7 +1,8 @@
-//! BPMN and PTML models to process trees, with spans into their XML. A tree has every run
+//! BPMN and PTML models to process trees and nets, with spans into their XML. Each has every run
 //! that the specification or an engine allows, or the model is refused or warned of.
 
 mod bpmn;
+pub(crate) mod picture;
 pub(crate) mod print;
 mod ptml;
 pub(crate) mod tree;
@@ -22,12 +23,34 @@ pub(crate) struct Pool {
     pub aliases: Vec<String>,
     pub span: Span,
     /// `None` if it is refused.
-    pub tree: Option<Tree>,
+    pub shape: Option<Shape>,
+    /// The processes that it calls, itself or through others.
+    pub callees: Vec<Span>,
+    /// The call activities that are one step, by name.
+    pub unresolved: Vec<(String, Span)>,
     pub diagnostics: Vec<Diagnostic>,
     /// What a `task` line may call its steps and branches, apart from ids.
     pub labels: Vec<String>,
     /// Its own name and those of its lanes.
     pub roles: Vec<String>,
+}
+
+#[derive(Clone)]
+pub(crate) enum Shape {
+    Tree(Tree),
+    Net {
+        net: std::sync::Arc<crate::net::Net>,
+        /// From [`crate::net::SILENT`] on.
+        regions: Vec<Tree>,
+        /// Why it is no tree, and where.
+        obstacle: (String, Span),
+    },
+}
+
+impl Pool {
+    pub fn tree(&self) -> Option<&Tree> {
+        if let Some(Shape::Tree(tree)) = &self.shape { Some(tree) } else { None }
+    }
 }
 
 /// Which of the elements that are otherwise silent should be leaves.
@@ -36,39 +59,96 @@ pub(crate) struct Wanted<'a> {
     pub is_named: &'a dyn Fn(&str) -> bool,
     /// Those that may take time.
     pub time: bool,
+    /// A tree even where that is far larger than the model.
+    pub tree: bool,
 }
 
 impl Wanted<'_> {
-    pub const NONE: Self = Self { is_named: &|_| false, time: false };
+    pub const NONE: Self = Self { is_named: &|_| false, time: false, tree: true };
 }
 
-/// The processes of a model, of which there is at least one.
-pub(crate) fn read(file: &SourceFile, wanted: &Wanted<'_>) -> Result<Vec<Pool>, Box<Diagnostic>> {
-    xml::parse(file, |root, warnings| {
-        let mut pools = pools(file, root, wanted)?;
-        pools.iter_mut().for_each(|pool| pool.diagnostics.extend(warnings.iter().cloned()));
-        Ok(pools)
-    })
+/// A model's processes, of which there is at least one.
+pub(crate) type Pools = Result<Vec<Pool>, Box<Diagnostic>>;
+
+/// What is asked of one file.
+pub(crate) struct Order<'a> {
+    pub file: &'a SourceFile,
+    pub alone: bool,
+    pub together: bool,
+    /// Other models may call its processes.
+    pub is_callable: bool,
 }
 
-fn pools(
-    file: &SourceFile,
-    root: roxmltree::Node<'_, '_>,
+/// Each is empty unless it was ordered.
+#[derive(Default)]
+pub(crate) struct Delivery {
+    pub pools: Vec<Pool>,
+    pub together: Option<Pool>,
+}
+
+pub(crate) fn read(file: &SourceFile, wanted: &Wanted<'_>) -> Pools {
+    let order = Order { file, alone: true, together: false, is_callable: false };
+    read_all(&[order], wanted).remove(0).map(|delivery| delivery.pools)
+}
+
+/// Parses each file once, and answers in their order.
+pub(crate) fn read_all(
+    orders: &[Order<'_>],
     wanted: &Wanted<'_>,
-) -> Result<Vec<Pool>, Box<Diagnostic>> {
-    let invalid = |problem: &str| {
-        Diagnostic::new(Code::InvalidModel, format!("{} {problem}", code(&file.name)))
-            .at(xml::tag_span(file, root), "its root element")
-    };
-    let mut pools = match root.tag_name().name() {
-        "ptml" => ptml::pools(file, root),
-        "definitions" if bpmn::is_bpmn(root) => bpmn::pools(file, root, wanted)?,
-        _ => {
-            return Err(invalid("is neither BPMN 2.0 nor PTML")
-                .help("export the model as BPMN 2.0 XML")
-                .into());
+) -> Vec<Result<Delivery, Box<Diagnostic>>> {
+    let mended = vec![std::cell::OnceCell::new(); orders.len()];
+    let parsed = Vec::from_iter(orders.iter().zip(&mended).map(|(order, mended)| {
+        let (document, warnings) = xml::parse(order.file, mended)?;
+        let root = document.root_element();
+        match root.tag_name().name() {
+            "ptml" => {}
+            "definitions" if bpmn::is_bpmn(root) => bpmn::refuse_misread(order.file, root)?,
+            _ => {
+                return Err(invalid(order.file, root, "is neither BPMN 2.0 nor PTML")
+                    .help("export the model as BPMN 2.0 XML")
+                    .into());
+            }
         }
-    };
+        Ok::<_, Box<Diagnostic>>((document, warnings))
+    }));
+    let roots = orders
+        .iter()
+        .zip(&parsed)
+        .filter_map(|(order, parsed)| Some((order, parsed.as_ref().ok()?.0.root_element())));
+    let model = bpmn::Model::new(roots.map(|(order, root)| (order.file, root, order.is_callable)));
+    let deliveries = orders.iter().zip(&parsed).map(|(order, parsed)| {
+        let (document, warnings) = parsed.as_ref().map_err(Box::clone)?;
+        let root = document.root_element();
+        if !order.alone && !order.together {
+            return Ok(Delivery::default());
+        }
+        let mut pools = if bpmn::is_bpmn(root) {
+            bpmn::pools(&model, root, wanted)
+        } else {
+            ptml::pools(order.file, root)
+        };
+        pools.iter_mut().for_each(|pool| pool.diagnostics.extend(warnings.iter().cloned()));
+        let pools = numbered(pools)
+            .ok_or_else(|| invalid(order.file, root, "has no process with anything in it"))?;
+        let together = order.together.then(|| {
+            if bpmn::is_bpmn(root) {
+                bpmn::together(&model, root, &pools, wanted)
+            } else {
+                pools[0].clone()
+            }
+        });
+        Ok(Delivery { pools, together })
+    });
+    deliveries.collect()
+}
+
+fn invalid(file: &SourceFile, root: roxmltree::Node<'_, '_>, problem: &str) -> Diagnostic {
+    Diagnostic::new(Code::InvalidModel, format!("{} {problem}", code(&file.name)))
+        .at(xml::tag_span(file, root), "its root element")
+}
+
+/// Tells namesakes apart. `None` if there are no pools.
+fn numbered(mut pools: Vec<Pool>) -> Option<Vec<Pool>> {
     let mut seen = rustc_hash::FxHashMap::<String, usize>::default();
     for pool in &mut pools {
         let count = seen.entry(pool.name.clone()).or_default();
@@ -78,11 +158,7 @@ fn pools(
             pool.name = format!("{} ({count})", pool.name);
         }
     }
-    if pools.is_empty() {
-        Err(invalid("has no process with anything in it").into())
-    } else {
-        Ok(pools)
-    }
+    (!pools.is_empty()).then_some(pools)
 }
 
 pub(crate) const EXTENSIONS: [&str; 4] = ["bpmn", "bpmn2", "ptml", "xml"];

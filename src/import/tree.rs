@@ -122,6 +122,22 @@ impl Tree {
         }
     }
 
+    /// Calls `visit` on the steps of one run.
+    pub fn one_run(&self, visit: &mut impl FnMut(&Step)) {
+        match self {
+            Self::Group(Group { operator, children, .. }) => {
+                let taken = if matches!(operator, Operator::Seq | Operator::And) {
+                    children.len()
+                } else {
+                    1
+                };
+                descend(|| children.iter().take(taken).for_each(|child| child.one_run(visit)))
+            }
+            Self::Step(step) => visit(step),
+            Self::Skip => {}
+        }
+    }
+
     /// Calls `visit` on each step, in order.
     pub fn each_step<'a>(&'a self, visit: &mut impl FnMut(&'a Step)) {
         match self {

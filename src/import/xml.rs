@@ -1,6 +1,6 @@
 //! XML as modelling tools save it.
 
-use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use roxmltree::{Attribute, Document, Node};
 use unicode_normalization::UnicodeNormalization;
@@ -29,17 +29,22 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Decoded {
 const UNDECLARED: usize = 16;
 const NO_NAMESPACE: &str = "urn:bpc:undeclared";
 
-/// Gives `read` the root, and a warning for each prefix that had to be declared to get there.
-/// roxmltree refuses a DTD unless told otherwise, so no entity is ever expanded.
-pub(super) fn parse<T>(
-    file: &SourceFile,
-    read: impl FnOnce(Node<'_, '_>, Vec<Diagnostic>) -> Result<T, Box<Diagnostic>>,
-) -> Result<T, Box<Diagnostic>> {
-    let (mut text, mut warnings) = (Cow::from(&file.text), Vec::new());
+/// A document, and a warning for each prefix that had to be declared to get there. `mended` keeps the
+/// text with those declarations. roxmltree refuses a DTD unless told otherwise, so no entity is ever
+/// expanded.
+pub(super) fn parse<'x>(
+    file: &'x SourceFile,
+    mended: &'x OnceCell<String>,
+) -> Result<(Document<'x>, Vec<Diagnostic>), Box<Diagnostic>> {
+    if let Ok(document) = Document::parse(&file.text) {
+        return Ok((document, Vec::new()));
+    }
+    let (mut text, mut warnings) = (file.text.clone(), Vec::new());
     loop {
-        let error = match Document::parse(&text) {
-            Ok(document) => return read(document.root_element(), warnings),
-            Err(error) => error,
+        let Err(error) = Document::parse(&text) else {
+            let document = Document::parse(mended.get_or_init(|| text))
+                .expect("this text has just been parsed");
+            return Ok((document, warnings));
         };
         let span = place_of(&error, &text, file);
         let (roxmltree::Error::UnknownNamespace(prefix, _), Some(root)) =
@@ -57,7 +62,7 @@ pub(super) fn parse<T>(
             .push(warning.help(format!(
                 "other tools may refuse the file; add `xmlns:{prefix}` to its root"
             )));
-        text.to_mut().insert_str(root, &format!(" xmlns:{prefix}='{NO_NAMESPACE}'"));
+        text.insert_str(root, &format!(" xmlns:{prefix}='{NO_NAMESPACE}'"));
     }
 }
 

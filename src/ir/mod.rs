@@ -1,5 +1,6 @@
 //! What the engines see: process trees with every name resolved, and obligations.
 
+mod imported;
 mod obligation;
 mod process;
 
@@ -10,6 +11,7 @@ pub(crate) use crate::syntax::ast::{Operator, Presence, WrittenLiteral};
 pub(crate) use crate::syntax::duration::{Duration, Length, Millis};
 pub(crate) use crate::syntax::rule::{Clause, Comparison, Condition, Modality, Rule, Test, Value};
 pub(crate) use crate::syntax::{Literal, Names, Symbol};
+pub(crate) use imported::{Net, Origin};
 pub(crate) use obligation::{Obligation, PaperRule};
 pub(crate) use process::{Kind, NodeId, Process, TreeBuilder};
 

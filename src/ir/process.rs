@@ -5,7 +5,9 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashSet;
 
-use super::{Catalog, Details, Literal, Millis, Names, Operator, Site, Symbol, WrittenLiteral};
+use super::{
+    Catalog, Details, Literal, Millis, Names, Net, Operator, Origin, Site, Symbol, WrittenLiteral,
+};
 use crate::source::Span;
 use crate::syntax::keywords::Keyword;
 
@@ -27,6 +29,9 @@ pub(crate) struct Process {
     /// Its name, or the first token of a bare block.
     pub span: Span,
     pub catalog: Arc<Catalog>,
+    pub net: Option<Box<Net>>,
+    /// If it comes from a model.
+    pub origin: Option<Arc<Origin>>,
     nodes: Vec<Node>,
     task_names: OnceLock<FxHashSet<Symbol>>,
 }
@@ -174,6 +179,11 @@ impl Process {
         if is_instant { Some(0) } else { self.details(id).takes }
     }
 
+    /// That of a net, once its runs have been looked into.
+    pub fn graph(&self) -> Option<&crate::net::Graph> {
+        self.net.as_ref()?.graph.get()
+    }
+
     pub fn has_guards(&self) -> bool {
         !self.catalog.guards.is_empty()
             && self.tasks().any(|task| self.details(task).guard.is_some())
@@ -300,6 +310,14 @@ impl TreeBuilder {
     }
 
     pub fn finish(self, name: String, span: Span, catalog: Arc<Catalog>) -> Process {
-        Process { name, span, catalog, nodes: self.nodes, task_names: OnceLock::new() }
+        Process {
+            name,
+            span,
+            catalog,
+            net: None,
+            origin: None,
+            nodes: self.nodes,
+            task_names: OnceLock::new(),
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::details::DetailTable;
 use super::scope::{self, Scope};
-use crate::ir::{Catalog, Kind, Names, Obligation, Process, Program, Site, TreeBuilder};
+use crate::ir::{Catalog, Kind, Names, Net, Obligation, Process, Program, Site, TreeBuilder};
 use crate::limits;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Ast, NodeKind, Operator, Statement};
@@ -89,6 +89,26 @@ impl Expander<'_> {
     fn process(&self, process: &scope::Process, size: usize, catalog: &Arc<Catalog>) -> Process {
         let [mut root, supplied_start, supplied_end] =
             [0, 1, 2].map(|at| self.ast.nodes.len() + at);
+        let origin = self.ast.origins.get(&process.body);
+        if let Some((net, obstacle)) = origin.and_then(|origin| origin.net.clone()) {
+            let mut tree = TreeBuilder::with_capacity(size);
+            tree.open(Kind::Group(Operator::Seq), root);
+            tree.leaf(Kind::Task, supplied_start);
+            self.add(&mut tree, process.body);
+            tree.leaf(Kind::Task, supplied_end);
+            tree.close();
+            let mut made = tree.finish(process.name.clone(), process.span, catalog.clone());
+            let regions = [Process::START, made.last()]
+                .into_iter()
+                .chain(made.children(Process::START + 1))
+                .collect();
+            let (graph, blocks) = Default::default();
+            (made.net, made.origin) = (
+                Some(Net { tokens: net, regions, obstacle, graph, blocks }.into()),
+                origin.cloned(),
+            );
+            return made;
+        }
         let body = self.resolve(process.body);
         let mut steps = VecDeque::from([body]);
         if self.is_seq(body) {
@@ -107,7 +127,9 @@ impl Expander<'_> {
         }
         tree.leaf(Kind::Task, end.unwrap_or(supplied_end));
         tree.close();
-        tree.finish(process.name.clone(), process.span, catalog.clone())
+        let mut made = tree.finish(process.name.clone(), process.span, catalog.clone());
+        made.origin = origin.cloned();
+        made
     }
 
     /// Takes a written `start` or `end` from the front of `steps`, dissolving any `seq` around

@@ -24,6 +24,8 @@ pub(super) struct Loaded {
     pub links: Vec<Link>,
     /// The models that no statement names, each with a name for its processes and its source.
     pub models: Vec<(String, usize)>,
+    /// The sources of the models that `import` brings, whose processes may be called.
+    pub callable: Vec<usize>,
     /// What a `task` line may call the steps and branches of all models.
     pub labels: Vec<String>,
     /// Their lanes and pools.
@@ -155,15 +157,9 @@ impl<'a> Loader<'a> {
 
     fn import(&mut self, path: &Path, span: Span) -> Option<usize> {
         if crate::import::is_model(path) {
-            let mistake = Diagnostic::new(
-                Code::MissingImport,
-                "`import` takes a `.bpc` file, and this is a model",
-            )
-            .at(span, "named here");
-            self.diagnostics.push(
-                mistake
-                    .help(format!("write `process NAME from {}`", self.loaded.sources.text(span))),
-            );
+            return self.callable(path, span);
+        } else if path.to_string_lossy().ends_with('/') {
+            self.folder(path, span);
             return None;
         }
         let identity = self.files.identify(path);
@@ -187,6 +183,39 @@ impl<'a> Loader<'a> {
             return self.file(Input { name, ..input }, Some(span));
         }
         None
+    }
+
+    fn callable(&mut self, path: &Path, span: Span) -> Option<usize> {
+        let source = self.model(path, Some(span));
+        self.loaded.callable.extend(source.filter(|source| !self.loaded.callable.contains(source)));
+        source
+    }
+
+    /// Brings the BPMN files in a folder and in those below it.
+    fn folder(&mut self, path: &Path, span: Span) {
+        let name = tidy(path).display().to_string() + "/";
+        self.loaded.paths.push(path.into());
+        let is_bpmn = |path: &PathBuf| {
+            [".bpmn", ".bpmn2", ".bpmn.xml", ".bpmn20.xml"]
+                .iter()
+                .any(|ending| path.to_string_lossy().to_lowercase().ends_with(ending))
+        };
+        match self
+            .files
+            .list(path)
+            .map(|paths| std::collections::BTreeSet::from_iter(paths.into_iter().filter(is_bpmn)))
+        {
+            Ok(models) if models.is_empty() => {
+                let error = Diagnostic::new(
+                    Code::MissingImport,
+                    format!("there is no BPMN file in {}", code(name)),
+                )
+                .at(span, "named here");
+                self.diagnostics.push(error.help("a folder brings the processes that call activities name; import each `.bpc` file by itself"));
+            }
+            Ok(models) => models.iter().for_each(|model| _ = self.callable(model, span)),
+            Err(error) => self.diagnostics.push(unreadable(&name, &error, Some(span))),
+        }
     }
 
     /// Reads a model once, however many statements name it.
@@ -253,6 +282,9 @@ fn unreadable(name: &str, error: &io::Error, import: Option<Span>) -> Diagnostic
         Some(span) if error.kind() == io::ErrorKind::NotFound => {
             diagnostic.at(span, "named here").help("a path is relative to the file that names it")
         }
+        Some(span) if error.kind() == io::ErrorKind::IsADirectory => diagnostic
+            .at(span, "named here")
+            .help("to import the models in a folder, end its path with `/`"),
         Some(span) => diagnostic.at(span, "named here"),
         None => diagnostic,
     }

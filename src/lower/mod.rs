@@ -7,6 +7,7 @@ pub(crate) mod layers;
 mod load;
 mod measure;
 mod models;
+mod pools;
 mod references;
 mod scope;
 mod warnings;
@@ -117,6 +118,7 @@ fn lower(
             warnings::warn(&loaded, &scope, &measured.reachable, &mut diagnostics);
         }
         program = expand::program(&mut loaded.ast, &scope, &measured.sizes);
+        pools::warn(&program, &mut diagnostics);
     }
     diagnostics.extend(refusals);
     diagnostics.sort_by_key(|diagnostic| (diagnostic.span.is_none(), diagnostic.span));

@@ -5,13 +5,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::load::{Loaded, Scoped};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::tree::{Step, Tree};
-use crate::import::{self, Pool};
+use crate::import::{self, Delivery, Order, Pool, Shape};
 use crate::limits::descend;
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{
-    Ast, Effects, Element, Name, Node, NodeKind, Presence, Statement, StatementKind,
+    Ast, Effects, Element, Name, Node, NodeKind, Operator, Origin, Presence, Statement,
+    StatementKind,
 };
-use crate::syntax::{Symbol, quoted};
+use crate::syntax::{Symbol, quoted, spelled};
 use crate::text::{code, listed, nearest};
 
 /// A model to import.
@@ -21,6 +22,9 @@ struct Request {
     span: Option<Span>,
     source: usize,
     pool: Option<Name>,
+    is_together: bool,
+    /// As the statement has it.
+    path: Option<String>,
 }
 
 /// Returns the errors of the pools that are refused, and that `is_wanted` asks for by name.
@@ -33,7 +37,7 @@ pub(super) fn add(
     if loaded.sources.files().iter().all(|file| !file.is_model) {
         return Vec::new();
     }
-    let Loaded { sources, ast, statements, links, models, labels, roles, .. } = loaded;
+    let Loaded { sources, ast, statements, links, models, callable, labels, roles, .. } = loaded;
     let (tasks, mentions) = (tasks_with_effects(ast, statements), Mentions::of(statements));
     let mut importer = Importer {
         sources,
@@ -49,24 +53,37 @@ pub(super) fn add(
     };
     let linked: FxHashMap<Span, Option<usize>> =
         links.iter().map(|link| (link.span, link.source)).collect();
-    for scoped in std::mem::take(statements) {
-        let StatementKind::Model(model) = &scoped.statement.kind else {
-            statements.push(scoped);
-            continue;
-        };
-        if let Some(&Some(source)) = linked.get(&model.path_span) {
-            let name = importer.ast.names.text(model.name.symbol).into();
-            statements.extend(importer.import(&Request {
-                name,
-                span: Some(model.name.span),
-                source,
-                pool: model.pool,
-            }));
+    let names = &importer.ast.names;
+    let request = |scoped: &Scoped| {
+        let StatementKind::Model(model) = &scoped.statement.kind else { return None };
+        let (name, span) = (names.text(model.name.symbol).into(), Some(model.name.span));
+        Some(Request {
+            name,
+            span,
+            source: (*linked.get(&model.path_span)?)?,
+            pool: model.pool,
+            is_together: model.is_together,
+            path: Some(quoted(&model.path)),
+        })
+    };
+    let written: Vec<Option<Request>> = statements.iter().map(request).collect();
+    let given = Vec::from_iter(std::mem::take(models).into_iter().map(|(name, source)| Request {
+        name,
+        span: None,
+        source,
+        pool: None,
+        is_together: false,
+        path: None,
+    }));
+    importer.read_all(&Vec::from_iter(written.iter().flatten().chain(&given)), callable);
+    for (scoped, request) in std::mem::take(statements).into_iter().zip(&written) {
+        match request {
+            Some(request) => statements.extend(importer.import(request)),
+            None if matches!(scoped.statement.kind, StatementKind::Model(_)) => {}
+            None => statements.push(scoped),
         }
     }
-    for (name, source) in std::mem::take(models) {
-        statements.extend(importer.import(&Request { name, span: None, source, pool: None }));
-    }
+    statements.extend(given.iter().flat_map(|request| importer.import(request)));
     importer.warn_of_keywords(statements);
     importer.refusals
 }
@@ -130,22 +147,46 @@ struct Importer<'a> {
     labels: &'a mut Vec<String>,
     refusals: Vec<Diagnostic>,
     /// By source, since many statements may name one model.
-    read: FxHashMap<usize, Result<Vec<Pool>, Box<Diagnostic>>>,
+    read: FxHashMap<usize, Result<Delivery, Box<Diagnostic>>>,
 }
 
 impl Importer<'_> {
-    fn import(&mut self, request: &Request) -> Vec<Scoped> {
-        if !self.read.contains_key(&request.source) {
-            let pools = import::read(
-                &self.sources.files()[request.source],
-                &import::Wanted {
-                    is_named: &|name| self.presence(name) != Presence::Never,
-                    time: self.mentions.has_limit,
-                },
-            );
-            self.read.insert(request.source, pools);
+    fn read_all(&mut self, requests: &[&Request], callable: &[usize]) {
+        let mut orders = indexmap::IndexMap::<usize, Order<'_>>::new();
+        let order = |source: usize| Order {
+            file: &self.sources.files()[source],
+            alone: false,
+            together: false,
+            is_callable: false,
+        };
+        for request in requests {
+            let order = orders.entry(request.source).or_insert_with(|| order(request.source));
+            (order.alone, order.together) =
+                (order.alone || !request.is_together, order.together || request.is_together);
         }
-        let read = self.read[&request.source].as_deref().map_err(Box::clone);
+        callable.iter().for_each(|&source| {
+            orders.entry(source).or_insert_with(|| order(source)).is_callable = true
+        });
+        let (sources, orders): (Vec<usize>, Vec<Order<'_>>) = orders.into_iter().unzip();
+        let wanted = import::Wanted {
+            is_named: &|name| self.presence(name) != Presence::Never,
+            time: self.mentions.has_limit,
+            tree: false,
+        };
+        let read = import::read_all(&orders, &wanted);
+        self.read = sources.into_iter().zip(read).collect();
+        self.diagnostics.extend(
+            callable.iter().filter_map(|source| Some(*self.read[source].as_ref().err()?.clone())),
+        );
+    }
+
+    fn import(&mut self, request: &Request) -> Vec<Scoped> {
+        let read = self.read[&request.source].as_ref().map_err(Box::clone);
+        let has_others =
+            !request.is_together && read.as_ref().is_ok_and(|delivery| delivery.pools.len() > 1);
+        let read = read.map(|delivery| {
+            if request.is_together { delivery.together.as_slice() } else { &delivery.pools }
+        });
         let pools =
             read.and_then(|pools| self.choose(pools, request.pool)).unwrap_or_else(|error| {
                 self.diagnostics.push(*error);
@@ -156,7 +197,7 @@ impl Importer<'_> {
             let name = import::process_name(&request.name, &pool, count);
             self.labels.extend(pool.labels);
             self.roles.extend(pool.roles);
-            let Some(tree) = pool.tree else {
+            let Some(shape) = pool.shape else {
                 let errors = pool
                     .diagnostics
                     .into_iter()
@@ -166,7 +207,46 @@ impl Importer<'_> {
             };
             self.diagnostics.extend(pool.diagnostics);
             let (span, body) = (request.span.unwrap_or(pool.span), self.ast.nodes.len());
-            self.add_nodes(&tree, pool.span);
+            let net = match shape {
+                Shape::Tree(tree) => {
+                    self.add_nodes(&tree, pool.span);
+                    None
+                }
+                Shape::Net { net, regions, obstacle } => {
+                    self.ast.nodes.push(Node {
+                        kind: NodeKind::Group(Operator::Xor),
+                        span: pool.span,
+                        effects: None,
+                        end: 0,
+                    });
+                    // An operator with one child would be taken for that child.
+                    regions
+                        .iter()
+                        .chain([&Tree::Skip])
+                        .for_each(|region| self.add_nodes(region, pool.span));
+                    self.ast.nodes[body].end = self.ast.nodes.len() as u32;
+                    Some((net, obstacle))
+                }
+            };
+            let file = &self.sources.files()[request.source];
+            let together = has_others.then(|| {
+                format!(
+                    "process {} together from {}",
+                    spelled(&request.name),
+                    request.path.clone().unwrap_or_else(|| quoted(&file.name))
+                )
+            });
+            self.ast.origins.insert(
+                body,
+                Origin {
+                    span: pool.span,
+                    net,
+                    callees: pool.callees,
+                    unresolved: pool.unresolved,
+                    together,
+                }
+                .into(),
+            );
             let kind = StatementKind::Process {
                 name: Some(Name { symbol: self.ast.names.intern(&name), span }),
                 body,

@@ -106,6 +106,10 @@ impl Files for Recorder {
         Ok(bytes)
     }
 
+    fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
+        Disk.list(folder)
+    }
+
     fn identify(&self, path: &Path) -> PathBuf {
         Disk.identify(path)
     }

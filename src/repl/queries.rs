@@ -144,7 +144,7 @@ impl Session {
             Some(cut) => {
                 diagram::of_findings([Finding { verdict: &self.in_full(cut)?, ..cut }].into_iter())
             }
-            None => diagram::of_processes(&[process]),
+            None => diagram::of_processes(&self.model.compilation().sources, &[process]),
         };
         crate::disk::write_file(&path, svg.as_bytes())
             .map_err(|error| Failure::new(format!("cannot write {name}: {error}")))?;
@@ -207,7 +207,7 @@ impl Session {
         .ok_or(Failure::Interrupted)
     }
 
-    fn refusal(&self, why: analysis::Failure) -> Failure {
+    pub(super) fn refusal(&self, why: analysis::Failure) -> Failure {
         let analysis::Failure::Refused(diagnostic) = why else { return Failure::Interrupted };
         let diagnostic = match diagnostic.code {
             Code::Limit => diagnostic.help("`:check` decides a model of any size"),

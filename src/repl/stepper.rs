@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 
 use super::model::Model;
 use super::{Done, Failure, Session, changes, write_remark};
+use crate::analysis::executions::refuse_if_stuck;
 use crate::check::Outcome;
 use crate::check::behaviour::{Behaviour, Walk};
 use crate::check::guarded::Guarded;
@@ -37,7 +38,12 @@ pub(super) struct Run {
 
 impl Session {
     pub(super) fn start_run(&mut self, name: &str, out: &mut dyn Output) -> Done {
-        let run = Run::new(self.model.clone(), self.process_index(name)?);
+        let index = self.process_index(name)?;
+        let process = &self.model.program().processes[index];
+        if process.net.is_some() {
+            refuse_if_stuck(process, &self.progress).map_err(|why| self.refusal(why))?;
+        }
+        let run = Run::new(self.model.clone(), index);
         let name = code(&run.process().name);
         write_remark(format!("running {name}; `:step TASK` goes on, `:back` returns"), out)?;
         self.run.insert(run).write(out)

@@ -2,9 +2,11 @@
 
 use super::pass::names_of;
 use super::violation::spell_example;
-use crate::analysis::Finding;
+use crate::analysis::{Finding, ProcessReport};
 use crate::check::{Reason, Verdict};
 use crate::ir::{Length, NodeId, Test};
+use crate::limits::INSTANCES;
+use crate::net::Exactness;
 use crate::text::{code, listed};
 
 impl Finding<'_> {
@@ -14,6 +16,9 @@ impl Finding<'_> {
         let (process, rule) = (self.process, &self.obligation.rule);
         Some(match reason {
             Reason::Stopped => "the check was stopped".into(),
+            Reason::Limit if process.graph().is_some_and(|graph| graph.exactness != Exactness::Exact) => {
+                format!("it may turn on more than {INSTANCES} instances, repeats or waiting messages at once, and bpc follows no more")
+            }
             Reason::Limit => {
                 let is_drifting = rule.tests().any(|part| matches!(part.test, Test::Counts(..)));
                 let drift = if is_drifting { ", or two counts drift apart without bound" } else { "" };
@@ -47,7 +52,7 @@ impl Finding<'_> {
         let Some(pass) = self.verdict.pass() else {
             return Vec::from_iter(self.undecided_text().map(|text| ("undecided", text)));
         };
-        let run = |example| spell_example(self.process, example);
+        let run = |example| spell_example(*self, example);
         let compensation = pass.compensation.as_ref().map(|example| match pass.evidence {
             Some(_) => format!("this run reaches an `otherwise`: {}", run(example)),
             None => format!("some run reaches an `otherwise`; {} shows one", self.hints.evidence),
@@ -70,5 +75,17 @@ impl Finding<'_> {
             "{rule} {} in {process}: {detail}",
             if self.verdict.pass().is_some() { "holds" } else { "is undecided" }
         )
+    }
+}
+
+impl ProcessReport<'_> {
+    pub fn unresolved_text(self) -> Option<String> {
+        let names: indexmap::IndexSet<&str> =
+            self.process.origin.as_ref()?.unresolved.iter().map(|(name, _)| &name[..]).collect();
+        let text = format!(
+            "calls that are not resolved, and so are one step: {}; `import \"folder/\"` brings what they call",
+            listed(names.iter().map(code), "and")
+        );
+        (!names.is_empty()).then_some(text)
     }
 }

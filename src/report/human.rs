@@ -51,6 +51,8 @@ pub(crate) fn write_findings(report: &Report, out: &mut dyn Output) -> io::Resul
             say!(out, "  ", verdict_line(&finding))?;
             write_details(&finding, out)?;
         }
+        let unresolved = checked.unresolved_text().into_iter().flat_map(|text| wrapped(&text, 98));
+        unresolved.into_iter().try_for_each(|line| say!(out, "  ", Faint.on(line)))?;
         level::write(checked, &report.request, out)?;
         say!(out)?;
     }
@@ -68,6 +70,9 @@ pub(crate) fn left_out(count: usize, noun: &str) -> Markup {
 
 pub(crate) fn verdict_line(finding: &Finding<'_>) -> Markup {
     let (mark, remark) = match finding.verdict {
+        Verdict::Violated(_) if finding.obedient_caller.is_some() => {
+            (Bad.on("✗"), Some("violated only when checked alone, without its caller".into()))
+        }
         Verdict::Violated(violation) if finding.obligation.rule.trigger.is_some() => {
             let triggers = names_of(finding.process, &violation.triggers, "or");
             (Bad.on("✗"), Some(format!("violated, triggered by {triggers}")))

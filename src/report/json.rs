@@ -107,6 +107,8 @@ fn process(checked: ProcessReport<'_>) -> impl Serialize {
         compliant_run: Option<R>,
         #[serde(skip_serializing_if = "Option::is_none")]
         conflict: Option<C>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        unresolved_calls: Vec<Task<'a>>,
     }
     let sources = &*checked.file.compilation.sources;
     let (mut compliant_run, mut conflict) = (None, None);
@@ -130,6 +132,13 @@ fn process(checked: ProcessReport<'_>) -> impl Serialize {
         level: checked.level.map(Level::name),
         compliant_run,
         conflict,
+        unresolved_calls: checked
+            .process
+            .origin
+            .iter()
+            .flat_map(|origin| &origin.unresolved)
+            .map(|(task, span)| Task { task, location: Some(sources.locate(*span)) })
+            .collect(),
         name: &checked.process.name,
         file: checked.file_name(),
         verdict: checked.outcome(),
@@ -148,6 +157,8 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         #[serde(skip_serializing_if = "Option::is_none")]
         needs: Option<Vec<Task<'a>>>,
         compensated: bool,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        obeyed_by_caller: Option<&'a str>,
         vacuous: bool,
         caveat: Option<&'static str>,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -174,6 +185,7 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
             Verdict::Undecided(Reason::NeedsDetail, tasks) => Some(tasks.iter().map(|&task| Task::new(sources, process, task)).collect()),
             _ => None,
         },
+        obeyed_by_caller: finding.obedient_caller,
         compensated: verdict.is_compensated(),
         vacuous: verdict.is_vacuous(),
         caveat: verdict.caveat().map(Caveat::name),

@@ -38,9 +38,13 @@ pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()
         }
     }
     for checked in report.processes() {
-        if let Some(sentence) = level::sentence(checked, &report.request) {
+        for (code, sentence) in [
+            ("unresolved-call", checked.unresolved_text()),
+            ("level", level::sentence(checked, &report.request)),
+        ] {
+            let Some(sentence) = sentence else { continue };
             let place = checked.file.compilation.sources.locate(checked.process.span);
-            writeln!(out, "{}", printable(&format!("{place}: note[level]: {sentence}")))?;
+            writeln!(out, "{}", printable(&format!("{place}: note[{code}]: {sentence}")))?;
         }
     }
     Ok(())
@@ -56,8 +60,10 @@ pub(super) fn write_narrated(report: &Report, out: &mut dyn Write) -> io::Result
     for (code, sentence) in report.findings().flat_map(|finding| notes(&finding)) {
         writeln!(out, "Note, {code}: {}\n", printable(&sentence))?;
     }
-    for sentence in
-        report.processes().filter_map(|checked| level::sentence(checked, &report.request))
+    for sentence in report
+        .processes()
+        .flat_map(|checked| [checked.unresolved_text(), level::sentence(checked, &report.request)])
+        .flatten()
     {
         writeln!(out, "{}\n", printable(&sentence))?;
     }

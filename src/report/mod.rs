@@ -15,6 +15,7 @@ pub(crate) mod human;
 pub(crate) mod json;
 pub(crate) mod level;
 mod lines;
+mod models;
 pub(crate) mod pass;
 mod sarif;
 pub(crate) mod snippet;

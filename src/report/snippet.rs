@@ -4,9 +4,10 @@ use super::arrows;
 use super::excerpt::{Excerpt, excerpts};
 use super::markup::Style::{Accent, Faint, Strong};
 use super::markup::{Markup, Style};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic, Label};
+use crate::import::picture::Form;
 use crate::source::Sources;
-use crate::text::printable;
+use crate::text::{code, printable};
 
 /// The column at which help and notes wrap.
 const WRAP: usize = 100;
@@ -22,11 +23,66 @@ pub(crate) fn draw(sources: &Sources, diagnostic: &Diagnostic) -> Markup {
     };
     let kind = format!("{}[{}]", diagnostic.code.severity(), diagnostic.code.name());
     let mut lines = vec![markup![style.on(kind), ": ", Strong.on(&diagnostic.message)]];
-    let excerpts = excerpts(sources, &diagnostic.labels[..diagnostic.labels.len().min(LABELS)]);
+    // An analyst knows an element by its label and lane, and not by its XML.
+    let is_for_analyst = !matches!(
+        diagnostic.code,
+        Code::InvalidModel
+            | Code::UndeclaredPrefix
+            | Code::EngineSpecific
+            | Code::Encoding
+            | Code::LegacyEncoding
+    );
+    let (quoted, drawn): (Vec<Label>, Vec<Label>) =
+        diagnostic.labels.iter().take(LABELS).cloned().partition(|label| {
+            is_for_analyst && super::models::element(sources, label.span).is_some()
+        });
+    let excerpts = excerpts(sources, &drawn);
     let digits =
-        excerpts.iter().map(|excerpt| (excerpt.line + 1).to_string().len()).max().unwrap_or(0);
+        excerpts.iter().map(|excerpt| (excerpt.line + 1).to_string().len()).max().unwrap_or(1);
     let margin = |number: &str, mark: &str| Faint.on(format!(" {number:>digits$} {mark}"));
     let mut shown_file = None;
+    for (index, label) in quoted.iter().enumerate() {
+        let (file, Some(element)) =
+            (sources.file_of(label.span), super::models::element(sources, label.span))
+        else {
+            continue;
+        };
+        if shown_file != Some(&file.name) {
+            let place = sources.locate(
+                diagnostic
+                    .span
+                    .filter(|&span| index == 0 && sources.file_of(span).name == file.name)
+                    .unwrap_or(label.span),
+            );
+            lines.push(markup![
+                margin("", if index == 0 { "╭─[" } else { "├─[" }),
+                format!(" {place} "),
+                Faint.on("]")
+            ]);
+            shown_file = Some(&file.name);
+        }
+        let name = match element.form {
+            _ if !element.description.is_empty() => element.description.clone(),
+            Form::Process => format!("the process {}", code(sources.text(label.span))),
+            _ => format!("the branch {}", code(&element.label)),
+        };
+        let lane = element
+            .lane
+            .as_ref()
+            .filter(|_| element.form != Form::Process)
+            .map_or(String::new(), |lane| format!(" in {}", code(lane)));
+        lines.push(markup![
+            margin("", "│"),
+            " ",
+            pointed.on(name),
+            lane,
+            Faint.on(format!(" (line {})", sources.locate(label.span).line))
+        ]);
+        lines.extend(wrapped(&label.text, WRAP - 12).into_iter().enumerate().map(|(row, text)| {
+            markup![margin("", "│"), pointed.on(if row == 0 { "   ╰── " } else { "       " }), text]
+        }));
+    }
+    let is_bare = excerpts.is_empty() && quoted.is_empty();
     for excerpt in &excerpts {
         if shown_file != Some(&excerpt.file.name) {
             let primary =
@@ -42,19 +98,23 @@ pub(crate) fn draw(sources: &Sources, diagnostic: &Diagnostic) -> Markup {
             lines.push(margin(&number, "│").then(row));
         }
     }
-    let edge = || if excerpts.is_empty() { " ".into() } else { margin("", "│") };
+    let edge = || if is_bare { " ".into() } else { margin("", "│") };
     let notes = diagnostic.notes.iter().map(|note| (note.title, &note.text));
     let notes: Vec<_> = notes.chain(diagnostic.help.iter().map(|help| ("help", help))).collect();
-    if !notes.is_empty() && !excerpts.is_empty() {
+    if !notes.is_empty() && !is_bare {
         lines.push(edge());
     }
     for (title, text) in notes {
-        for (index, line) in wrapped(text, WRAP - title.len() - digits - 6).iter().enumerate() {
+        for (index, line) in
+            wrapped(text, WRAP - title.len() - if is_bare { 0 } else { digits } - 6)
+                .iter()
+                .enumerate()
+        {
             let lead = if index == 0 { Accent.on(format!("{title}:")) } else { Markup::default() };
             lines.push(markup![edge(), " ", lead.padded(title.len() + 1), " ", line]);
         }
     }
-    if !excerpts.is_empty() {
+    if !is_bare {
         lines.push(Faint.on(format!("{}╯", "─".repeat(digits + 2))));
     }
     lines.into_iter().fold(Markup::default(), |all, line| all.then(line).end_line())

@@ -8,7 +8,7 @@ use super::json::{self, Each};
 use super::markup::Style::{Accent, Faint, Strong};
 use super::markup::{Markup, Output, to_text};
 use super::traces::literal_in_json;
-use crate::ir::{Clause, Condition, Kind, Length, NodeId, Obligation, Process, Program};
+use crate::ir::{Clause, Condition, Kind, Length, Net, NodeId, Obligation, Process, Program};
 use crate::source::{Location, Sources};
 
 /// Levels past which lines show their depth as a number, so that a deep tree stays narrow.
@@ -69,6 +69,9 @@ fn guard(process: &Process, node: NodeId) -> Option<String> {
 
 pub(crate) fn write_process(process: &Process, out: &mut dyn Output) -> io::Result<()> {
     say!(out, "process ", Strong.on(&process.name))?;
+    if let Some(net) = &process.net {
+        return write_net(process, net, out);
+    }
     let mut branches = Branches::default();
     for node in 0..process.size() {
         let is_last = process.end_of(node) == process.end_of(process.parent(node));
@@ -80,6 +83,86 @@ pub(crate) fn write_process(process: &Process, out: &mut dyn Output) -> io::Resu
         )?;
     }
     Ok(())
+}
+
+/// Each node by its number, with the nodes that follow it.
+fn write_net(process: &Process, net: &Net, out: &mut dyn Output) -> io::Result<()> {
+    say!(out, Faint.on(format!("a net: {}", net.obstacle.0)))?;
+    for node in net_nodes(net) {
+        let region = node.step.filter(|&step| process.kind(step) != Kind::Skip);
+        let label = region
+            .map(|step| markup![" ", node_label(process, step), Faint.on(details(process, step))]);
+        let list = |title: &str, nodes: &[usize]| {
+            nodes.first().map(|_| {
+                format!(
+                    " {title} {}",
+                    Vec::from_iter(nodes.iter().map(usize::to_string)).join(", ")
+                )
+            })
+        };
+        let links = [
+            list("runs", node.entry.as_slice()),
+            list("listens for", &node.listeners),
+            list("→", &node.next),
+        ];
+        say!(
+            out,
+            format!("{:>4} ", node.id),
+            Accent.on(node.kind),
+            label.unwrap_or_default(),
+            Faint.on(links.into_iter().flatten().collect::<String>())
+        )?;
+        for inner in region.into_iter().flat_map(|block| block + 1..process.end_of(block)) {
+            say!(
+                out,
+                " ".repeat(2 * process.depth(inner).min(INDENTED_LEVELS) + 2),
+                node_label(process, inner)
+            )?;
+        }
+    }
+    Ok(())
+}
+
+#[derive(Serialize)]
+struct NetNode {
+    id: usize,
+    kind: &'static str,
+    /// The node of the tree that runs here.
+    step: Option<NodeId>,
+    entry: Option<usize>,
+    listeners: Vec<usize>,
+    next: Vec<usize>,
+}
+
+fn net_nodes(net: &Net) -> impl Iterator<Item = NetNode> + Clone {
+    use crate::net::Kind;
+    let tokens = &*net.tokens;
+    tokens.nodes.iter().enumerate().map(|(id, node)| NetNode {
+        id,
+        kind: match node.kind {
+            Kind::Plain if node.catch.is_some() => "catch",
+            Kind::Plain if node.region.is_some() => "step",
+            Kind::Plain if node.is_choice => "choice",
+            Kind::Plain => "split",
+            Kind::JoinAll => "parallel",
+            Kind::JoinActive => "inclusive",
+            Kind::Nest(_) => "scope",
+            Kind::Race => "race",
+            Kind::Undo { .. } => "compensate",
+        },
+        step: node
+            .region
+            .filter(|&region| region != crate::net::SILENT)
+            .map(|region| net.regions[region]),
+        entry: node.inner_scope().map(|scope| tokens.scopes[scope].entry),
+        listeners: node
+            .listeners
+            .iter()
+            .chain(node.inner_scope().into_iter().flat_map(|scope| &tokens.scopes[scope].listeners))
+            .copied()
+            .collect(),
+        next: node.outgoing.iter().map(|&flow| tokens.flows[flow].to).collect(),
+    })
 }
 
 pub(crate) fn write(
@@ -119,9 +202,12 @@ pub(crate) fn write_json(
     struct Tree<'a, N> {
         name: &'a str,
         nodes: N,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        net: Option<Vec<NetNode>>,
     }
     let processes = processes.iter().map(|&process| Tree {
         name: &process.name,
+        net: process.net.as_deref().map(|net| net_nodes(net).collect()),
         nodes: Each((0..process.size()).map(|id| Node::new(sources, process, id))),
     });
     let obligations = obligations.iter().map(|obligation| {

@@ -11,6 +11,14 @@ pub trait Files {
     /// Whatever stops the file being read. It becomes a diagnostic on the `import`.
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
 
+    /// The files in a folder and in those below it, for `import "folder/"`.
+    ///
+    /// # Errors
+    /// Whatever stops that. Unless this is implemented, there are no folders.
+    fn list(&self, _folder: &Path) -> io::Result<Vec<PathBuf>> {
+        Err(io::ErrorKind::NotFound.into())
+    }
+
     /// A path that is equal for all names of one file, so that no file is imported twice.
     fn identify(&self, path: &Path) -> PathBuf {
         tidy(path)

@@ -64,6 +64,8 @@ pub(crate) struct SourceFile {
     pub encoding: Encoding,
     /// BPMN or PTML.
     pub is_model: bool,
+    /// What a model shows, once a report has asked.
+    pub picture: std::sync::OnceLock<Option<crate::import::picture::Picture>>,
     base: u32,
     lines: OnceLock<Lines>,
 }
@@ -115,7 +117,16 @@ impl SourceFile {
     }
 
     pub fn new(name: String, path: Option<PathBuf>, text: String, encoding: Encoding) -> Self {
-        Self { name, path, text, encoding, is_model: false, base: 0, lines: OnceLock::new() }
+        Self {
+            name,
+            path,
+            text,
+            encoding,
+            is_model: false,
+            picture: Default::default(),
+            base: 0,
+            lines: OnceLock::new(),
+        }
     }
 
     /// The line, and the column in UTF-16 units, both counted from 0.

@@ -7,6 +7,7 @@ use crate::check::search::Subject;
 use crate::check::search::levels::obedient_run;
 use crate::ir::{Modality, NodeId, Obligation};
 use crate::monitor::{Monitor, Status};
+use crate::net::Exactness;
 
 /// Every run obeys the obligations that are neither `violated` nor `undecided`.
 pub(super) fn level(
@@ -41,6 +42,11 @@ pub(super) fn level(
     let Err(mut conflict) = search.run_or_conflict(&open, false)? else {
         return Ok(Level::Unknown);
     };
+    if subject.process.graph().is_some_and(|graph| graph.exactness != Exactness::Exact)
+        && !search.is_lost_anyway(&conflict, obligations)
+    {
+        return Ok(Level::Unknown);
+    }
     let mut is_minimal = true;
     for candidate in conflict.clone() {
         let rest: Vec<usize> =
@@ -60,6 +66,14 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
+    /// Whether more instances could do nothing for these rules.
+    fn is_lost_anyway(&self, rules: &[usize], obligations: &[&Obligation]) -> bool {
+        let Subject { process, guards, .. } = self.subject;
+        rules.iter().all(|&index| {
+            crate::check::net::ignores_repeats(process, guards, &obligations[index].rule)
+        })
+    }
+
     fn run(&self, rules: &[usize], is_sure: bool) -> Result<Option<Vec<NodeId>>, Refusal> {
         obedient_run(
             self.subject,

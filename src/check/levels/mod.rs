@@ -74,6 +74,7 @@ pub(crate) fn level(
         return if undecided.is_empty() { Level::Full } else { Level::Unknown };
     } else if !undecided.is_empty()
         || process.has_guards()
+        || process.net.is_some()
         || violated.iter().any(|&index| obligations[index].as_in_paper().is_none())
     {
         let subject = Subject { process, guards: &TaskGuards::of(process), steps, progress };

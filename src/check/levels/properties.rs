@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashSet};
 use proptest::prelude::*;
 
 use super::{Level, level};
-use crate::check::behaviour::Behaviour;
+use crate::check::behaviour::{Behaviour, Move};
 use crate::check::guarded::Guarded;
 use crate::check::properties::is_execution;
 use crate::check::random::{ALL_OPERATORS, model, program, seeded};
@@ -28,7 +28,7 @@ fn violated_sets(process: &Process, obligations: &[&Obligation]) -> HashSet<u32>
         sets.extend(process.is_final(&position).then_some(violated));
         for step in process.moves(&position) {
             let mut next = (process.after(&position, step), watches.clone(), violated);
-            let event = process.event(step.task);
+            let event = process.event(step.task());
             for (index, (monitor, (memory, open))) in monitors.iter().zip(&mut next.1).enumerate() {
                 monitor.remember(memory, &event);
                 let judged =

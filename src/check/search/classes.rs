@@ -72,19 +72,21 @@ fn images(
 struct Places<'a, 's> {
     slice: &'a Slice<'s>,
     shapes: FxHashMap<TermId, TermId>,
-    known: FxHashMap<(u32, TermId, TermId, u8), u32>,
+    known: FxHashMap<(u32, TermId, TermId, u32), u32>,
     of_leaves: Vec<u32>,
 }
 
 impl Places<'_, '_> {
     fn visit(&mut self, term: TermId, place: u32) {
-        let parts: Vec<(TermId, u8)> = match *self.slice.terms.get(term) {
+        let parts: Vec<(TermId, u32)> = match *self.slice.terms.get(term) {
             Term::Step(letter) => return self.of_leaves[letter as usize] = place,
             Term::Seq(a, b) => vec![(a, 0), (b, 1)],
             Term::Loop(a, b) => vec![(a, 2), (b, 3)],
             Term::Xor(ref parts) => parts.iter().map(|&part| (part, 4)).collect(),
             Term::And(ref parts) => parts.iter().map(|&(part, _)| (part, 5)).collect(),
             Term::Or(ref parts) => parts.iter().map(|&(part, _)| (part, 6)).collect(),
+            Term::Net(ref place) => vec![(place.regions, 7)],
+            Term::Regions(ref parts) => parts.iter().copied().zip(8..).collect(),
             _ => return,
         };
         for (part, side) in parts {

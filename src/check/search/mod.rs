@@ -4,6 +4,7 @@
 mod automaton;
 mod classes;
 pub(super) mod levels;
+mod net;
 mod paths;
 mod schedule;
 mod slice;
@@ -37,7 +38,7 @@ pub(super) struct Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    fn slice(self, views: &'a Views, quiet: Quiet<'a>) -> Result<Slice<'a>, Refusal> {
+    fn slice(self, views: &'a Views, quiet: Quiet) -> Result<Slice<'a>, Refusal> {
         Slice::new(self.process, views, self.guards, quiet, Budget::new(self.steps, self.progress))
     }
 }
@@ -95,7 +96,7 @@ fn search_slice(
     subject: Subject<'_>,
     monitor: &Monitor,
     views: &Views,
-    quiet: Quiet<'_>,
+    quiet: Quiet,
     spread: u32,
 ) -> Result<Findings, Stop> {
     let (process, slice) = (subject.process, &mut subject.slice(views, quiet)?);

@@ -13,32 +13,48 @@ use crate::limits::descend;
 
 pub(super) const FOREVER: Millis = Millis::MAX;
 
-/// By node, the longest that it lasts with no loop repeated.
+/// The most steps that are shown of a loop's passes.
+const SHOWN: usize = 20_000;
+
+/// By node, the longest that it lasts. A loop that takes time could last any length, and here repeats
+/// until it has passed the limit.
 pub(super) struct Durations<'a> {
     process: &'a Process,
     longest: Vec<Millis>,
+    /// By loop, the passes after the first.
+    repeats: FxHashMap<NodeId, u64>,
     /// Whether it holds a loop whose passes take time.
     pub can_drag_on: Vec<bool>,
+    /// Whether some passes were left out of a run.
+    pub is_abridged: std::cell::Cell<bool>,
 }
 
 impl<'a> Durations<'a> {
     /// `missing` is the time of a task that has none.
-    pub fn new(process: &'a Process, missing: Millis) -> Self {
+    pub fn new(process: &'a Process, missing: Millis, limit: Millis) -> Self {
         let (mut longest, mut can_drag_on) =
             (vec![0; process.size() as usize], vec![false; process.size() as usize]);
+        let mut repeats = FxHashMap::default();
         for node in (0..process.size()).rev() {
             let children = process.children(node).map(|child| longest[child as usize]);
-            let repeats = process.kind(node) == Kind::Group(Operator::Loop)
-                && children.clone().any(|time| time > 0);
+            let sum = children.clone().fold(0, Millis::saturating_add);
+            let drags = process.kind(node) == Kind::Group(Operator::Loop) && sum > 0;
             can_drag_on[node as usize] =
-                repeats || process.children(node).any(|child| can_drag_on[child as usize]);
+                drags || process.children(node).any(|child| can_drag_on[child as usize]);
             longest[node as usize] = match process.kind(node) {
                 Kind::Task | Kind::Skip => process.takes(node).unwrap_or(missing),
-                Kind::Group(Operator::Seq) => children.fold(0, Millis::saturating_add),
+                Kind::Group(Operator::Seq) => sum,
+                Kind::Group(Operator::Loop) if drags => {
+                    let body = longest[node as usize + 1];
+                    let count = *repeats
+                        .entry(node)
+                        .or_insert((limit + 1).saturating_sub(body).div_ceil(sum));
+                    body.saturating_add(sum.saturating_mul(count))
+                }
                 Kind::Group(_) => children.max().unwrap_or(0),
             };
         }
-        Self { process, longest, can_drag_on }
+        Self { process, longest, repeats, can_drag_on, is_abridged: false.into() }
     }
 
     /// Of blocks that run one after another.
@@ -64,7 +80,25 @@ impl<'a> Durations<'a> {
                 Kind::Task | Kind::Skip => leaves.push((node, end)),
                 Kind::Group(Operator::Seq) => self.add_slowest(&children, now, is_critical, leaves),
                 Kind::Group(Operator::Loop) => {
-                    self.add_slowest(&children[..1], now, is_critical, leaves)
+                    let (repeats, mut now) = (self.repeats.get(&node).copied().unwrap_or(0), now);
+                    for (_, &child) in
+                        (0..=repeats * children.len() as u64).zip(children.iter().cycle())
+                    {
+                        if child == node + 1
+                            && leaves.len() > SHOWN
+                            && self.of(&[child]).saturating_add(now) < end
+                        {
+                            self.is_abridged.set(true);
+                            return self.add_slowest(
+                                &[child],
+                                end - self.of(&[child]),
+                                is_critical,
+                                leaves,
+                            );
+                        }
+                        self.add_slowest(&[child], now, is_critical, leaves);
+                        now = now.saturating_add(self.of(&[child]));
+                    }
                 }
                 Kind::Group(Operator::And) if !is_critical => children
                     .iter()
@@ -107,6 +141,11 @@ impl<'a> Scheduler<'a> {
                     .terms
                     .add(Term::Running(letter, self.durations.of(&slice.leaf(letter).nodes)))?,
             ),
+            Term::Silent(letter) => ways.push(
+                slice
+                    .terms
+                    .add(Term::Idle(letter, self.durations.of(&slice.leaf(letter).nodes)))?,
+            ),
             Term::Seq(first, then) => {
                 for &way in self.launch(slice, first)?.iter() {
                     match way {
@@ -144,6 +183,29 @@ impl<'a> Scheduler<'a> {
                 }
                 ways.push(EMPTY);
             }
+            Term::Net(place) => {
+                let mut places = vec![(*place).clone()];
+                for (at, slot) in
+                    slice.terms.rules().graph.state(place.state).slots.iter().enumerate()
+                {
+                    let part = match *slice.terms.get(place.slots[at]) {
+                        Term::Step(letter) if slot.is_optional => {
+                            slice.terms.add(Term::Running(letter, FOREVER))?
+                        }
+                        Term::Running(letter, FOREVER) if !slot.is_optional => {
+                            slice.terms.add(Term::Step(letter))?
+                        }
+                        _ => place.slots[at],
+                    };
+                    let own = self.launch(slice, part)?;
+                    slice.terms.budget.spend(places.len() * own.len() * place.slots.len())?;
+                    places = places
+                        .iter()
+                        .flat_map(|place| own.iter().map(|&way| place.with(at, way)))
+                        .collect();
+                }
+                return places.into_iter().map(|place| slice.terms.place(Some(place))).collect();
+            }
             _ => ways.push(term),
         }
         Ok(ways)
@@ -155,8 +217,9 @@ pub(super) fn running(slice: &Slice<'_>, term: TermId) -> Vec<(Letter, Millis)> 
     let (mut stack, mut found) = (vec![term], Vec::new());
     while let Some(term) = stack.pop() {
         match *slice.terms.get(term) {
-            Term::Running(letter, left) => found.push((letter, left)),
+            Term::Running(letter, left) | Term::Idle(letter, left) => found.push((letter, left)),
             Term::Seq(first, _) => stack.push(first),
+            Term::Net(ref place) => stack.extend(&place.slots),
             Term::And(ref parts) => stack.extend(parts.iter().map(|&(part, _)| part)),
             _ => {}
         }
@@ -164,18 +227,36 @@ pub(super) fn running(slice: &Slice<'_>, term: TermId) -> Vec<(Letter, Millis)> 
     found
 }
 
-/// A launched term once some time has passed.
-pub(super) fn later(slice: &mut Slice<'_>, term: TermId, passed: Millis) -> Made {
+/// A launched term once some time has passed, and without the silent tasks of `ended` if their time is up.
+pub(super) fn later(
+    slice: &mut Slice<'_>,
+    term: TermId,
+    passed: Millis,
+    ended: Option<Letter>,
+) -> Made {
     descend(|| match slice.terms.get(term).clone() {
+        Term::Idle(letter, left) if Some(letter) == ended && left == passed => Ok(EMPTY),
+        Term::Idle(letter, left) if left != FOREVER => {
+            slice.terms.add(Term::Idle(letter, left - passed))
+        }
         Term::Running(letter, left) if left != FOREVER => {
             slice.terms.add(Term::Running(letter, left - passed))
         }
         Term::Seq(first, then) => {
-            later(slice, first, passed).and_then(|first| slice.terms.seq(first, then))
+            later(slice, first, passed, ended).and_then(|first| slice.terms.seq(first, then))
         }
         Term::And(parts) => {
-            let parts = parts.iter().map(|&(part, count)| Ok((later(slice, part, passed)?, count)));
+            let parts =
+                parts.iter().map(|&(part, count)| Ok((later(slice, part, passed, ended)?, count)));
             parts.collect::<Result<Vec<_>, _>>().and_then(|parts| slice.terms.and(parts))
+        }
+        Term::Net(mut place) => {
+            place.slots = place
+                .slots
+                .iter()
+                .map(|&part| later(slice, part, passed, ended))
+                .collect::<Result<_, _>>()?;
+            slice.terms.place(Some(*place))
         }
         _ => Ok(term),
     })

@@ -5,25 +5,26 @@ use std::ops::Range;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::net::{Place, Rules};
 use super::terms::{Derivative, EMPTY, Letter, Made, Term, TermId, Terms};
 use super::views::{ViewId, Views};
 use crate::check::behaviour::Behaviour;
 use crate::check::guarded::TaskGuards;
 use crate::check::{Budget, Refusal};
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, Net, NodeId, Operator, Process};
 use crate::limits::descend;
 use crate::monitor::{Event, Memory};
 
 /// What becomes of the blocks that hold no kept task.
 #[derive(Clone, Copy)]
-pub(super) enum Quiet<'a> {
+pub(super) enum Quiet {
     /// They make no move. That is exact while none of their steps would change a monitor.
     Silent,
     /// Each stretch of them is one step of this view. One step does all that several would to a rule
     /// of one clause, and commits the same choices.
     Merged(ViewId),
-    /// Each is a move that no monitor sees, unless it is marked here as one to look into.
-    Timed(&'a [bool]),
+    /// They are silent, and each is kept for the time that it takes.
+    Timed,
 }
 
 pub(super) struct Leaf {
@@ -44,7 +45,7 @@ pub(super) struct Slice<'a> {
     /// Where guards' counts are further apart than this, runs are cut.
     pub spread: u32,
     pub is_cut: bool,
-    quiet: Quiet<'a>,
+    quiet: Quiet,
     kept: Vec<NodeId>,
     memories: IndexSet<Memory, FxBuildHasher>,
 }
@@ -54,7 +55,7 @@ impl<'a> Slice<'a> {
         process: &'a Process,
         views: &'a Views,
         guards: &'a TaskGuards,
-        quiet: Quiet<'a>,
+        quiet: Quiet,
         budget: Budget<'a>,
     ) -> Result<Self, Refusal> {
         let kept = process.tasks().filter(|&task| views.get(views.of(task)).is_kept).collect();
@@ -73,7 +74,10 @@ impl<'a> Slice<'a> {
             kept,
             memories,
         };
-        slice.whole = slice.node(Process::ROOT)?;
+        slice.whole = match &process.net {
+            Some(net) => slice.net(net)?,
+            None => slice.node(Process::ROOT)?,
+        };
         Ok(slice)
     }
 
@@ -96,10 +100,37 @@ impl<'a> Slice<'a> {
         self.terms.step(self.leaves.len() as Letter - 1, guard)
     }
 
+    /// Only blocks are sliced. The graph has a state for each single task in any case.
+    fn net(&mut self, net: &'a Net) -> Made {
+        let (process, is_timed) = (self.process, matches!(self.quiet, Quiet::Timed));
+        let is_atomic = net
+            .regions
+            .iter()
+            .map(|&node| is_timed || !matches!(process.kind(node), Kind::Group(_)))
+            .collect();
+        self.terms.net =
+            Some(Rules { graph: net.graph.get().ok_or(Refusal::TooLarge)?, is_atomic });
+        let regions = net.regions.iter().map(|&node| match process.kind(node) {
+            Kind::Task => {
+                self.add_step(Leaf { view: Some(self.views.of(node)), nodes: vec![node] })
+            }
+            Kind::Skip if is_timed => self.add_step(Leaf { view: None, nodes: vec![node] }),
+            Kind::Group(_) if is_timed => {
+                let (block, end) =
+                    (self.node(node)?, self.add_step(Leaf { view: None, nodes: Vec::new() })?);
+                self.terms.seq(block, end)
+            }
+            _ => self.node(node),
+        });
+        let regions: Box<[TermId]> = regions.collect::<Result<_, _>>()?;
+        let slots = [regions[crate::net::START]].into();
+        let regions = self.terms.add(Term::Regions(regions))?;
+        self.terms.place(Some(Place { regions, state: 0, slots }))
+    }
+
     fn is_quiet(&self, node: NodeId) -> bool {
         let first = self.kept.get(self.kept.partition_point(|&task| task < node));
-        let is_opened = matches!(self.quiet, Quiet::Timed(opened) if opened[node as usize]);
-        !is_opened && first.is_none_or(|&task| !self.process.contains(node, task))
+        first.is_none_or(|&task| !self.process.contains(node, task))
     }
 
     fn node(&mut self, node: NodeId) -> Made {
@@ -113,7 +144,7 @@ impl<'a> Slice<'a> {
         let mut children: Vec<(bool, NodeId)> =
             process.children(node).map(|child| (self.is_quiet(child), child)).collect();
         let merges = operator == Operator::Seq
-            || operator == Operator::And && !matches!(self.quiet, Quiet::Timed(_));
+            || operator == Operator::And && !matches!(self.quiet, Quiet::Timed);
         if operator == Operator::And {
             children.sort_unstable();
         }
@@ -152,12 +183,11 @@ impl<'a> Slice<'a> {
             })
         };
         match self.quiet {
-            Quiet::Timed(_) => self.add_step(Leaf { view: None, nodes: nodes.into() }),
             Quiet::Merged(view) if has_task() => {
                 let step = self.add_step(Leaf { view: Some(view), nodes: nodes.into() })?;
                 if may_be_empty { self.terms.optional(step) } else { Ok(step) }
             }
-            _ if may_be_empty => Ok(EMPTY),
+            Quiet::Silent | Quiet::Merged(_) if may_be_empty => Ok(EMPTY),
             _ => {
                 self.leaves.push(Leaf { view: None, nodes: nodes.into() });
                 self.terms.add(Term::Silent(self.leaves.len() as Letter - 1))

@@ -33,7 +33,12 @@ impl Reach {
 
 pub(crate) fn reach(process: &Process, steps: u64, progress: &Progress) -> Reach {
     let guards = &TaskGuards::of(process);
-    if guards.is_empty() {
+    if let Some(net) = &process.net {
+        let plain = crate::check::net::reach(process, net, steps, progress);
+        if guards.is_empty() || !matches!(plain, Reach::Sound { .. }) {
+            return plain;
+        }
+    } else if guards.is_empty() {
         return Reach::ALL;
     }
     let subject = Subject { process, guards, steps, progress };

@@ -8,6 +8,7 @@ use std::ops::Range;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::net::{Place, Rules};
 use crate::check::{Budget, Refusal};
 use crate::ir::Millis;
 use crate::limits::descend;
@@ -30,6 +31,8 @@ pub(super) enum Term {
     Silent(Letter),
     /// A step that has begun, with the time that it has left.
     Running(Letter, Millis),
+    /// The same for silent tasks, which may still be passed over.
+    Idle(Letter, Millis),
     Seq(TermId, TermId),
     Xor(Box<[TermId]>),
     And(Multiset),
@@ -38,6 +41,9 @@ pub(super) enum Term {
     Star(TermId),
     /// With the index of what the guards remember. Only a slice derives these.
     Guarded(TermId, u32),
+    Net(Box<Place>),
+    /// How each region of a net begins.
+    Regions(Box<[TermId]>),
 }
 
 #[derive(Clone, Copy)]
@@ -63,6 +69,7 @@ pub(super) struct Terms<'a> {
     facts: Vec<Facts>,
     derivatives: Vec<Derivative>,
     pub budget: Budget<'a>,
+    pub net: Option<Rules<'a>>,
 }
 
 impl<'a> Terms<'a> {
@@ -78,6 +85,7 @@ impl<'a> Terms<'a> {
             facts: vec![empty],
             derivatives: Vec::new(),
             budget,
+            net: None,
         }
     }
 
@@ -95,7 +103,8 @@ impl<'a> Terms<'a> {
 
     pub fn add(&mut self, term: Term) -> Made {
         let size = match &term {
-            Term::Xor(parts) => parts.len(),
+            Term::Xor(parts) | Term::Regions(parts) => parts.len(),
+            Term::Net(place) => 4 + place.slots.len(),
             Term::And(parts) | Term::Or(parts) => parts.len(),
             _ => 0,
         };
@@ -108,7 +117,8 @@ impl<'a> Terms<'a> {
     }
 
     fn facts_of(&self, term: &Term) -> Facts {
-        let (mut first_guard, mut has_silent) = (u32::MAX, matches!(term, Term::Silent(_)));
+        let (mut first_guard, mut has_silent) =
+            (u32::MAX, matches!(term, Term::Silent(_) | Term::Idle(..)));
         let mut of = |id: TermId| {
             let facts = &self.facts[id as usize];
             (first_guard, has_silent) =
@@ -116,7 +126,7 @@ impl<'a> Terms<'a> {
             facts.shortest
         };
         let shortest = match *term {
-            Term::Empty | Term::Silent(_) => 0,
+            Term::Empty | Term::Silent(_) | Term::Idle(..) => 0,
             Term::Step(_) | Term::Running(..) => 1,
             Term::Seq(a, b) => of(a) + of(b),
             Term::Xor(ref parts) => parts.iter().map(|&part| of(part)).min().unwrap_or(0),
@@ -125,6 +135,10 @@ impl<'a> Terms<'a> {
             Term::Loop(body, redo) => (of(redo), of(body)).1,
             Term::Star(inner) => (of(inner), 0).1,
             Term::Guarded(inner, _) => of(inner),
+            // Any guard may be asked again, and `end` is still to come.
+            Term::Net(_) | Term::Regions(_) => {
+                return Facts { shortest: 1, first_guard: 0, has_silent: false, derivatives: None };
+            }
         };
         Facts { shortest, first_guard, has_silent, derivatives: None }
     }
@@ -237,7 +251,7 @@ impl<'a> Terms<'a> {
         };
         let image = match term {
             Term::Empty => EMPTY,
-            Term::Step(_) | Term::Silent(_) | Term::Running(..) => leaf(self, id)?,
+            Term::Step(_) | Term::Silent(_) | Term::Running(..) | Term::Idle(..) => leaf(self, id)?,
             Term::And(parts) => all(self, &parts).and_then(|parts| self.and(parts))?,
             Term::Or(parts) => all(self, &parts).and_then(|parts| self.or(parts))?,
             Term::Xor(parts) => parts
@@ -254,6 +268,17 @@ impl<'a> Terms<'a> {
             Term::Star(inner) => map(self, inner).and_then(|inner| {
                 if inner == EMPTY { Ok(EMPTY) } else { self.add(Term::Star(inner)) }
             })?,
+            Term::Regions(parts) => parts
+                .iter()
+                .map(|&part| map(self, part))
+                .collect::<Result<_, _>>()
+                .and_then(|parts| self.add(Term::Regions(parts)))?,
+            Term::Net(place) => {
+                let slots =
+                    place.slots.iter().map(|&part| map(self, part)).collect::<Result<_, _>>()?;
+                let regions = map(self, place.regions)?;
+                self.place(Some(Place { regions, slots, ..*place }))?
+            }
             Term::Guarded(inner, memory) => {
                 map(self, inner).and_then(|inner| self.add(Term::Guarded(inner, memory)))?
             }
@@ -288,7 +313,12 @@ impl<'a> Terms<'a> {
         }
         let mut found = Vec::new();
         match self.get(id).clone() {
-            Term::Empty | Term::Silent(_) | Term::Guarded(..) => {}
+            Term::Empty
+            | Term::Silent(_)
+            | Term::Idle(..)
+            | Term::Guarded(..)
+            | Term::Regions(_) => {}
+            Term::Net(place) => found = self.derive_place(*place)?,
             Term::Step(letter) | Term::Running(letter, _) => {
                 found.push(Derivative { letter, next: EMPTY, skipped: EMPTY })
             }
@@ -354,8 +384,9 @@ impl<'a> Terms<'a> {
             parts.min_by_key(|&part| self.facts[part as usize].shortest).unwrap_or(EMPTY)
         };
         descend(|| match *self.get(id) {
-            Term::Empty | Term::Star(_) => {}
-            Term::Step(_) | Term::Silent(_) | Term::Running(..) => leaves.push(id),
+            Term::Empty | Term::Star(_) | Term::Regions(_) => {}
+            Term::Net(ref place) => self.finish_place(place, leaves),
+            Term::Step(_) | Term::Silent(_) | Term::Running(..) | Term::Idle(..) => leaves.push(id),
             Term::Seq(a, b) => [a, b].into_iter().for_each(|part| self.finish(part, leaves)),
             Term::Xor(ref parts) => self.finish(shortest(&mut parts.iter().copied()), leaves),
             Term::Or(ref parts) => {

@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::automaton::{Automaton, Fate, Watch};
 use super::schedule::{Durations, FOREVER, Scheduler, later, running};
 use super::slice::{Quiet, Slice};
-use super::terms::{EMPTY, Letter, Term, TermId};
+use super::terms::{Derivative, EMPTY, Letter, Term, TermId};
 use super::triggers::STATE;
 use super::views::Views;
 use super::{Stop, Subject, widening};
@@ -51,11 +51,12 @@ pub(in crate::check) fn delays(
     subject: Subject<'_>,
     question: Question<'_>,
 ) -> Result<Delays, Refusal> {
-    let durations = Durations::new(subject.process, if question.is_wary { FOREVER } else { 0 });
+    let durations =
+        Durations::new(subject.process, if question.is_wary { FOREVER } else { 0 }, question.limit);
     let mut views = Views::new(subject.process, &[question.monitor], subject.guards);
     views.all.iter_mut().for_each(|view| view.is_kept |= question.is_plain);
     widening(&mut views, |views| {
-        let slice = &mut subject.slice(views, Quiet::Timed(&durations.can_drag_on))?;
+        let slice = &mut subject.slice(views, Quiet::Timed)?;
         let automaton = Automaton::new(question.monitor, slice);
         let (before, states, graph, openings) = Default::default();
         let mut search = Search {
@@ -83,12 +84,14 @@ struct Move {
     passed: Millis,
     tightest: Letter,
     next: TermId,
+    /// Silent tasks that are cut short, to let the step come.
+    skipped: TermId,
 }
 
 /// A trigger's step, from one of the states before any.
 struct Opening {
     from: usize,
-    letter: Letter,
+    step: Derivative,
     into: NodeIndex,
 }
 
@@ -97,7 +100,7 @@ struct Search<'a> {
     automaton: Automaton<'a>,
     scheduler: Scheduler<'a>,
     /// Breadth first, each with the state and the letter that first led to it.
-    before: IndexMap<State, Option<(usize, Letter)>, FxBuildHasher>,
+    before: IndexMap<State, Option<(usize, Derivative)>, FxBuildHasher>,
     /// The graph's nodes. The first stands for an instance that is decided.
     states: IndexSet<Option<State>, FxBuildHasher>,
     graph: DiGraph<(), Move>,
@@ -128,13 +131,13 @@ impl Search<'_> {
                 let (step, view) = slice.step_at(index);
                 let change = self.automaton.step(watch, view, slice)?;
                 if let Fate::Open(next) = change.next {
-                    self.before.entry((step.next, next)).or_insert(Some((from, step.letter)));
+                    self.before.entry((step.next, next)).or_insert(Some((from, step)));
                 }
                 let Some(opened) = self.waiting(change.opened) else { continue };
                 for &way in self.scheduler.launch(slice, step.next)?.iter() {
                     slice.terms.budget.spend(4)?;
                     let into = self.node(Some((way, opened)));
-                    self.openings.push(Opening { from, letter: step.letter, into });
+                    self.openings.push(Opening { from, step, into });
                 }
             }
             from += 1;
@@ -158,25 +161,51 @@ impl Search<'_> {
         let Some(&(tightest, passed)) = steps.iter().min_by_key(|&&(_, left)| left) else {
             return Ok(());
         };
-        let term = later(slice, term, passed)?;
+        // Silent tasks end early only to let a step come, since they can but lengthen a delay.
+        let (term, ended) =
+            (later(slice, term, passed, None)?, later(slice, term, passed, Some(tightest))?);
+        if ended != term {
+            let step =
+                Move { letter: tightest, left: 0, passed, tightest, next: ended, skipped: EMPTY };
+            self.add_edges(slice, from, step, Some(watch))?;
+        }
         for index in slice.moves(term)? {
             let (step, view) = slice.step_at(index);
             let left = steps
                 .iter()
                 .find(|&&(letter, _)| letter == step.letter)
                 .map_or(0, |&(_, left)| left - passed);
-            let step_to = |next| Move { letter: step.letter, left, passed, tightest, next };
             let fate = self.automaton.step(watch, view, slice)?.next;
-            slice.terms.budget.spend(8)?;
-            let Some(watch) = self.waiting(fate) else {
-                self.graph.add_edge(from, NodeIndex::new(0), step_to(step.next));
-                continue;
+            let step = Move {
+                letter: step.letter,
+                left,
+                passed,
+                tightest,
+                next: step.next,
+                skipped: step.skipped,
             };
-            for &way in self.scheduler.launch(slice, step.next)?.iter() {
-                slice.terms.budget.spend(8)?;
-                let to = self.node(Some((way, watch)));
-                self.graph.add_edge(from, to, step_to(way));
-            }
+            self.add_edges(slice, from, step, self.waiting(fate))?;
+        }
+        Ok(())
+    }
+
+    /// One for each way to go on, or one to the first node if the instance waits no more.
+    fn add_edges(
+        &mut self,
+        slice: &mut Slice<'_>,
+        from: NodeIndex,
+        step: Move,
+        watch: Option<Watch>,
+    ) -> Result<(), Stop> {
+        slice.terms.budget.spend(8)?;
+        let Some(watch) = watch else {
+            self.graph.add_edge(from, NodeIndex::new(0), step);
+            return Ok(());
+        };
+        for &next in self.scheduler.launch(slice, step.next)?.iter() {
+            slice.terms.budget.spend(8)?;
+            let to = self.node(Some((next, watch)));
+            self.graph.add_edge(from, to, Move { next, ..step });
         }
         Ok(())
     }
@@ -204,7 +233,7 @@ impl Search<'_> {
 
     fn delays(&self, slice: &Slice<'_>) -> Delays {
         let (process, longest) = (slice.process, self.longest());
-        let task = |opening: &Opening| slice.leaf(opening.letter).nodes[0];
+        let task = |opening: &Opening| slice.leaf(opening.step.letter).nodes[0];
         let late = self
             .openings
             .iter()
@@ -232,8 +261,10 @@ impl Search<'_> {
             own.rev().max_by_key(|opening| longest[opening.into.index()]).filter(|_| is_shown)
         {
             let moves = self.slowest(opening.into, &longest);
-            let total = Some(longest[opening.into.index()]).filter(|&total| total != FOREVER);
-            delays.worst = Some(Delay { total, parts: self.parts(slice, &moves) });
+            let (parts, drags_on) = self.parts(slice, &moves);
+            let total = Some(longest[opening.into.index()])
+                .filter(|&total| total != FOREVER && !(drags_on && total > self.question.limit));
+            delays.worst = Some(Delay { total, parts });
             delays.run = (!triggers.is_empty()).then(|| self.run(slice, opening, &moves));
         }
         Delays { triggers, ..delays }
@@ -293,7 +324,8 @@ impl Search<'_> {
     }
 
     /// Back from the last step: the task that ran out of time then, the one that did as that began, and so on.
-    fn parts(&self, slice: &Slice<'_>, moves: &[Move]) -> Vec<(NodeId, Millis)> {
+    /// Also says whether a loop is among them.
+    fn parts(&self, slice: &Slice<'_>, moves: &[Move]) -> (Vec<(NodeId, Millis)>, bool) {
         let (durations, mut now) = (self.scheduler.durations, 0);
         let ends = moves.iter().filter(|step| step.passed > 0).map(|step| {
             now = step.passed.saturating_add(now);
@@ -305,6 +337,8 @@ impl Search<'_> {
             chain.push(&slice.leaf(letter).nodes);
             now = now.saturating_sub(durations.of(&slice.leaf(letter).nodes));
         }
+        let drags_on =
+            chain.iter().flat_map(|nodes| *nodes).any(|&node| durations.can_drag_on[node as usize]);
         let (mut leaves, mut parts) = (Vec::new(), IndexMap::<NodeId, Millis>::new());
         chain
             .into_iter()
@@ -313,42 +347,60 @@ impl Search<'_> {
         leaves
             .into_iter()
             .for_each(|(leaf, _)| *parts.entry(leaf).or_default() += durations.of(&[leaf]));
-        parts.into_iter().filter(|&(_, time)| time > 0).collect()
+        (parts.into_iter().filter(|&(_, time)| time > 0).collect(), drags_on)
     }
 
     fn run(&self, slice: &Slice<'_>, opening: &Opening, moves: &[Move]) -> Run {
         let (durations, mut steps) = (self.scheduler.durations, Vec::new());
-        let mut add = |letter: Letter, now: Millis, left: Option<Millis>| {
-            let (nodes, first) = (&slice.leaf(letter).nodes, steps.len());
-            let began = left.map_or(now, |left| now + left - durations.of(nodes));
-            durations.add_slowest(nodes, began, false, &mut steps);
-            steps[first..].iter_mut().for_each(|(_, time)| *time = now.min(*time));
-            steps.len()
-        };
-        let back: Vec<_> =
-            std::iter::successors(Some((opening.from, opening.letter)), |&(from, _)| {
-                self.before[from]
-            })
-            .collect();
-        let opened = back.iter().rev().map(|&(_, letter)| add(letter, 0, None)).last().unwrap_or(0);
-        let (mut now, mut rest) = (0, Vec::new());
-        for step in moves {
-            now += step.passed;
-            add(step.letter, now, Some(step.left));
-        }
-        slice.terms.finish(moves.last().map_or(EMPTY, |last| last.next), &mut rest);
-        for leaf in rest {
-            match *slice.terms.get(leaf) {
-                Term::Running(letter, left) => _ = add(letter, now, Some(left)),
-                Term::Step(letter) => _ = add(letter, now, None),
-                _ => {}
+        let begun =
+            |steps: &mut Vec<(NodeId, Millis)>, letter: Letter, now: Millis, left: Millis| {
+                let (nodes, first) = (&slice.leaf(letter).nodes, steps.len());
+                durations.add_slowest(
+                    nodes,
+                    now.saturating_add(left).saturating_sub(durations.of(nodes)),
+                    false,
+                    steps,
+                );
+                steps[first..].iter_mut().for_each(|(_, time)| *time = now.min(*time));
+            };
+        let at_once = |steps: &mut Vec<(NodeId, Millis)>, term: TermId, now: Millis| {
+            let (mut leaves, mut tasks) = (Vec::new(), Vec::new());
+            slice.terms.finish(term, &mut leaves);
+            for leaf in leaves {
+                match *slice.terms.get(leaf) {
+                    Term::Running(letter, left) | Term::Idle(letter, left) => {
+                        begun(steps, letter, now, left)
+                    }
+                    _ => slice.add_tasks(leaf, &mut tasks),
+                }
+                steps.extend(tasks.drain(..).map(|task| (task, now)));
             }
+        };
+        let back = Vec::from_iter(std::iter::successors(
+            Some((opening.from, opening.step)),
+            |&(from, _)| self.before[from],
+        ));
+        for (_, step) in back.into_iter().rev() {
+            at_once(&mut steps, step.skipped, 0);
+            begun(&mut steps, step.letter, 0, 0);
         }
+        let (opened, mut now) = (steps.len(), 0);
+        for step in moves {
+            now = step.passed.saturating_add(now);
+            at_once(&mut steps, step.skipped, now);
+            begun(&mut steps, step.letter, now, step.left);
+        }
+        at_once(&mut steps, moves.last().map_or(EMPTY, |last| last.next), now);
         // Tasks that no rule sees are told at their own times, and not when their block ends.
         steps.sort_by_key(|&(_, time)| time);
         let is_task = |&(node, _): &(NodeId, Millis)| slice.process.kind(node) == Kind::Task;
         let trigger = steps[..opened].iter().filter(|step| is_task(step)).count() - 1;
         let (tasks, times) = steps.into_iter().filter(is_task).unzip();
-        Run { tasks, trigger, complete: now > self.question.limit, times }
+        Run {
+            tasks,
+            trigger,
+            complete: now > self.question.limit && !durations.is_abridged.get(),
+            times,
+        }
     }
 }

@@ -7,7 +7,7 @@ use crate::check::{Budget, Progress, Refusal};
 use crate::ir::{Kind, NodeId, Operator, Process};
 use crate::limits::{self, descend};
 
-pub(super) fn count(process: &Process, progress: &Progress) -> Result<Count, Refusal> {
+pub(crate) fn count(process: &Process, progress: &Progress) -> Result<Count, Refusal> {
     let mut loop_end = 0;
     for node in 0..process.size() {
         match process.kind(node) {

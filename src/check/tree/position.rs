@@ -30,6 +30,11 @@ impl Position {
         Self(tasks)
     }
 
+    /// The same, or just after `start` if that has not run.
+    pub fn begun(&self) -> Self {
+        if self.0.is_empty() { Self(vec![Process::START]) } else { self.clone() }
+    }
+
     pub fn is_final(&self, process: &Process) -> bool {
         self.0 == [process.last()]
     }

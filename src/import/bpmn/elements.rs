@@ -64,17 +64,23 @@ pub(super) fn flag(node: Node<'_, '_>, key: &str) -> Option<bool> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Flow<'a, 'x> {
+pub(in crate::import) struct Flow<'a, 'x> {
     pub element: Node<'a, 'x>,
     pub source: Node<'a, 'x>,
     pub target: Node<'a, 'x>,
 }
 
-pub(super) struct Model<'a, 'x> {
-    pub file: &'a SourceFile,
-    ids: FxHashMap<&'a str, Node<'a, 'x>>,
+/// Some files, of which one may call into another.
+pub(in crate::import) struct Model<'a, 'x> {
+    /// By their root elements.
+    files: FxHashMap<Node<'a, 'x>, &'a SourceFile>,
+    /// By the root of their file too.
+    ids: FxHashMap<Node<'a, 'x>, FxHashMap<&'a str, Node<'a, 'x>>>,
+    /// The processes that any file may call, by id.
+    callable: FxHashMap<&'a str, Vec<Node<'a, 'x>>>,
+    participants: FxHashMap<Node<'a, 'x>, Node<'a, 'x>>,
     /// The flow nodes whose id another has too.
-    pub namesakes: FxHashSet<Node<'a, 'x>>,
+    pub(super) namesakes: FxHashSet<Node<'a, 'x>>,
     outgoing: FxHashMap<Node<'a, 'x>, Vec<Flow<'a, 'x>>>,
     incoming: FxHashMap<Node<'a, 'x>, Vec<Flow<'a, 'x>>>,
     /// By the activity that they sit on.
@@ -82,12 +88,46 @@ pub(super) struct Model<'a, 'x> {
 }
 
 impl<'a, 'x> Model<'a, 'x> {
-    pub fn new(file: &'a SourceFile, root: Node<'a, 'x>) -> Self {
-        let (ids, namesakes, outgoing, incoming, boundary_events) = Default::default();
-        let mut model = Self { file, ids, namesakes, outgoing, incoming, boundary_events };
+    /// Each file with its root, and whether others may call it.
+    pub fn new(roots: impl Iterator<Item = (&'a SourceFile, Node<'a, 'x>, bool)>) -> Self {
+        let (files, ids, callable, participants, namesakes, outgoing, incoming, boundary_events) =
+            Default::default();
+        let mut model = Self {
+            files,
+            ids,
+            callable,
+            participants,
+            namesakes,
+            outgoing,
+            incoming,
+            boundary_events,
+        };
+        for (file, root, is_callable) in roots {
+            model.files.insert(root, file);
+            model.add(root);
+            for process in super::processes(root).filter(|_| is_callable) {
+                model
+                    .callable
+                    .entry(process.own("id").unwrap_or_default().trim())
+                    .or_default()
+                    .push(process);
+            }
+            for participant in children(root, "collaboration")
+                .flat_map(|collaboration| children(collaboration, "participant"))
+            {
+                if let Some(process) = model.target(participant, "processRef") {
+                    model.participants.entry(process).or_insert(participant);
+                }
+            }
+        }
+        model
+    }
+
+    fn add(&mut self, root: Node<'a, 'x>) {
+        let model = self;
         for node in root.descendants().filter(|&node| is_bpmn(node)) {
             let Some(id) = node.own("id") else { continue };
-            let first = model.ids.entry(id.trim()).or_insert(node);
+            let first = model.ids.entry(root).or_default().entry(id.trim()).or_insert(node);
             match (kind_by_tag(*first), kind_by_tag(node)) {
                 (Some(_), Some(_)) if *first != node => model.namesakes.extend([*first, node]),
                 (None, Some(_)) => *first = node,
@@ -109,7 +149,59 @@ impl<'a, 'x> Model<'a, 'x> {
                 model.boundary_events.entry(host).or_default().push(event);
             }
         }
-        model
+    }
+
+    pub fn size(&self) -> usize {
+        self.ids.values().map(FxHashMap::len).sum()
+    }
+
+    pub fn participant(&self, process: Node<'a, 'x>) -> Option<Node<'a, 'x>> {
+        self.participants.get(&process).copied()
+    }
+
+    /// The processes that a call activity may mean: that of its own file, or else those of others.
+    pub fn callees(&self, call: Node<'a, 'x>) -> Vec<Node<'a, 'x>> {
+        let is_awaited = call.any("waitForCompletion").is_none_or(xml::is_true);
+        if call.tag_name().name() != "callActivity" || !is_awaited {
+            return Vec::new();
+        }
+        let in_zeebe = || {
+            children(call, "extensionElements")
+                .flat_map(|all| all.children())
+                .find_map(|called| called.any("processId"))
+        };
+        let id = call
+            .own("calledElement")
+            .map(str::trim)
+            .filter(|id| !id.is_empty())
+            .or_else(in_zeebe)
+            .unwrap_or_default();
+        let own = self.resolve(call, id).filter(|&process| {
+            super::processes(call.document().root_element()).any(|other| other == process)
+        });
+        let others = || {
+            self.callable
+                .get(id)
+                .or_else(|| self.callable.get(id.split_once(':')?.1))
+                .filter(|_| !id.is_empty())
+                .cloned()
+        };
+        // A handler that starts its own process anew is a common way to hand work on, and no circle of calls.
+        let is_in_handler =
+            call.ancestors().any(|outer| flag(outer, "triggeredByEvent") == Some(true));
+        match own {
+            Some(own) if is_in_handler && call.ancestors().any(|outer| outer == own) => Vec::new(),
+            Some(own) => vec![own],
+            None => others().unwrap_or_default(),
+        }
+    }
+
+    /// What an activity runs: its own content, or the process that it calls.
+    pub fn content(&self, activity: Node<'a, 'x>) -> Option<Node<'a, 'x>> {
+        match self.callees(activity)[..] {
+            [only] => Some(only),
+            _ => Some(activity).filter(|_| kind(activity) == Some(Kind::Subprocess)),
+        }
     }
 
     pub fn boundary_events(&self, activity: Node<'a, 'x>) -> &[Node<'a, 'x>] {
@@ -122,18 +214,18 @@ impl<'a, 'x> Model<'a, 'x> {
         Some(Flow { element, source: source?, target: target? })
     }
 
-    pub fn flow_node(&self, node: Node<'_, '_>, key: &str) -> Option<Node<'a, 'x>> {
+    pub fn flow_node(&self, node: Node<'a, 'x>, key: &str) -> Option<Node<'a, 'x>> {
         self.target(node, key).filter(|&end| kind_by_tag(end).is_some())
     }
 
-    pub fn target(&self, node: Node<'_, '_>, key: &str) -> Option<Node<'a, 'x>> {
-        self.resolve(node.own(key)?)
+    pub fn target(&self, node: Node<'a, 'x>, key: &str) -> Option<Node<'a, 'x>> {
+        self.resolve(node, node.own(key)?)
     }
 
     /// A reference may carry a namespace prefix.
-    pub fn resolve(&self, reference: &str) -> Option<Node<'a, 'x>> {
-        let reference = reference.trim();
-        self.ids.get(reference).or_else(|| self.ids.get(reference.split_once(':')?.1)).copied()
+    pub fn resolve(&self, from: Node<'a, 'x>, reference: &str) -> Option<Node<'a, 'x>> {
+        let (ids, reference) = (self.ids.get(&from.document().root_element())?, reference.trim());
+        ids.get(reference).or_else(|| ids.get(reference.split_once(':')?.1)).copied()
     }
 
     pub fn outgoing(&self, node: Node<'a, 'x>) -> &[Flow<'a, 'x>] {
@@ -147,19 +239,19 @@ impl<'a, 'x> Model<'a, 'x> {
     /// An event's definition of a type such as `link`, written in it or referred to.
     pub fn definition(&self, event: Node<'a, 'x>, of_type: &str) -> Option<Node<'a, 'x>> {
         let referred = children(event, "eventDefinitionRef")
-            .filter_map(|reference| self.resolve(&reference.whole_text()));
+            .filter_map(|reference| self.resolve(event, &reference.whole_text()));
         let mut all = event.children().filter(|&child| is_bpmn(child)).chain(referred);
         all.find(|definition| {
             definition.tag_name().name().strip_suffix("EventDefinition") == Some(of_type)
         })
     }
 
-    pub fn invalid(&self, node: Node<'_, '_>, message: String, help: &str) -> Diagnostic {
+    pub fn invalid(&self, node: Node<'a, 'x>, message: String, help: &str) -> Diagnostic {
         Diagnostic::new(Code::InvalidModel, message).at(self.span(node), "here").help(help)
     }
 
-    pub fn span(&self, node: Node<'_, '_>) -> Span {
-        xml::name_span(self.file, node)
+    pub fn span(&self, node: Node<'a, 'x>) -> Span {
+        xml::name_span(self.files[&node.document().root_element()], node)
     }
 
     /// By its label; failing that, by a neighbour's, since a modeller never sees ids.

@@ -4,7 +4,7 @@ use roxmltree::Node;
 
 use super::elements::{Kind, Model, flag, kind};
 use super::markers::Marker;
-use super::routes::Route;
+use super::routes::{Route, route};
 use super::{children, is_bpmn};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::xml::{Element as _, is_true};
@@ -61,6 +61,11 @@ fn is_skippable_in_jbpm(task: Node<'_, '_>) -> bool {
     })
 }
 
+pub(super) fn terminates_all(definition: Node<'_, '_>) -> bool {
+    definition.any("terminateAll").is_some_and(is_true)
+        || definition.any("scope") == Some("process")
+}
+
 /// The process or subprocess that a terminating end event ends.
 pub(super) fn terminated<'a, 'x>(
     event: Node<'a, 'x>,
@@ -68,7 +73,7 @@ pub(super) fn terminated<'a, 'x>(
 ) -> Option<Node<'a, 'x>> {
     let mut scopes = event.ancestors().skip(1).filter(|&scope| is_bpmn(scope));
     let has = |key| definition.any(key).is_some_and(is_true);
-    if has("terminateAll") || definition.any("scope") == Some("process") {
+    if terminates_all(definition) {
         return scopes.find(|scope| kind(*scope).is_none());
     }
     let repeated =
@@ -80,7 +85,7 @@ pub(super) fn terminated<'a, 'x>(
 pub(super) fn warnings<'a, 'x>(model: &Model<'a, 'x>, node: Node<'a, 'x>) -> Vec<Diagnostic> {
     let (own_kind, tag) = (kind(node), node.tag_name().name());
     let is_activity = matches!(own_kind, Some(Kind::Activity | Kind::Subprocess));
-    let routes = || model.outgoing(node).iter().map(|flow| Route::of(model, flow));
+    let routes = || model.outgoing(node).iter().map(|flow| route(model, flow));
     let raises_errors = || {
         has_extension(node, "mapException")
             || has_extension(node, "errorEventDefinition")
@@ -94,7 +99,7 @@ pub(super) fn warnings<'a, 'x>(model: &Model<'a, 'x>, node: Node<'a, 'x>) -> Vec
     };
     let cases = [
         (
-            is_activity && raises_errors() && !catches_errors(model, node),
+            is_activity && raises_errors() && !catches(model, node, "error"),
             "can raise an error that nothing catches, and an engine may then end its branch",
             "attach an error boundary event to it",
         ),
@@ -107,7 +112,7 @@ pub(super) fn warnings<'a, 'x>(model: &Model<'a, 'x>, node: Node<'a, 'x>) -> Vec
         (
             tag == "callActivity"
                 && node.any("independent").is_some_and(|value| !is_true(value))
-                && !catches_errors(model, node),
+                && !catches(model, node, "error"),
             "can end this process if the one that it calls is aborted",
             "attach an error boundary event to it",
         ),
@@ -167,7 +172,12 @@ pub(super) fn warnings<'a, 'x>(model: &Model<'a, 'x>, node: Node<'a, 'x>) -> Vec
     found.collect()
 }
 
-fn catches_errors<'a, 'x>(model: &Model<'a, 'x>, activity: Node<'a, 'x>) -> bool {
+/// Whether an event around an activity catches what is of this type.
+pub(super) fn catches<'a, 'x>(
+    model: &Model<'a, 'x>,
+    activity: Node<'a, 'x>,
+    of_type: &str,
+) -> bool {
     activity.ancestors().any(|scope| {
         let handlers =
             scope.children().filter(|&child| flag(child, "triggeredByEvent") == Some(true));
@@ -177,6 +187,6 @@ fn catches_errors<'a, 'x>(model: &Model<'a, 'x>, activity: Node<'a, 'x>) -> bool
             .iter()
             .copied()
             .chain(starts)
-            .any(|event| model.definition(event, "error").is_some())
+            .any(|event| model.definition(event, of_type).is_some())
     })
 }

@@ -8,7 +8,7 @@ use super::{children, is_bpmn};
 use crate::import::xml::{self, Element as _};
 
 pub(super) struct Lanes<'a, 'x> {
-    pool: Option<String>,
+    pub pool: Option<String>,
     all: Vec<Node<'a, 'x>>,
     /// The innermost lane that lists each element.
     around: FxHashMap<Node<'a, 'x>, Node<'a, 'x>>,
@@ -19,19 +19,20 @@ fn is_lane(node: &Node<'_, '_>) -> bool {
 }
 
 impl<'a, 'x> Lanes<'a, 'x> {
-    pub fn of(
-        model: &Model<'a, 'x>,
-        process: Node<'a, 'x>,
-        participant: Option<Node<'a, 'x>>,
-    ) -> Self {
+    pub fn of(model: &Model<'a, 'x>, process: Node<'a, 'x>) -> Self {
         let all: Vec<_> = process.descendants().filter(is_lane).collect();
         // An inner lane comes after the one around it.
         let listed = all.iter().flat_map(|&lane| {
             let references = children(lane, "flowNodeRef").chain(children(lane, "flowElementRef"));
-            references
-                .filter_map(move |reference| Some((model.resolve(&reference.whole_text())?, lane)))
+            references.filter_map(move |reference| {
+                Some((model.resolve(lane, &reference.whole_text())?, lane))
+            })
         });
-        Self { pool: participant.and_then(xml::label), around: listed.collect(), all }
+        Self {
+            pool: model.participant(process).and_then(xml::label),
+            around: listed.collect(),
+            all,
+        }
     }
 
     pub fn names(&self) -> Vec<String> {

@@ -1,5 +1,6 @@
 //! BPMN 2.0: `elements` reads the XML, `wiring` makes a graph of each process or subprocess,
-//! `reduce` folds that into a tree, and `faults` says why it would not fold.
+//! `reduce` folds that into a tree, and `faults` says why it would not fold. `net` takes
+//! what is left.
 
 mod elements;
 mod engines;
@@ -7,21 +8,27 @@ mod faults;
 mod graph;
 mod lanes;
 mod markers;
+mod net;
+mod picture;
 mod reduce;
 mod refusals;
 mod routes;
 mod starts;
+mod steps;
 mod termination;
 mod timers;
+mod validity;
 mod wiring;
 
 use roxmltree::Node;
 
-use super::xml::{self, Element as _};
-use super::{Pool, Wanted};
+use super::xml;
+use super::{Pool, Shape, Wanted};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::SourceFile;
-use elements::Model;
+pub(super) use elements::Model;
+pub(super) use picture::picture;
+use steps::Steps;
 
 /// The namespaces of the drafts of BPMN 2.0, which older tools still write.
 const DRAFTS: [&str; 2] = ["http://schema.omg.org/spec/BPMN/2.0", "http://www.omg.org/bpmn20"];
@@ -38,47 +45,66 @@ fn children<'a, 'x>(node: Node<'a, 'x>, tag: &'static str) -> impl Iterator<Item
     node.children().filter(move |&child| child.tag_name().name() == tag && is_bpmn(child))
 }
 
-pub(super) fn pools(
-    file: &SourceFile,
-    root: Node<'_, '_>,
+pub(super) fn refuse_misread(file: &SourceFile, root: Node<'_, '_>) -> Result<(), Box<Diagnostic>> {
+    let Some(stray) = root.descendants().find(|&node| may_be_misread(node)) else { return Ok(()) };
+    let unknown = Diagnostic::new(Code::InvalidModel, "the prefix of this element is not declared");
+    let help = "it may be part of the process; give it the prefix of the elements around it";
+    Err(unknown.at(xml::tag_span(file, stray), "here").help(help).into())
+}
+
+fn processes<'a, 'x>(root: Node<'a, 'x>) -> impl Iterator<Item = Node<'a, 'x>> {
+    children(root, "process").filter(|&process| elements::flow_nodes(process).next().is_some())
+}
+
+pub(super) fn pools<'a, 'x>(
+    model: &Model<'a, 'x>,
+    root: Node<'a, 'x>,
     wanted: &Wanted<'_>,
-) -> Result<Vec<Pool>, Box<Diagnostic>> {
-    if let Some(stray) = root.descendants().find(|&node| may_be_misread(node)) {
-        let unknown =
-            Diagnostic::new(Code::InvalidModel, "the prefix of this element is not declared");
-        let help = "it may be part of the process; give it the prefix of the elements around it";
-        return Err(unknown.at(xml::tag_span(file, stray), "here").help(help).into());
-    }
-    let model = Model::new(file, root);
-    let participants = children(root, "collaboration")
-        .flat_map(|collaboration| children(collaboration, "participant"));
-    let mut by_process = rustc_hash::FxHashMap::default();
-    for participant in participants {
-        by_process.entry(model.target(participant, "processRef")).or_insert(participant);
-    }
+) -> Vec<Pool> {
     let pool = |process| {
-        let owners = [by_process.get(&Some(process)).copied(), Some(process)].into_iter().flatten();
-        let ids = owners.clone().rev().filter_map(|owner| owner.own("id").map(xml::tidy_label));
-        let mut names = owners.filter_map(xml::label).chain(ids);
-        let lanes = lanes::Lanes::of(&model, process, by_process.get(&Some(process)).copied());
-        let span = xml::name_span(file, process);
-        let wiring::Outcome { tree, diagnostics, labels } =
-            wiring::process(&model, process, &lanes, wanted);
-        Pool {
-            name: names.next().unwrap_or("process".into()),
-            aliases: names.collect(),
-            span,
-            tree,
-            diagnostics,
-            labels,
-            roles: lanes.names(),
+        let mut steps = Steps::new(model, process, wanted);
+        let tree = wiring::process(&mut steps, process);
+        let is_obstacle = |problem: &Diagnostic| {
+            matches!(problem.code, Code::UnsupportedModel | Code::UnsoundModel | Code::Limit)
+        };
+        let errors = || steps.diagnostics.iter().filter(|problem| problem.is_error());
+        match errors().next() {
+            None => steps.pool(process, Shape::Tree(tree)),
+            Some(_) if errors().all(is_obstacle) => {
+                net::alone(Steps::new(model, process, wanted), process, &Vec::from_iter(errors()))
+            }
+            Some(_) => {
+                steps.diagnostics.retain(|problem| problem.code != Code::UnsupportedModel);
+                steps.pool(process, Shape::Tree(tree))
+            }
         }
     };
-    let processes = children(root, "process");
-    Ok(processes
-        .filter(|&process| elements::flow_nodes(process).next().is_some())
-        .map(pool)
-        .collect())
+    processes(root).map(pool).collect()
+}
+
+/// All pools side by side. `alone` has each by itself, which is how their soundness is judged.
+pub(super) fn together<'a, 'x>(
+    model: &Model<'a, 'x>,
+    root: Node<'a, 'x>,
+    alone: &[Pool],
+    wanted: &Wanted<'_>,
+) -> Pool {
+    let errors = Vec::from_iter(
+        alone
+            .iter()
+            .flat_map(|pool| &pool.diagnostics)
+            .filter(|problem| problem.is_error())
+            .cloned(),
+    );
+    if !errors.is_empty() {
+        return Pool { shape: None, diagnostics: errors, ..alone[0].clone() };
+    }
+    let is_called = |&process: &Node<'a, 'x>| {
+        model.participant(process).is_none()
+            && alone.iter().any(|pool| pool.callees.contains(&model.span(process)))
+    };
+    let pools = Vec::from_iter(processes(root).filter(|process| !is_called(process)));
+    net::together(Steps::new(model, pools[0], wanted), &pools)
 }
 
 /// Whether an element of unknown origin stands where one of BPMN's own could.

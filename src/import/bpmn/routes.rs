@@ -6,29 +6,20 @@ use super::children;
 use super::elements::{Flow, Kind, Model, kind};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::xml::{self, Element as _};
+pub(super) use crate::net::Route;
 
-/// Out of an exclusive gateway all are `Always`, and the gateway takes one of them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Route {
-    Always,
-    Conditional,
-    /// Taken where no conditional flow is. Beside one that is always taken, engines leave it out
-    /// and the specification does not, so there it is optional.
-    Default,
-}
-
-impl Route {
-    pub fn of<'a, 'x>(model: &Model<'a, 'x>, flow: &Flow<'a, 'x>) -> Self {
-        let has_condition = || {
-            children(flow.element, "conditionExpression").next().is_some()
-                || flow.element.any("skipExpression").is_some()
-        };
-        match kind(flow.source) {
-            Some(Kind::Exclusive | Kind::Parallel) => Self::Always,
-            _ if model.target(flow.source, "default") == Some(flow.element) => Self::Default,
-            source if source == Some(Kind::Inclusive) || has_condition() => Self::Conditional,
-            _ => Self::Always,
+pub(super) fn route<'a, 'x>(model: &Model<'a, 'x>, flow: &Flow<'a, 'x>) -> Route {
+    let has_condition = || {
+        children(flow.element, "conditionExpression").next().is_some()
+            || flow.element.any("skipExpression").is_some()
+    };
+    match kind(flow.source) {
+        Some(Kind::Exclusive | Kind::Parallel) => Route::Always,
+        _ if model.target(flow.source, "default") == Some(flow.element) => Route::Default,
+        source if matches!(source, Some(Kind::Inclusive | Kind::Complex)) || has_condition() => {
+            Route::Conditional
         }
+        _ => Route::Always,
     }
 }
 
@@ -55,7 +46,7 @@ pub(super) fn problems<'a, 'x>(model: &Model<'a, 'x>, node: Node<'a, 'x>) -> Vec
     let is_answer =
         |label: String| ["yes", "no", "true", "false"].contains(&&*label.to_lowercase());
     let answers = flows.iter().filter(|flow| {
-        Route::of(model, flow) == Route::Always && xml::label(flow.element).is_some_and(is_answer)
+        route(model, flow) == Route::Always && xml::label(flow.element).is_some_and(is_answer)
     });
     if kind(node) != Some(Kind::Exclusive) && answers.count() > 1 {
         let message = format!(

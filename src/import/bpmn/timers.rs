@@ -46,7 +46,7 @@ fn race<'a, 'x>(model: &Model<'a, 'x>, node: Node<'a, 'x>) -> Option<Millis> {
     rivals.filter_map(|flow| timer(model, flow.target)).min()
 }
 
-fn timer<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> Option<Millis> {
+pub(super) fn timer<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> Option<Millis> {
     let text = children(model.definition(event, "timer")?, "timeDuration").next()?.whole_text();
     // Zeebe also takes a literal as an expression, as in `= "PT1H"`.
     let text = text.trim_start_matches(['=', ' ']).trim_matches('"');

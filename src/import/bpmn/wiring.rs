@@ -1,4 +1,4 @@
-//! Makes the graph of a process or subprocess, and refuses the elements that no graph can hold.
+//! Makes the graph of a process or subprocess, and from that its tree.
 
 use std::rc::Rc;
 
@@ -8,60 +8,45 @@ use rustc_hash::FxHashMap;
 use super::elements::{Kind, Model, flow_nodes, kind};
 use super::faults::Fault;
 use super::graph::{ElementId, Graph, Path, Routing, VertexId};
-use super::lanes::Lanes;
 use super::markers::{Links, Marker};
 use super::reduce::reduce;
-use super::routes::{self, Route};
+use super::routes::{self, Route, route};
 use super::starts::{Starts, read_as_alternative};
+use super::steps::Steps;
 use super::termination::{self, Uncut};
-use super::{children, engines, timers};
+use super::{engines, refusals, validity};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::import::too_large;
 use crate::import::tree::{Step, Tree};
-use crate::import::xml::{self, Element as _};
-use crate::import::{Wanted, too_large};
 use crate::limits::{self, descend};
 
-pub(super) struct Outcome {
-    pub tree: Option<Tree>,
-    pub diagnostics: Vec<Diagnostic>,
-    pub labels: Vec<String>,
+/// Once `steps` has an error, the tree means nothing.
+pub(super) fn process<'a, 'x>(steps: &mut Steps<'_, 'a, 'x>, process: Node<'a, 'x>) -> Tree {
+    Reader::new(steps).container(process)
 }
 
-pub(super) fn process<'a, 'x>(
-    model: &Model<'a, 'x>,
-    process: Node<'a, 'x>,
-    lanes: &Lanes<'a, 'x>,
-    wanted: &Wanted<'_>,
-) -> Outcome {
-    let mut reader = Reader {
-        model,
-        lanes,
-        wanted,
-        room: limits::MODEL_NODES,
-        depth: 0,
-        diagnostics: engines::warnings(model, process),
-        labels: Vec::new(),
-        stops: FxHashMap::default(),
-    };
-    let tree = reader.container(process);
-    let Reader { mut diagnostics, labels, .. } = reader;
-    diagnostics.dedup();
-    Outcome {
-        tree: (!diagnostics.iter().any(Diagnostic::is_error)).then_some(tree),
-        diagnostics,
-        labels,
-    }
+/// Some elements that one flow enters and one leaves, from the first to the last. `None` unless they
+/// are a tree.
+pub(super) fn block<'a, 'x>(
+    steps: &mut Steps<'_, 'a, 'x>,
+    elements: &[Node<'a, 'x>],
+    links: &Links<'a, 'x>,
+) -> Option<Tree> {
+    let (known, mut reader) = (steps.diagnostics.len(), Reader::new(steps));
+    let mut wiring =
+        reader.wired(elements.iter().filter_map(|&node| Some((node, kind(node)?))), links)?;
+    wiring.graph.connect(Graph::SOURCE, entry(0), Tree::Skip);
+    wiring.graph.connect(exit(elements.len() - 1), Graph::SINK, Tree::Skip);
+    let tree = reduce(wiring.graph, &mut reader.room).ok().filter(|_| reader.stops.is_empty());
+    tree.filter(|_| !steps.diagnostics[known..].iter().any(Diagnostic::is_error))
 }
 
-struct Reader<'m, 'a, 'x> {
+struct Reader<'s, 'm, 'a, 'x> {
     model: &'m Model<'a, 'x>,
-    lanes: &'m Lanes<'a, 'x>,
-    wanted: &'m Wanted<'m>,
+    steps: &'s mut Steps<'m, 'a, 'x>,
     room: usize,
     /// Of subprocesses.
     depth: usize,
-    diagnostics: Vec<Diagnostic>,
-    labels: Vec<String>,
     /// By the scope that they end.
     stops: FxHashMap<Node<'a, 'x>, Vec<Rc<Step>>>,
 }
@@ -102,34 +87,51 @@ fn exit(element: ElementId) -> VertexId {
     entry(element) + 1
 }
 
-impl<'a, 'x> Reader<'_, 'a, 'x> {
-    /// Once there is an error, the tree means nothing.
-    fn container(&mut self, container: Node<'a, 'x>) -> Tree {
+impl<'s, 'm, 'a, 'x> Reader<'s, 'm, 'a, 'x> {
+    fn new(steps: &'s mut Steps<'m, 'a, 'x>) -> Self {
+        // Far past the size of its model, a tree is slower to check than the net.
+        let room = if steps.wanted.tree { usize::MAX } else { 50_000 + 20 * steps.model.size() };
+        Self {
+            model: steps.model,
+            steps,
+            room: room.min(limits::MODEL_NODES),
+            depth: 0,
+            stops: FxHashMap::default(),
+        }
+    }
+
+    /// `None` if one of the elements rules out a tree.
+    fn wired(
+        &mut self,
+        elements: impl Iterator<Item = (Node<'a, 'x>, Kind)>,
+        links: &Links<'a, 'x>,
+    ) -> Option<Wiring<'a, 'x>> {
         let mut wiring =
             Wiring { graph: Graph::new(), elements: Vec::new(), indexes: FxHashMap::default() };
-        let mut is_whole = self.has_whole_flows(container);
-        for (node, kind) in flow_nodes(container) {
-            let refusal = super::refusals::of(self.model, node, kind);
-            let is_left_out = refusal.as_ref().is_some_and(|refusal| refusal.leaves_out);
-            self.diagnostics.extend(refusal.map(|refusal| refusal.diagnostic));
-            is_whole &= !(is_left_out
-                && self.model.outgoing(node).len() + self.model.incoming(node).len() > 0);
-            if !is_left_out {
-                self.add(&mut wiring, node, kind);
+        for (node, kind) in elements {
+            if let Some(what) = refusals::in_tree(self.model, node, kind, self.steps.is_in_call()) {
+                self.steps.diagnostics.push(refusals::obstacle(self.model, node, what));
+                return None;
             }
+            self.add(&mut wiring, node, kind);
         }
-        let links = Links::new(self.model, &wiring.elements);
-        for index in 0..wiring.elements.len() {
-            is_whole &= self.wire(&mut wiring, index, &links);
-        }
-        let starts = Starts::of(container, |node| {
-            wiring
-                .indexes
-                .get(&node)
-                .is_none_or(|&index| !wiring.graph.vertices[entry(index)].incoming.is_empty())
-        });
+        (0..wiring.elements.len()).for_each(|index| self.wire(&mut wiring, index, links));
+        Some(wiring)
+    }
+
+    fn container(&mut self, container: Node<'a, 'x>) -> Tree {
+        let links = Links::new(self.model, container);
+        let errors = validity::errors(self.model, container, &links);
         // Around a missing flow, whatever else looks wrong may be right.
-        if !is_whole || !self.has_clear_start(&starts) || wiring.elements.is_empty() {
+        if !errors.is_empty() {
+            self.steps.diagnostics.extend(errors);
+            return Tree::Skip;
+        }
+        let Some(wiring) = self.wired(flow_nodes(container), &links) else { return Tree::Skip };
+        let starts = Starts::of(container, |node| {
+            !wiring.graph.vertices[entry(wiring.indexes[&node])].incoming.is_empty()
+        });
+        if !self.has_clear_start(&starts) {
             return Tree::Skip;
         }
         let graph = wiring.started(&starts, Routing::Fork);
@@ -140,7 +142,8 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
         let is_unsound = reduced.as_ref().is_err_and(|faults| faults.iter().any(Fault::is_unsound));
         if is_unsound && starts.implicit.len() > 1 && kind(container).is_none() {
             reduced = reduce(wiring.started(&starts, Routing::Choice), &mut self.room);
-            self.diagnostics
+            self.steps
+                .diagnostics
                 .extend(starts.implicit.iter().map(|&node| read_as_alternative(self.model, node)));
         }
         match reduced {
@@ -149,7 +152,7 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
                 let explained = faults
                     .iter()
                     .map(|fault| fault.diagnostic(self.model, container, &wiring.elements));
-                self.diagnostics.extend(explained);
+                self.steps.diagnostics.extend(explained);
                 Tree::Skip
             }
         }
@@ -158,7 +161,7 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
     fn cut_at_stops(&mut self, tree: Tree, scope: Node<'a, 'x>) -> Tree {
         let Some(stops) = self.stops.remove(&scope) else { return tree };
         termination::cut(&tree, &stops, &mut self.room).unwrap_or_else(|uncut| {
-            self.diagnostics.push(match uncut {
+            self.steps.diagnostics.push(match uncut {
                 Uncut::TooLarge => too_large(self.model.span(scope)),
                 Uncut::BesideOthers(stop) => {
                     let message = format!(
@@ -171,35 +174,6 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
             });
             Tree::Skip
         })
-    }
-
-    fn invalid(&mut self, node: Node<'a, 'x>, message: String, help: &str) -> bool {
-        self.diagnostics.push(self.model.invalid(node, message, help));
-        false
-    }
-
-    fn has_whole_flows(&mut self, container: Node<'a, 'x>) -> bool {
-        let model = self.model;
-        let dangling: Vec<_> = children(container, "sequenceFlow")
-            .filter(|&flow| model.flow(flow).is_none())
-            .collect();
-        for &flow in &dangling {
-            let message = match ["sourceRef", "targetRef"].map(|key| model.flow_node(flow, key)) {
-                [Some(source), _] => {
-                    format!("a flow from {} leads nowhere", model.describe(source))
-                }
-                [_, Some(target)] => {
-                    format!("a flow into {} comes from nowhere", model.describe(target))
-                }
-                _ => "a flow is connected to nothing".into(),
-            };
-            self.invalid(
-                flow,
-                message,
-                "attach both its ends to a task, event or gateway, or delete it",
-            );
-        }
-        dangling.is_empty()
     }
 
     fn add(&mut self, wiring: &mut Wiring<'a, 'x>, node: Node<'a, 'x>, kind: Kind) {
@@ -218,7 +192,7 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
             && ["terminate", "error"]
                 .iter()
                 .any(|of_type| self.model.definition(node, of_type).is_some());
-        self.diagnostics.extend(engines::warnings(self.model, node));
+        self.steps.diagnostics.extend(engines::warnings(self.model, node));
         let work = self.work(node, kind).then(self.stop(node));
         let path = Path { terminator: stops_all.then_some(index), ..work.into() };
         wiring.graph.connect(entry(index), exit(index), path);
@@ -241,123 +215,78 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
 
     /// What happens in a flow node.
     fn work(&mut self, node: Node<'a, 'x>, kind: Kind) -> Tree {
-        let label = xml::label(node);
-        let once = match kind {
-            Kind::Exclusive | Kind::Parallel | Kind::Inclusive | Kind::Complex => Tree::Skip,
-            Kind::Subprocess if self.depth == limits::MODEL_NESTING => {
-                self.diagnostics.push(too_large(self.model.span(node)));
-                Tree::Skip
+        let once = match (kind, self.model.content(node)) {
+            (Kind::Exclusive | Kind::Parallel | Kind::Inclusive | Kind::Complex, _) => Tree::Skip,
+            (_, None) => self.steps.step(node),
+            _ if self.depth == limits::MODEL_NESTING || self.room == 0 => {
+                return self.outgrow(node);
             }
-            Kind::Subprocess => {
+            (_, Some(content)) if !self.steps.enter(node, content) => Tree::Skip,
+            (_, Some(content)) => {
                 self.depth += 1;
-                let content = descend(|| self.container(node));
+                self.room = self.room.saturating_sub(if content == node {
+                    0
+                } else {
+                    content.children().count()
+                });
+                let tree = descend(|| self.container(content));
                 self.depth -= 1;
-                content.then(self.step(node, label, false))
+                self.steps.leave(node, content);
+                tree.then(self.steps.step(node))
             }
-            _ => self.step(node, label.clone(), kind == Kind::Activity || label.is_some()),
         };
         let once = if engines::may_skip(node) { once.optional() } else { once };
         let Some(marker) = Marker::of(node) else { return once };
-        if marker.is_parallel && !once.is_at_most_one_step() {
-            self.diagnostics.push(super::refusals::parallel_instances(self.model, node));
-        }
-        if once.depth() >= limits::MODEL_NESTING {
-            self.diagnostics.push(too_large(self.model.span(node)));
-            return Tree::Skip;
-        }
-        if marker.may_be_skipped { once.any_times() } else { once.repeated(Tree::Skip) }
-    }
-
-    fn step(&mut self, node: Node<'a, 'x>, label: Option<String>, is_always_one: bool) -> Tree {
-        let id = xml::tidy_label(node.own("id").unwrap_or_default());
-        self.labels.extend(label.clone());
-        let name = label.unwrap_or_else(|| {
-            if id.is_empty() { node.tag_name().name().into() } else { id.clone() }
-        });
-        let (is_named, takes) = (self.wanted.is_named, timers::takes(self.model, node));
-        if is_always_one || is_named(&name) || is_named(&id) || self.wanted.time && takes != Some(0)
-        {
-            let is_event = !matches!(kind(node), Some(Kind::Activity));
-            let (span, roles) = (self.model.span(node), self.lanes.roles(self.model, node));
-            Tree::Step(Step { name, id, span, is_event, is_always_one, roles, takes }.into())
-        } else {
+        let room = self.room.checked_sub(once.size() * (marker.most.unwrap_or(1) as usize - 1));
+        let Some(room) = room.filter(|_| once.depth() < limits::MODEL_NESTING) else {
+            return self.outgrow(node);
+        };
+        self.room = room;
+        marker.repeated(once).unwrap_or_else(|| {
+            self.steps.diagnostics.push(refusals::obstacle(
+                self.model,
+                node,
+                "a parallel multi-instance subprocess",
+            ));
             Tree::Skip
-        }
+        })
     }
 
-    /// Connects a flow node to what follows it, and says whether all of that exists.
-    fn wire(
-        &mut self,
-        wiring: &mut Wiring<'a, 'x>,
-        index: ElementId,
-        links: &Links<'a, 'x>,
-    ) -> bool {
+    fn outgrow(&mut self, node: Node<'a, 'x>) -> Tree {
+        self.steps.diagnostics.push(too_large(self.model.span(node)));
+        Tree::Skip
+    }
+
+    /// Connects a flow node to what follows it.
+    fn wire(&mut self, wiring: &mut Wiring<'a, 'x>, index: ElementId, links: &Links<'a, 'x>) {
         let (model, node) = (self.model, wiring.elements[index]);
-        let mut is_whole = kind(node) != Some(Kind::Boundary) || self.attach(wiring, index);
-        let crossing = model
-            .outgoing(node)
-            .iter()
-            .chain(model.incoming(node))
-            .filter(|flow| flow.source.parent() != flow.target.parent());
-        for flow in crossing {
-            let message = format!(
-                "the flow from {} to {} crosses the border of a pool or subprocess",
-                model.describe(flow.source),
-                model.describe(flow.target)
-            );
-            is_whole = self.invalid(
-                flow.element,
-                message,
-                "between pools, draw a message flow; otherwise connect it to the subprocess itself",
+        // An interrupted activity does not complete, so its boundary event runs in its place.
+        if let Some(host) =
+            model.target(node, "attachedToRef").filter(|_| kind(node) == Some(Kind::Boundary))
+        {
+            let earlier_passes =
+                Marker::of(host).map(|marker| marker.interrupted(self.steps.step(host)));
+            wiring.graph.connect(
+                entry(wiring.indexes[&host]),
+                entry(index),
+                earlier_passes.unwrap_or_default(),
             );
         }
         if model.outgoing(node).is_empty() {
-            let is_link = node.tag_name().name() == "intermediateThrowEvent"
-                && model.definition(node, "link").is_some();
-            let next = if is_link {
-                links.target(model, node).map(|target| entry(wiring.indexes[&target]))
-            } else {
-                Some(Graph::SINK)
-            };
-            let Some(next) = next else {
-                return self.invalid(
-                    node,
-                    format!("{} links to no event, or to several", model.describe(node)),
-                    "give exactly one catching link event the same name",
-                );
-            };
-            wiring.graph.connect(exit(index), next, Tree::Skip);
+            let target = links.target(model, node).filter(|_| Links::is_jump(model, node));
+            wiring.graph.connect(
+                exit(index),
+                target.map_or(Graph::SINK, |target| entry(wiring.indexes[&target])),
+                Tree::Skip,
+            );
         }
         self.branch(wiring, index);
-        is_whole
-    }
-
-    /// An interrupted activity does not complete, so its boundary event runs in its place.
-    fn attach(&mut self, wiring: &mut Wiring<'a, 'x>, index: ElementId) -> bool {
-        let event = wiring.elements[index];
-        let host = self
-            .model
-            .target(event, "attachedToRef")
-            .filter(|&host| matches!(kind(host), Some(Kind::Activity | Kind::Subprocess)));
-        let Some((host, &host_index)) =
-            host.and_then(|host| Some((host, wiring.indexes.get(&host)?)))
-        else {
-            return self.invalid(
-                event,
-                format!("{} is attached to no activity", self.model.describe(event)),
-                "put it on the border of a task",
-            );
-        };
-        let earlier_passes =
-            Marker::of(host).map(|_| self.step(host, xml::label(host), true).any_times());
-        wiring.graph.connect(entry(host_index), entry(index), earlier_passes.unwrap_or_default());
-        true
     }
 
     fn branch(&mut self, wiring: &mut Wiring<'a, 'x>, index: ElementId) {
         let (model, node) = (self.model, wiring.elements[index]);
-        self.diagnostics.extend(routes::problems(model, node));
-        let has = |route| model.outgoing(node).iter().any(|flow| Route::of(model, flow) == route);
+        self.steps.diagnostics.extend(routes::problems(model, node));
+        let has = |wanted| model.outgoing(node).iter().any(|flow| route(model, flow) == wanted);
         let (mut if_none, mut if_some) = (exit(index), exit(index));
         let is_choice = has(Route::Default) && has(Route::Conditional);
         if is_choice {
@@ -369,12 +298,12 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
         }
         for flow in model.outgoing(node) {
             let Some(&target) = wiring.indexes.get(&flow.target) else { continue };
-            let (from, is_optional) = match Route::of(model, flow) {
+            let (from, is_optional) = match route(model, flow) {
                 Route::Always => (exit(index), false),
                 Route::Conditional => (if_some, true),
                 Route::Default => (if_none, !is_choice && has(Route::Always)),
             };
-            let step = self.step(flow.element, routes::branch_label(flow), false);
+            let step = self.steps.step(flow.element);
             let edge = wiring.graph.connect(from, entry(target), step);
             wiring.graph.edges[edge].is_optional = is_optional;
         }
@@ -382,8 +311,11 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
 
     fn has_clear_start(&mut self, starts: &Starts<'a, 'x>) -> bool {
         for &stray in starts.implicit.iter().filter(|_| starts.has_event) {
-            let message = format!("no flow leads to {}", self.model.describe(stray));
-            self.invalid(stray, message, "connect it with a sequence flow, or delete it");
+            let obstacle =
+                || refusals::obstacle(self.model, stray, "an element that no flow leads to");
+            self.steps
+                .diagnostics
+                .push(validity::stray(self.model, stray).unwrap_or_else(obstacle));
         }
         !starts.has_event || starts.implicit.is_empty()
     }
@@ -412,7 +344,7 @@ impl<'a, 'x> Reader<'_, 'a, 'x> {
                     cut_off.iter().map(|&node| self.model.describe(node)),
                     "or",
                 );
-                self.diagnostics.push(
+                self.steps.diagnostics.push(
                     Diagnostic::new(Code::UnsoundModel, format!("{problem} {names}"))
                         .at(self.model.span(first), "here")
                         .help(help),

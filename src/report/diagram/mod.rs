@@ -1,17 +1,22 @@
 //! A process in BPMN's shapes, as SVG. `fold` picks what to show, `layout` places it, and `svg`
-//! writes it, with the marks that `overlay` takes from a counterexample.
+//! writes it, with the marks that `overlay` takes from a counterexample. `own` draws a model by its own
+//! coordinates, or by those of `layered`.
 
 mod fold;
 mod glyph;
+mod layered;
 mod layout;
 mod overlay;
+mod own;
 mod svg;
+mod symbols;
 mod wrap;
 
 use std::fmt::Write as _;
 
 use crate::analysis::Finding;
 use crate::ir::Process;
+use crate::source::Sources;
 use crate::text::{counted, escaped};
 use overlay::Overlay;
 
@@ -33,30 +38,38 @@ pub(crate) struct Figure {
 }
 
 impl Figure {
-    pub fn plain(process: &Process) -> Self {
-        Self::new(process, &Overlay::default())
+    pub fn plain(sources: &Sources, process: &Process) -> Self {
+        Self::new(sources, process, &Overlay::default())
     }
 
     /// With the counterexample, if there is one. The verdict must hold its whole run.
     pub fn of(finding: Finding<'_>) -> Self {
         Self::new(
+            finding.sources,
             finding.process,
             &finding.violation_text().map(|described| Overlay::new(&described)).unwrap_or_default(),
         )
     }
 
-    fn new(process: &Process, overlay: &Overlay) -> Self {
+    fn new(sources: &Sources, process: &Process, overlay: &Overlay) -> Self {
+        let mut figure = own::figure(sources, process, overlay)
+            .unwrap_or_else(|| Self::of_tree(process, overlay));
+        let run =
+            "The thick line is a run that violates the obligation, and the numbers give its order.";
+        figure.key.splice(..0, overlay.has_run().then_some(run));
+        figure
+    }
+
+    fn of_tree(process: &Process, overlay: &Overlay) -> Self {
         let (shape, is_folded) = fold::fold(process, &overlay.marked());
         let block = layout::lay_out(process, overlay, &shape);
-        let key = [
-            overlay.has_run().then_some("The thick line is a run that violates the obligation, and the numbers give its order."),
-            is_folded.then_some("A box with a plus stands for tasks that are folded away."),
-        ];
         Self {
             body: svg::parts(&block.parts),
             width: block.width,
             height: block.height,
-            key: key.into_iter().flatten().collect(),
+            key: Vec::from_iter(
+                is_folded.then_some("A box with a plus stands for tasks that are folded away."),
+            ),
         }
     }
 
@@ -72,19 +85,21 @@ impl Figure {
 }
 
 /// A file with a diagram of each process.
-pub(crate) fn of_processes(processes: &[&Process]) -> String {
-    document(&Vec::from_iter(processes.iter().map(|&process| (process, None))))
+pub(crate) fn of_processes(sources: &Sources, processes: &[&Process]) -> String {
+    document(&Vec::from_iter(processes.iter().map(|&process| (sources, process, None))))
 }
 
 /// A file with a diagram of each verdict. The first [`FIGURES`] violations need their whole runs.
 pub(crate) fn of_findings<'a>(findings: impl Iterator<Item = Finding<'a>>) -> String {
-    document(&Vec::from_iter(findings.map(|finding| (finding.process, Some(finding)))))
+    document(&Vec::from_iter(
+        findings.map(|finding| (finding.sources, finding.process, Some(finding))),
+    ))
 }
 
-fn document(subjects: &[(&Process, Option<Finding<'_>>)]) -> String {
+fn document(subjects: &[(&Sources, &Process, Option<Finding<'_>>)]) -> String {
     let mut page = Page { body: String::new(), width: 640, y: MARGIN };
-    for &(process, finding) in subjects.iter().take(FIGURES) {
-        let figure = finding.map_or_else(|| Figure::plain(process), Figure::of);
+    for &(sources, process, finding) in subjects.iter().take(FIGURES) {
+        let figure = finding.map_or_else(|| Figure::plain(sources, process), Figure::of);
         let caption = finding.map(|finding| {
             let standing = finding.caveat_text().map_or(finding.standing().into(), |text| {
                 format!("holds, with the caveat {}: {}; {}", text.name, text.reason, text.help)
@@ -118,7 +133,7 @@ fn document(subjects: &[(&Process, Option<Finding<'_>>)]) -> String {
     let (width, height, title) = (
         page.width + 2 * MARGIN,
         page.y,
-        subjects.first().map(|(first, _)| escaped(&first.name)).unwrap_or_default(),
+        subjects.first().map(|(_, first, _)| escaped(&first.name)).unwrap_or_default(),
     );
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"diagram\" role=\"img\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\">\n\

@@ -60,6 +60,10 @@ impl Overlay {
         !self.numbers.is_empty()
     }
 
+    pub fn run(&self) -> Vec<NodeId> {
+        self.steps_in(0..NodeId::MAX)
+    }
+
     /// The tasks of the description, which must not be folded away.
     pub fn marked(&self) -> Vec<NodeId> {
         self.tags.keys().copied().collect()

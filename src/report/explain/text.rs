@@ -84,6 +84,7 @@ impl Page<'_> {
             obligation,
             verdict: &explanation.verdict,
             hints: &crate::hints::Hints::COMMAND_LINE,
+            obedient_caller: None,
         };
         if let Some(text) = finding.caveat_text() {
             say!(

@@ -21,8 +21,12 @@ pub(super) fn files(finding: Finding<'_>, tasks: impl Iterator<Item = NodeId>) -
             (span, [marks.get(&span).map_or(&[][..], Vec::as_slice), &[task]].concat())
         }));
     }
-    let marks: Vec<(Span, Vec<NodeId>)> = marks.into_iter().collect();
+    // The diagram shows the elements of a model, so nobody need read its XML.
     let sources = finding.sources;
+    let marks: Vec<(Span, Vec<NodeId>)> = marks
+        .into_iter()
+        .filter(|(span, _)| crate::report::models::element(sources, *span).is_none())
+        .collect();
     let files =
         marks.chunk_by(|a, b| sources.index_of(a.0) == sources.index_of(b.0)).map(|marks| {
             let file = sources.file_of(marks[0].0);

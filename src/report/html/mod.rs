@@ -76,11 +76,11 @@ pub(crate) fn page(report: &Report) -> String {
 
     let diagrams = within(
         processes.iter().map(|checked| {
-            let (name, figure) = (clip(&checked.process.name, 200), Figure::plain(checked.process));
+            let (name, figure) = (clip(&checked.process.name, 200), Figure::plain(&checked.file.compilation.sources, checked.process));
             render(
                 &templates,
                 "process.html",
-                context! { name => &*name, figure => figure_context(&figure, &format!("Diagram of {name}")) },
+                context! { name => &*name, unresolved => checked.unresolved_text(), figure => figure_context(&figure, &format!("Diagram of {name}")) },
             )
         }),
         DIAGRAM_BYTES,

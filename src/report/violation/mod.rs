@@ -7,7 +7,7 @@ use super::words::in_plain_words;
 use crate::analysis::Finding;
 use crate::check::{Cause, Constraint, Counterexample, Step, Violation};
 use crate::diagnostic::{Code, Diagnostic, Label};
-use crate::ir::{Clause, Modality, NodeId, Process};
+use crate::ir::{Clause, Modality, NodeId};
 use crate::source::Span;
 use crate::text::{clip, code, listed};
 
@@ -43,6 +43,13 @@ impl ViolationText<'_> {
         diagnostic = diagnostic.note("rule", in_plain_words(&obligation.rule, process.names()));
         if self.violation.counterexample.is_some() {
             diagnostic = diagnostic.note("run", self.run());
+        }
+        if let Some(caller) = self.finding.obedient_caller {
+            let text = format!(
+                "only checked alone: {}, which calls it, obeys the rule; `pool` or `--process` picks the caller",
+                code(caller)
+            );
+            diagnostic = diagnostic.note("alone", text);
         }
         if let Some(delay) = self.finding.delay_text() {
             diagnostic = diagnostic.note("delay", delay);
@@ -153,7 +160,7 @@ impl ViolationText<'_> {
     }
 
     pub fn run(&self) -> String {
-        spell_example(self.finding.process, self.example())
+        spell_example(self.finding, self.example())
     }
 
     pub fn remarks(&self) -> Vec<Remark> {
@@ -232,7 +239,20 @@ impl ViolationText<'_> {
     }
 }
 
-pub(super) fn spell_example(process: &Process, example: &Counterexample) -> String {
-    let names = example.steps.iter().map(|step| clip(&process.spell(step.task), 100).into_owned());
+/// The labelled branches of a model stand in brackets, since they are no steps.
+pub(super) fn spell_example(
+    Finding { sources, process, .. }: Finding<'_>,
+    example: &Counterexample,
+) -> String {
+    let run = Vec::from_iter(example.steps.iter().map(|step| step.task));
+    let is_traced = example.complete && run.len() <= 10 * crate::limits::RUN_STEPS;
+    let mut branches =
+        if is_traced { super::models::branches(sources, process, &run) } else { Vec::new() }
+            .into_iter();
+    let names = run.iter().flat_map(|&task| {
+        let before =
+            branches.next().into_iter().flatten().map(|branch| format!("[{}]", clip(&branch, 100)));
+        before.chain([clip(&process.spell(task), 100).into_owned()])
+    });
     Vec::from_iter(names).join(if example.complete { " → " } else { " … " })
 }

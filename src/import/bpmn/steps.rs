@@ -1,0 +1,180 @@
+//! Makes steps of elements, and gathers what else there is to say of one process and those it calls.
+
+use std::rc::Rc;
+
+use roxmltree::Node;
+
+use super::elements::{Kind, Model, kind};
+use super::lanes::Lanes;
+use super::timers;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::import::tree::{Step, Tree};
+use crate::import::xml::{self, Element as _};
+use crate::import::{Pool, Shape, Wanted};
+use crate::source::Span;
+use crate::syntax::duration::Millis;
+use crate::text::code;
+
+pub(super) struct Steps<'m, 'a, 'x> {
+    pub model: &'m Model<'a, 'x>,
+    pub wanted: &'m Wanted<'m>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The process being read, after those that call it.
+    frames: Vec<Frame<'a, 'x>>,
+    lanes: rustc_hash::FxHashMap<Node<'a, 'x>, Rc<Lanes<'a, 'x>>>,
+    labels: indexmap::IndexSet<String>,
+    callees: indexmap::IndexSet<Span>,
+    unresolved: indexmap::IndexSet<(String, Span)>,
+}
+
+struct Frame<'a, 'x> {
+    process: Node<'a, 'x>,
+    lanes: Rc<Lanes<'a, 'x>>,
+    /// Those of the call activity, for a process that names no role of its own.
+    roles: Vec<String>,
+}
+
+impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
+    pub fn new(model: &'m Model<'a, 'x>, process: Node<'a, 'x>, wanted: &'m Wanted<'m>) -> Self {
+        let (diagnostics, frames, lanes, labels, callees, unresolved) = Default::default();
+        let mut steps =
+            Self { model, wanted, diagnostics, frames, lanes, labels, callees, unresolved };
+        steps.turn_to(process);
+        steps
+    }
+
+    /// Goes on with another pool.
+    pub fn turn_to(&mut self, process: Node<'a, 'x>) {
+        self.frames.clear();
+        self.push(process, Vec::new());
+    }
+
+    fn push(&mut self, process: Node<'a, 'x>, roles: Vec<String>) {
+        let lanes = self
+            .lanes
+            .entry(process)
+            .or_insert_with(|| Lanes::of(self.model, process).into())
+            .clone();
+        self.diagnostics.extend(super::engines::warnings(self.model, process));
+        self.frames.push(Frame { process, lanes, roles });
+    }
+
+    pub fn is_in_call(&self) -> bool {
+        self.frames.len() > 1
+    }
+
+    /// Goes into the content of an activity, until [`Self::leave`]. It refuses a call in a circle.
+    pub fn enter(&mut self, activity: Node<'a, 'x>, content: Node<'a, 'x>) -> bool {
+        if self.frames.iter().any(|frame| frame.process == content) {
+            let name =
+                xml::label(content).or(content.own("id").map(xml::tidy_label)).unwrap_or_default();
+            let circle = Diagnostic::new(
+                Code::UnsupportedModel,
+                format!("the process {} calls itself, which bpc does not follow", code(name)),
+            );
+            self.diagnostics.push(
+                circle
+                    .at(self.model.span(activity), "this call closes the circle")
+                    .help("draw the repetition as a loop"),
+            );
+            return false;
+        } else if activity != content {
+            self.callees.insert(self.model.span(content));
+            self.push(content, self.roles(activity));
+        }
+        true
+    }
+
+    pub fn leave(&mut self, activity: Node<'a, 'x>, content: Node<'a, 'x>) {
+        self.frames.pop_if(|_| activity != content);
+    }
+
+    pub fn roles(&self, node: Node<'a, 'x>) -> Vec<String> {
+        let Some(Frame { lanes, roles, .. }) = self.frames.last() else { return Vec::new() };
+        let mut own = lanes.roles(self.model, node);
+        if lanes.names().is_empty() {
+            return roles.clone();
+        } else if lanes.pool.is_none() && !own.is_empty() {
+            own.extend(self.frames.iter().rev().find_map(|frame| frame.lanes.pool.clone()));
+        }
+        own
+    }
+
+    /// That of an activity, event or flow: silent, unless it is always a step or is wanted as one.
+    pub fn step(&mut self, node: Node<'a, 'x>) -> Tree {
+        self.step_taking(node, timers::takes(self.model, node))
+    }
+
+    pub fn step_taking(&mut self, node: Node<'a, 'x>, takes: Option<Millis>) -> Tree {
+        let (model, id) = (self.model, xml::tidy_label(node.own("id").unwrap_or_default()));
+        let has_content = model.content(node).is_some();
+        let label = match model.flow(node).filter(|_| kind(node).is_none()) {
+            Some(flow) => super::routes::branch_label(&flow),
+            None => xml::label(node),
+        };
+        let is_task = kind(node) == Some(Kind::Activity) && !has_content;
+        let is_always_one = is_task || kind(node).is_some() && !has_content && label.is_some();
+        self.labels.extend(label.clone());
+        let name = label.unwrap_or_else(|| {
+            if id.is_empty() { node.tag_name().name().into() } else { id.clone() }
+        });
+        if is_task && node.tag_name().name() == "callActivity" {
+            self.note_unresolved(node, &name);
+        }
+        let (is_named, takes) = (self.wanted.is_named, if has_content { Some(0) } else { takes });
+        if is_always_one || is_named(&name) || is_named(&id) || self.wanted.time && takes != Some(0)
+        {
+            let (span, roles) = (model.span(node), self.roles(node));
+            Tree::Step(
+                Step { name, id, span, is_event: !is_task, is_always_one, roles, takes }.into(),
+            )
+        } else {
+            Tree::Skip
+        }
+    }
+
+    fn note_unresolved(&mut self, call: Node<'a, 'x>, name: &str) {
+        let (span, callees) = (self.model.span(call), self.model.callees(call));
+        if self.unresolved.insert((name.into(), span)) && callees.len() > 1 {
+            let warning = Diagnostic::new(
+                Code::AmbiguousModel,
+                format!("several imported models have the process that {} calls", code(name)),
+            );
+            let warning = warning.at(span, "read as one step").help("import only one of them");
+            self.diagnostics.push(
+                callees
+                    .into_iter()
+                    .take(4)
+                    .fold(warning, |all, callee| all.label(self.model.span(callee), "one of them")),
+            );
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The shape counts only if there is no error.
+    pub fn pool(self, process: Node<'a, 'x>, shape: Shape) -> Pool {
+        let owners = [self.model.participant(process), Some(process)].into_iter().flatten();
+        let ids = owners.clone().rev().filter_map(|owner| owner.own("id").map(xml::tidy_label));
+        let mut names = owners.filter_map(xml::label).chain(ids);
+        let (shape, mut seen) =
+            ((!self.has_errors()).then_some(shape), rustc_hash::FxHashSet::default());
+        Pool {
+            name: names.next().unwrap_or("process".into()),
+            aliases: names.collect(),
+            span: self.model.span(process),
+            shape,
+            diagnostics: self
+                .diagnostics
+                .into_iter()
+                .filter(|problem| seen.insert((problem.span, problem.message.clone())))
+                .collect(),
+            labels: Vec::from_iter(self.labels),
+            roles: self.lanes.values().flat_map(|lanes| lanes.names()).collect(),
+            callees: Vec::from_iter(self.callees),
+            unresolved: Vec::from_iter(self.unresolved),
+        }
+    }
+}
