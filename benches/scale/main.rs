@@ -7,6 +7,7 @@ mod large;
 mod levels;
 mod measure;
 mod models;
+mod nets;
 mod rules;
 mod spin;
 
@@ -21,6 +22,7 @@ const TABLES: &[(&str, Table)] = &[
     ("spin", spin::curve),
     ("editor", editor::latency),
     ("rules", rules::mixed),
+    ("nets", nets::samples),
     ("levels", levels::decided),
 ];
 

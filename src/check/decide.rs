@@ -322,6 +322,14 @@ impl Inquiry<'_> {
             self.within_budget(delays(self.subject, question))
         };
         let out_of_budget = Answer::Unknown(Reason::Limit, Vec::new());
+        // Time can blame no trigger that is blamed already.
+        if let Answer::Fails { triggers, .. } = &untimed
+            && process
+                .tasks()
+                .all(|task| !monitor.may_open(&process.event(task)) || triggers.contains(&task))
+        {
+            return Ok(untimed);
+        }
         let sure = ask(false)?;
         match (untimed, sure) {
             (Answer::Fails { triggers, run, .. }, sure) => {

@@ -24,7 +24,7 @@ pub(super) struct Durations<'a> {
     /// By loop, the passes after the first.
     repeats: FxHashMap<NodeId, u64>,
     /// Whether it holds a loop whose passes take time.
-    pub can_drag_on: Vec<bool>,
+    can_drag_on: Vec<bool>,
     /// Whether some passes were left out of a run.
     pub is_abridged: std::cell::Cell<bool>,
 }
@@ -55,6 +55,10 @@ impl<'a> Durations<'a> {
             };
         }
         Self { process, longest, repeats, can_drag_on, is_abridged: false.into() }
+    }
+
+    pub fn drags_on(&self, nodes: &[NodeId]) -> bool {
+        nodes.iter().any(|&node| self.can_drag_on[node as usize])
     }
 
     /// Of blocks that run one after another.
@@ -133,6 +137,11 @@ impl<'a> Scheduler<'a> {
         Ok(self.launched.entry(term).or_insert(ways.into()).clone())
     }
 
+    fn silent_time(&self, slice: &Slice<'_>, term: TermId) -> Option<Millis> {
+        let Term::Silent(letter) = *slice.terms.get(term) else { return None };
+        Some(self.durations.of(&slice.leaf(letter).nodes))
+    }
+
     fn ways(&mut self, slice: &mut Slice<'_>, term: TermId) -> Result<Vec<TermId>, Refusal> {
         let mut ways = Vec::new();
         match slice.terms.get(term).clone() {
@@ -154,18 +163,30 @@ impl<'a> Scheduler<'a> {
                     }
                 }
             }
-            Term::Xor(parts) => parts.iter().try_for_each(|&part| {
-                self.launch(slice, part).map(|own| ways.extend(own.iter()))
-            })?,
+            // Silent tasks can be cut short, so more of them, and slower ones, stand for the others.
+            Term::Xor(parts) => {
+                let times = Vec::from_iter(parts.iter().map(|&part| self.silent_time(slice, part)));
+                let slowest = (0..parts.len()).max_by_key(|&at| times[at]);
+                for at in (0..parts.len()).filter(|&at| {
+                    times[at].is_none_or(|time| time == FOREVER || Some(at) == slowest)
+                }) {
+                    ways.extend(self.launch(slice, parts[at])?.iter());
+                }
+            }
             ref whole @ (Term::And(ref parts) | Term::Or(ref parts)) => {
-                let is_or = matches!(whole, Term::Or(_));
-                ways.extend((!is_or).then_some(EMPTY));
-                for &(part, _) in parts {
+                let is_optional =
+                    |part| matches!(whole, Term::Or(_)) && self.silent_time(slice, part).is_none();
+                let mut parts =
+                    Vec::from_iter(parts.iter().map(|&(part, _)| (is_optional(part), part)));
+                parts.sort_unstable();
+                let has_base = !parts[0].0;
+                ways.extend(has_base.then_some(EMPTY));
+                for (is_or, part) in parts {
                     let (own, before) = (
                         self.launch(slice, part)?,
                         if is_or { ways.clone() } else { std::mem::take(&mut ways) },
                     );
-                    ways.extend(own.iter().filter(|_| is_or));
+                    ways.extend(own.iter().filter(|_| !has_base));
                     for (&one, &other) in
                         before.iter().flat_map(|one| own.iter().map(move |other| (one, other)))
                     {
@@ -229,6 +250,7 @@ pub(super) fn running(slice: &Slice<'_>, term: TermId) -> Vec<(Letter, Millis)> 
 
 /// A launched term once some time has passed, and without the silent tasks of `ended` if their time is up.
 pub(super) fn later(
+    durations: &Durations<'_>,
     slice: &mut Slice<'_>,
     term: TermId,
     passed: Millis,
@@ -236,25 +258,28 @@ pub(super) fn later(
 ) -> Made {
     descend(|| match slice.terms.get(term).clone() {
         Term::Idle(letter, left) if Some(letter) == ended && left == passed => Ok(EMPTY),
-        Term::Idle(letter, left) if left != FOREVER => {
+        // A loop can always go on for as long again.
+        Term::Idle(letter, left)
+            if left != FOREVER && !durations.drags_on(&slice.leaf(letter).nodes) =>
+        {
             slice.terms.add(Term::Idle(letter, left - passed))
         }
         Term::Running(letter, left) if left != FOREVER => {
             slice.terms.add(Term::Running(letter, left - passed))
         }
-        Term::Seq(first, then) => {
-            later(slice, first, passed, ended).and_then(|first| slice.terms.seq(first, then))
-        }
+        Term::Seq(first, then) => later(durations, slice, first, passed, ended)
+            .and_then(|first| slice.terms.seq(first, then)),
         Term::And(parts) => {
-            let parts =
-                parts.iter().map(|&(part, count)| Ok((later(slice, part, passed, ended)?, count)));
+            let parts = parts
+                .iter()
+                .map(|&(part, count)| Ok((later(durations, slice, part, passed, ended)?, count)));
             parts.collect::<Result<Vec<_>, _>>().and_then(|parts| slice.terms.and(parts))
         }
         Term::Net(mut place) => {
             place.slots = place
                 .slots
                 .iter()
-                .map(|&part| later(slice, part, passed, ended))
+                .map(|&part| later(durations, slice, part, passed, ended))
                 .collect::<Result<_, _>>()?;
             slice.terms.place(Some(*place))
         }

@@ -162,8 +162,10 @@ impl Search<'_> {
             return Ok(());
         };
         // Silent tasks end early only to let a step come, since they can but lengthen a delay.
-        let (term, ended) =
-            (later(slice, term, passed, None)?, later(slice, term, passed, Some(tightest))?);
+        let (term, ended) = (
+            later(self.scheduler.durations, slice, term, passed, None)?,
+            later(self.scheduler.durations, slice, term, passed, Some(tightest))?,
+        );
         if ended != term {
             let step =
                 Move { letter: tightest, left: 0, passed, tightest, next: ended, skipped: EMPTY };
@@ -337,8 +339,7 @@ impl Search<'_> {
             chain.push(&slice.leaf(letter).nodes);
             now = now.saturating_sub(durations.of(&slice.leaf(letter).nodes));
         }
-        let drags_on =
-            chain.iter().flat_map(|nodes| *nodes).any(|&node| durations.can_drag_on[node as usize]);
+        let drags_on = chain.iter().any(|nodes| durations.drags_on(nodes));
         let (mut leaves, mut parts) = (Vec::new(), IndexMap::<NodeId, Millis>::new());
         chain
             .into_iter()

@@ -36,6 +36,16 @@ impl ViolationText<'_> {
         let mut diagnostic = Diagnostic::new(Code::Violation, self.headline());
         diagnostic.span = Some(self.blame(0).0);
         diagnostic.labels = self.labels(|_| String::new());
+        // A model has no line for `start` or `end`, and they belong among its other steps.
+        for label in diagnostic.labels.iter_mut().filter(|label| label.span == process.span) {
+            label.span = process
+                .origin
+                .as_ref()
+                .filter(|origin| {
+                    super::models::element(self.finding.sources, origin.span).is_some()
+                })
+                .map_or(label.span, |origin| origin.span);
+        }
         diagnostic.labels.push(self.rule_label());
         if let Some(doc) = &obligation.doc {
             diagnostic = diagnostic.note("about", clip(&doc.replace('\n', " "), 2000));
