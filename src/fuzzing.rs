@@ -59,7 +59,7 @@ pub fn compile_anything(bytes: &[u8]) {
         report::write(&report, format, &mut Unstyled(io::sink())).unwrap();
     }
     if report.findings().next().is_some() {
-        crate::report::html::page(&report);
+        crate::report::html::page(&report, None);
     }
     let text = String::from_utf8_lossy(bytes);
     assert!(sections(&text).iter().all(|section| section.range().end <= text.len()));
@@ -141,6 +141,12 @@ pub fn import_anything(bytes: &[u8]) {
             pool.shape.is_none(),
             pool.diagnostics.iter().any(crate::diagnostic::Diagnostic::is_error)
         );
+        if let Some(crate::import::Shape::Net { net, .. }) = &pool.shape {
+            let mut left = 1_000_000usize;
+            drop(crate::net::Graph::new(net, &mut |units| {
+                left.checked_sub(units).map(|rest| left = rest).is_some()
+            }));
+        }
         pool.diagnostics
             .iter()
             .for_each(|problem| drop(crate::report::snippet::draw(&sources, problem)));
@@ -149,6 +155,44 @@ pub fn import_anything(bytes: &[u8]) {
             assert!(!compiled(printed.as_bytes()).has_errors(), "{printed}");
         }
     }
+}
+
+/// Any bytes are a log or are refused, and every rendering of either ends without a panic.
+pub fn audit_anything(bytes: &[u8]) {
+    use crate::audit::{Audit, Settings};
+    const RULES: &[u8] = b"task a by r task b { x } obligation achieve @b after @a within 2 workdays otherwise achieve x within 1 month
+        obligation forbid @b and same(role) after @a within 1d obligation forbid @a unless role(r) or x";
+    let rules = compiled(
+        &[
+            RULES,
+            if bytes.len().is_multiple_of(2) { b"" } else { b" obligation forbid data(n) > 1" },
+        ]
+        .concat(),
+    );
+    let mut audit = Audit::new(
+        rules.clone(),
+        Settings { is_open: bytes.len().is_multiple_of(3), ..Settings::default() },
+    );
+    assert!(!audit.has_errors());
+    audit.add("log", Ok(bytes), None, &Progress::default());
+    audit.finish();
+    for log in &mut audit.logs {
+        log.quote(bytes, 10);
+        assert!(
+            log.tally.counts.iter().all(|count| count.cases.iter().sum::<u64>() == log.tally.cases)
+        );
+    }
+    let out = &mut Unstyled(io::sink());
+    report::audit::human::write(&audit, out)
+        .and(report::audit::human::write_short(&audit, out))
+        .and(report::audit::json::write(&audit, out))
+        .unwrap();
+    let report = analysis::run(
+        vec![rules],
+        &Request { syntax_only: true, ..Request::default() },
+        &Progress::default(),
+    );
+    report::html::page(&report, Some(&audit));
 }
 
 #[test]
@@ -166,5 +210,6 @@ fn past_findings_stay_mended() {
         format_anything(&bytes);
         check_anything(&bytes);
         import_anything(&bytes);
+        audit_anything(&bytes);
     }
 }

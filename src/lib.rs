@@ -31,6 +31,7 @@ mod report;
 
 mod analysis;
 mod api;
+mod audit;
 mod check;
 mod diagnostic;
 #[cfg(any(test, fuzzing))]
@@ -40,6 +41,7 @@ mod hints;
 mod import;
 mod ir;
 mod limits;
+mod log;
 mod lower;
 mod monitor;
 mod net;
@@ -64,9 +66,10 @@ mod repl;
 mod terminal;
 
 pub use api::{
-    Cancellation, Error, Level, Model, Options, Problem, Report, Task, Verdict, compile,
-    compile_file, compile_with,
+    Audit, AuditOptions, AuditedObligation, Cancellation, CaseMonitor, Error, Event, Level, Model,
+    Options, Problem, Report, Task, Verdict, compile, compile_file, compile_with,
 };
+pub use audit::Standing;
 pub use check::{Caveat, Engine, Outcome, Reason};
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -76,6 +76,15 @@ pub(crate) const BUDGET: u32 = 100;
 pub(crate) const UNROLLED_NODES: usize = 1_000_000;
 pub(crate) const LEVEL_SITUATIONS: usize = 3_000_000;
 
+/// Bytes of one row or tag of a log, levels of its XML, attributes of one event, and different activities.
+pub(crate) const LOG_FIELD: usize = 1 << 20;
+pub(crate) const LOG_NESTING: usize = 64;
+pub(crate) const LOG_ATTRIBUTES: usize = 10_000;
+pub(crate) const LOG_ACTIVITIES: usize = 200_000;
+
+/// How often the instances of one rule may be judged in one case, beyond some for each event.
+pub(crate) const CASE_WORK: u64 = 200_000_000;
+
 /// Steps past which a counterexample is cut to those that matter.
 pub(crate) const RUN_STEPS: usize = 200;
 

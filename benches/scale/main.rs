@@ -2,6 +2,7 @@
 
 #![allow(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
+mod audit;
 mod editor;
 mod large;
 mod levels;
@@ -23,6 +24,7 @@ const TABLES: &[(&str, Table)] = &[
     ("editor", editor::latency),
     ("rules", rules::mixed),
     ("nets", nets::samples),
+    ("audit", audit::beside_peers),
     ("levels", levels::decided),
 ];
 

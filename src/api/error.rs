@@ -50,6 +50,22 @@ impl Error {
             .filter(|error| !error.0.is_empty())
     }
 
+    /// Of problems that each have sources of their own.
+    pub(super) fn of(problems: &[(Arc<Sources>, Diagnostic)]) -> Option<Self> {
+        let errors = problems
+            .iter()
+            .filter(|(_, problem)| problem.is_error())
+            .map(|(sources, error)| Problem::new(sources, error));
+        Some(Self(errors.collect())).filter(|error| !error.0.is_empty())
+    }
+
+    pub(super) fn invalid_log(message: String) -> Self {
+        Self(vec![Problem::new(
+            &Arc::default(),
+            &Diagnostic::new(crate::diagnostic::Code::InvalidLog, message),
+        )])
+    }
+
     /// At least one, in source order.
     pub fn problems(&self) -> &[Problem] {
         &self.0

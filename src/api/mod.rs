@@ -1,6 +1,8 @@
 //! The library's facade. All that is public here is promised for good.
 
+mod audit;
 mod error;
+mod monitor;
 mod options;
 mod report;
 
@@ -13,7 +15,9 @@ use crate::disk::Disk;
 use crate::lower::{self, Compilation, Input};
 use crate::report::{diagram, html};
 use crate::source::Files;
+pub use audit::{Audit, AuditOptions, AuditedObligation};
 pub use error::{Error, Problem};
+pub use monitor::{CaseMonitor, Event};
 pub use options::{Cancellation, Options};
 pub use report::{Level, Report, Task, Verdict};
 
@@ -109,7 +113,7 @@ impl Model {
     /// As for [`Self::check_using`].
     pub fn html_report(&self, options: &Options) -> Result<String, Error> {
         let request = Request { whole_runs: html::VIOLATIONS, ..options.request.clone() };
-        Ok(html::page(&self.analyse(&request, options)?))
+        Ok(html::page(&self.analyse(&request, options)?, None))
     }
 
     fn analyse(&self, request: &Request, options: &Options) -> Result<analysis::Report, Error> {

@@ -14,6 +14,8 @@ pub(crate) enum Refusal {
 pub(crate) struct Progress {
     pub done: AtomicUsize,
     pub total: AtomicUsize,
+    /// Read of logs so far.
+    pub bytes: AtomicUsize,
     pub cancelled: AtomicBool,
 }
 

@@ -6,7 +6,9 @@ use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::analysis::explain::Focus;
 use crate::analysis::{Request, Selection};
+use crate::audit::Settings;
 use crate::check::Engine;
+use crate::log::{self, Decimal};
 use crate::report::Format;
 
 const EXAMPLE: &str = "\
@@ -23,6 +25,12 @@ Exit status:
   1  violated, or a warning under --deny-warnings, or a caveat under --deny-caveats
   2  bad input or usage, or no obligation was checked
   3  undecided, and nothing is violated";
+
+const AUDIT_STATUS: &str = "\
+Exit status:
+  0  no case violates an obligation
+  1  some case does, or a warning under --deny-warnings, or a caveat under --deny-caveats
+  2  bad input or usage";
 
 /// Proves whether every execution of a business process obeys a set of obligations
 #[derive(Parser)]
@@ -41,6 +49,9 @@ pub(super) enum Command {
     /// Check every process against every obligation
     #[command(after_help = EXIT_STATUS)]
     Check(Check),
+    /// Hold event logs, in XES or CSV, against the obligations of a file
+    #[command(after_help = AUDIT_STATUS)]
+    Audit(Audit),
     /// Model a process, ask, fix and ask again; `bpc` alone opens this too
     Repl {
         /// Files to load first
@@ -61,6 +72,11 @@ pub(super) enum Command {
         render: Render,
         #[command(flatten)]
         levels: Levels,
+        /// Add the audit of an event log; may be repeated
+        #[arg(long, value_name = "LOG", value_hint = ValueHint::FilePath)]
+        log: Vec<PathBuf>,
+        #[command(flatten)]
+        layout: Layout,
     },
     /// Print a BPMN or PTML model as a .bpc file, with effects to fill in
     Import(Import),
@@ -126,6 +142,124 @@ pub(super) struct Check {
     /// Check again whenever a file or one of its imports changes
     #[arg(long)]
     pub watch: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Audit {
+    /// The file with the obligations
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub rules: PathBuf,
+
+    /// The logs, plain or gzipped; `-` is standard input
+    #[arg(required = true, value_name = "LOG", value_hint = ValueHint::FilePath)]
+    pub logs: Vec<PathBuf>,
+
+    /// How to write the report
+    #[arg(long, default_value = "human")]
+    pub format: AuditFormat,
+
+    /// Only this obligation, by its name or its text; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub obligation: Vec<String>,
+
+    /// List at most this many violating cases of each obligation [default: 3 drawn, 10 otherwise; csv lists all]
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
+
+    /// Exit with status 1 if there is a warning
+    #[arg(long)]
+    pub deny_warnings: bool,
+
+    /// Exit with status 1 if a pass has a caveat
+    #[arg(long)]
+    pub deny_caveats: bool,
+
+    #[command(flatten)]
+    pub layout: Layout,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading a log")]
+pub(super) struct Layout {
+    /// The column or key that names the case, where the usual names do not fit
+    #[arg(long, value_name = "NAME")]
+    case: Option<String>,
+
+    /// The same for the activity
+    #[arg(long, value_name = "NAME")]
+    activity: Option<String>,
+
+    /// The same for the time
+    #[arg(long, value_name = "NAME")]
+    time: Option<String>,
+
+    /// The same for the person, as `same(resource)` reads it
+    #[arg(long, value_name = "NAME")]
+    resource: Option<String>,
+
+    /// The same for the role
+    #[arg(long, value_name = "NAME")]
+    role: Option<String>,
+
+    /// How dates are written, such as "%d/%m/%Y %H:%M"
+    #[arg(long, value_name = "FORMAT")]
+    date_format: Option<String>,
+
+    /// The clock on which days count and times without an offset were taken, such as Europe/Berlin
+    #[arg(long, value_name = "ZONE", value_parser = crate::log::dates::zone, allow_hyphen_values = true)]
+    timezone: Option<jiff::tz::TimeZone>,
+
+    /// The sign before the fraction of a number
+    #[arg(long, value_name = "SIGN", value_parser = ["point", "comma"])]
+    decimal: Option<String>,
+
+    /// The lifecycle value of the events that count, or `all`
+    #[arg(long, value_name = "VALUE")]
+    lifecycle: Option<String>,
+
+    /// Cases may be unfinished, so what is still owed is pending unless its limit has passed
+    #[arg(long)]
+    open: bool,
+}
+
+impl Layout {
+    pub fn settings(&self) -> Settings {
+        let [case, activity, time, resource, role, date_format] =
+            [&self.case, &self.activity, &self.time, &self.resource, &self.role, &self.date_format]
+                .map(Clone::clone);
+        let decimal = self
+            .decimal
+            .as_ref()
+            .map(|sign| if sign == "comma" { Decimal::Comma } else { Decimal::Point });
+        let layout = log::Layout {
+            case,
+            activity,
+            time,
+            resource,
+            role,
+            date_format,
+            timezone: self.timezone.clone(),
+            decimal,
+        };
+        Settings {
+            layout,
+            lifecycle: self.lifecycle.clone(),
+            is_open: self.open,
+            ..Settings::default()
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum AuditFormat {
+    /// A table, and the first violations drawn on the log
+    Human,
+    /// One line for each violation that is listed
+    Short,
+    /// One JSON object
+    Json,
+    /// One row for each violating case of each obligation
+    Csv,
 }
 
 #[derive(Args)]

@@ -1,6 +1,7 @@
 //! The `bpc` command.
 
 mod args;
+mod audit;
 mod check;
 mod fmt;
 mod import;
@@ -50,7 +51,10 @@ pub fn main() -> ExitCode {
         Command::Explain(args) => inspect::explain(args),
         Command::Ir(args) => inspect::ir(args),
         Command::Draw(args) => render::draw(args),
-        Command::Report { render, levels } => render::report(render, levels.request()),
+        Command::Audit(args) => Ok(audit::run(args)),
+        Command::Report { render, levels, log, layout } => {
+            render::report(render, levels.request(), log, layout.settings())
+        }
         Command::Import(args) => Ok(import::run(args)),
         Command::Fmt(args) => Ok(fmt::run(args)),
         Command::Lsp { .. } => Ok(if crate::lsp::serve() { Exit::Success } else { Exit::Failure }),

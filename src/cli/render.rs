@@ -1,11 +1,12 @@
 //! `bpc draw` and `bpc report`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::args::{DataFormat, Render};
 use super::inspect::Subject;
 use super::{Exit, fail, print_bytes};
 use crate::analysis::{self, Conclusion, Progress, Report, Request};
+use crate::audit::{Audit, Settings};
 use crate::disk::{is_same_file, write_file};
 use crate::report::{diagram, html};
 use crate::terminal::showing;
@@ -25,11 +26,37 @@ pub(super) fn draw(args: &Render) -> Result<Exit, Exit> {
     Ok(deliver(&subject, &svg, args.output.as_deref()))
 }
 
-pub(super) fn report(args: &Render, request: Request) -> Result<Exit, Exit> {
+pub(super) fn report(
+    args: &Render,
+    request: Request,
+    logs: &[PathBuf],
+    settings: Settings,
+) -> Result<Exit, Exit> {
     let subject = Subject::new(&args.file, &args.scope, DataFormat::Human)?;
-    let request = Request { whole_runs: html::VIOLATIONS, verbose: true, ..request };
+    let request = Request {
+        whole_runs: html::VIOLATIONS,
+        verbose: true,
+        syntax_only: !logs.is_empty() && subject.processes().is_empty(),
+        ..request
+    };
     let report = checked(&subject, args, request)?;
-    let page = showing(&Progress::default(), || html::page(&report));
+    let mut audit = (!logs.is_empty()).then(|| {
+        Audit::new(
+            subject.compilation.clone(),
+            Settings { selection: args.scope.selection(), ..settings },
+        )
+    });
+    if let Some(audit) = &mut audit {
+        if args.output.iter().any(|output| logs.iter().any(|log| is_same_file(log, output))) {
+            return Err(fail("the output is one of the logs, so it is not overwritten"));
+        }
+        super::audit::add_all(audit, logs);
+        if audit.has_errors() {
+            super::audit::complain_of(audit);
+            return Err(Exit::BadInput);
+        }
+    }
+    let page = showing(&Progress::default(), || html::page(&report, audit.as_ref()));
     Ok(deliver(&subject, &page, args.output.as_deref()))
 }
 

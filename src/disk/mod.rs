@@ -60,6 +60,11 @@ impl Files for Disk {
     }
 }
 
+/// A file or a pipe, to be read as a stream.
+pub(crate) fn open(path: &Path) -> io::Result<std::fs::File> {
+    if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { std::fs::File::open(path) }
+}
+
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
     Disk.identify(a) == Disk.identify(b) || inode(a).is_some_and(|own| inode(b) == Some(own))
 }

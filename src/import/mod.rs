@@ -12,7 +12,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{SourceFile, Span};
 use crate::text::code;
 use tree::Tree;
-pub(crate) use xml::decode;
+pub(crate) use xml::{declared_encoding, decode, tidy_label};
 
 /// One process of a model.
 #[derive(Clone)]

@@ -11,18 +11,20 @@ use crate::text::code;
 
 /// Decodes by the encoding that the file declares, unless that is Unicode or unknown.
 pub(crate) fn decode(bytes: Vec<u8>) -> Decoded {
+    let Some(legacy) = declared_encoding(&bytes) else { return source::decode(bytes) };
+    let (text, is_damaged) = legacy.decode_without_bom_handling(&bytes);
+    let flaw = text.find('\u{fffd}').filter(|_| is_damaged).map(|offset| (Flaw::Damaged, offset));
+    Decoded { flaw, ..source::decode(text.into_owned().into_bytes()) }
+}
+
+/// The one that an XML file names, unless that is Unicode or unknown.
+pub(crate) fn declared_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
     let declaration = head.strip_prefix("<?xml").and_then(|rest| rest.split("?>").next());
     let label =
         declaration.and_then(|text| text.split_once("encoding")?.1.split(['"', '\'']).nth(1));
     let declared = label.and_then(|label| encoding_rs::Encoding::for_label(label.as_bytes()));
-    let Some(legacy) = declared.filter(|declared| declared.output_encoding() != encoding_rs::UTF_8)
-    else {
-        return source::decode(bytes);
-    };
-    let (text, is_damaged) = legacy.decode_without_bom_handling(&bytes);
-    let flaw = text.find('\u{fffd}').filter(|_| is_damaged).map(|offset| (Flaw::Damaged, offset));
-    Decoded { flaw, ..source::decode(text.into_owned().into_bytes()) }
+    declared.filter(|declared| declared.output_encoding() != encoding_rs::UTF_8)
 }
 
 /// Prefixes without a declaration that one file may have. Each costs another parse.
@@ -160,7 +162,7 @@ pub(super) fn is_true(value: &str) -> bool {
     value.trim().eq_ignore_ascii_case("true") || value.trim() == "1"
 }
 
-pub(super) fn tidy_label(text: &str) -> String {
+pub(crate) fn tidy_label(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ").nfc().collect()
 }
 

@@ -64,6 +64,12 @@ fn sites(ast: &Ast, scope: &Scope<'_>, details: &mut DetailTable<'_>) -> Vec<Sit
         _ => site(Some(node.span), None),
     });
     let mut sites: Vec<Site> = written.chain(SUPPLIED.map(|name| site(None, name))).collect();
+    // A log may have a task that no process has.
+    let declared = scope.tasks.iter().map(|task| task.name);
+    sites.extend(declared.map(|name| Site {
+        details: details.of_task(name.symbol),
+        ..site(Some(name.span), Some(name.symbol))
+    }));
     for block in &scope.blocks {
         sites[block.body].name.get_or_insert(block.declared.name.symbol);
     }

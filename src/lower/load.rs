@@ -32,6 +32,8 @@ pub(super) struct Loaded {
     pub roles: Vec<String>,
     /// The processes of imported files.
     pub ignored: Vec<Span>,
+    /// The logs, and not the processes, say which names there are.
+    pub is_for_logs: bool,
     /// Each with its layer.
     pub drops: Vec<(usize, Key)>,
 }
@@ -265,19 +267,26 @@ impl<'a> Loader<'a> {
     }
 }
 
-fn unreadable(name: &str, error: &io::Error, import: Option<Span>) -> Diagnostic {
-    let mut kind = if import.is_some() { Code::MissingImport } else { Code::Unreadable };
-    let reason = match error.kind() {
+pub(crate) fn why_unreadable(error: &io::Error) -> String {
+    match error.kind() {
         io::ErrorKind::NotFound => "there is no such file".into(),
         io::ErrorKind::IsADirectory => "it is a folder".into(),
         io::ErrorKind::PermissionDenied => "permission is denied".into(),
         io::ErrorKind::FileTooLarge => {
-            kind = Code::Limit;
             format!("a file and its imports may hold at most {} MiB", limits::SOURCE_BYTES >> 20)
         }
         _ => error.to_string(),
+    }
+}
+
+fn unreadable(name: &str, error: &io::Error, import: Option<Span>) -> Diagnostic {
+    let kind = match error.kind() {
+        io::ErrorKind::FileTooLarge => Code::Limit,
+        _ if import.is_some() => Code::MissingImport,
+        _ => Code::Unreadable,
     };
-    let diagnostic = Diagnostic::new(kind, format!("cannot read {}: {reason}", code(name)));
+    let diagnostic =
+        Diagnostic::new(kind, format!("cannot read {}: {}", code(name), why_unreadable(error)));
     match import {
         Some(span) if error.kind() == io::ErrorKind::NotFound => {
             diagnostic.at(span, "named here").help("a path is relative to the file that names it")

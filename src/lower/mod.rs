@@ -20,8 +20,8 @@ use crate::ir::Program;
 use crate::source::{Files, Sources};
 pub(crate) use input::{Input, Key, Layer};
 use layers::Replacements;
-pub(crate) use load::Link;
 use load::Loaded;
+pub(crate) use load::{Link, why_unreadable};
 use scope::Scope;
 
 /// A program, or the errors that stand in its way, with the text that both point into.
@@ -50,6 +50,13 @@ impl Compilation {
 /// Compiles `input` with all that it imports.
 pub(crate) fn compile(input: Input, files: &dyn Files) -> Compilation {
     compile_with_models(input, &[], &|_| true, files)
+}
+
+/// For an audit, which checks no process and so minds none that is refused.
+pub(crate) fn compile_for_logs(input: Input, files: &dyn Files) -> Compilation {
+    let mut diagnostics = Vec::new();
+    let loaded = load::load(vec![Layer::Source(input)], files, &mut diagnostics);
+    lower(Loaded { is_for_logs: true, ..loaded }, &|_| false, diagnostics)
 }
 
 /// Adds the processes of some models. A refused pool is an error only if it `is_wanted`.
@@ -109,7 +116,7 @@ fn lower(
     let scope = Scope::new(&loaded.ast, &loaded.statements, &mut diagnostics);
     let measured = measure::measure(&loaded.ast, &scope, &mut diagnostics);
     let mut program = Program::default();
-    if refusals.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
+    if refusals.is_empty() && !loaded.is_for_logs && !diagnostics.iter().any(Diagnostic::is_error) {
         references::check(&loaded, &scope, &mut diagnostics);
     }
     // What is missing after an error would draw warnings that are not true.

@@ -21,6 +21,9 @@ pub(crate) trait Event {
     /// `None` if the step does not carry the attribute.
     fn compare(&self, key: Symbol, comparison: Comparison, value: &Value) -> Option<Truth>;
 
+    /// Told where a comparison is false because a value is missing.
+    fn note_missing(&self) {}
+
     /// Without a time, no limit ever passes.
     fn time(&self) -> Option<Moment>;
 

@@ -225,8 +225,19 @@ impl Formula {
                 comparison.holds(at.memory[cell].cmp(&number)).into()
             }
             Self::Role(role) => at.event.has_role(role),
-            Self::Same(key, place) => at.event.attribute(key).same(at.trigger[place]),
-            Self::Data(cell) => Truth::decoded(at.memory[cell]),
+            Self::Same(key, place) => {
+                let values = [at.event.attribute(key), at.trigger[place]];
+                if values.contains(&Attribute::Missing) {
+                    at.event.note_missing();
+                }
+                values[0].same(values[1])
+            }
+            Self::Data(cell) => {
+                if at.memory[cell] == 0 {
+                    at.event.note_missing();
+                }
+                Truth::decoded(at.memory[cell])
+            }
             Self::Not(ref inner) => !inner.holds(at),
             Self::And(ref parts) => parts.iter().fold(Truth::Yes, |all, part| {
                 if all == Truth::No { all } else { all & part.holds(at) }

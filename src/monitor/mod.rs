@@ -8,6 +8,7 @@ mod guards;
 mod periods;
 mod state;
 mod truth;
+mod waiting;
 
 use crate::ir::{Duration, Modality, Rule};
 use crate::limits;
@@ -18,6 +19,7 @@ pub(crate) use guards::Guards;
 pub(crate) use periods::Period;
 pub(crate) use state::State;
 pub(crate) use truth::{Doubt, Truth};
+pub(crate) use waiting::Outlook;
 
 /// What one instance remembers by itself. Equal instances have equal futures.
 ///

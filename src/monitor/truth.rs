@@ -42,17 +42,17 @@ impl Truth {
         if let Self::Maybe(doubt) = self { doubt } else { Doubt::NONE }
     }
 
-    /// For a cell of memory, in which 0 is `No`.
+    /// For a cell of memory, in which 0 is a `No` for want of any value.
     pub(super) fn encoded(self) -> i32 {
         match self {
-            Self::No => 0,
+            Self::No => 2,
             Self::Maybe(doubt) => -i32::from(doubt.0),
             Self::Yes => 1,
         }
     }
 
     pub(super) fn decoded(cell: i32) -> Self {
-        if cell < 0 { Self::Maybe(Doubt(-cell as u8)) } else { (cell > 0).into() }
+        if cell < 0 { Self::Maybe(Doubt(-cell as u8)) } else { (cell == 1).into() }
     }
 }
 

@@ -27,6 +27,8 @@ commands! {
         ":levels" => Session::levels,
     "budget" "[N]" "give each search N million steps"
         ":budget 500" => Session::budget,
+    "audit" "FILE" "hold an event log, in XES or CSV, against the obligations"
+        ":audit orders.csv" => Session::audit,
     "explain" "[NAME]" "show why an obligation holds or fails, node by node"
         ":explain prepaid" => Session::explain,
     "traces" "[PROCESS] [N]" "list executions with their states, at most N"

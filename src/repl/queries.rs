@@ -6,6 +6,7 @@ use super::{Done, Failure, Session, changes, save, write_remark};
 use crate::analysis::executions::{self, Bounds};
 use crate::analysis::explain::{Focus, explain};
 use crate::analysis::{self, Finding, Report, Request, Selection, unknown};
+use crate::audit::{Audit, Settings};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::hints::Hints;
 use crate::ir::{Obligation, Process};
@@ -71,6 +72,32 @@ impl Session {
         };
         let inputs = super::model::Inputs { budget: Some(budget), ..self.model.inputs.clone() };
         self.change(inputs, |_| format!("each search has {budget} million steps"), out)
+    }
+
+    pub(super) fn audit(&mut self, file: &str, out: &mut dyn Output) -> Done {
+        let path = super::commands::path_in(file);
+        let mut audit = Audit::new(
+            self.model.compilation().clone(),
+            Settings { limit: 1, ..Settings::default() },
+        );
+        crate::terminal::showing(&self.progress, || {
+            audit.add(&path.display().to_string(), crate::disk::open(&path), None, &self.progress)
+        });
+        self.progress.go_on().map_err(|_| Failure::Interrupted)?;
+        audit.finish();
+        audit
+            .logs
+            .iter_mut()
+            .zip(path.is_file().then(|| crate::disk::open(&path)).into_iter().flatten())
+            .for_each(|(log, again)| log.quote(again, 1));
+        if audit.has_errors() {
+            let errors =
+                audit.diagnostics().filter(|(_, problem)| problem.is_error()).take(human::DRAWN);
+            return Err(Failure::Refused(errors.fold(markup![], |all, (sources, error)| {
+                all.then(snippet::draw(sources, error))
+            })));
+        }
+        Ok(report::audit::human::write(&audit, out)?)
     }
 
     fn analyse(&self, request: Request) -> Done<Report> {

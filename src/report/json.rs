@@ -252,7 +252,9 @@ fn example<'a>(
     }
 }
 
-fn diagnostic<'a>((sources, diagnostic): (&'a Sources, &'a Diagnostic)) -> impl Serialize {
+pub(super) fn diagnostic<'a>(
+    (sources, diagnostic): (&'a Sources, &'a Diagnostic),
+) -> impl Serialize {
     #[derive(Serialize)]
     struct Json<'a> {
         severity: Severity,

@@ -7,28 +7,32 @@ use super::excerpt::excerpts;
 use super::{human, level};
 use crate::analysis::{Finding, Report};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{Sources, Span};
+use crate::source::Sources;
 use crate::text::printable;
 
+pub(super) fn write_problem(
+    sources: &Sources,
+    Diagnostic { code, message, span, help, .. }: &Diagnostic,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let place = span.map_or("bpc".into(), |span| sources.locate(span).to_string());
+    let help = help.as_ref().map_or(String::new(), |help| format!("; {help}"));
+    writeln!(
+        out,
+        "{}",
+        printable(&format!("{place}: {}[{}]: {message}{help}", code.severity(), code.name()))
+    )
+}
+
 pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()> {
-    let mut line = |sources: &Sources, span: Option<Span>, code: Code, message: &str| {
-        let place = span.map_or("bpc".into(), |span| sources.locate(span).to_string());
-        writeln!(
-            out,
-            "{}: {}[{}]: {}",
-            printable(&place),
-            code.severity(),
-            code.name(),
-            printable(message)
-        )
-    };
-    for (sources, Diagnostic { code, message, span, help, .. }) in report.diagnostics() {
-        let help = help.as_ref().map_or(String::new(), |help| format!("; {help}"));
-        line(sources, *span, *code, &format!("{message}{help}"))?;
-    }
+    report.diagnostics().try_for_each(|(sources, problem)| write_problem(sources, problem, out))?;
     for described in report.findings().filter_map(Finding::violation_text) {
         for (span, sentence) in (0..described.culprits()).map(|index| described.blame(index)) {
-            line(described.finding.sources, Some(span), Code::Violation, &sentence)?;
+            write_problem(
+                described.finding.sources,
+                &Diagnostic { span: Some(span), ..Diagnostic::new(Code::Violation, sentence) },
+                out,
+            )?;
         }
     }
     for finding in report.findings() {

@@ -5,6 +5,7 @@
 pub(crate) mod markup;
 
 mod arrows;
+pub(crate) mod audit;
 mod details;
 pub(crate) mod diagram;
 mod excerpt;

@@ -37,8 +37,11 @@ pub(crate) fn draw(sources: &Sources, diagnostic: &Diagnostic) -> Markup {
             is_for_analyst && super::models::element(sources, label.span).is_some()
         });
     let excerpts = excerpts(sources, &drawn);
-    let digits =
-        excerpts.iter().map(|excerpt| (excerpt.line + 1).to_string().len()).max().unwrap_or(1);
+    let digits = excerpts
+        .iter()
+        .map(|excerpt| (excerpt.file.origin[0] + excerpt.line + 1).to_string().len())
+        .max()
+        .unwrap_or(1);
     let margin = |number: &str, mark: &str| Faint.on(format!(" {number:>digits$} {mark}"));
     let mut shown_file = None;
     for (index, label) in quoted.iter().enumerate() {
@@ -94,7 +97,11 @@ pub(crate) fn draw(sources: &Sources, diagnostic: &Diagnostic) -> Markup {
             shown_file = Some(&excerpt.file.name);
         }
         for (index, row) in rows(excerpt, pointed).into_iter().enumerate() {
-            let number = if index == 0 { (excerpt.line + 1).to_string() } else { String::new() };
+            let number = if index == 0 {
+                (excerpt.file.origin[0] + excerpt.line + 1).to_string()
+            } else {
+                String::new()
+            };
             lines.push(margin(&number, "│").then(row));
         }
     }

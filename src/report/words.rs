@@ -56,7 +56,7 @@ fn duty(clause: &Clause, names: &Names) -> String {
 }
 
 /// A task runs, and anything else holds.
-pub(super) fn subject_and_verb(condition: &Condition, names: &Names) -> (String, &'static str) {
+pub(crate) fn subject_and_verb(condition: &Condition, names: &Names) -> (String, &'static str) {
     match condition.test {
         Test::At(task) => (code(names.text(task.symbol)), "run"),
         _ => (code(condition.text(names)), "hold"),
@@ -64,7 +64,7 @@ pub(super) fn subject_and_verb(condition: &Condition, names: &Names) -> (String,
 }
 
 /// "`pay` runs", or "`paid` holds".
-pub(super) fn holding(condition: &Condition, names: &Names) -> String {
+pub(crate) fn holding(condition: &Condition, names: &Names) -> String {
     let (subject, verb) = subject_and_verb(condition, names);
     format!("{subject} {verb}s")
 }

@@ -91,7 +91,7 @@ fn utf8(bytes: Vec<u8>, mark: bool) -> Decoded {
 }
 
 /// windows-1252 text forms valid UTF-8 only by accident, as in `É”`.
-fn is_mostly_utf8(bytes: &[u8]) -> bool {
+pub(crate) fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let (mut valid, mut invalid) = (0, 0);
     for chunk in bytes.utf8_chunks() {
         valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-pub(crate) use decode::{Decoded, Encoding, Flaw, decode};
+pub(crate) use decode::{Decoded, Encoding, Flaw, decode, is_mostly_utf8};
 pub use files::Files;
 pub(crate) use files::{NoFiles, tidy, uri_reference};
 use lines::Lines;
@@ -66,6 +66,8 @@ pub(crate) struct SourceFile {
     pub is_model: bool,
     /// What a model shows, once a report has asked.
     pub picture: std::sync::OnceLock<Option<crate::import::picture::Picture>>,
+    /// For a piece of a log: the lines, characters of its line, and bytes that come before it.
+    pub origin: [usize; 3],
     base: u32,
     lines: OnceLock<Lines>,
 }
@@ -106,7 +108,14 @@ impl Sources {
         let line = file.line_at(start);
         let characters = |offset| file.lines().characters_before(&file.text, offset);
         let column = characters(start) - characters(file.line_range(line).start);
-        Location { file: &file.name, line: line + 1, column: column + 1, start, end }
+        let [lines, columns, bytes] = file.origin;
+        Location {
+            file: &file.name,
+            line: lines + line + 1,
+            column: columns + column + 1,
+            start: bytes + start,
+            end: bytes + end,
+        }
     }
 }
 
@@ -124,6 +133,7 @@ impl SourceFile {
             encoding,
             is_model: false,
             picture: Default::default(),
+            origin: [0; 3],
             base: 0,
             lines: OnceLock::new(),
         }

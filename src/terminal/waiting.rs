@@ -18,6 +18,7 @@ pub(crate) fn showing<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
     }
     progress.done.store(0, Ordering::Relaxed);
     progress.total.store(0, Ordering::Relaxed);
+    progress.bytes.store(0, Ordering::Relaxed);
     let began = Instant::now();
     std::thread::scope(|scope| {
         let (_working, finished) = mpsc::channel::<()>();
@@ -41,8 +42,11 @@ pub(crate) fn showing<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
 }
 
 fn stage(progress: &Progress) -> String {
-    match [&progress.done, &progress.total].map(|count| count.load(Ordering::Relaxed)) {
-        [_, 0] => "working".into(),
-        [done, total] => format!("checking: {} of {} done", grouped(done), grouped(total)),
+    match [&progress.done, &progress.total, &progress.bytes]
+        .map(|count| count.load(Ordering::Relaxed))
+    {
+        [_, _, bytes] if bytes > 0 => format!("auditing: {} MB read", grouped(bytes / 1_000_000)),
+        [_, 0, _] => "working".into(),
+        [done, total, _] => format!("checking: {} of {} done", grouped(done), grouped(total)),
     }
 }

@@ -2,6 +2,7 @@
 
 #![allow(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
+mod audit;
 mod cases;
 mod caveats;
 mod check;
@@ -17,6 +18,7 @@ mod language;
 mod levels;
 mod library;
 mod limits;
+mod logs;
 mod lsp;
 mod patterns;
 mod render;

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use super::diagram::{self, Figure};
 use super::{human, level};
 use crate::analysis::{Finding, ProcessReport, Report};
+use crate::audit::Audit;
 use crate::check::Outcome;
 use crate::diagnostic::Code;
 use crate::hints::Hints;
@@ -25,8 +26,8 @@ const TABLE_BYTES: usize = 1_400_000;
 const PROCESSES: usize = 40;
 const WARNINGS: usize = 50;
 
-/// The report must have a verdict, one file, and the whole runs of its first [`VIOLATIONS`].
-pub(crate) fn page(report: &Report) -> String {
+/// The report must have one file, and the whole runs of its first [`VIOLATIONS`].
+pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
     let templates = templates();
     let mut processes: Vec<ProcessReport<'_>> = report.processes().collect();
     let more_processes = keep_violated_first(&mut processes, PROCESSES, |process| {
@@ -95,7 +96,19 @@ pub(crate) fn page(report: &Report) -> String {
             "run": level::run(checked, false, &hints).map(|run| clip(&run, 4_000).into_owned()),
         }))
     });
-    let all_warnings = report.diagnostics().filter(|(_, warning)| warning.code != Code::Conflict);
+    let own = report
+        .diagnostics()
+        .filter(|(_, warning)| warning.code != Code::Conflict && !processes.is_empty());
+    let all_warnings = own.clone().chain(
+        audit
+            .into_iter()
+            .flat_map(Audit::diagnostics)
+            .filter(move |(_, warning)| own.clone().all(|(_, other)| other != *warning)),
+    );
+    let audited = audit.map(|audit| {
+        let has_caveat = audit.all_findings().any(|finding| finding.caveat.is_some()) && audit.conclusion().name() == "compliant";
+        json!({ "outcome": if has_caveat { "caveat" } else { audit.conclusion().name() }, "conclusion": format!("audit {}", super::audit::words::conclusion(audit)) })
+    });
     let warnings = all_warnings.clone().take(WARNINGS).map(|(sources, warning)| {
         let place = warning.span.map(|span| sources.locate(span).to_string());
         json!({ "message": warning.message, "help": warning.help, "place": place })
@@ -109,6 +122,8 @@ pub(crate) fn page(report: &Report) -> String {
         outcome => if report.outcome() == Outcome::Compliant && report.caveats() > 0 { "caveat" } else { report.outcome().name() },
         conclusion => human::conclusion(report).to_string(),
         processes => Serde(Value::from_iter(processes.iter().map(|checked| clip(&checked.process.name, 200)))),
+        audit => Serde(json!(audited)),
+        logs => Serde(audit.map_or(json!([]), super::audit::charts::logs)),
         levels => Serde(Value::from_iter(levels)),
         warnings => Serde(Value::from_iter(warnings)),
         more => context! {
@@ -184,6 +199,7 @@ fn templates() -> Environment<'static> {
     templates.add_filter("prose", |text: &str| safe(prose(text)));
     let sources = [
         ("page.html", include_str!("page.html")),
+        ("audit.html", include_str!("audit.html")),
         ("row.html", include_str!("row.html")),
         ("violation.html", include_str!("violation.html")),
         ("process.html", include_str!("process.html")),
