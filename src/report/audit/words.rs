@@ -41,12 +41,8 @@ pub(crate) fn conclusion(audit: &Audit) -> Markup {
         counted(audit.logs.iter().map(|log| log.tally.cases as usize).sum(), "case"),
     );
     let sentence = match titles(&|finding| finding.outcome() == Some(Outcome::Violated)) {
-        0 => format!("none of {judged} was broken in {cases}"),
-        broken => format!(
-            "{} of {judged} {} broken in a log of {cases}",
-            grouped(broken),
-            if broken == 1 { "was" } else { "were" }
-        ),
+        0 => format!("no breach of {judged} in {cases}"),
+        broken => format!("breaches of {} of {judged} in {cases}", grouped(broken)),
     };
     let pending =
         titles(&|finding| finding.count.is_some_and(|count| count.of(Standing::Pending) > 0));
@@ -158,7 +154,7 @@ impl Finding<'_> {
                 format!("the case goes no further, and after {waited} {lacking}")
             }
             (Modality::Achieve, _, Some(waited), _) if breach.is_late => {
-                format!("{waited} later the limit has passed, and {lacking} in time")
+                format!("{waited} later, past the limit")
             }
             (Modality::Achieve, What::Start | What::Activity(_), _, Some(deadline)) => {
                 format!("{}, and {lacking}", holding(deadline, names))
