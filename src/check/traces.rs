@@ -76,10 +76,9 @@ impl<B: Behaviour> Lister<'_, B> {
                 allowed.map(|&(from, step)| self.process.after(&places[from], step)).collect();
             reached.sort_unstable();
             reached.dedup();
-            let Some(first) = reached.first() else {
-                self.listing.cut_by_loop = true;
-                continue;
-            };
+            // In a net, one task may both leave a loop and go round it.
+            self.listing.cut_by_loop |= ways.iter().any(|(_, step)| step.is_cut());
+            let Some(first) = reached.first() else { continue };
             run.truncate(stack.len() - 1);
             run.push(task);
             if !self.process.is_final(first) {

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use crate::import::bpmn;
 use crate::support::{Folder, codes, shared};
-use crate::token_game::{Game, flow_nodes};
+use crate::token_game::{Game, Scope, flow_nodes};
 
 /// Runs are compared up to this many steps. Most models have no new situation long before that.
 const LENGTH: usize = 60;
@@ -108,7 +108,12 @@ fn futures<S: Clone + Ord + Hash>(
     (seen.contains(done), after)
 }
 
-/// Compares each process of a model, if it imports; otherwise gives the codes of the errors.
+fn steps(game: &Game, state: &Scope) -> Vec<(Option<String>, Scope)> {
+    let moves = game.moves(state).into_iter();
+    moves.map(|taken| (game.step(&taken).map(String::from), taken.next)).collect()
+}
+
+/// Compares each tree of a model, if it imports; otherwise gives the codes of the errors.
 fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
     let ir = folder.json(&format!("ir '{name}'"));
     if ir["verdict"] == "error" {
@@ -123,6 +128,9 @@ fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
         .filter(|&node| node.tag_name().name() == "process" && !flow_nodes(node).is_empty());
     assert_eq!(processes.clone().count(), ir["processes"].as_array().unwrap().len(), "{name}");
     for (process, tree) in processes.zip(ir["processes"].as_array().unwrap()) {
+        if !tree["net"].is_null() {
+            continue;
+        }
         let mut game = Game::new(process);
         game.starts_one = warnings.iter().any(|warning| {
             let is_here = process
@@ -136,7 +144,7 @@ fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
         for _ in 0..LENGTH {
             for (run, markings, rests) in std::mem::take(&mut layer) {
                 let (game_ends, by_game) =
-                    futures(&markings, &vec![], |marking| game.moves(marking));
+                    futures(&markings, &Scope::default(), |state| steps(&game, state));
                 let (tree_ends, by_tree) =
                     futures(&rests, &DONE, |rest| tree_moves(&tree["nodes"], rest));
                 assert_eq!(
@@ -156,7 +164,7 @@ fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
 }
 
 /// Nested blocks, some of whose joins are wrong, and then a few flows at random.
-fn random_model(rng: &mut Rng) -> String {
+pub fn random_model(rng: &mut Rng) -> String {
     let mut kinds = vec!["startEvent", "endEvent"];
     let mut flows = vec![(0, 1)];
     for _ in 0..rng.usize(2..9) {

@@ -114,7 +114,7 @@ fn what_no_tree_holds_is_refused_by_name() {
         ("<parallelGateway id='j'/>", "a>b a>c b>d b>j c>j j>e", "do not nest"),
         (gateways, "s>a a>x x>b x>j a>j", "`J` can wait forever"),
         ("<startEvent id='s'/>", "s>a a>b b>a", "no run can end"),
-        ("<startEvent id='s'/>", "s>a b>a", "no flow leads to the task"),
+        ("<startEvent id='s'/>", "s>a b>a", "the task `b` is an element that no flow leads to"),
         (
             "<subProcess id='u' name='U'><multiInstanceLoopCharacteristics/><task id='a'/><task id='b'/></subProcess>",
             "a>b",
@@ -233,7 +233,7 @@ fn printed_and_filled_in_it_gives_the_same_verdicts() {
 }
 
 #[test]
-fn a_tangle_of_choices_is_refused_past_the_limit() {
+fn a_tangle_of_choices_is_a_net() {
     let elements: String =
         (0..16).map(|n| format!("<task id='t{n}'/><exclusiveGateway id='x{n}'/>")).collect();
     let flows: String = (0..16 * 16)
@@ -244,7 +244,11 @@ fn a_tangle_of_choices_is_refused_past_the_limit() {
         &format!("{elements}<startEvent id='s'/><endEvent id='z'/>"),
         &format!("{flows} s>t0 x15>z"),
     );
-    assert_eq!(codes(&Folder::new().and("m.bpmn", model).json("check m.bpmn")), ["limit-exceeded"]);
+    let rules = "process m from 'm.bpmn' obligation achieve @t15 obligation achieve @t7";
+    let folder = Folder::with(rules).and("m.bpmn", model);
+    let report = folder.json("check m.bpc");
+    assert_eq!(each(&report["processes"][0]["obligations"], "verdict"), ["compliant", "violated"]);
+    assert_eq!(folder.run("import m.bpmn").status, 2);
 }
 
 #[test]

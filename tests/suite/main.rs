@@ -18,6 +18,8 @@ mod levels;
 mod library;
 mod limits;
 mod lsp;
+mod net_exactness;
+mod nets;
 mod patterns;
 mod render;
 mod repl;

@@ -106,7 +106,7 @@ fn in_a_modelling_tool() {
         (twin("Ship Goods"), "letter-case"),
         // A flow that was never drawn, or drawn as an association.
         ((String::new(), "o>p"), "violated"),
-        (("<startEvent id='b'/>".into(), "b>o o>p"), "invalid-model"),
+        (("<startEvent id='b'/>".into(), "b>o o>p"), "ambiguous-model violated"),
     ];
     for ((more, flows), expected) in cases {
         let folder = Folder::with(rules).and("m.bpmn", bpmn(&format!("{tasks}{more}"), flows));

@@ -1,33 +1,86 @@
 //! BPMN's execution semantics (clause 13 of the specification), played on the XML itself.
-//! It shares nothing with the importer, which is tested against it.
+//! It shares nothing with the product, which is tested against it.
 
 use std::collections::{BTreeSet, HashMap};
 
 use roxmltree::Node;
 
-/// Where a token can rest, by the id of a flow or a flow node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Token<'a> {
-    OnFlow(&'a str),
-    /// It has passed the node's incoming side.
-    Ready(&'a str),
-    /// An activity is about to run once.
-    Running(&'a str),
-    /// A subprocess waits for the tokens within it.
-    Inside(&'a str),
-    /// One pass is over.
-    Ran(&'a str),
-    Leaving(&'a str),
+/// An element, by its place in the document.
+type At = usize;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Token {
+    OnFlow(At),
+    /// Past a node's incoming side, after so many passes.
+    Ready(At, u8),
+    /// An event whose trigger has come.
+    Caught(At),
+    /// The running instances of a subprocess or call, after so many passes.
+    Inside(At, u8, Vec<Scope>),
+    /// An event subprocess, or a pool beside others.
+    Beside(Scope),
+    /// A compensation, with the activities that it has yet to undo.
+    Undoing(At, Vec<At>),
+    /// A message from this step to that one.
+    Mail(At, At),
 }
 
-pub type Marking<'a> = Vec<Token<'a>>;
+/// One instance of a process or subprocess. The default is the state after a run.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Scope {
+    of: At,
+    tokens: Vec<Token>,
+    completed: Vec<At>,
+    is_interrupted: bool,
+}
+
+#[derive(Clone)]
+pub struct Move {
+    pub next: Scope,
+    /// The element that occurs.
+    node: Option<At>,
+    /// A throw that nothing has caught yet.
+    throw: Option<At>,
+    /// It is the firing of a boundary event or an event subprocess.
+    pub listens: bool,
+    /// It adds an instance of a handler that does not interrupt.
+    pub spawns: bool,
+}
+
+/// What the XML says of an element, looked up once.
+#[derive(Default)]
+struct Facts<'a> {
+    tag: &'a str,
+    /// The kind of event, and its code or name.
+    event: (&'a str, &'a str),
+    step: Option<String>,
+    target: At,
+    incoming: Vec<At>,
+    onward: Vec<At>,
+    splits: Vec<Vec<Token>>,
+    boundaries: Vec<At>,
+    /// The start events of its event subprocesses.
+    listeners: Vec<At>,
+    body: Option<At>,
+    /// The least and the most passes, and whether they run at once.
+    passes: Option<(u8, Option<u8>, bool)>,
+    interrupts: bool,
+    undone_by: Option<At>,
+}
 
 pub struct Game<'a, 'x> {
-    process: Node<'a, 'x>,
-    by_id: HashMap<&'a str, Node<'a, 'x>>,
-    flows: Vec<Node<'a, 'x>>,
+    process: At,
+    nodes: Vec<Node<'a, 'x>>,
+    facts: Vec<Facts<'a>>,
+    /// The catchers that some throw leads to.
+    thrown: BTreeSet<At>,
+    messages: Vec<(At, At)>,
     /// Whether several implicit starts of the process are alternatives, as bpc warns that they are.
     pub starts_one: bool,
+}
+
+fn at(node: Node<'_, '_>) -> At {
+    node.id().get_usize()
 }
 
 fn tag<'a>(node: Node<'a, '_>) -> &'a str {
@@ -44,7 +97,7 @@ fn child<'a, 'x>(node: Node<'a, 'x>, name: &str) -> Option<Node<'a, 'x>> {
 
 fn is_activity(node: Node<'_, '_>) -> bool {
     tag(node).to_lowercase().ends_with("task")
-        || ["callActivity", "subProcess", "transaction"].contains(&tag(node))
+        || ["callActivity", "subProcess", "transaction", "adHocSubProcess"].contains(&tag(node))
 }
 
 pub fn flow_nodes<'a, 'x>(container: Node<'a, 'x>) -> Vec<Node<'a, 'x>> {
@@ -66,182 +119,506 @@ fn step_name(node: Node<'_, '_>) -> Option<String> {
     }
 }
 
+fn is_true(node: Node<'_, '_>, attribute: &str) -> bool {
+    node.attribute(attribute) == Some("true")
+}
+
+fn passes(node: Node<'_, '_>) -> Option<(u8, Option<u8>, bool)> {
+    let marker = node.children().find(|&child| tag(child).ends_with("LoopCharacteristics"))?;
+    let literal = |text: Option<&str>| text?.trim().parse::<u8>().ok().filter(|&count| count <= 10);
+    let least = u8::from(!may_run_never(marker));
+    if tag(marker) == "standardLoopCharacteristics" {
+        return Some((least, literal(marker.attribute("loopMaximum")).filter(|&n| n > 0), false));
+    }
+    let count = literal(child(marker, "loopCardinality").and_then(|count| count.text()));
+    let exact = count.filter(|_| child(marker, "completionCondition").is_none());
+    Some((exact.unwrap_or(least), count, !is_true(marker, "isSequential")))
+}
+
+impl Scope {
+    fn with(&self, tokens: impl IntoIterator<Item = Token>) -> Self {
+        let mut next = self.clone();
+        next.tokens.extend(tokens);
+        next.tokens.sort();
+        next.completed.sort();
+        next
+    }
+
+    fn emptied(&self) -> Self {
+        Self { of: self.of, is_interrupted: true, ..Self::default() }
+    }
+
+    fn inner(&self) -> impl Iterator<Item = &Scope> {
+        self.tokens.iter().flat_map(|token| match token {
+            Token::Inside(_, _, bodies) => &bodies[..],
+            Token::Beside(body) => std::slice::from_ref(body),
+            _ => &[],
+        })
+    }
+
+    pub fn has_two_tokens_on_a_flow(&self) -> bool {
+        self.tokens.windows(2).any(|two| two[0] == two[1] && matches!(two[0], Token::OnFlow(_)))
+            || self.inner().any(Self::has_two_tokens_on_a_flow)
+    }
+}
+
+fn to(next: Scope, node: Option<At>) -> Move {
+    Move { next, node, throw: None, listens: false, spawns: false }
+}
+
 impl<'a, 'x> Game<'a, 'x> {
+    /// Plays a process, or given the root element, all pools together.
     pub fn new(process: Node<'a, 'x>) -> Self {
-        let elements = process
-            .descendants()
-            .filter(|node| node.tag_name().namespace() == process.tag_name().namespace());
-        let flows = elements.clone().filter(|&node| tag(node) == "sequenceFlow").collect();
-        Self {
-            process,
-            by_id: elements.map(|node| (id(node), node)).collect(),
-            flows,
-            starts_one: false,
-        }
-    }
-
-    fn flows(&self, end: &str, node: &str) -> Vec<Node<'a, 'x>> {
-        self.flows.iter().copied().filter(|flow| flow.attribute(end) == Some(node)).collect()
-    }
-
-    pub fn initial(&self) -> Vec<Marking<'a>> {
-        self.starts(self.process)
-    }
-
-    fn starts(&self, container: Node<'a, 'x>) -> Vec<Marking<'a>> {
-        let is_led_to = |node: Node<'a, 'x>| {
-            tag(node) == "boundaryEvent"
-                || child(node, "linkEventDefinition").is_some()
-                || !self.flows("targetRef", id(node)).is_empty()
+        let nodes = Vec::from_iter(process.document().descendants());
+        let is_model = |node: &Node| node.tag_name().namespace() == process.tag_name().namespace();
+        let elements = Vec::from_iter(nodes.iter().copied().filter(is_model));
+        let by_id: HashMap<_, _> = elements.iter().map(|&node| (id(node), node)).collect();
+        let find = |node: Node, key: &str| {
+            let name = node.attribute(key).filter(|name| !name.is_empty())?;
+            by_id.get(name).or_else(|| by_id.get(name.rsplit(':').next()?)).copied()
         };
-        let firsts: Vec<_> = flow_nodes(container)
-            .into_iter()
-            .filter(|&node| tag(node) == "startEvent" || !is_led_to(node))
-            .collect();
-        let tokens = firsts.iter().map(|&node| Token::Ready(id(node)));
-        let is_choice = container == self.process && self.starts_one;
-        if is_choice || child(container, "startEvent").is_some() {
-            tokens.map(|token| vec![token]).collect()
-        } else {
-            vec![tokens.collect()]
+        let mut facts = Vec::from_iter(nodes.iter().map(|_| Facts::default()));
+        let mut messages = Vec::new();
+        for &node in &elements {
+            let own = &mut facts[at(node)];
+            (own.tag, own.step, own.passes) = (tag(node), step_name(node), passes(node));
+            own.interrupts =
+                ["cancelActivity", "isInterrupting"].iter().all(|&key| node.attribute(key) != Some("false"));
+            own.body = find(node, "calledElement")
+                .or(Some(node))
+                .filter(|&body| !flow_nodes(body).is_empty())
+                .map(at);
+            if let Some(event) = node.children().find(|&c| tag(c).ends_with("EventDefinition")) {
+                let named = ["errorRef", "escalationRef", "signalRef"].iter().find_map(|key| find(event, key));
+                let code = named.map(|named| {
+                    named.attribute("errorCode").or(named.attribute("escalationCode")).unwrap_or(id(named))
+                });
+                let key = event.attribute("name").or(event.attribute("activityRef"));
+                own.event = (tag(event).trim_end_matches("EventDefinition"), code.or(key).unwrap_or(""));
+            }
+            match (tag(node), find(node, "sourceRef"), find(node, "targetRef")) {
+                ("sequenceFlow", Some(source), Some(target)) => {
+                    own.target = at(target);
+                    facts[at(source)].onward.push(at(node));
+                    facts[at(target)].incoming.push(at(node));
+                }
+                ("messageFlow", Some(source), Some(target)) => messages.push((at(source), at(target))),
+                ("association", Some(source), Some(target)) if is_true(target, "isForCompensation") => {
+                    if let Some(host) = find(source, "attachedToRef") {
+                        facts[at(host)].undone_by = Some(at(target));
+                    }
+                }
+                ("boundaryEvent", ..) if own.event.0 != "compensate" => {
+                    if let Some(host) = find(node, "attachedToRef") {
+                        facts[at(host)].boundaries.push(at(node));
+                    }
+                }
+                ("startEvent", ..) if is_true(node.parent().unwrap(), "triggeredByEvent") => {
+                    facts[at(node.ancestors().nth(2).unwrap())].listeners.push(at(node))
+                }
+                _ => {}
+            }
+        }
+        let (process, thrown) = (at(process), BTreeSet::new());
+        let mut game = Self { process, nodes, facts, thrown, messages, starts_one: false };
+        for node in elements {
+            game.facts[at(node)].splits = game.splits(node);
+        }
+        game.pools().into_iter().for_each(|pool| game.mark_thrown(pool, &[]));
+        game
+    }
+
+    /// Whether the game knows the meaning of all that the file holds.
+    pub fn is_playable(&self) -> bool {
+        self.nodes.iter().zip(&self.facts).all(|(node, facts)| {
+            let in_handler = node.ancestors().any(|outer| is_true(outer, "triggeredByEvent"));
+            let calls_itself = facts.tag == "callActivity" && node.ancestors().any(|outer| Some(at(outer)) == facts.body);
+            !(facts.event.0 == "compensate" && in_handler
+                || facts.undone_by.is_some_and(|handler| self.facts[handler].body.is_some())
+                || facts.tag == "complexGateway"
+                || calls_itself)
+        })
+    }
+
+    fn is_together(&self) -> bool {
+        self.facts[self.process].tag == "definitions"
+    }
+
+    fn pools(&self) -> Vec<At> {
+        let all = self.nodes[self.process].descendants().map(at);
+        all.filter(|&node| self.facts[node].tag == "process" && self.facts[node].body.is_some()).collect()
+    }
+
+    fn mark_thrown(&mut self, container: At, outer: &[Vec<At>]) {
+        let around = [outer, &[self.facts[container].listeners.clone()]].concat();
+        for node in flow_nodes(self.nodes[container]) {
+            let facts = &self.facts[at(node)];
+            if let Some(body) = facts.body.filter(|_| around.len() < 20) {
+                // An event subprocess does not catch what its siblings throw.
+                let base = if is_true(node, "triggeredByEvent") { outer } else { &around };
+                self.mark_thrown(body, &[base, std::slice::from_ref(&facts.boundaries)].concat());
+            } else if self.throws(at(node)) {
+                let catcher = around.iter().rev().find_map(|level| self.catcher(level, at(node)));
+                self.thrown.extend(catcher);
+            }
         }
     }
 
-    fn place(&self, token: Token<'a>) -> Node<'a, 'x> {
-        let (Token::OnFlow(at)
-        | Token::Ready(at)
-        | Token::Running(at)
-        | Token::Inside(at)
-        | Token::Ran(at)
-        | Token::Leaving(at)) = token;
-        let node = self.by_id[at];
-        node.attribute("targetRef").map_or(node, |target| self.by_id[target])
+    fn throws(&self, node: At) -> bool {
+        matches!(self.facts[node].tag, "endEvent" | "intermediateThrowEvent")
+            && matches!(self.facts[node].event.0, "error" | "escalation" | "cancel")
     }
 
-    /// Each move: the step that it shows, if any, and the marking after it.
-    pub fn moves(&self, marking: &Marking<'a>) -> Vec<(Option<String>, Marking<'a>)> {
-        let mut moves = Vec::new();
-        for (index, &token) in marking.iter().enumerate() {
-            let (node, mut rest) = (self.place(token), marking.clone());
-            rest.remove(index);
-            let here = id(node);
-            let marker = node
-                .children()
-                .find(|&child| tag(child).to_lowercase().ends_with("loopcharacteristics"));
-            let mut results: Vec<(Option<String>, Marking<'a>)> = Vec::new();
-            match token {
-                Token::OnFlow(_) if self.joins(node, token, marking, &mut rest) => {
-                    results.push((None, vec![Token::Ready(here)]))
-                }
-                Token::OnFlow(_) => {}
-                Token::Ready(_) | Token::Ran(_) => {
-                    let is_first = token == Token::Ready(here);
-                    let may_leave = !is_first || marker.is_some_and(may_run_never);
-                    results.extend(
-                        (is_first || marker.is_some()).then(|| (None, vec![Token::Running(here)])),
-                    );
-                    results.extend(may_leave.then(|| (None, vec![Token::Leaving(here)])));
-                    let boundaries = node.parent().unwrap().children().filter(|event| {
-                        event
-                            .attribute("attachedToRef")
-                            .is_some_and(|host| host.rsplit(':').next() == Some(here))
-                    });
-                    results.extend(
-                        boundaries
-                            .filter(|_| is_first || marker.is_some())
-                            .map(|event| (None, vec![Token::Ready(id(event))])),
-                    );
-                }
-                Token::Running(_) if flow_nodes(node).is_empty() => {
-                    if child(node, "terminateEventDefinition").is_some() {
-                        rest.retain(|&other| !self.is_within(other, node.parent().unwrap()));
-                    }
-                    results.push((step_name(node), vec![Token::Ran(here)]));
-                }
-                Token::Running(_) => results.extend(
-                    self.starts(node)
-                        .into_iter()
-                        .map(|start| (None, [start, vec![Token::Inside(here)]].concat())),
-                ),
-                Token::Inside(_) if rest.iter().any(|&other| self.is_within(other, node)) => {}
-                Token::Inside(_) => results.push((None, vec![Token::Ran(here)])),
-                Token::Leaving(_) => {
-                    results.extend(self.splits(node).into_iter().map(|tokens| (None, tokens)))
-                }
+    fn catcher(&self, among: &[At], throw: At) -> Option<At> {
+        let (kind, code) = self.facts[throw].event;
+        let with = |code| among.iter().copied().find(|&event| self.facts[event].event == (kind, code));
+        with(code).or(with(""))
+    }
+
+    pub fn initial(&self) -> Vec<Scope> {
+        if !self.is_together() {
+            return self.starts(self.process);
+        }
+        self.pools().into_iter().fold(vec![Scope::default()], |worlds, pool| {
+            let beside = |world: Scope| self.starts(pool).into_iter().map(move |start| world.with([Token::Beside(start)]));
+            worlds.into_iter().flat_map(beside).collect()
+        })
+    }
+
+    fn firsts(&self, container: At) -> Vec<At> {
+        let is_first = |&node: &Node| {
+            let facts = &self.facts[at(node)];
+            facts.tag != "boundaryEvent"
+                && facts.event.0 != "link"
+                && facts.incoming.is_empty()
+                && !is_true(node, "triggeredByEvent")
+                && !is_true(node, "isForCompensation")
+        };
+        flow_nodes(self.nodes[container]).into_iter().filter(is_first).map(at).collect()
+    }
+
+    fn starts(&self, container: At) -> Vec<Scope> {
+        let empty = Scope { of: container, ..Scope::default() };
+        let ready = |node| Token::Ready(node, 0);
+        let (mut events, others): (Vec<_>, Vec<_>) =
+            self.firsts(container).into_iter().partition(|&node| self.facts[node].tag == "startEvent");
+        let is_plain = |&event: &At| self.facts[event].event.0.is_empty();
+        if container != self.process && self.facts[container].tag == "process" && events.iter().any(is_plain) {
+            events.retain(is_plain);
+        }
+        if self.facts[container].tag == "adHocSubProcess" {
+            vec![empty]
+        } else if !events.is_empty() {
+            events.into_iter().map(|event| empty.with([ready(event)])).collect()
+        } else if container == self.process && self.starts_one {
+            others.into_iter().map(|node| empty.with([ready(node)])).collect()
+        } else {
+            vec![empty.with(others.into_iter().map(ready))]
+        }
+    }
+
+    pub fn step(&self, taken: &Move) -> Option<&str> {
+        self.facts[taken.node?].step.as_deref()
+    }
+
+    pub fn moves(&self, state: &Scope) -> Vec<Move> {
+        let mut moves = self.within(state);
+        if self.is_together() {
+            moves = moves.into_iter().flat_map(|taken| self.deliver(taken)).collect();
+            // Flows and gateways take no time, so a signal cannot slip past a token on its way.
+            let is_instant = |taken: &Move| taken.node.is_none_or(|node| self.facts[node].tag.ends_with("Gateway"));
+            if moves.iter().any(is_instant) {
+                moves.retain(is_instant);
             }
-            moves.extend(results.into_iter().map(|(step, tokens)| {
-                let mut next = [rest.clone(), tokens].concat();
-                next.sort();
-                (step, next)
-            }));
+            if moves.is_empty() && *state != Scope::default() {
+                moves.push(to(Scope::default(), None));
+            }
+        }
+        for taken in &mut moves {
+            let fails = taken.throw.is_some_and(|throw| self.facts[throw].event.0 != "escalation");
+            if fails || taken.next.tokens.is_empty() {
+                taken.next = Scope::default();
+            }
         }
         moves
     }
 
-    fn is_within(&self, token: Token<'a>, container: Node<'a, 'x>) -> bool {
-        self.place(token).ancestors().skip(1).any(|ancestor| ancestor == container)
+    /// The ways in which a move can take its message, after which it sends its own.
+    fn deliver(&self, mut taken: Move) -> Vec<Move> {
+        let Some(node) = taken.node else { return vec![taken] };
+        if self.facts[node].event.0 == "signal" && self.facts[node].tag != "intermediateCatchEvent" {
+            self.broadcast(&mut taken.next, node);
+        }
+        let mail = |&(from, to): &(At, At)| Token::Mail(from, to);
+        let sent = taken.next.with(self.messages.iter().filter(|flow| flow.0 == node).map(mail));
+        let awaited = Vec::from_iter(self.messages.iter().filter(|flow| flow.1 == node).map(mail));
+        if awaited.is_empty() {
+            return vec![Move { next: sent, ..taken }];
+        }
+        let read = |letter: &Token| {
+            let mut next = sent.clone();
+            next.tokens.remove(sent.tokens.iter().position(|token| token == letter)?);
+            Some(Move { next, ..taken.clone() })
+        };
+        awaited.iter().filter_map(read).collect()
     }
 
-    /// Whether a node takes this token; a gateway also takes its other tokens out of `rest`.
-    fn joins(
-        &self,
-        node: Node<'a, 'x>,
-        token: Token<'a>,
-        marking: &Marking<'a>,
-        rest: &mut Marking<'a>,
-    ) -> bool {
-        let incoming =
-            self.flows("targetRef", id(node)).into_iter().map(|flow| Token::OnFlow(id(flow)));
-        let (filled, empty): (Vec<_>, Vec<_>) = incoming.partition(|flow| marking.contains(flow));
-        let is_enabled = match tag(node) {
+    fn broadcast(&self, scope: &mut Scope, throw: At) {
+        for token in &mut scope.tokens {
+            match token {
+                Token::Ready(node, _) if self.hears(*node, throw) => *token = Token::Caught(*node),
+                Token::Beside(body) => self.broadcast(body, throw),
+                Token::Inside(_, _, bodies) => bodies.iter_mut().for_each(|body| self.broadcast(body, throw)),
+                _ => {}
+            }
+        }
+        scope.tokens.sort();
+    }
+
+    fn hears(&self, node: At, throw: At) -> bool {
+        let [catch, throw] = [node, throw].map(|node| &self.facts[node]);
+        (catch.tag, throw.tag, catch.event.0) == ("intermediateCatchEvent", "intermediateThrowEvent", "signal")
+            && catch.event == throw.event
+    }
+
+    fn runs_code(&self, token: &Token) -> bool {
+        let any = |scope: &Scope| scope.tokens.iter().any(|token| self.runs_code(token));
+        match token {
+            &Token::Ready(node, done) => {
+                let facts = &self.facts[node];
+                ["serviceTask", "scriptTask", "sendTask", "businessRuleTask", "callActivity"].contains(&facts.tag)
+                    && facts.body.is_none()
+                    && facts.passes.is_none_or(|(_, most, _)| most != Some(done))
+            }
+            Token::Inside(_, _, bodies) => bodies.iter().any(any),
+            Token::Beside(body) => any(body),
+            _ => false,
+        }
+    }
+
+    fn leave(&self, rest: &Scope, node: At, shown: Option<At>) -> Vec<Move> {
+        let mut rest = rest.clone();
+        rest.completed.extend(self.facts[node].undone_by.filter(|_| self.facts[node].passes.is_none()).map(|_| node));
+        self.facts[node].splits.iter().map(|tokens| to(rest.with(tokens.clone()), shown)).collect()
+    }
+
+    fn after_pass(&self, rest: &Scope, node: At, done: u8, shown: Option<At>) -> Vec<Move> {
+        let Some((_, most, _)) = self.facts[node].passes else { return self.leave(rest, node, shown) };
+        let mut rest = rest.clone();
+        rest.completed.extend(self.facts[node].undone_by.map(|_| node));
+        vec![to(rest.with([Token::Ready(node, if most.is_some() { done + 1 } else { 1 })]), shown)]
+    }
+
+    /// Starts an event subprocess with these tokens.
+    fn handle(&self, scope: &Scope, start: At, tokens: Vec<Token>) -> Scope {
+        let handler = Scope { of: at(self.nodes[start].parent().unwrap()), ..Scope::default() };
+        let rest = if self.facts[start].interrupts { &scope.emptied() } else { scope };
+        rest.with([Token::Beside(handler.with(tokens))])
+    }
+
+    fn within(&self, scope: &Scope) -> Vec<Move> {
+        let mut moves = Vec::new();
+        for (index, token) in scope.tokens.iter().enumerate() {
+            let mut rest = scope.clone();
+            rest.tokens.remove(index);
+            let mut own = self.token_moves(token, scope, &rest);
+            for taken in own.iter_mut().filter(|_| !matches!(token, Token::Beside(_))) {
+                let listeners = &self.facts[scope.of].listeners;
+                if let Some(start) = taken.throw.and_then(|throw| self.catcher(listeners, throw)) {
+                    taken.next = self.handle(&taken.next, start, vec![Token::Caught(start)]);
+                    (taken.throw, taken.spawns) = (None, !self.facts[start].interrupts);
+                }
+            }
+            moves.extend(own);
+            let (&Token::Ready(host, _) | &Token::Inside(host, ..)) = token else { continue };
+            let most = self.facts[host].passes.and_then(|(_, most, _)| most);
+            let is_over = most.is_some_and(|most| *token == Token::Ready(host, most));
+            for &event in self.facts[host].boundaries.iter().filter(|_| !is_over) {
+                if !self.thrown.contains(&event) || self.runs_code(token) {
+                    let spawns = !self.facts[event].interrupts;
+                    let fired = self.leave(if spawns { scope } else { &rest }, event, Some(event));
+                    moves.extend(fired.into_iter().map(|taken| Move { listens: true, spawns, ..taken }));
+                }
+            }
+        }
+        let is_start = |token: &Token| {
+            matches!(*token, Token::Ready(node, _) | Token::Caught(node) if self.facts[node].tag == "startEvent")
+        };
+        if !scope.is_interrupted && !scope.tokens.is_empty() && !scope.tokens.iter().any(is_start) {
+            for &start in &self.facts[scope.of].listeners {
+                if !self.thrown.contains(&start) || scope.tokens.iter().any(|token| self.runs_code(token)) {
+                    let spawns = !self.facts[start].interrupts;
+                    moves.extend(self.facts[start].splits.iter().map(|tokens| Move {
+                        listens: true,
+                        spawns,
+                        ..to(self.handle(scope, start, tokens.clone()), Some(start))
+                    }));
+                }
+            }
+        }
+        if self.facts[scope.of].tag == "adHocSubProcess" && scope.tokens.is_empty() {
+            let begin = |node| to(scope.with([Token::Ready(node, 0)]), None);
+            moves.extend(self.firsts(scope.of).into_iter().map(begin));
+        }
+        moves
+    }
+
+    fn token_moves(&self, token: &Token, scope: &Scope, rest: &Scope) -> Vec<Move> {
+        match *token {
+            Token::Mail(..) => vec![],
+            Token::OnFlow(flow) => Vec::from_iter(self.join(flow, scope, rest).map(|next| to(next, None))),
+            Token::Caught(node) => self.leave(rest, node, Some(node)),
+            Token::Ready(node, done) => self.run(node, done, rest),
+            Token::Undoing(node, ref left) if left.is_empty() => match self.facts[node].event.0 {
+                "cancel" => vec![Move { throw: Some(node), ..to(rest.clone(), None) }],
+                _ => self.leave(rest, node, None),
+            },
+            Token::Undoing(node, ref left) => {
+                let is_last = |&i: &usize| left.iter().all(|&other| !self.precedes(left[i], other));
+                let undo = |index| {
+                    let mut left = left.clone();
+                    let handler = self.facts[left.remove(index)].undone_by;
+                    to(rest.with([Token::Undoing(node, left)]), handler)
+                };
+                (0..left.len()).filter(is_last).map(undo).collect()
+            }
+            Token::Beside(ref body) if body.tokens.is_empty() => vec![to(rest.clone(), None)],
+            Token::Beside(ref body) => Vec::from_iter(self.within(body).into_iter().map(|mut taken| {
+                if self.facts[body.of].tag == "process"
+                    && taken.throw.take().is_some_and(|throw| self.facts[throw].event.0 != "escalation")
+                {
+                    taken.next.tokens.clear();
+                }
+                let is_over = taken.next.tokens.is_empty();
+                Move { next: rest.with((!is_over).then_some(Token::Beside(taken.next))), ..taken }
+            })),
+            Token::Inside(node, done, ref bodies) => self.inside(node, done, bodies, rest),
+        }
+    }
+
+    fn inside(&self, node: At, done: u8, bodies: &[Scope], rest: &Scope) -> Vec<Move> {
+        let mut moves = Vec::new();
+        if bodies.iter().all(|body| body.tokens.is_empty()) {
+            let mut rest = rest.clone();
+            if self.facts[node].tag != "callActivity" && self.facts[node].undone_by.is_none() {
+                rest.completed.extend(bodies.iter().flat_map(|body| &body.completed));
+            }
+            moves = match self.facts[node].passes {
+                Some((.., true)) => self.leave(&rest, node, None),
+                _ => self.after_pass(&rest, node, done, None),
+            };
+        }
+        for (index, body) in bodies.iter().enumerate() {
+            for mut taken in self.within(body) {
+                let mut bodies = bodies.to_vec();
+                bodies[index] = taken.next;
+                bodies.sort();
+                taken.next = rest.with([Token::Inside(node, done, bodies)]);
+                if let Some(event) = taken.throw.and_then(|throw| self.catcher(&self.facts[node].boundaries, throw)) {
+                    (taken.throw, taken.spawns) = (None, !self.facts[event].interrupts);
+                    taken.next = if taken.spawns { &taken.next } else { rest }.with([Token::Caught(event)]);
+                }
+                moves.push(taken);
+            }
+        }
+        moves
+    }
+
+    fn run(&self, node: At, done: u8, rest: &Scope) -> Vec<Move> {
+        let (facts, shown) = (&self.facts[node], Some(node));
+        let mut moves = Vec::new();
+        if let Some((least, most, _)) = facts.passes {
+            if done >= least {
+                moves = self.leave(rest, node, None);
+            }
+            if most == Some(done) {
+                return moves;
+            }
+        }
+        if let Some(body) = facts.body {
+            let sizes = match facts.passes {
+                Some((least, most, true)) => least.max(1)..=most.unwrap_or(3),
+                _ => 1..=1,
+            };
+            for (size, start) in sizes.flat_map(|size| self.starts(body).into_iter().map(move |start| (size, start))) {
+                moves.push(to(rest.with([Token::Inside(node, done, vec![start; size.into()])]), None));
+            }
+            return moves;
+        }
+        let ends_all = || self.nodes[node].descendants().flat_map(|part| part.attributes()).any(|key| (key.name(), key.value()) == ("terminateAll", "true"));
+        match facts.event {
+            ("terminate", _) => moves.push(Move { throw: shown.filter(|_| ends_all()), ..to(Scope { completed: rest.completed.clone(), ..rest.emptied() }, shown) }),
+            (kind @ ("compensate" | "cancel"), only) => {
+                let mut rest = rest.clone();
+                let is_meant = |&done: &At| only.is_empty() || self.nodes[done].ancestors().any(|outer| id(outer) == only);
+                let (undone, kept) = rest.completed.iter().copied().partition(is_meant);
+                rest.completed = kept;
+                let rest = if kind == "cancel" { rest.emptied() } else { rest };
+                moves.push(to(rest.with([Token::Undoing(node, undone)]), shown));
+            }
+            ("signal", _) if self.is_together() && (0..self.facts.len()).any(|throw| self.hears(node, throw)) => {}
+            _ => {
+                let throw = shown.filter(|_| self.throws(node));
+                moves.extend(self.after_pass(rest, node, done, shown).into_iter().map(|taken| Move { throw, ..taken }));
+            }
+        }
+        moves
+    }
+
+    /// Whether one activity always comes before another, by the flows of the scope that holds both.
+    fn precedes(&self, first: At, second: At) -> bool {
+        let leads = |from: Node, to: Node| self.reachable(at(from), 0).iter().any(|&flow| self.facts[flow].target == at(to));
+        self.nodes[first].ancestors().any(|a| {
+            self.nodes[second].ancestors().any(|b| a.parent() == b.parent() && leads(a, b) && !leads(b, a))
+        })
+    }
+
+    /// The state in which a node has taken this token, and a gateway its others.
+    fn join(&self, flow: At, scope: &Scope, rest: &Scope) -> Option<Scope> {
+        let node = self.facts[flow].target;
+        let (filled, empty): (Vec<At>, Vec<At>) =
+            self.facts[node].incoming.iter().partition(|&&flow| scope.tokens.contains(&Token::OnFlow(flow)));
+        let is_enabled = match self.facts[node].tag {
             "parallelGateway" => empty.is_empty(),
             // It waits for a token that can reach an empty flow, unless that can reach a filled one too.
-            "inclusiveGateway" => marking.iter().all(|&other| {
-                let reached = self.reachable(other, node);
-                !empty.iter().any(|flow| reached.contains(flow))
-                    || filled.iter().any(|flow| reached.contains(flow))
+            "inclusiveGateway" => scope.tokens.iter().all(|token| {
+                let reached = match *token {
+                    Token::OnFlow(flow) => self.reachable(self.facts[flow].target, node),
+                    Token::Ready(from, _) | Token::Caught(from) | Token::Inside(from, ..) | Token::Undoing(from, _) => self.reachable(from, node),
+                    _ => return true,
+                };
+                !empty.iter().any(|flow| reached.contains(flow)) || filled.iter().any(|flow| reached.contains(flow))
             }),
-            _ => return true,
+            _ => return Some(rest.with([Token::Ready(node, 0)])),
         };
-        for other in filled.into_iter().filter(|&other| other != token) {
-            rest.remove(rest.iter().position(|&held| held == other).unwrap());
+        let mut rest = rest.clone();
+        for other in filled.into_iter().filter(|&other| other != flow) {
+            rest.tokens.remove(rest.tokens.iter().position(|held| *held == Token::OnFlow(other)).unwrap());
         }
-        is_enabled
+        is_enabled.then(|| rest.with([Token::Ready(node, 0)]))
     }
 
-    fn reachable(&self, token: Token<'a>, gateway: Node<'a, 'x>) -> BTreeSet<Token<'a>> {
-        let (mut reached, mut stack) = (BTreeSet::from([token]), vec![self.place(token)]);
+    fn reachable(&self, from: At, gateway: At) -> BTreeSet<At> {
+        let (mut reached, mut stack) = (BTreeSet::new(), vec![from]);
         while let Some(node) = stack.pop() {
-            let onward = self
-                .flows("sourceRef", id(node))
-                .into_iter()
-                .filter(|_| node != gateway)
-                .map(|flow| Token::OnFlow(id(flow)));
-            stack.extend(onward.filter(|&flow| reached.insert(flow)).map(|flow| self.place(flow)));
+            if node != gateway {
+                let onward = self.facts[node].onward.iter().filter(|&&flow| reached.insert(flow));
+                stack.extend(onward.map(|&flow| self.facts[flow].target));
+                stack.extend(&self.facts[node].boundaries);
+            }
         }
         reached
     }
 
     /// The sets of tokens with which a node may be left.
-    fn splits(&self, node: Node<'a, 'x>) -> Vec<Marking<'a>> {
-        let flows = self.flows("sourceRef", id(node));
-        let on = |flows: &[Node<'a, 'x>]| {
-            flows.iter().map(|&flow| Token::OnFlow(id(flow))).collect::<Vec<_>>()
-        };
-        if let Some(link) =
-            child(node, "linkEventDefinition").filter(|_| tag(node) == "intermediateThrowEvent")
-        {
-            let is_target = |&other: &Node<'a, 'x>| {
-                other != node
-                    && child(other, "linkEventDefinition")
-                        .is_some_and(|own| own.attribute("name") == link.attribute("name"))
-            };
-            return vec![vec![Token::Ready(id(node
-                .parent()
-                .unwrap()
-                .children()
-                .find(is_target)
-                .unwrap()))]];
+    fn splits(&self, node: Node<'a, 'x>) -> Vec<Vec<Token>> {
+        let facts = &self.facts[at(node)];
+        let flows = Vec::from_iter(facts.onward.iter().map(|&flow| self.nodes[flow]));
+        let on = |flows: &[Node<'a, 'x>]| Vec::from_iter(flows.iter().map(|&flow| Token::OnFlow(at(flow))));
+        if (facts.tag, facts.event.0) == ("intermediateThrowEvent", "link") {
+            let is_target = |&other: &At| self.facts[other].tag == "intermediateCatchEvent" && self.facts[other].event == facts.event;
+            let target = node.parent().unwrap().children().map(at).find(is_target);
+            return vec![Vec::from_iter(target.map(|target| Token::Ready(target, 0)))];
         }
         if matches!(tag(node), "exclusiveGateway" | "eventBasedGateway") && !flows.is_empty() {
             return flows.chunks(1).map(on).collect();

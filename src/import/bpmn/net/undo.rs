@@ -2,7 +2,7 @@
 
 use roxmltree::Node;
 
-use super::super::children;
+use super::super::{children, engines};
 use super::super::elements::{Kind, Model, flag, flow_nodes, kind};
 use super::super::markers::Marker;
 use super::build::{Builder, is_handler};
@@ -165,10 +165,15 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
                 }
                 (None, None) => return,
             };
+        self.net.nodes[entry].is_choice = true;
         self.link(entry, first);
-        // Each pass of a repeated activity is undone.
-        if Marker::of(activity).is_some() {
-            let (again, done) = (self.gateway(scope, None, true), self.gateway(scope, None, false));
+        // Each pass of a repeated activity is undone, and there may have been none.
+        let (marker, done) = (Marker::of(activity), self.gateway(scope, None, false));
+        if engines::may_skip(activity) || marker.as_ref().is_some_and(|own| own.may_be_skipped) {
+            self.link(entry, done);
+        }
+        if marker.is_some() {
+            let again = self.gateway(scope, None, true);
             [(last, again), (again, first), (again, done)]
                 .into_iter()
                 .for_each(|(from, to)| self.link(from, to));

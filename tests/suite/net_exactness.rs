@@ -1,0 +1,465 @@
+//! A net has the soundness, the runs and the violating triggers of the token game on its model.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use fastrand::Rng;
+use roxmltree::Node;
+use serde_json::Value;
+
+use crate::exactness::random_model;
+use crate::support::{Folder, codes, each, shared};
+use crate::token_game::{Game, Scope, flow_nodes};
+
+/// The states of a game in which handlers that do not interrupt start only so often.
+struct Graph<'g> {
+    edges: Vec<Vec<(Option<&'g str>, usize)>>,
+    starts: usize,
+    /// The states from which a run can end.
+    live: Vec<bool>,
+    is_sound: bool,
+    is_whole: bool,
+}
+
+const END: usize = 0;
+struct T(u64, std::time::Instant); impl Drop for T { fn drop(&mut self) { if self.1.elapsed().as_millis() > 700 {println!("slow {} {:?}", self.0, self.1.elapsed());} } }
+
+impl<'g> Graph<'g> {
+    fn new(game: &'g Game, spawns: u8, size: usize) -> Option<Self> {
+        let mut states = vec![(Scope::default(), 0)];
+        states.extend(game.initial().into_iter().map(|state| (state, 0)));
+        let mut numbers: HashMap<_, _> = states.iter().cloned().zip(0..).collect();
+        let mut graph = Self { edges: vec![], starts: states.len(), live: vec![], is_sound: true, is_whole: true };
+        while let Some((state, spawned)) = states.get(graph.edges.len()).cloned() {
+            let moves = game.moves(&state);
+            if state.has_two_tokens_on_a_flow() && spawns == 1 {
+                return Some(Self { is_sound: false, ..graph });
+            } else if states.len() > size {
+                return None;
+            }
+            graph.is_sound &= graph.edges.is_empty() || moves.iter().any(|taken| !taken.listens);
+            let mut edges = Vec::new();
+            for taken in moves {
+                let (step, count) = (game.step(&taken), spawned + u8::from(taken.spawns));
+                if count > spawns && taken.listens {
+                    graph.is_whole = false;
+                    continue;
+                }
+                let count = if taken.next == Scope::default() { 0 } else { count.min(spawns) };
+                let number = numbers.entry((taken.next, count)).or_insert_with_key(|key| {
+                    states.push(key.clone());
+                    states.len() - 1
+                });
+                edges.push((step, *number));
+            }
+            graph.edges.push(edges);
+        }
+        graph.live = graph.leading(|_, to| to == END, |_| true);
+        graph.live[END] = true;
+        graph.is_sound &= graph.live.iter().all(|&live| live);
+        Some(graph)
+    }
+
+    /// The states from which steps that `pass` lead to a `goal`.
+    fn leading(&self, goal: impl Fn(Option<&str>, usize) -> bool, pass: impl Fn(Option<&str>) -> bool) -> Vec<bool> {
+        let mut leads = vec![false; self.edges.len()];
+        let mut grew = true;
+        while std::mem::take(&mut grew) {
+            for (from, edges) in self.edges.iter().enumerate().rev() {
+                if !leads[from] && edges.iter().any(|&(step, to)| goal(step, to) || leads[to] && pass(step)) {
+                    (leads[from], grew) = (true, true);
+                }
+            }
+        }
+        leads
+    }
+
+    /// The steps after which `achieve` or `forbid` `@wanted until @deadline` can fail.
+    fn violating(&self, kind: &str, wanted: &str, deadline: &str) -> BTreeSet<&'g str> {
+        let (wanted, deadline) = (Some(wanted), Some(deadline));
+        let mut fails = if kind == "achieve" {
+            let goal = |step: Option<&str>, to| step != wanted && self.live[to] && (step == deadline || to == END);
+            self.leading(goal, |step| step != wanted)
+        } else {
+            self.leading(|step, to| step == wanted && self.live[to], |step| step != deadline)
+        };
+        fails[END] = kind == "achieve";
+        self.edges.iter().flatten().filter(|edge| fails[edge.1]).filter_map(|edge| edge.0).collect()
+    }
+
+    fn random_run(&self, rng: &mut Rng) -> Vec<&'g str> {
+        let (mut state, mut run) = (rng.usize(1..self.starts), Vec::new());
+        let onward = |state: usize| Vec::from_iter(self.edges[state].iter().filter(|edge| self.live[edge.1]));
+        while let Some(&(step, to)) = rng.choice(onward(state)) {
+            run.extend(step);
+            state = to;
+        }
+        run
+    }
+}
+
+fn steps(run: &Value) -> Vec<&str> {
+    let all = each(&run["steps"], "task");
+    all[1..all.len() - 1].to_vec()
+}
+
+/// Whether the game has this complete run; `None` if that takes too long to say.
+fn replays(game: &Game, run: &[&str]) -> Option<bool> {
+    let mut stack = Vec::from_iter(game.initial().into_iter().map(|state| (state, 0)));
+    let mut seen = BTreeSet::new();
+    while let Some((state, done)) = stack.pop() {
+        if state == Scope::default() && done == run.len() {
+            return Some(true);
+        } else if seen.len() > 5000 {
+            return None;
+        }
+        for taken in game.moves(&state) {
+            let step = game.step(&taken);
+            let next = (taken.next, done + usize::from(step.is_some()));
+            if (step.is_none() || step == run.get(done).copied()) && seen.insert(next.clone()) {
+                stack.push(next);
+            }
+        }
+    }
+    Some(false)
+}
+
+/// Says what was agreed on, or how bpc and the game differ. `line` declares the process.
+fn compare(line: &str, process: Node, rng: &mut Rng, size: usize) -> Result<&'static str, String> {
+    let game = Game::new(process);
+    let folder = Folder::with(line).and("m.bpmn", process.document().input_text());
+    let read = folder.json("check m.bpc --syntax-only");
+    let found = codes(&read);
+    if ["unsupported-model", "invalid-model", "ambiguous-model", "engine-specific"].iter().any(|code| found.contains(code)) || !game.is_playable() {
+        return Ok("refused, ambiguous or beyond the game");
+    }
+    let Some(single) = Graph::new(&game, 1, size) else { return Ok("too large") };
+    if single.is_sound == (read["verdict"] == "error") {
+        return Err(format!("sound by the game: {}, but {}", single.is_sound, read["diagnostics"]));
+    } else if !single.is_sound {
+        return Ok("unsound");
+    }
+    let Some(graph) = (if single.is_whole { Some(single) } else { Graph::new(&game, 3, size) }) else {
+        return Ok("too large");
+    };
+    let names = BTreeSet::from_iter(graph.edges.iter().flatten().filter_map(|edge| edge.0));
+    let Some(_) = names.first() else { return Ok("without steps") };
+    let at = |name: &str| format!("@\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""));
+    let any = Vec::from_iter(names.iter().map(|name| at(name))).join(" or ");
+    let mut pick = || *rng.choice(&names).unwrap();
+    let rules = Vec::from_iter((0..10).map(|n| (["achieve", "forbid"][n % 2], pick(), pick())));
+    let text = rules.iter().map(|(kind, wanted, deadline)| {
+        format!("\nobligation {kind} {} after {any} until {}", at(wanted), at(deadline))
+    });
+    folder.write("m.bpc", format!("{line}{}", String::from_iter(text)));
+    let is_small = graph.edges.len() < if graph.is_whole { 300 } else { 100 };
+    for engine in ["search"].into_iter().chain(is_small.then_some("exhaustive")) {
+        let report = folder.json(&format!("check m.bpc --engine {engine} --budget 3"));
+        let verdicts = report["processes"][0]["obligations"].as_array();
+        let verdicts = verdicts.ok_or_else(|| format!("{engine}: {}", report["diagnostics"]))?;
+        for (&(kind, wanted, deadline), verdict) in rules.iter().zip(verdicts) {
+            let expected = graph.violating(kind, wanted, deadline);
+            let given = BTreeSet::from_iter(each(&verdict["triggers"], "task"));
+            let is_open = verdict["verdict"] == "undecided" && expected.is_empty() && !graph.is_whole;
+            if !(is_open || given == expected || !graph.is_whole && given.is_superset(&expected)) {
+                let outcome = &verdict["verdict"];
+                return Err(format!("{engine}: {kind} {wanted} until {deadline}: {outcome} {given:?}, by the game {expected:?}"));
+            }
+            let run = &verdict["counterexample"];
+            if run["complete"] == true && replays(&game, &steps(run)) == Some(false) {
+                return Err(format!("{engine}: no replay of {:?}", steps(run)));
+            }
+        }
+    }
+    folder.write("m.bpc", line);
+    let listing = &folder.json("traces m.bpc --limit 60")["processes"][0];
+    let runs = Vec::from_iter(listing["traces"].as_array().into_iter().flatten().map(steps));
+    if let Some(run) = runs.iter().step_by(1 + runs.len() / 10).find(|run| replays(&game, run) == Some(false)) {
+        return Err(format!("only bpc has the run {run:?}"));
+    }
+    let mut samples = (0..100).filter(|_| listing["complete"] == true).map(|_| graph.random_run(rng));
+    samples.find(|run| !runs.contains(run)).map_or(Ok("sound"), |run| Err(format!("only the game has the run {run:?}")))
+}
+
+/// Writes nested blocks with every kind of element, in which each step has a name of its own.
+struct Maker<'r> {
+    rng: &'r mut Rng,
+    count: usize,
+    /// How many more blocks to make.
+    fuel: usize,
+    called: String,
+}
+
+impl Maker<'_> {
+    fn node(&mut self, xml: &mut String, tag: &str, attributes: &str, content: &str) -> String {
+        self.count += 1;
+        let id = format!("n{}", self.count);
+        let is_named = !matches!(tag, "startEvent" | "endEvent") || !attributes.is_empty() || self.rng.bool();
+        let name = if is_named && tag.ends_with("Event") { &id } else { "" };
+        *xml += &format!("<{tag} id='{id}' name='{name}' {attributes}>{content}</{tag}>\n");
+        id
+    }
+
+    fn flow(&mut self, xml: &mut String, from: &str, to: &str) {
+        self.count += 1;
+        *xml += &format!("<sequenceFlow id='f{}' sourceRef='{from}' targetRef='{to}'/>", self.count);
+    }
+
+    fn then(&mut self, xml: &mut String, from: &str, tag: &str, content: &str) -> String {
+        let node = self.node(xml, tag, "", content);
+        self.flow(xml, from, &node);
+        node
+    }
+
+    fn pick<const N: usize>(&mut self, among: [&'static str; N]) -> &'static str {
+        self.rng.choice(among).unwrap()
+    }
+
+    fn event(&mut self, kind: &str) -> String {
+        let code = match kind {
+            "error" => self.pick(["", "errorRef='e1'", "errorRef='e1'", "errorRef='e2'"]),
+            "escalation" => self.pick(["", "escalationRef='s1'"]),
+            _ => "",
+        };
+        format!("<{kind}EventDefinition {code}/>")
+    }
+
+    /// A catcher's definition, and whether it interrupts.
+    fn trigger(&mut self) -> (String, bool) {
+        let kind = self.pick(["error", "escalation", "message"]);
+        (self.event(kind), kind == "error" || self.rng.usize(..3) > 0)
+    }
+
+    fn scope(&mut self, tag: &str, start: (&str, &str)) -> String {
+        let xml = &mut String::new();
+        let mut last = self.node(xml, "startEvent", start.0, start.1);
+        if start.0.is_empty() && self.fuel > 0 && self.rng.usize(..4) == 0 {
+            self.fuel -= 1;
+            let (event, interrupts) = self.trigger();
+            let fuel = std::mem::take(&mut self.fuel);
+            let handler = self.scope("", (&format!("isInterrupting='{interrupts}'"), &event));
+            self.fuel = fuel;
+            self.node(xml, "subProcess", "triggeredByEvent='true'", &handler);
+        }
+        for _ in 0..self.rng.usize(1..3) {
+            last = self.block(xml, &last, tag);
+        }
+        self.then(xml, &last, "endEvent", "");
+        xml.clone()
+    }
+
+    fn block(&mut self, xml: &mut String, from: &str, within: &str) -> String {
+        let choice = if self.fuel == 0 { 99 } else { self.rng.usize(..12) };
+        self.fuel = self.fuel.saturating_sub(1);
+        match choice {
+            0..3 => {
+                let tag = self.pick(["exclusiveGateway", "parallelGateway", "inclusiveGateway"]);
+                let split = self.then(xml, from, tag, "");
+                let ends = [(); 2].map(|()| self.block(xml, &split, within));
+                let tag = if self.rng.usize(..5) == 0 { "inclusiveGateway" } else { tag };
+                let join = self.then(xml, &ends[0], tag, "");
+                self.flow(xml, &ends[1], &join);
+                join
+            }
+            3 | 4 => {
+                let split = self.then(xml, from, "exclusiveGateway", "");
+                let kind = self.pick(["error", "escalation", "terminate"]);
+                let event = self.event(if within == "transaction" { "cancel" } else { kind });
+                self.then(xml, &split, "endEvent", &event);
+                self.block(xml, &split, within)
+            }
+            5 => {
+                let event = self.event("escalation");
+                self.then(xml, from, "intermediateThrowEvent", &event)
+            }
+            6 if !within.is_empty() => {
+                let (task, event) = (self.then(xml, from, "task", ""), self.event("compensate"));
+                let catch = self.node(xml, "boundaryEvent", &format!("attachedToRef='{task}'"), &event);
+                let undo = self.node(xml, "task", "isForCompensation='true'", "");
+                *xml += &format!("<association id='a{undo}' sourceRef='{catch}' targetRef='{undo}'/>");
+                let last = self.block(xml, &task, within);
+                if self.rng.bool() { last } else { self.then(xml, &last, "intermediateThrowEvent", &event) }
+            }
+            6..12 => self.activity(xml, from),
+            _ => {
+                let tag = self.pick(["task", "serviceTask"]);
+                self.then(xml, from, tag, "")
+            }
+        }
+    }
+
+    fn activity(&mut self, xml: &mut String, from: &str) -> String {
+        let tag = self.pick(["task", "subProcess", "subProcess", "subProcess", "transaction", "callActivity", "adHocSubProcess"]);
+        let mut content = String::from(match self.rng.usize(..12) {
+            0 => "<standardLoopCharacteristics/>",
+            1 => "<standardLoopCharacteristics loopMaximum='2' testBefore='true'/>",
+            2 => "<multiInstanceLoopCharacteristics><loopCardinality>2</loopCardinality></multiInstanceLoopCharacteristics>",
+            3 => "<multiInstanceLoopCharacteristics isSequential='true'><loopCardinality>2</loopCardinality></multiInstanceLoopCharacteristics>",
+            _ => "",
+        });
+        let mut attributes = String::new();
+        match tag {
+            "task" => {}
+            "adHocSubProcess" => _ = [(); 2].map(|()| self.node(&mut content, "task", "", "")),
+            "callActivity" => {
+                let body = self.scope("process", ("", ""));
+                self.count += 1;
+                self.called += &format!("<process id='c{}'>{body}</process>", self.count);
+                attributes = format!("calledElement='c{}'", self.count);
+            }
+            _ => content += &self.scope(tag, ("", "")),
+        }
+        let host = self.node(xml, tag, &attributes, &content);
+        self.flow(xml, from, &host);
+        let (event, interrupts) = match tag {
+            "transaction" => (self.event("cancel"), true),
+            _ if self.rng.usize(..4) == 0 => return host,
+            _ => self.trigger(),
+        };
+        let attributes = format!("attachedToRef='{host}' cancelActivity='{interrupts}'");
+        let catch = self.node(xml, "boundaryEvent", &attributes, &event);
+        let last = self.then(xml, &catch, "task", "");
+        if !interrupts || self.rng.bool() {
+            self.then(xml, &last, "endEvent", "");
+            return host;
+        }
+        let tag = self.pick(["exclusiveGateway", "inclusiveGateway"]);
+        let merge = self.then(xml, &host, tag, "");
+        self.flow(xml, &last, &merge);
+        merge
+    }
+}
+
+pub fn definitions(content: &str) -> String {
+    format!(
+        "<definitions xmlns='http://www.omg.org/spec/BPMN/20100524/MODEL'><error id='e1' errorCode='1'/>\
+         <error id='e2' errorCode='2'/><escalation id='s1' escalationCode='1'/><signal id='g' name='g'/>\n{content}</definitions>"
+    )
+}
+
+/// Compares the models of `cases` seeds, and counts the outcomes.
+fn tally(cases: u64, is_together: bool, make: impl Fn(&mut Rng) -> String) -> BTreeMap<&'static str, u64> {
+    let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
+    let (mut counts, mut faults) = (BTreeMap::new(), Vec::new());
+    for seed in 0..cases {
+        let rng = &mut Rng::with_seed(seed);
+        let xml = make(rng);
+        let document = roxmltree::Document::parse(&xml).unwrap();
+        let (line, process) = match is_together {
+            true => ("process m together from \"m.bpmn\"", document.root_element()),
+            false => ("process m from \"m.bpmn\" pool p", document.descendants().find(|node| node.attribute("id") == Some("p")).unwrap()),
+        };
+        let _t = T(seed, std::time::Instant::now());
+        match compare(line, process, rng, 1000) {
+            Ok(outcome) => *counts.entry(outcome).or_default() += 1,
+            Err(fault) => faults.push((xml.len(), format!("seed {seed}: {fault}\n{xml}"))),
+        }
+    }
+    println!("{counts:?}");
+    faults.sort();
+    let smallest = Vec::from_iter(faults.iter().take(5).map(|fault| &*fault.1));
+    assert!(faults.is_empty(), "{} differ:\n{}", faults.len(), smallest.join("\n\n"));
+    assert!(counts["sound"] > cases / 4, "{counts:?}");
+    counts
+}
+
+#[test]
+fn nested_scopes() {
+    tally(80, false, |rng| {
+        let mut maker = Maker { fuel: rng.usize(2..6), rng, count: 0, called: String::new() };
+        let body = maker.scope("process", ("", ""));
+        definitions(&format!("<process id='p'>{body}</process>{}", maker.called))
+    });
+}
+
+#[test]
+fn crossing_branches() {
+    let counts = tally(60, false, |rng| as_net(&random_model(rng)));
+    assert!(counts.contains_key("unsound"));
+}
+
+#[test]
+fn pools_together() {
+    tally(30, true, |rng| {
+        let mut maker = Maker { fuel: 0, rng, count: 0, called: String::new() };
+        let (mut pools, mut ends) = (String::new(), [vec![], vec![]]);
+        for pool in 0..2 {
+            let xml = &mut String::new();
+            let mut last = maker.node(xml, "startEvent", "", "");
+            for _ in 0..4 {
+                let tag = maker.pick(["sendTask", "receiveTask", "sendTask", "receiveTask", "intermediateThrowEvent", "intermediateCatchEvent"]);
+                let is_signal = tag.ends_with("Event");
+                let split = maker.then(xml, &last, "exclusiveGateway", "");
+                last = maker.then(xml, &split, tag, if is_signal { "<signalEventDefinition signalRef='g'/>" } else { "" });
+                if !is_signal {
+                    ends[usize::from(tag == "receiveTask")].push((pool, last.clone()));
+                }
+                if maker.rng.usize(..4) == 0 {
+                    last = maker.then(xml, &last, "exclusiveGateway", "");
+                    maker.flow(xml, &split, &last);
+                }
+            }
+            pools += &format!("<process id='p{pool}'>{xml}</process>");
+        }
+        let flows = ends[0].iter().zip(ends[1].iter().rev()).filter(|(from, to)| from.0 != to.0);
+        let flows = String::from_iter(flows.map(|((_, from), (_, to))| format!("<messageFlow id='m{from}' sourceRef='{from}' targetRef='{to}'/>")));
+        definitions(&format!("<collaboration id='c'><participant id='a' processRef='p0'/><participant id='b' processRef='p1'/>{flows}</collaboration>{pools}"))
+    });
+}
+
+/// A handler that nothing calls changes no run, but no tree has one.
+fn as_net(xml: &str) -> String {
+    xml.replace("</m:process>", "<m:task id='idle' isForCompensation='true'/></m:process>")
+}
+
+#[test]
+fn a_tree_and_its_net_agree() {
+    let cases = std::env::var("PROPTEST_CASES").map_or(50, |cases| cases.parse().unwrap());
+    let mut compared = 0;
+    for seed in 0..cases {
+        let rng = &mut Rng::with_seed(seed);
+        let xml = random_model(rng);
+        let tasks = Vec::from_iter(xml.split("<m:task id='").skip(1).map(|rest| rest.split('\'').next().unwrap()));
+        let mut source = String::from("process m from \"m.bpmn\"\n");
+        source.extend(tasks.iter().map(|task| format!("task {task} takes {}h\n", rng.usize(1..4))));
+        for _ in 0..2 {
+            let [a, b, c] = [(); 3].map(|()| rng.choice(&tasks).unwrap());
+            source += &format!(
+                "obligation achieve @{a} after @{b} within {}h\nobligation forbid @{a} after @{b} until @{c}\n\
+                 obligation achieve @end when @{c} within 6h\nobligation forbid count({a}) > 1\n",
+                rng.usize(1..8)
+            );
+        }
+        let [tree, net] = [xml.clone(), as_net(&xml)].map(|xml| Folder::with(&source).and("m.bpmn", xml).json("check m.bpc"));
+        assert_eq!(tree["verdict"] == "error", net["verdict"] == "error", "{xml}");
+        let verdicts = |report: &Value| report["processes"][0]["obligations"].as_array().cloned().unwrap_or_default();
+        for (tree, net) in verdicts(&tree).iter().zip(verdicts(&net)) {
+            let [by_tree, by_net] = [tree, &net].map(|verdict| (&verdict["verdict"], BTreeSet::from_iter(each(&verdict["triggers"], "task"))));
+            assert_eq!(by_tree, by_net, "seed {seed}: {}\n{source}{xml}", tree["text"]);
+            compared += 1;
+        }
+    }
+    assert!(compared > cases, "{compared}");
+}
+
+#[test]
+#[ignore = "needs the reference data"]
+fn public_models() {
+    let (mut counts, mut faults) = (BTreeMap::<_, usize>::new(), Vec::new());
+    for (folder, list) in [("engines", "files.tsv"), ("corpus", "levels.tsv")] {
+        for row in std::fs::read_to_string(shared(folder).join(list)).unwrap().lines().skip(1) {
+            let file = shared(folder).join(row.split('\t').next().unwrap());
+            let Ok(xml) = std::fs::read_to_string(&file) else { continue };
+            let Ok(document) = roxmltree::Document::parse(&xml) else { continue };
+            let pools = document.root_element().children();
+            for process in pools.filter(|&node| node.has_tag_name("process") && !flow_nodes(node).is_empty()) {
+                let line = format!("process m from \"m.bpmn\" pool \"{}\"", process.attribute("id").unwrap());
+                match compare(&line, process, &mut Rng::with_seed(1), 3000) {
+                    Ok(outcome) => *counts.entry((folder, outcome)).or_default() += 1,
+                    Err(fault) => faults.push(format!("{row}: {fault:.600}")),
+                }
+            }
+        }
+    }
+    println!("{counts:?}");
+    assert!(faults.is_empty(), "{} differ:\n{}", faults.len(), faults.join("\n"));
+}
