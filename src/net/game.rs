@@ -76,8 +76,21 @@ impl<'a> Game<'a> {
                 && net.nodes[other.node()].runs_code
                 && is_watched
         };
-        (!catch.is_thrown || marking.tokens().any(runs_code))
+        !self.is_too_early(marking, token)
+            && (!catch.is_thrown || marking.tokens().any(runs_code))
             && self.room_for(marking, token, catch, node.waits != Wait::Nothing).is_some()
+    }
+
+    /// An event subprocess listens only once its scope's start event has occurred.
+    fn is_too_early(&self, marking: &Marking, listener: Token) -> bool {
+        let nodes = &self.net.nodes;
+        let Some(Catch { host: Host::Scope(scope), .. }) = nodes[listener.node()].catch else {
+            return false;
+        };
+        marking.tokens().any(|token| {
+            let node = &nodes[token.node()];
+            node.is_start && token.is_live() && (node.scope, token.copy) == (scope, listener.copy)
+        })
     }
 
     fn depth_of(&self, node: NodeId) -> u32 {
@@ -209,6 +222,7 @@ impl<'a> Game<'a> {
             Throw::Signal(signal) => {
                 matches!(token.phase, Phase::Listening | Phase::Waiting(_))
                     && net.nodes[token.node()].waits == Wait::Signal(signal)
+                    && !self.is_too_early(&marking, *token)
             }
             Throw::Clear(_) | Throw::Nothing => false,
         };

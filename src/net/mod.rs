@@ -51,6 +51,8 @@ pub(crate) struct Node {
     pub sends: Vec<NodeId>,
     pub sends_early: bool,
     pub runs_code: bool,
+    /// While a token is here, its scope has not begun.
+    pub is_start: bool,
     /// Whether its completions are remembered, for compensation.
     pub is_undoable: bool,
 }

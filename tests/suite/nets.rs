@@ -79,8 +79,13 @@ fn a_call_is_resolved_in_an_imported_folder_or_listed() {
         model(&process("p", &call("q"), "pay>call"), &format!("{import} obligation achieve @pay"))
             .and("parts/deep/q.bpmn", definitions(&process("q", "", "pack>ship")))
     };
-    let unresolved = |folder: &Folder| folder.json("check m.bpc")["processes"][0]["unresolved_calls"].clone();
-    for import in ["import 'parts/'", "import 'parts/deep/q.bpmn'", "import 'parts/' import 'parts/deep/q.bpmn' import './'"] {
+    let unresolved =
+        |folder: &Folder| folder.json("check m.bpc")["processes"][0]["unresolved_calls"].clone();
+    for import in [
+        "import 'parts/'",
+        "import 'parts/deep/q.bpmn'",
+        "import 'parts/' import 'parts/deep/q.bpmn' import './'",
+    ] {
         assert_eq!(runs(&with(import)), ["start pay pack ship end"], "{import}");
         assert_eq!(unresolved(&with(import)), Value::Null);
     }
@@ -93,13 +98,16 @@ fn a_call_is_resolved_in_an_imported_folder_or_listed() {
 fn a_process_that_calls_itself_is_refused() {
     let other = "<callActivity id='back' calledElement='p'/>";
     let content = process("p", &call("q"), "a>call") + &process("q", other, "b>back");
-    insta::assert_snapshot!(model(&content, "pool p obligation achieve @a").run("check m.bpc").stdout);
+    insta::assert_snapshot!(
+        model(&content, "pool p obligation achieve @a").run("check m.bpc").stdout
+    );
 }
 
 #[test]
 fn a_literal_cardinality_is_exact() {
     let twice = "<task id='review'><multiInstanceLoopCharacteristics><loopCardinality>2</loopCardinality></multiInstanceLoopCharacteristics></task>";
-    let rules = "obligation achieve @end and count(review) = 2 obligation forbid @review after @review";
+    let rules =
+        "obligation achieve @end and count(review) = 2 obligation forbid @review after @review";
     for more in ["", "<task id='idle' isForCompensation='true'/>"] {
         let folder = model(&process("p", &format!("{twice}{more}"), "review>pay"), rules);
         assert_eq!(verdicts(&folder.json("check m.bpc")), ["compliant", "violated"]);
@@ -133,15 +141,23 @@ fn trade(together: &str, rules: &str) -> Folder {
         "<collaboration id='c'><participant id='b' name='Buyer' processRef='p'/><participant id='s' name='Seller' processRef='q'/>{}</collaboration>{}{}",
         flows.concat(),
         process("p", "<receiveTask id='hear'/>", "order>hear hear>pay"),
-        process("q", "<receiveTask id='read'/><exclusiveGateway id='x'/>", "read>x x>accept x>ignore"),
+        process(
+            "q",
+            "<receiveTask id='read'/><exclusiveGateway id='x'/>",
+            "read>x x>accept x>ignore"
+        ),
     );
-    Folder::with(format!("process m {together} from 'm.bpmn'\n{rules}")).and("m.bpmn", definitions(&content))
+    Folder::with(format!("process m {together} from 'm.bpmn'\n{rules}"))
+        .and("m.bpmn", definitions(&content))
 }
 
 #[test]
 fn pools_wait_for_each_other() {
     let folder = trade("together", "obligation forbid @pay until @accept\nobligation achieve @pay");
-    assert_eq!(runs(&folder), ["start order read accept hear pay end", "start order read ignore end"]);
+    assert_eq!(
+        runs(&folder),
+        ["start order read accept hear pay end", "start order read ignore end"]
+    );
     assert_eq!(verdicts(&folder.json("check m.bpc")), ["compliant", "violated"]);
     insta::assert_snapshot!(folder.run("check m.bpc").stdout);
 }
@@ -159,22 +175,43 @@ fn a_step_behind_a_message_that_never_comes_is_unreachable() {
         process("p", "<receiveTask id='a'/>", "first>a a>b"),
         process("q", "<receiveTask id='x'/>", "x>y")
     );
-    let folder = Folder::with("process m together from 'm.bpmn' obligation achieve @first").and("m.bpmn", definitions(&content));
+    let folder = Folder::with("process m together from 'm.bpmn' obligation achieve @first")
+        .and("m.bpmn", definitions(&content));
     let report = folder.json("check m.bpc");
     assert_eq!(verdicts(&report), ["compliant"]);
     assert!(codes(&report).contains(&"unreachable"), "{report}");
 }
 
 #[test]
+fn a_pool_that_never_starts_runs_no_event_subprocess() {
+    let start = "<startEvent id='s' name='asked'><messageEventDefinition/></startEvent>";
+    let content = format!(
+        "<collaboration id='c'><messageFlow id='m' sourceRef='ask' targetRef='s'/></collaboration>{}{}",
+        process("p", "<exclusiveGateway id='x'/>", "x>ask x>leave"),
+        process("q", &format!("{start}{}", abort(true)), "s>work")
+    );
+    let source = "process m together from 'm.bpmn' obligation forbid @abort until @asked";
+    let folder = Folder::with(source).and("m.bpmn", definitions(&content));
+    assert_eq!(verdicts(&folder.json("check m.bpc")), ["compliant"]);
+}
+
+#[test]
 fn an_unsound_net_shows_its_run() {
-    let elements = format!("<startEvent id='s'/><exclusiveGateway id='x'/><parallelGateway id='j' name='Both'/>{}", abort(true));
-    let folder = model(&process("p", &elements, "s>a a>x x>b x>c b>j c>j j>d"), "obligation achieve @d");
+    let elements = format!(
+        "<startEvent id='s'/><exclusiveGateway id='x'/><parallelGateway id='j' name='Both'/>{}",
+        abort(true)
+    );
+    let folder =
+        model(&process("p", &elements, "s>a a>x x>b x>c b>j c>j j>d"), "obligation achieve @d");
     insta::assert_snapshot!(folder.run("check m.bpc").stdout);
 }
 
 fn wide(width: usize, more: &str, rules: &str) -> Folder {
     let flows = String::from_iter((0..width).map(|n| format!("f>t{n} t{n}>j ")));
-    let elements = format!("<startEvent id='s'/><parallelGateway id='f'/><parallelGateway id='j'/>{}", abort(true));
+    let elements = format!(
+        "<startEvent id='s'/><parallelGateway id='f'/><parallelGateway id='j'/>{}",
+        abort(true)
+    );
     model(&process("p", &elements, &format!("s>f {flows} j>ship {more}")), rules)
 }
 
@@ -188,7 +225,8 @@ fn a_wide_block_stays_a_tree() {
 #[test]
 fn a_net_beyond_the_budget_is_undecided() {
     // The branch that leaves the block keeps it from being a tree.
-    let report = wide(24, "t0>aside", "obligation forbid @ship until @t7").json("check m.bpc --budget 1");
+    let report =
+        wide(24, "t0>aside", "obligation forbid @ship until @t7").json("check m.bpc --budget 1");
     assert_eq!(verdicts(&report), ["undecided"]);
     assert_eq!(first_obligation(&report)["reason"], "limit");
 }
@@ -227,7 +265,8 @@ fn traces_of_a_net() {
     let expected = ["start abort refund end", "start pay abort refund end", "start pay ship end"];
     assert_eq!(runs(&order("")), expected);
     assert_eq!(order("").json("traces m.bpc --count")["processes"][0]["count"], "3");
-    let elements = "<startEvent id='s'/><exclusiveGateway id='x'/><task id='idle' isForCompensation='true'/>";
+    let elements =
+        "<startEvent id='s'/><exclusiveGateway id='x'/><task id='idle' isForCompensation='true'/>";
     let looping = model(&process("p", elements, "s>a a>x x>a x>b"), "");
     assert_eq!(looping.json("traces m.bpc")["processes"][0]["complete"], json!(false));
 }

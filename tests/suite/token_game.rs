@@ -182,19 +182,26 @@ impl<'a, 'x> Game<'a, 'x> {
         for &node in &elements {
             let own = &mut facts[at(node)];
             (own.tag, own.step, own.passes) = (tag(node), step_name(node), passes(node));
-            own.interrupts =
-                ["cancelActivity", "isInterrupting"].iter().all(|&key| node.attribute(key) != Some("false"));
+            own.interrupts = ["cancelActivity", "isInterrupting"]
+                .iter()
+                .all(|&key| node.attribute(key) != Some("false"));
             own.body = find(node, "calledElement")
                 .or(Some(node))
                 .filter(|&body| !flow_nodes(body).is_empty())
                 .map(at);
             if let Some(event) = node.children().find(|&c| tag(c).ends_with("EventDefinition")) {
-                let named = ["errorRef", "escalationRef", "signalRef"].iter().find_map(|key| find(event, key));
+                let named = ["errorRef", "escalationRef", "signalRef"]
+                    .iter()
+                    .find_map(|key| find(event, key));
                 let code = named.map(|named| {
-                    named.attribute("errorCode").or(named.attribute("escalationCode")).unwrap_or(id(named))
+                    named
+                        .attribute("errorCode")
+                        .or(named.attribute("escalationCode"))
+                        .unwrap_or(id(named))
                 });
                 let key = event.attribute("name").or(event.attribute("activityRef"));
-                own.event = (tag(event).trim_end_matches("EventDefinition"), code.or(key).unwrap_or(""));
+                own.event =
+                    (tag(event).trim_end_matches("EventDefinition"), code.or(key).unwrap_or(""));
             }
             match (tag(node), find(node, "sourceRef"), find(node, "targetRef")) {
                 ("sequenceFlow", Some(source), Some(target)) => {
@@ -202,8 +209,12 @@ impl<'a, 'x> Game<'a, 'x> {
                     facts[at(source)].onward.push(at(node));
                     facts[at(target)].incoming.push(at(node));
                 }
-                ("messageFlow", Some(source), Some(target)) => messages.push((at(source), at(target))),
-                ("association", Some(source), Some(target)) if is_true(target, "isForCompensation") => {
+                ("messageFlow", Some(source), Some(target)) => {
+                    messages.push((at(source), at(target)))
+                }
+                ("association", Some(source), Some(target))
+                    if is_true(target, "isForCompensation") =>
+                {
                     if let Some(host) = find(source, "attachedToRef") {
                         facts[at(host)].undone_by = Some(at(target));
                     }
@@ -232,7 +243,8 @@ impl<'a, 'x> Game<'a, 'x> {
     pub fn is_playable(&self) -> bool {
         self.nodes.iter().zip(&self.facts).all(|(node, facts)| {
             let in_handler = node.ancestors().any(|outer| is_true(outer, "triggeredByEvent"));
-            let calls_itself = facts.tag == "callActivity" && node.ancestors().any(|outer| Some(at(outer)) == facts.body);
+            let calls_itself = facts.tag == "callActivity"
+                && node.ancestors().any(|outer| Some(at(outer)) == facts.body);
             !(facts.event.0 == "compensate" && in_handler
                 || facts.undone_by.is_some_and(|handler| self.facts[handler].body.is_some())
                 || facts.tag == "complexGateway"
@@ -246,7 +258,8 @@ impl<'a, 'x> Game<'a, 'x> {
 
     fn pools(&self) -> Vec<At> {
         let all = self.nodes[self.process].descendants().map(at);
-        all.filter(|&node| self.facts[node].tag == "process" && self.facts[node].body.is_some()).collect()
+        all.filter(|&node| self.facts[node].tag == "process" && self.facts[node].body.is_some())
+            .collect()
     }
 
     fn mark_thrown(&mut self, container: At, outer: &[Vec<At>]) {
@@ -271,7 +284,8 @@ impl<'a, 'x> Game<'a, 'x> {
 
     fn catcher(&self, among: &[At], throw: At) -> Option<At> {
         let (kind, code) = self.facts[throw].event;
-        let with = |code| among.iter().copied().find(|&event| self.facts[event].event == (kind, code));
+        let with =
+            |code| among.iter().copied().find(|&event| self.facts[event].event == (kind, code));
         with(code).or(with(""))
     }
 
@@ -280,7 +294,9 @@ impl<'a, 'x> Game<'a, 'x> {
             return self.starts(self.process);
         }
         self.pools().into_iter().fold(vec![Scope::default()], |worlds, pool| {
-            let beside = |world: Scope| self.starts(pool).into_iter().map(move |start| world.with([Token::Beside(start)]));
+            let beside = |world: Scope| {
+                self.starts(pool).into_iter().map(move |start| world.with([Token::Beside(start)]))
+            };
             worlds.into_iter().flat_map(beside).collect()
         })
     }
@@ -300,10 +316,15 @@ impl<'a, 'x> Game<'a, 'x> {
     fn starts(&self, container: At) -> Vec<Scope> {
         let empty = Scope { of: container, ..Scope::default() };
         let ready = |node| Token::Ready(node, 0);
-        let (mut events, others): (Vec<_>, Vec<_>) =
-            self.firsts(container).into_iter().partition(|&node| self.facts[node].tag == "startEvent");
+        let (mut events, others): (Vec<_>, Vec<_>) = self
+            .firsts(container)
+            .into_iter()
+            .partition(|&node| self.facts[node].tag == "startEvent");
         let is_plain = |&event: &At| self.facts[event].event.0.is_empty();
-        if container != self.process && self.facts[container].tag == "process" && events.iter().any(is_plain) {
+        if container != self.process
+            && self.facts[container].tag == "process"
+            && events.iter().any(is_plain)
+        {
             events.retain(is_plain);
         }
         if self.facts[container].tag == "adHocSubProcess" {
@@ -326,7 +347,9 @@ impl<'a, 'x> Game<'a, 'x> {
         if self.is_together() {
             moves = moves.into_iter().flat_map(|taken| self.deliver(taken)).collect();
             // Flows and gateways take no time, so a signal cannot slip past a token on its way.
-            let is_instant = |taken: &Move| taken.node.is_none_or(|node| self.facts[node].tag.ends_with("Gateway"));
+            let is_instant = |taken: &Move| {
+                taken.node.is_none_or(|node| self.facts[node].tag.ends_with("Gateway"))
+            };
             if moves.iter().any(is_instant) {
                 moves.retain(is_instant);
             }
@@ -346,7 +369,8 @@ impl<'a, 'x> Game<'a, 'x> {
     /// The ways in which a move can take its message, after which it sends its own.
     fn deliver(&self, mut taken: Move) -> Vec<Move> {
         let Some(node) = taken.node else { return vec![taken] };
-        if self.facts[node].event.0 == "signal" && self.facts[node].tag != "intermediateCatchEvent" {
+        if self.facts[node].event.0 == "signal" && self.facts[node].tag != "intermediateCatchEvent"
+        {
             self.broadcast(&mut taken.next, node);
         }
         let mail = |&(from, to): &(At, At)| Token::Mail(from, to);
@@ -368,7 +392,9 @@ impl<'a, 'x> Game<'a, 'x> {
             match token {
                 Token::Ready(node, _) if self.hears(*node, throw) => *token = Token::Caught(*node),
                 Token::Beside(body) => self.broadcast(body, throw),
-                Token::Inside(_, _, bodies) => bodies.iter_mut().for_each(|body| self.broadcast(body, throw)),
+                Token::Inside(_, _, bodies) => {
+                    bodies.iter_mut().for_each(|body| self.broadcast(body, throw))
+                }
                 _ => {}
             }
         }
@@ -377,7 +403,8 @@ impl<'a, 'x> Game<'a, 'x> {
 
     fn hears(&self, node: At, throw: At) -> bool {
         let [catch, throw] = [node, throw].map(|node| &self.facts[node]);
-        (catch.tag, throw.tag, catch.event.0) == ("intermediateCatchEvent", "intermediateThrowEvent", "signal")
+        (catch.tag, throw.tag, catch.event.0)
+            == ("intermediateCatchEvent", "intermediateThrowEvent", "signal")
             && catch.event == throw.event
     }
 
@@ -386,7 +413,8 @@ impl<'a, 'x> Game<'a, 'x> {
         match token {
             &Token::Ready(node, done) => {
                 let facts = &self.facts[node];
-                ["serviceTask", "scriptTask", "sendTask", "businessRuleTask", "callActivity"].contains(&facts.tag)
+                ["serviceTask", "scriptTask", "sendTask", "businessRuleTask", "callActivity"]
+                    .contains(&facts.tag)
                     && facts.body.is_none()
                     && facts.passes.is_none_or(|(_, most, _)| most != Some(done))
             }
@@ -398,12 +426,16 @@ impl<'a, 'x> Game<'a, 'x> {
 
     fn leave(&self, rest: &Scope, node: At, shown: Option<At>) -> Vec<Move> {
         let mut rest = rest.clone();
-        rest.completed.extend(self.facts[node].undone_by.filter(|_| self.facts[node].passes.is_none()).map(|_| node));
+        rest.completed.extend(
+            self.facts[node].undone_by.filter(|_| self.facts[node].passes.is_none()).map(|_| node),
+        );
         self.facts[node].splits.iter().map(|tokens| to(rest.with(tokens.clone()), shown)).collect()
     }
 
     fn after_pass(&self, rest: &Scope, node: At, done: u8, shown: Option<At>) -> Vec<Move> {
-        let Some((_, most, _)) = self.facts[node].passes else { return self.leave(rest, node, shown) };
+        let Some((_, most, _)) = self.facts[node].passes else {
+            return self.leave(rest, node, shown);
+        };
         let mut rest = rest.clone();
         rest.completed.extend(self.facts[node].undone_by.map(|_| node));
         vec![to(rest.with([Token::Ready(node, if most.is_some() { done + 1 } else { 1 })]), shown)]
@@ -437,16 +469,20 @@ impl<'a, 'x> Game<'a, 'x> {
                 if !self.thrown.contains(&event) || self.runs_code(token) {
                     let spawns = !self.facts[event].interrupts;
                     let fired = self.leave(if spawns { scope } else { &rest }, event, Some(event));
-                    moves.extend(fired.into_iter().map(|taken| Move { listens: true, spawns, ..taken }));
+                    moves.extend(fired.into_iter().map(|taken| Move {
+                        listens: true,
+                        spawns,
+                        ..taken
+                    }));
                 }
             }
         }
-        let is_start = |token: &Token| {
-            matches!(*token, Token::Ready(node, _) | Token::Caught(node) if self.facts[node].tag == "startEvent")
-        };
+        let is_start = |token: &Token| matches!(*token, Token::Ready(node, _) | Token::Caught(node) if self.facts[node].tag == "startEvent");
         if !scope.is_interrupted && !scope.tokens.is_empty() && !scope.tokens.iter().any(is_start) {
             for &start in &self.facts[scope.of].listeners {
-                if !self.thrown.contains(&start) || scope.tokens.iter().any(|token| self.runs_code(token)) {
+                if !self.thrown.contains(&start)
+                    || scope.tokens.iter().any(|token| self.runs_code(token))
+                {
                     let spawns = !self.facts[start].interrupts;
                     moves.extend(self.facts[start].splits.iter().map(|tokens| Move {
                         listens: true,
@@ -466,7 +502,9 @@ impl<'a, 'x> Game<'a, 'x> {
     fn token_moves(&self, token: &Token, scope: &Scope, rest: &Scope) -> Vec<Move> {
         match *token {
             Token::Mail(..) => vec![],
-            Token::OnFlow(flow) => Vec::from_iter(self.join(flow, scope, rest).map(|next| to(next, None))),
+            Token::OnFlow(flow) => {
+                Vec::from_iter(self.join(flow, scope, rest).map(|next| to(next, None)))
+            }
             Token::Caught(node) => self.leave(rest, node, Some(node)),
             Token::Ready(node, done) => self.run(node, done, rest),
             Token::Undoing(node, ref left) if left.is_empty() => match self.facts[node].event.0 {
@@ -483,15 +521,23 @@ impl<'a, 'x> Game<'a, 'x> {
                 (0..left.len()).filter(is_last).map(undo).collect()
             }
             Token::Beside(ref body) if body.tokens.is_empty() => vec![to(rest.clone(), None)],
-            Token::Beside(ref body) => Vec::from_iter(self.within(body).into_iter().map(|mut taken| {
-                if self.facts[body.of].tag == "process"
-                    && taken.throw.take().is_some_and(|throw| self.facts[throw].event.0 != "escalation")
-                {
-                    taken.next.tokens.clear();
-                }
-                let is_over = taken.next.tokens.is_empty();
-                Move { next: rest.with((!is_over).then_some(Token::Beside(taken.next))), ..taken }
-            })),
+            Token::Beside(ref body) => {
+                Vec::from_iter(self.within(body).into_iter().map(|mut taken| {
+                    if self.facts[body.of].tag == "process"
+                        && taken
+                            .throw
+                            .take()
+                            .is_some_and(|throw| self.facts[throw].event.0 != "escalation")
+                    {
+                        taken.next.tokens.clear();
+                    }
+                    let is_over = taken.next.tokens.is_empty();
+                    Move {
+                        next: rest.with((!is_over).then_some(Token::Beside(taken.next))),
+                        ..taken
+                    }
+                }))
+            }
             Token::Inside(node, done, ref bodies) => self.inside(node, done, bodies, rest),
         }
     }
@@ -514,9 +560,12 @@ impl<'a, 'x> Game<'a, 'x> {
                 bodies[index] = taken.next;
                 bodies.sort();
                 taken.next = rest.with([Token::Inside(node, done, bodies)]);
-                if let Some(event) = taken.throw.and_then(|throw| self.catcher(&self.facts[node].boundaries, throw)) {
+                if let Some(event) =
+                    taken.throw.and_then(|throw| self.catcher(&self.facts[node].boundaries, throw))
+                {
                     (taken.throw, taken.spawns) = (None, !self.facts[event].interrupts);
-                    taken.next = if taken.spawns { &taken.next } else { rest }.with([Token::Caught(event)]);
+                    taken.next =
+                        if taken.spawns { &taken.next } else { rest }.with([Token::Caught(event)]);
                 }
                 moves.push(taken);
             }
@@ -540,26 +589,47 @@ impl<'a, 'x> Game<'a, 'x> {
                 Some((least, most, true)) => least.max(1)..=most.unwrap_or(3),
                 _ => 1..=1,
             };
-            for (size, start) in sizes.flat_map(|size| self.starts(body).into_iter().map(move |start| (size, start))) {
-                moves.push(to(rest.with([Token::Inside(node, done, vec![start; size.into()])]), None));
+            for (size, start) in
+                sizes.flat_map(|size| self.starts(body).into_iter().map(move |start| (size, start)))
+            {
+                moves.push(to(
+                    rest.with([Token::Inside(node, done, vec![start; size.into()])]),
+                    None,
+                ));
             }
             return moves;
         }
-        let ends_all = || self.nodes[node].descendants().flat_map(|part| part.attributes()).any(|key| (key.name(), key.value()) == ("terminateAll", "true"));
+        let ends_all = || {
+            self.nodes[node]
+                .descendants()
+                .flat_map(|part| part.attributes())
+                .any(|key| (key.name(), key.value()) == ("terminateAll", "true"))
+        };
         match facts.event {
-            ("terminate", _) => moves.push(Move { throw: shown.filter(|_| ends_all()), ..to(Scope { completed: rest.completed.clone(), ..rest.emptied() }, shown) }),
+            ("terminate", _) => moves.push(Move {
+                throw: shown.filter(|_| ends_all()),
+                ..to(Scope { completed: rest.completed.clone(), ..rest.emptied() }, shown)
+            }),
             (kind @ ("compensate" | "cancel"), only) => {
                 let mut rest = rest.clone();
-                let is_meant = |&done: &At| only.is_empty() || self.nodes[done].ancestors().any(|outer| id(outer) == only);
+                let is_meant = |&done: &At| {
+                    only.is_empty() || self.nodes[done].ancestors().any(|outer| id(outer) == only)
+                };
                 let (undone, kept) = rest.completed.iter().copied().partition(is_meant);
                 rest.completed = kept;
                 let rest = if kind == "cancel" { rest.emptied() } else { rest };
                 moves.push(to(rest.with([Token::Undoing(node, undone)]), shown));
             }
-            ("signal", _) if self.is_together() && (0..self.facts.len()).any(|throw| self.hears(node, throw)) => {}
+            ("signal", _)
+                if self.is_together()
+                    && (0..self.facts.len()).any(|throw| self.hears(node, throw)) => {}
             _ => {
                 let throw = shown.filter(|_| self.throws(node));
-                moves.extend(self.after_pass(rest, node, done, shown).into_iter().map(|taken| Move { throw, ..taken }));
+                moves.extend(
+                    self.after_pass(rest, node, done, shown)
+                        .into_iter()
+                        .map(|taken| Move { throw, ..taken }),
+                );
             }
         }
         moves
@@ -567,33 +637,44 @@ impl<'a, 'x> Game<'a, 'x> {
 
     /// Whether one activity always comes before another, by the flows of the scope that holds both.
     fn precedes(&self, first: At, second: At) -> bool {
-        let leads = |from: Node, to: Node| self.reachable(at(from), 0).iter().any(|&flow| self.facts[flow].target == at(to));
+        let leads = |from: Node, to: Node| {
+            self.reachable(at(from), 0).iter().any(|&flow| self.facts[flow].target == at(to))
+        };
         self.nodes[first].ancestors().any(|a| {
-            self.nodes[second].ancestors().any(|b| a.parent() == b.parent() && leads(a, b) && !leads(b, a))
+            self.nodes[second]
+                .ancestors()
+                .any(|b| a.parent() == b.parent() && leads(a, b) && !leads(b, a))
         })
     }
 
     /// The state in which a node has taken this token, and a gateway its others.
     fn join(&self, flow: At, scope: &Scope, rest: &Scope) -> Option<Scope> {
         let node = self.facts[flow].target;
-        let (filled, empty): (Vec<At>, Vec<At>) =
-            self.facts[node].incoming.iter().partition(|&&flow| scope.tokens.contains(&Token::OnFlow(flow)));
+        let (filled, empty): (Vec<At>, Vec<At>) = self.facts[node]
+            .incoming
+            .iter()
+            .partition(|&&flow| scope.tokens.contains(&Token::OnFlow(flow)));
         let is_enabled = match self.facts[node].tag {
             "parallelGateway" => empty.is_empty(),
             // It waits for a token that can reach an empty flow, unless that can reach a filled one too.
             "inclusiveGateway" => scope.tokens.iter().all(|token| {
                 let reached = match *token {
                     Token::OnFlow(flow) => self.reachable(self.facts[flow].target, node),
-                    Token::Ready(from, _) | Token::Caught(from) | Token::Inside(from, ..) | Token::Undoing(from, _) => self.reachable(from, node),
+                    Token::Ready(from, _)
+                    | Token::Caught(from)
+                    | Token::Inside(from, ..)
+                    | Token::Undoing(from, _) => self.reachable(from, node),
                     _ => return true,
                 };
-                !empty.iter().any(|flow| reached.contains(flow)) || filled.iter().any(|flow| reached.contains(flow))
+                !empty.iter().any(|flow| reached.contains(flow))
+                    || filled.iter().any(|flow| reached.contains(flow))
             }),
             _ => return Some(rest.with([Token::Ready(node, 0)])),
         };
         let mut rest = rest.clone();
         for other in filled.into_iter().filter(|&other| other != flow) {
-            rest.tokens.remove(rest.tokens.iter().position(|held| *held == Token::OnFlow(other)).unwrap());
+            rest.tokens
+                .remove(rest.tokens.iter().position(|held| *held == Token::OnFlow(other)).unwrap());
         }
         is_enabled.then(|| rest.with([Token::Ready(node, 0)]))
     }
@@ -614,9 +695,14 @@ impl<'a, 'x> Game<'a, 'x> {
     fn splits(&self, node: Node<'a, 'x>) -> Vec<Vec<Token>> {
         let facts = &self.facts[at(node)];
         let flows = Vec::from_iter(facts.onward.iter().map(|&flow| self.nodes[flow]));
-        let on = |flows: &[Node<'a, 'x>]| Vec::from_iter(flows.iter().map(|&flow| Token::OnFlow(at(flow))));
+        let on = |flows: &[Node<'a, 'x>]| {
+            Vec::from_iter(flows.iter().map(|&flow| Token::OnFlow(at(flow))))
+        };
         if (facts.tag, facts.event.0) == ("intermediateThrowEvent", "link") {
-            let is_target = |&other: &At| self.facts[other].tag == "intermediateCatchEvent" && self.facts[other].event == facts.event;
+            let is_target = |&other: &At| {
+                self.facts[other].tag == "intermediateCatchEvent"
+                    && self.facts[other].event == facts.event
+            };
             let target = node.parent().unwrap().children().map(at).find(is_target);
             return vec![Vec::from_iter(target.map(|target| Token::Ready(target, 0)))];
         }

@@ -1,9 +1,13 @@
-//! A process as a net. `build` makes nodes of the elements, `throws`, `undo` and `messages` tie
-//! together what no flow does, and `blocks` finds the parts that stay trees.
+//! A process as a net. `build` makes nodes of the elements, with `starts`, `activities` and
+//! `catchers`. `throws`, `undo` and `messages` tie together what no flow does, and `blocks` finds the
+//! parts that stay trees.
 
+mod activities;
 mod blocks;
 mod build;
+mod catchers;
 mod messages;
+mod starts;
 mod throws;
 mod undo;
 

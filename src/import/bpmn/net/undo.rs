@@ -2,9 +2,9 @@
 
 use roxmltree::Node;
 
-use super::super::{children, engines};
 use super::super::elements::{Kind, Model, flag, flow_nodes, kind};
 use super::super::markers::Marker;
+use super::super::{children, engines};
 use super::build::{Builder, is_handler};
 use crate::net::{self, Handler, Instances, NodeId, SILENT, ScopeId};
 
