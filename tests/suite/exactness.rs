@@ -113,8 +113,8 @@ fn steps(game: &Game, state: &Scope) -> Vec<(Option<String>, Scope)> {
     moves.map(|taken| (game.step(&taken).map(String::from), taken.next)).collect()
 }
 
-/// Compares each tree of a model, if it imports; otherwise gives the codes of the errors.
-fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
+/// Compares each tree of a model, and says whether it has no net; or gives the codes of the errors.
+fn compare(folder: &Folder, name: &str, xml: &str) -> Result<bool, Vec<String>> {
     let ir = folder.json(&format!("ir '{name}'"));
     if ir["verdict"] == "error" {
         return Err(codes(&ir).into_iter().map(String::from).collect());
@@ -160,7 +160,7 @@ fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
             }
         }
     }
-    Ok(())
+    Ok(ir["processes"].as_array().unwrap().iter().all(|process| process["net"].is_null()))
 }
 
 /// Nested blocks, some of whose joins are wrong, and then a few flows at random.
@@ -221,7 +221,7 @@ fn random_graphs() {
     let imported = (0..cases).filter(|_| {
         let xml = random_model(&mut rng);
         folder.write("m.bpmn", &xml);
-        compare(&folder, "m.bpmn", &xml).is_ok()
+        compare(&folder, "m.bpmn", &xml) == Ok(true)
     });
     let imported = imported.count();
     assert!(imported > cases / 4 && imported < cases, "{imported}");
@@ -242,10 +242,10 @@ fn corpus() {
         slowest = slowest.max(began.elapsed().as_secs_f64());
         let xml = String::from_utf8(std::fs::read(&file).unwrap())
             .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into());
-        let is_imported = compare(&folder, file.to_str().unwrap(), &xml).is_ok();
-        assert_eq!(status, if is_imported { 0 } else { 2 }, "{row}");
+        let compared = compare(&folder, file.to_str().unwrap(), &xml);
+        assert_eq!(status, if compared == Ok(true) { 0 } else { 2 }, "{row}");
         let counts = table.entry(label.into()).or_default();
-        *counts = [counts[0] + 1, counts[1] + usize::from(is_imported)];
+        *counts = [counts[0] + 1, counts[1] + usize::from(compared.is_ok())];
     }
     table
         .iter()

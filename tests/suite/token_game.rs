@@ -411,12 +411,11 @@ impl<'a, 'x> Game<'a, 'x> {
     fn runs_code(&self, token: &Token) -> bool {
         let any = |scope: &Scope| scope.tokens.iter().any(|token| self.runs_code(token));
         match token {
-            &Token::Ready(node, done) => {
+            &Token::Ready(node, _) => {
                 let facts = &self.facts[node];
                 ["serviceTask", "scriptTask", "sendTask", "businessRuleTask", "callActivity"]
                     .contains(&facts.tag)
                     && facts.body.is_none()
-                    && facts.passes.is_none_or(|(_, most, _)| most != Some(done))
             }
             Token::Inside(_, _, bodies) => bodies.iter().any(any),
             Token::Beside(body) => any(body),
@@ -433,12 +432,17 @@ impl<'a, 'x> Game<'a, 'x> {
     }
 
     fn after_pass(&self, rest: &Scope, node: At, done: u8, shown: Option<At>) -> Vec<Move> {
-        let Some((_, most, _)) = self.facts[node].passes else {
+        let Some((least, most, _)) = self.facts[node].passes else {
             return self.leave(rest, node, shown);
         };
         let mut rest = rest.clone();
         rest.completed.extend(self.facts[node].undone_by.map(|_| node));
-        vec![to(rest.with([Token::Ready(node, if most.is_some() { done + 1 } else { 1 })]), shown)]
+        // The last pass completes the activity at once, so no boundary event comes in between.
+        let done = if most.is_some() { done + 1 } else { 1 };
+        let mut moves = if done >= least { self.leave(&rest, node, shown) } else { vec![] };
+        moves
+            .extend((most != Some(done)).then(|| to(rest.with([Token::Ready(node, done)]), shown)));
+        moves
     }
 
     /// Starts an event subprocess with these tokens.
@@ -463,9 +467,7 @@ impl<'a, 'x> Game<'a, 'x> {
             }
             moves.extend(own);
             let (&Token::Ready(host, _) | &Token::Inside(host, ..)) = token else { continue };
-            let most = self.facts[host].passes.and_then(|(_, most, _)| most);
-            let is_over = most.is_some_and(|most| *token == Token::Ready(host, most));
-            for &event in self.facts[host].boundaries.iter().filter(|_| !is_over) {
+            for &event in &self.facts[host].boundaries {
                 if !self.thrown.contains(&event) || self.runs_code(token) {
                     let spawns = !self.facts[event].interrupts;
                     let fired = self.leave(if spawns { scope } else { &rest }, event, Some(event));
@@ -577,7 +579,7 @@ impl<'a, 'x> Game<'a, 'x> {
         let (facts, shown) = (&self.facts[node], Some(node));
         let mut moves = Vec::new();
         if let Some((least, most, _)) = facts.passes {
-            if done >= least {
+            if done == 0 && least == 0 {
                 moves = self.leave(rest, node, None);
             }
             if most == Some(done) {
