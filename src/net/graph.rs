@@ -102,12 +102,14 @@ impl Graph {
     }
 }
 
+type Origin = (usize, Region);
+
 struct Explorer<'a> {
     game: Game<'a>,
     is_strict: bool,
     markings: IndexSet<Box<[Token]>, FxBuildHasher>,
     /// By state: the indexes of its enabled tokens, and the state and region that first led to it.
-    origins: Vec<(Vec<u32>, Option<(usize, Region)>)>,
+    origins: Vec<(Vec<u32>, Option<Origin>)>,
     graph: Graph,
 }
 
@@ -152,7 +154,7 @@ impl<'a> Explorer<'a> {
             .collect()
     }
 
-    fn add(&mut self, marking: &Marking, origin: Option<(usize, Region)>) -> Result<usize, Stop> {
+    fn add(&mut self, marking: &Marking, origin: Option<Origin>) -> Result<usize, Stop> {
         let (net, (state, is_new)) =
             (self.game.net, self.markings.insert_full(marking.tokens().collect()));
         if !is_new {

@@ -547,8 +547,8 @@ fn public_models() {
                     }
                 }
             }
+            println!("{} {counts:?}", file.display());
         }
-        println!("{counts:?}");
     }
     assert!(faults.is_empty(), "these differ: {faults:?}");
 }

@@ -266,7 +266,10 @@ impl<'a, 'x> Game<'a, 'x> {
         let around = [outer, &[self.facts[container].listeners.clone()]].concat();
         for node in flow_nodes(self.nodes[container]) {
             let facts = &self.facts[at(node)];
-            if let Some(body) = facts.body.filter(|_| around.len() < 20) {
+            let is_new = |&body: &At| {
+                around.len() < 20 && node.ancestors().skip(1).all(|outer| at(outer) != body)
+            };
+            if let Some(body) = facts.body.filter(is_new) {
                 // An event subprocess does not catch what its siblings throw.
                 let base = if is_true(node, "triggeredByEvent") { outer } else { &around };
                 self.mark_thrown(body, &[base, std::slice::from_ref(&facts.boundaries)].concat());
