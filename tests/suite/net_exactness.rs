@@ -119,9 +119,9 @@ fn steps(run: &Value) -> Vec<&str> {
 
 /// Whether the game has this complete run; `None` if that takes too long to say.
 fn replays(game: &Game, run: &[&str]) -> Option<bool> {
-    let mut stack = Vec::from_iter(game.initial().into_iter().map(|state| (state, 0)));
+    let mut stack = Vec::from_iter(game.initial().into_iter().map(|state| (state, 0, 0)));
     let mut seen = BTreeSet::new();
-    while let Some((state, done)) = stack.pop() {
+    while let Some((state, done, unseen)) = stack.pop() {
         if state == Scope::default() && done == run.len() {
             return Some(true);
         } else if seen.len() > 2000 {
@@ -129,8 +129,11 @@ fn replays(game: &Game, run: &[&str]) -> Option<bool> {
         }
         for taken in game.moves(&state) {
             let step = game.step(&taken);
-            let next = (taken.next, done + usize::from(step.is_some()));
-            if (step.is_none() || step == run.get(done).copied()) && seen.insert(next.clone()) {
+            // An unnamed event could start handlers forever, and a run needs at most one for each step.
+            let unseen = unseen + usize::from(taken.spawns && step.is_none());
+            let next = (taken.next, done + usize::from(step.is_some()), unseen);
+            let fits = unseen <= run.len() && (step.is_none() || step == run.get(done).copied());
+            if fits && seen.insert(next.clone()) {
                 stack.push(next);
             }
         }
