@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use crate::import::bpmn;
 use crate::support::{Folder, codes, shared};
-use crate::token_game::{Game, flow_nodes};
+use crate::token_game::{Game, Scope, flow_nodes};
 
 /// Runs are compared up to this many steps. Most models have no new situation long before that.
 const LENGTH: usize = 60;
@@ -108,8 +108,13 @@ fn futures<S: Clone + Ord + Hash>(
     (seen.contains(done), after)
 }
 
-/// Compares each process of a model, if it imports; otherwise gives the codes of the errors.
-fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
+fn steps(game: &Game, state: &Scope) -> Vec<(Option<String>, Scope)> {
+    let moves = game.moves(state).into_iter();
+    moves.map(|taken| (game.step(&taken).map(String::from), taken.next)).collect()
+}
+
+/// Compares each tree of a model, and says whether it has no net; or gives the codes of the errors.
+fn compare(folder: &Folder, name: &str, xml: &str) -> Result<bool, Vec<String>> {
     let ir = folder.json(&format!("ir '{name}'"));
     if ir["verdict"] == "error" {
         return Err(codes(&ir).into_iter().map(String::from).collect());
@@ -123,6 +128,9 @@ fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
         .filter(|&node| node.tag_name().name() == "process" && !flow_nodes(node).is_empty());
     assert_eq!(processes.clone().count(), ir["processes"].as_array().unwrap().len(), "{name}");
     for (process, tree) in processes.zip(ir["processes"].as_array().unwrap()) {
+        if !tree["net"].is_null() {
+            continue;
+        }
         let mut game = Game::new(process);
         game.starts_one = warnings.iter().any(|warning| {
             let is_here = process
@@ -136,7 +144,7 @@ fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
         for _ in 0..LENGTH {
             for (run, markings, rests) in std::mem::take(&mut layer) {
                 let (game_ends, by_game) =
-                    futures(&markings, &vec![], |marking| game.moves(marking));
+                    futures(&markings, &Scope::default(), |state| steps(&game, state));
                 let (tree_ends, by_tree) =
                     futures(&rests, &DONE, |rest| tree_moves(&tree["nodes"], rest));
                 assert_eq!(
@@ -152,11 +160,11 @@ fn compare(folder: &Folder, name: &str, xml: &str) -> Result<(), Vec<String>> {
             }
         }
     }
-    Ok(())
+    Ok(ir["processes"].as_array().unwrap().iter().all(|process| process["net"].is_null()))
 }
 
 /// Nested blocks, some of whose joins are wrong, and then a few flows at random.
-fn random_model(rng: &mut Rng) -> String {
+pub fn random_model(rng: &mut Rng) -> String {
     let mut kinds = vec!["startEvent", "endEvent"];
     let mut flows = vec![(0, 1)];
     for _ in 0..rng.usize(2..9) {
@@ -213,7 +221,7 @@ fn random_graphs() {
     let imported = (0..cases).filter(|_| {
         let xml = random_model(&mut rng);
         folder.write("m.bpmn", &xml);
-        compare(&folder, "m.bpmn", &xml).is_ok()
+        compare(&folder, "m.bpmn", &xml) == Ok(true)
     });
     let imported = imported.count();
     assert!(imported > cases / 4 && imported < cases, "{imported}");
@@ -234,10 +242,10 @@ fn corpus() {
         slowest = slowest.max(began.elapsed().as_secs_f64());
         let xml = String::from_utf8(std::fs::read(&file).unwrap())
             .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into());
-        let is_imported = compare(&folder, file.to_str().unwrap(), &xml).is_ok();
-        assert_eq!(status, if is_imported { 0 } else { 2 }, "{row}");
+        let compared = compare(&folder, file.to_str().unwrap(), &xml);
+        assert_eq!(status, if compared == Ok(true) { 0 } else { 2 }, "{row}");
         let counts = table.entry(label.into()).or_default();
-        *counts = [counts[0] + 1, counts[1] + usize::from(is_imported)];
+        *counts = [counts[0] + 1, counts[1] + usize::from(compared.is_ok())];
     }
     table
         .iter()

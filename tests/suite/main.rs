@@ -20,6 +20,8 @@ mod library;
 mod limits;
 mod logs;
 mod lsp;
+mod net_exactness;
+mod nets;
 mod patterns;
 mod render;
 mod repl;
