@@ -78,6 +78,11 @@ pub(crate) fn listed(items: impl IntoIterator<Item = String>, conjunction: &str)
     }
 }
 
+/// Its letters and digits alone, in lower case.
+pub(crate) fn folded(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
 /// The candidate that `typed` most likely misspells, if any is close.
 pub(crate) fn nearest<'a>(
     typed: &str,

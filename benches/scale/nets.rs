@@ -27,10 +27,18 @@ fn seconds(model: &Path, imports: &str, folder: &Path) -> Option<f64> {
     let nodes =
         ir["processes"].as_array()?.iter().flat_map(|process| process["nodes"].as_array().unwrap());
     let (names, mut rng) = (
-        Vec::from_iter(nodes.filter(|node| node["kind"] == "task" && !node["location"].is_null()).map(|node| &node["name"])),
+        Vec::from_iter(
+            nodes
+                .filter(|node| node["kind"] == "task" && !node["location"].is_null())
+                .map(|node| &node["name"]),
+        ),
         Rng::with_seed(15),
     );
-    let names = if names.is_empty() { vec!["end".into()] } else { Vec::from_iter(names.into_iter().map(Value::to_string)) };
+    let names = if names.is_empty() {
+        vec!["end".into()]
+    } else {
+        Vec::from_iter(names.into_iter().map(Value::to_string))
+    };
     let rules = FORMS.iter().cycle().take(10).map(|form| {
         let [a, b] = [(); 2].map(|()| names[rng.usize(..names.len())].clone());
         let words = form.chars().map(|c| {

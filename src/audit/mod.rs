@@ -273,13 +273,13 @@ impl Audit {
     /// After the last log. A name need be in only one of them, since they may be shards.
     pub fn finish(&mut self) {
         if !self.has_errors() {
-            let errors = names::unknown(
-                self.program(),
-                &Rules::new(self.program(), &self.obligations),
-                &self.logs,
+            let rules = Rules::new(self.program(), &self.obligations);
+            let found = [names::unknown, names::lookalikes]
+                .map(|find| find(self.program(), &rules, &self.logs))
+                .concat();
+            self.problems.extend(
+                found.into_iter().map(|problem| (self.compilation.sources.clone(), problem)),
             );
-            self.problems
-                .extend(errors.into_iter().map(|error| (self.compilation.sources.clone(), error)));
         }
         if self.has_errors() {
             self.logs.clear();

@@ -1,6 +1,6 @@
 //! What a rule names must be in some log or in the rule file, or a misspelling would make it idle.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::LogReport;
 use super::rules::Rules;
@@ -10,7 +10,7 @@ use crate::ir::{Program, Test};
 use crate::log::Key;
 use crate::syntax::rule::Name;
 use crate::syntax::spelled;
-use crate::text::{code, nearest};
+use crate::text::{code, folded, nearest};
 
 pub(super) fn unknown(program: &Program, rules: &Rules, logs: &[LogReport]) -> Vec<Diagnostic> {
     let (catalog, mut errors, mut seen) = (&program.catalog, Vec::new(), FxHashSet::default());
@@ -92,4 +92,32 @@ pub(super) fn unknown(program: &Program, rules: &Rules, logs: &[LogReport]) -> V
         }
     }
     errors
+}
+
+/// An activity that differs from a rule's task only in case or punctuation slips past the rule.
+pub(super) fn lookalikes(program: &Program, rules: &Rules, logs: &[LogReport]) -> Vec<Diagnostic> {
+    let strangers = logs
+        .iter()
+        .flat_map(|log| &log.activities)
+        .filter(|activity| !rules.tasks.contains_key(*activity));
+    let mut strangers =
+        FxHashMap::from_iter(strangers.map(|activity| (folded(activity), activity)));
+    let tasks = rules
+        .monitors
+        .iter()
+        .flat_map(|&(index, _)| program.obligations[index].rule.tests())
+        .flat_map(|part| part.tasks());
+    let warnings = tasks.filter(|task| !task.symbol.is_keyword()).filter_map(|task| {
+        let name = program.catalog.names.text(task.symbol);
+        let other = strangers.remove(&folded(name))?;
+        let warning = Diagnostic::new(
+            Code::NearMiss,
+            format!("the log has {}, which is not the task {}", code(other), code(name)),
+        );
+        Some(warning.at(task.span, "named here").help(format!(
+            "if they are the same, mend the log or name both; if not, declare it: `task {} {{}}`",
+            spelled(other)
+        )))
+    });
+    warnings.collect()
 }

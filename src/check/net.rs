@@ -15,7 +15,7 @@ pub(super) fn reach(process: &Process, net: &Net, steps: u64, progress: &Progres
     if net.graph.get().is_none() {
         let mut budget = Budget::new(steps, progress);
         let spend = &mut |units| budget.spend(units).is_ok();
-        let sound = if net.tokens.is_together {
+        let sound = if net.tokens.is_together || net.tokens.is_sound {
             Ok(())
         } else {
             Graph::judged(&net.tokens, spend).map(drop)

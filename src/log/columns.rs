@@ -3,7 +3,7 @@
 use super::{Key, Layout, Place, Problem, Query};
 use crate::diagnostic::Code;
 use crate::limits;
-use crate::text::{code, grouped, listed, nearest};
+use crate::text::{code, folded, grouped, listed, nearest};
 
 /// Rows above the header, such as a title.
 const TITLE_ROWS: usize = 30;
@@ -37,10 +37,6 @@ pub(super) fn reader<R: std::io::Read>(input: R, delimiter: u8) -> csv::Reader<R
         .delimiter(delimiter)
         .buffer_capacity(1 << 16)
         .from_reader(input)
-}
-
-fn folded(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 fn named(names: &[String], wanted: &str) -> Option<usize> {

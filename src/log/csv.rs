@@ -3,7 +3,7 @@
 use csv::ByteRecord;
 
 use super::columns::{Columns, reader};
-use super::dates::{self, Clue, Order, Stamp};
+use super::dates::{self, Clue, First, Stamp};
 use super::stream::Text;
 use super::values::{Evidence, Interner, evidence};
 use super::{Decimal, Dictionary, Place, Problem, Query, Record, Sink, Summary, ValueId};
@@ -37,7 +37,7 @@ struct Table<'a> {
     cases: Interner,
     /// For each row, one for each column that holds a key.
     values: Vec<Option<ValueId>>,
-    order: Option<Order>,
+    order: Option<First>,
     unsure_date: Witness,
     unsure_number: Witness,
 }
@@ -310,7 +310,7 @@ impl Table<'_> {
             events.clear();
             events.extend(case.iter().map(|&index| {
                 let row = &self.rows[index as usize];
-                let stamp = if row.is_ambiguous && self.order == Some(Order::MonthFirst) {
+                let stamp = if row.is_ambiguous && self.order == Some(First::Month) {
                     row.stamp.swapped()
                 } else {
                     row.stamp

@@ -12,18 +12,19 @@ pub(crate) struct Stamp {
     offset: Option<i32>,
 }
 
+/// Which part of a date comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Order {
-    DayFirst,
-    MonthFirst,
-    YearFirst,
+pub(crate) enum First {
+    Day,
+    Month,
+    Year,
 }
 
 /// What a timestamp says of the order of its file's days and months.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Clue {
     None,
-    Only(Order),
+    Only(First),
     /// It was read with the day first, and could be the other way.
     Either,
 }
@@ -31,7 +32,7 @@ pub(crate) enum Clue {
 #[derive(Clone, Copy)]
 pub(crate) struct Reader<'a> {
     pattern: Option<&'a str>,
-    order: Option<Order>,
+    order: Option<First>,
 }
 
 const MONTHS: [&str; 12] = [
@@ -59,10 +60,10 @@ impl<'a> Reader<'a> {
             .replace("month-first", "mdy");
         let order = match ['d', 'm', 'y'].map(|letter| letters.find(letter)) {
             [Some(day), Some(month), Some(year)] if year < day.min(month) => {
-                Some(Order::YearFirst).filter(|_| month < day)
+                Some(First::Year).filter(|_| month < day)
             }
             [Some(day), Some(month), _] => {
-                Some(if day < month { Order::DayFirst } else { Order::MonthFirst })
+                Some(if day < month { First::Day } else { First::Month })
             }
             _ => None,
         };
@@ -134,7 +135,7 @@ impl<'a> Reader<'a> {
         // A month in letters has no digits.
         let (day, month, year) = match ([part(true)?, part(false)?, part(false)?], self.order) {
             ([(year, 4), (month, ..=2), (day, 1..=2)], _) => (day, month, year),
-            ([(year, 2), (month, ..=2), (day, 1..=2)], Some(Order::YearFirst)) => {
+            ([(year, 2), (month, ..=2), (day, 1..=2)], Some(First::Year)) => {
                 (day, month, century(year, 2))
             }
             (
@@ -142,8 +143,8 @@ impl<'a> Reader<'a> {
                 | [(month, 0), (day, 1..=2), (year, digits @ (2 | 4))],
                 _,
             )
-            | ([(day, 1..=2), (month, 1..=2), (year, digits @ (2 | 4))], Some(Order::DayFirst))
-            | ([(month, 1..=2), (day, 1..=2), (year, digits @ (2 | 4))], Some(Order::MonthFirst)) => {
+            | ([(day, 1..=2), (month, 1..=2), (year, digits @ (2 | 4))], Some(First::Day))
+            | ([(month, 1..=2), (day, 1..=2), (year, digits @ (2 | 4))], Some(First::Month)) => {
                 (day, month, century(year, digits))
             }
             ([(first, 1..=2), (second, 1..=2), (year, 4)], None) => {
@@ -151,8 +152,8 @@ impl<'a> Reader<'a> {
                     (Some(date), Some(_)) => {
                         Some((date, if first == second { Clue::None } else { Clue::Either }))
                     }
-                    (Some(date), None) => Some((date, Clue::Only(Order::DayFirst))),
-                    (None, date) => Some((date?, Clue::Only(Order::MonthFirst))),
+                    (Some(date), None) => Some((date, Clue::Only(First::Day))),
+                    (None, date) => Some((date?, Clue::Only(First::Month))),
                 };
             }
             _ => return None,

@@ -394,7 +394,10 @@ impl Parser<'_> {
                 of_case: vec![None; self.query.keys.len()],
                 ..Case::default()
             }),
-            (_, None) => return Ok(tally(&mut self.homeless)),
+            (_, None) => {
+                tally(&mut self.homeless);
+                return Ok(());
+            }
         };
         let lacks = |part: &str, key: &str| {
             Problem::new(Code::InvalidLog, format!("this event has no {}", code(key)))

@@ -81,7 +81,7 @@ impl BitAnd for Truth {
         match (self, other) {
             (Self::No, _) | (_, Self::No) => Self::No,
             (Self::Yes, Self::Yes) => Self::Yes,
-            _ => Self::Maybe(self.doubt() | other.doubt()),
+            _ => Self::Maybe(self.doubt().bitor(other.doubt())),
         }
     }
 }

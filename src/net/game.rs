@@ -298,11 +298,15 @@ impl<'a> Game<'a> {
         pending.reverse();
         while let Some(mut marking) = pending.pop() {
             self.pay(4 + 3 * marking.0.len())?;
-            marking.tidy(self.net);
-            if seen.insert(marking.clone()) {
-                match self.advance(&marking)? {
-                    Some(outcomes) => pending.extend(outcomes.into_iter().rev()),
-                    None => settled.push(marking),
+            // Only a choice can lead back to a marking, or to one by two ways.
+            match self.advance(&marking)? {
+                Some(outcomes) if outcomes.len() > 1 && !seen.insert(marking.clone().sorted()) => {}
+                Some(outcomes) => pending.extend(outcomes.into_iter().rev()),
+                None => {
+                    marking.tidy(self.net);
+                    if settled.last() != Some(&marking) {
+                        settled.push(marking);
+                    }
                 }
             }
         }

@@ -99,6 +99,11 @@ impl Marking {
         self.0.retain(|&(token, _)| !is_gone(token));
     }
 
+    pub fn sorted(mut self) -> Self {
+        self.0.sort_unstable();
+        self
+    }
+
     /// Numbers the instances of each scope by their content, so that alike markings are equal.
     pub fn tidy(&mut self, net: &Net) {
         self.0.sort_unstable();

@@ -29,6 +29,8 @@ pub(crate) struct Net {
     pub scopes: Vec<Scope>,
     /// Whether a run may end while a pool still waits.
     pub is_together: bool,
+    /// Whether it has been found sound already.
+    pub is_sound: bool,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -264,5 +264,6 @@ fn a_name_that_nothing_has_is_an_error_and_an_idle_rule_has_a_caveat() {
         first_rule(&audit("obligation permit @Register obligation achieve @Register"))["verdict"],
         "not-judged"
     );
+    assert_eq!(codes(&audit("task register {} obligation forbid @register")), ["near-miss"]);
     assert_eq!(audit("seq(other) obligation achieve @Register")["verdict"], "compliant");
 }

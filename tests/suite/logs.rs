@@ -136,6 +136,10 @@ fn a_broken_log_gets_a_located_error_that_says_what_settles_it() {
         output.stdout
     });
     insta::assert_snapshot!(said.concat());
+    insta::assert_snapshot!(
+        "drawn",
+        Folder::with(RULES).and("log", CLEAN.replace("2,b", ",b")).run("audit m.bpc log").stdout
+    );
     assert_eq!(audit(CLEAN.replace("case,", "ticket,"), "--case Ticket")["verdict"], "violated");
     assert_eq!(
         audit(CLEAN.replace("2026-01-13", "05/01/2026"), "--date-format %d/%m/%Y")["verdict"],

@@ -41,8 +41,11 @@ fn every_example_in_the_help_runs() {
         let example: Vec<&str> =
             help.lines().filter_map(|line| line.strip_prefix("    ")).collect();
         assert!(example.iter().any(|line| line.starts_with(&format!(":{topic}"))), "{help}");
-        let answers =
-            Folder::new().pipe("", &example.join("\n")).stdout.replace("error[violation]", "");
+        let answers = Folder::new()
+            .and("orders.csv", "case,activity,time\n1,order,2026-01-01")
+            .pipe("", &example.join("\n"))
+            .stdout
+            .replace("error[violation]", "");
         assert!(!answers.contains("error"), "{topic}: {answers}");
     }
 }

@@ -20,6 +20,9 @@ const BREADTH: usize = 50_000;
 /// Each move's letter, and the state after it.
 pub(super) type Path<S> = Vec<(Letter, S)>;
 
+/// Its tasks, and where some of them stand.
+type PlacedRun = (Vec<NodeId>, Vec<usize>);
+
 /// A path to a goal, and a shortest one if that is near.
 pub(super) fn path<S: Clone + Eq + Hash>(
     slice: &mut Slice<'_>,
@@ -94,7 +97,7 @@ pub(super) fn run(
     classes: &Classes,
     word: &[Letter],
     pinned: Option<(usize, Letter)>,
-) -> Result<Option<(Vec<NodeId>, Vec<usize>)>, Refusal> {
+) -> Result<Option<PlacedRun>, Refusal> {
     let mut images = classes.images.clone();
     if let Some((_, leaf)) = pinned {
         images[leaf as usize] =

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::classes::Classes;
-use super::paths::plain_moves;
+use super::paths::{Path, plain_moves};
 use super::slice::{Quiet, Slice};
 use super::terms::{Letter, Term, TermId};
 use super::triggers::STATE;
@@ -99,7 +99,7 @@ impl Graph {
     fn new(
         slice: &mut Slice<'_>,
         first: TermId,
-        moves: fn(&mut Slice<'_>, &TermId) -> Result<Vec<(Letter, TermId)>, Stop>,
+        moves: fn(&mut Slice<'_>, &TermId) -> Result<Path<TermId>, Stop>,
     ) -> Result<Self, Stop> {
         let mut graph = Self {
             states: IndexMap::from_iter([(first, None)]),

@@ -32,6 +32,7 @@ pub(super) fn alone<'a, 'x>(
 ) -> Pool {
     let model = steps.model;
     let (mut builder, judged) = soundest(steps, &[process], false);
+    builder.net.is_sound = matches!(judged, Some(Ok(_)));
     if let Some(Err(Fault::Unsound(flaw, run))) = judged {
         let (first, places) = builder.explain(&flaw);
         // Folding knows which split is to blame, where it has found the same fault.
