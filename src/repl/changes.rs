@@ -58,6 +58,11 @@ pub(super) fn defined(old: &Model, model: &Model) -> String {
             format!("replaced the effects of {}", describe(&one.key))
         }
         [one] => format!("added {}", describe(&one.key)),
+        [] if model.compilation().sources.files().iter().filter(|file| file.is_model).count()
+            > old.compilation().sources.files().iter().filter(|file| file.is_model).count() =>
+        {
+            "added processes that may be called".into()
+        }
         _ if overridden.is_empty() => format!("added {}{}", census(model), replaced(model)),
         _ => format!(
             "added {}{}; this replaces the effects of {overridden}",

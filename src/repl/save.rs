@@ -124,20 +124,23 @@ pub(super) fn source_text(model: &Model, folder: &Path, is_flat: bool) -> String
             .and_then(Path::parent)
             .filter(|base| *base != "");
         let is_model = link.source.is_some_and(|index| sources.files()[index].is_model);
-        if is_flat && !is_model {
+        let slash = if link.path.to_string_lossy().ends_with('/') { "/" } else { "" };
+        if is_flat && !is_model && slash.is_empty() {
             edits.insert(link.statement, link.source.map_or(Edit::Remove, Edit::Include));
         } else if !is_same_file(base.unwrap_or(Path::new(".")), folder) {
             let target = Disk.identify(&link.path);
             let path = pathdiff::diff_paths(&target, Disk.identify(folder)).unwrap_or(target);
+            let path = if path == Path::new("") { ".".into() } else { path };
             edits.insert(
                 link.span,
-                Edit::Replace(quoted(&path.to_string_lossy().replace('\\', "/"))),
+                Edit::Replace(quoted(&(path.to_string_lossy().replace('\\', "/") + slash))),
             );
         }
     }
     let is_imported =
         |index| model.compilation().links.iter().any(|link| link.source == Some(index));
-    let roots = (0..sources.files().len()).filter(|&index| !is_imported(index));
+    let roots = (0..sources.files().len())
+        .filter(|&index| !is_imported(index) && !sources.files()[index].is_model);
     let texts =
         roots.map(|index| edited(sources, index, &edits)).filter(|text| !text.trim().is_empty());
     texts.map(|text| format!("{}\n", text.trim_end())).collect()

@@ -182,7 +182,8 @@ fn the_counts_of_shards_add_up() {
             .filter(|row| row.starts_with("case") || digits.contains(&row[4..5]));
         folder.write(name, rows.collect::<String>());
     }
-    let report = folder.json("audit examples/claims.bpc odd.csv even.csv examples/claims.csv");
+    let report =
+        folder.json("audit examples/rules/claims.bpc odd.csv even.csv examples/claims.csv");
     for (rule, standing) in (0..4)
         .flat_map(|rule| ["violated", "obeyed", "untriggered"].map(|standing| (rule, standing)))
     {
@@ -197,25 +198,28 @@ fn the_counts_of_shards_add_up() {
 fn every_format_tells_the_same_audit() {
     let folder = Folder::with_examples();
     for format in ["human", "short", "csv", "json"] {
-        let output =
-            folder.run(&format!("audit examples/claims.bpc examples/claims.csv --format {format}"));
+        let output = folder
+            .run(&format!("audit examples/rules/claims.bpc examples/claims.csv --format {format}"));
         assert_eq!(output.status, 1);
         insta::assert_snapshot!(format, output.stdout);
     }
-    let piped =
-        folder.pipe("audit examples/claims.bpc -", &folder.read("examples/claims.csv")).stdout;
+    let piped = folder
+        .pipe("audit examples/rules/claims.bpc -", &folder.read("examples/claims.csv"))
+        .stdout;
     assert_eq!(
         piped.replace("<stdin>", "examples/claims.csv"),
-        folder.run("audit examples/claims.bpc examples/claims.csv").stdout
+        folder.run("audit examples/rules/claims.bpc examples/claims.csv").stdout
     );
     assert!(
         folder
-            .pipe("repl examples/claims.bpc", ":audit examples/claims.csv\n")
+            .pipe("repl examples/rules/claims.bpc", ":audit examples/claims.csv\n")
             .stdout
             .contains("case `C-104` violates `prompt`")
     );
     assert_eq!(
-        folder.run("audit examples/claims.bpc examples/claims.csv --obligation approved").status,
+        folder
+            .run("audit examples/rules/claims.bpc examples/claims.csv --obligation approved")
+            .status,
         0
     );
 }

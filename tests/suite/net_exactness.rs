@@ -155,7 +155,13 @@ fn compare(line: &str, process: Node, rng: &mut Rng, size: usize) -> Result<&'st
         return Ok("refused, ambiguous or beyond the game");
     }
     let Some(single) = Graph::new(&game, 1, size) else { return Ok("too large") };
-    if single.is_sound == (read["verdict"] == "error") {
+    let has_run = |name: &str| single.edges.iter().flatten().any(|edge| edge.0 == Some(name));
+    let is_cut_off = read["diagnostics"][0]["message"]
+        .as_str()
+        .is_some_and(|message| message.starts_with("no run can reach"));
+    if is_cut_off && game.has_dead_task(process, has_run) {
+        return Ok("unsound");
+    } else if single.is_sound == (read["verdict"] == "error") {
         return Err(format!("sound by the game: {}, but {}", single.is_sound, read["diagnostics"]));
     } else if !single.is_sound {
         return Ok("unsound");
@@ -550,8 +556,8 @@ fn public_models() {
                     }
                 }
             }
-            println!("{} {counts:?}", file.display());
         }
     }
+    println!("{counts:?}");
     assert!(faults.is_empty(), "these differ: {faults:?}");
 }

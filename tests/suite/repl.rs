@@ -177,3 +177,11 @@ fn a_replacement_says_so_and_keeps_the_doc_comment() {
     assert!(folder.pipe("repl", script).stdout.contains("replaced the effects of task `pay`"));
     assert!(folder.read("m.bpc").ends_with("/// Clause 4.\nobligation due: achieve settled\n"));
 }
+
+#[test]
+fn a_saved_model_still_finds_its_folder() {
+    let folder = Folder::with_examples().and("other/keep", "");
+    folder.pipe("repl examples/onboarding.bpc", ":save other/copy.bpc\n");
+    assert!(folder.read("other/copy.bpc").contains("import \"../examples/called/\""));
+    assert_eq!(folder.run("check other/copy.bpc").status, 0);
+}

@@ -248,8 +248,19 @@ impl<'a, 'x> Game<'a, 'x> {
             !(facts.event.0 == "compensate" && in_handler
                 || facts.undone_by.is_some_and(|handler| self.facts[handler].body.is_some())
                 || facts.tag == "complexGateway"
+                || facts.tag == "boundaryEvent" && self.nodes.iter().any(|&host| Some(id(host)) == node.attribute("attachedToRef") && is_true(host, "triggeredByEvent"))
+                // A rule that names such a step makes a step of its namesake too.
+                || facts.body.is_some() && self.nodes.iter().zip(&self.facts).any(|(&other, own)| own.body.is_none() && is_activity(other) && step_name(other) == step_name(*node))
                 || calls_itself)
         })
+    }
+
+    /// Whether some task of the process itself is in no run.
+    pub fn has_dead_task(&self, process: Node, has_run: impl Fn(&str) -> bool) -> bool {
+        let tasks = flow_nodes(process).into_iter().filter(|&node| {
+            tag(node).to_lowercase().ends_with("task") && !is_true(node, "isForCompensation")
+        });
+        tasks.filter_map(step_name).any(|name| !has_run(&name))
     }
 
     fn is_together(&self) -> bool {

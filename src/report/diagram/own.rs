@@ -14,7 +14,7 @@ use crate::source::Sources;
 use crate::text::{clip, escaped};
 
 const GAP: i32 = 70;
-/// The shapes and lines of one figure, past which further diagrams of called processes are left out.
+/// The shapes and lines of one figure, past which its diagrams are left out.
 const PARTS: usize = 6_000;
 
 /// `None` for a process that the tree layout suits better: one without coordinates that is a tree.
@@ -56,8 +56,12 @@ pub(super) fn figure(sources: &Sources, process: &Process, overlay: &Overlay) ->
             corners: Vec::new(),
         };
         for plane in &planes {
-            if parts > PARTS {
-                figure.key = vec!["Further diagrams of called processes are left out."];
+            if parts + plane.placed.len() > PARTS {
+                // A tree can still be folded to size.
+                if parts == 0 && process.net.is_none() {
+                    return None;
+                }
+                figure.key = vec!["Some diagrams are left out, since the model is very large."];
                 break;
             }
             parts += plane.placed.len();
@@ -65,7 +69,7 @@ pub(super) fn figure(sources: &Sources, process: &Process, overlay: &Overlay) ->
             painter.paint(plane, title, &mut figure);
         }
     }
-    figure.height -= GAP;
+    figure.height = (figure.height - GAP).max(0);
     Some(figure)
 }
 
