@@ -122,8 +122,9 @@ impl<'a> CaseMonitor<'a> {
                 Key::Resource => ["resource", "org:resource"],
                 Key::Named(name) => [&name[..]; 2],
             };
-            self.dictionary
-                .value(&event.attributes.iter().rfind(|(own, _)| names.contains(&&own[..]))?.1)
+            self.dictionary.value(
+                event.attributes.iter().rfind(|(own, _)| names.contains(&&own[..]))?.1.trim(),
+            )
         });
         let values = Vec::from_iter(values);
         self.judge.learn(&self.dictionary);

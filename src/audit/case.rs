@@ -53,7 +53,7 @@ pub enum Standing {
 /// What all cases share. It learns each activity as the log shows it.
 pub(crate) struct Judge {
     pub rules: Rules,
-    /// By activity: its task, and by rule whether it could matter while no instance is in force.
+    /// By activity: its task, and by rule whether that touches it.
     activities: Vec<(Task, Box<[bool]>)>,
     pub has_zone: bool,
 }
@@ -63,6 +63,8 @@ pub(crate) struct Watch {
     memory: Memory,
     /// Each with its trigger.
     open: Vec<(Instance, Step)>,
+    /// Whether events that touch nothing are known to change nothing.
+    is_idle: bool,
     is_triggered: bool,
     is_compensated: bool,
     /// The first, after which the case is watched no more.
@@ -109,6 +111,7 @@ impl Judge {
             time,
             has_zone: self.has_zone,
             was_missing: Cell::new(false),
+            was_consulted: Cell::new(false),
         }
     }
 
@@ -120,8 +123,7 @@ impl Judge {
                 .rules
                 .monitors
                 .iter()
-                .zip(&self.rules.reads_data)
-                .map(|((_, monitor), &reads_data)| reads_data || monitor.describe(&event, marks))
+                .map(|(_, monitor)| monitor.describe(&event, marks))
                 .collect();
             self.activities.push((task, matters));
         }
@@ -179,8 +181,10 @@ impl Case {
         for (index, ((watch, (_, monitor)), &matters)) in
             self.watches.iter_mut().zip(&judge.rules.monitors).zip(matters).enumerate()
         {
-            if matters || !watch.open.is_empty() {
-                watch.step(monitor, &event, step);
+            let matters =
+                matters || judge.rules.data_slots[index].iter().any(|&slot| values[slot].is_some());
+            if matters || !(watch.open.is_empty() || watch.is_idle) {
+                watch.is_idle = watch.step(monitor, &event, step) && !matters;
                 if watch.work > limits::CASE_WORK + 64 * self.events {
                     return Err(Overwhelmed(index));
                 }
@@ -196,7 +200,7 @@ impl Case {
         self.watches
             .iter_mut()
             .zip(&judge.rules.monitors)
-            .for_each(|(watch, (_, monitor))| watch.step(monitor, &event, step));
+            .for_each(|(watch, (_, monitor))| _ = watch.step(monitor, &event, step));
     }
 
     /// Runs `end`, unless the case `is_open`.
@@ -214,12 +218,7 @@ impl Case {
     /// How one rule stands, by how late it is.
     pub fn prospect(&self, judge: &Judge, rule: usize, dictionary: &Dictionary) -> Prospect {
         let watch = &self.watches[rule];
-        let settled = match watch {
-            Watch { breach: Some(_), .. } => Standing::Violated,
-            Watch { is_compensated: true, .. } => Standing::Compensated,
-            Watch { is_triggered: true, .. } => Standing::Obeyed,
-            _ => Standing::Untriggered,
-        };
+        let settled = watch.settled();
         let mut prospect = Prospect { settled, is_owed: false, doom: None, relief: None };
         for ((instance, trigger), last) in watch.open.iter().zip(self.last.iter().cycle()) {
             match judge.rules.monitors[rule]
@@ -277,16 +276,34 @@ impl Prospect {
 }
 
 impl Watch {
-    fn step(&mut self, monitor: &Monitor, event: &LogEvent<'_>, step: Step) {
-        if self.breach.is_some() {
-            return;
+    fn settled(&self) -> Standing {
+        match self {
+            Self { breach: Some(_), .. } => Standing::Violated,
+            Self { is_compensated: true, .. } => Standing::Compensated,
+            Self { is_triggered: true, .. } => Standing::Obeyed,
+            _ => Standing::Untriggered,
         }
+    }
+
+    /// `None` where there is a breach, or may yet be one.
+    pub fn plain_standing(&self) -> Option<Standing> {
+        (self.open.is_empty() && self.breach.is_none()).then(|| self.settled())
+    }
+
+    /// Says whether all stayed as it was, with no look at the event's time or attributes.
+    fn step(&mut self, monitor: &Monitor, event: &LogEvent<'_>, step: Step) -> bool {
+        if self.breach.is_some() {
+            return true;
+        }
+        let mut is_unchanged = true;
+        event.was_consulted.set(false);
         monitor.remember(&mut self.memory, event);
         self.work += self.open.len() as u64;
         let (mut breach, is_compensated) = (None, &mut self.is_compensated);
         self.open.retain_mut(|(instance, trigger)| {
             let (before, status) = (*instance, monitor.judge(instance, &self.memory, event));
             *is_compensated |= instance.is_compensated();
+            is_unchanged &= status == Status::InForce && instance.is_at(&before);
             if status == Status::Violated && breach.is_none() {
                 let is_late = matches!(monitor.outlook(&before, event), Outlook::Violated(due) if step.time.is_some_and(|now| now.is_after(due)));
                 breach = Some(Breach { trigger: *trigger, step, is_late });
@@ -313,6 +330,7 @@ impl Watch {
             self.breach = breach;
             self.open.clear();
         }
+        is_unchanged && !event.was_consulted.get()
     }
 }
 

@@ -21,6 +21,8 @@ pub(super) struct LogEvent<'a> {
     /// Whether all times are on one zone's clock.
     pub has_zone: bool,
     pub was_missing: Cell<bool>,
+    /// Whether a rule has asked for more than its task.
+    pub was_consulted: Cell<bool>,
 }
 
 impl LogEvent<'_> {
@@ -59,6 +61,7 @@ impl Event for LogEvent<'_> {
     }
 
     fn has_role(&self, role: Symbol) -> Truth {
+        self.was_consulted.set(true);
         let mut own =
             self.rules.role_slots.iter().filter_map(|&slot| *self.values.get(slot)?).peekable();
         if own.peek().is_none() && self.task.roles.is_empty() {
@@ -73,6 +76,7 @@ impl Event for LogEvent<'_> {
     }
 
     fn attribute(&self, key: Symbol) -> Attribute {
+        self.was_consulted.set(true);
         let is_role = || self.rules.slots.get(&key).is_some_and(|slots| slots.len() > 1);
         let of_task = || {
             self.dictionary.id_of(&self.rules.roles[self.task.roles.first().filter(|_| is_role())?])
@@ -107,6 +111,7 @@ impl Event for LogEvent<'_> {
 
     fn note_missing(&self) {
         self.was_missing.set(!self.is_edge());
+        self.was_consulted.set(true);
     }
 
     fn time(&self) -> Option<Moment> {
@@ -114,6 +119,7 @@ impl Event for LogEvent<'_> {
     }
 
     fn due(&self, since: Moment, limit: Duration) -> Moment {
+        self.was_consulted.set(true);
         let by_calendar = |later: &dyn Fn(DateTime) -> Option<DateTime>| {
             let wall = wall_clock(since)?;
             Some(since.plus(later(wall)?.duration_since(wall).as_millis() as u64))

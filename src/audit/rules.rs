@@ -15,8 +15,8 @@ pub(super) const LIFECYCLE: usize = 0;
 pub(crate) struct Rules {
     /// Each with the index of its obligation. A `permit` has none, since no case can violate it.
     pub monitors: Vec<(usize, Monitor)>,
-    /// By monitor, whether it reads data, which any event may carry.
-    pub(super) reads_data: Vec<bool>,
+    /// By monitor, the attributes that its `data` reads, which any event may carry.
+    pub(super) data_slots: Vec<Vec<usize>>,
     pub keys: Vec<(Key, bool)>,
     /// For each key of a rule, the indexes of the attributes that may give it, the first one first.
     pub(super) slots: FxHashMap<Symbol, Vec<usize>>,
@@ -48,10 +48,7 @@ impl Rules {
         let (slots, role_slots, roles, tasks, edges) = Default::default();
         let mut rules = Self {
             monitors: judged.clone().map(|(index, rule)| (index, Monitor::new(rule))).collect(),
-            reads_data: judged
-                .clone()
-                .map(|(_, rule)| rule.tests().any(|part| matches!(part.test, Test::Data(..))))
-                .collect(),
+            data_slots: Vec::new(),
             needs_time: judged.clone().any(|(_, rule)| rule.has_limit()),
             keys: vec![(Key::Lifecycle, false)],
             slots,
@@ -60,7 +57,7 @@ impl Rules {
             tasks,
             edges,
         };
-        for part in judged.flat_map(|(_, rule)| rule.tests()) {
+        for part in judged.clone().flat_map(|(_, rule)| rule.tests()) {
             part.tasks().for_each(|task| _ = rules.task(task.symbol, names.text(task.symbol)));
             match &part.test {
                 Test::Role(role) => {
@@ -77,6 +74,13 @@ impl Rules {
                 _ => {}
             }
         }
+        let data_slots = judged.map(|(_, rule)| {
+            let keys = rule.tests().filter_map(|part| {
+                if let Test::Data(key, ..) = part.test { Some(key.symbol) } else { None }
+            });
+            keys.flat_map(|key| rules.slots[&key].clone()).collect()
+        });
+        rules.data_slots = data_slots.collect();
         for (site, name) in catalog.sites.iter().filter_map(|site| Some((site, site.name?))) {
             let details = &catalog.details[site.details as usize];
             rules

@@ -78,6 +78,10 @@ impl Tally {
         (self.cases, self.events) = (self.cases + 1, self.events + case.events);
         for (rule, watch) in case.watches.iter().enumerate() {
             self.counts[rule].missing += watch.missing;
+            if let Some(standing) = watch.plain_standing() {
+                self.counts[rule].cases[standing as usize] += 1;
+                continue;
+            }
             let prospect = case.prospect(judge, rule, dictionary);
             if prospect.turns_on_time(latest) {
                 self.waiting.push(Waiting {

@@ -1,6 +1,6 @@
 //! CSV logs. Rows may come in any order, so all are held, each in a few words, until the file ends.
 
-use csv::ByteRecord;
+use csv::StringRecord;
 
 use super::columns::{Columns, reader};
 use super::dates::{self, Clue, First, Stamp};
@@ -49,7 +49,7 @@ pub(super) fn read(
     sink: &mut dyn Sink,
     summary: &mut Summary,
 ) -> Result<(), Box<Problem>> {
-    let columns = Columns::of(text.head(), query)?;
+    let columns = Columns::of(text.ahead(), query)?;
     summary.columns = columns.chosen(query);
     summary.has_key =
         columns.keys.iter().map(|columns| columns.iter().any(Option::is_some)).collect();
@@ -67,19 +67,27 @@ pub(super) fn read(
     doubts.into_iter().flatten().next().map_or_else(|| table.hand_over(dictionary, sink), Err)
 }
 
-fn field(row: &ByteRecord, column: usize) -> &str {
-    let text = str::from_utf8(row.get(column).unwrap_or_default()).unwrap_or_default().trim();
+fn field(row: &StringRecord, column: usize) -> &str {
+    let text = row.get(column).unwrap_or_default();
+    if text
+        .bytes()
+        .next()
+        .zip(text.bytes().next_back())
+        .is_none_or(|(first, last)| first.is_ascii_graphic() && last.is_ascii_graphic())
+    {
+        return text;
+    }
+    let text = text.trim();
     // After a space, as in `a, "b"`, quotes are not the reader's.
     text.strip_prefix('"')
         .and_then(|rest| rest.strip_suffix('"'))
-        .filter(|_| row[column].starts_with(b" "))
+        .filter(|_| row[column].starts_with(' '))
         .unwrap_or(text)
 }
 
 impl Table<'_> {
-    fn spell(&self, row: &ByteRecord) -> String {
-        Vec::from_iter(row.iter().map(String::from_utf8_lossy))
-            .join(&char::from(self.columns.delimiter).to_string())
+    fn spell(&self, row: &StringRecord) -> String {
+        Vec::from_iter(row).join(&char::from(self.columns.delimiter).to_string())
     }
 
     fn read_rows(
@@ -90,11 +98,11 @@ impl Table<'_> {
     ) -> Result<(), Box<Problem>> {
         let (mut rows, mut row) = (
             reader(Lines { text, ahead: Default::default() }, self.columns.delimiter),
-            ByteRecord::new(),
+            StringRecord::new(),
         );
         let (mut last, mut short): (Witness, Witness) = (None, None);
         for number in 0.. {
-            let has_row = rows.read_byte_record(&mut row);
+            let has_row = rows.read_record(&mut row);
             let after = rows.position().byte();
             let (place, lines) = rows.get_mut().claim(after);
             let text = &mut *rows.get_mut().text;
@@ -104,10 +112,10 @@ impl Table<'_> {
                     return Err(text.failure(&error).at(place, &self.spell(&row)));
                 }
                 Err(_) | Ok(false) => break,
-                Ok(true) if row.as_slice() == b"\x01" => {
+                Ok(true) if row.as_slice() == "\x01" => {
                     return short.filter(|_| !text.ends_in_line_break).map_or(Ok(()), Err);
                 }
-                Ok(true) if row.as_slice().ends_with(TRAILER) => {
+                Ok(true) if row.as_slice().as_bytes().ends_with(TRAILER) => {
                     last = Some(
                         Problem::new(
                             Code::InvalidLog,
@@ -134,7 +142,7 @@ impl Table<'_> {
             });
             if lines > 1
                 && summary.warnings.is_empty()
-                && row.iter().any(|field| self.looks_like_rows(field))
+                && row.iter().any(|field| self.looks_like_rows(field.as_bytes()))
             {
                 let warning = Problem::new(
                     Code::SuspectLog,
@@ -163,7 +171,7 @@ impl Table<'_> {
 
     fn add(
         &mut self,
-        row: &ByteRecord,
+        row: &StringRecord,
         place: Place,
         dictionary: &mut Dictionary,
     ) -> Result<(), Box<Problem>> {
@@ -179,21 +187,20 @@ impl Table<'_> {
             return Err(Problem::new(Code::InvalidLog, message)
                 .help("put quotes around a field that holds the delimiter"));
         }
-        let [case, activity, time] =
-            [("case", columns.case), ("activity", columns.activity), ("time", columns.time)].map(
-                |(part, column)| {
-                    let absent = || {
-                        Problem::new(Code::InvalidLog, format!("this row has no {part}")).help(
-                            format!(
-                                "fill in {} or delete the row; `--{part}` names another column",
-                                code(&columns.names[column])
-                            ),
-                        )
-                    };
-                    Some(field(row, column)).filter(|text| !text.is_empty()).ok_or_else(absent)
-                },
-            );
-        let (case, activity, time) = (case?, activity?, time?);
+        let required = |part: &str, column: usize| match field(row, column) {
+            "" => Err(Problem::new(Code::InvalidLog, format!("this row has no {part}")).help(
+                format!(
+                    "fill in {} or delete the row; `--{part}` names another column",
+                    code(&columns.names[column])
+                ),
+            )),
+            text => Ok(text),
+        };
+        let (case, activity, time) = (
+            required("case", columns.case)?,
+            required("activity", columns.activity)?,
+            required("time", columns.time)?,
+        );
         let with_date = || self.dates.read(&format!("{} {time}", field(row, columns.date?)));
         let Some((stamp, clue)) = self.dates.read(time).or_else(with_date) else {
             // Files that were joined repeat their header.
@@ -236,7 +243,15 @@ impl Table<'_> {
             .and_then(|column| field(row, column).parse::<f64>().ok())
             .map_or(0, |rank| rank as i32);
         let Place { start, length, line, .. } = place;
-        let (case, activity) = (self.cases.get_or_intern(case), dictionary.activity(activity)?);
+        let same = self
+            .rows
+            .last()
+            .map(|last| last.case)
+            .filter(|&last| self.cases.resolve(last) == Some(case));
+        let (case, activity) = (
+            same.unwrap_or_else(|| self.cases.get_or_intern(case)),
+            dictionary.activity(activity)?,
+        );
         self.rows.push(Row {
             stamp,
             start,
@@ -264,7 +279,7 @@ impl Table<'_> {
     fn weigh(
         &mut self,
         text: &str,
-        row: &ByteRecord,
+        row: &StringRecord,
         place: Place,
         dictionary: &mut Dictionary,
     ) -> Result<(), Box<Problem>> {

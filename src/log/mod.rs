@@ -126,8 +126,15 @@ impl Problem {
                 },
             );
         };
-        let span = place.add_to(&mut sources, file, text);
-        (sources, self.diagnostic.at(span, "here"))
+        let (is_quoted, span) = (
+            !text.is_empty(),
+            place.add_to(
+                &mut sources,
+                file,
+                if text.is_empty() { "…".into() } else { text.clone() },
+            ),
+        );
+        (sources, self.diagnostic.at(span, if is_quoted { "here" } else { "on this line" }))
     }
 }
 
@@ -156,7 +163,7 @@ pub(crate) fn read(
 ) -> Result<Summary, Box<Problem>> {
     let mut text = Text::new(input, progress)?;
     let mut summary = Summary { has_key: vec![false; query.keys.len()], ..Summary::default() };
-    let read = match text.head().trim_ascii_start() {
+    let read = match text.ahead().trim_ascii_start() {
         [] => return Err(Problem::new(Code::InvalidLog, "the log is empty")),
         [b'<', ..] => xes::read,
         [b'{' | b'[', b'"' | b'{' | b'\n' | b'\r' | b' ', ..] => {

@@ -108,9 +108,9 @@ impl<'a> Text<'a> {
         Ok(text)
     }
 
-    /// The beginning, before anything is consumed.
-    pub fn head(&self) -> &[u8] {
-        &self.chunk
+    /// What has been read and not consumed: at first, the beginning.
+    pub fn ahead(&self) -> &[u8] {
+        &self.chunk[self.consumed..]
     }
 
     pub fn is_guessed(&self) -> bool {

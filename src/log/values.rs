@@ -73,7 +73,7 @@ impl Dictionary {
 
     /// `None` for an empty one, which is missing.
     pub fn value(&mut self, text: &str) -> Option<ValueId> {
-        match text.trim() {
+        match text {
             "" => None,
             text if text.is_ascii() => Some(self.values.get_or_intern(text)),
             text => Some(self.values.get_or_intern(tidy_label(text))),
@@ -132,7 +132,7 @@ pub(super) enum Evidence {
 /// A value with digits that is no number would otherwise fail every comparison in silence.
 pub(super) fn evidence(text: &str, decimal: Option<Decimal>) -> Result<Evidence, Box<Problem>> {
     let [point, comma] = [Decimal::Point, Decimal::Comma]
-        .map(|own| number(text, own).filter(|_| decimal.is_none_or(|given| given == own)));
+        .map(|own| decimal.is_none_or(|given| given == own).then(|| number(text, own)).flatten());
     Ok(match (point, comma) {
         (None, None) if text.contains(|c: char| c.is_ascii_digit()) => {
             let problem = Problem::new(

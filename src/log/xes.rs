@@ -1,6 +1,7 @@
 //! XES logs (IEEE 1849), as a stream: only one case's beginning is ever held.
 
 use std::borrow::Cow;
+use std::io::BufRead;
 
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
@@ -75,6 +76,8 @@ struct Parser<'a> {
     backwards: (Place, usize),
     /// Whether some key that a rule names has not been seen yet.
     lacks_key: bool,
+    /// Room for a copy of one tag.
+    content: String,
 }
 
 pub(super) fn read(
@@ -102,12 +105,14 @@ pub(super) fn read(
         homeless,
         backwards,
         lacks_key: true,
+        content: String::new(),
     };
     parser.note_key(None);
     let (mut reader, mut buffer) = (Reader::from_reader(text), Vec::new());
     reader.config_mut().trim_text_start = true;
     loop {
         buffer.clear();
+        while parser.plain_attribute(reader.get_mut())? {}
         reader.get_mut().mark();
         let event = reader.read_event_into(&mut buffer);
         let text = &mut **reader.get_mut();
@@ -186,6 +191,39 @@ fn malformed(error: &quick_xml::Error, text: &mut Text<'_>) -> Box<Problem> {
     }
 }
 
+/// `<TYPE key="KEY" value="VALUE"/>` after any white space, with nothing in it to unescape.
+struct Plain<'a> {
+    tag: std::ops::Range<usize>,
+    key: &'a [u8],
+    value: &'a [u8],
+}
+
+impl<'a> Plain<'a> {
+    fn of(text: &'a [u8]) -> Option<Self> {
+        let tag = text.trim_ascii_start();
+        let rest = match tag.strip_prefix(b"<")? {
+            [b's', b't', b'r', b'i', b'n', b'g', rest @ ..]
+            | [b'b', b'o', b'o', b'l', b'e', b'a', b'n', rest @ ..] => rest,
+            [b'd', b'a', b't', b'e', rest @ ..]
+            | [b'f', b'l', b'o', b'a', b't', rest @ ..]
+            | [b'i', b'n', b't', rest @ ..] => rest,
+            _ => return None,
+        };
+        let quoted = |text: &'a [u8]| {
+            Some(text.split_at(
+                text.iter().position(|&byte| matches!(byte, b'"' | b'&' | b'<' | ..b' '))?,
+            ))
+        };
+        let (key, rest) = quoted(rest.strip_prefix(b" key=\"")?)?;
+        let (value, rest) = quoted(rest.strip_prefix(b"\" value=\"")?)?;
+        Some(Self {
+            tag: text.len() - tag.len()..text.len() - rest.strip_prefix(b"\"/>")?.len(),
+            key,
+            value,
+        })
+    }
+}
+
 /// The tag that has just been read.
 struct Tag<'a, 't> {
     text: &'a mut Text<'t>,
@@ -196,6 +234,14 @@ struct Tag<'a, 't> {
 impl Tag<'_, '_> {
     fn place(&mut self) -> Place {
         let (end, length) = (self.text.place(), 1 + self.content.len() + self.closer.len());
+        if self.content.is_ascii() && end.column as usize > length {
+            return Place {
+                start: end.start - length as u64,
+                length: length as u32,
+                column: end.column - length as u32,
+                ..end
+            };
+        }
         let breaks = memchr::memchr_iter(b'\n', self.content.as_bytes()).count() as u32;
         let column = if breaks == 0 {
             end.column.saturating_sub((1 + self.content.chars().count() + self.closer.len()) as u32)
@@ -272,6 +318,45 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Takes the next tag if it is an attribute as nearly all writers spell it. Those make up most of a
+    /// log, and most are of no interest; any other spelling is left to quick-xml.
+    fn plain_attribute(&mut self, text: &mut Text<'_>) -> Result<bool, Box<Problem>> {
+        let Some(&owner @ (Element::Trace | Element::Event)) = self.open.last() else {
+            return Ok(false);
+        };
+        let (ahead, is_of_case) = (text.ahead(), owner == Element::Trace);
+        let Some(Plain { tag, key, value }) = Plain::of(ahead) else { return Ok(false) };
+        let mut parts = self.keys[usize::from(is_of_case)]
+            .iter()
+            .filter(|(wanted, _)| wanted.as_bytes() == key)
+            .map(|&(_, part)| part);
+        let (part, is_alone) = (parts.next(), parts.next().is_none());
+        let is_new = || {
+            self.lacks_key
+                && self.summary.other_keys.len() < OTHER_KEYS
+                && !str::from_utf8(key).is_ok_and(|key| self.summary.other_keys.contains(key))
+        };
+        if !is_alone || is_new() || self.draft.attributes >= limits::LOG_ATTRIBUTES {
+            return Ok(false);
+        }
+        let mut content = std::mem::take(&mut self.content);
+        let value = part.map(|part| {
+            content.clear();
+            content += str::from_utf8(&ahead[tag.start + 1..tag.end - 2]).unwrap_or_default();
+            (part, content.len() - 1 - value.len()..content.len() - 1)
+        });
+        text.consume(tag.end);
+        text.mark();
+        self.draft.attributes += usize::from(!is_of_case);
+        if let Some((part, value)) = value {
+            let tag = &mut Tag { text, content: &content, closer: "/>" };
+            self.take(part, content[value].trim(), tag, is_of_case)
+                .map_err(|problem| tag.blame(problem))?;
+        }
+        self.content = content;
+        Ok(true)
+    }
+
     fn attribute(
         &mut self,
         start: &BytesStart<'_>,
@@ -285,14 +370,7 @@ impl Parser<'_> {
                 format!("an event has over {} attributes", grouped(limits::LOG_ATTRIBUTES)),
             ));
         }
-        // Most attributes are of no interest, and nearly all begin in the same way.
-        let plain = start.attributes_raw().strip_prefix(" key=\"").and_then(|rest| {
-            let end = rest.bytes().position(|byte| byte == b'"' || byte == b'&')?;
-            (rest.as_bytes()[end] == b'"').then(|| Cow::from(&rest[..end]))
-        });
-        let Some(key) = plain.map_or_else(|| attribute(start, "key"), |key| Ok(Some(key)))? else {
-            return Ok(());
-        };
+        let Some(key) = attribute(start, "key")? else { return Ok(()) };
         if self.lacks_key
             && self.summary.other_keys.len() < OTHER_KEYS
             && !self.summary.other_keys.contains(&*key)

@@ -53,6 +53,11 @@ impl Instance {
         self.clauses > 1
     }
 
+    /// Whether both are in the same clauses.
+    pub fn is_at(&self, other: &Self) -> bool {
+        self.clauses == other.clauses
+    }
+
     pub fn is_certain(&self) -> bool {
         !self.may_be_over
     }
@@ -211,8 +216,8 @@ impl Monitor {
             |part: &Option<Formula>| part.as_ref().map_or(Truth::No, |part| part.holds(&at));
         let required = clause.requirement.holds(&at);
         let obeys =
-            if is_achieve || clause.modality == Modality::Maintain { required } else { !required }
-                | holds(&clause.exception);
+            if is_achieve || clause.modality == Modality::Maintain { required } else { !required };
+        let obeys = if obeys == Truth::Yes { obeys } else { obeys | holds(&clause.exception) };
         let closes = Truth::from(event.is_end()) | holds(&clause.deadline);
         let fates = match is_achieve {
             true => [obeys, !obeys & closes, !obeys & !closes],
