@@ -10,6 +10,7 @@ use super::snippet::{draw, wrapped};
 use crate::analysis::{Conclusion, Finding, Report};
 use crate::check::{Outcome, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::ir::Modality;
 use crate::source::Sources;
 use crate::text::{clip, counted, grouped};
 
@@ -128,6 +129,14 @@ pub(crate) fn conclusion(report: &Report) -> Markup {
     let sentence = match outcome {
         Outcome::Violated => format!("{some} of {what} can fail"),
         Outcome::Undecided => format!("{some} of {what} could not be decided"),
+        // A permission speaks of some run, not of every one.
+        Outcome::Compliant
+            if report
+                .findings()
+                .any(|finding| finding.obligation.modality() == Modality::Permit) =>
+        {
+            format!("{what} {}", if checks == 1 { "holds" } else { "hold" })
+        }
         Outcome::Compliant => format!("every execution {obeys} {what}"),
     };
     let caveats = match report.caveats() {

@@ -270,3 +270,9 @@ fn likely_mistakes_say_what_to_write() {
     });
     insta::assert_snapshot!(report.concat());
 }
+
+#[test]
+fn a_permission_is_not_said_of_every_execution() {
+    let output = Folder::with("xor(cancel, ship) obligation permit @cancel").run("check m.bpc");
+    assert!(output.stdout.ends_with("compliant: 1 obligation holds\n"), "{}", output.stdout);
+}

@@ -248,11 +248,24 @@ impl<'a, 'x> Game<'a, 'x> {
             !(facts.event.0 == "compensate" && in_handler
                 || facts.undone_by.is_some_and(|handler| self.facts[handler].body.is_some())
                 || facts.tag == "complexGateway"
-                || facts.tag == "boundaryEvent" && self.nodes.iter().any(|&host| Some(id(host)) == node.attribute("attachedToRef") && is_true(host, "triggeredByEvent"))
-                // A rule that names such a step makes a step of its namesake too.
-                || facts.body.is_some() && self.nodes.iter().zip(&self.facts).any(|(&other, own)| own.body.is_none() && is_activity(other) && step_name(other) == step_name(*node))
+                || facts.tag == "boundaryEvent"
+                    && self.nodes.iter().any(|&host| {
+                        Some(id(host)) == node.attribute("attachedToRef")
+                            && is_true(host, "triggeredByEvent")
+                    })
+                || facts.body.is_some() && self.has_namesake(*node)
                 || calls_itself)
         })
+    }
+
+    /// A rule that names a step makes a step of a subprocess with the same name too, which the game does not.
+    fn has_namesake(&self, container: Node) -> bool {
+        let steps = self.nodes.iter().zip(&self.facts).filter(|&(&other, own)| {
+            own.body.is_none() && (is_activity(other) || tag(other).ends_with("Event"))
+        });
+        steps
+            .filter_map(|(&other, _)| step_name(other))
+            .any(|name| Some(name) == step_name(container))
     }
 
     /// Whether some task of the process itself is in no run.
