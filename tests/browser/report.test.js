@@ -37,7 +37,7 @@ test("the keyboard alone steps through a counterexample", async () => {
   const { page, incidents } = await open(flawed);
   // To the link in the table, along it, to the Next button, and two steps on.
   for (const key of ["Tab", "Tab", "Enter", "Tab", "Tab", "Enter", "ArrowRight"]) await page.keyboard.press(key);
-  assert.equal(await page.textContent("[role=status]"), "Step 3: fast_track · in force · state: complaint, investigated");
+  assert.equal(await page.textContent("[role=status]"), "Step 3: fast_track · in force · state: complaint, -ombudsman_named, investigated");
   assert.equal(await page.textContent("g.current .name"), "fast_track");
   assert.equal(await page.textContent("mark.current"), "fast_track");
   assert.match(await page.textContent(".line.current"), /^16 +xor\(/);
@@ -81,11 +81,19 @@ function collisions() {
   const found = [];
   const overlap = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
   const box = (element) => element.getBoundingClientRect();
+  const inside = (a, b) => a.left >= b.left && a.right <= b.right && a.top >= b.top && a.bottom <= b.bottom;
+  const sitsOn = (event, host) => Math.abs((event.top + event.bottom) / 2 - host.bottom) < 2;
+  // In BPMN a pool or an open subprocess holds shapes, and an event may sit on a border. Neither may hide text.
+  const belongs = (node, host) => {
+    const [frame, rectangle, circle] = [host.querySelector("rect.lane, rect.open"), host.querySelector("rect"), node.querySelector("circle")];
+    const isPlaced = (frame && inside(box(node), box(frame))) || (rectangle && circle && sitsOn(box(circle), box(rectangle)));
+    return isPlaced && ![...host.querySelectorAll("text")].some((text) => overlap(box(text), box(node)));
+  };
   for (const svg of document.querySelectorAll("svg")) {
     const nodes = [...svg.querySelectorAll(".node")];
-    const solids = [...svg.querySelectorAll("rect.outline, .node text")].map(box);
+    const solids = [...svg.querySelectorAll("rect.outline:not(.open), .node text")].map(box);
     nodes.forEach((node, index) => {
-      if (nodes.slice(index + 1).some((other) => overlap(box(node), box(other)))) found.push(`shapes: ${node.textContent}`);
+      if (nodes.slice(index + 1).some((other) => overlap(box(node), box(other)) && !belongs(other, node))) found.push(`shapes: ${node.textContent}`);
       const frame = box(node.querySelector("rect.outline") ?? svg);
       for (const text of node.querySelectorAll(".name, .effects")) {
         if (box(text).left < frame.left || box(text).right > frame.right) found.push(`text: ${text.textContent}`);
