@@ -9,13 +9,17 @@ use lsp_server::{Message, Notification, Request};
 use serde_json::json;
 
 use crate::measure::{BPC, duration, header};
-use crate::models::{Shape, model};
+use crate::models::{Shape, Style, styled};
 
 const EDITS: usize = 50;
 
 pub fn latency(_: &Path) {
     header("10,000 tasks, 100 obligations | median | slowest");
-    for (name, is_flawed) in [("compliant", false), ("violated", true)] {
+    for (name, style, is_flawed) in [
+        ("Inline, compliant", Style::Inline, false),
+        ("Inline, violated", Style::Inline, true),
+        ("Declared, compliant", Style::Declared, false),
+    ] {
         let mut server = Command::new(BPC)
             .arg("lsp")
             .stdin(Stdio::piped())
@@ -31,7 +35,7 @@ pub fn latency(_: &Path) {
             began.elapsed().as_secs_f64()
         };
         exchange(Request::new(1.into(), "initialize".into(), json!({})).into());
-        let (uri, text) = ("file:///large.bpc", model(Shape::Wide, 10_000, is_flawed));
+        let (uri, text) = ("file:///large.bpc", styled(Shape::Wide, 10_000, is_flawed, style));
         let document = json!({ "uri": uri, "languageId": "bpc", "version": 0, "text": text });
         exchange(
             Notification::new("textDocument/didOpen".into(), json!({ "textDocument": document }))

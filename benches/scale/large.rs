@@ -1,13 +1,14 @@
-//! Large models: against parsing, against smaller ones, and engine against engine.
+//! Large models: against gzip, against smaller ones, and engine against engine.
 
 use std::path::{Path, PathBuf};
 
-use crate::measure::{BPC, Cost, costs, duration, fastest, header, this_program};
-use crate::models::{SHAPES, Shape, model};
+use crate::measure::{BPC, Cost, checks, costs, duration, fastest, header};
+use crate::models::{SHAPES, Shape, Style, model, styled};
 
-fn saved(folder: &Path, shape: Shape, tasks: usize, is_flawed: bool) -> PathBuf {
-    let path = folder.join(format!("{shape:?}-{tasks}-{}.bpc", verdict(is_flawed)).to_lowercase());
-    std::fs::write(&path, model(shape, tasks, is_flawed)).unwrap();
+fn saved(folder: &Path, shape: Shape, tasks: usize, is_flawed: bool, style: Style) -> PathBuf {
+    let name = format!("{shape:?}-{style:?}-{tasks}-{}.bpc", verdict(is_flawed));
+    let path = folder.join(name.to_lowercase());
+    std::fs::write(&path, styled(shape, tasks, is_flawed, style)).unwrap();
     path
 }
 
@@ -16,24 +17,42 @@ fn verdict(is_flawed: bool) -> &'static str {
 }
 
 pub fn million(folder: &Path) {
-    header("model | file | pest's parse | `--syntax-only` | ratio | `check` | ratio | peak memory");
-    for is_flawed in [false, true] {
-        let file = saved(folder, Shape::Wide, 1_000_000, is_flawed);
-        let this = this_program();
-        let commands =
-            [&[&this[..], "--parse"][..], &[BPC, "check", "--syntax-only"], &[BPC, "check"]];
-        let [parse, syntax, check] = costs(commands, &file, 5);
-        assert_eq!([syntax.status, check.status], [0, is_flawed.into()]);
+    header("model | file | `gzip -6` | `bpc check` | ratio | peak memory");
+    let (inline, declared) = (Style::Inline, Style::Declared);
+    for (shape, style, is_flawed) in [
+        (Shape::Wide, inline, false),
+        (Shape::Wide, inline, true),
+        (Shape::Deep, inline, false),
+        (Shape::Wide, declared, false),
+    ] {
+        let file = saved(folder, shape, 1_000_000, is_flawed, style);
+        let [gzip, check] = costs([&["gzip", "-6", "--stdout"], &[BPC, "check"]], &file, 3);
+        assert_eq!([gzip.status, check.status], [0, is_flawed.into()]);
         println!(
-            "| {} | {:.0} MB | {} | {} | {:.2}× | {} | {:.2}× | {:.0} MB |",
+            "| {shape:?}, {style:?}, {} | {:.0} MB | {} | {} | {:.2}× | {:.0} MB |",
             verdict(is_flawed),
             file.metadata().unwrap().len() as f64 / 1e6,
-            duration(parse.seconds),
-            duration(syntax.seconds),
-            syntax.seconds / parse.seconds,
+            duration(gzip.seconds),
             duration(check.seconds),
-            check.seconds / syntax.seconds,
+            check.seconds / gzip.seconds,
             check.megabytes,
+        );
+    }
+}
+
+pub fn steps(folder: &Path) {
+    header("shape | rules on literals | rules on `@task` | ratio");
+    for shape in [Shape::Wide, Shape::Deep] {
+        let files = [Style::OnLiterals, Style::OnSteps]
+            .map(|style| saved(folder, shape, 1_000_000, false, style));
+        let [literals, steps] = checks(&files, 4);
+        assert_eq!([literals.status, steps.status], [0, 0]);
+        let [literals, steps] = [literals.seconds, steps.seconds];
+        println!(
+            "| {shape:?} | {} | {} | {:.2}× |",
+            duration(literals),
+            duration(steps),
+            steps / literals
         );
     }
 }
@@ -41,7 +60,8 @@ pub fn million(folder: &Path) {
 pub fn growth(folder: &Path) {
     header("shape | verdict | 100,000 tasks | 1,000,000 tasks | time | memory");
     for (shape, is_flawed) in SHAPES.into_iter().flat_map(|shape| [(shape, false), (shape, true)]) {
-        let files = [100_000, 1_000_000].map(|tasks| saved(folder, shape, tasks, is_flawed));
+        let files =
+            [100_000, 1_000_000].map(|tasks| saved(folder, shape, tasks, is_flawed, Style::Inline));
         // Means over turns of equal length, since the fastest of some short runs flatters them.
         let mut runs = [Vec::new(), Vec::new()];
         for size in [0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0].repeat(3) {

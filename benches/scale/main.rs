@@ -10,6 +10,7 @@ mod measure;
 mod models;
 mod nets;
 mod rules;
+mod shared;
 mod spin;
 
 use std::path::Path;
@@ -18,9 +19,12 @@ type Table = fn(&Path);
 
 const TABLES: &[(&str, Table)] = &[
     ("million", large::million),
+    ("steps", large::steps),
+    ("shared", shared::growth),
     ("growth", large::growth),
     ("engines", large::engines),
     ("spin", spin::curve),
+    ("search", spin::against_the_search),
     ("editor", editor::latency),
     ("rules", rules::mixed),
     ("nets", nets::samples),

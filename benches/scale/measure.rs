@@ -1,17 +1,12 @@
 //! Time and peak memory of whole processes.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use pest::Parser as _;
 use wait4::Wait4 as _;
 
 pub const BPC: &str = env!("CARGO_BIN_EXE_bpc");
-
-#[derive(pest_derive::Parser)]
-#[grammar = "grammar/bpc.pest"]
-struct Grammar;
 
 #[derive(Clone, Copy)]
 pub struct Cost {
@@ -20,17 +15,27 @@ pub struct Cost {
     pub status: i32,
 }
 
-/// The fastest of several runs of each command. They take turns, so that noise hits all alike.
+/// The fastest of several runs of each command on one file.
 pub fn costs<const N: usize>(commands: [&[&str]; N], file: &Path, runs: usize) -> [Cost; N] {
-    let rounds = (0..runs).map(|_| commands.map(|command| cost(command, file)));
+    in_turns(runs, |index| cost(commands[index], file))
+}
+
+/// The fastest of several checks of each file.
+pub fn checks<const N: usize>(files: &[PathBuf; N], runs: usize) -> [Cost; N] {
+    in_turns(runs, |index| cost(&[BPC, "check"], &files[index]))
+}
+
+/// Jobs take turns, so that noise hits all alike.
+fn in_turns<const N: usize>(runs: usize, job: impl Fn(usize) -> Cost) -> [Cost; N] {
     let faster = |a: Cost, b: Cost| if a.seconds < b.seconds { a } else { b };
-    rounds
+    (0..runs)
+        .map(|_| std::array::from_fn(&job))
         .reduce(|best, round| std::array::from_fn(|index| faster(best[index], round[index])))
         .unwrap()
 }
 
-pub fn this_program() -> String {
-    std::env::current_exe().unwrap().display().to_string()
+fn this_program() -> PathBuf {
+    std::env::current_exe().unwrap()
 }
 
 /// A child's peak memory starts at its parent's, so a fresh copy of this program is the parent.
@@ -59,10 +64,6 @@ pub fn act_as_child(args: &[String]) -> bool {
                 began.elapsed().as_secs_f64(),
                 used.status.code().unwrap()
             );
-        }
-        [flag, file] if flag == "--parse" => {
-            let text = std::fs::read_to_string(file).unwrap();
-            std::hint::black_box(Grammar::parse(Rule::file, &text).unwrap());
         }
         _ => return false,
     }

@@ -10,17 +10,28 @@ use crate::measure::{BPC, costs, duration, header};
 /// Past this many branches, SPIN takes minutes.
 const SPIN_BRANCHES: usize = 9;
 
-/// The effects of a branch's four tasks, for `achieve r when t until d`. Flawed, it closes first.
-fn branch(is_flawed: bool) -> [&'static str; 4] {
-    if is_flawed { ["t", "-d", "d", "r"] } else { ["t", "-d", "r", "d"] }
+/// The effect of each task of each parallel branch, for `achieve r when t until d`.
+type Branches = Vec<Vec<&'static str>>;
+
+/// Flawed, a branch closes before it answers.
+fn alike(branches: usize, is_flawed: bool) -> Branches {
+    vec![if is_flawed { vec!["t", "-d", "d", "r"] } else { vec!["t", "-d", "r", "d"] }; branches]
 }
 
-fn in_bpc(branches: usize, is_flawed: bool) -> String {
-    let branches = (0..branches).map(|index| {
-        let tasks = branch(is_flawed)
-            .into_iter()
-            .zip('a'..)
-            .map(|(effect, step)| format!("{step}{index} {{ {effect} }}"));
+/// Branch `i`, counted from 0, has `i + 2` steps: a trigger, some of these, and an answer.
+fn unlike(between: &[&'static str]) -> Branches {
+    let mut rng = fastrand::Rng::with_seed(2001_10148);
+    let branch = |steps| {
+        let middle = Vec::from_iter((0..steps).map(|_| between[rng.usize(..between.len())]));
+        [&["t"], &middle[..], &["r"]].concat()
+    };
+    (0..8).map(branch).collect()
+}
+
+fn in_bpc(branches: &Branches) -> String {
+    let branches = branches.iter().enumerate().map(|(index, effects)| {
+        let tasks =
+            effects.iter().zip('a'..).map(|(effect, step)| format!("{step}{index} {{ {effect} }}"));
         format!("seq({})", tasks.collect::<Vec<_>>().join(", "))
     });
     format!(
@@ -31,28 +42,30 @@ fn in_bpc(branches: usize, is_flawed: bool) -> String {
 
 /// A task is one `d_step`, which applies its effect and judges the open instance. The branches
 /// wait at their ends, so that their dying adds no states.
-fn in_promela(branches: usize, is_flawed: bool) -> String {
-    let mut text =
-        format!("bit r, d, open; byte done;\nactive [{branches}] proctype branch() {{\n");
-    for (index, effect) in branch(is_flawed).into_iter().enumerate() {
-        let change = match effect {
-            "t" => "open = 1",
-            "-d" => "d = 0",
-            "d" => "d = 1",
-            _ => "r = 1",
-        };
-        let count = if index == 3 { "done++;" } else { "" };
-        _ = writeln!(
-            text,
-            "  d_step {{ {change}; {count} open = open && !r; assert(!(open && (d || done == {branches}))) }};"
-        );
+fn in_promela(branches: &Branches) -> String {
+    let (mut text, all) = (String::from("bit r, d, open; byte done;\n"), branches.len());
+    for (index, alike) in branches.chunk_by(|a, b| a == b).enumerate() {
+        _ = writeln!(text, "active [{}] proctype branch{index}() {{", alike.len());
+        for (step, &effect) in alike[0].iter().enumerate() {
+            let change = match effect.strip_prefix('-') {
+                _ if effect == "t" => "open = 1".into(),
+                Some(atom) => format!("{atom} = 0"),
+                None => format!("{effect} = 1"),
+            };
+            let count = if step + 1 == alike[0].len() { "done++;" } else { "" };
+            _ = writeln!(
+                text,
+                "  d_step {{ {change}; {count} open = open && !r; assert(!(open && (d || done == {all}))) }};"
+            );
+        }
+        text += "end: false\n}\n";
     }
-    text + "end: false\n}\n"
+    text
 }
 
 /// The seconds of the search alone, and whether it found a violation.
-fn search(folder: &Path, branches: usize, is_flawed: bool) -> Option<(f64, bool)> {
-    std::fs::write(folder.join("model.pml"), in_promela(branches, is_flawed)).unwrap();
+fn search(folder: &Path, branches: &Branches) -> Option<(f64, bool)> {
+    std::fs::write(folder.join("model.pml"), in_promela(branches)).unwrap();
     let run = |program: &str, args: &[&str]| {
         Command::new(program).args(args).current_dir(folder).output().ok()
     };
@@ -71,14 +84,13 @@ fn search(folder: &Path, branches: usize, is_flawed: bool) -> Option<(f64, bool)
 
 pub fn curve(folder: &Path) {
     header("parallel branches | SPIN's search | all of `bpc check` | ratio");
-    for branches in [4, 6, 7, 8, 9, 100, 1_000, 10_000, 100_000] {
+    for branches in [4, 8, 9, 1_000, 100_000] {
         let [compliant, _] = [false, true].map(|is_flawed| {
-            let file = folder.join("branches.bpc");
-            std::fs::write(&file, in_bpc(branches, is_flawed)).unwrap();
+            let (file, model) = (folder.join("branches.bpc"), alike(branches, is_flawed));
+            std::fs::write(&file, in_bpc(&model)).unwrap();
             let [ours] = costs([&[BPC, "check"]], &file, if branches > 1_000 { 3 } else { 20 });
             assert_eq!(ours.status, i32::from(is_flawed));
-            let theirs =
-                (branches <= SPIN_BRANCHES).then(|| search(folder, branches, is_flawed)).flatten();
+            let theirs = (branches <= SPIN_BRANCHES).then(|| search(folder, &model)).flatten();
             assert!(theirs.is_none_or(|(_, is_violated)| is_violated == is_flawed));
             (ours.seconds, theirs.map(|(seconds, _)| seconds))
         });
@@ -91,5 +103,28 @@ pub fn curve(folder: &Path) {
             ),
             (ours, None) => println!("| {branches} | not run | {} | |", duration(ours)),
         }
+    }
+}
+
+pub fn against_the_search(folder: &Path) {
+    header("8 parallel branches | SPIN's search | all of `bpc check --engine search` | ratio");
+    let models = [
+        ("alike, of `t`, `-d`, `r`, `d`", alike(8, false)),
+        ("alike, of `t`, `-r`, `t`, `r`", vec![vec!["t", "-r", "t", "r"]; 8]),
+        ("unlike, with only `-d` between", unlike(&["-d"])),
+        ("unlike, with `t`, `r`, `-r` or `-d` between", unlike(&["t", "r", "-r", "-d"])),
+    ];
+    for (name, model) in models {
+        let file = folder.join("branches.bpc");
+        std::fs::write(&file, in_bpc(&model)).unwrap();
+        let [ours] = costs([&[BPC, "check", "--engine", "search"]], &file, 5);
+        assert_eq!(ours.status, 0);
+        let Some((theirs, is_violated)) = search(folder, &model) else {
+            println!("| {name} | not run | {} | |", duration(ours.seconds));
+            continue;
+        };
+        assert!(!is_violated);
+        let ratio = theirs / ours.seconds;
+        println!("| {name} | {} | {} | {ratio:.0}× |", duration(theirs), duration(ours.seconds));
     }
 }

@@ -5,12 +5,12 @@ use std::cell::Cell;
 use super::behaviour::Behaviour;
 use super::caveat::Steps;
 use super::guarded::{Guarded, TaskGuards};
-use super::roles::{Roles, TasksByLiteral, TasksWithRoles};
+use super::roles::TasksByLiteral;
 use super::run::{Findings, Run, in_source_order, spreads};
 use super::search::time::{Question, delays};
 use super::search::{self, Subject};
 use super::stem::Stems;
-use super::sweep::{Shortcuts, Sweep};
+use super::sweep::{SharedSweeps, Shortcuts, Sweep, WORTH_SHARING};
 use super::{
     Budget, Caveat, Counterexample, Delay, Engine, Evidence, Pass, Progress, Reach, Reason,
     Refusal, Settings, Verdict, Violation, exhaustive,
@@ -24,6 +24,7 @@ pub(super) struct Decider<'a> {
     process: &'a Process,
     index: TasksByLiteral<'a>,
     shortcuts: Shortcuts,
+    shared: SharedSweeps,
     guards: TaskGuards,
     reach: &'a Reach,
     settings: Settings,
@@ -61,11 +62,17 @@ impl<'a> Decider<'a> {
         progress: &'a Progress,
     ) -> Self {
         let (index, shortcuts) =
-            (TasksByLiteral::new(process, obligations), Shortcuts::new(process));
+            rayon::join(|| TasksByLiteral::new(process, obligations), || Shortcuts::new(process));
+        let is_swept = settings.engine == Engine::Sweep && process.net.is_none();
+        let swept = obligations.iter().filter(|_| is_swept);
+        let lists =
+            Vec::from_iter(swept.filter_map(|obligation| index.lists_for(&obligation.rule)));
+        let shared = SharedSweeps::new(&lists, &shortcuts, WORTH_SHARING);
         Self {
             process,
             index,
             shortcuts,
+            shared,
             guards: TaskGuards::of(process),
             reach,
             settings,
@@ -137,7 +144,7 @@ impl Inquiry<'_> {
                         process,
                         guards,
                         rule,
-                        index.with_roles_in(rule).is_some(),
+                        index.lists_for(rule).is_some(),
                     ))
         };
         Ok(match self.answer(rule, false)? {
@@ -210,50 +217,39 @@ impl Inquiry<'_> {
 
     /// `None` where the sweep or the stem is not asked, or cannot tell.
     fn by_roles(&self, rule: &Rule, forgets: bool) -> Result<Option<Answer>, Refusal> {
-        let Decider { process, settings, shortcuts, guards, .. } = self.of;
+        let Decider { process, settings, index, shortcuts, shared, guards, .. } = self.of;
         let is_asked =
             matches!(settings.engine, Engine::Sweep | Engine::Stem) && process.net.is_none();
-        let Some(mut relevant) = is_asked.then(|| self.of.index.with_roles_in(rule)).flatten()
-        else {
+        let Some(lists) = is_asked.then(|| index.lists_for(rule)).flatten() else {
             return Ok(None);
         };
-        let holds = |relevant: &TasksWithRoles<'_>| {
-            let is_triggered = self.of.steps().first_of(relevant.with(Roles::TRIGGER)).is_some();
-            Some(Answer::Holds { is_triggered, delay: None })
+        let is_triggered = self.of.steps().first_of(lists.triggers()).is_some();
+        let holds = Some(Answer::Holds { is_triggered, delay: None });
+        // Guards only take runs away, so a pass without them stands, and a violation may not.
+        let fails = |triggers, run| {
+            guards.is_empty().then_some(Answer::Fails { triggers, run, delay: None })
         };
-        let is_achieve = relevant.modality == Modality::Achieve;
-        let (helps, opposite) = if is_achieve {
-            (Roles::GOOD, Roles::BAD)
-        } else {
-            (Roles::DEADLINE, Roles::NO_DEADLINE)
-        };
-        if forgets
-            && !(relevant.take_back_at_triggers(helps, opposite)
-                && Sweep::new(&relevant, shortcuts).is_violated())
-        {
-            return Ok(holds(&relevant));
+        let is_violated = shared.is_violated(&lists, forgets);
+        if forgets {
+            let is_violated = is_violated.unwrap_or_else(|| {
+                let plain = lists.merged();
+                let mut stricter = plain.clone();
+                stricter.settle(&lists.form.without_the_past());
+                stricter.tasks != plain.tasks && Sweep::new(&stricter, shortcuts).is_violated()
+            });
+            return Ok(if is_violated { fails(Vec::new(), None) } else { holds });
+        } else if is_violated == Some(false) {
+            return Ok(holds);
         }
+        let relevant = lists.merged();
         let sweep = std::cell::LazyCell::new(|| Sweep::new(&relevant, shortcuts));
         let triggers = match settings.engine {
-            _ if forgets => {
-                return Ok(guards.is_empty().then_some(Answer::Fails {
-                    triggers: Vec::new(),
-                    run: None,
-                    delay: None,
-                }));
-            }
             Engine::Stem => Stems::new(&relevant, self.of.progress).violating_triggers()?,
             _ => sweep.violating_triggers(),
         };
-        // Guards only take runs away, so a pass without them stands, and a violation may not.
-        Ok(match in_source_order(process, triggers) {
-            triggers if triggers.is_empty() => holds(&relevant),
-            triggers => guards.is_empty().then(|| Answer::Fails {
-                run: sweep.run(triggers[0], settings.full_trace),
-                triggers,
-                delay: None,
-            }),
-        })
+        let triggers = in_source_order(process, triggers);
+        let Some(&first) = triggers.first() else { return Ok(holds) };
+        Ok(fails(triggers, sweep.run(first, settings.full_trace)))
     }
 
     fn by_monitor(&self, rule: &Rule, monitor: &Monitor) -> Result<Answer, Refusal> {

@@ -113,9 +113,10 @@ pub(crate) fn check(
         decided => decided,
     };
     // A search may fill its whole budget with memory, so the large ones take turns.
-    let share = settings.steps() / 16;
+    let share = settings.steps() / obligations.len().clamp(1, 16) as u64;
     let at_once = |obligation: &&Obligation| {
         let (verdict, is_final) = decide(obligation, share)?;
+        let is_final = is_final || share == settings.steps();
         progress.done.fetch_add(is_final.into(), Ordering::Relaxed);
         Ok(is_final.then_some(verdict))
     };

@@ -130,9 +130,13 @@ impl<'a> TasksByLiteral<'a> {
         &self.named[&name]
     }
 
-    /// `None` unless the sweep can decide the rule, its limit on time aside. Takes time for the
-    /// tasks that have a role, and none for the others.
+    /// Takes time for the tasks that have a role, and none for the others.
     pub fn with_roles_in(&self, rule: &Rule) -> Option<TasksWithRoles<'a>> {
+        Some(self.lists_for(rule)?.merged())
+    }
+
+    /// `None` unless the sweep can decide the rule, its limit on time aside.
+    pub fn lists_for(&self, rule: &Rule) -> Option<RoleLists<'a, '_>> {
         let [clause @ Clause { exception: None, .. }] = &rule.clauses[..] else { return None };
         let modality =
             if clause.modality == Modality::Permit { Modality::Forbid } else { clause.modality };
@@ -146,59 +150,109 @@ impl<'a> TasksByLiteral<'a> {
             (clause.deadline.as_ref(), Roles::DEADLINE, Roles::NO_DEADLINE),
             (rule.trigger.as_ref(), Roles::TRIGGER, Roles::NONE),
         ];
-        let (mut tasks, mut fleeting) = (Vec::new(), Vec::new());
-        tasks.extend(rule.trigger.is_none().then_some((Process::START, Roles::TRIGGER)));
+        let (mut lists, mut taken_back) = (Vec::new(), Vec::new());
+        lists.extend(rule.trigger.is_none().then_some((&[Process::START][..], Roles::TRIGGER)));
         for (condition, role, opposite) in
             parts.into_iter().filter_map(|(part, role, opposite)| Some((part?, role, opposite)))
         {
-            let mut add =
-                |list: &[NodeId], role| tasks.extend(list.iter().map(|&task| (task, role)));
             match Simple::of(condition)? {
                 Simple::Literal(literal) if !rule.is_after => {
-                    add(self.asserting(literal), role);
-                    add(
-                        if opposite == Roles::NONE {
-                            &[]
-                        } else {
-                            self.asserting(literal.complement())
-                        },
-                        opposite,
-                    );
+                    lists.push((self.asserting(literal), role));
+                    if opposite != Roles::NONE {
+                        lists.push((self.asserting(literal.complement()), opposite));
+                    }
                 }
                 _ if modality == Modality::Maintain => return None,
-                Simple::Done(task) if !rule.is_after => add(self.named(task), role),
+                Simple::Done(task) if !rule.is_after => lists.push((self.named(task), role)),
                 Simple::Steps(steps) => {
-                    steps
-                        .tests()
-                        .flat_map(Condition::tasks)
-                        .for_each(|task| add(self.named(task.symbol), role));
-                    fleeting.push((role, opposite));
+                    let tasks = steps.tests().flat_map(Condition::tasks);
+                    lists.extend(tasks.map(|task| (self.named(task.symbol), role)));
+                    taken_back.extend((!rule.is_after).then_some((role, opposite)));
                 }
                 _ => return None,
             }
         }
-        // This sort merges runs that are already in order.
-        tasks.sort_by_key(|&(task, _)| task);
-        tasks.dedup_by(|next, kept| {
-            let is_same = next.0 == kept.0;
-            if is_same {
-                kept.1 = kept.1 | next.1;
-            }
-            is_same
-        });
-        let mut relevant =
-            TasksWithRoles { process: self.process, modality, is_after: rule.is_after, tasks };
-        if !rule.is_after {
-            fleeting
-                .into_iter()
-                .for_each(|(role, opposite)| _ = relevant.take_back_at_triggers(role, opposite));
-        } else if let Some((_, roles)) =
-            relevant.tasks.last_mut().filter(|(task, _)| *task == self.process.last())
-        {
-            *roles = roles.without(Roles::TRIGGER);
-        }
-        Some(relevant)
+        let form = Form { modality, is_after: rule.is_after, taken_back };
+        Some(RoleLists { process: self.process, form, lists })
     }
+}
+
+/// A rule that the sweep can take, as the lists of tasks that give each role.
+#[derive(Clone)]
+pub(crate) struct RoleLists<'a, 'l> {
+    pub process: &'a Process,
+    pub form: Form,
+    /// Each in the order of the tree.
+    pub lists: Vec<(&'l [NodeId], Roles)>,
+}
+
+/// All that the sweep knows of a rule besides its tasks.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Form {
+    pub modality: Modality,
+    pub is_after: bool,
+    /// The roles that count only from a trigger on, each with its opposite. An instance that is still
+    /// open loses nothing when a later trigger takes one back.
+    taken_back: Vec<(Roles, Roles)>,
+}
+
+impl Form {
+    /// The stricter rule, in which nothing that helps is left over from before the trigger.
+    pub fn without_the_past(&self) -> Self {
+        let mut form = self.clone();
+        form.taken_back.push(match self.modality {
+            Modality::Achieve => (Roles::GOOD, Roles::BAD),
+            _ => (Roles::DEADLINE, Roles::NO_DEADLINE),
+        });
+        form
+    }
+
+    /// The roles of a task, given those of the lists that it is in.
+    pub fn settle(&self, mut roles: Roles, is_end: bool) -> Roles {
+        if self.is_after && is_end {
+            roles = roles.without(Roles::TRIGGER);
+        }
+        for &(role, opposite) in &self.taken_back {
+            if roles.has_any(Roles::TRIGGER) && !roles.has_any(role) {
+                roles = roles | opposite;
+            }
+        }
+        roles
+    }
+}
+
+impl<'a> RoleLists<'a, '_> {
+    pub fn merged(&self) -> TasksWithRoles<'a> {
+        let Form { modality, is_after, .. } = self.form;
+        let tasks = merge(&self.lists);
+        let mut relevant = TasksWithRoles { process: self.process, modality, is_after, tasks };
+        relevant.settle(&self.form);
+        relevant
+    }
+
+    pub fn triggers(&self) -> impl Iterator<Item = NodeId> {
+        let lists = self.lists.iter().filter(|(_, role)| *role == Roles::TRIGGER);
+        let tasks = lists.flat_map(|(tasks, _)| tasks.iter().copied());
+        tasks.filter(|&task| !self.form.is_after || task != self.process.last())
+    }
+}
+
+/// Each task of some lists once, with the roles of all that it is in.
+pub(super) fn merge(lists: &[(&[NodeId], Roles)]) -> Vec<(NodeId, Roles)> {
+    let mut tasks = Vec::with_capacity(lists.iter().map(|(list, _)| list.len()).sum());
+    for &(list, role) in lists {
+        tasks.extend(list.iter().map(|&task| (task, role)));
+    }
+    // This sort merges runs that are already in order.
+    tasks.sort_by_key(|&(task, _)| task);
+    tasks.dedup_by(|next, kept| {
+        let is_same = next.0 == kept.0;
+        if is_same {
+            kept.1 = kept.1 | next.1;
+        }
+        is_same
+    });
+    tasks
 }
 
 /// The literal that gives each role.
@@ -225,14 +279,10 @@ pub(crate) struct TasksWithRoles<'a> {
 }
 
 impl TasksWithRoles<'_> {
-    /// Makes `role` count only from a trigger on, and says whether that changed anything. An instance
-    /// that is still open loses nothing by it.
-    pub fn take_back_at_triggers(&mut self, role: Roles, opposite: Roles) -> bool {
-        let silent = self
-            .tasks
-            .iter_mut()
-            .filter(|(_, roles)| roles.has_any(Roles::TRIGGER) && !roles.has_any(role | opposite));
-        silent.map(|(_, roles)| *roles = *roles | opposite).count() > 0
+    pub fn settle(&mut self, form: &Form) {
+        for (task, roles) in &mut self.tasks {
+            *roles = form.settle(*roles, *task == self.process.last());
+        }
     }
 
     pub fn with(&self, role: Roles) -> impl Iterator<Item = NodeId> + Clone {

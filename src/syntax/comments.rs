@@ -32,7 +32,7 @@ fn may_be_suspect(text: &str) -> bool {
         !text[..at].ends_with(char::is_whitespace) && at > 0
             || text[at + 1..].starts_with(char::is_numeric)
     };
-    text.match_indices('#').any(is_odd) || text.matches("/*").nth(1).is_some()
+    text.match_indices('#').any(is_odd) || text.contains('*') && text.matches("/*").nth(1).is_some()
 }
 
 fn left_open(file: &SourceFile, comment: Token<'_>) -> Option<Diagnostic> {

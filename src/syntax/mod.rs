@@ -14,11 +14,8 @@ pub(crate) mod outline;
 mod pairs;
 mod roles;
 pub(crate) mod rule;
+mod statements;
 pub(crate) mod tokens;
-
-use std::sync::mpsc;
-
-use pest::Parser as _;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
@@ -26,7 +23,6 @@ use crate::source::SourceFile;
 use ast::{Ast, Statement};
 pub(crate) use comments::suspect_comments;
 pub(crate) use names::{Literal, Names, Symbol, bare_or_quoted, quoted, spelled, unspelled};
-use pairs::{Match, Pairs};
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -35,13 +31,6 @@ mod grammar {
 }
 use grammar::{Grammar, Rule};
 
-/// Stack for pest to descend [`limits::NESTING`] levels; unoptimised frames are much larger.
-const PARSER_STACK: usize = if cfg!(debug_assertions) { 64 << 20 } else { 6 << 20 };
-
-/// The size from which a file is worth a second thread, and the statements handed over at once.
-const PIPELINED_BYTES: usize = 32 << 10;
-const BATCH: usize = 64;
-
 /// Parses a file into `ast` and returns its statements, without those that have syntax errors.
 pub(crate) fn parse(
     file: &SourceFile,
@@ -49,10 +38,8 @@ pub(crate) fn parse(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Statement> {
     let (mut statements, mut errors) = (Vec::new(), 0);
-    let mut accept = |matched: Matched| {
-        match matched
-            .and_then(|(offset, matches)| build::statement(Pairs(&matches), file, offset, ast))
-        {
+    statements::each(file, statements::STRETCH, |matched| {
+        match matched.and_then(|(offset, pairs)| build::statement(pairs, file, offset, ast)) {
             Ok(statement) => statements.push(statement),
             Err(error) => {
                 errors += 1;
@@ -64,54 +51,8 @@ pub(crate) fn parse(
             }
         }
         errors <= limits::SYNTAX_ERRORS
-    };
-    if file.text.len() < PIPELINED_BYTES {
-        with_parser_stack(|| matches(file).all(&mut accept));
-        return statements;
-    }
-    // pest runs ahead on a thread of its own, while this one builds the tree.
-    std::thread::scope(|scope| {
-        let (sender, batches) = mpsc::sync_channel::<Vec<Matched>>(4);
-        scope.spawn(move || {
-            let mut matches = matches(file);
-            let batches =
-                std::iter::repeat_with(|| matches.by_ref().take(BATCH).collect::<Vec<_>>());
-            with_parser_stack(|| {
-                batches
-                    .take_while(|batch| !batch.is_empty())
-                    .all(|batch| sender.send(batch).is_ok())
-            })
-        });
-        batches.into_iter().flatten().all(accept)
     });
     statements
-}
-
-fn with_parser_stack<T>(job: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(PARSER_STACK, PARSER_STACK, job)
-}
-
-/// Where the space before a statement begins, and what pest matched; or its syntax error.
-type Matched = Result<(usize, Vec<Match>), Box<Diagnostic>>;
-
-/// One statement at a time, which keeps pest's token queue small.
-fn matches(file: &SourceFile) -> impl Iterator<Item = Matched> {
-    let mut offset = 0;
-    std::iter::from_fn(move || {
-        let from = offset;
-        Some(match Grammar::parse(Rule::next, &file.text[from..]) {
-            Ok(pairs) => {
-                let matches = pairs::flatten(pairs, from);
-                offset = Pairs(&matches).last().filter(|last| last.rule != Rule::EOI)?.end();
-                Ok((from, matches))
-            }
-            Err(error) => {
-                let diagnostic;
-                (diagnostic, offset) = errors::explain(&error, file, from);
-                Err(diagnostic.into())
-            }
-        })
-    })
 }
 
 pub(crate) fn parses(text: &str) -> bool {

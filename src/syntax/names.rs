@@ -60,7 +60,8 @@ impl Literal {
 pub(crate) struct Names {
     interner: string_interner::StringInterner<StringBackend>,
     /// Atoms are few and often repeated. Among a million task names, each would miss the cache.
-    atoms: rustc_hash::FxHashMap<Box<str>, Symbol>,
+    /// A short one is its own key, padded with a byte that UTF-8 never has.
+    atoms: rustc_hash::FxHashMap<[u8; 16], Symbol>,
 }
 
 impl Names {
@@ -80,9 +81,12 @@ impl Names {
 
     /// [`Self::intern`], for a name that is likely to come again.
     pub fn intern_atom(&mut self, text: &str) -> Symbol {
-        self.atoms.get(text).copied().unwrap_or_else(|| {
+        let mut key = [0xff; 16];
+        let Some(front) = key.get_mut(..text.len()) else { return self.intern(text) };
+        front.copy_from_slice(text.as_bytes());
+        self.atoms.get(&key).copied().unwrap_or_else(|| {
             let symbol = self.intern(text);
-            self.atoms.insert(text.into(), symbol);
+            self.atoms.insert(key, symbol);
             symbol
         })
     }

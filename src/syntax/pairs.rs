@@ -5,30 +5,38 @@ use std::ops::Range;
 use super::Rule;
 
 /// What one rule matched. Its descendants follow it in the list.
+#[derive(Debug)]
 pub(super) struct Match {
     rule: Rule,
     bytes: Range<u32>,
     descendants: u32,
 }
 
-/// The matches of a text that begins at `offset` in its file.
-pub(super) fn flatten(pairs: pest::iterators::Pairs<'_, Rule>, offset: usize) -> Vec<Match> {
+/// Adds the matches of a text that begins at `offset` in its file.
+pub(super) fn flatten(
+    pairs: pest::iterators::Pairs<'_, Rule>,
+    offset: usize,
+    matches: &mut Vec<Match>,
+) {
     let tokens = pairs.tokens();
-    let (mut matches, mut open) = (Vec::with_capacity(tokens.len() / 2), Vec::new());
+    matches.reserve(tokens.len() / 2);
+    // Until it ends, a match keeps in `descendants` the index of the one around it.
+    let mut open = 0;
     for token in tokens {
         match token {
             pest::Token::Start { rule, pos } => {
-                open.push(matches.len());
-                matches.push(Match { rule, bytes: (offset + pos.pos()) as u32..0, descendants: 0 });
+                let rule = if rule == Rule::plain_name { Rule::name } else { rule };
+                let descendants = std::mem::replace(&mut open, matches.len()) as u32;
+                matches.push(Match { rule, bytes: (offset + pos.pos()) as u32..0, descendants });
             }
             pest::Token::End { pos, .. } => {
-                let index = open.pop().expect("pest ends only what it started");
-                matches[index].descendants = (matches.len() - index - 1) as u32;
-                matches[index].bytes.end = (offset + pos.pos()) as u32;
+                let descendants = (matches.len() - open - 1) as u32;
+                let ended = &mut matches[open];
+                ended.bytes.end = (offset + pos.pos()) as u32;
+                open = std::mem::replace(&mut ended.descendants, descendants) as usize;
             }
         }
     }
-    matches
 }
 
 /// Siblings, in order.

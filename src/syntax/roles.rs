@@ -1,8 +1,8 @@
 //! The part that each word of a statement plays, as pest parsed it.
 
 use super::keywords::Keyword;
-use super::pairs::{Pair, Pairs};
-use super::{Rule, matches, with_parser_stack};
+use super::pairs::Pair;
+use super::{Rule, statements};
 use crate::limits::{self, descend};
 use crate::source::SourceFile;
 
@@ -66,18 +66,16 @@ pub(super) struct Parsed {
 /// In the order of the text.
 pub(super) fn parsed(text: &str) -> Vec<Parsed> {
     let (file, mut words, mut errors) = (SourceFile::alone(text.into()), Vec::new(), 0);
-    with_parser_stack(|| {
-        for matched in matches(&file) {
-            match matched {
-                Ok((_, statement)) => {
-                    let first = words.len();
-                    Pairs(&statement).for_each(|pair| add(pair, Role::Step, &mut words));
-                    words[first].begins_statement = true;
-                }
-                Err(_) if errors == limits::SYNTAX_ERRORS => break,
-                Err(_) => errors += 1,
+    statements::each(&file, statements::STRETCH, |matched| {
+        match matched {
+            Ok((_, pairs)) => {
+                let first = words.len();
+                pairs.for_each(|pair| add(pair, Role::Step, &mut words));
+                words[first].begins_statement = true;
             }
+            Err(_) => errors += 1,
         }
+        errors <= limits::SYNTAX_ERRORS
     });
     words
 }

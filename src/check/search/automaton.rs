@@ -124,7 +124,6 @@ impl<'a> Automaton<'a> {
         let (watch, is_new) = self.states.insert_full((memory, instance));
         if is_new {
             let (memory, instance) = &self.states[watch];
-            slice.terms.budget.spend(24 + memory.len() + 2 * slice.views.all.len())?;
             self.table.resize(self.states.len() * slice.views.all.len(), None);
             let is_felt = |&view: &ViewId| {
                 instance.is_some_and(|instance| {
@@ -134,6 +133,8 @@ impl<'a> Automaton<'a> {
             if let Some(view) = self.unseen.iter().copied().find(is_felt) {
                 return Err(Stop::Needs(view));
             }
+            // Last, since the table outlives a search that runs out.
+            slice.terms.budget.spend(24 + memory.len() + 2 * slice.views.all.len())?;
         }
         Ok(Fate::Open(watch as Watch))
     }

@@ -8,6 +8,7 @@ mod net;
 mod paths;
 mod schedule;
 mod slice;
+mod space;
 pub(crate) mod stuck;
 mod terms;
 pub(super) mod time;
@@ -20,13 +21,18 @@ use super::behaviour::Behaviour;
 use super::guarded::TaskGuards;
 use super::run::{Findings, Run, in_source_order, spreads};
 use super::{Budget, Progress, Refusal};
-use crate::ir::{NodeId, Process};
+use crate::ir::{Kind, NodeId, Operator, Process};
 use crate::monitor::Monitor;
 use automaton::{Automaton, Fate};
 use classes::Classes;
 use slice::{Quiet, Slice};
-use terms::Letter;
+use space::{Packed, Plain};
+use terms::{Letter, TermId};
+use triggers::Finder;
 use views::{ViewId, Views};
+
+/// Steps after which a search packs its states. Tests pack early, so that small models take both ways.
+const SHORT_TRY: u64 = if cfg!(test) { 150 } else { 300_000 };
 
 /// A process to search, and what each search of it may spend.
 #[derive(Clone, Copy)]
@@ -106,8 +112,11 @@ fn search_slice(
     let mut members = classes.members(slice);
     members.retain(|&(leaf, _)| slice.leaf(leaf).view.is_some_and(may_open));
     let candidates = FxHashSet::from_iter(members.iter().map(|&(_, class)| class)).len();
-    let (mut automaton, mut violating) = (Automaton::new(monitor, slice), FxHashSet::default());
-    match triggers::find(slice, &mut automaton, classes.first, candidates, &mut violating) {
+    let mut automaton = Automaton::new(monitor, slice);
+    let mut finder =
+        Finder { slice, automaton: &mut automaton, candidates, violating: FxHashSet::default() };
+    let (result, violating) = (find(subject, &mut finder, classes.first), finder.violating);
+    match result {
         Err(Stop::Refused(Refusal::TooLarge)) if !violating.is_empty() => slice.is_cut = true,
         result => result?,
     }
@@ -130,6 +139,36 @@ fn search_slice(
         is_cut: slice.is_cut || automaton.findings.is_cut,
         ..automaton.findings
     })
+}
+
+/// Terms merge more, and packed states are cheaper. So terms get a short try, and the last word.
+fn find<'s>(
+    subject: Subject<'s>,
+    finder: &mut Finder<'_, 's, '_>,
+    first: TermId,
+) -> Result<(), Stop> {
+    let is_starved =
+        |result: &Result<_, _>| matches!(result, Err(Stop::Refused(Refusal::TooLarge)));
+    let allow = |finder: &mut Finder<'_, 's, '_>, steps| {
+        finder.slice.terms.budget = Budget::new(steps, subject.progress);
+    };
+    let Subject { process, guards, .. } = subject;
+    let is_parallel =
+        |node| matches!(process.kind(node), Kind::Group(Operator::And | Operator::Or));
+    if guards.is_empty() && process.net.is_none() && (0..process.size()).any(is_parallel) {
+        allow(finder, SHORT_TRY.min(subject.steps));
+        let mut result = finder.find(&mut Plain(first));
+        if is_starved(&result) {
+            allow(finder, subject.steps);
+            let packed = Packed::new(finder.slice, first, subject.steps / 4).map_err(Stop::from);
+            result = packed.and_then(|mut packed| finder.find(&mut packed));
+        }
+        if !is_starved(&result) {
+            return result;
+        }
+        allow(finder, subject.steps);
+    }
+    finder.find(&mut Plain(first))
 }
 
 /// A run that violates an instance of one leaf, which is of a violating class.

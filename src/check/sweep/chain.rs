@@ -2,7 +2,7 @@
 //! between them that ban some roles. Key `e` leads from zone `e` to zone `e + 1`.
 
 use super::facts::{FACTS, Fact, Facts};
-use crate::check::roles::{Roles, TasksWithRoles};
+use crate::check::roles::Roles;
 use crate::ir::Modality;
 
 const G: Roles = Roles::GOOD;
@@ -48,8 +48,8 @@ pub(super) struct Chain {
 
 impl Chain {
     /// An obligation is violated exactly where one of these is met.
-    pub fn all_for(relevant: &TasksWithRoles<'_>) -> &'static [Chain] {
-        match (relevant.modality, relevant.is_after) {
+    pub fn all_for(modality: Modality, is_after: bool) -> &'static [Chain] {
+        match (modality, is_after) {
             (Modality::Achieve, false) => &ACHIEVE,
             (_, false) => &MAINTAIN,
             (Modality::Achieve, true) => &AFTER[..1],

@@ -5,6 +5,7 @@ mod chain;
 mod facts;
 mod fill;
 mod memo;
+mod shared;
 mod shortcuts;
 mod skeleton;
 mod witness;
@@ -14,6 +15,7 @@ use super::roles::{Roles, TasksWithRoles};
 use crate::ir::NodeId;
 use chain::Chain;
 use facts::{AND, Facts, GOAL, SEQ};
+pub(crate) use shared::{SharedSweeps, WORTH_SHARING};
 pub(crate) use shortcuts::Shortcuts;
 use skeleton::{Term, TermId};
 
@@ -28,14 +30,17 @@ impl<'a> Sweep<'a> {
         Self { relevant, shortcuts, terms: skeleton::skeleton(relevant, shortcuts) }
     }
 
+    fn chains(&self) -> &'static [Chain] {
+        Chain::all_for(self.relevant.modality, self.relevant.is_after)
+    }
+
     /// Every leaf that opens a violated instance in some execution; some more than once.
     pub fn violating_triggers(&self) -> Vec<NodeId> {
-        let chains = Chain::all_for(self.relevant);
-        chains.iter().flat_map(|chain| self.triggers_that_meet(chain)).collect()
+        self.chains().iter().flat_map(|chain| self.triggers_that_meet(chain)).collect()
     }
 
     pub fn is_violated(&self) -> bool {
-        let mut chains = Chain::all_for(self.relevant).iter();
+        let mut chains = self.chains().iter();
         chains.any(|chain| summaries(&self.terms, chain)[self.terms.len() - 1].has(GOAL))
     }
 
@@ -61,7 +66,7 @@ impl<'a> Sweep<'a> {
             other => other,
         });
         let terms: Vec<Term> = only_this_trigger.collect();
-        let visits = witness::find(&terms, Chain::all_for(self.relevant))?;
+        let visits = witness::find(&terms, self.chains())?;
         Some(fill::run(self.relevant, self.shortcuts, &visits, full_trace))
     }
 }
@@ -69,21 +74,22 @@ impl<'a> Sweep<'a> {
 /// Upward: the facts that each term can make true.
 fn summaries(terms: &[Term], chain: &Chain) -> Vec<Facts> {
     let mut summaries: Vec<Facts> = Vec::with_capacity(terms.len());
-    for term in terms {
-        let of = |part: TermId| summaries[part as usize];
-        summaries.push(match *term {
-            Term::Quiet => Facts::QUIET,
-            Term::Task(_, roles) => chain.summary_of_task(roles),
-            Term::Seq(a, b) => SEQ.join(of(a), of(b)),
-            Term::And(a, b) => AND.join(of(a), of(b)),
-            Term::Xor(a, b) => of(a) | of(b),
-            Term::Or(a, b) => of(a) | of(b) | AND.join(of(a), of(b)),
-            Term::Loop { body, redo, .. } => {
-                SEQ.join(of(body), SEQ.join(of(redo), of(body)).star())
-            }
-        });
+    for &term in terms {
+        summaries.push(summary(term, chain, |part| summaries[part as usize]));
     }
     summaries
+}
+
+fn summary(term: Term, chain: &Chain, of: impl Fn(TermId) -> Facts) -> Facts {
+    match term {
+        Term::Quiet => Facts::QUIET,
+        Term::Task(_, roles) => chain.summary_of_task(roles),
+        Term::Seq(a, b) => SEQ.join(of(a), of(b)),
+        Term::And(a, b) => AND.join(of(a), of(b)),
+        Term::Xor(a, b) => of(a) | of(b),
+        Term::Or(a, b) => of(a) | of(b) | AND.join(of(a), of(b)),
+        Term::Loop { body, redo, .. } => SEQ.join(of(body), SEQ.join(of(redo), of(body)).star()),
+    }
 }
 
 /// Downward: the facts with which each term would complete the chain at the root.
