@@ -9,6 +9,7 @@ mod decide;
 mod exhaustive;
 pub(crate) mod guarded;
 pub(crate) mod levels;
+mod lists;
 mod net;
 #[cfg(test)]
 mod properties;

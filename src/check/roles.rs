@@ -2,8 +2,7 @@
 
 use std::ops::BitOr;
 
-use rustc_hash::FxHashMap;
-
+use super::lists::Lists;
 use crate::ir::{
     Clause, Condition, Literal, Modality, NodeId, Obligation, PaperRule, Process, Rule, Symbol,
     Test,
@@ -66,8 +65,8 @@ impl BitOr for Roles {
 /// The tasks that assert each literal, and that have each name, that the obligations care about.
 pub(crate) struct TasksByLiteral<'a> {
     process: &'a Process,
-    tasks: FxHashMap<Literal, Vec<NodeId>>,
-    named: FxHashMap<Symbol, Vec<NodeId>>,
+    tasks: Lists<Literal>,
+    named: Lists<Symbol>,
 }
 
 /// A condition that the sweep can follow.
@@ -97,37 +96,21 @@ impl<'a> Simple<'a> {
 
 impl<'a> TasksByLiteral<'a> {
     pub fn new(process: &'a Process, obligations: &[&Obligation]) -> Self {
-        let (mut tasks, mut named) =
-            (FxHashMap::<_, Vec<NodeId>>::default(), FxHashMap::<_, Vec<NodeId>>::default());
-        for part in obligations.iter().flat_map(|obligation| obligation.rule.tests()) {
-            tasks.extend(
-                part.literal()
-                    .into_iter()
-                    .flat_map(|literal| [(literal, vec![]), (literal.complement(), vec![])]),
-            );
-            named.extend(part.tasks().map(|task| (task.symbol, vec![])));
-        }
-        for task in process.tasks() {
-            for literal in process.literals(task) {
-                if let Some(list) = tasks.get_mut(&literal) {
-                    list.push(task);
-                }
-            }
-            if !named.is_empty() {
-                process
-                    .names_of(task)
-                    .for_each(|name| _ = named.entry(name).and_modify(|list| list.push(task)));
-            }
-        }
+        let tests = obligations.iter().flat_map(|obligation| obligation.rule.tests());
+        let literals = tests.clone().filter_map(Condition::literal);
+        let literals = literals.flat_map(|literal| [literal, literal.complement()]);
+        let names = tests.flat_map(Condition::tasks).map(|task| task.symbol);
+        let tasks = Lists::new(process, literals, |task| process.literals(task));
+        let named = Lists::new(process, names, |task| process.names_of(task));
         Self { process, tasks, named }
     }
 
     pub fn asserting(&self, literal: Literal) -> &[NodeId] {
-        &self.tasks[&literal]
+        self.tasks.of(literal)
     }
 
     pub fn named(&self, name: Symbol) -> &[NodeId] {
-        &self.named[&name]
+        self.named.of(name)
     }
 
     /// Takes time for the tasks that have a role, and none for the others.

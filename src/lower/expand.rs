@@ -13,10 +13,17 @@ use crate::syntax::ast::{self, Ast, NodeKind, Operator, Statement};
 /// The sites of what a process may leave out follow those of the written nodes, in this order.
 const SUPPLIED: [Option<Symbol>; 3] = [None, Some(Symbol::START), Some(Symbol::END)];
 
-/// Moves the names and effects out of `ast`.
-pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, sizes: &[usize]) -> Program {
+/// The tree of each process, for [`program`].
+pub(super) fn trees(ast: &Ast, scope: &Scope<'_>, sizes: &[usize]) -> Vec<TreeBuilder> {
+    let (expander, processes) = (Expander { ast, scope }, scope.processes.iter().zip(sizes));
+    processes.map(|(process, &size)| expander.tree(process, size)).collect()
+}
+
+/// Moves the nodes, names and effects out of `ast`.
+pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, trees: Vec<TreeBuilder>) -> Program {
+    let nodes = std::mem::take(&mut ast.nodes);
     let mut table = DetailTable::new(ast, scope);
-    let sites = sites(ast, scope, &mut table);
+    let sites = sites(nodes, scope, &mut table);
     let (details, guards) = table.finish();
     let catalog = Arc::new(Catalog {
         sites,
@@ -25,13 +32,15 @@ pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, sizes: &[usize]) -> Prog
         names: std::mem::take(&mut ast.names),
         effects: std::mem::take(&mut ast.effects),
     });
-    let expander = Expander { ast, scope };
-    let processes = scope.processes.iter().zip(sizes);
+    let processes = scope.processes.iter().zip(trees).map(|(process, tree)| {
+        let mut made = tree.finish(process.name.clone(), process.span, catalog.clone());
+        made.origin = ast.origins.get(&process.body).cloned();
+        made.net = net(&made);
+        made
+    });
     let obligations = scope.obligations.iter();
     Program {
-        processes: processes
-            .map(|(process, &size)| expander.process(process, size, &catalog))
-            .collect(),
+        processes: processes.collect(),
         obligations: obligations
             .map(|(statement, rule)| obligation(statement, rule, &catalog.names))
             .collect(),
@@ -39,8 +48,16 @@ pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, sizes: &[usize]) -> Prog
     }
 }
 
+fn net(process: &Process) -> Option<Box<Net>> {
+    let (tokens, obstacle) = process.origin.as_ref()?.net.clone()?;
+    let edges = [Process::START, process.last()];
+    let regions = edges.into_iter().chain(process.children(Process::START + 1)).collect();
+    let (graph, blocks) = Default::default();
+    Some(Net { tokens, regions, obstacle, graph, blocks }.into())
+}
+
 /// One site for each written node, at the same index.
-fn sites(ast: &Ast, scope: &Scope<'_>, details: &mut DetailTable<'_>) -> Vec<Site> {
+fn sites(nodes: Vec<ast::Node>, scope: &Scope<'_>, details: &mut DetailTable<'_>) -> Vec<Site> {
     let site = |span, name: Option<Symbol>| {
         let effects = name.and_then(|name| scope.effects(name));
         Site {
@@ -51,7 +68,7 @@ fn sites(ast: &Ast, scope: &Scope<'_>, details: &mut DetailTable<'_>) -> Vec<Sit
             details: 0,
         }
     };
-    let written = ast.nodes.iter().map(|node| match node.kind {
+    let written = nodes.into_iter().map(|node| match node.kind {
         NodeKind::Name(symbol) => {
             Site { details: details.of_task(symbol), ..site(Some(node.span), Some(symbol)) }
         }
@@ -63,7 +80,9 @@ fn sites(ast: &Ast, scope: &Scope<'_>, details: &mut DetailTable<'_>) -> Vec<Sit
         },
         _ => site(Some(node.span), None),
     });
-    let mut sites: Vec<Site> = written.chain(SUPPLIED.map(|name| site(None, name))).collect();
+    // Collected alone, they take over the nodes' memory.
+    let mut sites: Vec<Site> = written.collect();
+    sites.extend(SUPPLIED.map(|name| site(None, name)));
     // A log may have a task that no process has.
     let declared = scope.tasks.iter().map(|task| task.name);
     sites.extend(declared.map(|name| Site {
@@ -92,29 +111,9 @@ struct Expander<'a> {
 }
 
 impl Expander<'_> {
-    fn process(&self, process: &scope::Process, size: usize, catalog: &Arc<Catalog>) -> Process {
+    fn tree(&self, process: &scope::Process, size: usize) -> TreeBuilder {
         let [mut root, supplied_start, supplied_end] =
             [0, 1, 2].map(|at| self.ast.nodes.len() + at);
-        let origin = self.ast.origins.get(&process.body);
-        if let Some((net, obstacle)) = origin.and_then(|origin| origin.net.clone()) {
-            let mut tree = TreeBuilder::with_capacity(size);
-            tree.open(Kind::Group(Operator::Seq), root);
-            tree.leaf(Kind::Task, supplied_start);
-            self.add(&mut tree, process.body);
-            tree.leaf(Kind::Task, supplied_end);
-            tree.close();
-            let mut made = tree.finish(process.name.clone(), process.span, catalog.clone());
-            let regions = [Process::START, made.last()]
-                .into_iter()
-                .chain(made.children(Process::START + 1))
-                .collect();
-            let (graph, blocks) = Default::default();
-            (made.net, made.origin) = (
-                Some(Net { tokens: net, regions, obstacle, graph, blocks }.into()),
-                origin.cloned(),
-            );
-            return made;
-        }
         let body = self.resolve(process.body);
         let mut steps = VecDeque::from([body]);
         if self.is_seq(body) {
@@ -133,9 +132,7 @@ impl Expander<'_> {
         }
         tree.leaf(Kind::Task, end.unwrap_or(supplied_end));
         tree.close();
-        let mut made = tree.finish(process.name.clone(), process.span, catalog.clone());
-        made.origin = origin.cloned();
-        made
+        tree
     }
 
     /// Takes a written `start` or `end` from the front of `steps`, dissolving any `seq` around

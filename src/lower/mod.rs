@@ -121,10 +121,13 @@ fn lower(
     }
     // What is missing after an error would draw warnings that are not true.
     if !diagnostics.iter().any(Diagnostic::is_error) {
-        if refusals.is_empty() {
-            warnings::warn(&loaded, &scope, &measured.reachable, &mut diagnostics);
-        }
-        program = expand::program(&mut loaded.ast, &scope, &measured.sizes);
+        let warn = || {
+            if refusals.is_empty() {
+                warnings::warn(&loaded, &scope, &measured.reachable, &mut diagnostics);
+            }
+        };
+        let ((), trees) = rayon::join(warn, || expand::trees(&loaded.ast, &scope, &measured.sizes));
+        program = expand::program(&mut loaded.ast, &scope, trees);
         pools::warn(&program, &mut diagnostics);
     }
     diagnostics.extend(refusals);

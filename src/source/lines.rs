@@ -17,14 +17,16 @@ impl Lines {
     /// A line ends at LF, CRLF or a lone CR.
     pub fn new(text: &str) -> Self {
         let bytes = text.as_bytes();
-        let (mut starts, mut astral) = (vec![0], Vec::new());
-        for (offset, &byte) in bytes.iter().enumerate() {
-            if byte == b'\n' || (byte == b'\r' && bytes.get(offset + 1) != Some(&b'\n')) {
-                starts.push(offset as u32 + 1);
-            } else if byte >= 0xf0 {
-                astral.push(offset as u32);
-            }
-        }
+        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes)
+            .filter(|&offset| !bytes[offset..].starts_with(b"\r\n"));
+        let starts = [0].into_iter().chain(ends.map(|offset| offset as u32 + 1)).collect();
+        let wide = if text.is_ascii() { &[] } else { bytes };
+        let astral = wide
+            .iter()
+            .zip(0..)
+            .filter(|&(&byte, _)| byte >= 0xf0)
+            .map(|(_, offset)| offset)
+            .collect();
         let mut characters = vec![0];
         for chunk in bytes.chunks(STRIDE) {
             characters.push(characters[characters.len() - 1] + characters_in(chunk) as u32);

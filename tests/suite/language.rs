@@ -136,3 +136,12 @@ fn a_misspelt_use_of_an_imported_task_is_pointed_out() {
         "`ship` asserts it; did you mean that in place of `shipp`?"
     );
 }
+
+#[test]
+fn a_clause_word_before_a_statement_is_still_a_process_of_one_task() {
+    for (statement, word) in [("task a { x }", "by"), ("obligation forbid y", "within")] {
+        let report = check(&format!("{statement}\n{word}\ntask b {{ y }}\nobligation achieve x"));
+        assert_eq!(report["verdict"], "violated", "{report}");
+        assert!(codes(&report).contains(&"lone-task"));
+    }
+}

@@ -27,6 +27,7 @@ mod render;
 mod repl;
 mod requirements;
 mod rules;
+mod scale;
 mod slips;
 mod support;
 #[cfg(unix)]

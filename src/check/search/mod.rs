@@ -5,10 +5,10 @@ mod automaton;
 mod classes;
 pub(super) mod levels;
 mod net;
+mod packed;
 mod paths;
 mod schedule;
 mod slice;
-mod space;
 pub(crate) mod stuck;
 mod terms;
 pub(super) mod time;
@@ -25,14 +25,13 @@ use crate::ir::{Kind, NodeId, Operator, Process};
 use crate::monitor::Monitor;
 use automaton::{Automaton, Fate};
 use classes::Classes;
+use packed::Packed;
 use slice::{Quiet, Slice};
-use space::{Packed, Plain};
 use terms::{Letter, TermId};
-use triggers::Finder;
 use views::{ViewId, Views};
 
 /// Steps after which a search packs its states. Tests pack early, so that small models take both ways.
-const SHORT_TRY: u64 = if cfg!(test) { 150 } else { 300_000 };
+const SHORT_TRY: u64 = if cfg!(test) { 150 } else { 100_000 };
 
 /// A process to search, and what each search of it may spend.
 #[derive(Clone, Copy)]
@@ -112,14 +111,15 @@ fn search_slice(
     let mut members = classes.members(slice);
     members.retain(|&(leaf, _)| slice.leaf(leaf).view.is_some_and(may_open));
     let candidates = FxHashSet::from_iter(members.iter().map(|&(_, class)| class)).len();
-    let mut automaton = Automaton::new(monitor, slice);
-    let mut finder =
-        Finder { slice, automaton: &mut automaton, candidates, violating: FxHashSet::default() };
-    let (result, violating) = (find(subject, &mut finder, classes.first), finder.violating);
-    match result {
-        Err(Stop::Refused(Refusal::TooLarge)) if !violating.is_empty() => slice.is_cut = true,
-        result => result?,
-    }
+    let (mut automaton, mut violating) = (Automaton::new(monitor, slice), FxHashSet::default());
+    let packed =
+        match find(subject, slice, &mut automaton, classes.first, candidates, &mut violating) {
+            Err(Stop::Refused(Refusal::TooLarge)) if !violating.is_empty() => {
+                slice.is_cut = true;
+                None
+            }
+            result => result?,
+        };
     members.retain(|(_, class)| violating.contains(class));
     let task_of = |slice: &Slice<'_>, leaf| slice.leaf(leaf).nodes[0];
     let triggers =
@@ -127,7 +127,9 @@ fn search_slice(
     let first = members.iter().find(|&&(leaf, _)| triggers.first() == Some(&task_of(slice, leaf)));
     slice.terms.budget = Budget::new(subject.steps, subject.progress);
     let run = first
-        .map(|&(leaf, class)| witness(slice, &mut automaton, &classes, leaf, class))
+        .map(|&(leaf, class)| {
+            witness(slice, &mut automaton, &classes, packed.as_ref(), leaf, class)
+        })
         .transpose()?
         .flatten();
     let doubtful: Vec<NodeId> =
@@ -141,34 +143,35 @@ fn search_slice(
     })
 }
 
-/// Terms merge more, and packed states are cheaper. So terms get a short try, and the last word.
+/// Terms merge more states, and packed ones are cheaper. So terms get a short try, and the last word.
+/// Returns the packed states if they were what it took.
 fn find<'s>(
     subject: Subject<'s>,
-    finder: &mut Finder<'_, 's, '_>,
+    slice: &mut Slice<'s>,
+    automaton: &mut Automaton<'_>,
     first: TermId,
-) -> Result<(), Stop> {
-    let is_starved =
-        |result: &Result<_, _>| matches!(result, Err(Stop::Refused(Refusal::TooLarge)));
-    let allow = |finder: &mut Finder<'_, 's, '_>, steps| {
-        finder.slice.terms.budget = Budget::new(steps, subject.progress);
-    };
-    let Subject { process, guards, .. } = subject;
+    candidates: usize,
+    violating: &mut FxHashSet<Letter>,
+) -> Result<Option<Packed>, Stop> {
+    let Subject { process, guards, steps, progress } = subject;
     let is_parallel =
         |node| matches!(process.kind(node), Kind::Group(Operator::And | Operator::Or));
     if guards.is_empty() && process.net.is_none() && (0..process.size()).any(is_parallel) {
-        allow(finder, SHORT_TRY.min(subject.steps));
-        let mut result = finder.find(&mut Plain(first));
-        if is_starved(&result) {
-            allow(finder, subject.steps);
-            let packed = Packed::new(finder.slice, first, subject.steps / 4).map_err(Stop::from);
-            result = packed.and_then(|mut packed| finder.find(&mut packed));
+        slice.terms.budget = Budget::new(SHORT_TRY.min(steps), progress);
+        match triggers::find(slice, automaton, first, candidates, violating) {
+            Err(Stop::Refused(Refusal::TooLarge)) => {
+                slice.terms.budget = Budget::new(steps, progress)
+            }
+            result => return result.map(|()| None),
         }
-        if !is_starved(&result) {
-            return result;
+        match Packed::find(slice, automaton, first, violating) {
+            Err(Stop::Refused(Refusal::TooLarge)) => {
+                slice.terms.budget = Budget::new(steps, progress)
+            }
+            result => return result.map(Some),
         }
-        allow(finder, subject.steps);
     }
-    finder.find(&mut Plain(first))
+    triggers::find(slice, automaton, first, candidates, violating).map(|()| None)
 }
 
 /// A run that violates an instance of one leaf, which is of a violating class.
@@ -176,24 +179,26 @@ fn witness(
     slice: &mut Slice<'_>,
     automaton: &mut Automaton<'_>,
     classes: &Classes,
+    packed: Option<&Packed>,
     leaf: Letter,
     class: Letter,
 ) -> Result<Option<Run>, Stop> {
-    let first = (classes.first, Fate::Open(Automaton::FIRST), false);
+    let first =
+        (packed.map_or(classes.first, |_| Packed::FIRST), Fate::Open(Automaton::FIRST), false);
     let path = paths::path(
         slice,
         vec![first],
         |_, state| state.1 == Fate::Violated,
-        |slice, &(term, fate, is_watched)| {
+        |slice, &(from, fate, is_watched)| {
             let (Fate::Open(watch), mut moves) = (fate, Vec::new()) else { return Ok(Vec::new()) };
-            for index in slice.moves(term)? {
-                let (step, view) = slice.step_at(index);
-                let change = automaton.step(watch, view, slice)?;
-                moves.push((step.letter, (step.next, change.next, is_watched)));
-                moves.extend(
-                    (step.letter == class)
-                        .then_some((step.letter, (step.next, change.opened, true))),
-                );
+            let steps = match packed {
+                Some(packed) => packed.moves(from),
+                None => paths::plain_moves(slice, &from)?,
+            };
+            for (letter, to) in steps {
+                let change = automaton.step(watch, slice.leaf(letter).view, slice)?;
+                moves.push((letter, (to, change.next, is_watched)));
+                moves.extend((letter == class).then_some((letter, (to, change.opened, true))));
             }
             Ok(moves)
         },

@@ -21,7 +21,7 @@ pub(crate) const WORTH_SHARING: (usize, usize) = (64, 8);
 type List<'l> = (&'l [NodeId], Roles);
 
 /// A list by where it lies in the index, which spares reading it.
-type ListId = (usize, Roles);
+type ListId = (usize, usize, Roles);
 
 pub(crate) struct SharedSweeps {
     is_common: rustc_hash::FxHashSet<ListId>,
@@ -39,7 +39,7 @@ struct Group {
 }
 
 fn id_of(&(tasks, role): &List<'_>) -> ListId {
-    (tasks.as_ptr().addr(), role)
+    (tasks.as_ptr().addr(), tasks.len(), role)
 }
 
 impl SharedSweeps {

@@ -1,8 +1,9 @@
 //! When one name is probably a slip for another.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::limits;
@@ -13,7 +14,11 @@ const COMPARED: usize = 64;
 /// A name without its case, accents, punctuation and invisible characters. Signs that change a
 /// number or a comparison stay, as in `> 1.5` and `< 15`.
 pub(super) fn letters(name: &str) -> String {
-    let all: Vec<char> = name.nfkd().flat_map(char::to_lowercase).collect();
+    let all: Vec<char> = if name.is_ascii() {
+        name.bytes().map(|byte| byte.to_ascii_lowercase().into()).collect()
+    } else {
+        name.nfkd().flat_map(char::to_lowercase).collect()
+    };
     let is_digit =
         |at: Option<usize>| at.and_then(|at| all.get(at)).is_some_and(|c| c.is_numeric());
     let kept = all.iter().enumerate().filter(|&(at, &c)| {
@@ -23,7 +28,9 @@ pub(super) fn letters(name: &str) -> String {
                 && (is_digit(at.checked_sub(1))
                     || c == '-' && !all[..at].last().is_some_and(|c| c.is_alphabetic()))
     });
-    kept.map(|(_, c)| c).collect()
+    let mut letters = String::with_capacity(name.len());
+    letters.extend(kept.map(|(_, c)| c));
+    letters
 }
 
 /// Whether a name is worth comparing: a code such as `t4` is like its neighbours on purpose.
@@ -77,34 +84,41 @@ pub(super) enum Doubt {
 }
 
 /// Finds the names that are one slip away from another. One of their halves is the same.
-pub(super) struct Neighbours<T>(FxHashMap<u64, Vec<(Vec<char>, T)>>);
+pub(super) struct Neighbours<T> {
+    /// The characters of all names, end to end.
+    characters: Vec<char>,
+    /// Each name under both its halves, sorted by those.
+    index: Vec<(u64, Range<usize>, T)>,
+}
 
 impl<T: Copy> Neighbours<T> {
     pub fn new<'a>(names: impl Iterator<Item = (&'a str, T)>) -> Self {
-        let mut index = FxHashMap::<_, Vec<_>>::default();
+        let (mut characters, mut index) = (Vec::new(), Vec::new());
         for (name, value) in names {
-            let name: Vec<char> = name.chars().collect();
-            for key in halves(&name, name.len()) {
-                index.entry(key).or_default().push((name.clone(), value));
-            }
+            let first = characters.len();
+            characters.extend(name.chars());
+            let own = first..characters.len();
+            index.extend(
+                halves(&characters[first..], own.len()).map(|key| (key, own.clone(), value)),
+            );
         }
-        Self(index)
+        index.sort_unstable_by_key(|(key, own, _)| (*key, own.start));
+        Self { characters, index }
     }
 
     pub fn find(&self, typed: &str, doubt: Doubt) -> Option<T> {
         let typed: Vec<char> = typed.chars().collect();
         let lengths = typed.len().saturating_sub(1)..=typed.len() + 1;
-        let alike =
-            lengths.flat_map(|length| halves(&typed, length)).filter_map(|key| self.0.get(&key));
+        let mut alike = lengths.flat_map(|length| halves(&typed, length)).flat_map(|key| {
+            let from = &self.index[self.index.partition_point(|entry| entry.0 < key)..];
+            from.iter().take(COMPARED).take_while(move |entry| entry.0 == key)
+        });
         let is_slip = |meant: &[char]| match edit(&typed, meant) {
             Some(Edit::Inner) => doubt == Doubt::Strong || meant.len() >= 4,
             Some(Edit::Other) => doubt == Doubt::Strong || doubt == Doubt::Some && meant.len() >= 7,
             None => false,
         };
-        alike
-            .flat_map(|names| names.iter().take(COMPARED))
-            .find(|(meant, _)| is_slip(meant))
-            .map(|&(_, value)| value)
+        alike.find(|(_, own, _)| is_slip(&self.characters[own.clone()])).map(|entry| entry.2)
     }
 }
 
