@@ -16,6 +16,10 @@ for [s:open, s:close] in [['"', '"'], ["'", "'"], ['“„”', '”“'], ['‘
 endfor
 
 function! s:starts_in_comment(line) abort
+  " Neovim's tree-sitter highlighter turns the syntax items off.
+  if get(b:, 'ts_highlight')
+    return luaeval('require("bpc").starts_in_comment(_A)', a:line)
+  endif
   let groups = map(synstack(a:line, 1), 'synIDattr(v:val, "name")')
   return index(groups, 'bpcBlockComment') >= 0 && getline(a:line) !~# '^/\*'
 endfunction
