@@ -27,12 +27,12 @@ need_node() {
     fi
 }
 
-# Puts the program $2 of conda-forge's package $1 on the path.
+# Puts the program $2 of conda-forge's package $1 on the path, in version $3 if that is given.
 from_conda_forge() {
     if ! has micromamba; then
         echo "micromamba is needed to install $1: see https://mamba.readthedocs.io" >&2
         exit 1
     fi
-    step micromamba create --yes --quiet --prefix "$tools/$1" --channel conda-forge "$1"
+    step micromamba create --yes --quiet --prefix "$tools/$1" --channel conda-forge "$1${3:+==$3}"
     ln -sf "$tools/$1/bin/$2" "$tools/bin/$2"
 }
