@@ -196,7 +196,7 @@ impl Inquiry<'_> {
         let monitor = || if forgets { Monitor::without_the_past(rule) } else { Monitor::new(rule) };
         let untimed = match self.by_roles(rule, forgets)? {
             Some(answer) => answer,
-            None => self.by_monitor(rule, &monitor())?,
+            None => self.by_monitor(rule, &monitor(), if forgets { 1 } else { usize::MAX })?,
         };
         let is_timed = |clause: &crate::ir::Clause| {
             clause.modality == Modality::Achieve && clause.limit.is_some()
@@ -252,7 +252,8 @@ impl Inquiry<'_> {
         Ok(fails(triggers, sweep.run(first, settings.full_trace)))
     }
 
-    fn by_monitor(&self, rule: &Rule, monitor: &Monitor) -> Result<Answer, Refusal> {
+    /// It may stop at the `most` triggers.
+    fn by_monitor(&self, rule: &Rule, monitor: &Monitor, most: usize) -> Result<Answer, Refusal> {
         let found = match self.of.settings.engine {
             // For the paper's rules this is an error, since the sweep decides them all.
             Engine::Exhaustive
@@ -263,7 +264,7 @@ impl Inquiry<'_> {
                 Some(self.exhaustively(monitor)?)
             }
             Engine::Exhaustive => self.within_budget(self.exhaustively(monitor))?,
-            _ => self.within_budget(search::search(self.subject, monitor))?,
+            _ => self.within_budget(search::search(self.subject, monitor, most))?,
         };
         let Some(Findings { triggers, run, is_triggered, doubt, doubtful, is_cut }) = found else {
             return Ok(Answer::Unknown(Reason::Limit, Vec::new()));

@@ -7,7 +7,7 @@ use super::Stop;
 use super::slice::Slice;
 use super::views::ViewId;
 use crate::check::run::Findings;
-use crate::monitor::{Instance, Memory, Monitor, Status};
+use crate::monitor::{Doubt, Instance, Memory, Monitor, Status};
 
 /// An index into the states of an [`Automaton`].
 pub(super) type Watch = u32;
@@ -88,6 +88,33 @@ impl<'a> Automaton<'a> {
         };
         self.table[at] = Some(step);
         Ok(step)
+    }
+
+    /// Whether no steps of the slice, in any order, could show anything new from this state on.
+    pub fn is_harmless(&self, watch: Watch, slice: &mut Slice<'_>) -> bool {
+        /// States past which it is not worth knowing.
+        const LOOKED_AT: usize = 64;
+        let states = IndexSet::from_iter([self.states[watch as usize].clone()]);
+        let mut ahead = Self { states, ..Self::new(self.monitor, slice) };
+        let views = FxHashSet::from_iter(slice.leaves.iter().filter_map(|leaf| leaf.view));
+        for watch in 0..LOOKED_AT {
+            if watch == ahead.states.len() {
+                let Findings { is_triggered, doubt, is_cut, .. } = ahead.findings;
+                let is_known = self.findings.is_triggered || !is_triggered;
+                return is_known
+                    && !is_cut
+                    && doubt == Doubt::default()
+                    && ahead.doubtful.is_empty();
+            }
+            let is_safe = |step: Step| ![step.next, step.opened].contains(&Fate::Violated);
+            if !views
+                .iter()
+                .all(|&view| ahead.step(watch as Watch, Some(view), slice).is_ok_and(is_safe))
+            {
+                break;
+            }
+        }
+        false
     }
 
     fn fate(

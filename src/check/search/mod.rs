@@ -75,17 +75,21 @@ fn widening<T>(
     }
 }
 
-/// Leaves limits on time aside.
-pub(super) fn search(subject: Subject<'_>, monitor: &Monitor) -> Result<Findings, Refusal> {
+/// Leaves limits on time aside. It may stop once it has found the `most` different triggers.
+pub(super) fn search(
+    subject: Subject<'_>,
+    monitor: &Monitor,
+    most: usize,
+) -> Result<Findings, Refusal> {
     let mut views = Views::new(subject.process, &[monitor], subject.guards);
     let [near, far] = spreads(subject.process);
     let mut attempt = |spread| {
         widening(&mut views, |views| {
-            match search_slice(subject, monitor, views, Quiet::Silent, spread) {
+            match search_slice(subject, monitor, views, Quiet::Silent, spread, most) {
                 Err(Stop::Needs(view))
                     if monitor.has_one_clause() && views.quiet().count() == 1 =>
                 {
-                    search_slice(subject, monitor, views, Quiet::Merged(view), spread)
+                    search_slice(subject, monitor, views, Quiet::Merged(view), spread, most)
                 }
                 found => found,
             }
@@ -103,6 +107,7 @@ fn search_slice(
     views: &Views,
     quiet: Quiet,
     spread: u32,
+    most: usize,
 ) -> Result<Findings, Stop> {
     let (process, slice) = (subject.process, &mut subject.slice(views, quiet)?);
     slice.spread = spread;
@@ -110,7 +115,7 @@ fn search_slice(
     let classes = Classes::new(slice, may_open)?;
     let mut members = classes.members(slice);
     members.retain(|&(leaf, _)| slice.leaf(leaf).view.is_some_and(may_open));
-    let candidates = FxHashSet::from_iter(members.iter().map(|&(_, class)| class)).len();
+    let candidates = FxHashSet::from_iter(members.iter().map(|&(_, class)| class)).len().min(most);
     let (mut automaton, mut violating) = (Automaton::new(monitor, slice), FxHashSet::default());
     let packed =
         match find(subject, slice, &mut automaton, classes.first, candidates, &mut violating) {
@@ -164,7 +169,7 @@ fn find<'s>(
             }
             result => return result.map(|()| None),
         }
-        match Packed::find(slice, automaton, first, violating) {
+        match Packed::find(slice, automaton, first, candidates, violating) {
             Err(Stop::Refused(Refusal::TooLarge)) => {
                 slice.terms.budget = Budget::new(steps, progress)
             }

@@ -24,6 +24,9 @@ type Watches = u64;
 /// The word has grown since it was last spread.
 const FRESH: Watches = 1 << 63;
 
+/// In place of an image that has not been needed yet.
+const UNKNOWN: Watches = Watches::MAX;
+
 pub(super) struct Packed {
     stages: Vec<Stage>,
     /// By position.
@@ -48,7 +51,10 @@ fn each(watches: Watches) -> impl Iterator<Item = Watch> {
 struct Images {
     /// Where each set's row begins in `table`, which has a column for each letter.
     rows: FxHashMap<Watches, usize>,
-    table: Vec<Option<Watches>>,
+    table: Vec<Watches>,
+    /// The states that have been looked into, and those of them from which nothing can go wrong.
+    judged: Watches,
+    harmless: Watches,
     has_violation: bool,
 }
 
@@ -57,7 +63,7 @@ impl Images {
         let row = *self.rows.entry(watches).or_insert(self.table.len());
         if row == self.table.len() {
             slice.terms.budget.spend(4 + 2 * slice.leaves.len())?;
-            self.table.resize(row + slice.leaves.len(), None);
+            self.table.resize(row + slice.leaves.len(), UNKNOWN);
         }
         Ok(row)
     }
@@ -75,7 +81,11 @@ impl Images {
             self.has_violation |= [step.next, step.opened].contains(&Fate::Violated);
             image |= bit(step.next)? | bit(step.opened)?;
         }
-        self.table[self.rows[&watches] + letter as usize] = Some(image);
+        for watch in each(image & !self.judged) {
+            self.harmless |= Watches::from(automaton.is_harmless(watch, slice)) << watch;
+        }
+        self.judged |= image;
+        self.table[self.rows[&watches] + letter as usize] = image & !self.harmless;
         Ok(())
     }
 }
@@ -88,6 +98,7 @@ impl Packed {
         slice: &mut Slice<'_>,
         automaton: &mut Automaton<'_>,
         first: TermId,
+        candidates: usize,
         violating: &mut FxHashSet<Letter>,
     ) -> Result<Self, Stop> {
         let stages = stages::stages(&mut slice.terms, first)?;
@@ -101,7 +112,9 @@ impl Packed {
         if images.has_violation {
             slice.terms.budget.spend(packed.reached.len())?;
             let mut failing = vec![0; packed.reached.len()];
-            while packed.trace_back(&mut failing, violating, slice, automaton)? {}
+            while violating.len() < candidates
+                && packed.trace_back(&mut failing, violating, slice, automaton)?
+            {}
         }
         Ok(packed)
     }
@@ -119,36 +132,36 @@ impl Packed {
         slice: &mut Slice<'_>,
         automaton: &mut Automaton<'_>,
     ) -> Result<(), Stop> {
-        let (Self { stages, reached }, mut last) = (self, (0, 0));
-        let stage = &stages[stage];
-        let (mut digits, cost) = (stage.digits(stage.positions.start), stage.cost());
-        slice.terms.budget.spend(stage.positions.len() / 16)?;
-        for from in stage.positions.clone() {
+        let (stages, reached, mut last) = (&self.stages, &mut self.reached[..], (0, 0));
+        let (positions, cost) = (stages[stage].positions.clone(), stages[stage].cost());
+        let mut cursor = stages[stage].cursor(positions.start);
+        slice.terms.budget.spend(positions.len() / 16)?;
+        for from in positions.clone() {
             // Once more if a move leads straight back, or an image was not known.
             while reached[from as usize] & FRESH != 0 {
-                let (watches, mut unknown) = (reached[from as usize] & !FRESH, None);
+                let watches = reached[from as usize] & !FRESH;
                 slice.terms.budget.spend(cost)?;
                 if last.0 != watches {
                     last = (watches, images.row(watches, slice)?);
                 }
-                reached[from as usize] = watches;
                 let row = &images.table[last.1..];
-                stage.each_move(from, &digits, |letter, to| match row[letter as usize] {
-                    Some(image) if image & !reached[to as usize] != 0 => {
-                        reached[to as usize] |= image | FRESH;
-                        if !(from..stage.positions.end).contains(&to) {
-                            fresh.insert(Self::stage_of(stages, to));
-                        }
-                    }
-                    Some(_) => {}
-                    None => unknown = Some(letter),
-                });
-                if let Some(letter) = unknown {
+                let unknown =
+                    cursor.moves(from).find(|&(letter, _)| row[letter as usize] == UNKNOWN);
+                if let Some((letter, _)) = unknown {
                     images.work_out(watches, letter, slice, automaton)?;
-                    reached[from as usize] |= FRESH;
+                    continue;
                 }
+                reached[from as usize] = watches;
+                cursor.moves(from).for_each(|(letter, to)| {
+                    let (image, word) = (row[letter as usize], &mut reached[to as usize]);
+                    let grows = image & !*word != 0;
+                    *word |= image | if grows { FRESH } else { 0 };
+                    if !(from..positions.end).contains(&to) && grows {
+                        fresh.insert(Self::stage_of(stages, to));
+                    }
+                });
             }
-            stage.count(&mut digits, true);
+            cursor.go_on(true);
         }
         Ok(())
     }
@@ -162,16 +175,13 @@ impl Packed {
         slice: &mut Slice<'_>,
         automaton: &mut Automaton<'_>,
     ) -> Result<bool, Stop> {
-        let (mut has_grown, mut moves) = (false, Vec::new());
+        let mut has_grown = false;
         for stage in self.stages.iter().rev() {
-            let (mut digits, cost) = (stage.digits(stage.positions.end - 1), stage.cost());
+            let (mut cursor, cost) = (stage.cursor(stage.positions.end - 1), stage.cost());
             for from in stage.positions.clone().rev() {
                 slice.terms.budget.spend(cost)?;
                 let unsettled = self.reached[from as usize] & !failing[from as usize];
-                if unsettled != 0 {
-                    stage.each_move(from, &digits, |letter, to| moves.push((letter, to)));
-                }
-                for (letter, to) in moves.drain(..) {
+                for (letter, to) in cursor.moves(from).take_while(|_| unsettled != 0) {
                     let ahead = failing[to as usize];
                     let fails = |fate| {
                         fate == Fate::Violated || bit(fate).is_ok_and(|bit| ahead & bit != 0)
@@ -185,15 +195,13 @@ impl Packed {
                         }
                     }
                 }
-                stage.count(&mut digits, false);
+                cursor.go_on(false);
             }
         }
         Ok(has_grown)
     }
 
     pub fn moves(&self, from: Position) -> Path<Position> {
-        let (stage, mut moves) = (&self.stages[Self::stage_of(&self.stages, from)], Vec::new());
-        stage.each_move(from, &stage.digits(from), |letter, to| moves.push((letter, to)));
-        moves
+        self.stages[Self::stage_of(&self.stages, from)].cursor(from).moves(from).collect()
     }
 }

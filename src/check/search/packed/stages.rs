@@ -25,44 +25,63 @@ pub(super) struct Stage {
 /// By digit: whether the branch may end there, and its moves, each with what it adds to the position.
 type Branch = Vec<(bool, Vec<(Letter, i32)>)>;
 
+/// The moves from one position. Going on to a neighbour redoes only those of the digits that change.
+pub(super) struct Cursor<'a> {
+    stage: &'a Stage,
+    digits: Vec<usize>,
+    /// Those of the lowest digit come last.
+    moves: Vec<(Letter, i32)>,
+    /// How many branches may not end where they are.
+    unfinished: usize,
+}
+
+impl Cursor<'_> {
+    pub fn go_on(&mut self, is_upward: bool) {
+        let mut changed = 0;
+        for (digit, branch) in self.digits.iter_mut().zip(&self.stage.branches) {
+            let (is_done, moves) = &branch[*digit];
+            self.moves.truncate(self.moves.len() - moves.len());
+            self.unfinished -= usize::from(!is_done);
+            changed += 1;
+            let (from, to) = if is_upward { (branch.len() - 1, 0) } else { (0, branch.len() - 1) };
+            if *digit != from {
+                *digit = if is_upward { *digit + 1 } else { *digit - 1 };
+                break;
+            }
+            *digit = to;
+        }
+        self.add_lowest(changed);
+    }
+
+    fn add_lowest(&mut self, digits: usize) {
+        for (&digit, branch) in self.digits[..digits].iter().zip(&self.stage.branches).rev() {
+            let (is_done, moves) = &branch[digit];
+            moves.iter().for_each(|&step| self.moves.push(step));
+            self.unfinished += usize::from(!is_done);
+        }
+    }
+
+    /// `from` is the position at which it stands.
+    pub fn moves(&self, from: Position) -> impl Iterator<Item = (Letter, Position)> {
+        let within =
+            self.moves.iter().map(move |&(letter, gain)| (letter, from.wrapping_add_signed(gain)));
+        let exits = if self.unfinished == 0 { &self.stage.exits[..] } else { &[] };
+        within.chain(exits.iter().copied())
+    }
+}
+
 impl Stage {
-    pub fn digits(&self, position: Position) -> Vec<usize> {
+    pub fn cursor(&self, position: Position) -> Cursor<'_> {
         let mut rest = (position - self.positions.start) as usize;
         let digit = |branch: &Branch| {
             let digit = rest % branch.len();
             rest /= branch.len();
             digit
         };
-        self.branches.iter().map(digit).collect()
-    }
-
-    /// Turns the digits of a position into those of the next, or of the one before.
-    pub fn count(&self, digits: &mut [usize], is_upward: bool) {
-        for (digit, branch) in digits.iter_mut().zip(&self.branches) {
-            let (from, to) = if is_upward { (branch.len() - 1, 0) } else { (0, branch.len() - 1) };
-            if *digit != from {
-                return *digit = if is_upward { *digit + 1 } else { *digit - 1 };
-            }
-            *digit = to;
-        }
-    }
-
-    #[inline]
-    pub fn each_move(
-        &self,
-        from: Position,
-        digits: &[usize],
-        mut visit: impl FnMut(Letter, Position),
-    ) {
-        let mut may_end = true;
-        for (branch, &digit) in self.branches.iter().zip(digits) {
-            let (is_done, moves) = &branch[digit];
-            moves.iter().for_each(|&(letter, gain)| visit(letter, from.wrapping_add_signed(gain)));
-            may_end &= is_done;
-        }
-        if may_end {
-            self.exits.iter().for_each(|&(letter, to)| visit(letter, to));
-        }
+        let digits = self.branches.iter().map(digit).collect();
+        let mut cursor = Cursor { stage: self, digits, moves: Vec::new(), unfinished: 0 };
+        cursor.add_lowest(self.branches.len());
+        cursor
     }
 
     /// About how much a position costs of the budget.
@@ -98,7 +117,8 @@ impl Builder<'_, '_> {
         if !self.stages.contains_key(&(block, rest)) {
             let parts = match self.terms.get(block) {
                 Term::Empty => Vec::new(),
-                Term::And(parts) => parts.to_vec(),
+                // The longest branches tend to come last, and make the best low digits.
+                Term::And(parts) => parts.iter().rev().copied().collect(),
                 _ => vec![(block, 1)],
             };
             let first = self.stages.last().map_or(0, |(_, stage)| stage.positions.end);
@@ -167,9 +187,7 @@ impl Builder<'_, '_> {
                     // Where it may be empty its exits may come too, and they are first moves as well.
                     let stage = self.stage(term, rest)?;
                     let first = stage.positions.start;
-                    stage.each_move(first, &stage.digits(first), |letter, to| {
-                        moves.push((letter, to))
-                    });
+                    moves.extend(stage.cursor(first).moves(first));
                 }
             }
             Ok(())
