@@ -46,13 +46,10 @@ pub fn compile_anything(bytes: &[u8]) {
     let syntax_only = !is_small(&compilation, 10_000);
     let report = analysis::run(
         vec![compilation],
-        &Request {
+        &report::html::request(
+            &Request { budget: Some(2), levels: true, ..Request::default() },
             syntax_only,
-            whole_runs: report::html::VIOLATIONS,
-            budget: Some(2),
-            levels: true,
-            ..Request::default()
-        },
+        ),
         &Progress::default(),
     );
     for format in [Format::Human, Format::Short, Format::Narrated, Format::Json, Format::Sarif] {

@@ -19,6 +19,14 @@
 //! # Ok::<(), bpc::Error>(())
 //! ```
 //!
+//! | the command | the library |
+//! | --- | --- |
+//! | `check`, with its flags | [`Model::check_using`] and [`Options`]; for `--model`, [`Compiler`] |
+//! | `audit` | [`Model::audit`]; for one event at a time, [`Model::monitor`] |
+//! | `draw`, `report` | [`Model::draw`], [`Model::html_report`], [`Model::html_report_with`] |
+//! | `init` | [`Compiler::rules_for_model`], [`rules_for_log`] |
+//! | `fmt` | [`format()`] |
+//!
 //! Whatever this page lists keeps working in later releases. The default feature `cli` builds the
 //! command, with its REPL and language server; the library needs none of it.
 
@@ -46,6 +54,7 @@ mod lower;
 mod monitor;
 mod net;
 mod source;
+mod starter;
 mod syntax;
 mod text;
 
@@ -66,8 +75,9 @@ mod repl;
 mod terminal;
 
 pub use api::{
-    Audit, AuditOptions, AuditedObligation, Cancellation, CaseMonitor, Error, Event, Level, Model,
-    Options, Problem, Report, Task, Verdict, compile, compile_file, compile_with,
+    Audit, AuditOptions, AuditedObligation, Cancellation, CaseMonitor, Compiler, Error, Event,
+    Level, Model, Options, Problem, Report, Task, Verdict, compile, compile_file, compile_with,
+    format, rules_for_log,
 };
 pub use audit::Standing;
 pub use check::{Caveat, Engine, Outcome, Reason};

@@ -12,6 +12,15 @@ use crate::report::audit::{human, json};
 use crate::report::markup::to_text;
 
 /// The choices for [`Model::audit`]. Each method is like the flag of the same name.
+///
+/// ```
+/// let model = bpc::compile("rules.bpc", "task reply {} obligation achieve @reply after @ask")?;
+/// let log = "Ticket;What;When\n7;ask;03/04/2026\n";
+/// let options = bpc::AuditOptions::new().case("Ticket").activity("What").time("When");
+/// let audit = model.audit("log.csv", log.as_bytes(), &options.date_format("%d/%m/%Y").open())?;
+/// assert_eq!(audit.obligations().next().unwrap().cases(bpc::Standing::Pending), 1);
+/// # Ok::<(), bpc::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct AuditOptions {
@@ -103,6 +112,33 @@ impl AuditOptions {
         self.cancellation = cancellation.clone();
         self
     }
+
+    fn settings(&self) -> Result<Settings, Error> {
+        let mut settings = self.settings.clone();
+        settings.layout.timezone =
+            self.timezone.as_deref().map(dates::zone).transpose().map_err(Error::invalid_log)?;
+        Ok(settings)
+    }
+}
+
+/// What `bpc init` writes for a log, which `open` is asked for twice. `name` is for messages.
+///
+/// ```
+/// let log = "case,activity,time\n7,ask,2026-03-02 09:00\n7,reply,2026-03-05 09:00\n";
+/// let rules = bpc::rules_for_log("log.csv", || Ok(log.as_bytes()), &bpc::AuditOptions::new())?;
+/// assert!(rules.contains("obligation response: achieve @reply after @ask"));
+/// # Ok::<(), bpc::Error>(())
+/// ```
+///
+/// # Errors
+/// The log cannot be read whole.
+pub fn rules_for_log<R: Read>(
+    name: &str,
+    open: impl FnMut() -> std::io::Result<R>,
+    options: &AuditOptions,
+) -> Result<String, Error> {
+    crate::starter::for_log(name, open, &options.settings()?, &options.cancellation.0)
+        .map_err(|audit| Error::of(&audit.problems).expect("the audit has an error"))
 }
 
 impl Model {
@@ -126,10 +162,7 @@ impl Model {
         log: impl Read,
         options: &AuditOptions,
     ) -> Result<Audit, Error> {
-        let mut settings = options.settings.clone();
-        settings.layout.timezone =
-            options.timezone.as_deref().map(dates::zone).transpose().map_err(Error::invalid_log)?;
-        let mut audit = audit::Audit::new(self.0.clone(), settings);
+        let mut audit = audit::Audit::new(self.0.clone(), options.settings()?);
         audit.add(name, Ok(log), None, &options.cancellation.0);
         audit.finish();
         Error::of(&audit.problems).map_or(Ok(Audit(audit)), Err)
@@ -137,7 +170,7 @@ impl Model {
 }
 
 /// What the cases of one log did.
-pub struct Audit(audit::Audit);
+pub struct Audit(pub(super) audit::Audit);
 
 impl Audit {
     /// Whether no case violates an obligation.

@@ -30,6 +30,11 @@ impl Problem {
         self.diagnostic.span.map(|span| self.sources.locate(span))
     }
 
+    /// What to do about it, if there is advice.
+    pub fn help(&self) -> Option<&str> {
+        self.diagnostic.help.as_deref()
+    }
+
     /// The problem drawn on its source, without colour.
     pub fn render(&self) -> String {
         snippet::draw(&self.sources, &self.diagnostic).to_string()

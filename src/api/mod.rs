@@ -1,6 +1,7 @@
 //! The library's facade. All that is public here is promised for good.
 
 mod audit;
+mod compiler;
 mod error;
 mod monitor;
 mod options;
@@ -15,7 +16,8 @@ use crate::disk::Disk;
 use crate::lower::{self, Compilation, Input};
 use crate::report::{diagram, html};
 use crate::source::Files;
-pub use audit::{Audit, AuditOptions, AuditedObligation};
+pub use audit::{Audit, AuditOptions, AuditedObligation, rules_for_log};
+pub use compiler::{Compiler, format};
 pub use error::{Error, Problem};
 pub use monitor::{CaseMonitor, Event};
 pub use options::{Cancellation, Options};
@@ -23,13 +25,26 @@ pub use report::{Level, Report, Task, Verdict};
 
 /// Compiles text as if it were the file `name`. Its imports are read from disk.
 ///
+/// ```
+/// let error = bpc::compile("m.bpc", "seq(pay, ship) obligation achieve @shpi").unwrap_err();
+/// let problem = &error.problems()[0];
+/// assert_eq!(problem.code(), "unknown-name");
+/// assert_eq!(problem.location().unwrap().to_string(), "m.bpc:1:36");
+/// assert_eq!(problem.help(), Some("did you mean `ship`?"));
+/// ```
+///
 /// # Errors
 /// Every independent error in the text and its imports.
 pub fn compile(name: &str, text: &str) -> Result<Model, Error> {
-    Model::new(lower::compile(Input::text(name, text), &Disk))
+    Model::new(lower::compile(Input::text(name, text), &Disk).into())
 }
 
 /// Compiles a file from disk.
+///
+/// ```
+/// assert!(bpc::compile_file("examples/loan.bpc")?.check()?.is_compliant());
+/// # Ok::<(), bpc::Error>(())
+/// ```
 ///
 /// # Errors
 /// As for [`compile`], or a file that cannot be read.
@@ -39,10 +54,27 @@ pub fn compile_file(path: impl AsRef<Path>) -> Result<Model, Error> {
 
 /// Compiles a file, reading it and all that it names through `files`.
 ///
+/// ```
+/// struct Memory;
+///
+/// impl bpc::Files for Memory {
+///     fn read(&self, path: &std::path::Path) -> std::io::Result<Vec<u8>> {
+///         match path.to_str() {
+///             Some("shop.bpc") => Ok(r#"import "terms.bpc" seq(pay, ship)"#.into()),
+///             Some("terms.bpc") => Ok("obligation forbid @ship until @pay".into()),
+///             _ => Err(std::io::ErrorKind::NotFound.into()),
+///         }
+///     }
+/// }
+///
+/// assert!(bpc::compile_with("shop.bpc", &Memory)?.check()?.is_compliant());
+/// # Ok::<(), bpc::Error>(())
+/// ```
+///
 /// # Errors
 /// As for [`compile_file`].
 pub fn compile_with(path: impl AsRef<Path>, files: &dyn Files) -> Result<Model, Error> {
-    Model::new(lower::compile(Input::file(path.as_ref(), files), files))
+    Model::new(lower::compile(Input::file(path.as_ref(), files), files).into())
 }
 
 /// Processes and obligations that compiled without error.
@@ -50,16 +82,26 @@ pub fn compile_with(path: impl AsRef<Path>, files: &dyn Files) -> Result<Model, 
 pub struct Model(Arc<Compilation>);
 
 impl Model {
-    fn new(compilation: Compilation) -> Result<Self, Error> {
+    fn new(compilation: Arc<Compilation>) -> Result<Self, Error> {
         match Error::among(&compilation.sources, &compilation.diagnostics) {
             Some(error) => Err(error),
-            None => Ok(Self(Arc::new(compilation))),
+            None => Ok(Self(compilation)),
         }
     }
 
     /// What looks like a mistake, and could make a "compliant" mean less than it seems.
     pub fn warnings(&self) -> Vec<Problem> {
         self.0.diagnostics.iter().map(|warning| Problem::new(&self.0.sources, warning)).collect()
+    }
+
+    /// The name of each process, as [`Options::process`] takes it.
+    pub fn processes(&self) -> impl Iterator<Item = &str> {
+        self.0.program.processes.iter().map(|process| &process.name[..])
+    }
+
+    /// The name of each obligation, or else its text, as [`Options::obligation`] takes it.
+    pub fn obligations(&self) -> impl Iterator<Item = &str> {
+        self.0.program.obligations.iter().map(|obligation| obligation.title())
     }
 
     /// Checks every process against every obligation.
@@ -89,6 +131,13 @@ impl Model {
     /// What `bpc draw` writes: an SVG of each process, with a run that violates each obligation
     /// that `options` names.
     ///
+    /// ```
+    /// let model = bpc::compile_file("examples/order-flawed.bpc")?;
+    /// let svg = model.draw(&bpc::Options::new().obligation("prepayment"))?;
+    /// assert!(svg.starts_with("<svg") && svg.contains("breach"));
+    /// # Ok::<(), bpc::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As for [`Self::check_using`].
     pub fn draw(&self, options: &Options) -> Result<String, Error> {
@@ -112,8 +161,25 @@ impl Model {
     /// # Errors
     /// As for [`Self::check_using`].
     pub fn html_report(&self, options: &Options) -> Result<String, Error> {
-        let request = Request { whole_runs: html::VIOLATIONS, ..options.request.clone() };
-        Ok(html::page(&self.analyse(&request, options)?, None))
+        Ok(html::page(&self.analyse(&html::request(&options.request, false), options)?, None))
+    }
+
+    /// What `bpc report --log` writes: the page with an audit of this model, which then needs no process.
+    ///
+    /// ```
+    /// let model = bpc::compile_file("examples/rules/claims.bpc")?;
+    /// let log = std::fs::File::open("examples/claims.csv")?;
+    /// let audit = model.audit("claims.csv", log, &bpc::AuditOptions::new())?;
+    /// let page = model.html_report_with(&bpc::Options::new(), &audit)?;
+    /// assert!(page.contains("Audit of claims.csv"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Self::check_using`].
+    pub fn html_report_with(&self, options: &Options, audit: &Audit) -> Result<String, Error> {
+        let request = html::request(&options.request, self.processes().next().is_none());
+        Ok(html::page(&self.analyse(&request, options)?, Some(&audit.0)))
     }
 
     fn analyse(&self, request: &Request, options: &Options) -> Result<analysis::Report, Error> {

@@ -82,6 +82,15 @@ impl Options {
 }
 
 /// Stops the checks that it was given to. What they have not decided by then is undecided.
+///
+/// ```
+/// let cancellation = bpc::Cancellation::new();
+/// let options = bpc::Options::new().cancellation(&cancellation);
+/// cancellation.cancel();
+/// let report = bpc::compile_file("examples/loan.bpc")?.check_using(&options)?;
+/// assert_eq!(report.outcome(), bpc::Outcome::Undecided);
+/// # Ok::<(), bpc::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Cancellation(pub(super) Arc<Progress>);
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Problem;
 use crate::analysis::{self, Finding};
 use crate::check::{Caveat, Counterexample, Outcome, Pass, Reason, levels};
 use crate::ir::NodeId;
@@ -51,12 +52,52 @@ impl Report {
         })
     }
 
+    /// For a process of the level [`Partial`](Level::Partial), the tasks of a run that obeys every obligation.
+    ///
+    /// ```
+    /// let model = bpc::compile("m.bpc", "xor(pay, wait) obligation achieve @pay")?;
+    /// let report = model.check_using(&bpc::Options::new().levels())?;
+    /// assert_eq!(report.compliant_run("main"), Some(vec!["start", "pay", "end"]));
+    /// # Ok::<(), bpc::Error>(())
+    /// ```
+    pub fn compliant_run(&self, process: &str) -> Option<Vec<&str>> {
+        let checked = self.0.processes().find(|checked| checked.process.name == process)?;
+        let levels::Level::Partial(run) = checked.level? else { return None };
+        Some(run.iter().map(|&task| checked.process.name_of(task)).collect())
+    }
+
+    /// For a process of the level [`None`](Level::None), obligations that no run obeys together.
+    ///
+    /// ```
+    /// let rules = "xor(a, b) obligation x: achieve @a obligation y: achieve @b";
+    /// let report = bpc::compile("m.bpc", rules)?.check_using(&bpc::Options::new().levels())?;
+    /// assert_eq!(report.conflict("main"), Some(vec!["x", "y"]));
+    /// # Ok::<(), bpc::Error>(())
+    /// ```
+    pub fn conflict(&self, process: &str) -> Option<Vec<&str>> {
+        let checked = self.0.processes().find(|checked| checked.process.name == process)?;
+        let levels::Level::None { conflict, .. } = checked.level? else { return None };
+        Some(conflict.iter().map(|&index| checked.obligation(index).title()).collect())
+    }
+
+    /// Those of the model, and those that only a check finds, such as a task that no run reaches.
+    pub fn warnings(&self) -> Vec<Problem> {
+        let sources = &self.0.compilation().sources;
+        self.0.diagnostics().map(|(_, warning)| Problem::new(sources, warning)).collect()
+    }
+
     /// One for each process and obligation, in source order.
     pub fn verdicts(&self) -> impl Iterator<Item = Verdict<'_>> {
         self.0.findings().map(Verdict)
     }
 
     /// What `bpc check` prints, without colour.
+    ///
+    /// ```
+    /// let report = bpc::compile_file("examples/paper.bpc")?.check()?;
+    /// assert!(report.render(bpc::Format::Short).starts_with("examples/paper.bpc:9:29: error[violation]"));
+    /// # Ok::<(), bpc::Error>(())
+    /// ```
     pub fn render(&self, format: Format) -> String {
         to_text(|out| report::write(&self.0, format, out))
     }
@@ -88,11 +129,33 @@ impl<'a> Verdict<'a> {
     }
 
     /// Why it is undecided, if it is.
+    ///
+    /// ```
+    /// let report = bpc::compile("m.bpc", "seq(ask, reply) obligation achieve @reply within 2d")?.check()?;
+    /// let verdict = report.verdicts().next().unwrap();
+    /// assert_eq!(verdict.reason(), Some(bpc::Reason::NeedsDetail));
+    /// assert!(verdict.help().unwrap().contains("takes"));
+    /// # Ok::<(), bpc::Error>(())
+    /// ```
     pub fn reason(&self) -> Option<Reason> {
         self.0.verdict.reason()
     }
 
+    /// For a caveat or an undecided verdict: why, and what to do about it.
+    pub fn help(&self) -> Option<String> {
+        let caveat = self.0.caveat_text().map(|text| format!("{}; {}", text.reason, text.help));
+        caveat.or_else(|| self.0.undecided_text())
+    }
+
     /// Why a pass may prove less than it seems to.
+    ///
+    /// ```
+    /// let source = "seq(reply { answered }, ask { asked }) obligation achieve answered when asked";
+    /// let report = bpc::compile("m.bpc", source)?.check()?;
+    /// assert!(report.is_compliant());
+    /// assert_eq!(report.verdicts().next().unwrap().caveat(), Some(bpc::Caveat::LeftOver));
+    /// # Ok::<(), bpc::Error>(())
+    /// ```
     pub fn caveat(&self) -> Option<Caveat> {
         self.0.verdict.caveat()
     }

@@ -137,7 +137,7 @@ impl Judge {
             .enumerate()
             .filter(|&(index, _)| is_seen(index))
             .map(|(_, (task, _))| task);
-        seen.chain(&self.rules.edges).any(|task| {
+        seen.chain([&self.rules.start, &self.rules.end]).any(|task| {
             test.tasks().any(|name| task.names.contains(&name.symbol))
                 || test.literal().is_some_and(|literal| task.effects.contains(&literal))
         })
@@ -194,9 +194,12 @@ impl Case {
     }
 
     fn edge(&mut self, judge: &Judge, step: Step, dictionary: &Dictionary) {
-        let (task, values) =
-            if step.what == What::Start { (0, &self.of_case[..]) } else { (1, &[][..]) };
-        let event = judge.event(&judge.rules.edges[task], values, step.time, dictionary);
+        let (task, values) = if step.what == What::Start {
+            (&judge.rules.start, &self.of_case[..])
+        } else {
+            (&judge.rules.end, &[][..])
+        };
+        let event = judge.event(task, values, step.time, dictionary);
         self.watches
             .iter_mut()
             .zip(&judge.rules.monitors)
@@ -220,11 +223,10 @@ impl Case {
         let watch = &self.watches[rule];
         let settled = watch.settled();
         let mut prospect = Prospect { settled, is_owed: false, doom: None, relief: None };
-        for ((instance, trigger), last) in watch.open.iter().zip(self.last.iter().cycle()) {
-            match judge.rules.monitors[rule]
-                .1
-                .outlook(instance, &judge.event(&judge.rules.edges[1], &[], last.time, dictionary))
-            {
+        let Some(last) = &self.last else { return prospect };
+        let end = judge.event(&judge.rules.end, &[], last.time, dictionary);
+        for (instance, trigger) in &watch.open {
+            match judge.rules.monitors[rule].1.outlook(instance, &end) {
                 Outlook::Safe => {}
                 Outlook::Owed => prospect.is_owed = true,
                 Outlook::Violated(due)

@@ -37,11 +37,11 @@ impl LogEvent<'_> {
 
 impl Event for LogEvent<'_> {
     fn is_start(&self) -> bool {
-        std::ptr::eq(self.task, &self.rules.edges[0])
+        std::ptr::eq(self.task, &self.rules.start)
     }
 
     fn is_end(&self) -> bool {
-        std::ptr::eq(self.task, &self.rules.edges[1])
+        std::ptr::eq(self.task, &self.rules.end)
     }
 
     fn is(&self, task: Symbol) -> bool {

@@ -79,7 +79,8 @@ pub(crate) struct LogReport {
     pub reading: Reading,
     pub tally: Tally,
     pub activities: Activities,
-    roles: rustc_hash::FxHashSet<String>,
+    /// Those that the rules name, and some thousands of others; none unless a rule asks for a role.
+    pub roles: rustc_hash::FxHashSet<String>,
     /// By monitor: its obligation, and any caveat.
     judged: Vec<(usize, Option<Caveat>)>,
     /// The lifecycle value that counts, how many events have another, and the activities that only do.
@@ -284,6 +285,12 @@ impl Audit {
         if self.has_errors() {
             self.logs.clear();
         }
+    }
+
+    /// Whether a log has an attribute that some rule reads.
+    pub fn has_key(&self, log: &LogReport, key: &log::Key) -> bool {
+        let keys = Rules::new(self.program(), &self.obligations).keys;
+        keys.iter().zip(&log.summary.has_key).any(|((own, _), &has)| own == key && has)
     }
 
     pub fn findings<'a>(&'a self, log: &'a LogReport) -> impl Iterator<Item = Finding<'a>> + Clone {

@@ -24,7 +24,8 @@ pub(crate) struct Rules {
     /// The roles that rules name, and then those that tasks have.
     pub(super) roles: IndexMap<Symbol, String, FxBuildHasher>,
     pub(super) tasks: FxHashMap<String, Task>,
-    pub(super) edges: [Task; 2],
+    pub(super) start: Task,
+    pub(super) end: Task,
     pub needs_time: bool,
 }
 
@@ -45,7 +46,7 @@ impl Rules {
             .iter()
             .map(|&index| (index, &program.obligations[index].rule))
             .filter(|(_, rule)| rule.first().modality != Modality::Permit);
-        let (slots, role_slots, roles, tasks, edges) = Default::default();
+        let (slots, role_slots, roles, tasks, start, end) = Default::default();
         let mut rules = Self {
             monitors: judged.clone().map(|(index, rule)| (index, Monitor::new(rule))).collect(),
             data_slots: Vec::new(),
@@ -55,7 +56,8 @@ impl Rules {
             role_slots,
             roles,
             tasks,
-            edges,
+            start,
+            end,
         };
         for part in judged.clone().flat_map(|(_, rule)| rule.tests()) {
             part.tasks().for_each(|task| _ = rules.task(task.symbol, names.text(task.symbol)));
@@ -102,8 +104,8 @@ impl Rules {
 
     fn task(&mut self, symbol: Symbol, name: &str) -> &mut Task {
         let task = match symbol {
-            Symbol::START => &mut self.edges[0],
-            Symbol::END => &mut self.edges[1],
+            Symbol::START => &mut self.start,
+            Symbol::END => &mut self.end,
             _ => self.tasks.entry(tidy_label(name)).or_default(),
         };
         task.names.extend(Some(symbol).filter(|symbol| !task.names.contains(symbol)));

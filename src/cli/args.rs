@@ -12,7 +12,9 @@ use crate::log::{self, Decimal};
 use crate::report::Format;
 
 const EXAMPLE: &str = "\
-A file holds a process and its obligations:
+To begin from a model, run: bpc init MODEL.bpmn
+
+Or write a process and its obligations yourself:
 
   seq(receive, xor(reply, triage), close)
   obligation achieve @reply after @receive until @close
@@ -46,6 +48,8 @@ pub(super) struct Cli {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
+    /// Write a first rule file beside a BPMN or PTML model, or an event log
+    Init(Init),
     /// Check every process against every obligation
     #[command(after_help = EXIT_STATUS)]
     Check(Check),
@@ -93,6 +97,26 @@ pub(super) enum Command {
         /// The shell to write it for
         shell: clap_complete::Shell,
     },
+    /// Write a manual page for each command
+    Man {
+        /// Where to put them, such as ~/.local/share/man/man1
+        #[arg(value_hint = ValueHint::DirPath)]
+        folder: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Init {
+    /// The model, or a log in XES or CSV
+    #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub source: PathBuf,
+
+    /// Write to this file, which must not exist; `-` is standard output
+    #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub layout: Layout,
 }
 
 #[derive(Args)]

@@ -5,7 +5,9 @@ mod audit;
 mod check;
 mod fmt;
 mod import;
+mod init;
 mod inspect;
+mod man;
 mod render;
 mod repl;
 mod watch;
@@ -55,6 +57,8 @@ pub fn main() -> ExitCode {
         Command::Report { render, levels, log, layout } => {
             render::report(render, levels.request(), log, layout.settings())
         }
+        Command::Init(args) => init::run(args),
+        Command::Man { folder } => Ok(man::run(folder)),
         Command::Import(args) => Ok(import::run(args)),
         Command::Fmt(args) => Ok(fmt::run(args)),
         Command::Lsp { .. } => Ok(if crate::lsp::serve() { Exit::Success } else { Exit::Failure }),
@@ -80,13 +84,23 @@ fn with_hint(mut error: clap::Error) -> clap::Error {
     if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
         && (Path::new(word).is_file() || Path::new(word).extension().is_some())
     {
-        let word = crate::text::printable(word);
-        let word = if word.contains(' ') { format!("'{word}'") } else { word.into() };
-        let tip = format!("to check that file, run `bpc check {word}`");
+        let tip = match crate::import::is_model(Path::new(word)) {
+            true => format!("to begin rules for that model, run `bpc init {}`", shell_word(word)),
+            false => format!("to check that file, run `bpc check {}`", shell_word(word)),
+        };
         error.remove(ContextKind::SuggestedSubcommand);
         error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
     }
     error
+}
+
+/// A path as it would be typed in a command.
+fn shell_word(path: &str) -> String {
+    let path = crate::text::printable(path);
+    let is_plain = path
+        .chars()
+        .all(|c| c.is_alphanumeric() || "/._-+@:,".contains(c) || c == std::path::MAIN_SEPARATOR);
+    if is_plain { path.into() } else { format!("'{}'", path.replace('\'', r"'\''")) }
 }
 
 /// Writes to standard output, in colour where that is wanted. A closed pipe is no error.

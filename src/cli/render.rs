@@ -33,12 +33,7 @@ pub(super) fn report(
     settings: Settings,
 ) -> Result<Exit, Exit> {
     let subject = Subject::new(&args.file, &args.scope, DataFormat::Human)?;
-    let request = Request {
-        whole_runs: html::VIOLATIONS,
-        verbose: true,
-        syntax_only: !logs.is_empty() && subject.processes().is_empty(),
-        ..request
-    };
+    let request = html::request(&request, !logs.is_empty() && subject.processes().is_empty());
     let report = checked(&subject, args, request)?;
     let mut audit = (!logs.is_empty()).then(|| {
         Audit::new(

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use crate::limits;
 use crate::source::{Files, tidy};
 #[cfg(feature = "cli")]
-pub(crate) use write::write_file;
+pub(crate) use write::{create_file, write_file};
 
 /// The machine's file system.
 pub(crate) struct Disk;

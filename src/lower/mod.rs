@@ -1,5 +1,6 @@
 //! Source files to IR: imports, names, limits and warnings.
 
+mod bindings;
 mod details;
 mod expand;
 mod input;
@@ -112,6 +113,7 @@ fn lower(
     is_wanted: &dyn Fn(&str) -> bool,
     mut diagnostics: Vec<Diagnostic>,
 ) -> Compilation {
+    bindings::apply(&mut loaded, &mut diagnostics);
     let refusals = models::add(&mut loaded, is_wanted, &mut diagnostics);
     let scope = Scope::new(&loaded.ast, &loaded.statements, &mut diagnostics);
     let measured = measure::measure(&loaded.ast, &scope, &mut diagnostics);

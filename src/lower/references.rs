@@ -69,6 +69,11 @@ pub(super) fn check(loaded: &Loaded, scope: &Scope<'_>, out: &mut Vec<Diagnostic
                     "that is an effect, which stands bare: {}",
                     code(spelled(text(task)))
                 )),
+                None if !loaded.labels.is_empty() && loaded.sources.index_of(task.span) > 0 => error.help(format!(
+                    "say which label is meant, as in {}; if it is rightly absent, declare it: {}",
+                    code(format!("block {} = \"LABEL\"", spelled(text(task)))),
+                    code(format!("task {} {{}}", spelled(text(task))))
+                )),
                 None => error.help(format!(
                     "if it is rightly absent, declare it: {}",
                     code(format!("task {} {{}}", spelled(text(task))))

@@ -2,6 +2,7 @@
 //!
 //! A `console` block holds commands after `$ `, each with its output, in which a line `[…]` stands
 //! for any lines. A `bpc` block must parse; one that begins with `// NAME.bpc` is saved as that.
+//! A picture that a page both draws and shows must be the same.
 //! A `repl` block is one session, with what is typed after `bpc> `.
 
 use std::path::{Path, PathBuf};
@@ -74,13 +75,30 @@ fn commands_print_what_the_docs_show() {
                 format!("\n{block}").split("\n$ ").skip(1).filter(|_| language == "console")
             {
                 let (command, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
-                let args = command
-                    .strip_prefix("bpc")
-                    .or(command.strip_prefix("cargo run -q --"))
-                    .unwrap();
-                let output = folder.run(args);
-                assert_prints(&page, expected, &(output.stdout + &output.stderr));
+                let printed = match command.split(' ').collect::<Vec<_>>()[..] {
+                    ["cat", file] => folder.read(file),
+                    ["cp", from, to] => {
+                        folder.write(to, folder.read(from));
+                        String::new()
+                    }
+                    _ => {
+                        let output = folder.run(command.strip_prefix("bpc").unwrap());
+                        output.stdout + &output.stderr
+                    }
+                };
+                assert_prints(&page, expected, &printed);
                 commands += 1;
+            }
+        }
+        for image in text.split("](images/").skip(1).filter_map(|rest| rest.split(')').next()) {
+            if folder.path(image).exists() {
+                let shown =
+                    std::fs::read_to_string(root().join("docs/images").join(image)).unwrap();
+                assert!(
+                    shown == folder.read(image),
+                    "{image} is not what {} draws",
+                    page.display()
+                );
             }
         }
     }

@@ -112,3 +112,21 @@ fn a_cancelled_check_is_undecided_and_never_compliant() {
         assert!(text.contains("undecided") && !text.contains("compliant"), "{text}");
     }
 }
+
+#[test]
+fn the_compiler_reads_as_the_commands_do() {
+    let folder = Folder::with_examples().and("m.bpc", "obligation achieve @Pay");
+    let path = |name: &str| folder.path(name);
+    let rules = bpc::Compiler::new().rules_for_model(path("examples/order.bpmn")).unwrap();
+    assert_eq!(rules, folder.run("init examples/order.bpmn -o -").stdout);
+    let open = || std::fs::File::open(path("examples/claims.csv"));
+    let rules = bpc::rules_for_log("claims.csv", open, &bpc::AuditOptions::new()).unwrap();
+    assert_eq!(rules, folder.run("init examples/claims.csv -o -").stdout);
+
+    let source = "seq(Register) obligation achieve @Pay";
+    assert!(bpc::compile("m.bpc", source).is_err());
+    let model = bpc::Compiler::new().for_logs().compile("m.bpc", source).unwrap();
+    let audit = model.audit("claims.csv", open().unwrap(), &bpc::AuditOptions::new()).unwrap();
+    assert_eq!(audit.obligations().next().unwrap().cases(bpc::Standing::Violated), 2);
+    assert_eq!(model.check().unwrap_err().problems()[0].code(), "nothing-checked");
+}

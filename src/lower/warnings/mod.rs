@@ -56,7 +56,7 @@ pub(super) fn warn(
         out.extend(weak::richer_weakness(&obligation.rule, &loaded.ast.names));
     }
     usage.conditions(scope.details.values().filter_map(|details| details.guard.as_ref()), out);
-    usage.unused(&loaded.labels, out);
+    usage.unused(loaded, out);
     usage.mistaken_tasks(out);
     usage.misspelt_steps(out);
     usage.misspelt_effects(out);
@@ -285,7 +285,19 @@ impl<'a> Usage<'a> {
         Some((task, self.near_miss(task.symbol, &undeclared)?))
     }
 
-    fn unused(&self, labels: &[String], out: &mut Vec<Diagnostic>) {
+    /// The tasks that imported rules name, and that are declared only to say that they are absent.
+    fn rightly_absent(&self, loaded: &Loaded) -> rustc_hash::FxHashSet<Symbol> {
+        let named = self.scope.conditions().flat_map(Condition::tests).flat_map(Condition::tasks);
+        let is_bare = |task: &Name| {
+            self.scope.effects(task.symbol).is_some_and(|effects| effects.first == effects.end)
+                && !self.scope.details.contains_key(&task.symbol)
+        };
+        let imported = named.filter(|task| loaded.sources.index_of(task.span) > 0);
+        imported.filter(is_bare).map(|task| task.symbol).collect()
+    }
+
+    fn unused(&self, loaded: &Loaded, out: &mut Vec<Diagnostic>) {
+        let (labels, absent) = (&loaded.labels, self.rightly_absent(loaded));
         // What only an unused block mentions is not warned of again.
         let mut in_own_block = vec![false; self.ast.names.count()];
         for block in self.scope.blocks.iter().filter(|block| !block.declared.imported) {
@@ -305,6 +317,8 @@ impl<'a> Usage<'a> {
                 || self.occurs[index].is_some()
                 || what == "task" && self.is_element[index]
                 || in_own_block[index]
+                || absent.contains(&name.symbol)
+                    && self.near_miss(name.symbol, &undeclared).is_none()
             {
                 continue;
             }

@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::diagram::{self, Figure};
 use super::{human, level};
-use crate::analysis::{Finding, ProcessReport, Report};
+use crate::analysis::{Finding, ProcessReport, Report, Request};
 use crate::audit::Audit;
 use crate::check::Outcome;
 use crate::diagnostic::Code;
@@ -19,14 +19,19 @@ use crate::hints::Hints;
 use crate::text::{clip, counted, escaped};
 
 // What a page holds of a large model. The sizes are in bytes, and sum to under 5 MB.
-pub(crate) const VIOLATIONS: usize = 50;
+const VIOLATIONS: usize = 50;
 const VIOLATION_BYTES: usize = 1_800_000;
 const DIAGRAM_BYTES: usize = 500_000;
 const TABLE_BYTES: usize = 1_400_000;
 const PROCESSES: usize = 40;
 const WARNINGS: usize = 50;
 
-/// The report must have one file, and the whole runs of its first [`VIOLATIONS`].
+/// What a page needs of a check. One that shows only an audit needs no verdicts.
+pub(crate) fn request(asked: &Request, is_only_audit: bool) -> Request {
+    Request { whole_runs: VIOLATIONS, verbose: true, syntax_only: is_only_audit, ..asked.clone() }
+}
+
+/// The report must have one file, and come from a [`request`].
 pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
     let templates = templates();
     let mut processes: Vec<ProcessReport<'_>> = report.processes().collect();

@@ -1,0 +1,144 @@
+//! Lets a rule's name for a step stand for the labels of a model: `block pay = xor("By card", "By cheque")`.
+//!
+//! Such a block is one that rules name and no process uses. Its tasks take its place in the conditions.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::load::Loaded;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+use crate::syntax::Symbol;
+use crate::syntax::ast::{Ast, Name, NodeKind, Operator, Statement, StatementKind};
+use crate::syntax::rule::{Condition, Test};
+use crate::text::{code, grouped};
+
+type Bindings = FxHashMap<Symbol, Vec<Name>>;
+
+pub(super) fn apply(loaded: &mut Loaded, diagnostics: &mut Vec<Diagnostic>) {
+    let bindings = find(loaded);
+    if bindings.is_empty() {
+        return;
+    }
+    let Loaded { ast, statements, .. } = loaded;
+    statements.retain_mut(|scoped| {
+        if let StatementKind::Block { name, body } = scoped.statement.kind
+            && bindings.contains_key(&name.symbol)
+        {
+            // Its tasks must not count as declared, or a misspelt label would pass.
+            ast.subtree(body).for_each(|node| ast.nodes[node].kind = NodeKind::Skip);
+            return false;
+        }
+        for condition in conditions_mut(&mut scoped.statement) {
+            diagnostics.extend(bind_whole(condition, &bindings, ast).err().map(|error| *error));
+        }
+        true
+    });
+}
+
+fn find(Loaded { ast, statements, .. }: &mut Loaded) -> Bindings {
+    let mut named = FxHashSet::default();
+    for condition in statements.iter_mut().flat_map(|scoped| conditions_mut(&mut scoped.statement))
+    {
+        named.extend(condition.tests().flat_map(Condition::tasks).map(|task| task.symbol));
+    }
+    let (mut bindings, mut others) = (Bindings::default(), Vec::new());
+    for statement in statements.iter().map(|scoped| &scoped.statement) {
+        match statement.kind {
+            StatementKind::Block { name, body } if named.contains(&name.symbol) => {
+                let earlier = tasks_of(ast, body).map(|tasks| bindings.insert(name.symbol, tasks));
+                others.extend((!matches!(earlier, Some(None))).then_some(name.symbol));
+            }
+            StatementKind::Task { name, .. } if named.contains(&name.symbol) => {
+                others.push(name.symbol)
+            }
+            _ => {}
+        }
+    }
+    // A name that has another use or definition stays an ordinary block, with the errors of one.
+    others.iter().for_each(|name| _ = bindings.remove(name));
+    for scoped in statements.iter().take(if bindings.is_empty() { 0 } else { usize::MAX }) {
+        for node in &ast.nodes[ast.nodes_in(&scoped.statement)] {
+            if let NodeKind::Name(name) = node.kind {
+                bindings.remove(&name);
+            }
+        }
+    }
+    bindings
+}
+
+/// `None` unless the body is one task or a choice of tasks, without effects.
+fn tasks_of(ast: &Ast, body: usize) -> Option<Vec<Name>> {
+    let choice = usize::from(ast.nodes[body].kind == NodeKind::Group(Operator::Xor));
+    let tasks = ast.nodes[ast.subtree(body)][choice..].iter().map(|node| match node.kind {
+        NodeKind::Name(symbol) if node.effects.is_none() => Some(Name { symbol, span: node.span }),
+        _ => None,
+    });
+    tasks.collect()
+}
+
+fn conditions_mut(statement: &mut Statement) -> Vec<&mut Condition> {
+    match &mut statement.kind {
+        StatementKind::Obligation(obligation) => {
+            let rule = &mut obligation.rule;
+            let clauses = rule.clauses.iter_mut().flat_map(|clause| {
+                [Some(&mut clause.requirement), clause.deadline.as_mut(), clause.exception.as_mut()]
+            });
+            clauses.chain([rule.trigger.as_mut()]).flatten().collect()
+        }
+        StatementKind::Task { details: Some(details), .. } => details.guard.iter_mut().collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn bind_whole(
+    condition: &mut Condition,
+    bindings: &Bindings,
+    ast: &Ast,
+) -> Result<(), Box<Diagnostic>> {
+    let size = |part: &Condition| {
+        part.tasks().find_map(|task| bindings.get(&task.symbol)).map_or(1, Vec::len)
+    };
+    if condition.tests().map(size).sum::<usize>() > limits::CONDITION_PARTS {
+        let limit = grouped(limits::CONDITION_PARTS);
+        let message =
+            format!("with the tasks that its blocks stand for, a condition has over {limit} parts");
+        return Err(Diagnostic::new(Code::Limit, message).at(condition.span, "this one").into());
+    }
+    bind(condition, bindings).map_err(|counted| {
+        let name = ast.names.spell(counted.symbol);
+        let message = format!("{} stands for several tasks, and `count` takes one", code(&name));
+        let help =
+            format!("for at most once, write {}", code(format!("forbid @{name} after @{name}")));
+        Diagnostic::new(Code::UnknownName, message).at(counted.span, "named here").help(help).into()
+    })
+}
+
+/// The error is a name that is counted and stands for several tasks.
+fn bind(condition: &mut Condition, bindings: &Bindings) -> Result<(), Name> {
+    let span = condition.span;
+    let any =
+        |task: Name, test: fn(Name) -> Test| match bindings.get(&task.symbol).map(Vec::as_slice) {
+            None => test(task),
+            Some(&[only]) => test(only),
+            Some(all) => {
+                Test::Or(all.iter().map(|&task| Condition { test: test(task), span }).collect())
+            }
+        };
+    let one = |task: Name| match bindings.get(&task.symbol).map(Vec::as_slice) {
+        None => Ok(task),
+        Some(&[only]) => Ok(only),
+        Some(_) => Err(task),
+    };
+    match &mut condition.test {
+        &mut Test::At(task) => condition.test = any(task, Test::At),
+        &mut Test::Done(task) => condition.test = any(task, Test::Done),
+        Test::Count(task, ..) => *task = one(*task)?,
+        Test::Counts(left, _, right) => (*left, *right) = (one(*left)?, one(*right)?),
+        Test::Not(inner) => bind(inner, bindings)?,
+        Test::And(parts) | Test::Or(parts) => {
+            parts.iter_mut().try_for_each(|part| bind(part, bindings))?
+        }
+        Test::Literal(_) | Test::Role(_) | Test::Same(_) | Test::Data(..) => {}
+    }
+    Ok(())
+}
