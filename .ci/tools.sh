@@ -27,6 +27,12 @@ need_node() {
     fi
 }
 
+need_chromium() {
+    has chromium || install chromium fonts-liberation
+    CHROMIUM=$(command -v chromium)
+    export CHROMIUM
+}
+
 # Puts the program $2 of conda-forge's package $1 on the path, in version $3 if that is given.
 from_conda_forge() {
     if ! has micromamba; then

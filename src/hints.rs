@@ -30,6 +30,14 @@ impl Hints {
         more_repeats: "each is repeated at most once here",
         ..Self::COMMAND_LINE
     };
+
+    #[cfg(any(test, feature = "web"))]
+    pub const PAGE: Self = Self {
+        budget: "`bpc check --budget`",
+        evidence: "the report",
+        whole_run: None,
+        ..Self::COMMAND_LINE
+    };
 }
 
 impl Default for Hints {

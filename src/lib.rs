@@ -57,6 +57,9 @@ mod source;
 mod starter;
 mod syntax;
 mod text;
+#[cfg(any(test, feature = "web"))]
+#[doc(hidden)]
+pub mod web;
 
 // clippy.toml bans input and output from all but these.
 #[cfg(feature = "cli")]

@@ -3,6 +3,7 @@
 #![allow(clippy::disallowed_macros, clippy::disallowed_methods, clippy::disallowed_types)]
 
 mod audit;
+mod browser;
 mod editor;
 mod large;
 mod levels;
@@ -26,6 +27,7 @@ const TABLES: &[(&str, Table)] = &[
     ("spin", spin::curve),
     ("search", spin::against_the_search),
     ("editor", editor::latency),
+    ("browser", browser::against_native),
     ("rules", rules::mixed),
     ("nets", nets::samples),
     ("audit", audit::beside_peers),

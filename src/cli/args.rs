@@ -251,10 +251,7 @@ impl Layout {
         let [case, activity, time, resource, role, date_format] =
             [&self.case, &self.activity, &self.time, &self.resource, &self.role, &self.date_format]
                 .map(Clone::clone);
-        let decimal = self
-            .decimal
-            .as_ref()
-            .map(|sign| if sign == "comma" { Decimal::Comma } else { Decimal::Point });
+        let decimal = self.decimal.as_deref().map(Decimal::named);
         let layout = log::Layout {
             case,
             activity,

@@ -154,12 +154,14 @@ impl Picture {
     /// For each step of a run, and then for its end, the silent elements on the way to it. A run holds
     /// only steps, so the way is found backwards, to the latest step that it can have come from.
     pub fn ways(&self, run: &[Option<usize>], is_step: impl Fn(usize) -> bool) -> Vec<Vec<usize>> {
-        let (mut latest, mut ways) = (FxHashMap::default(), Vec::new());
+        let (mut latest, mut ways, mut passed) =
+            (FxHashMap::default(), Vec::new(), FxHashSet::default());
         for (time, &step) in run.iter().enumerate() {
-            ways.push(
-                step.and_then(|step| self.way_to(step, &latest, &is_step))
-                    .map_or(Vec::new(), |(_, way)| way),
-            );
+            let found = step.and_then(|step| self.way_to(step, &latest, &is_step));
+            let (since, mut way) = found.unwrap_or_default();
+            // Parallel steps share the way up to their split, which was taken only once.
+            way.retain(|&element| passed.insert((since, element)));
+            ways.push(way);
             latest.extend(step.map(|step| (step, time + 1)));
         }
         let taken: FxHashSet<usize> =

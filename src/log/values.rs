@@ -22,6 +22,13 @@ pub(crate) enum Decimal {
     Comma,
 }
 
+impl Decimal {
+    /// By the value of `--decimal`.
+    pub fn named(sign: &str) -> Self {
+        if sign == "comma" { Self::Comma } else { Self::Point }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Dictionary {
     /// With their white space collapsed, as the labels of models are.

@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::Program;
-use crate::source::{Files, Sources};
+use crate::source::{Files, Sources, Span};
 pub(crate) use input::{Input, Key, Layer};
 use layers::Replacements;
 use load::Loaded;
@@ -40,11 +40,22 @@ pub(crate) struct Compilation {
     pub links: Vec<Link>,
     /// What a `task` line may call the steps and branches of the models.
     pub labels: Vec<String>,
+    /// Their lanes and pools.
+    pub roles: Vec<String>,
 }
 
 impl Compilation {
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// The path in the first file that leads to another file's span.
+    pub fn import_of(&self, span: Span) -> Option<Span> {
+        let importer = |&span: &Span| {
+            let source = Some(self.sources.index_of(span));
+            self.links.iter().find(|link| link.source == source).map(|link| link.span)
+        };
+        std::iter::successors(importer(&span), importer).last()
     }
 }
 
@@ -97,6 +108,7 @@ pub(crate) fn read_alone(input: Input, is_model: bool) -> Compilation {
         paths: vec![],
         links: vec![],
         labels: vec![],
+        roles: vec![],
     }
 }
 
@@ -143,5 +155,6 @@ fn lower(
         paths: loaded.paths,
         links: loaded.links,
         labels: loaded.labels,
+        roles: loaded.roles,
     }
 }

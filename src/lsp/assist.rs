@@ -36,7 +36,7 @@ pub(super) fn completion(
         Expected::PoolName => offers.extend(
             project.pools(&document).into_iter().map(|pool| (pool.name, CompletionItemKind::CLASS)),
         ),
-        Expected::Name(Definition::Task) | Expected::Task | Expected::Role => {
+        _ if expected.takes_labels() || expected == Expected::Role => {
             // A file of effects is served the labels of the files that import it.
             let around = Project::around(workspace, document.clone());
             let pools = around
@@ -54,19 +54,11 @@ pub(super) fn completion(
         for item in other.items().filter(|item| {
             item.token.kind != TokenKind::OpenQuote && !is_being_typed(item.token.start)
         }) {
-            let kind = match (expected, item.role) {
-                (Expected::Atom | Expected::Condition, Role::Atom)
-                | (Expected::Role | Expected::Key, Role::Property) => CompletionItemKind::PROPERTY,
-                (Expected::Task, Role::Step | Role::Defines(Definition::Task)) => {
-                    CompletionItemKind::FUNCTION
-                }
-                (Expected::Step, Role::Defines(Definition::Block)) => CompletionItemKind::CLASS,
-                (Expected::Step, Role::Defines(Definition::Task)) => CompletionItemKind::FUNCTION,
-                (
-                    Expected::Step | Expected::Name(Definition::Task | Definition::Block),
-                    Role::Step,
-                ) => CompletionItemKind::FUNCTION,
-                _ => continue,
+            let kind = match item.role {
+                role if !expected.takes(role) => continue,
+                Role::Atom | Role::Property => CompletionItemKind::PROPERTY,
+                Role::Defines(Definition::Block) => CompletionItemKind::CLASS,
+                _ => CompletionItemKind::FUNCTION,
             };
             let known = offers.entry(item.name().into()).or_insert(kind);
             if item.role != Role::Step {

@@ -101,7 +101,7 @@ impl<'a> View<'a> {
             if let Some(import) = diagnostic
                 .span
                 .filter(|_| diagnostic.is_error())
-                .and_then(|span| self.import_of(span))
+                .and_then(|span| self.checked.compilation().import_of(span))
             {
                 found.push(self.convert(&Diagnostic { span: Some(import), ..diagnostic }));
             }
@@ -148,16 +148,6 @@ impl<'a> View<'a> {
             ..lsp_types::Diagnostic::default()
         };
         (uri, warning)
-    }
-
-    /// The path in the buffer that leads to another file's span.
-    fn import_of(&self, span: Span) -> Option<Span> {
-        let compilation = self.checked.compilation();
-        let importer = |&span: &Span| {
-            let source = Some(compilation.sources.index_of(span));
-            compilation.links.iter().find(|link| link.source == source).map(|link| link.span)
-        };
-        std::iter::successors(importer(&span), importer).last()
     }
 
     fn locate(&self, span: Span) -> Location {

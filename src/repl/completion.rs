@@ -97,7 +97,8 @@ fn in_statement(model: &Model, expected: Expected, word: &str) -> Vec<String> {
         Expected::Task => tasks().collect(),
         Expected::Role => {
             let roles = program.catalog.details.iter().flat_map(|details| &details.roles);
-            roles.map(|&role| names.spell(role).into()).collect()
+            let lanes = model.compilation().roles.iter().map(|role| spelled(role).into());
+            roles.map(|&role| names.spell(role).into()).chain(lanes).collect()
         }
         Expected::Atom | Expected::Condition => {
             let asserted = program.catalog.effects.iter().map(|effect| effect.literal);

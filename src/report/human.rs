@@ -70,7 +70,13 @@ pub(crate) fn left_out(count: usize, noun: &str) -> Markup {
 }
 
 pub(crate) fn verdict_line(finding: &Finding<'_>) -> Markup {
-    let (mark, remark) = match finding.verdict {
+    let (mark, remark) = mark_and_remark(finding);
+    let remark = remark.map(|remark| markup![" ", Faint.on(format!("({remark})"))]);
+    markup![mark, " ", clip(&finding.obligation.heading(), 300), remark.unwrap_or_default()]
+}
+
+pub(crate) fn mark_and_remark(finding: &Finding<'_>) -> (Markup, Option<String>) {
+    match finding.verdict {
         Verdict::Violated(_) if finding.obedient_caller.is_some() => {
             (Bad.on("✗"), Some("violated only when checked alone, without its caller".into()))
         }
@@ -88,9 +94,7 @@ pub(crate) fn verdict_line(finding: &Finding<'_>) -> Markup {
             }
             None => (Good.on("✓"), pass.compensation.as_ref().map(|_| "compensated".into())),
         },
-    };
-    let remark = remark.map(|remark| markup![" ", Faint.on(format!("({remark})"))]);
-    markup![mark, " ", clip(&finding.obligation.heading(), 300), remark.unwrap_or_default()]
+    }
 }
 
 /// What stands under a verdict's line.

@@ -142,8 +142,11 @@ impl SourceFile {
     /// The line, and the column in UTF-16 units, both counted from 0.
     pub fn utf16_position(&self, offset: usize) -> (usize, usize) {
         let line = self.line_at(offset);
-        let units = |offset| self.lines().utf16_units_before(&self.text, offset);
-        (line, units(offset) - units(self.line_range(line).start))
+        (line, self.utf16_offset(offset) - self.utf16_offset(self.line_range(line).start))
+    }
+
+    pub fn utf16_offset(&self, offset: usize) -> usize {
+        self.lines().utf16_units_before(&self.text, offset)
     }
 
     pub fn span(&self, range: Range<usize>) -> Span {

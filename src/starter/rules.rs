@@ -3,8 +3,7 @@
 use std::fmt::Write as _;
 
 use super::{at, role};
-use crate::syntax::spelled;
-use crate::text::code;
+use crate::syntax::{quoted, spelled};
 
 /// Steps among which rules are tried.
 const TRIED: usize = 8;
@@ -31,7 +30,7 @@ pub(super) fn candidates(steps: &[&str]) -> Vec<Candidate> {
 fn order(earlier: &str, later: &str) -> Candidate {
     Candidate {
         name: "order",
-        meaning: format!("{} never comes before {}.", code(later), code(earlier)),
+        meaning: format!("{} never comes before {}.", quoted(later), quoted(earlier)),
         rule: format!("forbid {} until {}", at(later), at(earlier)),
     }
 }
@@ -39,7 +38,7 @@ fn order(earlier: &str, later: &str) -> Candidate {
 fn response(earlier: &str, later: &str) -> Candidate {
     Candidate {
         name: "response",
-        meaning: format!("{} is always followed by {}.", code(earlier), code(later)),
+        meaning: format!("{} is always followed by {}.", quoted(earlier), quoted(later)),
         rule: format!("achieve {} after {}", at(later), at(earlier)),
     }
 }
@@ -47,7 +46,7 @@ fn response(earlier: &str, later: &str) -> Candidate {
 fn once(step: &str) -> Candidate {
     Candidate {
         name: "once",
-        meaning: format!("{} happens at most once.", code(step)),
+        meaning: format!("{} happens at most once.", quoted(step)),
         rule: format!("forbid {0} after {0}", at(step)),
     }
 }

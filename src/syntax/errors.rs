@@ -31,10 +31,29 @@ pub(super) fn explain(
             break;
         }
         if failure.pass(token) > limits::NESTING + 1 {
-            return (too_deep(failure.span(token)), file.text.len());
+            return (too_deep(failure.span(failure.open[limits::NESTING].0)), file.text.len());
         }
     }
     (failure.diagnostic(), failure.resume())
+}
+
+/// The error for the first operator that is nested too deeply, without parsing.
+pub(super) fn past_nesting(file: &SourceFile) -> Option<Diagnostic> {
+    let is_too_deep = |depth: &mut usize, mark: &str| {
+        *depth = (*depth + usize::from(mark == "(")).saturating_sub(usize::from(mark == ")"));
+        *depth > limits::NESTING
+    };
+    // Only tokens tell a bracket from one in a name or a comment, and they are slow.
+    let (mut roughly, mut depth, mut previous) = (0, 0, 0..0);
+    file.text.matches(['(', ')']).find(|mark| is_too_deep(&mut roughly, mark))?;
+    for token in tokens(&file.text, 0).filter(|token| token.kind != TokenKind::Comment) {
+        depth = if token.starts_statement() { 0 } else { depth };
+        if is_too_deep(&mut depth, token.text) {
+            return Some(too_deep(file.span(previous)));
+        }
+        previous = token.range();
+    }
+    None
 }
 
 /// The surroundings of the first token that does not fit.

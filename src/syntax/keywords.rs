@@ -99,6 +99,13 @@ mod tests {
     }
 
     #[test]
+    fn the_page_has_the_same_keywords() {
+        let text = include_str!("../../editors/web/src/language.ts");
+        let table = between(text, "const KEYWORDS = {", "};").next().unwrap();
+        assert_is_the_table(table.split('"').skip(1).step_by(2).flat_map(str::split_whitespace));
+    }
+
+    #[test]
     fn vim_has_the_same_keywords() {
         let text = include_str!("../../editors/vim/syntax/bpc.vim");
         assert_is_the_table(between(text, "s:words('", "'").flat_map(str::split_whitespace));

@@ -96,6 +96,24 @@ impl Expected {
         }
     }
 
+    /// Whether a name that plays this part elsewhere would fit.
+    pub fn takes(self, role: Role) -> bool {
+        use Definition::{Block, Task};
+        matches!(
+            (self, role),
+            (Self::Atom | Self::Condition, Role::Atom)
+                | (Self::Role | Self::Key, Role::Property)
+                | (Self::Task | Self::Step, Role::Step | Role::Defines(Task))
+                | (Self::Step, Role::Defines(Block))
+                | (Self::Name(Task | Block), Role::Step)
+        )
+    }
+
+    /// Whether the label of a model's step would fit.
+    pub fn takes_labels(self) -> bool {
+        matches!(self, Self::Name(Definition::Task) | Self::Task | Self::Step)
+    }
+
     fn allows_statement(self) -> bool {
         matches!(self, Self::Statement | Self::Clause | Self::Detail | Self::Pool)
     }

@@ -29,8 +29,15 @@ pub(super) type Matched<'a> = Result<(usize, Pairs<'a>), Box<Diagnostic>>;
 pub(super) fn each(
     file: &SourceFile,
     stretch: usize,
-    accept: impl FnMut(Matched<'_>) -> bool + Send,
+    mut accept: impl FnMut(Matched<'_>) -> bool + Send,
 ) {
+    // In a browser pest cannot tell how much stack is left, and would run out before any error is seen.
+    if cfg!(target_family = "wasm")
+        && let Some(error) = errors::past_nesting(file)
+    {
+        accept(Err(error.into()));
+        return;
+    }
     let mut reader = Reader { file, offset: Some(0), accept };
     let (text, mut ahead) = (&file.text[..], Vec::new());
     if text.len() > 2 * stretch {

@@ -111,8 +111,7 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
             .filter(move |(_, warning)| own.clone().all(|(_, other)| other != *warning)),
     );
     let audited = audit.map(|audit| {
-        let has_caveat = audit.all_findings().any(|finding| finding.caveat.is_some()) && audit.conclusion().name() == "compliant";
-        json!({ "outcome": if has_caveat { "caveat" } else { audit.conclusion().name() }, "conclusion": format!("audit {}", super::audit::words::conclusion(audit)) })
+        json!({ "outcome": audit_outcome(audit), "conclusion": format!("audit {}", super::audit::words::conclusion(audit)) })
     });
     let warnings = all_warnings.clone().take(WARNINGS).map(|(sources, warning)| {
         let place = warning.span.map(|span| sources.locate(span).to_string());
@@ -128,7 +127,7 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
         conclusion => human::conclusion(report).to_string(),
         processes => Serde(Value::from_iter(processes.iter().map(|checked| clip(&checked.process.name, 200)))),
         audit => Serde(json!(audited)),
-        logs => Serde(audit.map_or(json!([]), super::audit::charts::logs)),
+        logs => safe(audit.map(audit_sections).unwrap_or_default()),
         levels => Serde(Value::from_iter(levels)),
         warnings => Serde(Value::from_iter(warnings)),
         more => context! {
@@ -145,6 +144,25 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
         script => safe(include_str!("report.js").into()),
     };
     render(&templates, "page.html", page) + "\n"
+}
+
+/// Its conclusion, or `caveat`.
+pub(crate) fn audit_outcome(audit: &Audit) -> &'static str {
+    let has_caveat = audit.all_findings().any(|finding| finding.caveat.is_some());
+    if has_caveat && audit.conclusion().name() == "compliant" {
+        "caveat"
+    } else {
+        audit.conclusion().name()
+    }
+}
+
+/// One for each log, for a page that has the report's style.
+pub(crate) fn audit_sections(audit: &Audit) -> String {
+    render(
+        &templates(),
+        "audit.html",
+        context! { logs => Serde(super::audit::charts::logs(audit)) },
+    )
 }
 
 /// Cuts a list to `most` items, and returns how many it lost.

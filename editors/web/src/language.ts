@@ -1,0 +1,67 @@
+// Colours for the editor. They are a guess from the words alone; the library says what is right.
+
+import { HighlightStyle, StreamLanguage, type StringStream, syntaxHighlighting } from "@codemirror/language";
+import { tags } from "@lezer/highlight";
+
+const KEYWORDS = {
+  reserved: "import task block process obligation achieve maintain forbid when until not",
+  inRules: "permit after within unless otherwise by takes if from pool together",
+  tests: "done count role same data",
+  steps: "seq xor and or loop skip start end",
+};
+
+const QUOTED = /^(?:"(?:\\.|[^"])*"?|'(?:\\.|[^'])*'?|[“„”][^“”]*[“”]?|[‘‚][^‘’]*[‘’]?|«[^»]*»?)/;
+const WORD = /^[\p{XID_Start}_](?:[-−–‐‑]?\p{XID_Continue})*/u;
+
+interface State {
+  inComment: boolean;
+  inEffects: boolean;
+  /** The next name is that of a step. */
+  afterAt: boolean;
+}
+
+function word(stream: StringStream): string | null {
+  const isIn = (words: string) => words.split(" ").includes(stream.current().toLowerCase());
+  if (isIn(KEYWORDS.steps)) return "operator";
+  if (stream.match(/^\s*\(/, false) && isIn(KEYWORDS.tests)) return "keyword";
+  const isName = stream.match(/^\s*[,){}=:]/, false);
+  return !isName && (isIn(KEYWORDS.reserved) || isIn(KEYWORDS.inRules)) ? "keyword" : null;
+}
+
+function token(stream: StringStream, state: State): string | null {
+  if (state.inComment || stream.match("/*")) {
+    state.inComment = !stream.match(/^.*?\*\//);
+    if (state.inComment) stream.skipToEnd();
+    return "comment";
+  }
+  if (stream.eatSpace()) return null;
+  if (stream.match(/^\/\/\/(?!\/).*/)) return "docComment";
+  if (stream.match(/^(?:\/\/|#).*/)) return "comment";
+  const { afterAt, inEffects } = state;
+  state.afterAt = false;
+  if (stream.match(QUOTED)) return afterAt ? "labelName" : inEffects ? "propertyName" : "string";
+  if (stream.match(WORD)) return afterAt ? "labelName" : inEffects ? "propertyName" : word(stream);
+  if (stream.match(/^\d+(?:\.\d+)?\p{L}*/u)) return "number";
+  const mark = stream.next() ?? "";
+  state.afterAt = mark === "@";
+  state.inEffects = mark === "{" || (inEffects && !"}()".includes(mark));
+  return state.afterAt ? "labelName" : inEffects && "-!¬".includes(mark) ? "propertyName" : null;
+}
+
+export const language = [
+  StreamLanguage.define<State>({
+    startState: () => ({ inComment: false, inEffects: false, afterAt: false }),
+    token,
+    languageData: { commentTokens: { line: "//" }, closeBrackets: { brackets: ["(", "{", '"'] } },
+  }),
+  syntaxHighlighting(
+    HighlightStyle.define([
+      { tag: tags.keyword, class: "word-keyword" },
+      { tag: tags.operator, class: "word-operator" },
+      { tag: [tags.labelName, tags.string], class: "word-name" },
+      { tag: [tags.propertyName, tags.number], class: "word-value" },
+      { tag: tags.comment, class: "word-comment" },
+      { tag: tags.docComment, class: "word-doc" },
+    ]),
+  ),
+];

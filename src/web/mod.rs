@@ -1,0 +1,188 @@
+//! The front end for the page in editors/web: one question in JSON, one answer.
+//!
+//! The page and this module are built together, so what passes between them is no promise. Offsets in the
+//! rule file are in UTF-16 units, as the page's editor counts them.
+
+mod check;
+mod complete;
+mod detail;
+mod files;
+mod open;
+mod places;
+#[cfg(test)]
+mod tests;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use crate::analysis::{self, Progress, Report};
+use crate::audit::{Audit, Settings};
+use crate::log::{Decimal, Layout, dates};
+use crate::lower::{Input, compile_for_logs};
+use crate::report::html;
+use files::Held;
+pub use files::Host;
+
+#[derive(Deserialize)]
+#[serde(tag = "ask", rename_all = "lowercase")]
+enum Question {
+    Check {
+        rules: Rules,
+        has_log: bool,
+    },
+    /// A process of the last check, with the verdict on one obligation.
+    Show {
+        process: usize,
+        obligation: Option<usize>,
+    },
+    /// Where a task of the last check stands in the rule file.
+    Locate {
+        process: usize,
+        task: u32,
+    },
+    Complete {
+        rules: Rules,
+        cursor: usize,
+    },
+    Audit {
+        rules: Rules,
+        log: Log,
+    },
+    Report {
+        rules: Rules,
+        log: Option<Log>,
+    },
+    /// What kind of file this is.
+    Identify {
+        path: String,
+    },
+    Read {
+        path: String,
+    },
+    Model {
+        path: String,
+    },
+    Log {
+        log: Log,
+    },
+}
+
+#[derive(Deserialize)]
+struct Rules {
+    name: String,
+    text: String,
+}
+
+/// A log, with what its user says of it. Each field is like the flag of its name.
+#[derive(Deserialize)]
+#[serde(rename_all = "kebab-case")]
+struct Log {
+    path: String,
+    case: Option<String>,
+    activity: Option<String>,
+    time: Option<String>,
+    resource: Option<String>,
+    role: Option<String>,
+    date_format: Option<String>,
+    timezone: Option<String>,
+    decimal: Option<String>,
+    lifecycle: Option<String>,
+    open: Option<String>,
+}
+
+/// Holds the last check, so that looking through its verdicts checks nothing again.
+#[derive(Default)]
+pub struct Session {
+    checked: Option<Report>,
+}
+
+impl Session {
+    /// The answer has `failure` if the question could not be taken.
+    pub fn answer(&mut self, question: &[u8], host: &dyn Host) -> String {
+        let question = serde_json::from_slice(question).map_err(|error| error.to_string());
+        let answer = question.and_then(|question| self.reply(question, Held(host)));
+        answer.unwrap_or_else(|failure| json!({ "failure": failure })).to_string()
+    }
+
+    fn reply(&mut self, question: Question, files: Held<'_>) -> Result<Value, String> {
+        let process = |index| {
+            let checked = self.checked.as_ref().and_then(|report| report.processes().nth(index));
+            checked.ok_or("that process has not been checked")
+        };
+        Ok(match question {
+            Question::Show { process: index, obligation } => {
+                detail::show(process(index)?, obligation)
+            }
+            Question::Locate { process: index, task } => {
+                json!({ "range": places::of_task(process(index)?, task) })
+            }
+            Question::Check { rules, has_log } => {
+                self.checked = None;
+                check::summary(self.checked.insert(check::run(&rules, has_log, files)))
+            }
+            Question::Complete { rules, cursor } => complete::offers(&rules, cursor, files),
+            Question::Audit { rules, log } => {
+                let (audit, is_related) = log.audit(&rules, files)?;
+                check::audit_summary(&audit, is_related)
+            }
+            Question::Report { rules, log } => report(&rules, log.as_ref(), files)?,
+            Question::Identify { path } => json!({ "kind": open::kind(&path, files) }),
+            Question::Read { path } => open::rules(&path, files),
+            Question::Model { path } => open::model(&path, files),
+            Question::Log { log } => open::log(&log, files)?,
+        })
+    }
+}
+
+fn report(rules: &Rules, log: Option<&Log>, files: Held<'_>) -> Result<Value, String> {
+    let compilation = crate::lower::compile(rules.input(), &files);
+    let request =
+        html::request(&check::request(), log.is_some() && compilation.program.processes.is_empty());
+    let report = analysis::run(vec![compilation.into()], &request, &Progress::default());
+    let audit = log.map(|log| log.audit(rules, files)).transpose()?.map(|(audit, _)| audit);
+    if report.conclusion() == analysis::Conclusion::Error
+        || audit.as_ref().is_some_and(Audit::has_errors)
+    {
+        return Err("there is no report while there are errors".into());
+    }
+    Ok(json!({ "html": html::page(&report, audit.as_ref()) }))
+}
+
+impl Rules {
+    fn input(&self) -> Input {
+        // The editor has decoded the text. A byte-order mark keeps it from being decoded again.
+        Input::text(&self.name, &format!("\u{feff}{}", self.text))
+    }
+}
+
+impl Log {
+    fn settings(&self) -> Result<Settings, String> {
+        let [case, activity, time, resource, role, date_format] =
+            [&self.case, &self.activity, &self.time, &self.resource, &self.role, &self.date_format]
+                .map(Clone::clone);
+        let timezone = self.timezone.as_deref().map(dates::zone).transpose()?;
+        let decimal = self.decimal.as_deref().map(Decimal::named);
+        let layout =
+            Layout { case, activity, time, resource, role, date_format, timezone, decimal };
+        Ok(Settings {
+            layout,
+            lifecycle: self.lifecycle.clone(),
+            is_open: self.open.is_some(),
+            ..Settings::default()
+        })
+    }
+
+    /// Also says whether the rule file has any of the log's activities.
+    fn audit(&self, rules: &Rules, files: Held<'_>) -> Result<(Audit, bool), String> {
+        let mut audit =
+            Audit::new(compile_for_logs(rules.input(), &files).into(), self.settings()?);
+        audit.add(&self.path, files.open(&self.path), None, &Progress::default());
+        let names = &audit.compilation.program.catalog.names;
+        let is_related = audit
+            .logs
+            .iter()
+            .all(|log| log.activities.iter().any(|activity| names.get(activity).is_some()));
+        audit.finish();
+        Ok((audit, is_related))
+    }
+}
