@@ -331,11 +331,8 @@ impl Parser<'_> {
             .filter(|(wanted, _)| wanted.as_bytes() == key)
             .map(|&(_, part)| part);
         let (part, is_alone) = (parts.next(), parts.next().is_none());
-        let is_new = || {
-            self.lacks_key
-                && self.summary.other_keys.len() < OTHER_KEYS
-                && !str::from_utf8(key).is_ok_and(|key| self.summary.other_keys.contains(key))
-        };
+        let is_new =
+            || self.lacks_key && str::from_utf8(key).map_or(true, |key| self.is_worth_noting(key));
         if !is_alone || is_new() || self.draft.attributes >= limits::LOG_ATTRIBUTES {
             return Ok(false);
         }
@@ -357,6 +354,12 @@ impl Parser<'_> {
         Ok(true)
     }
 
+    /// Keys are noted to find a misspelt one among them.
+    fn is_worth_noting(&self, key: &str) -> bool {
+        let known = &self.summary.other_keys;
+        self.lacks_key && known.len() < OTHER_KEYS && !known.contains(key)
+    }
+
     fn attribute(
         &mut self,
         start: &BytesStart<'_>,
@@ -371,10 +374,7 @@ impl Parser<'_> {
             ));
         }
         let Some(key) = attribute(start, "key")? else { return Ok(()) };
-        if self.lacks_key
-            && self.summary.other_keys.len() < OTHER_KEYS
-            && !self.summary.other_keys.contains(&*key)
-        {
+        if self.is_worth_noting(&key) {
             self.summary.other_keys.insert(clip(&key, 200).into());
         }
         for index in 0..self.keys[usize::from(is_of_case)].len() {

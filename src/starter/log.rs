@@ -12,8 +12,9 @@ use crate::lower::{Input, compile_for_logs};
 use crate::source::NoFiles;
 use crate::syntax::spelled;
 
-/// Makes an audit gather the roles, and see whether events name a person.
-const SURVEY: &str = "obligation forbid role(anyone) and same(resource) after @start";
+/// Makes an audit gather the roles, see whether events name a person, and note all keys in search of one.
+const SURVEY: &str =
+    "obligation forbid role(anyone) and same(resource) and same(no-such-key) after @start";
 
 /// Reads the log twice, for its names and to try rules. The error is an audit with the problems.
 pub(crate) fn for_log<R: Read>(

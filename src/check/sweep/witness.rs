@@ -31,14 +31,15 @@ pub(super) fn find(terms: &[Term], chains: &[Chain]) -> Option<Vec<Visit>> {
     });
     let plain_terms: Vec<Term> = plain_terms.collect();
     let root = terms.len() - 1;
-    let choosers = chains.iter().map(|chain| Chooser {
-        terms,
-        chain,
-        all: summaries(terms, chain),
-        plain: summaries(&plain_terms, chain),
+    let is_plain = !terms.iter().any(|term| matches!(term, Term::Or(..) | Term::Loop { .. }));
+    let mut able = chains.iter().filter_map(|chain| {
+        let all = Some(summaries(terms, chain)).filter(|all| all[root].has(GOAL))?;
+        let plain = if is_plain { all.clone() } else { summaries(&plain_terms, chain) };
+        Some(Chooser { terms, chain, all, plain })
     });
-    let able = choosers.filter(|chooser| chooser.all[root].has(GOAL));
-    let chooser = able.min_by_key(|chooser| !chooser.plain[root].has(GOAL))?;
+    let is_short = |chooser: &Chooser<'_>| chooser.plain[root].has(GOAL);
+    let first = able.next()?;
+    let chooser = if is_short(&first) { first } else { able.find(is_short).unwrap_or(first) };
     let mut visits = Vec::new();
     chooser.choose(root as TermId, GOAL, &mut visits);
     Some(visits)
