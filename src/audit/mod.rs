@@ -85,6 +85,8 @@ pub(crate) struct LogReport {
     judged: Vec<(usize, Option<Caveat>)>,
     /// The lifecycle value that counts, how many events have another, and the activities that only do.
     pub left_out: Option<(String, u64, Vec<String>)>,
+    /// The activities that count and that the rule file does not have, so that no rule can name them.
+    pub strangers: Vec<String>,
     /// The text at the places of some violations, where the log could be read again.
     pub lines: BTreeMap<Place, String>,
 }
@@ -258,7 +260,13 @@ impl Audit {
             judged.collect(),
             (left_out > 0).then(|| (auditor.chosen_value().into(), left_out, gone.collect())),
         );
+        let is_stranger = |&(index, name): &(usize, &String)| {
+            counts(index) && !auditor.judge.rules.tasks.contains_key(name)
+        };
+        let strangers = dictionary.activities.iter().enumerate().filter(is_stranger);
+        let strangers = strangers.map(|(_, name)| name.clone()).collect();
         Ok(LogReport {
+            strangers,
             file: file.into(),
             summary,
             reading,
@@ -275,7 +283,7 @@ impl Audit {
     pub fn finish(&mut self) {
         if !self.has_errors() {
             let rules = Rules::new(self.program(), &self.obligations);
-            let found = [names::unknown, names::lookalikes]
+            let found = [names::unknown, names::lookalikes, names::unrelated]
                 .map(|find| find(self.program(), &rules, &self.logs))
                 .concat();
             self.problems.extend(

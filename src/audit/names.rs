@@ -43,7 +43,8 @@ pub(super) fn unknown(program: &Program, rules: &Rules, logs: &[LogReport]) -> V
                 && !logs.iter().any(|log| log.activities.contains(&name))
             {
                 let help = format!(
-                    "if it is rightly absent, declare it: {}",
+                    "if the log has another name for it, write {}; if it is rightly absent, declare it: {}",
+                    code(format!("block {} = \"ACTIVITY\"", spelled(&name))),
                     code(format!("task {} {{}}", spelled(&name)))
                 );
                 refuse(
@@ -118,6 +119,19 @@ pub(super) fn lookalikes(program: &Program, rules: &Rules, logs: &[LogReport]) -
             "if they are the same, mend the log or name both; if not, declare it: `task {} {{}}`",
             spelled(other)
         )))
+    });
+    warnings.collect()
+}
+
+/// A log that has none of the model's tasks obeys most rules, and is probably of another process.
+pub(super) fn unrelated(program: &Program, rules: &Rules, logs: &[LogReport]) -> Vec<Diagnostic> {
+    let is_unrelated = |log: &&LogReport| {
+        !program.processes.is_empty()
+            && !log.activities.iter().any(|activity| rules.tasks.contains_key(activity))
+    };
+    let warnings = logs.iter().filter(is_unrelated).map(|log| {
+        Diagnostic::new(Code::SuspectLog, format!("{} has none of the tasks of the model", code(&log.file)))
+            .help("if it is the right log, see that `--activity` names its column, and that the names are the same")
     });
     warnings.collect()
 }

@@ -2,20 +2,31 @@
 //!
 //! Such a block is one that rules name and no process uses. Its tasks take its place in the conditions.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::load::Loaded;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::syntax::Symbol;
 use crate::syntax::ast::{Ast, Name, NodeKind, Operator, Statement, StatementKind};
 use crate::syntax::rule::{Condition, Test};
-use crate::text::{code, grouped};
+use crate::syntax::{Symbol, spelled};
+use crate::text::{code, grouped, nearest};
 
+/// Blocks, and tasks, that are compared for a misspelling.
+const COMPARED: usize = 300;
+
+/// The tasks that conditions name.
+type Named = IndexSet<Symbol, FxBuildHasher>;
 type Bindings = FxHashMap<Symbol, Vec<Name>>;
 
 pub(super) fn apply(loaded: &mut Loaded, diagnostics: &mut Vec<Diagnostic>) {
-    let bindings = find(loaded);
+    let named = named_tasks(loaded);
+    if named.is_empty() {
+        return;
+    }
+    let bindings = find(loaded, &named);
+    diagnostics.extend(misspelt(loaded, &named, &bindings));
     if bindings.is_empty() {
         return;
     }
@@ -35,12 +46,58 @@ pub(super) fn apply(loaded: &mut Loaded, diagnostics: &mut Vec<Diagnostic>) {
     });
 }
 
-fn find(Loaded { ast, statements, .. }: &mut Loaded) -> Bindings {
-    let mut named = FxHashSet::default();
-    for condition in statements.iter_mut().flat_map(|scoped| conditions_mut(&mut scoped.statement))
-    {
-        named.extend(condition.tests().flat_map(Condition::tasks).map(|task| task.symbol));
+fn named_tasks(loaded: &mut Loaded) -> Named {
+    let conditions =
+        loaded.statements.iter_mut().flat_map(|scoped| conditions_mut(&mut scoped.statement));
+    let mut named = Named::default();
+    conditions.for_each(|condition| {
+        named.extend(condition.tests().flat_map(Condition::tasks).map(|task| task.symbol))
+    });
+    named
+}
+
+/// A block that nothing uses, and that would bind a rule's task if it were spelt like that.
+fn misspelt(
+    Loaded { ast, statements, .. }: &Loaded,
+    named: &Named,
+    bindings: &Bindings,
+) -> Vec<Diagnostic> {
+    let blocks = statements.iter().filter(|scoped| !scoped.imported).filter_map(|scoped| {
+        match scoped.statement.kind {
+            StatementKind::Block { name, body } if !named.contains(&name.symbol) => {
+                tasks_of(ast, body).map(|_| (name.symbol, name))
+            }
+            _ => None,
+        }
+    });
+    let mut idle: IndexMap<Symbol, Name, FxBuildHasher> = blocks.collect();
+    for node in ast.nodes.iter().take(if idle.is_empty() { 0 } else { usize::MAX }) {
+        if let NodeKind::Name(name) = node.kind {
+            idle.swap_remove(&name);
+        }
     }
+    let unbound = || {
+        named
+            .iter()
+            .filter(|task| !bindings.contains_key(task))
+            .take(COMPARED)
+            .map(|&task| ast.names.text(task))
+    };
+    let warnings = idle.into_values().take(COMPARED).filter_map(|block| {
+        let own = ast.names.text(block.symbol);
+        let meant = nearest(own, unbound())?;
+        let message =
+            format!("no rule names the block {}, but one names {}", code(own), code(meant));
+        Some(
+            Diagnostic::new(Code::NearMiss, message)
+                .at(block.span, "so this binds nothing")
+                .suggest(block.span, &spelled(meant)),
+        )
+    });
+    warnings.collect()
+}
+
+fn find(Loaded { ast, statements, .. }: &Loaded, named: &Named) -> Bindings {
     let (mut bindings, mut others) = (Bindings::default(), Vec::new());
     for statement in statements.iter().map(|scoped| &scoped.statement) {
         match statement.kind {

@@ -44,8 +44,10 @@ pub(super) fn check(loaded: &Loaded, scope: &Scope<'_>, out: &mut Vec<Diagnostic
         for task in
             part.tasks().filter(|task| !task.symbol.is_keyword() && !is_task[task.symbol.index()])
         {
-            // Each search reads every name.
-            unknown.insert(task.symbol);
+            // Each search reads every name. A library's name is mended once, by a line in the first file.
+            if !unknown.insert(task.symbol) && loaded.sources.index_of(task.span) > 0 {
+                continue;
+            }
             let steps = ast
                 .names
                 .symbols()

@@ -63,11 +63,19 @@ impl Finding<'_> {
     /// That a condition never comes about, and what to do about that.
     fn absence(&self, condition: &Condition, what_it_does: &str) -> (String, String) {
         let (subject, verb) = subject_and_verb(condition, self.process.names());
-        match condition.literal() {
-            Some(literal) => {
+        let together = self.process.origin.as_ref().and_then(|origin| origin.together.as_ref());
+        match (condition.literal(), together) {
+            (Some(literal), _) => {
                 (format!("no step asserts {subject}"), self.how_to_assert(literal, what_it_does))
             }
-            None => (
+            (None, Some(together)) => (
+                format!("{subject} never {verb}s in this pool"),
+                format!(
+                    "if the rule is for another pool, check only that, with `pool`, or all as one: {}",
+                    code(together)
+                ),
+            ),
+            (None, None) => (
                 format!("{subject} never {verb}s in this process"),
                 format!("name the step that {what_it_does} here; it may have another name"),
             ),

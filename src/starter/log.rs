@@ -62,7 +62,10 @@ pub(crate) fn for_log<R: Read>(
         findings[index].outcome() == Some(Outcome::Compliant) && findings[index].caveat.is_none()
     });
     let has_resource = survey.has_key(log, &Key::Resource);
-    let role = steps.get(steps.len() / 2).copied().zip(roles.first().copied());
+    let role = steps
+        .get(steps.len() / 2)
+        .copied()
+        .zip(roles.iter().copied().find(|role| role.contains(char::is_alphanumeric)));
     let who = if has_resource { Some("resource") } else { role.map(|_| "role") };
     rules::write_suggested(&mut text, &steps, &Known { role, who, needs_durations: false });
     Ok(text)

@@ -345,6 +345,9 @@ impl<'a> Failure<'a> {
                     listed(Class::Statement.words().map(code), "or")
                 )
             }
+            _ if found.text == "@" && self.expects(Rule::operator) && !self.expects(Rule::statement_start) => {
+                "`@` belongs in rules; in a block, name the task without it".into()
+            }
             _ if found.starts_statement() => return None,
             TokenKind::Keyword | TokenKind::Word if wants_name => {
                 format!("{} is a keyword; as a name, write {}", code(found.text), as_name())

@@ -177,11 +177,7 @@ impl Log {
         let mut audit =
             Audit::new(compile_for_logs(rules.input(), &files).into(), self.settings()?);
         audit.add(&self.path, files.open(&self.path), None, &Progress::default());
-        let names = &audit.compilation.program.catalog.names;
-        let is_related = audit
-            .logs
-            .iter()
-            .all(|log| log.activities.iter().any(|activity| names.get(activity).is_some()));
+        let is_related = audit.logs.iter().all(|log| log.strangers.len() < log.activities.len());
         audit.finish();
         Ok((audit, is_related))
     }

@@ -80,3 +80,42 @@ fn any_other_block_still_cannot_be_named() {
         assert_eq!(verdict(&format!("{statements} obligation achieve @x")), code, "{statements}");
     }
 }
+
+#[test]
+fn a_log_that_slips_past_the_rules_is_pointed_out() {
+    let log = "case,activity,time\n1,Pay,2026-03-02\n1,Pay by card,2026-03-03\n";
+    let audit = |rules: &str| {
+        Folder::with(rules).and("l.csv", log).run("audit m.bpc l.csv --deny-warnings")
+    };
+    let rule = "obligation forbid @settle after @settle";
+    assert!(audit(rule).stdout.contains("`block settle = \"ACTIVITY\"`"));
+    let partly = audit(&format!("block settle = Pay {rule}"));
+    assert!(
+        partly.status == 0 && partly.stdout.contains("does not have: `Pay by card`"),
+        "{}",
+        partly.stdout
+    );
+    let misspelt = audit(&format!("block setle = Pay task settle {{}} {rule}"));
+    assert!(
+        misspelt.status == 1 && misspelt.stdout.contains("no rule names the block `setle`"),
+        "{}",
+        misspelt.stdout
+    );
+    let unrelated = audit(&format!("seq(settle) {rule}"));
+    assert!(
+        unrelated.status == 1 && unrelated.stdout.contains("has none of the tasks"),
+        "{}",
+        unrelated.stdout
+    );
+    assert!(audit("block settle = @Pay").stdout.contains("name the task without it"));
+}
+
+#[test]
+fn a_forgotten_binding_is_one_error() {
+    let folder = Folder::with_examples();
+    let bound = "examples/packs/purchase-to-pay/bound.bpc";
+    folder.write(bound, folder.read(bound).replace("block pay =", "// "));
+    let report = folder.json(&format!("check {bound}"));
+    assert_eq!(codes(&report), ["unknown-name"]);
+    assert!(report["diagnostics"][0]["help"].as_str().unwrap().contains("block pay = "));
+}

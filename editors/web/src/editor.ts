@@ -41,10 +41,10 @@ export class Editor {
     return this.view.state.doc.toString();
   }
 
-  /** Selects a place and scrolls to it. */
+  /** Puts the cursor at a place. A selection there would be lost to the next key. */
   goTo(range: Range, takesFocus: boolean): void {
-    const { from, to } = this.within(range);
-    this.view.dispatch({ selection: { anchor: from, head: to }, effects: EditorView.scrollIntoView(from, { y: "nearest", yMargin: 80 }) });
+    const { from } = this.within(range);
+    this.view.dispatch({ selection: { anchor: from }, effects: EditorView.scrollIntoView(from, { y: "nearest", yMargin: 80 }) });
     if (takesFocus) this.view.focus();
   }
 

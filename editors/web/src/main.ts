@@ -2,12 +2,12 @@
 
 import { onFlagsChange } from "./audit";
 import { button, byId, download, element, part } from "./dom";
-import { embedded, type Example } from "./embedded";
+import { embedded } from "./embedded";
 import { Stopped } from "./engine";
 import { dismiss, notify } from "./notices";
 import { beginFromLog, downloadRules, mayReplace, openFiles } from "./opening";
 import { Session } from "./session";
-import { filesOf, forget, isTyped, ofExample, restore, rulesOf } from "./work";
+import { filesOf, forget, isTyped, ofExample, restore, rulesOf, setAside, type Work } from "./work";
 
 const session = new Session();
 
@@ -24,21 +24,31 @@ function onClick(id: string, act: () => void | Promise<void>): void {
   });
 }
 
-async function openExample(example: Example): Promise<void> {
+async function choose(work: Work): Promise<void> {
   part("examples").hidePopover();
   if (!(await mayReplace(session))) return;
   dismiss();
-  session.open(ofExample(example));
+  session.open(work);
 }
+
+function menuItem(work: () => Work, title: string, about: string): HTMLElement {
+  const open = () => {
+    attempt(choose(work()));
+  };
+  return element("li", "", button("", open, element("strong", "", title), " ", element("span", "faint", about)));
+}
+
+part("menu").addEventListener("click", () => {
+  const items = setAside().map((work) => menuItem(() => work, work.name, work.text.trim().slice(-80)));
+  part("set-aside").hidden = items.length === 0;
+  part("set-aside").querySelector("ul")?.replaceChildren(...items);
+});
 
 for (const group of new Set(embedded.examples.map((example) => example.group))) {
   const items = embedded.examples.filter((example) => example.group === group).map((example) => {
-    const open = () => {
-      attempt(openExample(example));
-    };
-    const item = button("", open, element("strong", "", example.title), " ", element("span", "faint", example.about));
-    item.dataset.path = example.path;
-    return element("li", "", item);
+    const item = menuItem(() => ofExample(example), example.title, example.about);
+    item.querySelector("button")?.setAttribute("data-path", example.path);
+    return item;
   });
   part("examples").append(element("section", "", element("h2", "", group), element("ul", "", ...items)));
 }
@@ -71,7 +81,7 @@ onClick("save-report", async () => {
   download(work.name.replace(/(\.bpc)?$/i, "-report.html"), html, "text/html");
 });
 onClick("forget", async () => {
-  if (!(await mayReplace(session))) return;
+  if (!(await mayReplace(session)) || (setAside().length && !confirm("Also remove the rules that were typed in other tabs?"))) return;
   forget();
   dismiss();
   session.open(ofExample(embedded.first));
@@ -98,4 +108,6 @@ window.addEventListener("beforeunload", (event) => {
 session.onUnrelatedLog = () => {
   attempt(beginFromLog(session));
 };
-session.open(restore() ?? ofExample(embedded.first));
+const [first, lostLog] = restore() ?? [ofExample(embedded.first)];
+session.open(first);
+if (lostLog !== undefined) notify(`logs are never stored; open \`${lostLog}\` again for its audit`);

@@ -21,11 +21,13 @@ export function conclude(banner: HTMLElement, { outcome, conclusion }: Pick<Summ
 
 /** Each as the command line prints it. One that has a place leads there. */
 export function problemItems({ shown, left_out }: Problems, goTo?: (range: Range) => void): HTMLElement[] {
-  const items = shown.map(({ severity, drawn, range }) => {
+  const items = shown.map(({ severity, message, drawn, range }) => {
     const text = element("pre", "scroll", drawn.trimEnd());
     text.tabIndex = 0;
-    const link = range && goTo ? [button("quiet", goTo.bind(null, range), "Go there")] : [];
-    return element("li", severity, text, ...link);
+    const title = element("summary", "", element("strong", "", severity === "error" ? "Error: " : "Warning: "), ...prose(message));
+    const whole = element("details", "", title, text);
+    whole.open = severity === "error";
+    return element("li", severity, whole, ...(range && goTo ? [button("quiet", goTo.bind(null, range), "Go there")] : []));
   });
   return left_out ? [...items, element("li", "faint", `${String(left_out)} more are left out.`)] : items;
 }

@@ -31,6 +31,11 @@ function textOf(path: string, { text, problems }: Opened): string | null {
   return text;
 }
 
+/** A green verdict on these rules is no finding. */
+function explainFirstRules({ problems }: Opened): void {
+  if (!problems.shown.length) notify("these first rules were chosen because they hold. Write your own in their place: begin a line with `obligation`, and type `@` for a step");
+}
+
 /** Files that come together belong together, as a rule file with its models and a log do. */
 export async function openFiles(session: Session, files: File[]): Promise<void> {
   dismiss();
@@ -60,11 +65,16 @@ export async function openFiles(session: Session, files: File[]): Promise<void> 
   const isRules = kinds.rules.includes(main);
   const opened = await session.jobs.ask(isRules ? "read" : "model", { path: main.name }, own);
   const text = textOf(main.name, opened);
-  if (text === null || !(await mayReplace(session, add))) return;
+  const keep = () => {
+    add();
+    notify(`your rules do not use \`${main.name}\` yet; name it in ${isRules ? "an `import`" : "the `process` line"}`);
+  };
+  if (text === null || !(await mayReplace(session, keep))) return;
   // Rules that come alone may be for the model and the log that are open.
   const kept = isRules ? session.work : fresh("", "");
   own.delete(opened.name);
   session.open({ ...fresh(opened.name, text), own: new Map([...kept.own, ...own]), log: log ?? (kept.log?.file ? kept.log : null) });
+  if (!isRules) explainFirstRules(opened);
 }
 
 /** Of several rule files, one whose name no other mentions. */
@@ -79,5 +89,7 @@ export async function beginFromLog(session: Session): Promise<void> {
   if (!work.log?.file || !isUntouchedExample(work)) return;
   const opened = await session.jobs.ask("log", { log: work.log.flags }, filesOf(work));
   const text = textOf(work.log.flags.path, opened);
-  if (text !== null && session.work === work && isUntouchedExample(work)) session.open({ ...fresh(opened.name, text), log: work.log });
+  if (text === null || session.work !== work || !isUntouchedExample(work)) return;
+  session.open({ ...fresh(opened.name, text), log: work.log });
+  explainFirstRules(opened);
 }

@@ -53,6 +53,7 @@ export class Session {
     const text = this.editor.open(work.text);
     this.work = { ...work, text, original: work.original === work.text ? text : work.original };
     this.paths = [];
+    part("file-others").textContent = "";
     this.verdicts.clear();
     part("problems").replaceChildren();
     conclude(part("conclusion"), { outcome: "unchecked", conclusion: "checking…" });
@@ -60,9 +61,9 @@ export class Session {
   }
 
   onFilesChange(): void {
-    const { name, own, log } = this.work;
+    const { name, log } = this.work;
     part("file-name").textContent = name;
-    part("file-others").textContent = own.size ? `with ${[...own.keys()].join(", ")}` : "";
+    part("check-title").hidden = !log;
     prepareAudit(log?.flags);
     this.refresh();
   }
@@ -114,6 +115,7 @@ export class Session {
       if (version !== this.version) return;
       performance.measure("check", { start: began });
       [this.checked, this.paths] = [checked, checked.paths];
+      this.listFiles();
       part("check").hidden = checked.outcome === "unchecked";
       conclude(part("conclusion"), checked);
       part("problems").replaceChildren(...problemItems(checked.problems, this.goTo));
@@ -147,6 +149,13 @@ export class Session {
     }
   }
 
+  private listFiles(): void {
+    const names = [...this.work.own.keys()];
+    const lists = { with: names.filter((name) => this.paths.includes(name)), "not used by these rules:": names.filter((name) => !this.paths.includes(name)) };
+    const filled = Object.entries(lists).filter(([, list]) => list.length);
+    part("file-others").textContent = filled.map(([title, list]) => `${title} ${list.join(", ")}`).join("; ");
+  }
+
   private underline(): void {
     const problems = [this.checked, this.audited].flatMap((result) => result?.problems.shown ?? []);
     const different = new Map(problems.map((problem) => [problem.drawn, problem]));
@@ -158,7 +167,7 @@ export class Session {
     this.followUp(this.checker.ask("show", { process, obligation }, new Map()), (detail) => {
       this.verdicts.showDetail(verdict, detail);
       // In a narrow window that would scroll the diagram out of sight.
-      if (isByUser && detail.range && matchMedia("(width > 900px)").matches) this.editor.goTo([detail.range[0], detail.range[0]], false);
+      if (isByUser && detail.range && matchMedia("(width > 900px)").matches) this.editor.goTo(detail.range, false);
     });
   }
 

@@ -47,7 +47,16 @@ interface Stored extends Rules {
   /** Each with its bytes in base 64. */
   own: [string, string][];
   exampleLog: Log | null;
+  /** The name of the user's own log. */
+  ownLog?: string;
+  /** The tab that wrote it. */
+  tab?: string;
 }
+
+/** Typed rules that another tab's took the place of: the latest of each tab, newest first. */
+const ASIDE = "bpc.aside.1";
+const KEPT_ASIDE = 10;
+const tab = Math.random().toString(36);
 
 /** A tab's own store comes first, so that two tabs keep their own work. The other outlasts the tab. */
 function stores(): Storage[] {
@@ -71,7 +80,8 @@ function storedIn(store: Storage): Stored | undefined {
 let known: string | undefined;
 const encoded = new WeakMap<Blob, string>();
 
-export function restore(): Work | undefined {
+/** With the name of a log that it had, and that must be opened again. */
+export function restore(): [Work, string | undefined] | undefined {
   const stored = stores().map(storedIn).find(Boolean);
   if (!stored) return undefined;
   const work = fresh(stored.name, (known = stored.text));
@@ -80,8 +90,39 @@ export function restore(): Work | undefined {
     encoded.set(blob, bytes);
     work.own.set(path, blob);
   }
-  // No text in the editor has a carriage return.
-  return { ...work, original: stored.isTyped ? "\r" : work.text, log: stored.exampleLog && { flags: stored.exampleLog } };
+  return [{ ...work, original: stored.isTyped ? TYPED : work.text, log: stored.exampleLog && { flags: stored.exampleLog } }, stored.ownLog];
+}
+
+/** An original that no text in the editor equals. */
+const TYPED = "\r";
+
+function storedAside(): Stored[] {
+  try {
+    return JSON.parse(localStorage.getItem(ASIDE) ?? "[]") as Stored[];
+  } catch {
+    return [];
+  }
+}
+
+export function setAside(): Work[] {
+  return storedAside().filter((stored) => stored.tab !== tab).map(({ name, text }) => ({ ...fresh(name, text), original: TYPED }));
+}
+
+function put(store: Storage, key: string, value: Stored | Stored[]): boolean {
+  try {
+    store.setItem(key, JSON.stringify(value));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Says whether a store may be written, after setting aside what another tab typed there. */
+function makeRoom(store: Storage): boolean {
+  const other = storedIn(store);
+  if (!other?.isTyped || other.text === known) return true;
+  const older = storedAside().filter((stored) => stored.tab !== other.tab && stored.tab !== tab);
+  return put(store, ASIDE, [{ ...other, own: [] }, ...older].slice(0, KEPT_ASIDE));
 }
 
 /** What a reload will find. Models are left out before rules are. */
@@ -91,20 +132,11 @@ export function save(work: Work): "all" | "rules" | "nothing" {
     return bytes === undefined ? [] : [[path, bytes]];
   });
   const exampleLog = work.log && !work.log.file ? work.log.flags : null;
-  const stored: Stored = { ...rulesOf(work), isTyped: isTyped(work), own, exampleLog };
-  const put = (store: Storage, value: Stored) => {
-    try {
-      store.setItem(KEY, JSON.stringify(value));
-      return true;
-    } catch {
-      return false;
-    }
-  };
+  const stored: Stored = { ...rulesOf(work), isTyped: isTyped(work), own, exampleLog, ownLog: work.log?.file && work.log.flags.path, tab };
   const results = stores().map((store) => {
-    const other = stored.isTyped ? undefined : storedIn(store);
-    if (other?.isTyped && other.text !== known) return "nothing";
-    if (put(store, stored) && own.length === work.own.size) return "all";
-    return put(store, { ...stored, own: [] }) ? "rules" : "nothing";
+    if (!makeRoom(store)) return "nothing";
+    if (put(store, KEY, stored) && own.length === work.own.size) return "all";
+    return put(store, KEY, { ...stored, own: [] }) ? "rules" : "nothing";
   });
   known = work.text;
   return results[0] ?? "nothing";
@@ -124,5 +156,5 @@ export async function copyOf(file: File): Promise<Blob> {
 }
 
 export function forget(): void {
-  for (const store of stores()) store.removeItem(KEY);
+  for (const store of stores()) for (const key of [KEY, ASIDE]) store.removeItem(key);
 }

@@ -5,7 +5,13 @@ import { test } from "node:test";
 
 import { address, downloaded, drop, example, retype, settled, text, verdicts, withPage } from "./support.js";
 
-const selection = (page) => page.evaluate(() => [getSelection().toString(), document.querySelector(".cm-activeLine").textContent.trim()]);
+/** The rest of the line from the cursor. */
+const atCursor = (page) =>
+  page.evaluate(() => {
+    const range = getSelection().getRangeAt(0).cloneRange();
+    range.setEndAfter(document.querySelector(".cm-activeLine"));
+    return range.toString();
+  });
 const rules = async (page) => (await downloaded(page, "#save-rules"))[1];
 
 /** Presses Tab until the focus is on such an element. */
@@ -42,7 +48,7 @@ test("the steps of a model are completed, quotes and all", () =>
     assert.equal((await verdicts(page))[0][1], 'forbid @"Ship goods" until @"Collect payment"');
     await page.click("#canvas .breach");
     await page.waitForSelector(".cm-focused");
-    assert.equal((await selection(page))[0], '"Ship goods"');
+    assert.equal(await atCursor(page), '"Ship goods" until @"Collect payment"');
   }));
 
 test("all of it works from the keyboard, and no verdict is told by colour alone", () =>
@@ -68,11 +74,11 @@ test("all of it works from the keyboard, and no verdict is told by colour alone"
     await tabTo(page, "#canvas .node");
     for (const key of ["ArrowRight", "Enter"]) await page.keyboard.press(key);
     await page.waitForSelector(".cm-focused");
-    assert.equal((await selection(page))[0], "explain_withdrawal");
+    assert.match(await atCursor(page), /^explain_withdrawal,/);
     await tabTo(page, "#run .remarked .step");
     await page.keyboard.press("Enter");
     await page.waitForSelector(".cm-focused");
-    assert.deepEqual(await selection(page), ["detect_breach", "detect_breach,"]);
+    assert.equal(await atCursor(page), "detect_breach,");
     await page.keyboard.type("x");
     await tabTo(page, "#forget");
     await page.keyboard.press("Enter");
@@ -111,6 +117,11 @@ test("typed work and its model survive a reload and a new tab", () =>
     await settled(other);
     await page.reload();
     assert.equal(await rules(page), typed);
+    await other.close();
+    await page.click("#menu");
+    await page.click("#set-aside button:has-text('achieve @a')");
+    await page.click("dialog [value=replace]");
+    await page.waitForSelector("#conclusion[data-outcome=compliant]");
   }));
 
 test("stored work of format 1 opens", () =>
@@ -142,7 +153,7 @@ test("nothing replaces typed work without asking", () =>
     await page.waitForSelector("#audit-conclusion[data-outcome=violated]");
     await ways[0]();
     await page.click("dialog [value=keep]");
-    await page.waitForSelector("#file-others:text('order.bpmn')");
+    await page.waitForSelector("#file-others:text('not used by these rules: order.bpmn')");
     await ways[3]();
     assert.equal((await downloaded(page, "dialog [value=download]"))[1], typed);
     await page.waitForSelector("#file-name:text('loan-flawed')");

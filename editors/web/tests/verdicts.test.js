@@ -88,6 +88,8 @@ test("a log that no example fits starts its own rules, once it can be read", () 
     assert.equal(await text(page, "#file-name"), "desk.bpc");
     assert.match(await text(page, "#audit-result"), /forbid @Tell until @Ask/);
     assert.equal(await page.isVisible("#conclusion"), false);
+    await page.reload();
+    assert.match(await text(page, "#notice"), /open desk.csv again/);
   }));
 
 test("a broken or oversized file gets the error of the command line, and the page carries on", () =>

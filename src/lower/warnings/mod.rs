@@ -31,7 +31,11 @@ pub(super) fn warn(
     if scope.obligations.is_empty() {
         out.push(
             Diagnostic::new(Code::NoObligation, format!("{} has no obligation", code(file))).help(
-                "write a rule such as `obligation achieve paid when shipped`, or import some",
+                if crate::import::is_model(file.as_ref()) {
+                    "`bpc init` writes a first rule file for a model"
+                } else {
+                    "write a rule such as `obligation forbid @ship until @pay`, or import some"
+                },
             ),
         );
     }

@@ -42,7 +42,7 @@ pub(crate) fn conclusion(audit: &Audit) -> Markup {
     );
     let sentence = match titles(&|finding| finding.outcome() == Some(Outcome::Violated)) {
         0 => format!("no breach of {judged} in {cases}"),
-        broken => format!("breaches of {} of {judged} in {cases}", grouped(broken)),
+        broken => format!("{} of {judged} broken; {cases} audited", grouped(broken)),
     };
     let pending =
         titles(&|finding| finding.count.is_some_and(|count| count.of(Standing::Pending) > 0));
@@ -92,10 +92,17 @@ impl LogReport {
                 counted(*events as usize, "event")
             )
         });
+        let strangers = (!self.strangers.is_empty()).then(|| {
+            format!(
+                "activities that the rule file does not have: {}",
+                listed(self.strangers.iter().map(code), "and")
+            )
+        });
         (!columns.is_empty())
             .then(|| format!("columns: {columns}"))
             .into_iter()
             .chain(left_out)
+            .chain(strangers)
             .collect()
     }
 }

@@ -124,7 +124,10 @@ impl Painter<'_> {
         let holders: FxHashSet<usize> = plane
             .placed
             .iter()
-            .filter_map(|placed| self.picture.elements[placed.element].parent)
+            .map(|placed| &self.picture.elements[placed.element])
+            // A task holds its data associations, and is no frame for that.
+            .filter(|element| element.is_flow_node())
+            .filter_map(|element| element.parent)
             .collect();
         let mut placed = Vec::from_iter(&plane.placed);
         placed.sort_by_key(|placed| {
@@ -227,7 +230,9 @@ impl Painter<'_> {
             bounds,
             placed.is_upright,
             is_open,
-            !self.picture.inside[index].is_empty(),
+            self.picture.inside[index]
+                .iter()
+                .any(|&inner| self.picture.elements[inner].is_flow_node()),
         );
         _ = writeln!(
             self.layers[layer],
