@@ -1,6 +1,6 @@
 //! `bpc init`.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
 use super::args::Init;
@@ -26,14 +26,14 @@ pub(super) fn run(args: &Init) -> Result<Exit, Exit> {
     };
     if source == "-" || source.exists() && !source.is_file() && !source.is_dir() {
         return Err(fail("`init` needs a file that it can name and read twice, and not a pipe"));
-    } else if source.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bpc")) {
+    } else if starter::is_rule_file(source) {
         return Err(fail(
             "`init` takes a BPMN or PTML model, or an event log, and writes the `.bpc` file",
         ));
     } else if output != "-" && output.symlink_metadata().is_ok() {
         return Err(exists());
     }
-    let is_model = is_model(source);
+    let is_model = starter::is_model(source, disk::open(source));
     let text = if is_model {
         for_model(source, if output == "-" { &beside } else { output })?
     } else {
@@ -55,13 +55,6 @@ pub(super) fn run(args: &Init) -> Result<Exit, Exit> {
         say!(out, Style::Good.on("wrote"), " ", output.display().to_string())?;
         say!(out, "put your own rules in it, and run ", code(next))
     }))
-}
-
-/// By its name or, since a log may be XML too, by its root element.
-fn is_model(path: &Path) -> bool {
-    let mut head = Vec::new();
-    _ = disk::open(path).and_then(|file| file.take(starter::HEAD as u64).read_to_end(&mut head));
-    starter::is_model(path, &head)
 }
 
 fn for_model(model: &Path, output: &Path) -> Result<String, Exit> {

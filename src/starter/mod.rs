@@ -7,6 +7,7 @@ mod model;
 mod rules;
 
 use std::fmt::Write as _;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::syntax::spelled;
@@ -27,13 +28,19 @@ pub(crate) fn path_beside(source: &Path) -> PathBuf {
     if is_inner(&bare) { bare.with_extension("bpc") } else { source.with_extension("bpc") }
 }
 
+pub(crate) fn is_rule_file(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bpc"))
+}
+
 /// Bytes of a file from which [`is_model`] can tell.
-pub(crate) const HEAD: usize = 1 << 16;
+const HEAD: usize = 1 << 16;
 
 /// Whether a file is a model and not a log: by the root element if it is XML, and else by its name.
-pub(crate) fn is_model(path: &Path, head: &[u8]) -> bool {
+pub(crate) fn is_model(path: &Path, opened: io::Result<impl Read>) -> bool {
     use quick_xml::events::Event;
-    let mut reader = quick_xml::Reader::from_reader(head);
+    let mut head = Vec::new();
+    _ = opened.and_then(|file| file.take(HEAD as u64).read_to_end(&mut head));
+    let mut reader = quick_xml::Reader::from_reader(&head[..]);
     let mut events =
         std::iter::from_fn(|| reader.read_event().ok().filter(|event| *event != Event::Eof));
     let root = events.find_map(|event| match event {

@@ -1,6 +1,5 @@
 //! Files that are dropped on the page. Each gives a rule file, or the problems that stop that.
 
-use std::io::Read;
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -13,13 +12,9 @@ use crate::lower::{Input, read_alone};
 use crate::starter;
 
 pub(super) fn kind(path: &str, files: Held<'_>) -> &'static str {
-    let mut head = Vec::new();
-    _ = files.open(path).and_then(|file| file.take(starter::HEAD as u64).read_to_end(&mut head));
     match Path::new(path) {
-        path if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bpc")) => {
-            "rules"
-        }
-        path if starter::is_model(path, &head) => "model",
+        path if starter::is_rule_file(path) => "rules",
+        path if starter::is_model(path, files.open(path)) => "model",
         _ => "log",
     }
 }
