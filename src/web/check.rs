@@ -22,12 +22,12 @@ pub(super) fn request() -> Request {
 }
 
 /// Rules that have a log need no process.
-pub(super) fn run(rules: &Rules, has_log: bool, files: Held<'_>) -> Report {
+pub(super) fn run(rules: &Rules, has_log: bool, request: Request, files: Held<'_>) -> Report {
     let compilation = lower::compile(rules.input(), &files);
     let syntax_only = has_log && compilation.program.processes.is_empty();
     analysis::run(
         vec![compilation.into()],
-        &Request { syntax_only, ..request() },
+        &Request { syntax_only, ..request },
         &Progress::default(),
     )
 }

@@ -118,7 +118,12 @@ impl Session {
             }
             Question::Check { rules, has_log } => {
                 self.checked = None;
-                check::summary(self.checked.insert(check::run(&rules, has_log, files)))
+                check::summary(self.checked.insert(check::run(
+                    &rules,
+                    has_log,
+                    check::request(),
+                    files,
+                )))
             }
             Question::Complete { rules, cursor } => complete::offers(&rules, cursor, files),
             Question::Audit { rules, log } => {
@@ -135,10 +140,7 @@ impl Session {
 }
 
 fn report(rules: &Rules, log: Option<&Log>, files: Held<'_>) -> Result<Value, String> {
-    let compilation = crate::lower::compile(rules.input(), &files);
-    let request =
-        html::request(&check::request(), log.is_some() && compilation.program.processes.is_empty());
-    let report = analysis::run(vec![compilation.into()], &request, &Progress::default());
+    let report = check::run(rules, log.is_some(), html::request(&check::request(), false), files);
     let audit = log.map(|log| log.audit(rules, files)).transpose()?.map(|(audit, _)| audit);
     if report.conclusion() == analysis::Conclusion::Error
         || audit.as_ref().is_some_and(Audit::has_errors)
