@@ -71,7 +71,10 @@ fn misspelt(
         }
     });
     let mut idle: IndexMap<Symbol, Name, FxBuildHasher> = blocks.collect();
-    for node in ast.nodes.iter().take(if idle.is_empty() { 0 } else { usize::MAX }) {
+    if idle.is_empty() {
+        return Vec::new();
+    }
+    for node in &ast.nodes {
         if let NodeKind::Name(name) = node.kind {
             idle.swap_remove(&name);
         }
@@ -113,7 +116,10 @@ fn find(Loaded { ast, statements, .. }: &Loaded, named: &Named) -> Bindings {
     }
     // A name that has another use or definition stays an ordinary block, with the errors of one.
     others.iter().for_each(|name| _ = bindings.remove(name));
-    for scoped in statements.iter().take(if bindings.is_empty() { 0 } else { usize::MAX }) {
+    if bindings.is_empty() {
+        return bindings;
+    }
+    for scoped in statements {
         for node in &ast.nodes[ast.nodes_in(&scoped.statement)] {
             if let NodeKind::Name(name) = node.kind {
                 bindings.remove(&name);
