@@ -26,10 +26,14 @@ const SENT: usize = 500;
 pub(super) struct Publisher(BTreeMap<String, PublishDiagnosticsParams>);
 
 impl Publisher {
-    /// A file shows what any open document's check finds in it.
-    pub fn changes(&mut self, workspace: &mut Workspace) -> Vec<PublishDiagnosticsParams> {
+    /// Publishes what has changed. A file shows what any open document's check finds in it.
+    pub fn update(
+        &mut self,
+        workspace: &mut Workspace,
+        publish: impl Fn(&PublishDiagnosticsParams),
+    ) {
         if !std::mem::take(&mut workspace.has_news) {
-            return Vec::new();
+            return;
         }
         workspace.check();
         let empty = |uri: &Uri| {
@@ -53,18 +57,11 @@ impl Publisher {
                 }
             }
         }
-        let cleared = self
-            .0
-            .iter()
-            .filter(|(key, _)| !now.contains_key(*key))
-            .map(|(_, old)| empty(&old.uri));
-        let changed = now
-            .iter()
-            .filter(|(key, new)| self.0.get(*key) != Some(new))
-            .map(|(_, new)| new.clone());
-        let changes = cleared.chain(changed).collect();
+        let cleared = self.0.iter().filter(|(key, _)| !now.contains_key(*key));
+        cleared.for_each(|(_, old)| publish(&empty(&old.uri)));
+        let changed = now.iter().filter(|(key, new)| self.0.get(*key) != Some(new));
+        changed.for_each(|(_, new)| publish(new));
         self.0 = now;
-        changes
     }
 }
 

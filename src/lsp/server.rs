@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::client::Client;
 use super::diagnostics::{self, Publisher};
 use super::document::{escape_uri, path_of};
-use super::transport::{Fault, send};
+use super::transport::{Fault, notify, send};
 use super::workspace::Workspace;
 use super::{assist, hover, navigate};
 
@@ -137,14 +137,13 @@ impl Server {
         };
         if let Err((_, problem)) = done {
             let message = json!({ "type": 1, "message": format!("{method}: {problem}") });
-            send(Notification::new(notification::LogMessage::METHOD.into(), message));
+            notify(notification::LogMessage::METHOD, &message);
         }
     }
 
     pub fn publish(&mut self) {
-        for params in self.publisher.changes(&mut self.workspace) {
-            send(Notification::new(notification::PublishDiagnostics::METHOD.into(), params));
-        }
+        let publish = |params: &_| notify(notification::PublishDiagnostics::METHOD, params);
+        self.publisher.update(&mut self.workspace, publish);
     }
 }
 

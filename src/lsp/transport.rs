@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, Read, Write};
 
 use lsp_server::{ErrorCode, Message, RequestId, Response};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 /// Why a request gets an error for an answer.
@@ -51,7 +52,7 @@ fn without_lone_surrogates(body: &[u8]) -> String {
         let digits = text.strip_prefix(b"\\u")?.get(..4)?;
         u16::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
     };
-    while let Some(at) = rest.iter().position(|byte| matches!(byte, b'\\' | 0xed)) {
+    while let Some(at) = memchr::memchr2(b'\\', 0xed, rest) {
         bytes.extend(&rest[..at]);
         rest = &rest[at..];
         let (length, is_lone) = match (rest, escaped(rest)) {
@@ -66,7 +67,8 @@ fn without_lone_surrogates(body: &[u8]) -> String {
         rest = &rest[length..];
     }
     bytes.extend(rest);
-    String::from_utf8_lossy(&bytes).into_owned()
+    String::from_utf8(bytes)
+        .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
 }
 
 fn invalid(id: Option<RequestId>) -> Incoming {
@@ -78,6 +80,18 @@ pub(super) fn send(message: impl Into<Message>) {
     _ = message.into().write(&mut io::stdout().lock());
 }
 
+/// Straight to text: as a `Value`, hundreds of diagnostics would cost as much as finding them.
+pub(super) fn notify(method: &str, params: &impl Serialize) {
+    if let Ok(params) = serde_json::to_string(params) {
+        write(&format!(r#"{{"jsonrpc":"2.0","method":"{method}","params":{params}}}"#));
+    }
+}
+
+fn write(body: &str) {
+    let mut out = io::stdout().lock();
+    _ = write!(out, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| out.flush());
+}
+
 pub(super) fn reply(id: Option<RequestId>, answer: Result<Value, Fault>) {
     match (id, answer) {
         (Some(id), Ok(result)) => send(Response::new_ok(id, result)),
@@ -85,9 +99,7 @@ pub(super) fn reply(id: Option<RequestId>, answer: Result<Value, Fault>) {
         (None, Ok(_)) => {}
         (None, Err((code, message))) => {
             let error = json!({ "code": code as i32, "message": message });
-            let body = json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string();
-            _ = write!(io::stdout(), "Content-Length: {}\r\n\r\n{body}", body.len());
-            _ = io::stdout().flush();
+            write(&json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string());
         }
     }
 }
