@@ -67,6 +67,7 @@ fn without_lone_surrogates(body: &[u8]) -> String {
         rest = &rest[length..];
     }
     bytes.extend(rest);
+    // The lossy reading is slow even on valid text, and copies it.
     String::from_utf8(bytes)
         .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into())
 }

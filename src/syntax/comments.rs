@@ -8,9 +8,6 @@ use crate::source::SourceFile;
 
 /// For a file without syntax errors.
 pub(crate) fn suspect_comments(file: &SourceFile, statements: &[Statement]) -> Vec<Diagnostic> {
-    if memchr::memchr2(b'#', b'*', file.text.as_bytes()).is_none() {
-        return Vec::new();
-    }
     let starts = statements.iter().map(|statement| file.range(statement.span).start);
     let bounds: Vec<usize> = [0].into_iter().chain(starts).chain([file.text.len()]).collect();
     let mut warnings = Vec::new();
