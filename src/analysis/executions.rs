@@ -1,15 +1,16 @@
 //! Lists and counts the executions of a process.
 
+use super::runs::{Survey, survey};
 use super::{Failure, Progress};
 use crate::check::behaviour::{Behaviour, Count};
 use crate::check::guarded::Guarded;
-use crate::check::state::Revisiting;
+use crate::check::net::Revisiting;
 use crate::check::traces::{self, Listing};
 use crate::check::tree::Unrolled;
-use crate::check::{Refusal, Settings};
+use crate::check::{Refusal, Runs, Settings, Undecided};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Obligation, Process};
-use crate::net::Exactness;
+use crate::limits;
 use crate::text::code;
 
 #[derive(Clone, Copy, Debug)]
@@ -26,50 +27,59 @@ pub(crate) fn list(
     bounds: Bounds,
     progress: &Progress,
 ) -> Result<Listing, Failure> {
-    refuse_if_stuck(process, progress)?;
-    let (repeats, limit) = (bounds.unroll, bounds.limit);
-    let listing = match process.net {
-        Some(_) => traces::list(
-            &Guarded::new(&Revisiting { process, repeats }, process),
-            obligations,
-            limit,
-            progress,
-        ),
-        None => traces::list(
-            &Guarded::new(&Unrolled { process, repeats }, process),
-            obligations,
-            limit,
-            progress,
-        ),
-    };
-    let listing = listing.map_err(|why| failure(process, why))?;
-    Ok(Listing { cut_by_loop: listing.cut_by_loop || lacks_runs(process), ..listing })
+    list_with_budget(process, obligations, bounds, None, progress)
 }
 
-fn lacks_runs(process: &Process) -> bool {
-    process.graph().is_some_and(|graph| graph.exactness != Exactness::Exact)
+/// `budget` is as in [`runs_to_walk`].
+pub(crate) fn list_with_budget(
+    process: &Process,
+    obligations: &[&Obligation],
+    bounds: Bounds,
+    budget: Option<u32>,
+    progress: &Progress,
+) -> Result<Listing, Failure> {
+    let runs = runs_to_walk(process, budget, progress)?;
+    let Bounds { limit, unroll: repeats } = bounds;
+    let listing = match &runs {
+        Runs::Tree(tree) => {
+            let bounded = Unrolled { process: tree, repeats };
+            traces::list(&Guarded::new(&bounded), obligations, limit, progress)
+        }
+        Runs::Net(net) => {
+            let bounded = Revisiting { runs: net, repeats };
+            traces::list(&Guarded::new(&bounded), obligations, limit, progress)
+        }
+    };
+    let listing = listing.map_err(|why| failure(process, why))?;
+    Ok(Listing { cut_by_loop: listing.cut_by_loop || runs.lacks_some(), ..listing })
 }
 
 pub(crate) fn count(process: &Process, progress: &Progress) -> Result<Count, Failure> {
-    refuse_if_stuck(process, progress)?;
-    if lacks_runs(process) {
+    let runs = runs_to_walk(process, None, progress)?;
+    if runs.lacks_some() {
         return Ok(Count::Infinite);
     }
     let count = if process.has_guards() {
-        Guarded::new(process, process).count(progress)
+        Guarded::new(&runs).count(progress)
     } else {
-        process.count(progress)
+        runs.count(progress)
     };
     count.map_err(|why| failure(process, why))
 }
 
-/// What walks a process's runs asks this first.
-pub(crate) fn refuse_if_stuck(process: &Process, progress: &Progress) -> Result<(), Failure> {
-    super::runs::reach(process, Settings::default().steps(), progress).map_err(Failure::Refused)?;
-    if process.net.is_some() && process.graph().is_none() {
-        return Err(failure(process, progress.go_on().err().unwrap_or(Refusal::TooLarge)));
+/// Refuses a process that can get stuck. A `budget` above the usual one lets a larger net through.
+pub(super) fn runs_to_walk(
+    process: &Process,
+    budget: Option<u32>,
+    progress: &Progress,
+) -> Result<Runs, Failure> {
+    let budget = budget.filter(|&budget| budget > limits::BUDGET);
+    let steps = Settings { budget, ..Settings::default() }.steps();
+    match survey(process, steps, progress).map_err(Failure::Refused)? {
+        Survey::Known { runs, .. } => Ok(runs),
+        Survey::Unknown(Undecided::Stopped) => Err(Failure::Stopped),
+        Survey::Unknown(_) => Err(failure(process, Refusal::TooLarge)),
     }
-    Ok(())
 }
 
 fn failure(process: &Process, refusal: Refusal) -> Failure {

@@ -4,17 +4,19 @@
 mod conflict;
 pub(crate) mod executions;
 pub(crate) mod explain;
+pub(crate) mod replay;
 mod report;
 mod runs;
 mod selection;
+pub(crate) mod stepping;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 pub(crate) use crate::check::Progress;
-use crate::check::levels;
-use crate::check::{self, Engine, Outcome, Reach, Refusal, Settings, Verdict};
+use crate::check::levels::{self, Level, Unsettled};
+use crate::check::{self, Engine, Reach, Refusal, Runs, Settings, Undecided, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::hints::Hints;
 use crate::ir::{Obligation, Process};
@@ -24,6 +26,7 @@ use crate::text::code;
 pub(crate) use conflict::together;
 pub(crate) use report::{Conclusion, Finding, ProcessReport, Report};
 use report::{Decided, FileReport};
+use runs::Survey;
 pub(crate) use selection::{Selection, names_process, unknown};
 
 #[derive(Clone, Debug, Default)]
@@ -109,10 +112,9 @@ pub(crate) fn in_full(
     budget: Option<u32>,
     progress: &Progress,
 ) -> Option<Verdict> {
-    let settings = Settings { full_trace: true, budget, ..Settings::default() };
-    let verdict =
-        check::check(process, &[obligation], &Reach::Unknown, settings, progress).ok()?.pop();
-    verdict.filter(|verdict| verdict.outcome() != Outcome::Undecided)
+    let steps = Settings { budget, ..Settings::default() }.steps();
+    let runs = Runs::of(process, steps, progress).ok()?;
+    check::whole_violation(&runs, obligation, budget, progress)
 }
 
 struct Analysis<'a> {
@@ -124,7 +126,8 @@ struct Analysis<'a> {
 
 impl Analysis<'_> {
     fn file(&mut self, compilation: Arc<Compilation>) -> FileReport {
-        let (program, Request { selection, hints, .. }) = (&compilation.program, self.request);
+        let program = &compilation.program;
+        let selection = &self.request.selection;
         let obligations = selection.obligations(program);
         let mut processes: Vec<_> = selection.processes(program).collect();
         // With nothing to obey, a process must not be listed as compliant.
@@ -132,37 +135,12 @@ impl Analysis<'_> {
             processes.clear();
         }
         self.progress.total.fetch_add(processes.len() * obligations.len(), Ordering::Relaxed);
-        let (mut decided, mut remarks) = (Vec::new(), Vec::new());
+        let mut decided = Vec::new();
+        let mut remarks = Vec::new();
         for (index, process) in processes {
-            let steps = self.settings().steps();
-            let beyond = (self.request.engine == Engine::Stem)
-                .then(|| runs::beyond_the_paper(process, &obligations, "`--engine stem`"));
-            let reach = match beyond
-                .flatten()
-                .map_or_else(|| runs::reach(process, steps, self.progress), |why| Err(why.into()))
-            {
-                Ok(reach) => reach,
-                Err(why) => {
-                    remarks.push(*why);
-                    continue;
-                }
-            };
-            remarks.extend(runs::unreachable(process, &reach));
-            match self.verdicts(process, &obligations, &reach) {
-                Ok(verdicts) => {
-                    let level = self.request.levels.then(|| {
-                        levels::level(process, &obligations, &verdicts, steps, self.progress)
-                    });
-                    remarks.extend(
-                        level.as_ref().and_then(|level| {
-                            conflict::conflict(process, &obligations, level, hints)
-                        }),
-                    );
-                    decided.push(Decided { process: index, verdicts, level });
-                }
-                Err(why) => {
-                    remarks.push(Failure::of(why, || too_large(process)).diagnostic(process))
-                }
+            match self.process(process, &obligations, &mut remarks) {
+                Ok((verdicts, level)) => decided.push(Decided { process: index, verdicts, level }),
+                Err(error) => remarks.push(*error),
             }
         }
         FileReport {
@@ -173,6 +151,45 @@ impl Analysis<'_> {
         }
     }
 
+    /// The verdicts on one process, and its level if that is asked for.
+    fn process(
+        &mut self,
+        process: &Process,
+        obligations: &[&Obligation],
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(Vec<Verdict>, Option<Level>), Box<Diagnostic>> {
+        if self.request.engine == Engine::Stem {
+            runs::tree_as_in_paper(process, obligations, "`--engine stem`")?;
+        }
+        let steps = self.settings().steps();
+        let (runs, reach) = match runs::survey(process, steps, self.progress)? {
+            Survey::Known { runs, reach } => (runs, reach),
+            Survey::Unknown(why) => return Ok(self.all_undecided(obligations, &why)),
+        };
+        warnings.extend(runs::unreachable(process, &reach));
+        let verdicts = self
+            .verdicts(&runs, obligations, &reach)
+            .map_err(|why| Failure::of(why, || too_large(process)).diagnostic(process))?;
+        if !self.request.levels {
+            return Ok((verdicts, None));
+        }
+        let level = levels::level(&runs, obligations, &verdicts, steps, self.progress);
+        warnings.extend(conflict::conflict(process, obligations, &level, &self.request.hints));
+        Ok((verdicts, Some(level)))
+    }
+
+    /// For a net whose graph could not be built.
+    fn all_undecided(
+        &self,
+        obligations: &[&Obligation],
+        why: &Undecided,
+    ) -> (Vec<Verdict>, Option<Level>) {
+        self.progress.done.fetch_add(obligations.len(), Ordering::Relaxed);
+        let verdicts = Vec::from_iter(obligations.iter().map(|_| Verdict::Undecided(why.clone())));
+        let level = self.request.levels.then(|| Level::Unknown(Unsettled::by(&verdicts)));
+        (verdicts, level)
+    }
+
     fn settings(&self) -> Settings {
         let Request { engine, full_trace, verbose, budget, .. } = *self.request;
         Settings { engine, full_trace, evidence: verbose, budget }
@@ -180,12 +197,11 @@ impl Analysis<'_> {
 
     fn verdicts(
         &mut self,
-        process: &Process,
+        runs: &Runs,
         obligations: &[&Obligation],
         reach: &Reach,
     ) -> Result<Vec<Verdict>, Refusal> {
-        let mut verdicts =
-            check::check(process, obligations, reach, self.settings(), self.progress)?;
+        let mut verdicts = check::check(runs, obligations, reach, self.settings(), self.progress)?;
         let violated = verdicts
             .iter_mut()
             .zip(obligations)
@@ -194,7 +210,7 @@ impl Analysis<'_> {
             self.whole_runs -= 1;
             if verdict.counterexample().is_some_and(|example| !example.complete)
                 && let Some(whole) =
-                    in_full(process, obligation, self.request.budget, self.progress)
+                    check::whole_violation(runs, obligation, self.request.budget, self.progress)
             {
                 *verdict = whole;
             }

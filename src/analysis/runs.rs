@@ -1,21 +1,38 @@
 //! Whether a process has the runs that it seems to have, and whether an engine can take it.
 
+use std::sync::Arc;
+
 use super::Progress;
-use crate::check::{self, Reach};
+use crate::check::{self, NoRuns, Reach, Runs, Undecided};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::{NodeId, Obligation, Process};
+use crate::ir::{NodeId, Obligation, Process, Tree};
 use crate::limits;
 use crate::text::{clip, code, counted, listed};
 
+/// What is found out about the runs of a process before any rule is looked at.
+pub(super) enum Survey {
+    Known {
+        runs: Runs,
+        reach: Reach,
+    },
+    /// It is a net, and its graph could not be built.
+    Unknown(Undecided),
+}
+
 /// The error is a beginning of a run that cannot be finished.
-pub(super) fn reach(
+pub(super) fn survey(
     process: &Process,
     steps: u64,
     progress: &Progress,
-) -> Result<Reach, Box<Diagnostic>> {
-    match check::reach(process, steps, progress) {
+) -> Result<Survey, Box<Diagnostic>> {
+    let runs = match Runs::of(process, steps, progress) {
+        Ok(runs) => runs,
+        Err(NoRuns::Stuck { beginning }) => return Err(stuck(process, &beginning, &[]).into()),
+        Err(NoRuns::Unknown(why)) => return Ok(Survey::Unknown(why)),
+    };
+    match check::reach(&runs, steps, progress) {
         Reach::Stuck { beginning, blocked } => Err(stuck(process, &beginning, &blocked).into()),
-        reach => Ok(reach),
+        reach => Ok(Survey::Known { runs, reach }),
     }
 }
 
@@ -66,26 +83,36 @@ pub(super) fn unreachable(process: &Process, reach: &Reach) -> Option<Diagnostic
     Some(diagnostic.help("a rule proves nothing of a step that never runs"))
 }
 
-/// Why the paper's algorithm, which `user` names, cannot take these.
-pub(super) fn beyond_the_paper(
-    process: &Process,
+/// The process as a tree, if the paper's algorithm can take it and these obligations. `user` is
+/// what the error calls that algorithm.
+pub(super) fn tree_as_in_paper<'a>(
+    process: &'a Process,
     obligations: &[&Obligation],
     user: &str,
-) -> Option<Diagnostic> {
+) -> Result<&'a Arc<Tree>, Box<Diagnostic>> {
+    match process {
+        Process::Tree(tree) => match beyond_the_paper(tree, obligations, user) {
+            Some(error) => Err(error.into()),
+            None => Ok(tree),
+        },
+        Process::Net(net) => {
+            let message = format!(
+                "{user} needs a tree, and {} is a net: {}",
+                code(&net.name),
+                net.obstacle.text
+            );
+            let error = Diagnostic::new(Code::BeyondEngine, message)
+                .at(net.obstacle.span, "this stands in the way")
+                .help("`bpc check` without `--engine` decides it");
+            Err(error.into())
+        }
+    }
+}
+
+fn beyond_the_paper(process: &Tree, obligations: &[&Obligation], user: &str) -> Option<Diagnostic> {
     let refusal = |subject: String| {
         Diagnostic::new(Code::BeyondEngine, format!("{subject}, which {user} follows"))
     };
-    if let Some((obstacle, span)) = process.net.as_ref().map(|net| &net.obstacle) {
-        let diagnostic = Diagnostic::new(
-            Code::BeyondEngine,
-            format!("{user} needs a tree, and {} is a net: {obstacle}", code(&process.name)),
-        );
-        return Some(
-            diagnostic
-                .at(*span, "this stands in the way")
-                .help("`bpc check` without `--engine` decides it"),
-        );
-    }
     let guards = process.tasks().take_while(|_| !process.catalog.guards.is_empty());
     if let Some((_, guard)) = guards.filter_map(|task| process.details(task).guard).next() {
         let diagnostic =

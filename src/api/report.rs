@@ -46,7 +46,7 @@ impl Report {
                 levels::Level::Full => Level::Full,
                 levels::Level::Partial(_) => Level::Partial,
                 levels::Level::None { .. } => Level::None,
-                levels::Level::Unknown => Level::Unknown,
+                levels::Level::Unknown(_) => Level::Unknown,
             };
             Some((&checked.process.name[..], level))
         })

@@ -7,9 +7,8 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::{Budget, Progress, Refusal};
-use crate::ir::NodeId;
+use crate::ir::{NodeId, Steps};
 use crate::limits;
-use crate::monitor::Event;
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Count {
@@ -32,42 +31,29 @@ pub(crate) trait Behaviour: Sized {
     /// Whether `end` has run.
     fn is_final(&self, state: &Self::State) -> bool;
 
-    /// What a rule sees of a task.
-    fn event(&self, task: NodeId) -> impl Event;
+    /// The steps that its moves name.
+    fn steps(&self) -> &Steps;
 
     /// About how many words a state holds, for budgets.
     fn weight(&self, state: &Self::State) -> usize;
 
     /// Some way to the end, if one is found.
     fn completion(&self, state: &Self::State) -> Option<Vec<NodeId>> {
-        completion_without_repeats(self, state)
+        let mut state = state.clone();
+        let mut tasks = Vec::new();
+        while let Some(step) = self.moves(&state).into_iter().find(|step| !step.repeats()) {
+            tasks.push(step.task());
+            state = self.after(&state, step);
+        }
+        self.is_final(&state).then_some(tasks)
     }
 
     /// How many runs there are. Override it where a formula beats the walk.
     fn count(&self, progress: &Progress) -> Result<Count, Refusal> {
-        count_within_limit(self, progress)
-    }
-}
-
-pub(super) fn completion_without_repeats<B: Behaviour>(
-    process: &B,
-    state: &B::State,
-) -> Option<Vec<NodeId>> {
-    let (mut state, mut tasks) = (state.clone(), Vec::new());
-    while let Some(step) = process.moves(&state).into_iter().find(|step| !step.repeats()) {
-        tasks.push(step.task());
-        state = process.after(&state, step);
-    }
-    process.is_final(&state).then_some(tasks)
-}
-
-pub(super) fn count_within_limit(
-    process: &impl Behaviour,
-    progress: &Progress,
-) -> Result<Count, Refusal> {
-    match count_by_walking(process, &mut Budget::new(limits::EXHAUSTIVE_WORK, progress)) {
-        Err(Refusal::TooLarge) => Ok(Count::TooLarge),
-        counted => counted,
+        match count_by_walking(self, &mut Budget::new(limits::EXHAUSTIVE_WORK, progress)) {
+            Err(Refusal::TooLarge) => Ok(Count::TooLarge),
+            counted => counted,
+        }
     }
 }
 

@@ -29,14 +29,21 @@ impl Caveat {
     }
 }
 
+/// Whether a task works for a condition or against it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Bearing {
+    For,
+    Against,
+}
+
 /// What the steps that some run reaches can do to a condition, whatever their order.
-pub(super) struct Steps<'a> {
-    pub index: &'a TasksByLiteral<'a>,
+pub(super) struct ReachableSteps<'a> {
+    pub index: &'a TasksByLiteral,
     /// In the order of the tree.
     pub unreachable: &'a [NodeId],
 }
 
-impl Steps<'_> {
+impl ReachableSteps<'_> {
     pub fn first_of(&self, tasks: impl IntoIterator<Item = NodeId>) -> Option<NodeId> {
         tasks.into_iter().find(|task| self.unreachable.binary_search(task).is_err())
     }
@@ -102,16 +109,14 @@ impl Steps<'_> {
     }
 
     /// The tasks that work for a condition, or against it.
-    pub fn bearing_on(&self, condition: &Condition, is_for: bool) -> Vec<NodeId> {
+    pub fn bearing_on(&self, condition: &Condition, bearing: Bearing) -> Vec<NodeId> {
         let mut tasks = Vec::new();
         for (part, is_negated) in condition.signed_tests() {
+            let should_hold = (bearing == Bearing::For) != is_negated;
             match part.literal() {
-                Some(literal) => tasks.extend(self.index.asserting(if is_for != is_negated {
-                    literal
-                } else {
-                    literal.complement()
-                })),
-                None if is_for != is_negated => {
+                Some(literal) if should_hold => tasks.extend(self.index.asserting(literal)),
+                Some(literal) => tasks.extend(self.index.asserting(literal.complement())),
+                None if should_hold => {
                     tasks.extend(part.tasks().flat_map(|task| self.index.named(task.symbol)))
                 }
                 None => {}

@@ -1,10 +1,10 @@
 //! A violating run, with the part that each step plays in it. The same for every engine.
 
-use super::Constraint;
 use super::cause::{Cause, ViolatingRun};
-use super::roles::{Roles, TasksWithRoles};
+use super::roles::{RoleLists, Roles};
 use super::run::{Run, events};
-use crate::ir::{Millis, Modality, NodeId, PaperRule, Process, Rule};
+use super::{Constraint, Runs};
+use crate::ir::{Millis, Modality, NodeId, PaperRule, Rule};
 use crate::limits;
 use crate::monitor::Monitor;
 
@@ -65,11 +65,11 @@ impl Counterexample {
         failed_part: None,
     };
 
-    /// `relevant` is there for the rules that the sweep can take.
+    /// `lists` is there for the rules that the sweep can take.
     pub(super) fn new(
-        process: &Process,
+        process: &Runs,
         rule: &Rule,
-        relevant: Option<&TasksWithRoles<'_>>,
+        lists: Option<&RoleLists<'_>>,
         run: &Run,
         full_trace: bool,
     ) -> Self {
@@ -84,19 +84,23 @@ impl Counterexample {
         let is_achieve =
             rule.clauses.last().is_some_and(|clause| clause.modality == Modality::Achieve);
         let (constraint, requirement, deadline) =
-            match relevant.filter(|_| PaperRule::of(rule).is_some()) {
-                Some(relevant) => by_the_paper(relevant, run, decisive),
+            match lists.filter(|_| PaperRule::of(rule).is_some()) {
+                Some(lists) => by_the_paper(lists, run, decisive),
                 None if is_achieve => {
                     (Constraint::A1, None, Some(decisive).filter(|_| times.is_empty()))
                 }
                 None => (Constraint::M2, None, None),
             };
-        let relevant = relevant.filter(|_| {
-            times.is_empty() && process.net.is_none() && rule.first().modality != Modality::Permit
-        });
-        let cause = relevant.and_then(|relevant| {
-            ViolatingRun { relevant, run, constraint, requirement, decisive }.cause()
-        });
+        // A cause points at a choice or a parallel block, which only a tree has.
+        let cause = match (process, lists) {
+            (Runs::Tree(tree), Some(lists))
+                if times.is_empty() && rule.first().modality != Modality::Permit =>
+            {
+                let relevant = &lists.merged(tree);
+                ViolatingRun { relevant, run, constraint, requirement, decisive }.cause()
+            }
+            _ => None,
+        };
         let (cause, cause_step) = cause.unzip();
         let step = |(index, &task): (usize, &NodeId)| Step {
             task,
@@ -128,16 +132,16 @@ impl Counterexample {
 
 /// The constraint that a run meets, the step that left the requirement wrong, and the deadline's.
 fn by_the_paper(
-    relevant: &TasksWithRoles<'_>,
+    lists: &RoleLists<'_>,
     run: &Run,
     decisive: usize,
 ) -> (Constraint, Option<usize>, Option<usize>) {
     let Run { ref tasks, trigger, .. } = *run;
-    let has = |role| move |step: &usize| relevant.roles_of(tasks[*step]).has_any(role);
+    let has = |role| move |step: &usize| lists.roles_of(tasks[*step]).has_any(role);
     let requirement =
-        (0..=trigger).rfind(has(Roles::BAD)).filter(|_| is_wrong_at(relevant, &tasks[..=trigger]));
+        (0..=trigger).rfind(has(Roles::BAD)).filter(|_| is_wrong_at(lists, &tasks[..=trigger]));
     let requirement = requirement.or_else(|| (trigger..=decisive).find(has(Roles::BAD)));
-    if relevant.modality != Modality::Achieve {
+    if lists.form.modality != Modality::Achieve {
         let constraint = if decisive == trigger { Constraint::M1 } else { Constraint::M2 };
         return (constraint, requirement, Some(decisive).filter(has(Roles::DEADLINE)));
     }
@@ -152,8 +156,8 @@ fn by_the_paper(
 }
 
 /// Whether the last of these tasks to touch the requirement left it wrong.
-fn is_wrong_at(relevant: &TasksWithRoles<'_>, tasks: &[NodeId]) -> bool {
-    let mut roles = tasks.iter().rev().map(|&task| relevant.roles_of(task));
+fn is_wrong_at(lists: &RoleLists<'_>, tasks: &[NodeId]) -> bool {
+    let mut roles = tasks.iter().rev().map(|&task| lists.roles_of(task));
     roles
         .find(|roles| roles.has_any(Roles::GOOD | Roles::BAD))
         .is_some_and(|roles| roles.has_any(Roles::BAD))

@@ -80,7 +80,7 @@ impl<'a, B: Behaviour> Search<'a, B> {
         budget: &mut Budget<'_>,
     ) -> Result<(), Refusal> {
         let (process, task) = (self.process, edge.step.task());
-        let (event, mut memory) = (process.event(task), from.memory.clone());
+        let (event, mut memory) = (process.steps().event(task), from.memory.clone());
         monitor.remember(&mut memory, &event);
         let mut next =
             Situation { state: process.after(&from.state, edge.step), memory, watched: None };

@@ -6,9 +6,9 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::behaviour::{Behaviour, Move};
-use crate::ir::{NodeId, Process};
+use crate::ir::{NodeId, Steps};
 use crate::limits;
-use crate::monitor::{Event, Guards, Memory};
+use crate::monitor::{Guards, Memory};
 
 /// The guards of one process, numbered in the order of the tree.
 #[derive(Debug, Default)]
@@ -19,7 +19,7 @@ pub(crate) struct TaskGuards {
 }
 
 impl TaskGuards {
-    pub fn of(process: &Process) -> Self {
+    pub fn of(process: &Steps) -> Self {
         let guards = process.tasks().take_while(|_| !process.catalog.guards.is_empty());
         let order: IndexSet<u32> =
             guards.filter_map(|task| Some(process.details(task).guard?.0)).collect();
@@ -35,21 +35,19 @@ impl TaskGuards {
         self.order.is_empty()
     }
 
-    pub fn on(&self, process: &Process, task: NodeId) -> Option<usize> {
+    pub fn on(&self, process: &Steps, task: NodeId) -> Option<usize> {
         self.order.get_index_of(&process.details(task).guard?.0)
     }
 }
 
 pub(crate) struct Guarded<'a, B> {
     inner: &'a B,
-    process: &'a Process,
     guards: TaskGuards,
 }
 
 impl<'a, B: Behaviour> Guarded<'a, B> {
-    /// `inner` moves through the tasks of `process`.
-    pub fn new(inner: &'a B, process: &'a Process) -> Self {
-        Self { inner, process, guards: TaskGuards::of(process) }
+    pub fn new(inner: &'a B) -> Self {
+        Self { inner, guards: TaskGuards::of(inner.steps()) }
     }
 }
 
@@ -64,9 +62,9 @@ impl<B: Behaviour> Behaviour for Guarded<'_, B> {
     fn moves(&self, (state, memory): &Self::State) -> Vec<B::Move> {
         let mut moves = self.inner.moves(state);
         moves.retain(|step| {
-            let guard = self.guards.on(self.process, step.task());
+            let guard = self.guards.on(self.steps(), step.task());
             guard.is_none_or(|guard| {
-                self.guards.meaning.allows(guard, memory, &self.event(step.task()))
+                self.guards.meaning.allows(guard, memory, &self.steps().event(step.task()))
             })
         });
         moves
@@ -74,7 +72,7 @@ impl<B: Behaviour> Behaviour for Guarded<'_, B> {
 
     fn after(&self, (state, memory): &Self::State, step: B::Move) -> Self::State {
         let mut memory = memory.clone();
-        self.guards.meaning.remember(&mut memory, &self.event(step.task()));
+        self.guards.meaning.remember(&mut memory, &self.steps().event(step.task()));
         (self.inner.after(state, step), memory)
     }
 
@@ -82,8 +80,8 @@ impl<B: Behaviour> Behaviour for Guarded<'_, B> {
         self.inner.is_final(state)
     }
 
-    fn event(&self, task: NodeId) -> impl Event {
-        self.inner.event(task)
+    fn steps(&self) -> &Steps {
+        self.inner.steps()
     }
 
     fn weight(&self, (state, memory): &Self::State) -> usize {

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Kind, NodeId, Process};
+use crate::ir::{Kind, NodeId, Steps};
 
 /// Nodes that one thread looks through at once.
 const STRETCH: usize = 1 << 15;
@@ -20,7 +20,7 @@ pub(super) struct Lists<K> {
 
 impl<K: Copy + Eq + Hash + Sync> Lists<K> {
     pub fn new<I: Iterator<Item = K>>(
-        process: &Process,
+        process: &Steps,
         wanted: impl Iterator<Item = K>,
         keys_of: impl Fn(NodeId) -> I + Sync,
     ) -> Self {

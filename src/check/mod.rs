@@ -6,11 +6,12 @@ mod cause;
 mod caveat;
 mod counterexample;
 mod decide;
+mod event;
 mod exhaustive;
 pub(crate) mod guarded;
 pub(crate) mod levels;
 mod lists;
-mod net;
+pub(crate) mod net;
 #[cfg(test)]
 mod properties;
 #[cfg(test)]
@@ -19,8 +20,8 @@ pub(crate) mod roles;
 #[cfg(test)]
 mod rule_properties;
 pub(crate) mod run;
+mod runs;
 mod search;
-pub(crate) mod state;
 pub(crate) mod stem;
 mod sweep;
 pub(crate) mod traces;
@@ -31,15 +32,16 @@ use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
-use crate::ir::{Obligation, Process};
+use crate::ir::Obligation;
 pub(crate) use budget::{Budget, Progress, Refusal};
 pub(crate) use cause::Cause;
 pub use caveat::Caveat;
 pub(crate) use counterexample::{Counterexample, Step};
-use decide::Decider;
+use decide::{Decider, Decision, Indexes};
 use run::Run;
+pub(crate) use runs::{NoRuns, Runs};
 pub(crate) use search::stuck::{Reach, reach};
-pub(crate) use verdict::{Delay, Evidence, Pass, Verdict, Violation};
+pub(crate) use verdict::{Delay, Evidence, LimitCause, Pass, Undecided, Verdict, Violation};
 pub use verdict::{Outcome, Reason};
 
 /// A way to decide obligations. All engines name the same violating triggers.
@@ -99,41 +101,50 @@ impl Settings {
 /// Decides each obligation for one process, in parallel, and answers in the order asked. The
 /// process must not be stuck, and the stem engine takes only the paper's rules.
 pub(crate) fn check(
-    process: &Process,
+    runs: &Runs,
     obligations: &[&Obligation],
     reach: &Reach,
     settings: Settings,
     progress: &Progress,
 ) -> Result<Vec<Verdict>, Refusal> {
-    let decider = Decider::new(process, obligations, reach, settings, progress);
-    let decide = |obligation: &Obligation, steps| match progress
-        .go_on()
-        .and_then(|()| decider.verdict(obligation, steps))
-    {
-        Err(Refusal::Cancelled) => Ok((Verdict::Undecided(Reason::Stopped, [].into()), true)),
-        decided => decided,
+    let indexes = Indexes::new(runs, obligations, settings.engine);
+    let decider = Decider::new(runs, &indexes, obligations, reach, settings, progress);
+    let done = |decision: Decision| {
+        progress.done.fetch_add(1, Ordering::Relaxed);
+        decision.verdict
     };
-    // A search may fill its whole budget with memory, so the large ones take turns.
+
+    // A search may fill its whole budget with memory. So searches that run side by side get a
+    // share of it, and those for which that is too little run again afterwards, one at a time.
     let share = settings.steps() / obligations.len().clamp(1, 16) as u64;
-    let at_once = |obligation: &&Obligation| {
-        let (verdict, is_final) = decide(obligation, share)?;
-        let is_final = is_final || share == settings.steps();
-        progress.done.fetch_add(is_final.into(), Ordering::Relaxed);
-        Ok(is_final.then_some(verdict))
+    let with_share = |index: usize| {
+        let decision = decider.decide(index, share)?;
+        let needs_more = decision.ran_out_of_budget && share < settings.steps();
+        Ok(if needs_more { None } else { Some(done(decision)) })
     };
     let batch = match settings.engine {
         Engine::Exhaustive => usize::MAX,
         _ => (obligations.len() / 256).clamp(1, 8),
     };
-    let quick: Vec<Option<Verdict>> =
-        obligations.par_iter().with_min_len(batch).map(at_once).collect::<Result<_, _>>()?;
-    let in_turn = |(verdict, obligation): (Option<Verdict>, &&Obligation)| {
-        let Some(verdict) = verdict else {
-            let (verdict, _) = decide(obligation, settings.steps())?;
-            progress.done.fetch_add(1, Ordering::Relaxed);
-            return Ok(verdict);
-        };
-        Ok(verdict)
+    let all = (0..obligations.len()).into_par_iter().with_min_len(batch);
+    let verdicts: Vec<Option<Verdict>> = all.map(with_share).collect::<Result<_, _>>()?;
+
+    let with_whole_budget = |(index, verdict)| match verdict {
+        Some(verdict) => Ok(verdict),
+        None => decider.decide(index, settings.steps()).map(done),
     };
-    quick.into_iter().zip(obligations).map(in_turn).collect()
+    verdicts.into_iter().enumerate().map(with_whole_budget).collect()
+}
+
+/// A violation again, with every step of its run. `None` if that is stopped.
+pub(crate) fn whole_violation(
+    runs: &Runs,
+    obligation: &Obligation,
+    budget: Option<u32>,
+    progress: &Progress,
+) -> Option<Verdict> {
+    let settings = Settings { full_trace: true, budget, ..Settings::default() };
+    // Which steps can be reached matters only to a pass, and no pass is returned.
+    let verdict = check(runs, &[obligation], &Reach::ALL, settings, progress).ok()?.pop()?;
+    verdict.violation().is_some().then_some(verdict)
 }

@@ -5,18 +5,18 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 
 use super::behaviour::{Behaviour, Count, Walk, count_by_walking};
-use super::random::{ALL_OPERATORS, LOOP_FREE, model, program, seeded};
+use super::random::{ALL_OPERATORS, LOOP_FREE, model, program, runs_of, seeded, tree_of};
 use super::run::instances;
 use super::traces::list;
 use super::tree::Unrolled;
 use super::*;
-use crate::ir::{Kind, Modality, NodeId, Operator, Program};
+use crate::ir::{Kind, Modality, NodeId, Operator, Process, Program, Tree};
 use crate::monitor::{State, Status};
 
 pub(super) fn verdicts(program: &Program, engine: Engine) -> Vec<Verdict> {
     let obligations: Vec<&Obligation> = program.obligations.iter().collect();
     let settings = Settings { engine, full_trace: true, ..Settings::default() };
-    check(&program.processes[0], &obligations, &Reach::ALL, settings, &Progress::default()).unwrap()
+    check(&runs_of(program), &obligations, &Reach::ALL, settings, &Progress::default()).unwrap()
 }
 
 fn triggers(verdicts: &[Verdict]) -> Vec<Vec<NodeId>> {
@@ -26,13 +26,13 @@ fn triggers(verdicts: &[Verdict]) -> Vec<Vec<NodeId>> {
         .collect()
 }
 
-pub(super) fn is_execution(process: &Process, run: &[NodeId]) -> bool {
+pub(super) fn is_execution(process: &impl Behaviour, run: &[NodeId]) -> bool {
     let walk = run.iter().try_fold(Walk::new(process), |walk, &task| walk.after(process, &[task]));
-    walk.is_some() && run.last() == Some(&process.last())
+    walk.is_some() && run.last() == Some(&process.steps().last())
 }
 
 fn assert_counterexamples_replay(program: &Program, verdicts: &[Verdict]) {
-    let process = &program.processes[0];
+    let process = tree_of(program);
     for (obligation, verdict) in program.obligations.iter().zip(verdicts) {
         let Some(violation) = verdict.violation() else { continue };
         let steps = &verdict.counterexample().unwrap().steps;
@@ -54,7 +54,7 @@ fn assert_counterexamples_replay(program: &Program, verdicts: &[Verdict]) {
 type Language = BTreeSet<Vec<NodeId>>;
 
 /// The executions of a node by Definition 4, with each loop repeated at most once.
-fn language(process: &Process, node: NodeId) -> Language {
+fn language(process: &Tree, node: NodeId) -> Language {
     let join =
         |a: &Language, b: &Language, merge: fn(&[NodeId], &[NodeId]) -> Language| -> Language {
             a.iter().flat_map(|a| b.iter().flat_map(|b| merge(a, b))).collect()
@@ -87,7 +87,7 @@ fn shuffles(a: &[NodeId], b: &[NodeId]) -> Language {
     &lead(a, b) | &lead(b, a)
 }
 
-fn listed(process: &Process, limit: usize) -> Option<Vec<Vec<NodeId>>> {
+fn listed(process: &Tree, limit: usize) -> Option<Vec<Vec<NodeId>>> {
     let listing =
         list(&Unrolled { process, repeats: 1 }, &[], limit, &Progress::default()).unwrap();
     let runs = listing.traces.iter().map(|trace| trace.steps.iter().map(|step| step.0).collect());
@@ -116,7 +116,7 @@ proptest! {
     #[test]
     fn the_reference_equals_the_definitions_on_every_listed_execution(source in model(LOOP_FREE, 6, 3)) {
         let program = program(&source);
-        let process = &program.processes[0];
+        let process = tree_of(&program);
         let runs = language(process, Process::ROOT);
         let blamed = |obligation| {
             let violated = runs.iter().flat_map(|run| {
@@ -133,14 +133,14 @@ proptest! {
     #[test]
     fn walking_counts_what_the_formula_does(source in model(ALL_OPERATORS, 6, 0)) {
         let (program, progress) = (program(&source), Progress::default());
-        let walked = count_by_walking(&program.processes[0], &mut Budget::new(u64::MAX, &progress));
-        prop_assert_eq!(walked, program.processes[0].count(&progress));
+        let walked = count_by_walking(tree_of(&program), &mut Budget::new(u64::MAX, &progress));
+        prop_assert_eq!(walked, tree_of(&program).count(&progress));
     }
 
     #[test]
     fn traces_lists_each_execution_once(source in model(ALL_OPERATORS, 4, 0)) {
         let program = program(&source);
-        let process = &program.processes[0];
+        let process = tree_of(&program);
         if let Some(mut runs) = listed(process, 500) {
             runs.sort();
             prop_assert_eq!(runs, Vec::from_iter(language(process, Process::ROOT)));
@@ -163,7 +163,7 @@ proptest! {
     fn a_cut_run_keeps_the_steps_that_have_roles(source in model(&["seq", "and", "seq", "loop"], 900, 4)) {
         let program = program(&source);
         let obligations: Vec<&Obligation> = program.obligations.iter().collect();
-        let cut = check(&program.processes[0], &obligations, &Reach::ALL, Settings::default(), &Progress::default());
+        let cut = check(&runs_of(&program), &obligations, &Reach::ALL, Settings::default(), &Progress::default());
         for (cut, whole) in cut.unwrap().iter().zip(&verdicts(&program, Engine::Sweep)) {
             let (Some(cut), Some(whole)) = (cut.counterexample(), whole.counterexample()) else { continue };
             let roles = |example: &Counterexample| {
@@ -177,7 +177,7 @@ proptest! {
 }
 
 /// Whether an instance is violated once the literal that helps it counts only from its trigger on.
-fn fails_without_the_past(obligation: &Obligation, process: &Process, run: &[NodeId]) -> bool {
+fn fails_without_the_past(obligation: &Obligation, process: &Tree, run: &[NodeId]) -> bool {
     let rule = obligation.as_in_paper().unwrap();
     let stale =
         if rule.modality == Modality::Achieve { Some(rule.requirement) } else { rule.deadline };
@@ -213,7 +213,7 @@ proptest! {
     #[test]
     fn left_over_is_what_its_definition_says(source in model(LOOP_FREE, 6, 8)) {
         let program = program(&source);
-        let (process, runs) = (&program.processes[0], language(&program.processes[0], Process::ROOT));
+        let (process, runs) = (tree_of(&program), language(tree_of(&program), Process::ROOT));
         for (rule, verdict) in program.obligations.iter().zip(verdicts(&program, Engine::Sweep)) {
 if verdict.outcome() == Outcome::Compliant && matches!(verdict.caveat(), None | Some(Caveat::LeftOver)) {
                 let fails = runs.iter().any(|run| fails_without_the_past(rule, process, run));

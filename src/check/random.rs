@@ -29,6 +29,19 @@ pub(crate) fn program(source: &str) -> Program {
     compilation.program
 }
 
+/// The first process of a program that imports no model.
+pub(crate) fn tree_of(program: &Program) -> &crate::ir::Tree {
+    match &program.processes[0] {
+        crate::ir::Process::Tree(tree) => tree,
+        crate::ir::Process::Net(_) => panic!("only a model makes a net"),
+    }
+}
+
+/// Those of the first process.
+pub(crate) fn runs_of(program: &Program) -> super::Runs {
+    super::Runs::of(&program.processes[0], u64::MAX, &super::Progress::default()).unwrap()
+}
+
 /// So few atoms that an obligation's literals often share one.
 const ATOMS: [&str; 3] = ["a", "b", "c"];
 

@@ -4,8 +4,8 @@ use std::ops::BitOr;
 
 use super::lists::Lists;
 use crate::ir::{
-    Clause, Condition, Literal, Modality, NodeId, Obligation, PaperRule, Process, Rule, Symbol,
-    Test,
+    Clause, Condition, Literal, Modality, NodeId, Obligation, PaperRule, Process, Rule, Steps,
+    Symbol, Test, Tree,
 };
 
 /// A set of the parts that a task can play in an obligation.
@@ -63,8 +63,9 @@ impl BitOr for Roles {
 }
 
 /// The tasks that assert each literal, and that have each name, that the obligations care about.
-pub(crate) struct TasksByLiteral<'a> {
-    process: &'a Process,
+pub(crate) struct TasksByLiteral {
+    /// The `end` task.
+    end: NodeId,
     tasks: Lists<Literal>,
     named: Lists<Symbol>,
 }
@@ -94,15 +95,15 @@ impl<'a> Simple<'a> {
     }
 }
 
-impl<'a> TasksByLiteral<'a> {
-    pub fn new(process: &'a Process, obligations: &[&Obligation]) -> Self {
+impl TasksByLiteral {
+    pub fn new(process: &Steps, obligations: &[&Obligation]) -> Self {
         let tests = obligations.iter().flat_map(|obligation| obligation.rule.tests());
         let literals = tests.clone().filter_map(Condition::literal);
         let literals = literals.flat_map(|literal| [literal, literal.complement()]);
         let names = tests.flat_map(Condition::tasks).map(|task| task.symbol);
         let tasks = Lists::new(process, literals, |task| process.literals(task));
         let named = Lists::new(process, names, |task| process.names_of(task));
-        Self { process, tasks, named }
+        Self { end: process.last(), tasks, named }
     }
 
     pub fn asserting(&self, literal: Literal) -> &[NodeId] {
@@ -114,12 +115,12 @@ impl<'a> TasksByLiteral<'a> {
     }
 
     /// Takes time for the tasks that have a role, and none for the others.
-    pub fn with_roles_in(&self, rule: &Rule) -> Option<TasksWithRoles<'a>> {
-        Some(self.lists_for(rule)?.merged())
+    pub fn with_roles_in<'a>(&self, tree: &'a Tree, rule: &Rule) -> Option<TasksWithRoles<'a>> {
+        Some(self.lists_for(rule)?.merged(tree))
     }
 
     /// `None` unless the sweep can decide the rule, its limit on time aside.
-    pub fn lists_for(&self, rule: &Rule) -> Option<RoleLists<'a, '_>> {
+    pub fn lists_for(&self, rule: &Rule) -> Option<RoleLists<'_>> {
         let [clause @ Clause { exception: None, .. }] = &rule.clauses[..] else { return None };
         let modality =
             if clause.modality == Modality::Permit { Modality::Forbid } else { clause.modality };
@@ -156,17 +157,27 @@ impl<'a> TasksByLiteral<'a> {
             }
         }
         let form = Form { modality, is_after: rule.is_after, taken_back };
-        Some(RoleLists { process: self.process, form, lists })
+        Some(RoleLists { end: self.end, form, lists })
     }
 }
 
 /// A rule that the sweep can take, as the lists of tasks that give each role.
 #[derive(Clone)]
-pub(crate) struct RoleLists<'a, 'l> {
-    pub process: &'a Process,
+pub(crate) struct RoleLists<'l> {
+    /// The `end` task.
+    pub end: NodeId,
     pub form: Form,
     /// Each in the order of the tree.
     pub lists: Vec<(&'l [NodeId], Roles)>,
+}
+
+/// Whether what was asserted before a trigger can help the instance that it opens.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Past {
+    /// It can, which is what rules mean.
+    Counts,
+    /// It cannot. A rule that fails only then passes with the caveat `left-over`.
+    Forgotten,
 }
 
 /// All that the sweep knows of a rule besides its tasks.
@@ -180,13 +191,14 @@ pub(crate) struct Form {
 }
 
 impl Form {
-    /// The stricter rule, in which nothing that helps is left over from before the trigger.
-    pub fn without_the_past(&self) -> Self {
+    pub fn with(&self, past: Past) -> Self {
         let mut form = self.clone();
-        form.taken_back.push(match self.modality {
-            Modality::Achieve => (Roles::GOOD, Roles::BAD),
-            _ => (Roles::DEADLINE, Roles::NO_DEADLINE),
-        });
+        if past == Past::Forgotten {
+            form.taken_back.push(match self.modality {
+                Modality::Achieve => (Roles::GOOD, Roles::BAD),
+                _ => (Roles::DEADLINE, Roles::NO_DEADLINE),
+            });
+        }
         form
     }
 
@@ -204,11 +216,18 @@ impl Form {
     }
 }
 
-impl<'a> RoleLists<'a, '_> {
-    pub fn merged(&self) -> TasksWithRoles<'a> {
+impl RoleLists<'_> {
+    /// For a few tasks. It searches every list, where [`Self::merged`] reads each once.
+    pub fn roles_of(&self, task: NodeId) -> Roles {
+        let lists = self.lists.iter().filter(|(tasks, _)| tasks.binary_search(&task).is_ok());
+        let roles = lists.fold(Roles::NONE, |all, &(_, role)| all | role);
+        self.form.settle(roles, task == self.end)
+    }
+
+    pub fn merged<'a>(&self, tree: &'a Tree) -> TasksWithRoles<'a> {
         let Form { modality, is_after, .. } = self.form;
         let tasks = merge(&self.lists);
-        let mut relevant = TasksWithRoles { process: self.process, modality, is_after, tasks };
+        let mut relevant = TasksWithRoles { process: tree, modality, is_after, tasks };
         relevant.settle(&self.form);
         relevant
     }
@@ -216,7 +235,7 @@ impl<'a> RoleLists<'a, '_> {
     pub fn triggers(&self) -> impl Iterator<Item = NodeId> {
         let lists = self.lists.iter().filter(|(_, role)| *role == Roles::TRIGGER);
         let tasks = lists.flat_map(|(tasks, _)| tasks.iter().copied());
-        tasks.filter(|&task| !self.form.is_after || task != self.process.last())
+        tasks.filter(|&task| !self.form.is_after || task != self.end)
     }
 }
 
@@ -254,7 +273,7 @@ pub(crate) fn parts(rule: PaperRule) -> impl Iterator<Item = (Literal, Roles)> {
 /// The tasks of one process that have a role in one obligation.
 #[derive(Clone)]
 pub(crate) struct TasksWithRoles<'a> {
-    pub process: &'a Process,
+    pub process: &'a Tree,
     pub modality: Modality,
     pub is_after: bool,
     /// In the order of the tree.

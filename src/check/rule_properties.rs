@@ -4,17 +4,17 @@ use proptest::prelude::*;
 
 use super::behaviour::Walk;
 use super::guarded::Guarded;
-use super::random::{ALL_OPERATORS, program, rich_model, seeded};
+use super::random::{ALL_OPERATORS, program, rich_model, runs_of, seeded};
 use super::run::events;
-use super::{Counterexample, Engine, Progress, Reach, Reason, Settings, Verdict, check, reach};
-use crate::ir::{NodeId, Obligation, Process, Rule};
+use super::{
+    Counterexample, Engine, Progress, Reach, Reason, Runs, Settings, Verdict, check, reach,
+};
+use crate::ir::{NodeId, Obligation, Rule};
 use crate::monitor::{Monitor, Status};
 
-pub(crate) fn assert_replays(process: &Process, rule: &Rule, example: &Counterexample) {
-    let (guarded, run) = (
-        Guarded::new(process, process),
-        Vec::from_iter(example.steps.iter().map(|step| step.task)),
-    );
+pub(crate) fn assert_replays(process: &Runs, rule: &Rule, example: &Counterexample) {
+    let (guarded, run) =
+        (Guarded::new(process), Vec::from_iter(example.steps.iter().map(|step| step.task)));
     let walk =
         run.iter().try_fold(Walk::new(&guarded), |walk, &task| walk.after(&guarded, &[task]));
     assert!(walk.is_some_and(|walk| walk.is_final(&guarded)), "{run:?} is no run");
@@ -27,8 +27,8 @@ pub(crate) fn assert_replays(process: &Process, rule: &Rule, example: &Counterex
 }
 
 /// Whether some beginning that the guards allow has no end.
-fn is_stuck(process: &Process) -> bool {
-    let guarded = &Guarded::new(process, process);
+fn is_stuck(process: &Runs) -> bool {
+    let guarded = &Guarded::new(process);
     let (mut walks, mut next) = (indexmap::IndexSet::from([Walk::new(guarded)]), 0);
     while let Some(walk) = walks.get_index(next).cloned() {
         if walk.completion(guarded).is_none() {
@@ -61,7 +61,7 @@ proptest! {
     #[test]
     fn the_engines_agree_and_their_runs_replay(source in rich_model(ALL_OPERATORS, 4)) {
         let (program, progress) = (program(&source), Progress::default());
-        let (process, obligations): (_, Vec<&Obligation>) = (&program.processes[0], program.obligations.iter().collect());
+        let (process, obligations): (_, Vec<&Obligation>) = (&runs_of(&program), program.obligations.iter().collect());
         let reach = reach(process, u64::MAX, &progress);
         prop_assert_eq!(matches!(reach, Reach::Stuck { .. }), is_stuck(process));
         if matches!(reach, Reach::Stuck { .. }) {

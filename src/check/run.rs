@@ -1,8 +1,7 @@
 //! Runs, what the monitor makes of them, and what an engine finds out.
 
-use super::behaviour::Behaviour;
-use super::tree::TaskEvent;
-use crate::ir::{Millis, NodeId, Obligation, Process};
+use super::event::TaskEvent;
+use crate::ir::{Millis, NodeId, Obligation, Process, Steps};
 use crate::monitor::{Doubt, Event, Monitor, Period, Status};
 
 /// An execution that violates an obligation, as an engine finds it.
@@ -39,7 +38,7 @@ pub(super) struct Findings {
 }
 
 /// A block that is used twice makes two leaves of one written occurrence.
-pub(super) fn in_source_order(process: &Process, mut tasks: Vec<NodeId>) -> Vec<NodeId> {
+pub(super) fn in_source_order(process: &Steps, mut tasks: Vec<NodeId>) -> Vec<NodeId> {
     let place =
         |&task: &NodeId| (task != Process::START, task == process.last(), process.span_of(task));
     tasks.sort_unstable_by_key(|task| (place(task), *task));
@@ -49,13 +48,13 @@ pub(super) fn in_source_order(process: &Process, mut tasks: Vec<NodeId>) -> Vec<
 
 /// How far two counts may drift apart in one attempt and the next. The first is past all that a
 /// process without loops can reach.
-pub(super) fn spreads(process: &Process) -> [u32; 2] {
+pub(super) fn spreads(process: &Steps) -> [u32; 2] {
     [process.size() + 4, 4 * process.size() + 64]
 }
 
 /// The events of a run, with times where `times` has them.
 pub(crate) fn events<'a>(
-    process: &'a Process,
+    process: &'a Steps,
     run: &'a [NodeId],
     times: &'a [Millis],
 ) -> impl Iterator<Item = impl Event> + Clone {
@@ -67,16 +66,12 @@ pub(crate) fn events<'a>(
 }
 
 /// Every instance that a run, or the beginning of one, opens.
-pub(crate) fn instances(
-    obligation: &Obligation,
-    process: &impl Behaviour,
-    run: &[NodeId],
-) -> Vec<Period> {
+pub(crate) fn instances(obligation: &Obligation, process: &Steps, run: &[NodeId]) -> Vec<Period> {
     Monitor::new(&obligation.rule).periods(run.iter().map(|&task| process.event(task)))
 }
 
 /// No one run violates a `permit`.
-pub(crate) fn violates(obligation: &Obligation, process: &impl Behaviour, run: &[NodeId]) -> bool {
+pub(crate) fn violates(obligation: &Obligation, process: &Steps, run: &[NodeId]) -> bool {
     obligation.modality() != crate::ir::Modality::Permit
         && instances(obligation, process, run)
             .iter()

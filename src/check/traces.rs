@@ -114,12 +114,12 @@ impl<B: Behaviour> Lister<'_, B> {
         let mut state = State::default();
         let mut steps = Vec::new();
         for &task in run {
-            state.assert(self.process.event(task).effects());
+            state.assert(self.process.steps().event(task).effects());
             self.budget.spend(1 + state.literals().len())?;
             steps.push((task, state.clone()));
         }
         let violates = (0..self.obligations.len())
-            .filter(|&index| violates(self.obligations[index], self.process, run));
+            .filter(|&index| violates(self.obligations[index], self.process.steps(), run));
         self.listing.traces.push(Trace { steps, violates: violates.collect() });
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! What one process does about one obligation.
 
+use super::Refusal;
 use super::caveat::Caveat;
 use super::counterexample::Counterexample;
 use crate::ir::{Literal, Millis, NodeId};
@@ -9,8 +10,53 @@ use crate::ir::{Literal, Millis, NodeId};
 pub(crate) enum Verdict {
     Compliant(Box<Pass>),
     Violated(Box<Violation>),
+    Undecided(Undecided),
+}
+
+/// Why a verdict is undecided, in full. [`Reason`] is what other programs see of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Undecided {
+    Stopped,
+    Limit(LimitCause),
     /// With the tasks whose role or time would settle it.
-    Undecided(Reason, Box<[NodeId]>),
+    NeedsDetail(Box<[NodeId]>),
+    NeedsLog,
+}
+
+/// Which limit kept a check from its answer. Only the budget can be raised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LimitCause {
+    /// A search, or the building of a net's graph, used up its steps.
+    Budget,
+    /// A net has runs with more instances, repeats or waiting messages than its graph follows.
+    Instances,
+    /// Two counts that a rule or a guard compares drift further apart than a search follows.
+    CountsDrift,
+    /// The process has more states than the exhaustive engine visits, whatever the budget.
+    Size,
+    /// The beginning of a run violates the rule, but no way was found to finish that run.
+    NoWholeRun,
+}
+
+impl Undecided {
+    pub fn reason(&self) -> Reason {
+        match self {
+            Self::Stopped => Reason::Stopped,
+            Self::Limit(_) => Reason::Limit,
+            Self::NeedsDetail(_) => Reason::NeedsDetail,
+            Self::NeedsLog => Reason::NeedsLog,
+        }
+    }
+}
+
+/// For the refusal of work that the budget bounds.
+impl From<Refusal> for Undecided {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::TooLarge => Self::Limit(LimitCause::Budget),
+            Refusal::Cancelled => Self::Stopped,
+        }
+    }
 }
 
 #[derive(Debug, Default)]
@@ -63,7 +109,8 @@ pub(crate) struct Violation {
 pub enum Reason {
     /// The check was cancelled first.
     Stopped,
-    /// The search ran out of budget, or two counts drift apart without bound.
+    /// The check met a limit: its budget, the instances that it follows in a net, or how far it
+    /// lets two counts drift apart. The report says which.
     Limit,
     /// The answer turns on a task without `takes` or `by`.
     NeedsDetail,
@@ -104,8 +151,12 @@ impl Verdict {
         if let Self::Violated(violation) = self { Some(violation) } else { None }
     }
 
+    pub fn undecided(&self) -> Option<&Undecided> {
+        if let Self::Undecided(why) = self { Some(why) } else { None }
+    }
+
     pub fn reason(&self) -> Option<Reason> {
-        if let Self::Undecided(reason, _) = self { Some(*reason) } else { None }
+        self.undecided().map(Undecided::reason)
     }
 
     pub fn is_vacuous(&self) -> bool {

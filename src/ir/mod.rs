@@ -1,8 +1,8 @@
-//! What the engines see: process trees with every name resolved, and obligations.
+//! What the engines see: processes with every name resolved, and obligations.
 
-mod imported;
 mod obligation;
 mod process;
+mod steps;
 
 use std::sync::Arc;
 
@@ -11,9 +11,9 @@ pub(crate) use crate::syntax::ast::{Operator, Presence, WrittenLiteral};
 pub(crate) use crate::syntax::duration::{Duration, Length, Millis};
 pub(crate) use crate::syntax::rule::{Clause, Comparison, Condition, Modality, Rule, Test, Value};
 pub(crate) use crate::syntax::{Literal, Names, Symbol};
-pub(crate) use imported::{Net, Origin};
 pub(crate) use obligation::{Obligation, PaperRule};
-pub(crate) use process::{Kind, NodeId, Process, TreeBuilder};
+pub(crate) use process::{Net, Obstacle, Origin, Process, Tree};
+pub(crate) use steps::{Kind, NodeId, Steps, TreeBuilder};
 
 #[derive(Debug, Default)]
 pub(crate) struct Program {

@@ -1,323 +1,109 @@
-//! A process tree in a flat arena.
+//! A process is a tree or a net.
 
-use std::borrow::Cow;
-use std::sync::{Arc, OnceLock};
+use std::ops::Deref;
+use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
-use super::{
-    Catalog, Details, Literal, Millis, Names, Net, Operator, Origin, Site, Symbol, WrittenLiteral,
-};
+use super::{Kind, NodeId, Steps};
+use crate::net::{self, Region};
 use crate::source::Span;
-use crate::syntax::keywords::Keyword;
 
-/// A node's place in pre-order. Its descendants are the ids up to [`Process::end_of`].
-pub(crate) type NodeId = u32;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Task,
-    Skip,
-    /// A `loop` has one child or two; the other operators have at least two.
-    Group(Operator),
+/// Code that only names or describes steps takes [`Steps`], to which all three types here
+/// dereference. Code that depends on their order matches on this, or takes a [`Tree`].
+#[derive(Clone, Debug)]
+pub(crate) enum Process {
+    Tree(Arc<Tree>),
+    Net(Arc<Net>),
 }
 
-/// The root is always `seq(start, …, end)`.
+/// A process whose operators say all there is to say about the order of its steps. Its root is
+/// always `seq(start, …, end)`.
 #[derive(Debug)]
-pub(crate) struct Process {
-    pub name: String,
-    /// Its name, or the first token of a bare block.
+pub(crate) struct Tree {
+    steps: Steps,
+}
+
+/// A process whose order is given by tokens that move along flows. What runs while a token waits
+/// is a region: one step, or a block that is a tree.
+#[derive(Debug)]
+pub(crate) struct Net {
+    steps: Steps,
+    pub tokens: Arc<net::Net>,
+    /// The node of each [`Region`].
+    pub regions: Vec<NodeId>,
+    pub obstacle: Obstacle,
+}
+
+/// Why a model is no tree.
+#[derive(Clone, Debug)]
+pub(crate) struct Obstacle {
+    pub text: String,
     pub span: Span,
-    pub catalog: Arc<Catalog>,
-    pub net: Option<Box<Net>>,
-    /// If it comes from a model.
-    pub origin: Option<Arc<Origin>>,
-    nodes: Vec<Node>,
-    task_names: OnceLock<FxHashSet<Symbol>>,
 }
 
+/// What a model says of a process besides its steps.
 #[derive(Debug)]
-struct Node {
-    kind: Kind,
-    depth: u16,
-    parent: NodeId,
-    /// A farther ancestor, spaced so that any climb takes logarithmic time (Myers, 1983).
-    jump: NodeId,
-    end: NodeId,
-    site: u32,
-    shortest: u32,
+pub(crate) struct Origin {
+    /// The process in its model; the first one, where pools run together.
+    pub span: Span,
+    /// The processes in models that it calls, itself or through others.
+    pub callees: Vec<Span>,
+    /// The call activities that are one step, by name.
+    pub unresolved: Vec<(String, Span)>,
+    /// The line that would run it beside the other pools of its model, if there are any.
+    pub together: Option<String>,
 }
 
 impl Process {
     pub const ROOT: NodeId = 0;
     pub const START: NodeId = 1;
+}
 
-    /// The `end` task.
-    pub fn last(&self) -> NodeId {
-        self.size() - 1
-    }
-
-    pub fn size(&self) -> NodeId {
-        self.nodes.len() as NodeId
-    }
-
-    fn node(&self, id: NodeId) -> &Node {
-        &self.nodes[id as usize]
-    }
-
-    pub fn kind(&self, id: NodeId) -> Kind {
-        self.node(id).kind
-    }
-
-    pub fn depth(&self, id: NodeId) -> usize {
-        self.node(id).depth.into()
-    }
-
-    /// The root is its own parent.
-    pub fn parent(&self, id: NodeId) -> NodeId {
-        self.node(id).parent
-    }
-
-    /// The id just past the node's last descendant: its next sibling, if it has one.
-    pub fn end_of(&self, id: NodeId) -> NodeId {
-        self.node(id).end
-    }
-
-    /// The fewest tasks in any execution of the node.
-    pub fn shortest(&self, id: NodeId) -> u32 {
-        self.node(id).shortest
-    }
-
-    pub fn may_be_empty(&self, id: NodeId) -> bool {
-        self.shortest(id) == 0
-    }
-
-    pub fn contains(&self, ancestor: NodeId, id: NodeId) -> bool {
-        (ancestor..self.end_of(ancestor)).contains(&id)
-    }
-
-    pub fn children(&self, id: NodeId) -> impl Iterator<Item = NodeId> + Clone {
-        self.children_from(id, id + 1)
-    }
-
-    /// The children of `id` from `first` on.
-    pub fn children_from(&self, id: NodeId, first: NodeId) -> impl Iterator<Item = NodeId> + Clone {
-        let end = self.end_of(id);
-        let within = move |child: NodeId| (child < end).then_some(child);
-        std::iter::successors(within(first), move |&child| within(self.end_of(child)))
-    }
-
-    /// From the parent up to the root.
-    pub fn ancestors(&self, id: NodeId) -> impl Iterator<Item = NodeId> {
-        let above = |id: NodeId| (id != Self::ROOT).then(|| self.parent(id));
-        std::iter::successors(above(id), move |&id| above(id))
-    }
-
-    pub fn tasks(&self) -> impl Iterator<Item = NodeId> {
-        (0..self.size()).filter(|&id| self.kind(id) == Kind::Task)
-    }
-
-    pub fn has_task(&self, name: Symbol) -> bool {
-        let names = || self.tasks().filter_map(|task| self.site(task).name).collect();
-        self.task_names.get_or_init(names).contains(&name)
-    }
-
-    /// The tasks among a range of nodes.
-    pub fn count_tasks(&self, nodes: std::ops::Range<NodeId>) -> usize {
-        nodes.filter(|&id| self.kind(id) == Kind::Task).count()
-    }
-
-    /// The child of `ancestor` that is or contains `id`.
-    pub fn child_toward(&self, ancestor: NodeId, id: NodeId) -> NodeId {
-        self.climb(id, |above| above > ancestor)
-    }
-
-    pub fn common_ancestor(&self, a: NodeId, b: NodeId) -> NodeId {
-        let (first, second) = (a.min(b), a.max(b));
-        if self.contains(first, second) {
-            return first;
-        }
-        self.parent(self.climb(second, |above| above > first))
-    }
-
-    /// The highest of `id` and its ancestors that `is_low` accepts. It must not accept the root.
-    fn climb(&self, mut id: NodeId, is_low: impl Fn(NodeId) -> bool) -> NodeId {
-        loop {
-            let node = self.node(id);
-            id = match (is_low(node.jump), is_low(node.parent)) {
-                (true, _) => node.jump,
-                (_, true) => node.parent,
-                _ => return id,
-            };
-        }
-    }
-
-    /// Whether two tasks lie in different branches of an `and` or an `or`.
-    pub fn are_parallel(&self, a: NodeId, b: NodeId) -> bool {
-        matches!(self.kind(self.common_ancestor(a, b)), Kind::Group(Operator::And | Operator::Or))
-    }
-
-    pub fn site(&self, id: NodeId) -> &Site {
-        &self.catalog.sites[self.node(id).site as usize]
-    }
-
-    pub fn details(&self, id: NodeId) -> &Details {
-        &self.catalog.details[self.site(id).details as usize]
-    }
-
-    /// The names by which a rule may call a task: its own, and its id in a model.
-    pub fn names_of(&self, id: NodeId) -> impl Iterator<Item = Symbol> + use<> {
-        let name = self.site(id).name;
-        name.into_iter().chain(self.details(id).id.filter(|&alias| Some(alias) != name))
-    }
-
-    /// The longest that a leaf lasts; `None` where nobody has said.
-    pub fn takes(&self, id: NodeId) -> Option<Millis> {
-        let is_instant = id == Self::START
-            || id == self.last()
-            || self.kind(id) == Kind::Skip && self.site(id).details == 0;
-        if is_instant { Some(0) } else { self.details(id).takes }
-    }
-
-    /// That of a net, once its runs have been looked into.
-    pub fn graph(&self) -> Option<&crate::net::Graph> {
-        self.net.as_ref()?.graph.get()
-    }
-
-    pub fn has_guards(&self) -> bool {
-        !self.catalog.guards.is_empty()
-            && self.tasks().any(|task| self.details(task).guard.is_some())
-    }
-
-    /// For building another tree from the same written places.
-    pub fn site_index(&self, id: NodeId) -> usize {
-        self.node(id).site as usize
-    }
-
-    pub fn span_of(&self, id: NodeId) -> Option<Span> {
-        self.site(id).span
-    }
-
-    pub fn names(&self) -> &Names {
-        &self.catalog.names
-    }
-
-    /// A task's name, or the keyword of any other node.
-    pub fn name_of(&self, id: NodeId) -> &str {
-        match self.kind(id) {
-            Kind::Task => self.site(id).name.map_or("", |name| self.names().text(name)),
-            // A model's element that is no step but takes time has a name too.
-            Kind::Skip => self
-                .site(id)
-                .name
-                .filter(|_| self.site(id).details > 0)
-                .map_or(Keyword::Skip.text(), |name| self.names().text(name)),
-            Kind::Group(operator) => operator.keyword(),
-        }
-    }
-
-    /// [`Self::name_of`], in quotes where a file would need them.
-    pub fn spell(&self, id: NodeId) -> Cow<'_, str> {
-        match (self.kind(id), self.site(id).name) {
-            (Kind::Task, Some(name)) => self.names().spell(name),
-            _ => self.name_of(id).into(),
-        }
-    }
-
-    /// The name of the block whose body this operator is.
-    pub fn block_name(&self, id: NodeId) -> Option<&str> {
-        let name = self
-            .site(id)
-            .name
-            .filter(|_| self.kind(id) != Kind::Task && self.site(id).details == 0)?;
-        Some(self.names().text(name))
-    }
-
-    /// A task as it would be written with its effects inline: `pay { paid }`.
-    pub fn spell_with_effects(&self, id: NodeId) -> String {
-        match &self.catalog.spell_effects(self.effects(id))[..] {
-            [] => self.spell(id).into_owned(),
-            effects => format!("{} {{ {} }}", self.spell(id), effects.join(", ")),
-        }
-    }
-
-    pub fn effects(&self, id: NodeId) -> &[WrittenLiteral] {
-        self.catalog.effects_at(self.site(id))
-    }
-
-    pub fn literals(&self, id: NodeId) -> impl Iterator<Item = Literal> {
-        self.effects(id).iter().map(|effect| effect.literal)
-    }
-
-    /// The effect by which a task asserts `literal`, if it does.
-    pub fn effect(&self, id: NodeId, literal: Literal) -> Option<&WrittenLiteral> {
-        let effects = self.effects(id);
-        effects.binary_search_by_key(&literal, |effect| effect.literal).ok().map(|at| &effects[at])
-    }
-
-    pub fn asserts(&self, id: NodeId, literal: Literal) -> bool {
-        self.effect(id, literal).is_some()
+impl Tree {
+    pub fn new(steps: Steps) -> Self {
+        Self { steps }
     }
 }
 
-/// Builds a tree in pre-order: `open` a node, add its children, `close` it.
-pub(crate) struct TreeBuilder {
-    nodes: Vec<Node>,
-    current: NodeId,
+impl Net {
+    /// The node whose children are the regions other than `start` and `end`. It only lists them.
+    /// Its kind is `xor` because `bpc tree --format json` prints it so.
+    const LIST_OF_REGIONS: NodeId = Process::START + 1;
+
+    pub fn new(steps: Steps, tokens: Arc<net::Net>, obstacle: Obstacle) -> Self {
+        let mut regions = vec![Process::START, steps.last()];
+        regions.extend(steps.children(Self::LIST_OF_REGIONS));
+        Self { steps, tokens, regions, obstacle }
+    }
+
+    pub fn tasks_in(&self, region: Region) -> impl Iterator<Item = NodeId> {
+        let root = self.regions[region];
+        (root..self.end_of(root)).filter(|&node| self.kind(node) == Kind::Task)
+    }
 }
 
-impl TreeBuilder {
-    pub fn with_capacity(nodes: usize) -> Self {
-        Self { nodes: Vec::with_capacity(nodes), current: Process::ROOT }
-    }
+impl Deref for Process {
+    type Target = Steps;
 
-    pub fn open(&mut self, kind: Kind, site: usize) {
-        let parent = self.current;
-        let (depth, jump) = self.nodes.get(parent as usize).map_or((0, Process::ROOT), |above| {
-            let far = &self.nodes[above.jump as usize];
-            let farther = &self.nodes[far.jump as usize];
-            let evenly_spaced = above.depth - far.depth == far.depth - farther.depth;
-            (above.depth + 1, if evenly_spaced { far.jump } else { parent })
-        });
-        let shortest = match kind {
-            Kind::Task => 1,
-            Kind::Group(Operator::Xor | Operator::Or) => u32::MAX,
-            _ => 0,
-        };
-        self.current = self.nodes.len() as NodeId;
-        self.nodes.push(Node { kind, depth, parent, jump, end: 0, site: site as u32, shortest });
-    }
-
-    pub fn close(&mut self) {
-        let id = self.current;
-        self.nodes[id as usize].end = self.nodes.len() as NodeId;
-        if id == Process::ROOT {
-            return;
+    fn deref(&self) -> &Steps {
+        match self {
+            Self::Tree(tree) => tree,
+            Self::Net(net) => net,
         }
-        let Node { parent, shortest, .. } = self.nodes[id as usize];
-        let above = &mut self.nodes[parent as usize];
-        above.shortest = match above.kind {
-            Kind::Group(Operator::Xor | Operator::Or) => above.shortest.min(shortest),
-            Kind::Group(Operator::Loop) if id != parent + 1 => above.shortest,
-            _ => above.shortest + shortest,
-        };
-        self.current = parent;
     }
+}
 
-    pub fn leaf(&mut self, kind: Kind, site: usize) {
-        self.open(kind, site);
-        self.close();
+impl Deref for Tree {
+    type Target = Steps;
+
+    fn deref(&self) -> &Steps {
+        &self.steps
     }
+}
 
-    pub fn finish(self, name: String, span: Span, catalog: Arc<Catalog>) -> Process {
-        Process {
-            name,
-            span,
-            catalog,
-            net: None,
-            origin: None,
-            nodes: self.nodes,
-            task_names: OnceLock::new(),
-        }
+impl Deref for Net {
+    type Target = Steps;
+
+    fn deref(&self) -> &Steps {
+        &self.steps
     }
 }

@@ -4,8 +4,11 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::details::DetailTable;
+use super::models::{Flow, Imported, ImportedByRoot};
 use super::scope::{self, Scope};
-use crate::ir::{Catalog, Kind, Names, Net, Obligation, Process, Program, Site, TreeBuilder};
+use crate::ir::{
+    Catalog, Kind, Names, Net, Obligation, Process, Program, Site, Steps, Tree, TreeBuilder,
+};
 use crate::limits;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{self, Ast, NodeKind, Operator, Statement};
@@ -20,7 +23,12 @@ pub(super) fn trees(ast: &Ast, scope: &Scope<'_>, sizes: &[usize]) -> Vec<TreeBu
 }
 
 /// Moves the nodes, names and effects out of `ast`.
-pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, trees: Vec<TreeBuilder>) -> Program {
+pub(super) fn program(
+    ast: &mut Ast,
+    scope: &Scope<'_>,
+    trees: Vec<TreeBuilder>,
+    mut imported: ImportedByRoot,
+) -> Program {
     let nodes = std::mem::take(&mut ast.nodes);
     let mut table = DetailTable::new(ast, scope);
     let sites = sites(nodes, scope, &mut table);
@@ -33,10 +41,8 @@ pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, trees: Vec<TreeBuilder>)
         effects: std::mem::take(&mut ast.effects),
     });
     let processes = scope.processes.iter().zip(trees).map(|(process, tree)| {
-        let mut made = tree.finish(process.name.clone(), process.span, catalog.clone());
-        made.origin = ast.origins.get(&process.body).cloned();
-        made.net = net(&made);
-        made
+        let steps = tree.finish(process.name.clone(), process.span, catalog.clone());
+        tree_or_net(steps, imported.remove(&process.body))
     });
     let obligations = scope.obligations.iter();
     Program {
@@ -48,12 +54,15 @@ pub(super) fn program(ast: &mut Ast, scope: &Scope<'_>, trees: Vec<TreeBuilder>)
     }
 }
 
-fn net(process: &Process) -> Option<Box<Net>> {
-    let (tokens, obstacle) = process.origin.as_ref()?.net.clone()?;
-    let edges = [Process::START, process.last()];
-    let regions = edges.into_iter().chain(process.children(Process::START + 1)).collect();
-    let (graph, blocks) = Default::default();
-    Some(Net { tokens, regions, obstacle, graph, blocks }.into())
+fn tree_or_net(mut steps: Steps, imported: Option<Imported>) -> Process {
+    let Some(Imported { origin, flow }) = imported else {
+        return Process::Tree(Tree::new(steps).into());
+    };
+    steps.origin = Some(origin);
+    match flow {
+        Flow::Tree => Process::Tree(Tree::new(steps).into()),
+        Flow::Net { tokens, obstacle } => Process::Net(Net::new(steps, tokens, obstacle).into()),
+    }
 }
 
 /// One site for each written node, at the same index.

@@ -30,6 +30,8 @@ pub(super) struct Loaded {
     pub labels: Vec<String>,
     /// Their lanes and pools.
     pub roles: Vec<String>,
+    /// By the root in `ast` of each process that comes from a model.
+    pub imported: super::models::ImportedByRoot,
     /// The processes of imported files.
     pub ignored: Vec<Span>,
     /// The logs, and not the processes, say which names there are.

@@ -141,7 +141,7 @@ fn lower(
             }
         };
         let ((), trees) = rayon::join(warn, || expand::trees(&loaded.ast, &scope, &measured.sizes));
-        program = expand::program(&mut loaded.ast, &scope, trees);
+        program = expand::program(&mut loaded.ast, &scope, trees, loaded.imported);
         pools::warn(&program, &mut diagnostics);
     }
     diagnostics.extend(refusals);

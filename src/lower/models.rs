@@ -1,19 +1,37 @@
 //! Puts the processes of BPMN and PTML models into the syntax tree.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::load::{Loaded, Scoped};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::tree::{Step, Tree};
 use crate::import::{self, Delivery, Order, Pool, Shape};
+use crate::ir::{Obstacle, Origin};
 use crate::limits::descend;
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{
-    Ast, Effects, Element, Name, Node, NodeKind, Operator, Origin, Presence, Statement,
-    StatementKind,
+    Ast, Effects, Element, Name, Node, NodeKind, Operator, Presence, Statement, StatementKind,
 };
 use crate::syntax::{Symbol, quoted, spelled};
 use crate::text::{code, listed, nearest};
+
+/// What the syntax tree cannot hold of a process that comes from a model.
+pub(super) struct Imported {
+    pub origin: Origin,
+    pub flow: Flow,
+}
+
+pub(super) type ImportedByRoot = FxHashMap<usize, Imported>;
+
+/// What gives the order of an imported process's steps.
+pub(super) enum Flow {
+    /// Its nodes in the syntax tree do.
+    Tree,
+    /// Its root in the syntax tree only lists the regions.
+    Net { tokens: Arc<crate::net::Net>, obstacle: Obstacle },
+}
 
 /// A model to import.
 struct Request {
@@ -37,7 +55,9 @@ pub(super) fn add(
     if loaded.sources.files().iter().all(|file| !file.is_model) {
         return Vec::new();
     }
-    let Loaded { sources, ast, statements, links, models, callable, labels, roles, .. } = loaded;
+    let Loaded {
+        sources, ast, statements, links, models, callable, labels, roles, imported, ..
+    } = loaded;
     let (tasks, mentions) = (tasks_with_effects(ast, statements), Mentions::of(statements));
     let mut importer = Importer {
         sources,
@@ -48,6 +68,7 @@ pub(super) fn add(
         is_wanted,
         diagnostics,
         labels,
+        imported,
         refusals: Vec::new(),
         read: FxHashMap::default(),
     };
@@ -145,6 +166,7 @@ struct Importer<'a> {
     is_wanted: &'a dyn Fn(&str) -> bool,
     diagnostics: &'a mut Vec<Diagnostic>,
     labels: &'a mut Vec<String>,
+    imported: &'a mut ImportedByRoot,
     refusals: Vec<Diagnostic>,
     /// By source, since many statements may name one model.
     read: FxHashMap<usize, Result<Delivery, Box<Diagnostic>>>,
@@ -207,12 +229,12 @@ impl Importer<'_> {
             };
             self.diagnostics.extend(pool.diagnostics);
             let (span, body) = (request.span.unwrap_or(pool.span), self.ast.nodes.len());
-            let net = match shape {
+            let flow = match shape {
                 Shape::Tree(tree) => {
                     self.add_nodes(&tree, pool.span);
-                    None
+                    Flow::Tree
                 }
-                Shape::Net { net, regions, obstacle } => {
+                Shape::Net { net, regions, obstacle: (text, span) } => {
                     self.ast.nodes.push(Node {
                         kind: NodeKind::Group(Operator::Xor),
                         span: pool.span,
@@ -225,7 +247,7 @@ impl Importer<'_> {
                         .chain([&Tree::Skip])
                         .for_each(|region| self.add_nodes(region, pool.span));
                     self.ast.nodes[body].end = self.ast.nodes.len() as u32;
-                    Some((net, obstacle))
+                    Flow::Net { tokens: net, obstacle: Obstacle { text, span } }
                 }
             };
             let file = &self.sources.files()[request.source];
@@ -236,17 +258,13 @@ impl Importer<'_> {
                     request.path.clone().unwrap_or_else(|| quoted(&file.name))
                 )
             });
-            self.ast.origins.insert(
-                body,
-                Origin {
-                    span: pool.span,
-                    net,
-                    callees: pool.callees,
-                    unresolved: pool.unresolved,
-                    together,
-                }
-                .into(),
-            );
+            let origin = Origin {
+                span: pool.span,
+                callees: pool.callees,
+                unresolved: pool.unresolved,
+                together,
+            };
+            self.imported.insert(body, Imported { origin, flow });
             let kind = StatementKind::Process {
                 name: Some(Name { symbol: self.ast.names.intern(&name), span }),
                 body,

@@ -137,9 +137,14 @@ impl Session {
         let (name, limit) = last.parse().map_or((argument, TRACES), |limit| (before.trim(), limit));
         let process = &self.model.program().processes[self.process_index(name)?];
         let obligations: Vec<&Obligation> = self.model.program().obligations.iter().collect();
-        let listing =
-            executions::list(process, &obligations, Bounds { limit, unroll: 1 }, &self.progress)
-                .map_err(|why| self.refusal(why))?;
+        let listing = executions::list_with_budget(
+            process,
+            &obligations,
+            Bounds { limit, unroll: 1 },
+            self.model.inputs.budget,
+            &self.progress,
+        )
+        .map_err(|why| self.refusal(why))?;
         Ok(report::traces::write(process, &obligations, &listing, &Hints::REPL, out)?)
     }
 

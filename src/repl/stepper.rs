@@ -7,13 +7,10 @@ use indexmap::IndexMap;
 
 use super::model::Model;
 use super::{Done, Failure, Session, changes, write_remark};
-use crate::analysis::executions::refuse_if_stuck;
+use crate::analysis::replay::{self, Situation, Stage};
+use crate::analysis::stepping::Stepper;
 use crate::check::Outcome;
-use crate::check::behaviour::{Behaviour, Walk};
-use crate::check::guarded::Guarded;
-use crate::check::run::instances;
-use crate::ir::{Modality, NodeId, Obligation, Process};
-use crate::monitor::{Memory, State, Status};
+use crate::ir::{NodeId, Obligation, Process, Steps};
 use crate::report::markup::Markup;
 use crate::report::markup::Style::{Accent, Bad, Faint, Good, Strong, Warning};
 use crate::report::traces::sorted;
@@ -25,25 +22,16 @@ const SHOWN: usize = 30;
 /// The steps of the longest counterexample that is replayed.
 const REPLAYED: usize = 2_000;
 
-type Place = Walk<(<Process as Behaviour>::State, Memory)>;
-
 pub(super) struct Run {
     model: Rc<Model>,
-    process: usize,
-    /// From `start` on, each with where it may have led.
-    steps: Vec<(NodeId, Place)>,
+    stepper: Stepper,
     /// The counterexample that a bare `:step` follows.
     script: Vec<NodeId>,
 }
 
 impl Session {
     pub(super) fn start_run(&mut self, name: &str, out: &mut dyn Output) -> Done {
-        let index = self.process_index(name)?;
-        let process = &self.model.program().processes[index];
-        if process.net.is_some() {
-            refuse_if_stuck(process, &self.progress).map_err(|why| self.refusal(why))?;
-        }
-        let run = Run::new(self.model.clone(), index);
+        let run = self.new_run(&self.model.program().processes[self.process_index(name)?])?;
         let name = code(&run.process().name);
         write_remark(format!("running {name}; `:step TASK` goes on, `:back` returns"), out)?;
         self.run.insert(run).write(out)
@@ -51,16 +39,17 @@ impl Session {
 
     pub(super) fn step(&mut self, task: &str, out: &mut dyn Output) -> Done {
         let run = self.current_run()?;
-        run.advance(&run.choose(task)?);
+        let chosen = run.choose(task)?;
+        run.stepper.advance(&chosen);
         run.write(out)
     }
 
     pub(super) fn back(&mut self, out: &mut dyn Output) -> Done {
         let run = self.current_run()?;
-        if run.steps.len() == 1 {
+        if run.stepper.tasks().len() == 1 {
             return Err(Failure::new("the run is at its start"));
         }
-        run.steps.pop();
+        run.stepper.back();
         run.write(out)
     }
 
@@ -74,23 +63,21 @@ impl Session {
             .report
             .findings()
             .filter(|finding| finding.verdict.counterexample().is_some())
-            .filter_map(|finding| {
-                let &(index, _) = processes
-                    .iter()
-                    .find(|(_, process)| std::ptr::eq(*process, finding.process))?;
-                (name.is_empty()
-                    || wanted.iter().any(|rule| std::ptr::eq(*rule, finding.obligation)))
-                .then_some((index, finding))
+            .filter(|finding| {
+                processes.iter().any(|(_, process)| std::ptr::eq(*process, finding.process))
+            })
+            .filter(|finding| {
+                name.is_empty() || wanted.iter().any(|rule| std::ptr::eq(*rule, finding.obligation))
             });
-        let last_shown = violated
-            .min_by_key(|(_, finding)| Some(changes::identity(finding)) != self.last_violation);
+        let last_shown =
+            violated.min_by_key(|finding| Some(changes::identity(finding)) != self.last_violation);
         let none = || match model.report.outcome() {
             Outcome::Violated | Outcome::Undecided if name.is_empty() => {
                 Failure::new("there is no counterexample")
             }
             _ => Failure::new("there is no counterexample: every execution complies"),
         };
-        let (index, finding) = last_shown.ok_or_else(none)?;
+        let finding = last_shown.ok_or_else(none)?;
         let verdict = self.in_full(finding)?;
         let script: Vec<NodeId> =
             verdict.counterexample().ok_or_else(none)?.steps.iter().map(|step| step.task).collect();
@@ -103,12 +90,18 @@ impl Session {
         }
         let (process, rule) = (code(&finding.process.name), code(finding.obligation.title()));
         write_remark(format!("a run of {process} that violates {rule}"), out)?;
-        let mut run = Run { script: script.clone(), ..Run::new(model.clone(), index) };
+        let mut run = Run { script: script.clone(), ..self.new_run(finding.process)? };
         for task in &script[1..] {
             run.write(out)?;
-            run.advance(&[*task]);
+            run.stepper.advance(&[*task]);
         }
         self.run.insert(run).write(out)
+    }
+
+    fn new_run(&self, process: &Process) -> Done<Run> {
+        let stepper = Stepper::start(process, self.model.inputs.budget, &self.progress)
+            .map_err(|why| self.refusal(why))?;
+        Ok(Run { model: self.model.clone(), stepper, script: Vec::new() })
     }
 
     fn current_run(&mut self) -> Done<&mut Run> {
@@ -119,35 +112,19 @@ impl Session {
 }
 
 impl Run {
-    fn new(model: Rc<Model>, process: usize) -> Self {
-        let tree = &model.program().processes[process];
-        let tree = &Guarded::new(tree, tree);
-        let start = Walk::new(tree).after(tree, &[Process::START]);
-        let steps = vec![(Process::START, start.expect("every run begins with `start`"))];
-        Self { model, process, steps, script: Vec::new() }
-    }
-
-    fn process(&self) -> &Process {
-        &self.model.program().processes[self.process]
-    }
-
-    fn behaviour(&self) -> Guarded<'_, Process> {
-        Guarded::new(self.process(), self.process())
-    }
-
-    fn last(&self) -> &(NodeId, Place) {
-        &self.steps[self.steps.len() - 1]
+    fn process(&self) -> &Steps {
+        self.stepper.process()
     }
 
     pub fn is_over(&self) -> bool {
-        self.last().1.is_final(&self.behaviour())
+        self.stepper.is_over()
     }
 
     /// The tasks that may come next. Occurrences that look alike are one choice, and the run
     /// keeps all of them open until a later step tells them apart.
     fn choices(&self) -> Vec<Vec<NodeId>> {
         let mut choices: IndexMap<String, Vec<NodeId>> = IndexMap::new();
-        for task in self.last().1.next_tasks(&self.behaviour()) {
+        for task in self.stepper.next_tasks() {
             choices.entry(self.process().spell_with_effects(task)).or_default().push(task);
         }
         choices.into_values().collect()
@@ -164,10 +141,9 @@ impl Run {
             );
         }
         let (process, mut choices, name) = (self.process(), self.choices(), bare_or_quoted(typed));
-        let is_on_script =
-            self.steps.iter().zip(&self.script).all(|((task, _), scripted)| task == scripted);
-        if let Some(&task) =
-            self.script.get(self.steps.len()).filter(|_| typed.is_empty() && is_on_script)
+        let so_far = self.stepper.tasks();
+        if typed.is_empty()
+            && let Some(&[task, ..]) = self.script.strip_prefix(so_far)
         {
             return Ok(vec![task]);
         }
@@ -194,36 +170,36 @@ impl Run {
         }))
     }
 
-    fn advance(&mut self, tasks: &[NodeId]) {
-        let walk = self.last().1.after(&self.behaviour(), tasks).expect("the choice may come next");
-        self.steps.push((tasks[0], walk));
-    }
-
     fn write(&self, out: &mut dyn Output) -> Done {
         let process = self.process();
-        let tasks: Vec<NodeId> = self.steps.iter().map(|&(task, _)| task).collect();
-        let task = Strong.on(clip(&process.spell_with_effects(self.last().0), 300));
+        let tasks = self.stepper.tasks();
+        let task = Strong.on(clip(&process.spell_with_effects(tasks[tasks.len() - 1]), 300));
         say!(out, Faint.on(format!("step {}:", tasks.len())), " ", task)?;
-        let mut state = State::default();
-        tasks.iter().for_each(|&task| state.assert(process.literals(task)));
+        let state = replay::state_after(process, tasks);
         let names = process.names();
         let literals =
             sorted(&state, names).into_iter().map(|literal| names.spell_literal(literal).into());
         say!(out, "  ", Accent.on("state"), " {", Markup::joined(first_few(literals), ", "), "}")?;
-        let mut standings: Vec<_> = self
-            .model
-            .program()
-            .obligations
-            .iter()
-            .filter_map(|rule| self.standing(rule, &tasks))
-            .collect();
-        let is_violated = standings.iter().any(|&(status, _)| status == Status::Violated);
-        let is_doubtful = standings.iter().any(|&(status, _)| status == Status::Doubtful);
-        if standings.len() > SHOWN {
-            standings
-                .sort_by_key(|&(status, _)| (status != Status::Violated, status == Status::Met));
+        let mut situations = Vec::new();
+        for obligation in &self.model.program().obligations {
+            if let Some(situation) = replay::situation(obligation, process, tasks) {
+                situations.push((obligation, situation));
+            }
         }
-        for line in first_few(standings.into_iter().map(|(_, line)| line)) {
+        let stages = || situations.iter().map(|(_, situation)| situation.stage);
+        let is_violated = stages().any(|stage| stage == Stage::Violated);
+        let is_doubtful =
+            stages().any(|stage| matches!(stage, Stage::Undecided | Stage::MetIfInTime));
+        if situations.len() > SHOWN {
+            situations.sort_by_key(|(_, situation)| match situation.stage {
+                Stage::Violated => 0,
+                Stage::InForce | Stage::Undecided | Stage::MetIfInTime => 1,
+                Stage::Met | Stage::BorneOut => 2,
+            });
+        }
+        let lines =
+            situations.iter().map(|(obligation, situation)| self.line(obligation, situation));
+        for line in first_few(lines) {
             say!(out, "  ", line)?;
         }
         let numbered = self.next_names().into_iter().enumerate();
@@ -245,49 +221,21 @@ impl Run {
         }?)
     }
 
-    /// `None` until the obligation is triggered. A violation stays in view for the rest of the run.
-    fn standing(&self, obligation: &Obligation, tasks: &[NodeId]) -> Option<(Status, Markup)> {
-        let instances = instances(obligation, self.process(), tasks);
-        let first_with = |status| instances.iter().find(|instance| instance.status == status);
-        let instance = first_with(Status::Violated)
-            .or(first_with(Status::Doubtful))
-            .or(first_with(Status::InForce))
-            .or(instances.last())?;
-        let at = |step: usize| code(self.process().name_of(tasks[step]));
-        let (opened, last) = (at(instance.opened), at(instance.last));
-        let under = if instance.instance.is_compensated() { ", under `otherwise`" } else { "" };
-        let is_timed = obligation
-            .rule
-            .clauses
-            .iter()
-            .any(|clause| clause.modality == Modality::Achieve && clause.limit.is_some());
-        let (status, remark) = match (obligation.modality(), instance.status) {
-            (Modality::Permit, Status::Violated) => (Status::Met, format!("borne out at {last}")),
-            (Modality::Permit, _) => return None,
-            (_, Status::InForce) => (Status::InForce, format!("in force since {opened}{under}")),
-            (_, Status::Met) if is_timed && instance.opened != instance.last => {
-                (Status::Doubtful, format!("met at {last}{under}, if that was in time"))
+    fn line(&self, obligation: &Obligation, situation: &Situation) -> Markup {
+        let opened = code(self.process().name_of(situation.opened_by));
+        let last = code(self.process().name_of(situation.last_task));
+        let under = if situation.is_under_otherwise { ", under `otherwise`" } else { "" };
+        let (mark, remark) = match situation.stage {
+            Stage::InForce => (Warning.on("●"), format!("in force since {opened}{under}")),
+            Stage::Met => (Good.on("✓"), format!("met at {last}{under}")),
+            Stage::MetIfInTime => {
+                (Warning.on("?"), format!("met at {last}{under}, if that was in time"))
             }
-            (_, Status::Met) => (Status::Met, format!("met at {last}{under}")),
-            (_, Status::Violated) => (Status::Violated, format!("violated at {last}")),
-            (_, Status::Doubtful) => (Status::Doubtful, format!("undecided at {last}")),
+            Stage::BorneOut => (Good.on("✓"), format!("borne out at {last}")),
+            Stage::Violated => (Bad.on("✗"), format!("violated at {last}")),
+            Stage::Undecided => (Warning.on("?"), format!("undecided at {last}")),
         };
-        let mark = match status {
-            Status::InForce => Warning.on("●"),
-            Status::Met => Good.on("✓"),
-            Status::Violated => Bad.on("✗"),
-            Status::Doubtful => Warning.on("?"),
-        };
-        Some((
-            status,
-            markup![
-                mark,
-                " ",
-                clip(&obligation.heading(), 300),
-                " ",
-                Faint.on(format!("({remark})"))
-            ],
-        ))
+        markup![mark, " ", clip(&obligation.heading(), 300), " ", Faint.on(format!("({remark})"))]
     }
 }
 

@@ -3,35 +3,40 @@
 use super::pass::names_of;
 use super::violation::spell_example;
 use crate::analysis::{Finding, ProcessReport};
-use crate::check::{Reason, Verdict};
-use crate::ir::{Length, NodeId, Test};
+use crate::check::{LimitCause, Undecided};
+use crate::ir::{Length, NodeId};
 use crate::limits::INSTANCES;
-use crate::net::Exactness;
 use crate::text::{code, listed};
 
 impl Finding<'_> {
     /// A clause on why, and one on what would settle it.
     pub fn undecided_text(&self) -> Option<String> {
-        let Verdict::Undecided(reason, tasks) = self.verdict else { return None };
         let (process, rule) = (self.process, &self.obligation.rule);
-        Some(match reason {
-            Reason::Stopped => "the check was stopped".into(),
-            Reason::Limit if process.graph().is_some_and(|graph| graph.exactness != Exactness::Exact) => {
-                format!("it may turn on more than {INSTANCES} instances, repeats or waiting messages at once, and bpc follows no more")
-            }
-            Reason::Limit => {
-                let is_drifting = rule.tests().any(|part| matches!(part.test, Test::Counts(..)));
-                let drift = if is_drifting { ", or two counts drift apart without bound" } else { "" };
-                format!("the search ran out of budget{drift}; {} raises it", self.hints.budget)
-            }
-            Reason::NeedsDetail => {
+        Some(match self.verdict.undecided()? {
+            Undecided::Stopped => "the check was stopped".into(),
+            Undecided::Limit(cause) => self.limit_text(*cause),
+            Undecided::NeedsDetail(tasks) => {
                 let lacks_time = |&task: &NodeId| rule.has_limit() && process.takes(task).is_none();
                 let (what, detail) = if tasks.iter().all(lacks_time) { ("the time of", "takes 2h") } else { ("the role of", "by clerk") };
                 let example = tasks.first().map(|&task| format!(", as in {}", code(format!("task {} {detail}", process.spell(task)))));
                 format!("it turns on {what} {}; say so{}", names_of(process, tasks, "and"), example.unwrap_or_default())
             }
-            Reason::NeedsLog => "it turns on people, data or times that only an event log records; `bpc audit` holds a log against it".into(),
+            Undecided::NeedsLog => "it turns on people, data or times that only an event log records; `bpc audit` holds a log against it".into(),
         })
+    }
+
+    fn limit_text(&self, cause: LimitCause) -> String {
+        match cause {
+            LimitCause::Budget => format!("the search ran out of budget; {} raises it", self.hints.budget),
+            LimitCause::Instances => format!(
+                "it may turn on more than {INSTANCES} instances, repeats or waiting messages at once, and bpc follows no more"
+            ),
+            LimitCause::CountsDrift => {
+                "a loop lets two counts drift apart without bound, and bpc cannot follow them that far".into()
+            }
+            LimitCause::Size => "the process is too large for the exhaustive engine; the default engine may decide it".into(),
+            LimitCause::NoWholeRun => "the beginning of a run violates it, but bpc found no way to finish that run".into(),
+        }
     }
 
     pub fn delay_text(&self) -> Option<String> {

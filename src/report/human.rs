@@ -85,8 +85,8 @@ pub(crate) fn mark_and_remark(finding: &Finding<'_>) -> (Markup, Option<String>)
             (Bad.on("✗"), Some(format!("violated, triggered by {triggers}")))
         }
         Verdict::Violated(_) => (Bad.on("✗"), Some("violated".into())),
-        Verdict::Undecided(reason, _) => {
-            (Warning.on("?"), Some(format!("undecided: {}", reason.name())))
+        Verdict::Undecided(why) => {
+            (Warning.on("?"), Some(format!("undecided: {}", why.reason().name())))
         }
         Verdict::Compliant(pass) => match pass.caveat {
             Some(caveat) => {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::analysis::{Conclusion, Finding, ProcessReport, Report};
 use crate::check::levels::Level;
-use crate::check::{Caveat, Counterexample, Evidence, Outcome, Pass, Reason, Verdict};
+use crate::check::{Caveat, Counterexample, Evidence, Outcome, Pass, Reason, Undecided, Verdict};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::ir::{NodeId, Process};
 use crate::source::{Location, Sources};
@@ -182,7 +182,7 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         verdict: verdict.outcome(),
         reason: verdict.reason().map(Reason::name),
         needs: match verdict {
-            Verdict::Undecided(Reason::NeedsDetail, tasks) => Some(tasks.iter().map(|&task| Task::new(sources, process, task)).collect()),
+            Verdict::Undecided(Undecided::NeedsDetail(tasks)) => Some(tasks.iter().map(|&task| Task::new(sources, process, task)).collect()),
             _ => None,
         },
         obeyed_by_caller: finding.obedient_caller,

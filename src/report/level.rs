@@ -6,7 +6,7 @@ use super::human::DRAWN;
 use super::markup::{Markup, Output, Style};
 use super::snippet::{draw, wrapped};
 use crate::analysis::{ProcessReport, Report, Request, together};
-use crate::check::levels::Level;
+use crate::check::levels::{Level, Unsettled};
 use crate::diagnostic::Code;
 use crate::hints::Hints;
 use crate::ir::NodeId;
@@ -22,7 +22,10 @@ pub(super) fn meaning(checked: ProcessReport<'_>, level: &Level, hints: &Hints) 
             "no run obeys {}",
             together(&conflict.iter().map(|&index| checked.obligation(index)).collect::<Vec<_>>())
         ),
-        Level::Unknown => format!("the search ran out of budget; {} raises it", hints.budget),
+        Level::Unknown(Unsettled::Budget) => {
+            format!("the search ran out of budget; {} raises it", hints.budget)
+        }
+        Level::Unknown(Unsettled::BeyondSearch) => "bpc cannot tell from the model".into(),
     }
 }
 
@@ -60,7 +63,7 @@ pub(crate) fn write(
     let style = match level {
         Level::Full => Style::Good,
         Level::None { .. } => Style::Bad,
-        Level::Partial(_) | Level::Unknown => Style::Warning,
+        Level::Partial(_) | Level::Unknown(_) => Style::Warning,
     };
     let meaning = meaning(checked, level, &request.hints);
     say!(out, "  ", Style::Accent.on("level"), " ", style.on(level.name()), ": ", meaning)?;

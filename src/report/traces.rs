@@ -6,11 +6,11 @@ use serde_json::{Value, json};
 
 use super::markup::Style::{Bad, Faint, Strong};
 use super::markup::{Markup, Output};
+use crate::analysis::replay::State;
 use crate::check::behaviour::Count;
 use crate::check::traces::{Listing, Trace};
 use crate::hints::Hints;
 use crate::ir::{Literal, Names, Obligation, Process};
-use crate::monitor::State;
 use crate::text::{clip, counted, grouped};
 
 pub(crate) fn write(

@@ -8,7 +8,9 @@ use super::json::{self, Each};
 use super::markup::Style::{Accent, Faint, Strong};
 use super::markup::{Markup, Output, to_text};
 use super::traces::literal_in_json;
-use crate::ir::{Clause, Condition, Kind, Length, Net, NodeId, Obligation, Process, Program};
+use crate::ir::{
+    Clause, Condition, Kind, Length, Net, NodeId, Obligation, Process, Program, Steps, Tree,
+};
 use crate::source::{Location, Sources};
 
 /// Levels past which lines show their depth as a number, so that a deep tree stays narrow.
@@ -40,7 +42,7 @@ impl Branches {
 }
 
 /// A node without its children.
-pub(crate) fn node_label(process: &Process, node: NodeId) -> Markup {
+pub(crate) fn node_label(process: &Steps, node: NodeId) -> Markup {
     match (process.kind(node), process.block_name(node)) {
         (Kind::Task, _) => process.spell_with_effects(node).into(),
         (_, Some(block)) => {
@@ -52,7 +54,7 @@ pub(crate) fn node_label(process: &Process, node: NodeId) -> Markup {
 }
 
 /// `by`, `takes` and `if`, as a `task` line has them.
-fn details(process: &Process, node: NodeId) -> String {
+fn details(process: &Steps, node: NodeId) -> String {
     let (details, names) = (process.details(node), process.names());
     let role = details.roles.first().map(|&role| format!(" by {}", names.spell(role)));
     let time = details
@@ -63,15 +65,19 @@ fn details(process: &Process, node: NodeId) -> String {
     [role, time, guard].into_iter().flatten().collect()
 }
 
-fn guard(process: &Process, node: NodeId) -> Option<String> {
+fn guard(process: &Steps, node: NodeId) -> Option<String> {
     Some(process.catalog.guards[process.details(node).guard?.0 as usize].text(process.names()))
 }
 
 pub(crate) fn write_process(process: &Process, out: &mut dyn Output) -> io::Result<()> {
     say!(out, "process ", Strong.on(&process.name))?;
-    if let Some(net) = &process.net {
-        return write_net(process, net, out);
+    match process {
+        Process::Tree(tree) => write_tree(tree, out),
+        Process::Net(net) => write_net(net, out),
     }
+}
+
+fn write_tree(process: &Tree, out: &mut dyn Output) -> io::Result<()> {
     let mut branches = Branches::default();
     for node in 0..process.size() {
         let is_last = process.end_of(node) == process.end_of(process.parent(node));
@@ -86,8 +92,9 @@ pub(crate) fn write_process(process: &Process, out: &mut dyn Output) -> io::Resu
 }
 
 /// Each node by its number, with the nodes that follow it.
-fn write_net(process: &Process, net: &Net, out: &mut dyn Output) -> io::Result<()> {
-    say!(out, Faint.on(format!("a net: {}", net.obstacle.0)))?;
+fn write_net(net: &Net, out: &mut dyn Output) -> io::Result<()> {
+    let process: &Steps = net;
+    say!(out, Faint.on(format!("a net: {}", net.obstacle.text)))?;
     for node in net_nodes(net) {
         let region = node.step.filter(|&step| process.kind(step) != Kind::Skip);
         let label = region
@@ -199,15 +206,18 @@ pub(crate) fn write_json(
         obligations: O,
     }
     #[derive(Serialize)]
-    struct Tree<'a, N> {
+    struct JsonProcess<'a, N> {
         name: &'a str,
         nodes: N,
         #[serde(skip_serializing_if = "Option::is_none")]
         net: Option<Vec<NetNode>>,
     }
-    let processes = processes.iter().map(|&process| Tree {
+    let processes = processes.iter().map(|&process| JsonProcess {
         name: &process.name,
-        net: process.net.as_deref().map(|net| net_nodes(net).collect()),
+        net: match process {
+            Process::Tree(_) => None,
+            Process::Net(net) => Some(net_nodes(net).collect()),
+        },
         nodes: Each((0..process.size()).map(|id| Node::new(sources, process, id))),
     });
     let obligations = obligations.iter().map(|obligation| {

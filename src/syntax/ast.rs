@@ -1,9 +1,6 @@
 //! What was written, with names not yet resolved. All files of a compilation share one arena.
 
 use std::ops::Range;
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
 
 use super::duration::Millis;
 use super::keywords::Keyword;
@@ -19,8 +16,6 @@ pub(crate) struct Ast {
     pub nodes: Vec<Node>,
     pub effects: Vec<WrittenLiteral>,
     pub elements: Vec<Element>,
-    /// By the root of each process that comes from a model.
-    pub origins: FxHashMap<usize, Arc<Origin>>,
 }
 
 #[derive(Clone, Debug)]
@@ -90,21 +85,6 @@ pub(crate) struct Element {
     /// The longest that it can last.
     pub takes: Option<Millis>,
     pub presence: Presence,
-}
-
-/// What a model says of a process besides its steps.
-#[derive(Debug)]
-pub(crate) struct Origin {
-    /// The process in its model; the first one, where pools run together.
-    pub span: Span,
-    /// If it is no tree, with what stands in the way. Its root then has a child for each region.
-    pub net: Option<(Arc<crate::net::Net>, (String, Span))>,
-    /// The processes in models that it calls, itself or through others.
-    pub callees: Vec<Span>,
-    /// The call activities that are one step, by name.
-    pub unresolved: Vec<(String, Span)>,
-    /// The line that would run it beside the other pools of its model, if there are any.
-    pub together: Option<String>,
 }
 
 /// Which rules see an element as a step.

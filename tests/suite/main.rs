@@ -13,6 +13,7 @@ mod exactness;
 mod explain;
 mod fmt;
 mod import;
+mod independence;
 mod init;
 mod input;
 mod language;
@@ -37,6 +38,7 @@ mod support;
 mod terminal;
 mod token_game;
 mod traces;
+mod undecided;
 mod watch;
 #[cfg(unix)]
 mod writing;

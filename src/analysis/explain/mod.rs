@@ -2,13 +2,16 @@
 
 mod rows;
 
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
 use super::Failure;
 use crate::check::roles::{Roles, TasksByLiteral};
 use crate::check::stem::{Delta, Log, Stems, Stop};
-use crate::check::{self, Progress, Refusal, Settings};
+use crate::check::{self, Progress, Refusal, Runs, Settings};
 use crate::check::{Outcome, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::{NodeId, Obligation, Process};
+use crate::ir::{NodeId, Obligation, Process, Tree};
 use crate::limits;
 pub(crate) use rows::{Fold, Row};
 
@@ -62,8 +65,9 @@ impl Focus<'_> {
         for process in processes.iter().filter(|_| !self.triggers.is_empty()) {
             let by_literal = TasksByLiteral::new(process, obligations);
             for obligation in obligations {
-                let Some(relevant) = by_literal.with_roles_in(&obligation.rule) else { continue };
-                known.extend(relevant.with(Roles::TRIGGER).map(|leaf| process.name_of(leaf)));
+                let Some(lists) = by_literal.lists_for(&obligation.rule) else { continue };
+                let triggers = BTreeSet::from_iter(lists.triggers());
+                known.extend(triggers.into_iter().map(|leaf| process.name_of(leaf)));
             }
         }
         let missing = self.triggers.iter().filter(|name| !known.contains(&name.as_str()));
@@ -78,15 +82,14 @@ pub(crate) fn explain<'a>(
     focus: &Focus<'_>,
     progress: &Progress,
 ) -> Result<Vec<Explanation<'a>>, Failure> {
-    if let Some(why) = super::runs::beyond_the_paper(process, obligations, "`explain`") {
-        return Err(Failure::Refused(why.into()));
-    }
-    explanations(process, obligations, focus, progress)
+    let tree = super::runs::tree_as_in_paper(process, obligations, "`explain`")
+        .map_err(Failure::Refused)?;
+    explanations(tree, obligations, focus, progress)
         .map_err(|why| Failure::of(why, || too_much(process)))
 }
 
 fn explanations<'a>(
-    process: &Process,
+    process: &Arc<Tree>,
     obligations: &[&'a Obligation],
     focus: &Focus<'_>,
     progress: &Progress,
@@ -96,13 +99,18 @@ fn explanations<'a>(
     }
     let mut budget = check::Budget::new(limits::EXPLAIN_WORK as u64, progress);
     // The sweep only says which triggers are worth the room; each is then evaluated on its stem.
-    let verdicts =
-        check::check(process, obligations, &check::Reach::ALL, Settings::default(), progress)?;
+    let verdicts = check::check(
+        &Runs::Tree(process.clone()),
+        obligations,
+        &check::Reach::ALL,
+        Settings::default(),
+        progress,
+    )?;
     progress.go_on()?;
     let by_literal = TasksByLiteral::new(process, obligations);
     let mut explanations = Vec::new();
     for (&obligation, verdict) in obligations.iter().zip(verdicts) {
-        let Some(relevant) = by_literal.with_roles_in(&obligation.rule) else { continue };
+        let Some(relevant) = by_literal.with_roles_in(process, &obligation.rule) else { continue };
         let is_wanted = |&leaf: &NodeId| {
             focus.triggers.is_empty()
                 || focus.triggers.iter().any(|name| name == process.name_of(leaf))

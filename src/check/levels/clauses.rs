@@ -3,7 +3,7 @@
 use super::reshape::{Origin, Reshaped};
 use crate::check::roles::{Roles, parts};
 use crate::check::run::instances;
-use crate::ir::{Modality, NodeId, Obligation, Process};
+use crate::ir::{Modality, NodeId, Obligation, Process, Tree};
 use crate::monitor::Status;
 
 /// A leaf, or `None` for the moment before `start`.
@@ -19,7 +19,7 @@ pub(super) struct Pattern {
 
 /// The leaves of an unrolled tree as one obligation sees them.
 pub(super) struct Reader<'a> {
-    tree: &'a Process,
+    tree: &'a Tree,
     obligation: &'a Obligation,
     /// By node. Vague passes have all the roles of their tasks.
     pub roles: Vec<Roles>,

@@ -1,11 +1,11 @@
 //! Fills the tasks that do not matter into a run of those that do.
 
 use super::Occurrence;
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 use crate::limits::descend;
 
 pub(super) struct Completer<'a> {
-    process: &'a Process,
+    process: &'a Tree,
     /// By node, the fewest steps of a run in which no task matters.
     quiet: Vec<Option<u32>>,
     passes: Vec<u32>,
@@ -18,7 +18,7 @@ type Timed<'a> = (usize, &'a Occurrence);
 
 impl<'a> Completer<'a> {
     /// `matter` is in the order of the tree.
-    pub fn new(process: &'a Process, matter: &[NodeId]) -> Self {
+    pub fn new(process: &'a Tree, matter: &[NodeId]) -> Self {
         let mut quiet: Vec<Option<u32>> = vec![None; process.size() as usize];
         for node in (0..process.size()).rev() {
             let children = process.children(node).map(|child| quiet[child as usize]);

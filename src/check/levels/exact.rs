@@ -5,10 +5,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Occurrence;
 use super::reshape::{Origin, Reshaped};
-use crate::check::behaviour::Behaviour;
 use crate::check::tree::{Move, Position};
 use crate::check::{Budget, Refusal};
-use crate::ir::{Kind, NodeId, Obligation, Operator, Process};
+use crate::ir::{Kind, NodeId, Obligation, Operator, Tree};
 use crate::limits;
 use crate::monitor::{Instance, Memory, Monitor, Status};
 
@@ -23,7 +22,7 @@ struct Situation {
 
 impl Situation {
     /// `None` if the step violates an obligation. Each monitor has the size of its memory.
-    fn after(&self, tree: &Process, monitors: &[(Monitor, usize)], step: Move) -> Option<Self> {
+    fn after(&self, tree: &Tree, monitors: &[(Monitor, usize)], step: Move) -> Option<Self> {
         let (mut memory, event) = (self.memory.clone(), tree.event(step.task));
         let mut rest = &mut memory[..];
         let is_in_force = monitors.iter().zip(&self.is_in_force).map(|((monitor, size), &was)| {

@@ -1,24 +1,24 @@
 //! Levels for rules and processes beyond the paper's, by the search engine.
 
 use super::Level;
-use crate::check::Refusal;
 use crate::check::run::events;
 use crate::check::search::Subject;
 use crate::check::search::levels::obedient_run;
+use crate::check::{Refusal, Runs};
 use crate::ir::{Modality, NodeId, Obligation};
 use crate::monitor::{Monitor, Status};
-use crate::net::Exactness;
 
-/// Every run obeys the obligations that are neither `violated` nor `undecided`.
+/// Every run obeys the obligations that are neither `violated` nor `undecided`. `None` if the
+/// searches end without settling the level.
 pub(super) fn level(
     subject: Subject<'_>,
     obligations: &[&Obligation],
     violated: &[usize],
     undecided: &[usize],
-) -> Result<Level, Refusal> {
+) -> Result<Option<Level>, Refusal> {
     let is_permit = |index: &usize| obligations[*index].modality() == Modality::Permit;
     if let Some(&index) = violated.iter().find(|index| is_permit(index)) {
-        return Ok(Level::None { conflict: vec![index], is_minimal: true });
+        return Ok(Some(Level::None { conflict: vec![index], is_minimal: true }));
     }
     let monitors: Vec<Monitor> =
         obligations.iter().map(|obligation| Monitor::new(&obligation.rule)).collect();
@@ -27,11 +27,7 @@ pub(super) fn level(
         violated.iter().chain(undecided).copied().filter(|index| !is_permit(index)).collect();
     // A run may take no time, so one that obeys without the limits obeys with them.
     if let Ok(run) = search.run_or_conflict(&open, true)? {
-        return Ok(if undecided.iter().any(is_permit) {
-            Level::Unknown
-        } else {
-            Level::Partial(run)
-        });
+        return Ok(if undecided.iter().any(is_permit) { None } else { Some(Level::Partial(run)) });
     }
     // But a slow run may outlast a `forbid`, or reach an `otherwise` in time.
     open.retain(|&index| {
@@ -40,12 +36,10 @@ pub(super) fn level(
                 && obligations[index].modality() == Modality::Achieve
     });
     let Err(mut conflict) = search.run_or_conflict(&open, false)? else {
-        return Ok(Level::Unknown);
+        return Ok(None);
     };
-    if subject.process.graph().is_some_and(|graph| graph.exactness != Exactness::Exact)
-        && !search.is_lost_anyway(&conflict, obligations)
-    {
-        return Ok(Level::Unknown);
+    if subject.runs.lacks_some() && !search.is_lost_anyway(&conflict, obligations) {
+        return Ok(None);
     }
     let mut is_minimal = true;
     for candidate in conflict.clone() {
@@ -57,7 +51,7 @@ pub(super) fn level(
         }
     }
     conflict.sort_unstable();
-    Ok(Level::None { conflict, is_minimal })
+    Ok(Some(Level::None { conflict, is_minimal }))
 }
 
 struct Search<'a> {
@@ -68,10 +62,10 @@ struct Search<'a> {
 impl Search<'_> {
     /// Whether more instances could do nothing for these rules.
     fn is_lost_anyway(&self, rules: &[usize], obligations: &[&Obligation]) -> bool {
-        let Subject { process, guards, .. } = self.subject;
-        rules.iter().all(|&index| {
-            crate::check::net::ignores_repeats(process, guards, &obligations[index].rule)
-        })
+        let Runs::Net(net) = self.subject.runs else { return true };
+        rules
+            .iter()
+            .all(|&index| net.ignores_repeats(self.subject.guards, &obligations[index].rule))
     }
 
     fn run(&self, rules: &[usize], is_sure: bool) -> Result<Option<Vec<NodeId>>, Refusal> {
@@ -91,7 +85,7 @@ impl Search<'_> {
         let mut few = Vec::new();
         while let Some(run) = self.run(&few, is_sure)? {
             let is_broken = |&index: &usize| {
-                let periods = self.monitors[index].periods(events(self.subject.process, &run, &[]));
+                let periods = self.monitors[index].periods(events(self.subject.runs, &run, &[]));
                 periods.iter().any(|period| {
                     period.status == Status::Violated
                         || is_sure && period.status == Status::Doubtful

@@ -16,8 +16,8 @@ use super::guarded::TaskGuards;
 use super::roles::TasksByLiteral;
 use super::run::violates;
 use super::search::Subject;
-use super::{Budget, Outcome, Progress, Refusal, Verdict};
-use crate::ir::{NodeId, Obligation, Process};
+use super::{Budget, LimitCause, Outcome, Progress, Refusal, Runs, Undecided, Verdict};
+use crate::ir::{NodeId, Obligation, Tree};
 use complete::Completer;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -30,7 +30,28 @@ pub(crate) enum Level {
         conflict: Vec<usize>,
         is_minimal: bool,
     },
-    Unknown,
+    Unknown(Unsettled),
+}
+
+/// Why a level is unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unsettled {
+    /// A search ran out of budget, so a larger one may settle it.
+    Budget,
+    /// It turns on what no search can tell, such as an undecided verdict or the time that a run takes.
+    BeyondSearch,
+}
+
+impl Unsettled {
+    /// For a level that turns on these verdicts.
+    pub fn by<'a>(verdicts: impl IntoIterator<Item = &'a Verdict>) -> Self {
+        let out_of_budget = Some(&Undecided::Limit(LimitCause::Budget));
+        if verdicts.into_iter().any(|verdict| verdict.undecided() == out_of_budget) {
+            Self::Budget
+        } else {
+            Self::BeyondSearch
+        }
+    }
 }
 
 impl Level {
@@ -39,7 +60,7 @@ impl Level {
             Self::Full => "full",
             Self::Partial(_) => "partial",
             Self::None { .. } => "none",
-            Self::Unknown => "unknown",
+            Self::Unknown(_) => "unknown",
         }
     }
 }
@@ -60,7 +81,7 @@ enum Answer {
 
 /// An obligation that every run obeys cannot stand in the way, so only the others are searched.
 pub(crate) fn level(
-    process: &Process,
+    runs: &Runs,
     obligations: &[&Obligation],
     verdicts: &[Verdict],
     steps: u64,
@@ -71,28 +92,48 @@ pub(crate) fn level(
     let violated: &[usize] = &with(Outcome::Violated).collect::<Vec<_>>();
     let undecided: Vec<usize> = with(Outcome::Undecided).collect();
     if violated.is_empty() {
-        return if undecided.is_empty() { Level::Full } else { Level::Unknown };
-    } else if !undecided.is_empty()
-        || process.has_guards()
-        || process.net.is_some()
-        || violated.iter().any(|&index| obligations[index].as_in_paper().is_none())
-    {
-        let subject = Subject { process, guards: &TaskGuards::of(process), steps, progress };
-        return general::level(subject, obligations, violated, &undecided)
-            .unwrap_or(Level::Unknown);
+        return if undecided.is_empty() {
+            Level::Full
+        } else {
+            Level::Unknown(Unsettled::by(verdicts))
+        };
     }
+    let are_rules_as_in_paper = undecided.is_empty()
+        && violated.iter().all(|&index| obligations[index].as_in_paper().is_some());
+    match runs {
+        Runs::Tree(tree) if are_rules_as_in_paper && !tree.has_guards() => {
+            level_of_tree(tree, obligations, violated, Budget::new(steps, progress))
+        }
+        _ => {
+            let subject = Subject { runs, guards: &TaskGuards::of(runs), steps, progress };
+            match general::level(subject, obligations, violated, &undecided) {
+                Ok(Some(level)) => level,
+                Ok(None) => Level::Unknown(Unsettled::by(verdicts)),
+                Err(_) => Level::Unknown(Unsettled::Budget),
+            }
+        }
+    }
+}
+
+/// For the paper's rules, on a tree without guards.
+fn level_of_tree(
+    process: &Tree,
+    obligations: &[&Obligation],
+    violated: &[usize],
+    budget: Budget<'_>,
+) -> Level {
     let by_literal = TasksByLiteral::new(process, obligations);
     let mut tasks = vec![Vec::new(); obligations.len()];
     for &index in violated {
         tasks[index] = by_literal
-            .with_roles_in(&obligations[index].rule)
+            .with_roles_in(process, &obligations[index].rule)
             .into_iter()
             .flat_map(|relevant| relevant.tasks)
             .map(|(task, _)| task)
             .collect();
     }
     let parts = parts::Parts::new(process, violated, &tasks);
-    let mut search = Search { process, obligations, tasks, budget: Budget::new(steps, progress) };
+    let mut search = Search { process, obligations, tasks, budget };
     let (mut run, mut is_unknown) = (Vec::new(), false);
     for part in &parts.groups {
         match search.decide(part) {
@@ -102,14 +143,14 @@ pub(crate) fn level(
         }
     }
     if is_unknown {
-        return Level::Unknown;
+        return Level::Unknown(Unsettled::Budget);
     }
     run.sort_by_cached_key(|occurrence| parts.unit_of(occurrence.task));
     Level::Partial(Completer::new(process, &search.touched(violated)).complete(&run))
 }
 
 struct Search<'a> {
-    process: &'a Process,
+    process: &'a Tree,
     obligations: &'a [&'a Obligation],
     /// By obligation, those that have a role in it.
     tasks: Vec<Vec<NodeId>>,

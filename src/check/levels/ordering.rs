@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Tree};
 
 /// The first leaf comes before the second.
 pub(super) type Pair = [NodeId; 2];
@@ -20,7 +20,7 @@ pub(super) struct Moments {
 }
 
 impl Moments {
-    pub fn new(tree: &Process) -> Self {
+    pub fn new(tree: &Tree) -> Self {
         let mut moments = Self {
             before: vec![Vec::new(); 2 * tree.size() as usize],
             waits: vec![0; 2 * tree.size() as usize],

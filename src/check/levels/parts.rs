@@ -6,7 +6,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 
 pub(super) struct Parts {
     /// Indexes of obligations, the smallest groups first.
@@ -17,7 +17,7 @@ pub(super) struct Parts {
 
 impl Parts {
     /// `tasks` gives the tasks that each obligation touches, in the order of the tree.
-    pub fn new(process: &Process, obligations: &[usize], tasks: &[Vec<NodeId>]) -> Self {
+    pub fn new(process: &Tree, obligations: &[usize], tasks: &[Vec<NodeId>]) -> Self {
         let mut is_spanned = vec![false; process.size() as usize];
         for pair in tasks.iter().flat_map(|tasks| tasks.windows(2)) {
             is_spanned[process.common_ancestor(pair[0], pair[1]) as usize] = true;

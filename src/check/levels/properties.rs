@@ -5,30 +5,32 @@ use std::collections::{BTreeSet, HashSet};
 use proptest::prelude::*;
 
 use super::{Level, level};
+use crate::check::Runs;
 use crate::check::behaviour::{Behaviour, Move};
 use crate::check::guarded::Guarded;
 use crate::check::properties::is_execution;
+use crate::check::random::runs_of;
 use crate::check::random::{ALL_OPERATORS, model, program, seeded};
 use crate::check::run::violates;
 use crate::check::{Engine, Progress, Reach, Settings, check};
-use crate::ir::{Obligation, Process};
+use crate::ir::Obligation;
 use crate::monitor::{Instance, Monitor, Status};
 
 /// For each execution, the set of obligations that it violates, as bits.
-fn violated_sets(process: &Process, obligations: &[&Obligation]) -> HashSet<u32> {
+fn violated_sets(process: &Runs, obligations: &[&Obligation]) -> HashSet<u32> {
     let monitors =
         Vec::from_iter(obligations.iter().map(|obligation| Monitor::new(&obligation.rule)));
     let watches = Vec::from_iter(
         monitors.iter().map(|monitor| (monitor.blank(), BTreeSet::<Instance>::new())),
     );
-    let process = &Guarded::new(process, process);
+    let process = &Guarded::new(process);
     let mut stack = vec![(process.first(), watches, 0u32)];
     let (mut seen, mut sets) = (HashSet::new(), HashSet::new());
     while let Some((position, watches, violated)) = stack.pop() {
         sets.extend(process.is_final(&position).then_some(violated));
         for step in process.moves(&position) {
             let mut next = (process.after(&position, step), watches.clone(), violated);
-            let event = process.event(step.task());
+            let event = process.steps().event(step.task());
             for (index, (monitor, (memory, open))) in monitors.iter().zip(&mut next.1).enumerate() {
                 monitor.remember(memory, &event);
                 let judged =
@@ -47,14 +49,14 @@ fn violated_sets(process: &Process, obligations: &[&Obligation]) -> HashSet<u32>
     sets
 }
 
-fn level_of(process: &Process, obligations: &[&Obligation], steps: u64) -> Level {
+fn level_of(process: &Runs, obligations: &[&Obligation], steps: u64) -> Level {
     let settings = Settings { engine: Engine::Exhaustive, ..Settings::default() };
     let verdicts =
         check(process, obligations, &Reach::ALL, settings, &Progress::default()).unwrap();
     level(process, obligations, &verdicts, steps, &Progress::default())
 }
 
-fn assert_true_level(process: &Process, obligations: &[&Obligation], steps: u64) -> Level {
+fn assert_true_level(process: &Runs, obligations: &[&Obligation], steps: u64) -> Level {
     let sets = violated_sets(process, obligations);
     let can_obey = |wanted: u32| sets.iter().any(|violated| violated & wanted == 0);
     let level = level_of(process, obligations, steps);
@@ -79,7 +81,7 @@ fn assert_true_level(process: &Process, obligations: &[&Obligation], steps: u64)
                 "{conflict:?}"
             );
         }
-        Level::Unknown => assert!(steps < u64::MAX),
+        Level::Unknown(_) => assert!(steps < u64::MAX),
     }
     level
 }
@@ -90,7 +92,7 @@ proptest! {
     #[test]
     fn levels_are_exact(source in model(ALL_OPERATORS, 8, 8), steps in 0..4_000u64) {
         let program = program(&source);
-        let (process, all) = (&program.processes[0], Vec::from_iter(&program.obligations));
+        let (process, all) = (&runs_of(&program), Vec::from_iter(&program.obligations));
         assert_true_level(process, &all[..2], u64::MAX);
         // Most random obligations fail on every run. Those that some run obeys make the hard cases.
         let hard: Vec<&Obligation> = all.into_iter().filter(|&rule| matches!(assert_true_level(process, &[rule], u64::MAX), Level::Partial(_))).collect();
@@ -109,12 +111,8 @@ fn a_run_may_need_many_passes_of_a_loop() {
     ] {
         let program = program(&format!("seq(a, loop(xor({stages}), again), b) {rules} {more}"));
         assert_eq!(
-            assert_true_level(
-                &program.processes[0],
-                &Vec::from_iter(&program.obligations),
-                u64::MAX
-            )
-            .name(),
+            assert_true_level(&runs_of(&program), &Vec::from_iter(&program.obligations), u64::MAX)
+                .name(),
             expected
         );
     }
@@ -126,7 +124,7 @@ fn parts_are_decided_apart_and_merged() {
     let rules: String = (0..3).map(|n| format!("obligation maintain r{n} when t{n}\n")).collect();
     let program = program(&format!("seq(and({}, {}), {}) {rules}", part(0), part(1), part(2)));
     assert_eq!(
-        assert_true_level(&program.processes[0], &Vec::from_iter(&program.obligations), u64::MAX)
+        assert_true_level(&runs_of(&program), &Vec::from_iter(&program.obligations), u64::MAX)
             .name(),
         "partial"
     );

@@ -1,7 +1,7 @@
 //! Smaller trees with the same runs, as far as some tasks are concerned.
 
 use super::Occurrence;
-use crate::ir::{Kind, NodeId, Operator, Process, TreeBuilder};
+use crate::ir::{Kind, NodeId, Operator, Process, Tree, TreeBuilder};
 use crate::limits::{self, descend};
 
 /// What a leaf of the new tree stands for.
@@ -13,21 +13,21 @@ pub(super) enum Origin {
 }
 
 pub(super) struct Reshaped<'a> {
-    pub original: &'a Process,
-    pub tree: Process,
+    pub original: &'a Tree,
+    pub tree: Tree,
     /// By node of `tree`.
     pub origins: Vec<Origin>,
 }
 
 /// With only `start`, `end` and `tasks`, which are in the order of the tree.
-pub(super) fn restricted<'a>(process: &'a Process, tasks: &[NodeId]) -> Reshaped<'a> {
+pub(super) fn restricted<'a>(process: &'a Tree, tasks: &[NodeId]) -> Reshaped<'a> {
     Builder::new(process, None).build(tasks)
 }
 
 /// The same without loops: each repeats up to `repeats` times, or has more passes that are left
 /// vague. `None` if that is too large.
 pub(super) fn unrolled<'a>(
-    process: &'a Process,
+    process: &'a Tree,
     tasks: &[NodeId],
     repeats: u32,
 ) -> Option<Reshaped<'a>> {
@@ -37,7 +37,7 @@ pub(super) fn unrolled<'a>(
 }
 
 struct Builder<'a> {
-    process: &'a Process,
+    process: &'a Tree,
     repeats: Option<u32>,
     tree: TreeBuilder,
     origins: Vec<Origin>,
@@ -46,7 +46,7 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(process: &'a Process, repeats: Option<u32>) -> Self {
+    fn new(process: &'a Tree, repeats: Option<u32>) -> Self {
         Self {
             process,
             repeats,
@@ -65,7 +65,7 @@ impl<'a> Builder<'a> {
         let tree = std::mem::replace(&mut self.tree, TreeBuilder::with_capacity(0));
         Reshaped {
             original: process,
-            tree: tree.finish(String::new(), process.span, process.catalog.clone()),
+            tree: Tree::new(tree.finish(String::new(), process.span, process.catalog.clone())),
             origins: std::mem::take(&mut self.origins),
         }
     }

@@ -20,7 +20,7 @@ pub(in crate::check) fn obedient_run(
     monitors: &[&Monitor],
     is_sure: bool,
 ) -> Result<Option<Vec<NodeId>>, Refusal> {
-    widening(&mut Views::new(subject.process, monitors, subject.guards), |views| {
+    widening(&mut Views::new(subject.runs, monitors, subject.guards), |views| {
         let slice = &mut subject.slice(views, Quiet::Silent)?;
         let classes = Classes::new(slice, |_| false)?;
         let first: Watched = monitors.iter().map(|monitor| (monitor.blank(), Vec::new())).collect();

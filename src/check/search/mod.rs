@@ -17,11 +17,10 @@ mod views;
 
 use rustc_hash::FxHashSet;
 
-use super::behaviour::Behaviour;
 use super::guarded::TaskGuards;
 use super::run::{Findings, Run, in_source_order, spreads};
-use super::{Budget, Progress, Refusal};
-use crate::ir::{Kind, NodeId, Operator, Process};
+use super::{Budget, Progress, Refusal, Runs};
+use crate::ir::{Kind, NodeId, Operator};
 use crate::monitor::Monitor;
 use automaton::{Automaton, Fate};
 use classes::Classes;
@@ -36,7 +35,7 @@ const SHORT_TRY: u64 = if cfg!(test) { 150 } else { 100_000 };
 /// A process to search, and what each search of it may spend.
 #[derive(Clone, Copy)]
 pub(super) struct Subject<'a> {
-    pub process: &'a Process,
+    pub runs: &'a Runs,
     pub guards: &'a TaskGuards,
     pub steps: u64,
     pub progress: &'a Progress,
@@ -44,7 +43,7 @@ pub(super) struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     fn slice(self, views: &'a Views, quiet: Quiet) -> Result<Slice<'a>, Refusal> {
-        Slice::new(self.process, views, self.guards, quiet, Budget::new(self.steps, self.progress))
+        Slice::new(self.runs, views, self.guards, quiet, Budget::new(self.steps, self.progress))
     }
 }
 
@@ -81,8 +80,8 @@ pub(super) fn search(
     monitor: &Monitor,
     most: usize,
 ) -> Result<Findings, Refusal> {
-    let mut views = Views::new(subject.process, &[monitor], subject.guards);
-    let [near, far] = spreads(subject.process);
+    let mut views = Views::new(subject.runs, &[monitor], subject.guards);
+    let [near, far] = spreads(subject.runs);
     let mut attempt = |spread| {
         widening(&mut views, |views| {
             match search_slice(subject, monitor, views, Quiet::Silent, spread, most) {
@@ -109,7 +108,7 @@ fn search_slice(
     spread: u32,
     most: usize,
 ) -> Result<Findings, Stop> {
-    let (process, slice) = (subject.process, &mut subject.slice(views, quiet)?);
+    let (process, slice) = (subject.runs, &mut subject.slice(views, quiet)?);
     slice.spread = spread;
     let may_open = |view| monitor.may_open(&process.event(views.get(view).example));
     let classes = Classes::new(slice, may_open)?;
@@ -158,10 +157,11 @@ fn find<'s>(
     candidates: usize,
     violating: &mut FxHashSet<Letter>,
 ) -> Result<Option<Packed>, Stop> {
-    let Subject { process, guards, steps, progress } = subject;
+    let Subject { runs: process, guards, steps, progress } = subject;
     let is_parallel =
         |node| matches!(process.kind(node), Kind::Group(Operator::And | Operator::Or));
-    if guards.is_empty() && process.net.is_none() && (0..process.size()).any(is_parallel) {
+    if guards.is_empty() && matches!(process, Runs::Tree(_)) && (0..process.size()).any(is_parallel)
+    {
         slice.terms.budget = Budget::new(SHORT_TRY.min(steps), progress);
         match triggers::find(slice, automaton, first, candidates, violating) {
             Err(Stop::Refused(Refusal::TooLarge)) => {

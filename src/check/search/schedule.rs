@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::slice::Slice;
 use super::terms::{EMPTY, Letter, Made, Term, TermId};
 use crate::check::Refusal;
-use crate::ir::{Kind, Millis, NodeId, Operator, Process};
+use crate::ir::{Kind, Millis, NodeId, Operator, Steps};
 use crate::limits::descend;
 
 pub(super) const FOREVER: Millis = Millis::MAX;
@@ -19,7 +19,7 @@ const SHOWN: usize = 20_000;
 /// By node, the longest that it lasts. A loop that takes time could last any length, and here repeats
 /// until it has passed the limit.
 pub(super) struct Durations<'a> {
-    process: &'a Process,
+    process: &'a Steps,
     longest: Vec<Millis>,
     /// By loop, the passes after the first.
     repeats: FxHashMap<NodeId, u64>,
@@ -31,7 +31,7 @@ pub(super) struct Durations<'a> {
 
 impl<'a> Durations<'a> {
     /// `missing` is the time of a task that has none.
-    pub fn new(process: &'a Process, missing: Millis, limit: Millis) -> Self {
+    pub fn new(process: &'a Steps, missing: Millis, limit: Millis) -> Self {
         let (mut longest, mut can_drag_on) =
             (vec![0; process.size() as usize], vec![false; process.size() as usize]);
         let mut repeats = FxHashMap::default();

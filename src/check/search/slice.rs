@@ -8,10 +8,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::net::{Place, Rules};
 use super::terms::{Derivative, EMPTY, Letter, Made, Term, TermId, Terms};
 use super::views::{ViewId, Views};
-use crate::check::behaviour::Behaviour;
 use crate::check::guarded::TaskGuards;
-use crate::check::{Budget, Refusal};
-use crate::ir::{Kind, Net, NodeId, Operator, Process};
+use crate::check::net::NetRuns;
+use crate::check::{Budget, Refusal, Runs};
+use crate::ir::{Kind, NodeId, Operator, Process, Steps};
 use crate::limits::descend;
 use crate::monitor::{Event, Memory};
 
@@ -35,7 +35,7 @@ pub(super) struct Leaf {
 }
 
 pub(super) struct Slice<'a> {
-    pub process: &'a Process,
+    pub process: &'a Steps,
     pub views: &'a Views,
     pub guards: &'a TaskGuards,
     pub terms: Terms<'a>,
@@ -52,12 +52,13 @@ pub(super) struct Slice<'a> {
 
 impl<'a> Slice<'a> {
     pub fn new(
-        process: &'a Process,
+        runs: &'a Runs,
         views: &'a Views,
         guards: &'a TaskGuards,
         quiet: Quiet,
         budget: Budget<'a>,
     ) -> Result<Self, Refusal> {
+        let process: &Steps = runs;
         let kept = process.tasks().filter(|&task| views.get(views.of(task)).is_kept).collect();
         let (terms, memories) = (Terms::new(budget), IndexSet::from_iter([guards.meaning.blank()]));
         let spread = crate::check::run::spreads(process)[0];
@@ -74,9 +75,9 @@ impl<'a> Slice<'a> {
             kept,
             memories,
         };
-        slice.whole = match &process.net {
-            Some(net) => slice.net(net)?,
-            None => slice.node(Process::ROOT)?,
+        slice.whole = match runs {
+            Runs::Net(net) => slice.net(net)?,
+            Runs::Tree(_) => slice.node(Process::ROOT)?,
         };
         Ok(slice)
     }
@@ -101,15 +102,15 @@ impl<'a> Slice<'a> {
     }
 
     /// Only blocks are sliced. The graph has a state for each single task in any case.
-    fn net(&mut self, net: &'a Net) -> Made {
+    fn net(&mut self, runs: &'a NetRuns) -> Made {
+        let net = &runs.net;
         let (process, is_timed) = (self.process, matches!(self.quiet, Quiet::Timed));
         let is_atomic = net
             .regions
             .iter()
             .map(|&node| is_timed || !matches!(process.kind(node), Kind::Group(_)))
             .collect();
-        self.terms.net =
-            Some(Rules { graph: net.graph.get().ok_or(Refusal::TooLarge)?, is_atomic });
+        self.terms.net = Some(Rules { graph: &runs.graph, is_atomic });
         let regions = net.regions.iter().map(|&node| match process.kind(node) {
             Kind::Task => {
                 self.add_step(Leaf { view: Some(self.views.of(node)), nodes: vec![node] })

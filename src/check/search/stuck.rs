@@ -12,8 +12,8 @@ use super::views::Views;
 use super::{Stop, Subject, widening};
 use crate::check::guarded::TaskGuards;
 use crate::check::run::in_source_order;
-use crate::check::{Progress, Refusal};
-use crate::ir::{Kind, NodeId, Process};
+use crate::check::{LimitCause, Progress, Refusal, Runs, Undecided};
+use crate::ir::{Kind, NodeId};
 
 /// What the guards of a process do to its runs.
 #[derive(Debug)]
@@ -22,8 +22,8 @@ pub(crate) enum Reach {
     Sound { unreachable: Vec<NodeId> },
     /// A beginning that cannot be finished, and the tasks that wait after it, in source order.
     Stuck { beginning: Vec<NodeId>, blocked: Vec<NodeId> },
-    /// The budget ran out.
-    Unknown,
+    /// Not every run could be followed.
+    Unknown(Undecided),
 }
 
 impl Reach {
@@ -31,18 +31,16 @@ impl Reach {
     pub const ALL: Self = Self::Sound { unreachable: Vec::new() };
 }
 
-pub(crate) fn reach(process: &Process, steps: u64, progress: &Progress) -> Reach {
-    let guards = &TaskGuards::of(process);
-    if let Some(net) = &process.net {
-        let plain = crate::check::net::reach(process, net, steps, progress);
-        if guards.is_empty() || !matches!(plain, Reach::Sound { .. }) {
-            return plain;
-        }
-    } else if guards.is_empty() {
-        return Reach::ALL;
+pub(crate) fn reach(runs: &Runs, steps: u64, progress: &Progress) -> Reach {
+    let guards = &TaskGuards::of(runs);
+    if guards.is_empty() {
+        return match runs {
+            Runs::Tree(_) => Reach::ALL,
+            Runs::Net(net) => Reach::Sound { unreachable: net.unreachable_tasks() },
+        };
     }
-    let subject = Subject { process, guards, steps, progress };
-    let found = widening(&mut Views::new(process, &[], guards), |views| {
+    let subject = Subject { runs, guards, steps, progress };
+    let found = widening(&mut Views::new(runs, &[], guards), |views| {
         let quiet = views.quiet().next().map_or(Quiet::Silent, Quiet::Merged);
         let slice = &mut subject.slice(views, quiet)?;
         let classes = Classes::new(slice, |_| true)?;
@@ -57,7 +55,7 @@ pub(crate) fn reach(process: &Process, steps: u64, progress: &Progress) -> Reach
         let leaves = (0..classes.images.len() as Letter).map(|leaf| (leaf, leaf));
         graph.stuck(slice)?.map_or_else(|| Ok(graph.sound(slice, leaves)), Ok)
     });
-    found.unwrap_or(Reach::Unknown)
+    found.unwrap_or_else(|refusal| Reach::Unknown(refusal.into()))
 }
 
 fn merged_moves(slice: &mut Slice<'_>, state: &TermId) -> Result<Vec<(Letter, TermId)>, Stop> {
@@ -142,7 +140,7 @@ impl Graph {
     /// `leaves` has each leaf with the letter that stands for it here.
     fn sound(&self, slice: &Slice<'_>, leaves: impl Iterator<Item = (Letter, Letter)>) -> Reach {
         if slice.is_cut {
-            return Reach::Unknown;
+            return Reach::Unknown(Undecided::Limit(LimitCause::CountsDrift));
         }
         let (process, missed) =
             (slice.process, leaves.filter(|(_, letter)| !self.letters.contains(letter)));

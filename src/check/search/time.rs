@@ -52,8 +52,8 @@ pub(in crate::check) fn delays(
     question: Question<'_>,
 ) -> Result<Delays, Refusal> {
     let durations =
-        Durations::new(subject.process, if question.is_wary { FOREVER } else { 0 }, question.limit);
-    let mut views = Views::new(subject.process, &[question.monitor], subject.guards);
+        Durations::new(subject.runs, if question.is_wary { FOREVER } else { 0 }, question.limit);
+    let mut views = Views::new(subject.runs, &[question.monitor], subject.guards);
     views.all.iter_mut().for_each(|view| view.is_kept |= question.is_plain);
     widening(&mut views, |views| {
         let slice = &mut subject.slice(views, Quiet::Timed)?;

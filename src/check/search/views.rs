@@ -3,9 +3,8 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::check::behaviour::Behaviour;
 use crate::check::guarded::TaskGuards;
-use crate::ir::{NodeId, Process};
+use crate::ir::{NodeId, Process, Steps};
 use crate::monitor::Monitor;
 
 /// Tasks of one view are the same to all that watch.
@@ -25,7 +24,7 @@ pub(super) struct Views {
 }
 
 impl Views {
-    pub fn new(process: &Process, monitors: &[&Monitor], guards: &TaskGuards) -> Self {
+    pub fn new(process: &Steps, monitors: &[&Monitor], guards: &TaskGuards) -> Self {
         let mut all = IndexMap::<Vec<i64>, View, FxBuildHasher>::default();
         let (mut of_tasks, mut marks) = (vec![0; process.size() as usize], Vec::new());
         for task in process.tasks() {

@@ -7,11 +7,11 @@ use super::patterns::Right;
 use super::{Log, Stop};
 use crate::check::roles::Roles;
 use crate::check::{Budget, Refusal};
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 use crate::limits::descend;
 
 pub(super) struct Evaluation<'a, 'b> {
-    pub process: &'a Process,
+    pub process: &'a Tree,
     pub roles: &'a [Roles],
     pub before_start: Roles,
     pub delta: &'a Delta,

@@ -4,7 +4,7 @@ use super::Shortcuts;
 use super::witness::Visit;
 use crate::check::Run;
 use crate::check::roles::TasksWithRoles;
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 use crate::limits::{self, descend};
 
 /// Branches of one choice that are compared for the shortest.
@@ -59,7 +59,7 @@ fn chosen(visits: &[Visit], steps: &mut Vec<Placed>) {
 
 struct Filler<'a> {
     relevant: &'a TasksWithRoles<'a>,
-    process: &'a Process,
+    process: &'a Tree,
     shortcuts: &'a Shortcuts,
     room: usize,
     steps: Vec<Placed>,

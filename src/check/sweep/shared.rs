@@ -12,8 +12,8 @@ use super::chain::Chain;
 use super::facts::{Facts, GOAL};
 use super::skeleton::{Term, TermId, skeleton};
 use super::{Shortcuts, summaries, summary};
-use crate::check::roles::{Form, RoleLists, Roles, TasksWithRoles, merge};
-use crate::ir::{NodeId, Process};
+use crate::check::roles::{Form, Past, RoleLists, Roles, TasksWithRoles, merge};
+use crate::ir::{NodeId, Tree};
 
 /// A list is worth sharing from this length on, among so many rules.
 pub(crate) const WORTH_SHARING: (usize, usize) = (64, 8);
@@ -23,7 +23,8 @@ type List<'l> = (&'l [NodeId], Roles);
 /// A list by where it lies in the index, which spares reading it.
 type ListId = (usize, usize, Roles);
 
-pub(crate) struct SharedSweeps {
+pub(crate) struct SharedSweeps<'a> {
+    tree: &'a Tree,
     is_common: rustc_hash::FxHashSet<ListId>,
     groups: FxHashMap<(Form, Vec<ListId>), Group>,
 }
@@ -42,9 +43,10 @@ fn id_of(&(tasks, role): &List<'_>) -> ListId {
     (tasks.as_ptr().addr(), tasks.len(), role)
 }
 
-impl SharedSweeps {
+impl<'a> SharedSweeps<'a> {
     pub fn new(
-        rules: &[RoleLists<'_, '_>],
+        tree: &'a Tree,
+        rules: &[&RoleLists<'_>],
         shortcuts: &Shortcuts,
         (length, users): (usize, usize),
     ) -> Self {
@@ -54,9 +56,9 @@ impl SharedSweeps {
             *uses.entry(id_of(list)).or_default() += 1;
         }
         let common = uses.into_iter().filter_map(|(list, uses)| (uses >= users).then_some(list));
-        let mut shared = Self { is_common: common.collect(), groups: FxHashMap::default() };
+        let mut shared = Self { tree, is_common: common.collect(), groups: FxHashMap::default() };
         let mut members = FxHashMap::<_, Vec<_>>::default();
-        for rule in rules {
+        for &rule in rules {
             shared.key(rule).into_iter().for_each(|key| members.entry(key).or_default().push(rule));
         }
         members.retain(|_, rules| rules.len() >= users);
@@ -65,24 +67,25 @@ impl SharedSweeps {
         shared
     }
 
-    fn key(&self, rule: &RoleLists<'_, '_>) -> Option<(Form, Vec<ListId>)> {
+    fn key(&self, rule: &RoleLists<'_>) -> Option<(Form, Vec<ListId>)> {
         let lists = rule.lists.iter().map(id_of);
         let common = Vec::from_iter(lists.filter(|list| self.is_common.contains(list)));
         (!common.is_empty()).then(|| (rule.form.clone(), common))
     }
 
     /// A rule's common lists, and its own.
-    fn split<'l>(&self, rule: &RoleLists<'_, 'l>) -> (Vec<List<'l>>, Vec<List<'l>>) {
+    fn split<'l>(&self, rule: &RoleLists<'l>) -> (Vec<List<'l>>, Vec<List<'l>>) {
         rule.lists.iter().partition(|list| self.is_common.contains(&id_of(list)))
     }
 
-    fn group(&self, rules: &[&RoleLists<'_, '_>], shortcuts: &Shortcuts) -> Group {
-        let RoleLists { process, form: Form { modality, is_after, .. }, .. } = *rules[0];
+    fn group(&self, rules: &[&RoleLists<'_>], shortcuts: &Shortcuts) -> Group {
+        let Form { modality, is_after, .. } = rules[0].form;
         let (mut lists, _) = self.split(rules[0]);
         let own = rules.iter().flat_map(|rule| self.split(rule).1);
         lists.extend(own.map(|(tasks, _)| (tasks, Roles::NONE)));
         let tasks = merge(&lists);
-        let terms = skeleton(&TasksWithRoles { process, modality, is_after, tasks }, shortcuts);
+        let terms =
+            skeleton(&TasksWithRoles { process: self.tree, modality, is_after, tasks }, shortcuts);
         let (mut wholes, mut leaves) = (vec![0; terms.len()], FxHashMap::default());
         for (&term, id) in terms.iter().zip(0..) {
             match term {
@@ -100,12 +103,12 @@ impl SharedSweeps {
         Group { terms, wholes, leaves, summaries: Default::default() }
     }
 
-    /// `None` if the rule shares nothing. If `forgets`, of the rule without the past.
-    pub fn is_violated(&self, rule: &RoleLists<'_, '_>, forgets: bool) -> Option<bool> {
-        let (group, process) = (self.groups.get(&self.key(rule)?)?, rule.process);
-        let form = if forgets { rule.form.without_the_past() } else { rule.form.clone() };
+    /// `None` if the rule shares nothing.
+    pub fn is_violated(&self, rule: &RoleLists<'_>, past: Past) -> Option<bool> {
+        let (group, process) = (self.groups.get(&self.key(rule)?)?, self.tree);
+        let form = rule.form.with(past);
         let chains = Chain::all_for(form.modality, form.is_after);
-        let common = group.summaries[usize::from(forgets)].get_or_init(|| {
+        let common = group.summaries[past as usize].get_or_init(|| {
             let settled =
                 group.terms.iter().map(|&term| as_seen(term, Roles::NONE, &form, process));
             let terms = Vec::from_iter(settled);
@@ -122,7 +125,7 @@ impl SharedSweeps {
 }
 
 /// A term as a rule sees it, which gives a task these roles besides the common ones.
-fn as_seen(term: Term, own: Roles, form: &Form, process: &Process) -> Term {
+fn as_seen(term: Term, own: Roles, form: &Form, process: &Tree) -> Term {
     let Term::Task(Some(task), common) = term else { return term };
     Term::Task(Some(task), form.settle(common | own, task == process.last()))
 }
@@ -153,7 +156,7 @@ mod tests {
 
     use super::super::Sweep;
     use super::*;
-    use crate::check::random::{ALL_OPERATORS, model, program, rich_model, seeded};
+    use crate::check::random::{ALL_OPERATORS, model, program, rich_model, seeded, tree_of};
     use crate::check::roles::TasksByLiteral;
 
     proptest! {
@@ -166,15 +169,15 @@ mod tests {
             users in 1..3usize,
         ) {
             let program = program(&source);
-            let (process, obligations) = (&program.processes[0], Vec::from_iter(&program.obligations));
+            let (process, obligations) = (tree_of(&program), Vec::from_iter(&program.obligations));
             let (index, shortcuts) = (TasksByLiteral::new(process, &obligations), Shortcuts::new(process));
             let rules = Vec::from_iter(obligations.iter().filter_map(|one| index.lists_for(&one.rule)));
-            let shared = SharedSweeps::new(&rules, &shortcuts, (length, users));
-            for (rule, forgets) in rules.iter().flat_map(|rule| [(rule, false), (rule, true)]) {
-                let form = if forgets { rule.form.without_the_past() } else { rule.form.clone() };
-                let plain = Sweep::new(&RoleLists { form, ..rule.clone() }.merged(), &shortcuts).is_violated();
+            let shared = SharedSweeps::new(process, &Vec::from_iter(&rules), &shortcuts, (length, users));
+            for (rule, past) in rules.iter().flat_map(|rule| [(rule, Past::Counts), (rule, Past::Forgotten)]) {
+                let form = rule.form.with(past);
+                let plain = Sweep::new(&RoleLists { form, ..rule.clone() }.merged(process), &shortcuts).is_violated();
                 let is_shared = users == 1 && rule.lists.iter().any(|list| list.0.len() >= length);
-                let found = shared.is_violated(rule, forgets);
+                let found = shared.is_violated(rule, past);
                 prop_assert!(found == Some(plain) || found.is_none() && !is_shared);
             }
         }

@@ -1,6 +1,6 @@
 //! Pointers, made once for each process, that let an obligation jump over what it does not touch.
 
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Tree};
 
 pub(crate) struct Shortcuts(Vec<Shortcut>);
 
@@ -15,7 +15,7 @@ pub(super) struct Shortcut {
 }
 
 impl Shortcuts {
-    pub fn new(process: &Process) -> Self {
+    pub fn new(process: &Tree) -> Self {
         let mut shortcuts = vec![Shortcut::default(); process.size() as usize];
         for node in 1..process.size() {
             let parent = process.parent(node);

@@ -5,7 +5,7 @@
 
 use super::Shortcuts;
 use crate::check::roles::{Roles, TasksWithRoles};
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 
 pub(super) type TermId = u32;
 
@@ -55,7 +55,7 @@ pub(super) fn skeleton(relevant: &TasksWithRoles<'_>, shortcuts: &Shortcuts) -> 
 }
 
 struct Builder<'a> {
-    process: &'a Process,
+    process: &'a Tree,
     shortcuts: &'a Shortcuts,
     terms: Vec<Term>,
     /// Finished subtrees that wait for their operator.

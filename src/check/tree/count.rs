@@ -4,10 +4,10 @@ use num_bigint::BigUint;
 
 use crate::check::behaviour::Count;
 use crate::check::{Budget, Progress, Refusal};
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 use crate::limits::{self, descend};
 
-pub(crate) fn count(process: &Process, progress: &Progress) -> Result<Count, Refusal> {
+pub(crate) fn count(process: &Tree, progress: &Progress) -> Result<Count, Refusal> {
     let mut loop_end = 0;
     for node in 0..process.size() {
         match process.kind(node) {
@@ -28,7 +28,7 @@ pub(crate) fn count(process: &Process, progress: &Progress) -> Result<Count, Ref
 type Lengths = Vec<(u32, BigUint)>;
 
 struct Counter<'a> {
-    process: &'a Process,
+    process: &'a Tree,
     budget: Budget<'a>,
 }
 

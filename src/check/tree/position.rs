@@ -1,6 +1,6 @@
 //! Which task may come next: the executions of a process, one step at a time (Definition 4).
 
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 use crate::limits::descend;
 
 /// How far an execution has come: the task that ran last in each branch that is under way.
@@ -17,13 +17,13 @@ pub(crate) struct Move {
 }
 
 impl Position {
-    pub fn moves(&self, process: &Process) -> Vec<Move> {
+    pub fn moves(&self, process: &Tree) -> Vec<Move> {
         let mut finder = Finder { process, position: self, moves: Vec::new() };
         finder.go_on(Process::ROOT);
         finder.moves
     }
 
-    pub fn after(&self, process: &Process, step: Move) -> Self {
+    pub fn after(&self, process: &Tree, step: Move) -> Self {
         let kept = self.0.iter().copied().filter(|&task| !process.contains(step.advances, task));
         let mut tasks: Vec<NodeId> = kept.collect();
         tasks.insert(tasks.partition_point(|&task| task < step.task), step.task);
@@ -35,7 +35,7 @@ impl Position {
         if self.0.is_empty() { Self(vec![Process::START]) } else { self.clone() }
     }
 
-    pub fn is_final(&self, process: &Process) -> bool {
+    pub fn is_final(&self, process: &Tree) -> bool {
         self.0 == [process.last()]
     }
 
@@ -43,18 +43,18 @@ impl Position {
         self.0.len()
     }
 
-    pub fn has_entered(&self, process: &Process, node: NodeId) -> bool {
+    pub fn has_entered(&self, process: &Tree, node: NodeId) -> bool {
         self.first_within(process, node).is_some()
     }
 
-    fn first_within(&self, process: &Process, node: NodeId) -> Option<NodeId> {
+    fn first_within(&self, process: &Tree, node: NodeId) -> Option<NodeId> {
         let first = self.0.get(self.0.partition_point(|&task| task < node));
         first.copied().filter(|&task| process.contains(node, task))
     }
 }
 
 struct Finder<'a> {
-    process: &'a Process,
+    process: &'a Tree,
     position: &'a Position,
     moves: Vec<Move>,
 }

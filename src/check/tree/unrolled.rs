@@ -4,18 +4,17 @@ use std::collections::BTreeMap;
 
 use super::position::{Move, Position};
 use crate::check::behaviour::{self, Behaviour};
-use crate::ir::{Kind, NodeId, Operator, Process};
-use crate::monitor::Event;
+use crate::ir::{Kind, NodeId, Operator, Steps, Tree};
 
 pub(crate) struct Unrolled<'a> {
-    pub process: &'a Process,
+    pub process: &'a Tree,
     /// The most repeats of a loop each time it is entered.
     pub repeats: usize,
 }
 
 /// A position, with how often each loop that is under way has repeated.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Place {
+pub(crate) struct UnrolledState {
     position: Position,
     repeats: BTreeMap<NodeId, usize>,
 }
@@ -27,9 +26,9 @@ pub(crate) struct BoundedMove {
 }
 
 impl Unrolled<'_> {
-    fn repeats_after(&self, place: &Place, step: Move) -> BTreeMap<NodeId, usize> {
+    fn repeats_after(&self, state: &UnrolledState, step: Move) -> BTreeMap<NodeId, usize> {
         let process = self.process;
-        let mut repeats = place.repeats.clone();
+        let mut repeats = state.repeats.clone();
         repeats.retain(|&node, _| node == step.advances || !process.contains(step.advances, node));
         let loops = process
             .ancestors(step.task)
@@ -38,11 +37,11 @@ impl Unrolled<'_> {
             let is_in_redo = !process.contains(node + 1, step.task);
             let is_repeat = match node.cmp(&step.advances) {
                 std::cmp::Ordering::Equal => {
-                    is_in_redo || place.position.has_entered(process, node + 1)
+                    is_in_redo || state.position.has_entered(process, node + 1)
                 }
                 std::cmp::Ordering::Greater => is_in_redo,
                 std::cmp::Ordering::Less => {
-                    is_in_redo && !place.position.has_entered(process, node)
+                    is_in_redo && !state.position.has_entered(process, node)
                 }
             };
             if is_repeat {
@@ -54,37 +53,37 @@ impl Unrolled<'_> {
 }
 
 impl Behaviour for Unrolled<'_> {
-    type State = Place;
+    type State = UnrolledState;
     type Move = BoundedMove;
 
-    fn first(&self) -> Place {
-        Place::default()
+    fn first(&self) -> UnrolledState {
+        UnrolledState::default()
     }
 
-    fn moves(&self, place: &Place) -> Vec<BoundedMove> {
+    fn moves(&self, state: &UnrolledState) -> Vec<BoundedMove> {
         let is_too_often =
-            |step| self.repeats_after(place, step).values().any(|&count| count > self.repeats);
+            |step| self.repeats_after(state, step).values().any(|&count| count > self.repeats);
         let bounded = |step: Move| BoundedMove { step, is_cut: step.repeats && is_too_often(step) };
-        place.position.moves(self.process).into_iter().map(bounded).collect()
+        state.position.moves(self.process).into_iter().map(bounded).collect()
     }
 
-    fn after(&self, place: &Place, BoundedMove { step, .. }: BoundedMove) -> Place {
-        Place {
-            position: place.position.after(self.process, step),
-            repeats: self.repeats_after(place, step),
+    fn after(&self, state: &UnrolledState, BoundedMove { step, .. }: BoundedMove) -> UnrolledState {
+        UnrolledState {
+            position: state.position.after(self.process, step),
+            repeats: self.repeats_after(state, step),
         }
     }
 
-    fn is_final(&self, place: &Place) -> bool {
-        place.position.is_final(self.process)
+    fn is_final(&self, state: &UnrolledState) -> bool {
+        state.position.is_final(self.process)
     }
 
-    fn event(&self, task: NodeId) -> impl Event {
-        self.process.event(task)
+    fn steps(&self) -> &Steps {
+        self.process
     }
 
-    fn weight(&self, place: &Place) -> usize {
-        place.position.width() + place.repeats.len()
+    fn weight(&self, state: &UnrolledState) -> usize {
+        state.position.width() + state.repeats.len()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::ops::Range;
 
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 
 /// A process of up to this many nodes is drawn whole.
 const WHOLE: NodeId = 200;
@@ -33,7 +33,7 @@ pub(super) enum Form {
 }
 
 /// Also says whether anything was folded.
-pub(super) fn fold(process: &Process, marked: &[NodeId]) -> (Shape, bool) {
+pub(super) fn fold(process: &Tree, marked: &[NodeId]) -> (Shape, bool) {
     let mut shown: BTreeSet<NodeId> = [Process::ROOT, Process::START, process.last()].into();
     if process.size() <= WHOLE {
         shown.extend(0..process.size());
@@ -56,7 +56,7 @@ pub(super) fn fold(process: &Process, marked: &[NodeId]) -> (Shape, bool) {
 }
 
 /// Opens the outermost blocks first.
-fn overview(process: &Process, shown: &mut BTreeSet<NodeId>) {
+fn overview(process: &Tree, shown: &mut BTreeSet<NodeId>) {
     let mut queue = VecDeque::from([Process::ROOT]);
     while let Some(block) = queue.pop_front().filter(|_| shown.len() < OVERVIEW) {
         let room = OVERVIEW - shown.len();
@@ -67,7 +67,7 @@ fn overview(process: &Process, shown: &mut BTreeSet<NodeId>) {
 }
 
 struct Folder<'a> {
-    process: &'a Process,
+    process: &'a Tree,
     shown: &'a BTreeSet<NodeId>,
     cuts_levels: bool,
 }

@@ -5,7 +5,7 @@ use std::fmt::Write as _;
 use super::fold::{Form, Shape};
 use super::overlay::{Overlay, Tag};
 use super::wrap::wrap;
-use crate::ir::{NodeId, Operator, Process};
+use crate::ir::{NodeId, Operator, Process, Tree};
 use crate::text::{clip, counted, escaped, grouped};
 
 pub(super) type Point = (i32, i32);
@@ -64,7 +64,7 @@ impl Glyph {
         }
     }
 
-    pub fn new(process: &Process, overlay: &Overlay, shape: &Shape, is_taken: bool) -> Self {
+    pub fn new(process: &Tree, overlay: &Overlay, shape: &Shape, is_taken: bool) -> Self {
         let node = shape.nodes.start;
         let task = matches!(shape.form, Form::Task).then_some(node);
         let outline = match task {
@@ -216,7 +216,7 @@ impl Glyph {
 }
 
 /// The name of a shape, and the smaller text under it.
-fn texts(process: &Process, shape: &Shape) -> (String, String) {
+fn texts(process: &Tree, shape: &Shape) -> (String, String) {
     let node = shape.nodes.start;
     let tasks = || counted(process.count_tasks(shape.nodes.clone()), "task");
     match shape.form {

@@ -4,7 +4,7 @@ use super::fold::{Form, Shape};
 use super::glyph::{Glyph, Point};
 use super::overlay::Overlay;
 use super::svg::{Drawing, Part};
-use crate::ir::{Kind, NodeId, Operator, Process};
+use crate::ir::{Kind, NodeId, Operator, Tree};
 
 /// A sequence wraps at this width, less what the blocks around it take.
 const WIDTH: i32 = 1180;
@@ -25,12 +25,12 @@ pub(super) struct Block {
     is_taken: bool,
 }
 
-pub(super) fn lay_out(process: &Process, overlay: &Overlay, shape: &Shape) -> Block {
+pub(super) fn lay_out(process: &Tree, overlay: &Overlay, shape: &Shape) -> Block {
     Layout { process, overlay }.block(shape, overlay.has_run(), WIDTH)
 }
 
 struct Layout<'a> {
-    process: &'a Process,
+    process: &'a Tree,
     overlay: &'a Overlay,
 }
 

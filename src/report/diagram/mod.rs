@@ -15,7 +15,7 @@ mod wrap;
 use std::fmt::Write as _;
 
 use crate::analysis::Finding;
-use crate::ir::Process;
+use crate::ir::{Process, Tree};
 use crate::source::Sources;
 use crate::text::{counted, escaped};
 use overlay::Overlay;
@@ -52,15 +52,21 @@ impl Figure {
     }
 
     fn new(sources: &Sources, process: &Process, overlay: &Overlay) -> Self {
-        let mut figure = own::figure(sources, process, overlay)
-            .unwrap_or_else(|| Self::of_tree(process, overlay));
+        let mut figure = match (own::figure(sources, process, overlay), process) {
+            (Some(figure), _) => figure,
+            (None, Process::Tree(tree)) => Self::of_tree(tree, overlay),
+            (None, Process::Net(_)) => {
+                let key = vec!["This model cannot be drawn."];
+                return Self { body: String::new(), width: 0, height: 0, key };
+            }
+        };
         let run =
             "The thick line is a run that violates the obligation, and the numbers give its order.";
         figure.key.splice(..0, overlay.has_run().then_some(run));
         figure
     }
 
-    fn of_tree(process: &Process, overlay: &Overlay) -> Self {
+    fn of_tree(process: &Tree, overlay: &Overlay) -> Self {
         let (shape, is_folded) = fold::fold(process, &overlay.marked());
         let block = layout::lay_out(process, overlay, &shape);
         Self {

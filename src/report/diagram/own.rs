@@ -20,6 +20,7 @@ const PARTS: usize = 6_000;
 /// `None` for a process that the tree layout suits better: one without coordinates that is a tree.
 pub(super) fn figure(sources: &Sources, process: &Process, overlay: &Overlay) -> Option<Figure> {
     let (origin, run) = (process.origin.as_ref()?, overlay.run());
+    let is_tree = matches!(process, Process::Tree(_));
     let (mut figure, mut parts) =
         (Figure { body: String::new(), width: 0, height: 0, key: Vec::new() }, 0);
     for (index, file) in models::files_of(sources, process).into_iter().enumerate() {
@@ -38,7 +39,7 @@ pub(super) fn figure(sources: &Sources, process: &Process, overlay: &Overlay) ->
             .filter_map(|&span| picture.at(span))
             .chain(tasks.keys().filter_map(|&step| picture.around(step).last()))
             .collect();
-        let planes = planes(picture, &own, process.net.is_some() || index > 0)?;
+        let planes = planes(picture, &own, !is_tree || index > 0)?;
         let ran = tasks
             .iter()
             .filter(|(_, tasks)| tasks.iter().any(|&task| !overlay.numbers(task).is_empty()))
@@ -58,7 +59,7 @@ pub(super) fn figure(sources: &Sources, process: &Process, overlay: &Overlay) ->
         for plane in &planes {
             if parts + plane.placed.len() > PARTS {
                 // A tree can still be folded to size.
-                if parts == 0 && process.net.is_none() {
+                if parts == 0 && is_tree {
                     return None;
                 }
                 figure.key = vec!["Some diagrams are left out, since the model is very large."];

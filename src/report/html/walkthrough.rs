@@ -6,10 +6,8 @@ use serde_json::{Value, json};
 
 use super::{figure_context, listing, render, rule};
 use crate::analysis::Finding;
-use crate::check::run::instances;
-use crate::ir::NodeId;
+use crate::analysis::replay::{self, Snapshot, Stage};
 use crate::limits;
-use crate::monitor::{State, Status};
 use crate::report::diagram::Figure;
 use crate::report::violation::ViolationText;
 use crate::text::{clip, code, grouped, listed};
@@ -48,39 +46,40 @@ pub(super) fn section(templates: &Environment<'_>, finding: Finding<'_>, number:
 fn steps(described: &ViolationText<'_>, shown: &[usize]) -> Value {
     let Finding { process, obligation, .. } = described.finding;
     let (all, remarks) = (&described.example().steps, described.remarks());
-    let run: Vec<NodeId> = all.iter().map(|step| step.task).collect();
-    let instances = instances(obligation, process, &run);
-    let (mut state, mut ran) = (State::default(), 0);
-    let decisive = all.iter().position(|step| step.is_decisive).unwrap_or(0);
-    let steps = shown.iter().map(|&index| {
-        run[ran..=index].iter().for_each(|&task| state.assert(process.literals(task)));
-        ran = index + 1;
-        let own = obligation.literals().flat_map(|literal| [literal, literal.complement()]).filter(|&literal| state.holds(literal));
-        let mut literals: indexmap::IndexSet<_> = own.collect();
-        let own = literals.len();
-        literals.extend(state.literals().take(LITERALS));
-        literals.truncate(LITERALS);
-        let more = state.literals().len() - literals.len();
-        let literals = literals.into_iter().enumerate().map(|(place, literal)| {
-            json!({ "text": clip(&process.names().spell_literal(literal), 60), "is_own": place < own, "is_new": process.asserts(run[index], literal) })
+    let steps = replay::snapshots(
+        described.finding,
+        all,
+        shown,
+        |Snapshot { index, state, stage }| {
+            let own = obligation
+                .literals()
+                .flat_map(|literal| [literal, literal.complement()])
+                .filter(|&literal| state.holds(literal));
+            let mut literals: indexmap::IndexSet<_> = own.collect();
+            let own = literals.len();
+            literals.extend(state.literals().take(LITERALS));
+            literals.truncate(LITERALS);
+            let more = state.literals().len() - literals.len();
+            let literals = literals.into_iter().enumerate().map(|(place, literal)| {
+            json!({ "text": clip(&process.names().spell_literal(literal), 60), "is_own": place < own, "is_new": process.asserts(all[index].task, literal) })
         });
-        let standing = match instances.iter().rfind(|instance| instance.opened <= index) {
-            _ if index >= decisive => "violated",
-            Some(instance) if index < instance.last || all[instance.opened].is_trigger => "in force",
-            Some(instance) if instance.status == Status::Violated => "violated",
-            Some(instance) if instance.status == Status::Doubtful => "undecided",
-            Some(_) => "met",
-            None => "not yet in force",
-        };
-        json!({
-            "number": grouped(index + 1),
-            "task": run[index],
-            "name": clip(process.name_of(run[index]), 200),
-            "remark": remarks.iter().find(|remark| remark.step == Some(index)).map(|remark| &remark.text),
-            "state": Value::from_iter(literals),
-            "more": (more > 0).then(|| grouped(more)),
-            "standing": standing,
-        })
-    });
-    steps.collect()
+            let standing = match stage {
+                None => "not yet in force",
+                Some(Stage::InForce) => "in force",
+                Some(Stage::Violated) => "violated",
+                Some(Stage::Undecided) => "undecided",
+                Some(Stage::Met | Stage::MetIfInTime | Stage::BorneOut) => "met",
+            };
+            json!({
+                "number": grouped(index + 1),
+                "task": all[index].task,
+                "name": clip(process.name_of(all[index].task), 200),
+                "remark": remarks.iter().find(|remark| remark.step == Some(index)).map(|remark| &remark.text),
+                "state": Value::from_iter(literals),
+                "more": (more > 0).then(|| grouped(more)),
+                "standing": standing,
+            })
+        },
+    );
+    steps.into()
 }

@@ -1,13 +1,22 @@
 //! A task of a process as a rule sees it. A model knows roles at most, and no data.
 
-use crate::ir::{Comparison, Duration, Literal, Millis, NodeId, Presence, Process, Symbol, Value};
+use crate::ir::{
+    Comparison, Duration, Literal, Millis, NodeId, Presence, Process, Steps, Symbol, Value,
+};
 use crate::monitor::{Attribute, Doubt, Event, Moment, Truth};
 use crate::syntax::keywords::Keyword;
 
 pub(crate) struct TaskEvent<'a> {
-    pub process: &'a Process,
+    pub process: &'a Steps,
     pub task: NodeId,
     pub time: Option<Millis>,
+}
+
+impl Steps {
+    /// What a rule sees of a task.
+    pub fn event(&self, task: NodeId) -> TaskEvent<'_> {
+        TaskEvent { process: self, task, time: None }
+    }
 }
 
 impl TaskEvent<'_> {

@@ -1,0 +1,124 @@
+//! Plays a run against an obligation, for whatever shows a run step by step.
+
+use super::Finding;
+use crate::check::Step;
+use crate::check::run::instances;
+use crate::ir::{Modality, NodeId, Obligation, Steps};
+pub(crate) use crate::monitor::State;
+use crate::monitor::{Period, Status};
+
+/// The literals that hold after these tasks.
+pub(crate) fn state_after(process: &Steps, tasks: &[NodeId]) -> State {
+    let mut state = State::default();
+    for &task in tasks {
+        state.assert(process.literals(task));
+    }
+    state
+}
+
+/// How an instance of an obligation stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    InForce,
+    Met,
+    /// Met, if that was within the limit. A run without times cannot tell.
+    MetIfInTime,
+    /// The run has done what a `permit` says that some run does.
+    BorneOut,
+    Violated,
+    Undecided,
+}
+
+/// The one instance that says most about how an obligation stands in a run.
+pub(crate) struct Situation {
+    pub stage: Stage,
+    /// The task that opened it.
+    pub opened_by: NodeId,
+    /// The task that settled it, or the last of the run.
+    pub last_task: NodeId,
+    pub is_under_otherwise: bool,
+}
+
+/// After the beginning of a run; `None` until the obligation is triggered, or a `permit` is borne
+/// out. A violation stays in view for the rest of the run.
+pub(crate) fn situation(
+    obligation: &Obligation,
+    process: &Steps,
+    run: &[NodeId],
+) -> Option<Situation> {
+    let periods = instances(obligation, process, run);
+    let first_with = |status| periods.iter().find(|period| period.status == status);
+    let period = first_with(Status::Violated)
+        .or(first_with(Status::Doubtful))
+        .or(first_with(Status::InForce))
+        .or(periods.last())?;
+    let mut clauses = obligation.rule.clauses.iter();
+    let can_be_late =
+        clauses.any(|clause| clause.modality == Modality::Achieve && clause.limit.is_some());
+    let stage = match (obligation.modality(), period.status) {
+        (Modality::Permit, Status::Violated) => Stage::BorneOut,
+        (Modality::Permit, _) => return None,
+        (_, Status::InForce) => Stage::InForce,
+        (_, Status::Met) if can_be_late && period.opened != period.last => Stage::MetIfInTime,
+        (_, Status::Met) => Stage::Met,
+        (_, Status::Violated) => Stage::Violated,
+        (_, Status::Doubtful) => Stage::Undecided,
+    };
+    Some(Situation {
+        stage,
+        opened_by: run[period.opened],
+        last_task: run[period.last],
+        is_under_otherwise: period.instance.is_compensated(),
+    })
+}
+
+/// How things stand after one step of a counterexample.
+pub(crate) struct Snapshot<'a> {
+    /// The step's index in the run.
+    pub index: usize,
+    pub state: &'a State,
+    /// `None` before the first trigger.
+    pub stage: Option<Stage>,
+}
+
+/// Hands `show` a snapshot for each of the `shown` indexes, which must ascend. They are true only
+/// if `steps` is the whole run.
+pub(crate) fn snapshots<T>(
+    finding: Finding<'_>,
+    steps: &[Step],
+    shown: &[usize],
+    mut show: impl FnMut(Snapshot<'_>) -> T,
+) -> Vec<T> {
+    let run: Vec<NodeId> = steps.iter().map(|step| step.task).collect();
+    let periods = instances(finding.obligation, finding.process, &run);
+    let decisive = steps.iter().position(|step| step.is_decisive).unwrap_or(0);
+    let mut state = State::default();
+    let mut played = 0;
+    let mut all = Vec::new();
+    for &index in shown {
+        for &task in &run[played..=index] {
+            state.assert(finding.process.literals(task));
+        }
+        played = index + 1;
+        let stage = if index >= decisive {
+            Some(Stage::Violated)
+        } else {
+            stage_of_latest(&periods, steps, index)
+        };
+        all.push(show(Snapshot { index, state: &state, stage }));
+    }
+    all
+}
+
+/// That of the instance that was opened last, at a step before the violation is certain.
+fn stage_of_latest(periods: &[Period], steps: &[Step], index: usize) -> Option<Stage> {
+    let latest = periods.iter().rfind(|period| period.opened <= index)?;
+    if index < latest.last || steps[latest.opened].is_trigger {
+        return Some(Stage::InForce);
+    }
+    Some(match latest.status {
+        Status::Violated => Stage::Violated,
+        Status::Doubtful => Stage::Undecided,
+        Status::InForce | Status::Met => Stage::Met,
+    })
+}

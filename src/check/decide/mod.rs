@@ -1,0 +1,235 @@
+//! Makes a verdict of what the engines find out about one obligation.
+//!
+//! `engines` picks the engine and leaves time aside, `time` adds the limits on time, and `passes`
+//! works out what there is to say about a rule that holds.
+
+mod engines;
+mod passes;
+mod time;
+
+use super::caveat::ReachableSteps;
+use super::guarded::TaskGuards;
+use super::net::RuleForm;
+use super::roles::{Past, RoleLists, TasksByLiteral};
+use super::run::Run;
+use super::search::Subject;
+use super::sweep::Shortcuts;
+use super::{
+    Caveat, Counterexample, Delay, Engine, LimitCause, Pass, Progress, Reach, Refusal, Runs,
+    Settings, Undecided, Verdict, Violation,
+};
+use crate::ir::{Modality, NodeId, Obligation, Rule};
+use crate::monitor::Monitor;
+use engines::TreeEngines;
+
+/// What is looked up in one process, built once for all its obligations.
+pub(super) struct Indexes {
+    tasks: TasksByLiteral,
+    /// Only where the sweep or the stem engine is to be asked.
+    shortcuts: Option<Shortcuts>,
+}
+
+/// What all obligations of one process share.
+pub(super) struct Decider<'a> {
+    runs: &'a Runs,
+    reach: &'a Reach,
+    guards: TaskGuards,
+    tasks: &'a TasksByLiteral,
+    obligations: &'a [&'a Obligation],
+    /// By obligation; `None` for a rule that the sweep cannot take.
+    lists: Vec<Option<RoleLists<'a>>>,
+    tree_engines: Option<TreeEngines<'a>>,
+    settings: Settings,
+    progress: &'a Progress,
+}
+
+pub(super) struct Decision {
+    pub verdict: Verdict,
+    /// Whether some search would have gone on with more steps. The verdict may then be undecided,
+    /// or may name too few triggers.
+    pub ran_out_of_budget: bool,
+}
+
+/// The work on one obligation, which may take several questions.
+struct Inquiry<'a> {
+    decider: &'a Decider<'a>,
+    /// What each search may spend.
+    steps: u64,
+    ran_out_of_budget: bool,
+}
+
+/// Whether every run obeys a rule.
+#[derive(Clone, Copy)]
+struct Question<'a> {
+    rule: &'a Rule,
+    /// `None` if the sweep cannot take the rule.
+    lists: Option<&'a RoleLists<'a>>,
+    past: Past,
+}
+
+enum Answer {
+    Holds { is_triggered: bool, delay: Option<Delay> },
+    Fails(Failure),
+    Unknown(Undecided),
+}
+
+#[derive(Default)]
+struct Failure {
+    /// In source order. Where the past is forgotten, only the fact of the failure is sure to be known.
+    triggers: Vec<NodeId>,
+    /// For the first trigger.
+    run: Option<Run>,
+    /// Where that run misses a limit on time.
+    delay: Option<Delay>,
+}
+
+impl Indexes {
+    pub fn new(runs: &Runs, obligations: &[&Obligation], engine: Engine) -> Self {
+        let shortcuts = || match (runs, engine) {
+            (Runs::Tree(tree), Engine::Sweep | Engine::Stem) => Some(Shortcuts::new(tree)),
+            _ => None,
+        };
+        let (tasks, shortcuts) = rayon::join(|| TasksByLiteral::new(runs, obligations), shortcuts);
+        Self { tasks, shortcuts }
+    }
+}
+
+impl<'a> Decider<'a> {
+    pub fn new(
+        runs: &'a Runs,
+        indexes: &'a Indexes,
+        obligations: &'a [&'a Obligation],
+        reach: &'a Reach,
+        settings: Settings,
+        progress: &'a Progress,
+    ) -> Self {
+        let tasks = &indexes.tasks;
+        let lists = Vec::from_iter(obligations.iter().map(|one| tasks.lists_for(&one.rule)));
+        let tree_engines = match (runs, &indexes.shortcuts) {
+            (Runs::Tree(tree), Some(shortcuts)) => {
+                Some(TreeEngines::new(tree, shortcuts, &lists, settings.engine))
+            }
+            _ => None,
+        };
+        let guards = TaskGuards::of(runs);
+        Self { runs, reach, guards, tasks, obligations, lists, tree_engines, settings, progress }
+    }
+
+    /// Decides the obligation with this index, and gives each search so many steps.
+    pub fn decide(&self, index: usize, steps: u64) -> Result<Decision, Refusal> {
+        let question = Question {
+            rule: &self.obligations[index].rule,
+            lists: self.lists[index].as_ref(),
+            past: Past::Counts,
+        };
+        let mut inquiry = Inquiry { decider: self, steps, ran_out_of_budget: false };
+        match self.progress.go_on().and_then(|()| inquiry.verdict(question)) {
+            Ok(verdict) => Ok(Decision { verdict, ran_out_of_budget: inquiry.ran_out_of_budget }),
+            Err(Refusal::Cancelled) => Ok(Decision {
+                verdict: Verdict::Undecided(Undecided::Stopped),
+                ran_out_of_budget: false,
+            }),
+            Err(refusal) => Err(refusal),
+        }
+    }
+
+    fn reachable_steps(&self) -> ReachableSteps<'_> {
+        let unreachable = match self.reach {
+            Reach::Sound { unreachable } => &unreachable[..],
+            _ => &[],
+        };
+        ReachableSteps { index: self.tasks, unreachable }
+    }
+
+    fn counterexample(&self, question: Question<'_>, run: &Run) -> Counterexample {
+        Counterexample::new(self.runs, question.rule, question.lists, run, self.settings.full_trace)
+    }
+
+    /// Why a rule that holds on the runs that were followed may still not hold: a run may have more
+    /// instances than were followed, or may be stuck somewhere unseen.
+    fn doubt_about_other_runs(&self, question: Question<'_>) -> Option<Undecided> {
+        if let Runs::Net(net) = self.runs {
+            let form =
+                if question.lists.is_some() { RuleForm::Sweepable } else { RuleForm::General };
+            if !net.is_conclusive(&self.guards, question.rule, form) {
+                return Some(Undecided::Limit(LimitCause::Instances));
+            }
+        }
+        match self.reach {
+            Reach::Unknown(why) => Some(why.clone()),
+            _ => None,
+        }
+    }
+}
+
+impl<'a> Inquiry<'a> {
+    fn verdict(&mut self, question: Question<'_>) -> Result<Verdict, Refusal> {
+        let decider = self.decider;
+        // The engines read `permit` as `forbid`. A run that breaks that bears out the permission.
+        let is_permit = question.rule.first().modality == Modality::Permit;
+        Ok(match self.answer(question)? {
+            Answer::Unknown(why) => Verdict::Undecided(why),
+            Answer::Fails(Failure { triggers, run, delay }) => {
+                let example = run.map(|run| decider.counterexample(question, &run));
+                if is_permit {
+                    Verdict::Compliant(Pass { witness: example, ..Pass::default() }.into())
+                } else {
+                    Verdict::Violated(Violation { triggers, counterexample: example, delay }.into())
+                }
+            }
+            Answer::Holds { is_triggered, delay } => {
+                if let Some(why) = decider.doubt_about_other_runs(question) {
+                    Verdict::Undecided(why)
+                } else if is_permit {
+                    let by_all_runs =
+                        Violation { triggers: Vec::new(), counterexample: None, delay: None };
+                    Verdict::Violated(by_all_runs.into())
+                } else {
+                    let caveat = if is_triggered {
+                        decider.reachable_steps().caveat(question.rule)
+                    } else {
+                        Some(Caveat::NeverTriggered)
+                    };
+                    Verdict::Compliant(self.pass(question, caveat, delay)?.into())
+                }
+            }
+        })
+    }
+
+    fn answer(&mut self, question: Question<'_>) -> Result<Answer, Refusal> {
+        let untimed = self.untimed_answer(question)?;
+        self.with_time(question, untimed)
+    }
+
+    fn subject(&self) -> Subject<'a> {
+        let Decider { runs, guards, progress, .. } = self.decider;
+        Subject { runs, guards, steps: self.steps, progress }
+    }
+
+    /// What a search found, or `None` if it ran out of budget.
+    fn within_budget<T>(&mut self, searched: Result<T, Refusal>) -> Result<Option<T>, Refusal> {
+        match searched {
+            Ok(found) => Ok(Some(found)),
+            Err(Refusal::TooLarge) => {
+                self.ran_out_of_budget = true;
+                Ok(None)
+            }
+            Err(Refusal::Cancelled) => Err(Refusal::Cancelled),
+        }
+    }
+}
+
+impl Question<'_> {
+    fn monitor(self) -> Monitor {
+        match self.past {
+            Past::Counts => Monitor::new(self.rule),
+            Past::Forgotten => Monitor::without_the_past(self.rule),
+        }
+    }
+}
+
+impl Answer {
+    fn limited_by(cause: LimitCause) -> Self {
+        Self::Unknown(Undecided::Limit(cause))
+    }
+}

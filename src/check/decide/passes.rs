@@ -1,0 +1,98 @@
+//! What there is to say about a rule that holds: its caveat, its evidence, and whether it holds only
+//! through an `otherwise`.
+
+use super::{Answer, Decider, Failure, Inquiry, Question};
+use crate::check::caveat::Bearing;
+use crate::check::roles::Past;
+use crate::check::run::in_source_order;
+use crate::check::{Caveat, Counterexample, Delay, Evidence, Pass, Refusal};
+use crate::ir::{Literal, Modality, NodeId, Process, Rule};
+use crate::monitor::Monitor;
+
+impl Inquiry<'_> {
+    /// `caveat` is the one that shows without another check, if any does.
+    pub(super) fn pass(
+        &mut self,
+        question: Question<'_>,
+        caveat: Option<Caveat>,
+        delay: Option<Delay>,
+    ) -> Result<Pass, Refusal> {
+        let mut pass = Pass { caveat, delay, ..Pass::default() };
+        if self.decider.settings.evidence {
+            pass.evidence = Some(self.decider.evidence(question.rule));
+        }
+        if caveat.is_none()
+            && let Some(stale) = self.left_over(question)?
+        {
+            pass.caveat = Some(Caveat::LeftOver);
+            pass.stale = stale;
+        }
+        pass.compensation = self.compensation(question.rule)?;
+        Ok(pass)
+    }
+
+    /// If the rule holds only by what was asserted before its trigger: the literals that may be
+    /// left over so, each with a task that asserts it.
+    fn left_over(
+        &mut self,
+        question: Question<'_>,
+    ) -> Result<Option<Vec<(Literal, NodeId)>>, Refusal> {
+        let stale = self.decider.reachable_steps().may_be_stale(question.rule);
+        if stale.is_empty() {
+            return Ok(None);
+        }
+        Ok(match self.answer(Question { past: Past::Forgotten, ..question })? {
+            Answer::Fails(_) => Some(stale),
+            _ => None,
+        })
+    }
+
+    /// A run that reaches an `otherwise`, which is a run that violates the first clause alone.
+    fn compensation(&mut self, rule: &Rule) -> Result<Option<Counterexample>, Refusal> {
+        if rule.clauses.len() == 1 {
+            return Ok(None);
+        }
+        let first_clause = Rule { clauses: rule.clauses[..1].into(), ..rule.clone() };
+        let lists = self.decider.tasks.lists_for(&first_clause);
+        let question = Question { rule: &first_clause, lists: lists.as_ref(), past: Past::Counts };
+        Ok(match self.answer(question)? {
+            Answer::Fails(Failure { run: Some(run), .. }) => {
+                Some(self.decider.counterexample(question, &run))
+            }
+            _ => None,
+        })
+    }
+}
+
+impl Decider<'_> {
+    fn evidence(&self, rule: &Rule) -> Evidence {
+        let steps = self.reachable_steps();
+        let clause = rule.first();
+
+        let mut triggers = match &rule.trigger {
+            Some(trigger) => steps.bearing_on(trigger, Bearing::For),
+            None => vec![Process::START],
+        };
+        let monitor = Monitor::new(rule);
+        triggers.retain(|&task| monitor.may_open(&self.runs.event(task)));
+
+        let (helps, harms) = match clause.modality {
+            Modality::Forbid => (Bearing::Against, Bearing::For),
+            _ => (Bearing::For, Bearing::Against),
+        };
+        let mut met_by = steps.bearing_on(&clause.requirement, helps);
+        if let Some(exception) = &clause.exception {
+            met_by.extend(steps.bearing_on(exception, Bearing::For));
+        }
+        let ended_by = match &clause.deadline {
+            Some(deadline) => steps.bearing_on(deadline, Bearing::For),
+            None => Vec::new(),
+        };
+        Evidence {
+            triggers: in_source_order(self.runs, triggers),
+            met_by: in_source_order(self.runs, met_by),
+            at_risk: in_source_order(self.runs, steps.bearing_on(&clause.requirement, harms)),
+            ended_by: in_source_order(self.runs, ended_by),
+        }
+    }
+}
