@@ -1,33 +1,64 @@
-//! A process that is no tree, as nodes through which tokens run (BPMN 2.0.2, chapter 13). It knows no
-//! XML and no names. `game` moves the tokens, and `graph` lays out all their markings.
+//! A *net* is a process that is no tree: nodes joined by flows, through which tokens run by the rules
+//! of BPMN 2.0.2, chapter 13. This module knows no XML and no names.
+//!
+//! - A *token* shows how far one branch of a run has come. A *marking* is all the tokens at one moment.
+//! - A *region* is what a run shows of a node: one step, or a whole block that is a tree. A gateway
+//!   has no region, so a token passes it at once.
+//! - A *scope* is a group of nodes that begins and ends as one, such as a pool or a subprocess. Some
+//!   scopes run several *instances* of their nodes side by side.
+//! - A *catcher* is a node that no flow leads to, such as a boundary event. It *listens* while its
+//!   *host* is running, and gets a token when it *fires*.
+//!
+//! For example, a subprocess with one task and a boundary timer is this net:
+//!
+//! ```text
+//! ──→ nest ──→          The nest holds a token for as long as its scope has one.
+//!      ├ scope:    entry ──→ task
+//!      └ listener: timer ──→
+//! ```
+//!
+//! This file defines the net. `marking` and `instances` say where the tokens are, `game` moves them,
+//! and `explore` visits every marking to make the `graph` that the engines walk.
 
+mod explore;
 mod game;
 mod graph;
+mod instances;
 mod marking;
 
-pub(crate) use graph::{Edge, Exactness, Fault, Flaw, Graph, StateId};
+use rustc_hash::FxHashSet;
+
+pub(crate) use graph::{Edge, Exactness, Fault, Flaw, Graph, LeftWaiting, StateId};
+pub(crate) use instances::REPEATED_DEPTH;
 
 pub(crate) type NodeId = usize;
 pub(crate) type ScopeId = usize;
 pub(crate) type FlowId = usize;
+pub(crate) type SignalId = usize;
+/// Messages wait in a mailbox until they are read. It has the id of the first node that reads it.
+pub(crate) type Mailbox = NodeId;
 
-/// What runs while a token waits: one step, or a block that is a tree. The owner of a net numbers them.
+/// The number of a region. Whoever builds the net says what those after [`SILENT`] stand for.
 pub(crate) type Region = usize;
+/// The `start` step, with which every run begins.
 pub(crate) const START: Region = 0;
+/// The `end` step. It belongs to no node.
 pub(crate) const END: Region = 1;
-/// No step, but a moment at which others may come first.
+/// A region without a step. A token rests there all the same, so other branches may go first.
 pub(crate) const SILENT: Region = 2;
 
-/// Scopes with several instances that may lie inside each other.
-pub(crate) const REPEATED_DEPTH: u32 = 8;
+/// The node that holds the first token. Its region is [`START`].
+const START_NODE: NodeId = 0;
+/// The scope around all the pools.
+pub(crate) const ROOT_SCOPE: ScopeId = 0;
 
-/// Its first node is `start`, and its first scope holds the pools.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Net {
     pub nodes: Vec<Node>,
     pub flows: Vec<Flow>,
+    /// Each scope comes after its parent.
     pub scopes: Vec<Scope>,
-    /// Whether a run may end while a pool still waits.
+    /// Whether its pools exchange messages. A run may then end while a pool still waits for one.
     pub is_together: bool,
     /// Whether it has been found sound already.
     pub is_sound: bool,
@@ -37,25 +68,28 @@ pub(crate) struct Net {
 pub(crate) struct Node {
     pub kind: Kind,
     pub scope: ScopeId,
-    /// That of a `Nest` runs after its content.
+    /// If the node has an inner scope, its region runs after that scope has ended.
     pub region: Option<Region>,
     pub incoming: Vec<FlowId>,
     pub outgoing: Vec<FlowId>,
-    /// Whether it takes just one of its flows.
+    /// Whether a token leaves by just one of the flows. Otherwise their [`Route`]s decide.
     pub is_choice: bool,
     /// The catchers that listen while a token is here.
     pub listeners: Vec<NodeId>,
+    /// How the node fires, if it is a catcher.
     pub catch: Option<Catch>,
+    /// What must come before its region can run.
     pub waits: Wait,
-    /// Alternatives, since a code may be an expression.
+    /// One of these happens after its region. There are several where the model leaves open which.
     pub throws: Vec<Throw>,
-    /// Mailboxes, each named by a node that reads it.
-    pub sends: Vec<NodeId>,
-    pub sends_early: bool,
+    /// It leaves a message in each of these.
+    pub sends: Vec<Mailbox>,
+    pub send_time: SendTime,
+    /// Whether it runs a program, which may throw what the model does not show.
     pub runs_code: bool,
-    /// While a token is here, its scope has not begun.
+    /// Whether it is, or waits for, a start event. While a token is here, its scope has not begun.
     pub is_start: bool,
-    /// Whether its completions are remembered, for compensation.
+    /// Whether its completions are remembered, so that they can be compensated.
     pub is_undoable: bool,
 }
 
@@ -64,65 +98,99 @@ pub(crate) enum Kind {
     /// Passes each token on, once its region has run if it has one.
     #[default]
     Plain,
+    /// A parallel gateway, which waits for a token on every incoming flow.
     JoinAll,
-    /// Waits for every token that can still come.
+    /// An inclusive gateway, which waits for every token that can still come.
     JoinActive,
-    /// Runs a scope until that is empty.
+    /// Begins a scope, and waits until that has no tokens left.
     Nest(ScopeId),
     /// Waits until one of its listeners fires.
     Race,
-    /// Runs in a scope of its own the handlers of what has completed in the scope `of`.
-    Undo {
-        scope: ScopeId,
-        of: ScopeId,
-        handlers: Vec<Handler>,
-    },
+    /// Runs compensation handlers, and waits until they have all ended.
+    Undo(Compensation),
+}
+
+/// What a compensation throw undoes, and how.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Compensation {
+    /// The scope around those of the handlers.
+    pub scope: ScopeId,
+    /// The scope whose completed activities are undone.
+    pub undone: ScopeId,
+    pub handlers: Vec<CompensationHandler>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Handler {
+pub(crate) struct CompensationHandler {
+    /// The handler runs once for each time that this has completed.
     pub activity: NodeId,
+    /// The scope that holds the handler's nodes.
     pub scope: ScopeId,
-    /// The handlers that go first, since their activities came later.
-    pub after: Vec<usize>,
+    /// The handlers that must end before this one begins, as indexes into [`Compensation::handlers`].
+    pub waits_for: Vec<usize>,
     /// The subprocesses around the activity, which must have completed too.
-    pub inside: Vec<NodeId>,
+    pub subprocesses: Vec<NodeId>,
 }
 
+/// When a catcher can fire, and what that does to its host.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Catch {
     pub host: Host,
-    pub interrupts: bool,
-    /// Some throw leads to it, so by itself it fires only in place of a task that runs code.
+    pub mode: CatchMode,
+    /// Whether some throw leads to it. Without that throw, it then fires only while its host has a
+    /// task under way that runs code.
     pub is_thrown: bool,
-    /// It is sure to fire if nothing else happens.
-    pub is_timer: bool,
-    /// Its region says by when.
-    pub has_duration: bool,
+    pub timer: Option<Timer>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Host {
+    /// The activity of a boundary event, or a [`Kind::Race`].
     Node(NodeId),
+    /// The scope that an event subprocess belongs to.
     Scope(ScopeId),
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CatchMode {
+    /// Firing stops the host.
+    Interrupting,
+    /// The host goes on, and the catcher may fire again.
+    NonInterrupting,
+}
+
+/// A timer is sure to fire if nothing else happens.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Timer {
+    /// Whether the model says how long that takes.
+    pub has_duration: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Wait {
     #[default]
     Nothing,
-    /// For a message in any of these mailboxes.
-    Mail(Vec<NodeId>),
-    Signal(usize),
+    Message(Mailbox),
+    Signal(SignalId),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum SendTime {
+    #[default]
+    AfterRegion,
+    /// For a task that sends a message and then waits for the answer.
+    OnArrival,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Throw {
     Nothing,
-    /// Stops all that runs in a scope.
+    /// Stops all that runs in a scope, in each of its instances.
     Clear(ScopeId),
+    /// Fires this catcher.
     Catch(NodeId),
-    Signal(usize),
+    /// Reaches every node that is waiting for the signal at that moment.
+    Signal(SignalId),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -132,10 +200,11 @@ pub(crate) struct Flow {
     pub route: Route,
 }
 
-/// When a flow is taken. Out of a choice all are `Always`, and it takes one of them.
+/// When a flow is taken. Out of a choice all flows are `Always`, and a token takes one of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Route {
     Always,
+    /// It may be taken or not.
     Conditional,
     /// Taken where no conditional flow is. Beside one that is always taken, engines leave it out
     /// and the specification does not, so there it is optional.
@@ -144,19 +213,20 @@ pub(crate) enum Route {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scope {
-    /// The first scope is its own.
+    /// [`ROOT_SCOPE`] is its own parent.
     pub parent: ScopeId,
     pub instances: Instances,
-    /// Its instances begin when a catcher fires, and not all at once.
+    /// Whether an instance begins each time that a catcher fires. Otherwise all begin at once.
     pub is_handler: bool,
     /// How many scopes with several instances lie around it, itself included.
     pub depth: u32,
-    /// Where each instance begins.
+    /// The node at which each instance begins.
     pub entry: NodeId,
     /// The start events of its event subprocesses.
     pub listeners: Vec<NodeId>,
 }
 
+/// How many instances of a scope run side by side.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Instances {
     #[default]
@@ -178,18 +248,25 @@ impl Net {
     }
 
     pub fn connect(&mut self, from: NodeId, to: NodeId, route: Route) {
-        self.nodes[from].outgoing.push(self.flows.len());
-        self.nodes[to].incoming.push(self.flows.len());
+        let flow = self.flows.len();
         self.flows.push(Flow { from, to, route });
+        self.nodes[from].outgoing.push(flow);
+        self.nodes[to].incoming.push(flow);
     }
 
-    /// From `scope` itself up to the first.
+    /// From `scope` itself out to [`ROOT_SCOPE`].
     pub fn scopes_around(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> + Clone {
-        std::iter::successors(Some(scope), |&scope| (scope != 0).then(|| self.scopes[scope].parent))
+        let parent = |&scope: &ScopeId| (scope != ROOT_SCOPE).then(|| self.scopes[scope].parent);
+        std::iter::successors(Some(scope), parent)
+    }
+
+    /// From the node's own scope out to [`ROOT_SCOPE`].
+    pub fn scopes_around_node(&self, node: NodeId) -> impl Iterator<Item = ScopeId> + Clone {
+        self.scopes_around(self.nodes[node].scope)
     }
 
     /// The nodes from which a token can come straight to this one.
-    pub fn predecessors(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+    fn predecessors(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         let host = match self.nodes[node].catch {
             Some(Catch { host: Host::Node(host), .. }) => Some(host),
             _ => None,
@@ -198,12 +275,8 @@ impl Net {
     }
 
     /// These nodes, and those that lead to them without passing `barrier`.
-    pub fn upstream(
-        &self,
-        mut nodes: Vec<NodeId>,
-        barrier: Option<NodeId>,
-    ) -> rustc_hash::FxHashSet<NodeId> {
-        let mut found = rustc_hash::FxHashSet::default();
+    pub fn upstream(&self, mut nodes: Vec<NodeId>, barrier: Option<NodeId>) -> FxHashSet<NodeId> {
+        let mut found = FxHashSet::default();
         while let Some(node) = nodes.pop() {
             if Some(node) != barrier && found.insert(node) {
                 nodes.extend(self.predecessors(node));
@@ -223,11 +296,18 @@ impl Net {
 }
 
 impl Node {
+    /// The scope that runs while a token is here.
     pub fn inner_scope(&self) -> Option<ScopeId> {
-        if let Kind::Nest(scope) | Kind::Undo { scope, .. } = self.kind {
-            Some(scope)
-        } else {
-            None
+        match &self.kind {
+            Kind::Nest(scope) => Some(*scope),
+            Kind::Undo(compensation) => Some(compensation.scope),
+            Kind::Plain | Kind::JoinAll | Kind::JoinActive | Kind::Race => None,
         }
+    }
+}
+
+impl Catch {
+    pub fn interrupts(self) -> bool {
+        self.mode == CatchMode::Interrupting
     }
 }

@@ -1,101 +1,140 @@
-//! Activities, with their passes and instances.
+//! Tasks, subprocesses and calls, which may repeat.
+//!
+//! A *pass* is one run of an activity. A loop makes its passes one after another, and a parallel
+//! multi-instance activity makes them side by side. All the passes lie in one scope, so that a boundary
+//! event has one node to listen on. This is the scope of a task that loops at most twice:
+//!
+//! ```text
+//! entry ──→ choice ──→ task ──→ choice ─┬→ task ──→ choice ──→ done
+//!                                       └→ done
+//! ```
 
 use roxmltree::Node;
 
-use super::super::markers::Marker;
-use super::super::{engines, timers};
-use super::build::Builder;
+use super::builder::{Builder, INSTANT};
+use super::containers::Beginning;
+use crate::import::bpmn::markers::Marker;
+use crate::import::bpmn::{engines, timers};
 use crate::limits::descend;
 use crate::net::{self, Instances, NodeId, SILENT, ScopeId, Throw};
 
+/// An activity that does not simply run once.
+struct Repeated<'a, 'x> {
+    activity: Node<'a, 'x>,
+    marker: Marker,
+    /// Whether a setting of some engine may skip any one pass.
+    may_skip_pass: bool,
+}
+
+impl<'a, 'x> Repeated<'a, 'x> {
+    fn of(activity: Node<'a, 'x>) -> Option<Self> {
+        let may_skip_pass = engines::may_skip(activity);
+        let marker = match Marker::of(activity) {
+            Some(marker) => marker,
+            // This is read as a loop of one pass, which may be skipped.
+            None if may_skip_pass => {
+                Marker { may_be_skipped: false, is_parallel: false, most: Some(1), may_stop: false }
+            }
+            None => return None,
+        };
+        Some(Self { activity, marker, may_skip_pass })
+    }
+}
+
 impl<'a, 'x> Builder<'_, 'a, 'x> {
-    /// One node for all passes and instances of an activity.
-    pub fn activity(&mut self, outer: ScopeId, element: Node<'a, 'x>) -> NodeId {
-        let (marker, may_skip) = (Marker::of(element), engines::may_skip(element));
-        let marker = marker.or(may_skip.then_some(Marker {
-            may_be_skipped: false,
-            is_parallel: false,
-            most: Some(1),
-            may_stop: false,
-        }));
-        let Some(Marker { may_be_skipped, is_parallel, most, may_stop }) = marker else {
-            let node = self.once(outer, element);
+    /// Returns the one node that stands for all the passes of an activity.
+    pub fn add_activity(&mut self, outer: ScopeId, activity: Node<'a, 'x>) -> NodeId {
+        let Some(repeated) = Repeated::of(activity) else {
+            let node = self.add_single_run(outer, activity);
             self.activities.push(node);
             return node;
         };
-        let (whole, scope) = self.nest(outer, Some(element), Instances::One);
-        self.activities.push(whole);
-        let (mut last, done) = (self.net.scopes[scope].entry, self.gateway(scope, None, false));
-        self.net.nodes[last].is_choice = true;
-        if may_be_skipped {
-            self.link(last, done);
+        let whole = self.add_nest(outer, Some(activity), Instances::One);
+        self.activities.push(whole.node);
+        let entry = self.entry_of(whole.inner);
+        self.net.nodes[entry].is_choice = true;
+        let done = self.add_fork(whole.inner);
+        if repeated.marker.may_be_skipped {
+            self.connect(entry, done);
         }
-        if is_parallel && (self.model.content(element).is_some() || most.is_some() && !may_stop) {
-            let Some(each) =
-                self.instances(scope, element, most.map_or(Instances::Any, Instances::Exactly))
-            else {
-                return whole;
-            };
-            let all = self.node(
-                scope,
-                None,
-                net::Node { kind: net::Kind::Nest(each), ..net::Node::default() },
-            );
-            self.link(last, all);
-            last = self.pass(self.net.scopes[each].entry, element, may_skip);
-            if may_stop {
-                let stop = self.node(
-                    each,
-                    None,
-                    net::Node {
-                        region: Some(SILENT),
-                        throws: vec![Throw::Nothing, Throw::Clear(each)],
-                        ..net::Node::default()
-                    },
-                );
-                self.link(last, stop);
-            }
-            return whole;
+        if self.needs_instances(&repeated) {
+            self.add_parallel_passes(whole.inner, &repeated);
+        } else {
+            self.add_sequential_passes(whole.inner, &repeated, done);
         }
-        let first = self.gateway(scope, None, true);
-        self.link(std::mem::replace(&mut last, first), first);
-        for pass in 1..=most.unwrap_or(1) {
-            last = self.pass(last, element, may_skip);
-            if may_stop || pass == most.unwrap_or(1) {
-                self.link(last, done);
-            }
-        }
-        if most.is_none() {
-            self.link(last, first);
-        }
-        whole
+        whole.node
     }
 
-    /// One pass of an activity after a node. Returns the choice that follows it.
-    fn pass(&mut self, before: NodeId, element: Node<'a, 'x>, may_skip: bool) -> NodeId {
+    /// A task whose number of parallel passes is open is read as a loop, which has the same runs.
+    fn needs_instances(&self, repeated: &Repeated<'a, 'x>) -> bool {
+        let marker = &repeated.marker;
+        let has_content = self.model.content(repeated.activity).is_some();
+        let has_fixed_count = marker.most.is_some() && !marker.may_stop;
+        marker.is_parallel && (has_content || has_fixed_count)
+    }
+
+    fn add_parallel_passes(&mut self, scope: ScopeId, repeated: &Repeated<'a, 'x>) {
+        let instances = repeated.marker.most.map_or(Instances::Any, Instances::Exactly);
+        let Some(each) = self.add_scope_within_limit(scope, repeated.activity, instances) else {
+            return;
+        };
+        let nest = net::Node { kind: net::Kind::Nest(each), ..net::Node::default() };
+        let all = self.add_node(scope, None, nest);
+        self.connect(self.entry_of(scope), all);
+        let after_pass = self.add_pass(self.entry_of(each), repeated);
+        if repeated.marker.may_stop {
+            // After any pass, the completion condition may hold and stop the other instances.
+            let condition = self.add_region_node(each, None, SILENT);
+            self.net.nodes[condition].throws = vec![Throw::Nothing, Throw::Clear(each)];
+            self.connect(after_pass, condition);
+        }
+    }
+
+    fn add_sequential_passes(&mut self, scope: ScopeId, repeated: &Repeated<'a, 'x>, done: NodeId) {
+        let first = self.add_choice(scope);
+        self.connect(self.entry_of(scope), first);
+        let Some(most) = repeated.marker.most else {
+            let after_pass = self.add_pass(first, repeated);
+            self.connect(after_pass, done);
+            self.connect(after_pass, first);
+            return;
+        };
+        let mut last = first;
+        for pass in 1..=most {
+            last = self.add_pass(last, repeated);
+            if repeated.marker.may_stop || pass == most {
+                self.connect(last, done);
+            }
+        }
+    }
+
+    /// Adds one pass after the node `before`, which becomes a choice. Returns the choice after the pass.
+    fn add_pass(&mut self, before: NodeId, repeated: &Repeated<'a, 'x>) -> NodeId {
         let scope = self.net.nodes[before].scope;
-        let (once, after) = (self.once(scope, element), self.gateway(scope, None, true));
+        let pass = self.add_single_run(scope, repeated.activity);
+        let after = self.add_choice(scope);
         self.net.nodes[before].is_choice = true;
-        self.link(before, once);
-        self.link(once, after);
-        if may_skip {
-            self.link(before, after);
+        self.connect(before, pass);
+        self.connect(pass, after);
+        if repeated.may_skip_pass {
+            self.connect(before, after);
         }
         after
     }
 
-    fn once(&mut self, scope: ScopeId, element: Node<'a, 'x>) -> NodeId {
-        let Some(content) = self.model.content(element) else {
-            return self.step(scope, element, timers::takes(self.model, element));
+    /// The step of a task, or a nest with the content of a subprocess or of a called process.
+    fn add_single_run(&mut self, scope: ScopeId, activity: Node<'a, 'x>) -> NodeId {
+        let Some(content) = self.model.content(activity) else {
+            return self.add_step(scope, activity, timers::takes(self.model, activity));
         };
-        let (nest, inner) = self.nest(scope, Some(element), Instances::One);
-        self.reached.insert(element);
-        self.steps.diagnostics.extend(engines::warnings(self.model, element));
-        if self.steps.enter(element, content) {
-            descend(|| self.container(inner, content, None));
-            self.steps.leave(element, content);
+        let nest = self.add_nest(scope, Some(activity), Instances::One);
+        self.reached.insert(activity);
+        self.warn_of_engine_settings(activity);
+        if self.steps.enter(activity, content) {
+            descend(|| self.fill_scope(nest.inner, content, Beginning::AtItsStarts));
+            self.steps.leave(activity, content);
         }
-        self.net.nodes[nest].region = Some(self.region(element, Some(0)));
-        nest
+        self.net.nodes[nest.node].region = Some(self.region_of(activity, INSTANT));
+        nest.node
     }
 }

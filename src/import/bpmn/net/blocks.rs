@@ -1,121 +1,164 @@
-//! Finds the wide parallel blocks of a net that can stay trees. A search slices those, while the graph
-//! would have a state for each way to be partly through them.
+//! Finds the parts of a net that can stay trees.
+//!
+//! A *block* runs from a parallel or inclusive split to a join, with one way in and one way out. As
+//! nodes, ten parallel tasks would give the graph 1,024 states: one for each set of finished tasks.
+//! As a tree they are one region, and the search looks only at the tasks that a rule speaks of.
 
 use indexmap::IndexSet;
 use roxmltree::Node;
 
-use super::super::elements::{Kind, kind};
-use super::super::markers::Links;
-use super::super::wiring;
-use super::build::Builder;
+use super::builder::Builder;
+use super::kinds::{followers, has_type, is_throw_event, runs_code};
+use crate::import::bpmn::elements::{Kind, kind};
+use crate::import::bpmn::markers::Links;
+use crate::import::bpmn::{engines, wiring};
 use crate::import::tree::Tree;
 
-/// The fewest activities for which a block is worth it.
-const WIDE: usize = 6;
+/// The fewest tasks for which a block is worth it.
+const FEWEST_TASKS: usize = 6;
+
+/// How many elements and flows may be visited in looking for the blocks of one net.
+pub(super) const BLOCK_SEARCH_WORK: usize = 5_000_000;
+
+pub(super) struct Block<'a, 'x> {
+    pub tree: Tree,
+    /// Its elements, from the split to the join.
+    pub members: Vec<Node<'a, 'x>>,
+    pub join: Node<'a, 'x>,
+}
 
 impl<'a, 'x> Builder<'_, 'a, 'x> {
-    /// The block that begins at a split, and its elements, of which the join is last.
-    pub fn block(
+    /// The block that begins at a gateway, if there is one that should stay a tree.
+    pub fn block_from(
         &mut self,
         split: Node<'a, 'x>,
         links: &Links<'a, 'x>,
-    ) -> Option<(Tree, Vec<Node<'a, 'x>>)> {
-        let model = self.model;
-        let is_concurrent = |node| matches!(kind(node), Some(Kind::Parallel | Kind::Inclusive));
-        if !is_concurrent(split)
-            || model.outgoing(split).len() < 2
-            || model.incoming(split).len() > 1
-        {
+    ) -> Option<Block<'a, 'x>> {
+        let members = self.members_from(split)?;
+        let join = *members.last()?;
+        if !self.should_stay_tree(split, &members) {
             return None;
         }
-        let joins = self.downstream(split, None)?.into_iter().filter(|&join| {
-            is_concurrent(join) && model.incoming(join).len() > 1 && model.outgoing(join).len() == 1
-        });
-        let members = joins.collect::<Vec<_>>().into_iter().find_map(|join| {
-            let mut members = self.downstream(split, Some(join))?;
-            let has_one_exit = members.iter().all(|&node| {
-                !model.outgoing(node).is_empty()
-                    && model.outgoing(node).iter().all(|flow| flow.target != split)
-            });
-            let has_one_entry = members.iter().skip(1).chain([&join]).all(|&node| {
-                model.incoming(node).iter().all(|flow| members.contains(&flow.source))
-            });
-            (has_one_exit && has_one_entry && members.insert(join)).then(|| Vec::from_iter(members))
-        })?;
-        let inside = Vec::from_iter(
-            members
-                .iter()
-                .flat_map(|member| member.descendants())
-                .filter(|&node| kind(node).is_some()),
-        );
-        let has_throws = || members[0].document().descendants().any(|node| self.throws(node));
-        let is_wide =
-            inside.iter().filter(|&&node| kind(node) == Some(Kind::Activity)).count() >= WIDE;
-        let runs_code = inside.iter().any(|node| super::build::runs_code(*node));
-        if !is_wide
-            || inside.iter().any(|&node| self.reaches_out(node))
-            || runs_code
-                && (self.steps.is_in_call() || has_throws())
-                && self.is_watched_for_errors(split)
-        {
+        let diagnostics_before = self.steps.diagnostics.len();
+        let Some(tree) = wiring::block(&mut self.steps, &members, links) else {
+            // The elements become nodes instead, so what kept them from being a tree is no error.
+            self.steps.diagnostics.truncate(diagnostics_before);
             return None;
-        }
-        let known = self.steps.diagnostics.len();
-        let tree = wiring::block(&mut self.steps, &members, links);
-        if tree.is_none() {
-            self.steps.diagnostics.truncate(known);
-        }
-        Some((tree?, members))
+        };
+        Some(Block { tree, members, join })
     }
 
-    /// Breadth first, without `barrier`. `None` once too much has been searched.
+    /// The elements from a split to the nearest join that closes it.
+    fn members_from(&mut self, split: Node<'a, 'x>) -> Option<Vec<Node<'a, 'x>>> {
+        let model = self.model;
+        let is_split = is_parallel_or_inclusive(split)
+            && model.incoming(split).len() <= 1
+            && model.outgoing(split).len() > 1;
+        if !is_split {
+            return None;
+        }
+        let is_join = |&element: &Node<'a, 'x>| {
+            is_parallel_or_inclusive(element)
+                && model.incoming(element).len() > 1
+                && model.outgoing(element).len() == 1
+        };
+        for join in self.downstream(split, None)?.into_iter().filter(is_join) {
+            if let Some(before_join) = self.downstream(split, Some(join))
+                && self.is_closed(split, &before_join, join)
+            {
+                return Some(before_join.into_iter().chain([join]).collect());
+            }
+        }
+        None
+    }
+
+    /// Whether a token can enter these elements only at `split`, and leave them only at `join`.
+    fn is_closed(
+        &self,
+        split: Node<'a, 'x>,
+        before_join: &IndexSet<Node<'a, 'x>>,
+        join: Node<'a, 'x>,
+    ) -> bool {
+        let leads_onward = |&element: &Node<'a, 'x>| {
+            let flows = self.model.outgoing(element);
+            !flows.is_empty() && flows.iter().all(|flow| flow.target != split)
+        };
+        let is_entered_from_inside = |&element: &Node<'a, 'x>| {
+            element == split
+                || self
+                    .model
+                    .incoming(element)
+                    .iter()
+                    .all(|flow| before_join.contains(&flow.source))
+        };
+        before_join.iter().all(leads_onward)
+            && before_join.iter().chain([&join]).all(is_entered_from_inside)
+    }
+
+    /// `first` and what it leads to without passing `barrier`, nearest first. `None` once
+    /// [`BLOCK_SEARCH_WORK`] is spent.
     fn downstream(
         &mut self,
         first: Node<'a, 'x>,
         barrier: Option<Node<'a, 'x>>,
     ) -> Option<IndexSet<Node<'a, 'x>>> {
-        let (model, mut found, mut next) = (self.model, IndexSet::from([first]), 0);
-        while let Some(&node) = found.get_index(next) {
-            self.effort = self.effort.checked_sub(1 + model.outgoing(node).len())?;
-            let followers = model
-                .outgoing(node)
-                .iter()
-                .map(|flow| flow.target)
-                .chain(model.boundary_events(node).iter().copied());
-            found.extend(followers.filter(|&follower| Some(follower) != barrier));
+        let mut found = IndexSet::from([first]);
+        let mut next = 0;
+        while let Some(&element) = found.get_index(next) {
+            let work = 1 + self.model.outgoing(element).len();
+            self.block_search_work = self.block_search_work.checked_sub(work)?;
+            found.extend(followers(self.model, element).filter(|&other| Some(other) != barrier));
             next += 1;
         }
         Some(found)
     }
 
-    fn throws(&self, node: Node<'a, 'x>) -> bool {
-        let is_thrower =
-            kind(node) == Some(Kind::End) || node.tag_name().name() == "intermediateThrowEvent";
-        is_thrower
-            && ["error", "escalation", "cancel", "compensate"]
-                .iter()
-                .any(|of_type| self.model.definition(node, of_type).is_some())
-            || kind(node) == Some(Kind::Activity) && self.model.content(node).is_some()
+    /// Whether a block is wide, and the rest of the net need not see the tokens inside it.
+    fn should_stay_tree(&self, split: Node<'a, 'x>, members: &[Node<'a, 'x>]) -> bool {
+        let elements: Vec<Node<'a, 'x>> = members
+            .iter()
+            .flat_map(|member| member.descendants())
+            .filter(|&element| kind(element).is_some())
+            .collect();
+        let tasks = elements.iter().filter(|&&element| kind(element) == Some(Kind::Activity));
+        if tasks.count() < FEWEST_TASKS {
+            return false;
+        }
+        if elements.iter().any(|&element| self.may_act_outside_block(element)) {
+            return false;
+        }
+        let has_code = elements.iter().any(|&element| runs_code(element));
+        !(has_code && self.may_lie_under_thrown_catcher(split))
     }
 
-    /// Whether an element has to do with anything outside the block that it is in.
-    fn reaches_out(&self, node: Node<'a, 'x>) -> bool {
-        let talks = || {
-            self.messages.ends.contains(&node)
-                || ["message", "signal"].iter().any(|of_type| self.topic(node, of_type).is_some())
-        };
-        self.throws(node)
-            || ["terminate", "link"]
-                .iter()
-                .any(|of_type| self.model.definition(node, of_type).is_some())
-            || self.net.is_together && talks()
+    fn may_act_outside_block(&self, element: Node<'a, 'x>) -> bool {
+        self.may_throw(element)
+            || has_type(self.model, element, &["terminate", "link"])
+            || (self.net.is_together && self.sends_or_receives(element))
     }
 
-    /// A catcher that a throw leads to fires in place of a task that runs code, so it must see each.
-    fn is_watched_for_errors(&self, node: Node<'a, 'x>) -> bool {
-        self.steps.is_in_call()
-            || ["error", "escalation", "cancel"]
-                .iter()
-                .any(|of_type| super::super::engines::catches(self.model, node, of_type))
+    /// Whether an element is a throw, or calls a process that might hold one.
+    fn may_throw(&self, element: Node<'a, 'x>) -> bool {
+        if is_throw_event(element) {
+            has_type(self.model, element, &["error", "escalation", "cancel", "compensate"])
+        } else {
+            kind(element) == Some(Kind::Activity) && self.model.content(element).is_some()
+        }
     }
+
+    /// A catcher that a throw leads to fires by itself only while a task runs code. So it must see
+    /// the token of each such task.
+    fn may_lie_under_thrown_catcher(&self, element: Node<'a, 'x>) -> bool {
+        if self.steps.is_in_call() {
+            // The catcher may be in the caller.
+            return true;
+        }
+        let is_caught = |event_type: &&str| engines::catches(self.model, element, event_type);
+        element.document().descendants().any(|other| self.may_throw(other))
+            && ["error", "escalation", "cancel"].iter().any(is_caught)
+    }
+}
+
+fn is_parallel_or_inclusive(element: Node<'_, '_>) -> bool {
+    matches!(kind(element), Some(Kind::Parallel | Kind::Inclusive))
 }

@@ -1,135 +1,206 @@
-//! The messages and signals between pools that run together.
+//! Connects the senders and receivers of messages and signals, where pools run together.
+//!
+//! A message goes along a message flow. Where an element has no message flow, it goes by its *topic*,
+//! the name of the message that it refers to. A signal always goes by its topic. A message waits in a
+//! mailbox until one receiver takes it, while a signal reaches all who are waiting at that moment.
 
+use indexmap::IndexMap;
 use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::super::children;
-use super::super::elements::{Kind, Model, kind};
-use super::build::Builder;
-use crate::import::xml::{self, Element as _};
-use crate::net::{self, NodeId, Throw, Wait};
+use super::builder::Builder;
+use super::kinds::{is_activity, reference};
+use crate::import::bpmn::children;
+use crate::import::bpmn::elements::Model;
+use crate::import::xml;
+use crate::net::{self, Mailbox, NodeId, SendTime, Throw, Wait};
 
+/// The message flows that are drawn in a file.
 #[derive(Default)]
-pub(super) struct Messages<'a, 'x> {
-    /// Sender and receiver, where both are steps of pools that run.
-    flows: Vec<(Node<'a, 'x>, Node<'a, 'x>)>,
-    /// The elements that have any message flow.
-    pub ends: FxHashSet<Node<'a, 'x>>,
-    /// Those to which a message may come from outside, at any time.
-    open: FxHashSet<Node<'a, 'x>>,
+pub(super) struct MessageFlows<'a, 'x> {
+    /// Those that have an activity or an event at both ends.
+    between_steps: Vec<MessageFlow<'a, 'x>>,
+    /// The elements at either end of any message flow.
+    ends: FxHashSet<Node<'a, 'x>>,
+    /// The elements with a flow from something that is no step, such as an empty pool. Their message
+    /// may come at any time, so they never wait.
+    fed_from_outside: FxHashSet<Node<'a, 'x>>,
 }
 
-impl<'a, 'x> Messages<'a, 'x> {
-    pub fn of(model: &Model<'a, 'x>, pools: &[Node<'a, 'x>]) -> Self {
-        let (mut messages, root) = (Self::default(), pools[0].document().root_element());
-        for flow in children(root, "collaboration")
-            .flat_map(|collaboration| children(collaboration, "messageFlow"))
-        {
-            let ends = ["sourceRef", "targetRef"].map(|key| model.flow_node(flow, key));
-            messages.ends.extend(ends.into_iter().flatten());
-            match ends {
-                [Some(sender), Some(receiver)] => messages.flows.push((sender, receiver)),
-                [None, receiver] => messages.open.extend(receiver),
-                [Some(_), None] => {}
+#[derive(Clone, Copy)]
+struct MessageFlow<'a, 'x> {
+    sender: Node<'a, 'x>,
+    receiver: Node<'a, 'x>,
+}
+
+impl<'a, 'x> MessageFlows<'a, 'x> {
+    /// Those of the file that `process` is in.
+    pub fn of(model: &Model<'a, 'x>, process: Node<'a, 'x>) -> Self {
+        let mut flows = Self::default();
+        for collaboration in children(process.document().root_element(), "collaboration") {
+            for flow in children(collaboration, "messageFlow") {
+                let sender = model.flow_node(flow, "sourceRef");
+                let receiver = model.flow_node(flow, "targetRef");
+                flows.ends.extend(sender);
+                flows.ends.extend(receiver);
+                match (sender, receiver) {
+                    (Some(sender), Some(receiver)) => {
+                        flows.between_steps.push(MessageFlow { sender, receiver });
+                    }
+                    (None, Some(receiver)) => {
+                        flows.fed_from_outside.insert(receiver);
+                    }
+                    (_, None) => {}
+                }
             }
         }
-        messages
+        flows
+    }
+}
+
+/// One way for a message to go, by a drawn flow or by its topic.
+struct Delivery<'a, 'x> {
+    sender: Node<'a, 'x>,
+    receiver: Node<'a, 'x>,
+    mailbox: Mailbox,
+}
+
+/// The elements that share a topic.
+#[derive(Default)]
+struct Parties<'a, 'x> {
+    senders: Vec<Node<'a, 'x>>,
+    receivers: Vec<Node<'a, 'x>>,
+}
+
+/// For each element that is in the net, the nodes that run its region.
+type NodesByElement<'a, 'x> = IndexMap<Node<'a, 'x>, Vec<NodeId>>;
+
+impl<'a, 'x> Builder<'_, 'a, 'x> {
+    pub fn connect_messages_and_signals(&mut self) {
+        let nodes = self.nodes_by_element();
+        let deliveries = self.deliveries(&nodes);
+        for delivery in &deliveries {
+            self.connect_delivery(delivery, &nodes);
+        }
+        for delivery in &deliveries {
+            self.send_before_receiving(delivery.receiver, &nodes);
+        }
+        self.connect_signals(&nodes);
+    }
+
+    pub fn sends_or_receives(&self, element: Node<'a, 'x>) -> bool {
+        self.message_flows.ends.contains(&element)
+            || self.topic(element, "message").is_some()
+            || self.topic(element, "signal").is_some()
+    }
+
+    fn nodes_by_element(&self) -> NodesByElement<'a, 'x> {
+        let mut nodes = NodesByElement::new();
+        for (id, node) in self.net.nodes.iter().enumerate() {
+            if let Some(element) = self.elements[id]
+                && node.region.is_some()
+                && !matches!(node.kind, net::Kind::Undo(_))
+            {
+                nodes.entry(element).or_default().push(id);
+            }
+        }
+        nodes
+    }
+
+    fn deliveries(&self, nodes: &NodesByElement<'a, 'x>) -> Vec<Delivery<'a, 'x>> {
+        let mut deliveries = Vec::new();
+        for &MessageFlow { sender, receiver } in &self.message_flows.between_steps {
+            if let Some(receiving_nodes) = nodes.get(&receiver) {
+                deliveries.push(Delivery { sender, receiver, mailbox: receiving_nodes[0] });
+            }
+        }
+        let without_flow =
+            nodes.keys().copied().filter(|element| !self.message_flows.ends.contains(element));
+        for parties in self.parties_by_topic(without_flow, "message").values() {
+            // The receivers of one topic share a mailbox, so each message goes to just one of them.
+            let Some(first_receiver) = parties.receivers.first() else { continue };
+            let mailbox = nodes[first_receiver][0];
+            for &sender in &parties.senders {
+                for &receiver in &parties.receivers {
+                    deliveries.push(Delivery { sender, receiver, mailbox });
+                }
+            }
+        }
+        deliveries
+    }
+
+    fn connect_delivery(&mut self, delivery: &Delivery<'a, 'x>, nodes: &NodesByElement<'a, 'x>) {
+        if self.message_flows.fed_from_outside.contains(&delivery.receiver) {
+            return;
+        }
+        // A sender that no run reaches has no nodes.
+        for &node in nodes.get(&delivery.sender).into_iter().flatten() {
+            let sends = &mut self.net.nodes[node].sends;
+            if !sends.contains(&delivery.mailbox) {
+                sends.push(delivery.mailbox);
+            }
+        }
+        for &node in &nodes[&delivery.receiver] {
+            self.net.nodes[node].waits = Wait::Message(delivery.mailbox);
+        }
+    }
+
+    /// An activity that both sends and receives is taken to ask first, and then wait for the answer.
+    fn send_before_receiving(&mut self, receiver: Node<'a, 'x>, nodes: &NodesByElement<'a, 'x>) {
+        if !is_activity(receiver) {
+            return;
+        }
+        for &node in &nodes[&receiver] {
+            let node = &mut self.net.nodes[node];
+            // No token arrives at a catcher, so a receive task in a race sends afterwards.
+            if node.catch.is_none() {
+                node.send_time = SendTime::OnArrival;
+            }
+        }
+    }
+
+    /// A signal that no pool throws may come at any time, so nothing waits for it.
+    fn connect_signals(&mut self, nodes: &NodesByElement<'a, 'x>) {
+        let by_topic = self.parties_by_topic(nodes.keys().copied(), "signal");
+        let thrown = by_topic.values().filter(|parties| !parties.senders.is_empty());
+        for (signal, parties) in thrown.enumerate() {
+            for &node in parties.senders.iter().flat_map(|sender| &nodes[sender]) {
+                self.net.nodes[node].throws = vec![Throw::Signal(signal)];
+            }
+            for &node in parties.receivers.iter().flat_map(|receiver| &nodes[receiver]) {
+                self.net.nodes[node].waits = Wait::Signal(signal);
+            }
+        }
+    }
+
+    fn parties_by_topic(
+        &self,
+        elements: impl Iterator<Item = Node<'a, 'x>>,
+        event_type: &str,
+    ) -> FxHashMap<String, Parties<'a, 'x>> {
+        let mut by_topic = FxHashMap::<String, Parties<'a, 'x>>::default();
+        for element in elements {
+            let Some(topic) = self.topic(element, event_type) else { continue };
+            let parties = by_topic.entry(topic).or_default();
+            if is_sender(element) {
+                parties.senders.push(element);
+            } else {
+                parties.receivers.push(element);
+            }
+        }
+        by_topic
+    }
+
+    /// The name of an element's message or signal, or else its id. Engines go by the name too.
+    fn topic(&self, element: Node<'a, 'x>, event_type: &str) -> Option<String> {
+        // An event has the reference in its definition, and a task has it as an attribute.
+        let holder = self.model.definition(element, event_type).unwrap_or(element);
+        let id = reference(holder, event_type)?;
+        let name = self.model.resolve(element, id).and_then(xml::label);
+        Some(name.unwrap_or_else(|| id.into()))
     }
 }
 
 fn is_sender(element: Node<'_, '_>) -> bool {
     matches!(element.tag_name().name(), "sendTask" | "intermediateThrowEvent" | "endEvent")
-}
-
-impl<'a, 'x> Builder<'_, 'a, 'x> {
-    /// The message or signal of an element, by its name, which is what engines go by.
-    pub fn topic(&self, element: Node<'a, 'x>, of_type: &str) -> Option<String> {
-        let holder = self.model.definition(element, of_type).unwrap_or(element);
-        let reference = holder
-            .own(&format!("{of_type}Ref"))
-            .map(str::trim)
-            .filter(|reference| !reference.is_empty())?;
-        Some(
-            self.model.resolve(element, reference).and_then(xml::label).unwrap_or(reference.into()),
-        )
-    }
-
-    pub fn tie_messages(&mut self) {
-        if !self.net.is_together {
-            return;
-        }
-        let mut copies = indexmap::IndexMap::<Node<'a, 'x>, Vec<NodeId>>::new();
-        for (node, _) in
-            self.net.nodes.iter().enumerate().filter(|(_, own)| {
-                own.region.is_some() && !matches!(own.kind, net::Kind::Undo { .. })
-            })
-        {
-            self.elements[node]
-                .into_iter()
-                .for_each(|element| copies.entry(element).or_default().push(node));
-        }
-        // Each mailbox is named by the first node that reads it.
-        let mut links: Vec<_> = self
-            .messages
-            .flows
-            .iter()
-            .filter_map(|&(sender, receiver)| Some((sender, receiver, copies.get(&receiver)?[0])))
-            .collect();
-        let mut by_topic = [(); 2].map(|()| FxHashMap::<String, [Vec<Node<'a, 'x>>; 2]>::default());
-        for (topics, of_type) in by_topic.iter_mut().zip(["message", "signal"]) {
-            for &element in copies
-                .keys()
-                .filter(|element| of_type == "signal" || !self.messages.ends.contains(element))
-            {
-                self.topic(element, of_type).into_iter().for_each(|topic| {
-                    topics.entry(topic).or_default()[usize::from(!is_sender(element))].push(element)
-                });
-            }
-        }
-        let [messages, signals] = by_topic;
-        for [senders, receivers] in messages.values() {
-            links.extend(
-                senders
-                    .iter()
-                    .flat_map(|&sender| receivers.iter().map(move |&receiver| (sender, receiver)))
-                    .map(|(sender, receiver)| (sender, receiver, copies[&receivers[0]][0])),
-            );
-        }
-        for &(sender, receiver, mailbox) in
-            links.iter().filter(|(_, receiver, _)| !self.messages.open.contains(receiver))
-        {
-            for &node in copies
-                .get(&sender)
-                .into_iter()
-                .flatten()
-                .filter(|&&node| !self.net.nodes[node].sends.contains(&mailbox))
-                .collect::<Vec<_>>()
-            {
-                self.net.nodes[node].sends.push(mailbox);
-            }
-            copies[&receiver]
-                .iter()
-                .for_each(|&node| self.net.nodes[node].waits = Wait::Mail(vec![mailbox]));
-        }
-        for (&element, nodes) in copies.iter().filter(|(element, _)| {
-            matches!(kind(**element), Some(Kind::Activity | Kind::Subprocess))
-        }) {
-            let both = links.iter().any(|&(_, receiver, _)| receiver == element);
-            nodes.iter().for_each(|&node| {
-                self.net.nodes[node].sends_early = both && self.net.nodes[node].catch.is_none()
-            });
-        }
-        for (signal, [throwers, catchers]) in
-            signals.values().filter(|[throwers, _]| !throwers.is_empty()).enumerate()
-        {
-            throwers
-                .iter()
-                .flat_map(|thrower| &copies[thrower])
-                .for_each(|&node| self.net.nodes[node].throws = vec![Throw::Signal(signal)]);
-            catchers
-                .iter()
-                .flat_map(|catcher| &copies[catcher])
-                .for_each(|&node| self.net.nodes[node].waits = Wait::Signal(signal));
-        }
-    }
 }

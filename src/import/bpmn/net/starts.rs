@@ -1,133 +1,144 @@
 //! Where a scope begins.
+//!
+//! Start events are *alternatives*: a run begins at one of them. The other elements that nothing
+//! leads to are *implicit starts* if the container has no start event, and otherwise *strays*.
+//!
+//! ```text
+//! entry ─┬→ choice ─┬→ each start event
+//!        │          └→ fork ──→ each implicit start
+//!        └→ each stray activity, by a flow that may be taken or not
+//! ```
 
 use roxmltree::Node;
 use rustc_hash::FxHashSet;
 
-use super::super::elements::{Kind, flow_nodes, kind};
-use super::super::markers::Links;
-use super::super::routes::Route;
-use super::super::starts::Starts;
-use super::super::{refusals, validity};
-use super::build::{Builder, Level, Reading, is_catching, is_handler};
-use super::undo::is_for_undoing;
+use super::builder::Builder;
+use super::compensation::is_compensation_handler;
+use super::flows::Walk;
+use super::kinds::{can_race, flow_elements, is_activity, is_event_subprocess, jump_target};
+use super::readings::Reading;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::import::xml::Element as _;
-use crate::net::{self, Instances};
+use crate::import::bpmn::elements::{Kind, kind};
+use crate::import::bpmn::markers::Links;
+use crate::import::bpmn::starts::Starts;
+use crate::import::bpmn::{refusals, validity};
+use crate::net::{ROOT_SCOPE, Route, ScopeId};
 
 impl<'a, 'x> Builder<'_, 'a, 'x> {
-    fn starts_of(&self, container: Node<'a, 'x>, links: &Links<'a, 'x>) -> Starts<'a, 'x> {
-        let jumps = flow_nodes(container).filter(|&(node, _)| Links::is_jump(self.model, node));
-        let linked: FxHashSet<_> =
-            jumps.filter_map(|(jump, _)| links.target(self.model, jump)).collect();
-        Starts::of(container, |node| {
-            !self.model.incoming(node).is_empty()
-                || linked.contains(&node)
-                || kind(node) == Some(Kind::Boundary)
-                || is_handler(node)
-                || is_for_undoing(self.model, node)
-        })
+    pub fn starts_of(&self, container: Node<'a, 'x>, links: &Links<'a, 'x>) -> Starts<'a, 'x> {
+        let model = self.model;
+        let jump_targets: FxHashSet<_> = flow_elements(container)
+            .filter_map(|element| jump_target(model, links, element))
+            .collect();
+        let is_led_to = |element| {
+            !model.incoming(element).is_empty()
+                || jump_targets.contains(&element)
+                || kind(element) == Some(Kind::Boundary)
+                || is_event_subprocess(element)
+                || is_compensation_handler(model, element)
+        };
+        Starts::of(container, is_led_to)
     }
 
-    /// Returns the elements that could be starts, and are not.
-    pub fn starts(
+    /// Connects the scope's entry. Returns the elements that could be starts, but are not used as such.
+    pub fn add_starts(
         &mut self,
         container: Node<'a, 'x>,
-        level: &mut Level<'_, 'a, 'x>,
+        walk: &mut Walk<'_, 'a, 'x>,
     ) -> Vec<Node<'a, 'x>> {
-        let (model, scope, entry) = (self.model, level.scope, self.net.scopes[level.scope].entry);
-        let Starts { alternatives, implicit, has_event } = self.starts_of(container, level.links);
-        let (mut idle, alternatives): (Vec<_>, Vec<_>) = alternatives
-            .into_iter()
-            .partition(|&start| self.steps.is_in_call() && refusals::is_passed_over(model, start));
-        let is_pool = self.net.scopes[scope].parent == 0;
-        let choice = self.gateway(scope, None, true);
-        self.link(entry, choice);
-        if is_pool
-            && self.net.is_together
-            && (has_event || implicit.is_empty())
-            && alternatives.iter().all(|&start| is_catching(start))
-        {
-            self.net.nodes[choice].is_start = true;
-            self.race(choice, &alternatives, level);
+        let starts = self.starts_of(container, walk.links);
+        let (mut unused, alternatives): (Vec<_>, Vec<_>) =
+            starts.alternatives.into_iter().partition(|&start| {
+                self.steps.is_in_call() && refusals::is_passed_over(self.model, start)
+            });
+        let (implicit, strays) = if starts.has_event {
+            (Vec::new(), starts.implicit)
         } else {
-            for start in alternatives {
-                let first = self.enter(start, level);
-                self.link(choice, first);
-            }
-        }
-        if !has_event && !implicit.is_empty() {
-            let all = self.gateway(scope, None, is_pool && self.reading == Reading::Alternatives);
-            self.link(choice, all);
-            self.implicit.extend(implicit.iter().filter(|_| is_pool));
-            for &node in &implicit {
-                let first = self.enter(node, level);
-                self.link(all, first);
-            }
-        }
-        for stray in implicit.into_iter().filter(|_| has_event) {
-            let is_activity = matches!(kind(stray), Some(Kind::Activity | Kind::Subprocess));
-            let may_start = is_activity && self.reading != Reading::Idle;
-            let (so, label) = match (may_start, is_activity) {
-                (true, _) => ("may start with its process", "BPMN starts it, and engines never do"),
-                (false, true) => ("never runs", "starting it, as BPMN does, would be unsound"),
-                (false, false) => ("never runs", "here"),
-            };
-            let warning = Diagnostic::new(
-                Code::AmbiguousModel,
-                format!("no flow leads to {}, so it {so}", model.describe(stray)),
-            );
-            let warning = warning
-                .at(model.span(stray), label)
-                .help("connect it with a sequence flow, or delete it");
-            self.steps.diagnostics.push(validity::stray(model, stray).unwrap_or(warning));
-            self.has_strays |= is_activity;
-            if may_start {
-                let first = self.enter(stray, level);
+            (starts.implicit, Vec::new())
+        };
+        self.add_choice_of_starts(&alternatives, &implicit, walk);
+
+        let entry = self.entry_of(walk.scope);
+        for stray in strays {
+            self.report(self.stray_diagnostic(stray));
+            self.has_stray_activities |= is_activity(stray);
+            if self.may_start(stray) {
+                let first = self.enter(stray, walk);
                 self.net.connect(entry, first, Route::Conditional);
             } else {
-                idle.push(stray);
+                unused.push(stray);
             }
         }
-        idle
+        unused
     }
 
-    /// Any number of times, one of the elements that nothing leads to begins.
-    pub fn ad_hoc(&mut self, container: Node<'a, 'x>, level: &mut Level<'_, 'a, 'x>) {
-        let (model, scope) = (self.model, level.scope);
-        let Starts { alternatives, implicit, .. } = self.starts_of(container, level.links);
-        let is_one_step = |&node: &Node<'a, 'x>| {
-            model.outgoing(node).is_empty()
-                && model.content(node).is_none()
-                && model.boundary_events(node).is_empty()
+    fn add_choice_of_starts(
+        &mut self,
+        alternatives: &[Node<'a, 'x>],
+        implicit: &[Node<'a, 'x>],
+        walk: &mut Walk<'_, 'a, 'x>,
+    ) {
+        let is_pool = self.is_pool(walk.scope);
+        let choice = self.add_choice(walk.scope);
+        self.connect(self.entry_of(walk.scope), choice);
+
+        // Among other pools, a pool cannot choose its start: that depends on which message comes.
+        let is_race = is_pool
+            && self.net.is_together
+            && implicit.is_empty()
+            && alternatives.iter().all(|&start| can_race(start));
+        if is_race {
+            self.net.nodes[choice].is_start = true;
+            self.make_race(choice, alternatives, walk);
+            return;
+        }
+        for &start in alternatives {
+            self.connect_to_element(choice, start, walk);
+        }
+        if implicit.is_empty() {
+            return;
+        }
+
+        let gateway = if is_pool && self.reading == Reading::Alternatives {
+            self.add_choice(walk.scope)
+        } else {
+            self.add_fork(walk.scope)
         };
-        let overlaps =
-            container.own("ordering") != Some("Sequential") && !implicit.iter().all(is_one_step);
-        let (lanes, lane) =
-            self.nest(scope, None, if overlaps { Instances::Any } else { Instances::One });
-        let (again, done) = (self.gateway(lane, None, true), self.gateway(lane, None, false));
-        let (pass, inner) = self.nest(lane, None, Instances::One);
-        let choice = self.gateway(inner, None, true);
-        let [entry, lane_entry, inner_entry] =
-            [scope, lane, inner].map(|scope| self.net.scopes[scope].entry);
-        for (from, to) in [
-            (entry, lanes),
-            (lane_entry, again),
-            (again, pass),
-            (pass, again),
-            (again, done),
-            (inner_entry, choice),
-        ] {
-            self.link(from, to);
+        self.connect(choice, gateway);
+        if is_pool {
+            self.implicit_starts.extend(implicit);
         }
-        level.scope = inner;
-        for node in alternatives
-            .into_iter()
-            .chain(implicit)
-            .filter(|_| self.net.scopes[lane].depth <= net::REPEATED_DEPTH)
-            .collect::<Vec<_>>()
-        {
-            let first = self.enter(node, level);
-            self.link(choice, first);
+        for &start in implicit {
+            self.connect_to_element(gateway, start, walk);
         }
+    }
+
+    fn is_pool(&self, scope: ScopeId) -> bool {
+        self.net.scopes[scope].parent == ROOT_SCOPE
+    }
+
+    fn may_start(&self, stray: Node<'a, 'x>) -> bool {
+        is_activity(stray) && self.reading != Reading::Idle
+    }
+
+    /// An error if the stray makes the model invalid, and otherwise a warning of how it is read.
+    fn stray_diagnostic(&self, stray: Node<'a, 'x>) -> Diagnostic {
+        if let Some(error) = validity::stray(self.model, stray) {
+            return error;
+        }
+        let (consequence, label) = if self.may_start(stray) {
+            ("may start with its process", "BPMN starts it, and engines never do")
+        } else if is_activity(stray) {
+            ("never runs", "starting it, as BPMN does, would be unsound")
+        } else {
+            ("never runs", "here")
+        };
+        let name = self.model.describe(stray);
+        Diagnostic::new(
+            Code::AmbiguousModel,
+            format!("no flow leads to {name}, so it {consequence}"),
+        )
+        .at(self.model.span(stray), label)
+        .help("connect it with a sequence flow, or delete it")
     }
 }

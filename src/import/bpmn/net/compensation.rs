@@ -1,0 +1,267 @@
+//! Compensation: which handlers a throw runs, and in which order.
+//!
+//! A *handler* undoes an activity that has completed, as "cancel hotel" undoes "book hotel". It is an
+//! activity tied to a compensation boundary event, or an event subprocess with a compensation start.
+//!
+//! A throw becomes its own step, and then a [`net::Kind::Undo`] node with a copy of each handler that
+//! it may run. The walk can reach the throw before it has seen all the activities. So the throw is
+//! *pending* at first, and gets its handlers when the scope that it undoes is complete.
+
+use roxmltree::Node;
+use rustc_hash::FxHashSet;
+
+use super::builder::{Builder, INSTANT};
+use super::kinds::{
+    event_subprocesses, flow_elements, has_type, is_activity, is_event_subprocess, is_throw_event,
+};
+use crate::import::bpmn::elements::{Model, flag};
+use crate::import::bpmn::markers::Marker;
+use crate::import::bpmn::{children, engines};
+use crate::net::{self, Compensation, CompensationHandler, Instances, NodeId, SILENT, ScopeId};
+
+pub(super) struct PendingThrow {
+    /// Its `Undo` node.
+    node: NodeId,
+    /// The scope that it undoes. `None` in the handler of a subprocess, which runs outside that scope.
+    undone: Option<ScopeId>,
+}
+
+/// The handler of an activity, as it is in the model.
+enum Handler<'a, 'x> {
+    /// An activity that is tied to its compensation boundary event.
+    Attached(Node<'a, 'x>),
+    /// An event subprocess inside it.
+    Inner { subprocess: Node<'a, 'x>, start: Node<'a, 'x> },
+}
+
+impl<'a, 'x> Handler<'a, 'x> {
+    fn of(model: &Model<'a, 'x>, activity: Node<'a, 'x>) -> Option<Self> {
+        if let Some(handler) = attached_handler(model, activity) {
+            return Some(Self::Attached(handler));
+        }
+        event_subprocesses(activity).find_map(|subprocess| {
+            let start = children(subprocess, "startEvent")
+                .find(|&start| has_type(model, start, &["compensate"]))?;
+            Some(Self::Inner { subprocess, start })
+        })
+    }
+}
+
+/// The activity that an association, or in some tools a flow, ties to a compensation boundary event.
+fn attached_handler<'a, 'x>(model: &Model<'a, 'x>, activity: Node<'a, 'x>) -> Option<Node<'a, 'x>> {
+    let mut events = model.boundary_events(activity).iter().copied();
+    let event = events.find(|&event| has_type(model, event, &["compensate"]))?;
+    let other_end = |association: Node<'a, 'x>| {
+        let source = model.flow_node(association, "sourceRef")?;
+        let target = model.flow_node(association, "targetRef")?;
+        if source == event { Some(target) } else { (target == event).then_some(source) }
+    };
+    let associated = activity
+        .document()
+        .descendants()
+        .filter(|element| element.tag_name().name() == "association")
+        .filter_map(other_end);
+    let flowed_to = model.outgoing(event).iter().map(|flow| flow.target);
+    associated.chain(flowed_to).find(|&element| is_activity(element))
+}
+
+/// Whether an activity runs only to undo another.
+pub(super) fn is_compensation_handler<'a, 'x>(
+    model: &Model<'a, 'x>,
+    element: Node<'a, 'x>,
+) -> bool {
+    if flag(element, "isForCompensation") == Some(true) {
+        return true;
+    }
+    let Some(container) = element.parent() else { return false };
+    model.incoming(element).is_empty()
+        && flow_elements(container).any(|other| attached_handler(model, other) == Some(element))
+}
+
+/// The container whose activities a throw undoes. For a throw in an event subprocess, that is the
+/// container around the event subprocess.
+fn undone_container<'a, 'x>(throw: Node<'a, 'x>) -> Option<Node<'a, 'x>> {
+    let container = throw.parent()?;
+    if is_event_subprocess(container) { container.parent() } else { Some(container) }
+}
+
+/// An activity that a throw undoes, and where it stands among the flows.
+struct UndoneActivity {
+    node: NodeId,
+    /// The subprocesses around it that lie inside the undone scope, innermost first.
+    subprocesses: Vec<NodeId>,
+    /// The activity, those subprocesses, and every node that leads to one of them.
+    upstream: FxHashSet<NodeId>,
+}
+
+impl UndoneActivity {
+    /// Whether flows lead from this to `other`. A subprocess around both says nothing of their order.
+    fn leads_to(&self, other: &Self) -> bool {
+        let is_before_other = |node: &NodeId| {
+            other.upstream.contains(node)
+                && *node != other.node
+                && !other.subprocesses.contains(node)
+        };
+        is_before_other(&self.node) || self.subprocesses.iter().any(is_before_other)
+    }
+
+    /// The activities that are undone before this one, as indexes into `all`: those that ran after it.
+    /// Activities in one loop lead to each other, and are undone in any order.
+    fn undone_earlier(&self, all: &[Self]) -> Vec<usize> {
+        let ran_later = |other: &Self| self.leads_to(other) && !other.leads_to(self);
+        (0..all.len()).filter(|&index| ran_later(&all[index])).collect()
+    }
+}
+
+impl<'a, 'x> Builder<'_, 'a, 'x> {
+    /// If an event throws a compensation or cancels a transaction, adds an `Undo` node after its step.
+    pub fn add_compensation_after(&mut self, step: NodeId, event: Node<'a, 'x>) -> Option<NodeId> {
+        if !is_throw_event(event) || !has_type(self.model, event, &["compensate", "cancel"]) {
+            return None;
+        }
+        let outer = self.net.nodes[step].scope;
+        let undone =
+            undone_container(event).and_then(|container| self.scope_of_container(outer, container));
+        let compensation = Compensation {
+            scope: self.add_scope(outer, Instances::One),
+            undone: undone.unwrap_or(outer),
+            handlers: Vec::new(),
+        };
+        let node = self.add_region_node(outer, Some(event), SILENT);
+        self.net.nodes[node].kind = net::Kind::Undo(compensation);
+        self.connect(step, node);
+        self.pending_throws.push(PendingThrow { node, undone });
+        Some(node)
+    }
+
+    /// Gives their handlers to the throws that undo a scope, once all its activities are in the net.
+    pub fn add_compensation_handlers(&mut self, scope: ScopeId) {
+        let undoes_scope = |throw: &PendingThrow| throw.undone == Some(scope);
+        while let Some(index) = self.pending_throws.iter().position(undoes_scope) {
+            let throw = self.pending_throws.remove(index).node;
+            if let Some(container) = self.elements[throw].and_then(undone_container) {
+                self.add_handlers_of_throw(throw, scope, container);
+            }
+        }
+    }
+
+    /// `throw` undoes the activities of `container`, whose nodes lie within the scope `undone`.
+    fn add_handlers_of_throw(&mut self, throw: NodeId, undone: ScopeId, container: Node<'a, 'x>) {
+        let Some(event) = self.elements[throw] else { return };
+        let Some(scope) = self.net.nodes[throw].inner_scope() else { return };
+        let activities = self.undone_activities(event, undone, container);
+        let mut handlers = Vec::new();
+        for activity in &activities {
+            self.net.nodes[activity.node].is_undoable = true;
+            let handler_scope = self.add_scope(scope, Instances::One);
+            if let Some(element) = self.elements[activity.node] {
+                self.fill_handler_scope(handler_scope, element, undone);
+            }
+            handlers.push(CompensationHandler {
+                activity: activity.node,
+                scope: handler_scope,
+                waits_for: activity.undone_earlier(&activities),
+                subprocesses: activity.subprocesses.clone(),
+            });
+        }
+        self.net.nodes[throw].kind = net::Kind::Undo(Compensation { scope, undone, handlers });
+    }
+
+    fn undone_activities(
+        &self,
+        throw: Node<'a, 'x>,
+        undone: ScopeId,
+        container: Node<'a, 'x>,
+    ) -> Vec<UndoneActivity> {
+        // A throw may name the one activity that it undoes.
+        let definition = self.model.definition(throw, "compensate");
+        let named = definition.and_then(|definition| self.model.target(definition, "activityRef"));
+        let mut activities = Vec::new();
+        for &node in &self.activities {
+            if let Some(activity) = self.elements[node]
+                && self.is_undone_with(activity, container)
+                && named.is_none_or(|named| activity.ancestors().any(|outer| outer == named))
+                && self.net.scopes_around_node(node).any(|scope| scope == undone)
+            {
+                activities.push(self.undone_activity(node, undone));
+            }
+        }
+        activities
+    }
+
+    /// Whether undoing a container runs the handler of an activity. It does not if a subprocess
+    /// between the two has a handler of its own, or is itself a handler of any kind.
+    fn is_undone_with(&self, activity: Node<'a, 'x>, container: Node<'a, 'x>) -> bool {
+        let has_handler = |element| Handler::of(self.model, element).is_some();
+        let hides_content = |subprocess| {
+            has_handler(subprocess)
+                || is_event_subprocess(subprocess)
+                || is_compensation_handler(self.model, subprocess)
+        };
+        let around = || activity.ancestors().skip(1);
+        around().any(|outer| outer == container)
+            && has_handler(activity)
+            && !around().take_while(|&outer| outer != container).any(hides_content)
+    }
+
+    fn undone_activity(&self, node: NodeId, undone: ScopeId) -> UndoneActivity {
+        let subprocesses: Vec<NodeId> = self
+            .net
+            .scopes_around_node(node)
+            .take_while(|&scope| scope != undone)
+            .filter_map(|scope| self.owners.get(&scope).copied())
+            .collect();
+        let upstream = self.net.upstream([&[node], &subprocesses[..]].concat(), None);
+        UndoneActivity { node, subprocesses, upstream }
+    }
+
+    /// Puts into `scope` a copy of the handler of an activity, which lies within the scope `undone`.
+    fn fill_handler_scope(&mut self, scope: ScopeId, activity: Node<'a, 'x>, undone: ScopeId) {
+        let throws_before = self.pending_throws.len();
+        match Handler::of(self.model, activity) {
+            Some(Handler::Attached(handler)) => {
+                let node = self.add_activity(scope, handler);
+                self.connect_handler(scope, node, node, activity);
+            }
+            Some(Handler::Inner { subprocess, start }) => {
+                let step = self.add_step(scope, start, INSTANT);
+                let content = self.add_event_subprocess_content(scope, subprocess, start);
+                self.connect(step, content);
+                self.connect_handler(scope, step, content, activity);
+            }
+            None => return,
+        }
+        // A throw in the handler of a subprocess undoes the activities of that subprocess. Its scope
+        // was completed long ago, so the throw would otherwise stay pending.
+        let first_new = throws_before.min(self.pending_throws.len());
+        for throw in self.pending_throws.split_off(first_new) {
+            self.add_handlers_of_throw(throw.node, undone, activity);
+        }
+    }
+
+    /// Runs the handler from `first` to `last` once for each pass that its activity may have made.
+    fn connect_handler(
+        &mut self,
+        scope: ScopeId,
+        first: NodeId,
+        last: NodeId,
+        activity: Node<'a, 'x>,
+    ) {
+        let entry = self.entry_of(scope);
+        self.net.nodes[entry].is_choice = true;
+        self.connect(entry, first);
+        let done = self.add_fork(scope);
+        let marker = Marker::of(activity);
+        let may_make_no_pass = engines::may_skip(activity)
+            || marker.as_ref().is_some_and(|marker| marker.may_be_skipped);
+        if may_make_no_pass {
+            self.connect(entry, done);
+        }
+        if marker.is_some() {
+            let again = self.add_choice(scope);
+            self.connect(last, again);
+            self.connect(again, first);
+            self.connect(again, done);
+        }
+    }
+}
