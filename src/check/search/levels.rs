@@ -1,109 +1,184 @@
-//! Whether some run obeys several rules together, for rules and processes beyond the paper's.
+//! Looks for one run that obeys several rules together, which `check --levels` asks for.
+//!
+//! To violate a rule, a run need only violate one instance. To obey it, a run must obey them all. So this
+//! search keeps every instance in force of every rule, and drops a run at the step that breaks one.
+//! It serves the rules and processes that the SAT solver of `check::levels` does not take.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::classes::Classes;
+use super::paths::{self, Path};
 use super::slice::{Quiet, Slice};
+use super::terms::TermId;
 use super::views::{ViewId, Views};
-use super::{Stop, Subject, paths, widening};
+use super::{Stop, Subject, widening};
 use crate::check::Refusal;
 use crate::ir::NodeId;
-use crate::monitor::{Instance, Memory, Monitor, Status};
+use crate::monitor::{Event, Instance, Memory, Monitor, Status};
 
-/// For each rule, its memory and its instances in force.
-type Watched = Vec<(Memory, Vec<Instance>)>;
+/// What to make of an instance that may or may not be violated, because a role or a value is unknown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::check) enum InDoubt {
+    CountAsViolated,
+    CountAsObeyed,
+}
 
-/// A run that obeys all rules. If `is_sure`, one that may not obey them does not count.
+/// The tasks of a run that obeys all the rules, or `None` if no run does.
 pub(in crate::check) fn obedient_run(
     subject: Subject<'_>,
     monitors: &[&Monitor],
     is_sure: bool,
 ) -> Result<Option<Vec<NodeId>>, Refusal> {
-    widening(&mut Views::new(subject.runs, monitors, subject.guards), |views| {
-        let slice = &mut subject.slice(views, Quiet::Silent)?;
-        let classes = Classes::new(slice, |_| false)?;
-        let first: Watched = monitors.iter().map(|monitor| (monitor.blank(), Vec::new())).collect();
-        let mut watch = Watch {
-            monitors,
-            is_sure,
-            states: IndexSet::from_iter([first]),
-            steps: FxHashMap::default(),
-        };
-        let path = paths::path(
-            slice,
-            vec![(classes.first, 0)],
-            |slice, &(term, _)| slice.terms.may_end(term),
-            |slice, &(term, state)| {
-                let mut moves = Vec::new();
-                for index in slice.moves(term)? {
-                    let (step, Some(view)) = slice.step_at(index) else { continue };
-                    moves.extend(
-                        watch
-                            .after(state, view, slice)?
-                            .map(|next| (step.letter, (step.next, next))),
-                    );
-                }
-                Ok(moves)
-            },
-        )?;
-        let Some(path) = path else {
-            return if slice.is_cut { Err(Refusal::TooLarge.into()) } else { Ok(None) };
-        };
-        let word: Vec<_> = path.into_iter().map(|(letter, _)| letter).collect();
-        Ok(Some(paths::run(slice, &classes, &word, None)?.ok_or(Refusal::TooLarge)?.0))
+    let in_doubt = if is_sure { InDoubt::CountAsViolated } else { InDoubt::CountAsObeyed };
+    let mut views = Views::new(subject.runs, monitors, subject.guards);
+    widening(&mut views, |views| {
+        let mut slice = subject.slice(views, Quiet::Silent)?;
+        search_slice(&mut slice, JointAutomaton::new(monitors, in_doubt))
     })
 }
 
-struct Watch<'a> {
-    monitors: &'a [&'a Monitor],
-    is_sure: bool,
-    states: IndexSet<Watched, FxBuildHasher>,
-    steps: FxHashMap<(usize, ViewId), Option<usize>>,
+fn search_slice(
+    slice: &mut Slice<'_>,
+    mut automaton: JointAutomaton<'_>,
+) -> Result<Option<Vec<NodeId>>, Stop> {
+    // No task is named in the answer, so all the leaves of a view can share a class.
+    let classes = Classes::new(slice, |_| false)?;
+    let path = paths::path(
+        slice,
+        vec![State { term: classes.first, rules: JointAutomaton::FIRST }],
+        |slice, state| slice.terms.may_end(state.term),
+        |slice, &state| automaton.obedient_moves(state, slice),
+    )?;
+    let Some(path) = path else {
+        // One of the runs that were cut might have obeyed.
+        return if slice.is_cut { Err(Refusal::TooLarge.into()) } else { Ok(None) };
+    };
+    let word: Vec<_> = path.into_iter().map(|(letter, _)| letter).collect();
+    let (tasks, _) = paths::run(slice, &classes, &word, None)?.ok_or(Refusal::TooLarge)?;
+    Ok(Some(tasks))
 }
 
-impl Watch<'_> {
-    /// `None` if the step breaks a rule.
+/// How far a run has come, in the process and in all the rules.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct State {
+    term: TermId,
+    rules: JointState,
+}
+
+/// An index into the states of a [`JointAutomaton`].
+type JointState = usize;
+
+/// The monitors of all the rules as one table, which is filled in as the search needs it.
+struct JointAutomaton<'a> {
+    monitors: &'a [&'a Monitor],
+    in_doubt: InDoubt,
+    /// Each has an entry for each monitor.
+    states: IndexSet<Vec<RuleState>, FxBuildHasher>,
+    /// What [`Self::after`] has returned so far.
+    transitions: FxHashMap<(JointState, ViewId), Option<JointState>>,
+}
+
+impl<'a> JointAutomaton<'a> {
+    const FIRST: JointState = 0;
+
+    fn new(monitors: &'a [&'a Monitor], in_doubt: InDoubt) -> Self {
+        let first = monitors.iter().map(|monitor| RuleState::new(monitor)).collect();
+        let states = IndexSet::from_iter([first]);
+        Self { monitors, in_doubt, states, transitions: FxHashMap::default() }
+    }
+
+    /// The moves from a state that break no rule.
+    fn obedient_moves(&mut self, from: State, slice: &mut Slice<'_>) -> Result<Path<State>, Stop> {
+        let mut moves = Vec::new();
+        for index in slice.moves(from.term)? {
+            let (step, view) = slice.step_at(index);
+            if let Some(view) = view
+                && let Some(rules) = self.after(from.rules, view, slice)?
+            {
+                moves.push((step.letter, State { term: step.next, rules }));
+            }
+        }
+        Ok(moves)
+    }
+
+    /// The state after a step of `view`, or `None` if the step breaks a rule or the run is cut there.
     fn after(
         &mut self,
-        state: usize,
+        from: JointState,
         view: ViewId,
         slice: &mut Slice<'_>,
-    ) -> Result<Option<usize>, Stop> {
-        if let Some(&known) = self.steps.get(&(state, view)) {
+    ) -> Result<Option<JointState>, Stop> {
+        if let Some(&known) = self.transitions.get(&(from, view)) {
             return Ok(known);
         }
-        let (mut watched, event, mut is_broken) =
-            (self.states[state].clone(), slice.event(view), false);
-        for (monitor, (memory, instances)) in self.monitors.iter().zip(&mut watched) {
-            slice.terms.budget.spend(12 + memory.len() + 8 * instances.len())?;
-            monitor.remember(memory, &event);
-            let judged = std::mem::take(instances)
-                .into_iter()
-                .map(|mut instance| (monitor.judge(&mut instance, memory, &event), instance));
-            let mut judged: Vec<_> = judged.collect();
-            judged
-                .extend(monitor.opens(memory, &event).map(|(instance, status)| (status, instance)));
-            for (status, instance) in judged {
-                is_broken |=
-                    status == Status::Violated || status == Status::Doubtful && self.is_sure;
-                instances.extend((status == Status::InForce).then_some(instance));
-            }
-            instances.sort_unstable();
-            instances.dedup();
-            if monitor.spread(memory) > slice.spread {
-                (is_broken, slice.is_cut) = (true, true);
-            }
-            let is_felt = |&view: &ViewId| {
-                instances
-                    .iter()
-                    .any(|instance| !monitor.ignores(instance, memory, &slice.event(view)))
-            };
-            if let Some(view) = slice.unseen().into_iter().find(is_felt) {
+        let mut rules = self.states[from].clone();
+        let event = slice.event(view);
+        let mut goes_on = true;
+        for (monitor, rule) in self.monitors.iter().zip(&mut rules) {
+            slice.terms.budget.spend(12 + rule.memory.len() + 8 * rule.instances.len())?;
+            let is_obeyed = rule.advance(monitor, &event, self.in_doubt);
+            let is_cut = monitor.spread(&rule.memory) > slice.spread;
+            slice.is_cut |= is_cut;
+            goes_on &= is_obeyed && !is_cut;
+            if let Some(view) = rule.left_out_view_that_changes(monitor, slice) {
                 return Err(Stop::Needs(view));
             }
         }
-        let next = (!is_broken).then(|| self.states.insert_full(watched).0);
-        Ok(*self.steps.entry((state, view)).or_insert(next))
+        let next = if goes_on {
+            let (index, _) = self.states.insert_full(rules);
+            Some(index)
+        } else {
+            None
+        };
+        self.transitions.insert((from, view), next);
+        Ok(next)
+    }
+}
+
+/// All that one rule knows of a run so far.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct RuleState {
+    memory: Memory,
+    /// The instances in force. They are sorted and none comes twice, so that equal states compare equal.
+    instances: Vec<Instance>,
+}
+
+impl RuleState {
+    fn new(monitor: &Monitor) -> Self {
+        Self { memory: monitor.blank(), instances: Vec::new() }
+    }
+
+    /// Takes one step, and says whether it obeys the rule.
+    fn advance(&mut self, monitor: &Monitor, event: &impl Event, in_doubt: InDoubt) -> bool {
+        let breaks_rule = |status| match status {
+            Status::Violated => true,
+            Status::Doubtful => in_doubt == InDoubt::CountAsViolated,
+            Status::InForce | Status::Met => false,
+        };
+        let mut is_broken = false;
+        monitor.remember(&mut self.memory, event);
+        self.instances.retain_mut(|instance| {
+            let status = monitor.judge(instance, &self.memory, event);
+            is_broken |= breaks_rule(status);
+            status == Status::InForce
+        });
+        if let Some((instance, status)) = monitor.opens(&mut self.memory, event) {
+            is_broken |= breaks_rule(status);
+            if status == Status::InForce {
+                self.instances.push(instance);
+            }
+        }
+        self.instances.sort_unstable();
+        self.instances.dedup();
+        !is_broken
+    }
+
+    /// A view that the slice must not leave out, since its steps would change an instance in force.
+    fn left_out_view_that_changes(&self, monitor: &Monitor, slice: &Slice<'_>) -> Option<ViewId> {
+        slice.unseen().into_iter().find(|&view| {
+            let event = slice.event(view);
+            self.instances.iter().any(|instance| !monitor.ignores(instance, &self.memory, &event))
+        })
     }
 }

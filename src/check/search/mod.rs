@@ -7,7 +7,6 @@ pub(super) mod levels;
 mod net;
 mod packed;
 mod paths;
-mod schedule;
 mod slice;
 pub(crate) mod stuck;
 mod terms;

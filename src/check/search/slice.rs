@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::net::{Place, Rules};
-use super::terms::{Derivative, EMPTY, Letter, Made, Term, TermId, Terms};
+use super::terms::{Copies, Derivative, EMPTY, Letter, Made, Term, TermId, Terms};
 use super::views::{ViewId, Views};
 use crate::check::guarded::TaskGuards;
 use crate::check::net::NetRuns;
@@ -165,7 +165,7 @@ impl<'a> Slice<'a> {
                 None => parts.push(part),
             }
         }
-        let each_once = parts.iter().map(|&part| (part, 1));
+        let each_once = parts.iter().map(|&part| Copies::one(part));
         match operator {
             Operator::Seq => self.terms.sequence(&parts),
             Operator::Xor => self.terms.xor(parts),

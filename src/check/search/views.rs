@@ -1,4 +1,10 @@
-//! Sorts the tasks of a process by how some rules and the guards see them.
+//! Groups the tasks of a process by how some rules and the guards see them.
+//!
+//! Tasks that none of those can tell apart share a *view*. To the rule `achieve paid when billed`, all
+//! tasks that assert only `paid` are one view, and all that touch neither literal are another. A search
+//! asks the monitor about one task of each view, and the answer holds for the rest.
+//!
+//! A view is *kept* if its tasks are steps of the slice, and *quiet* if they are left out.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -7,41 +13,51 @@ use crate::check::guarded::TaskGuards;
 use crate::ir::{NodeId, Process, Steps};
 use crate::monitor::Monitor;
 
-/// Tasks of one view are the same to all that watch.
+/// An index into [`Views`].
 pub(super) type ViewId = u32;
 
 pub(super) struct View {
+    /// The first task that has this view.
     pub example: NodeId,
+    /// The index of the guard that its tasks wait for.
     pub guard: Option<usize>,
-    /// Whether its tasks are steps of the slice. At first, those that touch a rule or a guard.
+    /// At first this is true for `start`, `end`, and the tasks that touch a rule or a guard.
     pub is_kept: bool,
 }
 
 pub(super) struct Views {
     pub all: Vec<View>,
-    /// By node; meaningless for what is no task.
+    /// By node. The entry of a node that is no task means nothing.
     of_tasks: Vec<ViewId>,
 }
 
 impl Views {
     pub fn new(process: &Steps, monitors: &[&Monitor], guards: &TaskGuards) -> Self {
-        let mut all = IndexMap::<Vec<i64>, View, FxBuildHasher>::default();
-        let (mut of_tasks, mut marks) = (vec![0; process.size() as usize], Vec::new());
+        // A task's marks are numbers that say all that can be seen of it. Equal marks make one view.
+        let mut by_marks = IndexMap::<Vec<i64>, View, FxBuildHasher>::default();
+        let mut marks = Vec::new();
+        let mut of_tasks = vec![0; process.size() as usize];
         for task in process.tasks() {
-            let (event, guard) = (process.event(task), guards.on(process, task));
-            let edge = [Process::START, process.last()].iter().position(|&edge| edge == task);
+            let event = process.event(task);
+            let guard = guards.on(process, task);
+            let start_or_end = [Process::START, process.last()].iter().position(|&end| end == task);
+
             marks.clear();
-            marks.extend([edge, guard].map(|mark| mark.map_or(-1, |mark| mark as i64)));
-            let mut is_kept =
-                edge.is_some() | guard.is_some() | guards.meaning.describe(&event, &mut marks);
-            monitors.iter().for_each(|monitor| is_kept |= monitor.describe(&event, &mut marks));
-            let known = all.get_index_of(&marks);
-            let view = known.unwrap_or_else(|| {
-                all.insert_full(marks.clone(), View { example: task, guard, is_kept }).0
+            marks.push(mark(start_or_end));
+            marks.push(mark(guard));
+            let mut is_kept = start_or_end.is_some() || guard.is_some();
+            is_kept |= guards.meaning.describe(&event, &mut marks);
+            for monitor in monitors {
+                is_kept |= monitor.describe(&event, &mut marks);
+            }
+
+            let view = by_marks.get_index_of(&marks).unwrap_or_else(|| {
+                by_marks.insert(marks.clone(), View { example: task, guard, is_kept });
+                by_marks.len() - 1
             });
             of_tasks[task as usize] = view as ViewId;
         }
-        Self { all: all.into_values().collect(), of_tasks }
+        Self { all: by_marks.into_values().collect(), of_tasks }
     }
 
     pub fn of(&self, task: NodeId) -> ViewId {
@@ -52,7 +68,7 @@ impl Views {
         &self.all[view as usize]
     }
 
-    /// Those that are not kept.
+    /// The views that are not kept.
     pub fn quiet(&self) -> impl Iterator<Item = ViewId> {
         (0..self.all.len() as ViewId).filter(|&view| !self.get(view).is_kept)
     }
@@ -60,4 +76,15 @@ impl Views {
     pub fn keep(&mut self, view: ViewId) {
         self.all[view as usize].is_kept = true;
     }
+
+    pub fn keep_all(&mut self) {
+        for view in &mut self.all {
+            view.is_kept = true;
+        }
+    }
+}
+
+/// An index as a mark. The lack of one is -1.
+fn mark(index: Option<usize>) -> i64 {
+    index.map_or(-1, |index| index as i64)
 }

@@ -1,99 +1,42 @@
-//! The search of `triggers`, for parallel branches that are too unlike to be counted.
+//! The search for violating triggers, where parallel branches are too unlike to be counted.
 //!
-//! One word for each position holds all the states that the monitor can have there. Words are spread
-//! forward along the moves, in the order of positions. If some instance is violated, a pass backward
-//! finds the states that lead there, and so the triggers.
+//! Ten different branches of three steps each have a million states, which is too many to store as terms.
+//! Here each state of the process is only a number, its *position*, and one machine word holds the set of
+//! states that the monitor can have at that position.
+//!
+//! A forward pass spreads these sets along the moves until none grows. If it meets a violation, a
+//! backward pass finds the states that can lead to one, and so the triggers that open them. The answer is
+//! the one that `triggers` would give.
 
+mod layout;
+mod sets;
 mod stages;
 
 use std::collections::BTreeSet;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Stop;
-use super::automaton::{Automaton, Fate, Watch};
+use super::automaton::{Automaton, Fate};
 use super::paths::Path;
 use super::slice::Slice;
 use super::terms::{Letter, TermId};
-use crate::check::Refusal;
-use stages::{Position, Stage};
-
-/// A bit for each state of the automaton, and [`FRESH`].
-type Watches = u64;
-
-/// The word has grown since it was last spread.
-const FRESH: Watches = 1 << 63;
-
-/// In place of an image that has not been needed yet.
-const UNKNOWN: Watches = Watches::MAX;
+use sets::{GROWN, SetTable, StateSet, UNKNOWN, members, set_of};
+use stages::{Direction, Position, Stage, stage_of};
 
 pub(super) struct Packed {
     stages: Vec<Stage>,
-    /// By position.
-    reached: Vec<Watches>,
-}
-
-fn bit(fate: Fate) -> Result<Watches, Refusal> {
-    match fate {
-        Fate::Open(watch @ ..63) => Ok(1 << watch),
-        Fate::Open(_) => Err(Refusal::TooLarge),
-        Fate::Over | Fate::Violated => Ok(0),
-    }
-}
-
-fn each(watches: Watches) -> impl Iterator<Item = Watch> {
-    let rests = std::iter::successors(Some(watches), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(Watches::trailing_zeros)
-}
-
-/// What the letters make of sets of states, worked out as they are met.
-#[derive(Default)]
-struct Images {
-    /// Where each set's row begins in `table`, which has a column for each letter.
-    rows: FxHashMap<Watches, usize>,
-    table: Vec<Watches>,
-    /// The states that have been looked into, and those of them from which nothing can go wrong.
-    judged: Watches,
-    harmless: Watches,
-    has_violation: bool,
-}
-
-impl Images {
-    fn row(&mut self, watches: Watches, slice: &mut Slice<'_>) -> Result<usize, Refusal> {
-        let row = *self.rows.entry(watches).or_insert(self.table.len());
-        if row == self.table.len() {
-            slice.terms.budget.spend(4 + 2 * slice.leaves.len())?;
-            self.table.resize(row + slice.leaves.len(), UNKNOWN);
-        }
-        Ok(row)
-    }
-
-    fn work_out(
-        &mut self,
-        watches: Watches,
-        letter: Letter,
-        slice: &mut Slice<'_>,
-        automaton: &mut Automaton<'_>,
-    ) -> Result<(), Stop> {
-        let mut image = 0;
-        for watch in each(watches) {
-            let step = automaton.step(watch, slice.leaf(letter).view, slice)?;
-            self.has_violation |= [step.next, step.opened].contains(&Fate::Violated);
-            image |= bit(step.next)? | bit(step.opened)?;
-        }
-        for watch in each(image & !self.judged) {
-            self.harmless |= Watches::from(automaton.is_harmless(watch, slice)) << watch;
-        }
-        self.judged |= image;
-        self.table[self.rows[&watches] + letter as usize] = image & !self.harmless;
-        Ok(())
-    }
+    /// By position, the states that the monitor can have there.
+    reached: Vec<StateSet>,
 }
 
 impl Packed {
+    /// The position before the first step of a run.
     pub const FIRST: Position = 0;
 
-    /// Adds to `violating` as it goes. It is too large past the budget, or past 63 states of the automaton.
+    /// Adds the letter of each violating trigger to `violating` at once, and stops early when it has as
+    /// many as there are `candidates`. It refuses as too large if the budget runs out, or if the
+    /// automaton has more states than a [`StateSet`] can hold.
     pub fn find(
         slice: &mut Slice<'_>,
         automaton: &mut Automaton<'_>,
@@ -101,107 +44,126 @@ impl Packed {
         candidates: usize,
         violating: &mut FxHashSet<Letter>,
     ) -> Result<Self, Stop> {
-        let stages = stages::stages(&mut slice.terms, first)?;
-        let reached = vec![0; stages.last().map_or(0, |stage| stage.positions.end as usize)];
-        let (mut packed, mut images) = (Self { stages, reached }, Images::default());
-        packed.reached[0] = FRESH | 1 << Automaton::FIRST;
-        let mut fresh = BTreeSet::from([0]);
-        while let Some(stage) = fresh.pop_first() {
-            packed.spread(stage, &mut fresh, &mut images, slice, automaton)?;
+        let stages = layout::stages(&mut slice.terms, first)?;
+        let positions = stages.last().map_or(0, |stage| stage.positions.end as usize);
+        let mut packed = Self { stages, reached: vec![0; positions] };
+        packed.reached[Self::FIRST as usize] = GROWN | 1 << Automaton::FIRST;
+
+        let mut table = SetTable::default();
+        let mut pending_stages = BTreeSet::from([0]);
+        while let Some(stage) = pending_stages.pop_first() {
+            packed.spread_forward(stage, &mut pending_stages, &mut table, slice, automaton)?;
         }
-        if images.has_violation {
-            slice.terms.budget.spend(packed.reached.len())?;
-            let mut failing = vec![0; packed.reached.len()];
-            while violating.len() < candidates
-                && packed.trace_back(&mut failing, violating, slice, automaton)?
-            {}
+
+        if table.has_violation {
+            slice.terms.budget.spend(positions)?;
+            let mut failing = vec![0; positions];
+            // A loop leads back to earlier positions, so one pass may not be enough.
+            let mut has_grown = true;
+            while has_grown && violating.len() < candidates {
+                has_grown = packed.trace_back(&mut failing, violating, slice, automaton)?;
+            }
         }
         Ok(packed)
     }
 
-    fn stage_of(stages: &[Stage], position: Position) -> usize {
-        stages.partition_point(|stage| stage.positions.end <= position)
+    pub fn moves(&self, from: Position) -> Path<Position> {
+        let stage = &self.stages[stage_of(&self.stages, from)];
+        stage.cursor(from).moves(from).collect()
     }
 
-    /// One pass over a stage. Adds to `fresh` the stages that need another.
-    fn spread(
+    /// Passes once over the positions of a stage, and spreads each set that has grown along its moves.
+    /// If a set grows at a position that this pass will not come to, its stage is added to `pending_stages`.
+    fn spread_forward(
         &mut self,
         stage: usize,
-        fresh: &mut BTreeSet<usize>,
-        images: &mut Images,
+        pending_stages: &mut BTreeSet<usize>,
+        table: &mut SetTable,
         slice: &mut Slice<'_>,
         automaton: &mut Automaton<'_>,
     ) -> Result<(), Stop> {
-        let (stages, reached, mut last) = (&self.stages, &mut self.reached[..], (0, 0));
-        let (positions, cost) = (stages[stage].positions.clone(), stages[stage].cost());
+        let stages = &self.stages;
+        let reached = &mut self.reached[..];
+        let positions = stages[stage].positions.clone();
+        let cost = stages[stage].cost_of_position();
         let mut cursor = stages[stage].cursor(positions.start);
+        // Neighbouring positions often have the same set, so its row is looked up only when it changes.
+        let mut set_of_row: StateSet = 0;
+        let mut row_start = 0;
         slice.terms.budget.spend(positions.len() / 16)?;
         for from in positions.clone() {
-            // Once more if a move leads straight back, or an image was not known.
-            while reached[from as usize] & FRESH != 0 {
-                let watches = reached[from as usize] & !FRESH;
+            // This repeats after a cell of the table is filled in, or if a move leads from here to here.
+            while reached[from as usize] & GROWN != 0 {
+                let states = reached[from as usize] & !GROWN;
                 slice.terms.budget.spend(cost)?;
-                if last.0 != watches {
-                    last = (watches, images.row(watches, slice)?);
+                if states != set_of_row {
+                    row_start = table.row_start(states, slice)?;
+                    set_of_row = states;
                 }
-                let row = &images.table[last.1..];
+                let row = table.row(row_start);
                 let unknown =
                     cursor.moves(from).find(|&(letter, _)| row[letter as usize] == UNKNOWN);
                 if let Some((letter, _)) = unknown {
-                    images.work_out(watches, letter, slice, automaton)?;
+                    table.fill_in(states, letter, slice, automaton)?;
                     continue;
                 }
-                reached[from as usize] = watches;
+                reached[from as usize] = states;
+                // `for_each` runs the two halves of a chained iterator as two plain loops, and `for` does not.
                 cursor.moves(from).for_each(|(letter, to)| {
-                    let (image, word) = (row[letter as usize], &mut reached[to as usize]);
-                    let grows = image & !*word != 0;
-                    *word |= image | if grows { FRESH } else { 0 };
-                    if !(from..positions.end).contains(&to) && grows {
-                        fresh.insert(Self::stage_of(stages, to));
+                    let arriving = row[letter as usize];
+                    let target = &mut reached[to as usize];
+                    let grows = arriving & !*target != 0;
+                    *target |= arriving | if grows { GROWN } else { 0 };
+                    let is_in_this_pass = (from..positions.end).contains(&to);
+                    if !is_in_this_pass && grows {
+                        pending_stages.insert(stage_of(stages, to));
                     }
                 });
             }
-            cursor.go_on(true);
+            cursor.advance(Direction::Up);
         }
         Ok(())
     }
 
-    /// One pass over all positions, last first. `failing` has the states whose instance can be violated.
-    /// Says whether that grew.
+    /// Passes once over all positions, from the last to the first. By position, `failing` holds the states
+    /// whose watched instance is known to be violated in some run. Says whether any of those sets grew.
     fn trace_back(
         &self,
-        failing: &mut [Watches],
+        failing: &mut [StateSet],
         violating: &mut FxHashSet<Letter>,
         slice: &mut Slice<'_>,
         automaton: &mut Automaton<'_>,
     ) -> Result<bool, Stop> {
         let mut has_grown = false;
         for stage in self.stages.iter().rev() {
-            let (mut cursor, cost) = (stage.cursor(stage.positions.end - 1), stage.cost());
+            let cost = stage.cost_of_position();
+            let mut cursor = stage.cursor(stage.positions.end - 1);
             for from in stage.positions.clone().rev() {
                 slice.terms.budget.spend(cost)?;
-                let unsettled = self.reached[from as usize] & !failing[from as usize];
-                for (letter, to) in cursor.moves(from).take_while(|_| unsettled != 0) {
-                    let ahead = failing[to as usize];
-                    let fails = |fate| {
-                        fate == Fate::Violated || bit(fate).is_ok_and(|bit| ahead & bit != 0)
-                    };
-                    for watch in each(unsettled) {
-                        let step = automaton.step(watch, slice.leaf(letter).view, slice)?;
-                        violating.extend(fails(step.opened).then_some(letter));
-                        if fails(step.next) {
-                            failing[from as usize] |= 1 << watch;
-                            has_grown = true;
+                let not_yet_failing = self.reached[from as usize] & !failing[from as usize];
+                if not_yet_failing != 0 {
+                    for (letter, to) in cursor.moves(from) {
+                        let failing_after = failing[to as usize];
+                        for state in members(not_yet_failing) {
+                            let step = automaton.step(state, slice.leaf(letter).view, slice)?;
+                            if leads_to_violation(step.opened, failing_after) {
+                                violating.insert(letter);
+                            }
+                            if leads_to_violation(step.next, failing_after) {
+                                failing[from as usize] |= 1 << state;
+                                has_grown = true;
+                            }
                         }
                     }
                 }
-                cursor.go_on(false);
+                cursor.advance(Direction::Down);
             }
         }
         Ok(has_grown)
     }
+}
 
-    pub fn moves(&self, from: Position) -> Path<Position> {
-        self.stages[Self::stage_of(&self.stages, from)].cursor(from).moves(from).collect()
-    }
+/// Whether a fate is a violation, or one of the states that are known to lead to one.
+fn leads_to_violation(fate: Fate, failing: StateSet) -> bool {
+    fate == Fate::Violated || set_of(fate).is_ok_and(|set| set & failing != 0)
 }
