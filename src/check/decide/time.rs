@@ -5,18 +5,11 @@
 
 use super::{Answer, Failure, Inquiry, Question};
 use crate::check::run::in_source_order;
-use crate::check::search::time::{self, Delays};
+use crate::check::search::time::{self, Assume, Delays};
 use crate::check::{Engine, LimitCause, Refusal, Undecided};
 use crate::ir::{Modality, NodeId, Process, Rule, Test};
 use crate::monitor::Monitor;
 use crate::syntax::keywords::Keyword;
-
-/// What to assume where the model gives no time for a task, or cannot tell whether a condition holds.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Assume {
-    Best,
-    Worst,
-}
 
 impl Inquiry<'_> {
     pub(super) fn with_time(
@@ -107,8 +100,8 @@ impl Inquiry<'_> {
         let question = time::Question {
             monitor,
             limit: rule.first().limit.as_ref().map_or(0, |limit| limit.duration.shortest()),
-            is_wary: assume == Assume::Worst,
-            is_plain: self.decider.settings.engine == Engine::Exhaustive,
+            assume,
+            keeps_every_task: self.decider.settings.engine == Engine::Exhaustive,
         };
         self.within_budget(time::delays(self.subject(), question))
     }

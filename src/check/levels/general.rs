@@ -3,7 +3,7 @@
 use super::Level;
 use crate::check::run::events;
 use crate::check::search::Subject;
-use crate::check::search::levels::obedient_run;
+use crate::check::search::levels::{InDoubt, obedient_run};
 use crate::check::{Refusal, Runs};
 use crate::ir::{Modality, NodeId, Obligation};
 use crate::monitor::{Monitor, Status};
@@ -26,7 +26,7 @@ pub(super) fn level(
     let mut open: Vec<usize> =
         violated.iter().chain(undecided).copied().filter(|index| !is_permit(index)).collect();
     // A run may take no time, so one that obeys without the limits obeys with them.
-    if let Ok(run) = search.run_or_conflict(&open, true)? {
+    if let Ok(run) = search.run_or_conflict(&open, InDoubt::CountAsViolated)? {
         return Ok(if undecided.iter().any(is_permit) { None } else { Some(Level::Partial(run)) });
     }
     // But a slow run may outlast a `forbid`, or reach an `otherwise` in time.
@@ -35,7 +35,7 @@ pub(super) fn level(
             || monitors[index].has_one_clause()
                 && obligations[index].modality() == Modality::Achieve
     });
-    let Err(mut conflict) = search.run_or_conflict(&open, false)? else {
+    let Err(mut conflict) = search.run_or_conflict(&open, InDoubt::CountAsObeyed)? else {
         return Ok(None);
     };
     if subject.runs.lacks_some() && !search.is_lost_anyway(&conflict, obligations) {
@@ -45,7 +45,7 @@ pub(super) fn level(
     for candidate in conflict.clone() {
         let rest: Vec<usize> =
             conflict.iter().copied().filter(|&index| index != candidate).collect();
-        match search.run(&rest, false) {
+        match search.run(&rest, InDoubt::CountAsObeyed) {
             Ok(None) => conflict = rest,
             found => is_minimal &= found.is_ok(),
         }
@@ -68,11 +68,11 @@ impl Search<'_> {
             .all(|&index| net.ignores_repeats(self.subject.guards, &obligations[index].rule))
     }
 
-    fn run(&self, rules: &[usize], is_sure: bool) -> Result<Option<Vec<NodeId>>, Refusal> {
+    fn run(&self, rules: &[usize], in_doubt: InDoubt) -> Result<Option<Vec<NodeId>>, Refusal> {
         obedient_run(
             self.subject,
             &Vec::from_iter(rules.iter().map(|&index| &self.monitors[index])),
-            is_sure,
+            in_doubt,
         )
     }
 
@@ -80,15 +80,15 @@ impl Search<'_> {
     fn run_or_conflict(
         &self,
         rules: &[usize],
-        is_sure: bool,
+        in_doubt: InDoubt,
     ) -> Result<Result<Vec<NodeId>, Vec<usize>>, Refusal> {
         let mut few = Vec::new();
-        while let Some(run) = self.run(&few, is_sure)? {
+        while let Some(run) = self.run(&few, in_doubt)? {
             let is_broken = |&index: &usize| {
                 let periods = self.monitors[index].periods(events(self.subject.runs, &run, &[]));
                 periods.iter().any(|period| {
                     period.status == Status::Violated
-                        || is_sure && period.status == Status::Doubtful
+                        || in_doubt == InDoubt::CountAsViolated && period.status == Status::Doubtful
                 })
             };
             match rules.iter().copied().find(is_broken) {

@@ -28,9 +28,8 @@ pub(in crate::check) enum InDoubt {
 pub(in crate::check) fn obedient_run(
     subject: Subject<'_>,
     monitors: &[&Monitor],
-    is_sure: bool,
+    in_doubt: InDoubt,
 ) -> Result<Option<Vec<NodeId>>, Refusal> {
-    let in_doubt = if is_sure { InDoubt::CountAsViolated } else { InDoubt::CountAsObeyed };
     let mut views = Views::new(subject.runs, monitors, subject.guards);
     widening(&mut views, |views| {
         let mut slice = subject.slice(views, Quiet::Silent)?;
@@ -55,8 +54,8 @@ fn search_slice(
         return if slice.is_cut { Err(Refusal::TooLarge.into()) } else { Ok(None) };
     };
     let word: Vec<_> = path.into_iter().map(|(letter, _)| letter).collect();
-    let (tasks, _) = paths::run(slice, &classes, &word, None)?.ok_or(Refusal::TooLarge)?;
-    Ok(Some(tasks))
+    let run = paths::run(slice, &classes, &word, None)?.ok_or(Refusal::TooLarge)?;
+    Ok(Some(run.tasks))
 }
 
 /// How far a run has come, in the process and in all the rules.

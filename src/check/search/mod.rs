@@ -213,6 +213,7 @@ fn witness(
     if !slice.guards.is_empty() && !paths::finish_under_guards(slice, classes.first, &mut word)? {
         return Ok(None);
     }
-    let run = paths::run(slice, classes, &word, Some((opened, leaf)))?;
-    Ok(run.map(|(tasks, places)| Run::whole(tasks, places[opened])))
+    let run =
+        paths::run(slice, classes, &word, Some(paths::Pinned { index_in_word: opened, leaf }))?;
+    Ok(run.map(|run| Run::whole(run.tasks, run.indexes_of_word[opened])))
 }

@@ -7,7 +7,7 @@ use super::classes::Classes;
 use super::paths::{Path, plain_moves};
 use super::slice::{Quiet, Slice};
 use super::terms::{Letter, Term, TermId};
-use super::triggers::STATE;
+use super::triggers::COST_OF_STATE;
 use super::views::Views;
 use super::{Stop, Subject, widening};
 use crate::check::guarded::TaskGuards;
@@ -110,7 +110,7 @@ impl Graph {
             graph.ends.extend(
                 (slice.terms.may_end(state) || slice.is_cut_at(state)).then_some(from as u32),
             );
-            slice.terms.budget.spend(2 * STATE)?;
+            slice.terms.budget.spend(2 * COST_OF_STATE)?;
             for (letter, next) in moves(slice, &state)? {
                 slice.terms.budget.spend(2)?;
                 let entry = graph.states.entry(next);

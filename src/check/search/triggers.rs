@@ -16,7 +16,7 @@ use super::slice::Slice;
 use super::terms::{Letter, TermId};
 
 /// The units of the budget that it costs to store a state.
-pub(super) const STATE: usize = 6;
+pub(super) const COST_OF_STATE: usize = 6;
 
 /// Adds the letter of each violating trigger to `violating` at once, so that the caller has them even if
 /// the budget runs out. It stops early when it has found as many as there are `candidates`.
@@ -54,7 +54,7 @@ pub(super) fn find(
             if let Fate::Open(monitor) = transition.next {
                 let next = SearchState { term: step.next, monitor };
                 if seen.insert(next) {
-                    slice.terms.budget.spend(STATE)?;
+                    slice.terms.budget.spend(COST_OF_STATE)?;
                     stack.push(next);
                 }
             }
@@ -107,7 +107,7 @@ fn can_be_violated(
             Some(Outlook::Safe) => {}
             Some(Outlook::CanBeViolated) => break,
             None => {
-                slice.terms.budget.spend(2 * STATE)?;
+                slice.terms.budget.spend(2 * COST_OF_STATE)?;
                 outlooks.insert(next, Outlook::Safe);
                 entered.push(next);
                 path.push(Visit { state: next, untried_moves: slice.moves(next.term)? });

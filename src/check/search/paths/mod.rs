@@ -15,8 +15,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::Stop;
 use super::slice::Slice;
 use super::terms::{Letter, TermId};
-use super::triggers::STATE;
-pub(super) use tasks::run;
+use super::triggers::COST_OF_STATE;
+pub(super) use tasks::{Pinned, run};
 
 /// Once this many states are stored, the search settles for any path, and goes on depth first.
 const MOST_STATES_BREADTH_FIRST: usize = 50_000;
@@ -55,7 +55,7 @@ pub(super) fn path<S: Clone + Eq + Hash>(
         for (letter, next) in moves(slice, state)? {
             slice.terms.budget.spend(1)?;
             if !reached.contains_key(&next) {
-                slice.terms.budget.spend(2 * STATE)?;
+                slice.terms.budget.spend(2 * COST_OF_STATE)?;
                 queue.push_back(reached.len());
                 reached.insert(next, Some(Arrival { from, letter }));
             }

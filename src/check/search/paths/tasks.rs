@@ -30,9 +30,8 @@ pub(in crate::check::search) fn run(
     slice: &mut Slice<'_>,
     classes: &Classes,
     word: &[Letter],
-    pinned: Option<(usize, Letter)>,
-) -> Result<Option<(Vec<NodeId>, Vec<usize>)>, Refusal> {
-    let pinned = pinned.map(|(index_in_word, leaf)| Pinned { index_in_word, leaf });
+    pinned: Option<Pinned>,
+) -> Result<Option<WholeRun>, Refusal> {
     let Some(steps) = choose_leaves(slice, classes, word, pinned)? else { return Ok(None) };
     let mut run = WholeRun { tasks: Vec::new(), indexes_of_word: Vec::new() };
     for step in &steps {
@@ -43,7 +42,7 @@ pub(in crate::check::search) fn run(
     }
     let rest = steps.last().map_or(EMPTY, |last| last.next);
     add_shortest_run(slice, rest, &mut run.tasks);
-    Ok(Some((run.tasks, run.indexes_of_word)))
+    Ok(Some(run))
 }
 
 /// Finds steps of the slice's own leaves that spell the word. It goes depth first, and takes a step back

@@ -18,7 +18,7 @@ use crate::check::search::Stop;
 use crate::check::search::automaton::{Automaton, Fate, MonitorState, SearchState};
 use crate::check::search::slice::Slice;
 use crate::check::search::terms::{Derivative, EMPTY, Letter, TermId};
-use crate::check::search::triggers::STATE;
+use crate::check::search::triggers::COST_OF_STATE;
 use crate::ir::Millis;
 
 /// A wait, and then the end of one leaf.
@@ -76,7 +76,7 @@ impl DelayGraph {
         question: Question<'_>,
     ) -> Result<Self, Stop> {
         let mut explorer = Explorer {
-            assume: question.assume(),
+            assume: question.assume,
             durations,
             automaton: Automaton::new(question.monitor, slice),
             launcher: Launcher::new(durations),
@@ -139,7 +139,7 @@ impl Explorer<'_> {
         self.graph.before_trigger.insert(first, None);
         let mut from = 0;
         while let Some((&state, _)) = self.graph.before_trigger.get_index(from) {
-            slice.terms.budget.spend(2 * STATE)?;
+            slice.terms.budget.spend(2 * COST_OF_STATE)?;
             for index in slice.moves(state.term)? {
                 let (step, view) = slice.step_at(index);
                 let arrival = Arrival { from, step };
@@ -180,7 +180,7 @@ impl Explorer<'_> {
         state: SearchState,
     ) -> Result<(), Stop> {
         let running = running_leaves(slice, state.term);
-        slice.terms.budget.spend(4 * STATE + running.len())?;
+        slice.terms.budget.spend(4 * COST_OF_STATE + running.len())?;
         let Some(tightest) = running.iter().min_by_key(|leaf| leaf.time_left) else {
             return Ok(());
         };

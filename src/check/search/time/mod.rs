@@ -46,16 +46,9 @@ pub(in crate::check) enum Assume {
 pub(in crate::check) struct Question<'a> {
     pub monitor: &'a Monitor,
     pub limit: Millis,
-    /// Whether to assume the worst.
-    pub is_wary: bool,
-    /// Whether every task is a step, as the reference engine has it.
-    pub is_plain: bool,
-}
-
-impl Question<'_> {
-    fn assume(&self) -> Assume {
-        if self.is_wary { Assume::Worst } else { Assume::Best }
-    }
+    pub assume: Assume,
+    /// Whether even the tasks that the rule does not see are steps, as the exhaustive engine has it.
+    pub keeps_every_task: bool,
 }
 
 #[derive(Default)]
@@ -77,13 +70,13 @@ pub(in crate::check) fn delays(
     subject: Subject<'_>,
     question: Question<'_>,
 ) -> Result<Delays, Refusal> {
-    let missing_duration = match question.assume() {
+    let missing_duration = match question.assume {
         Assume::Best => 0,
         Assume::Worst => FOREVER,
     };
     let durations = Durations::new(subject.runs, missing_duration, question.limit);
     let mut views = Views::new(subject.runs, &[question.monitor], subject.guards);
-    if question.is_plain {
+    if question.keeps_every_task {
         views.keep_all();
     }
     widening(&mut views, |views| {
@@ -108,7 +101,7 @@ fn delays_in(
     let triggers = in_source_order(slice.process, late.map(trigger_of).collect());
     let first_late = triggers.first().copied();
     let mut delays = Delays { triggers, is_cut: graph.is_cut, ..Delays::default() };
-    if question.assume() == Assume::Worst {
+    if question.assume == Assume::Worst {
         delays.undated = tasks_without_duration(graph, slice);
         // A limit that is missed only on this assumption proves nothing, so there is no delay to report.
         if first_late.is_some() {
