@@ -1,7 +1,7 @@
 //! Finds the choice or the ordering by which a run missed the task that would have saved it.
 
 use super::Constraint;
-use super::roles::{Roles, TasksWithRoles};
+use super::bearings::{Bearings, RelevantTasks};
 use super::run::Run;
 use crate::ir::{Kind, NodeId, Operator};
 
@@ -20,7 +20,7 @@ pub(crate) enum Cause {
 }
 
 pub(super) struct ViolatingRun<'a> {
-    pub relevant: &'a TasksWithRoles<'a>,
+    pub relevant: &'a RelevantTasks<'a>,
     pub run: &'a Run,
     pub constraint: Constraint,
     /// The step that left the requirement wrong.
@@ -32,7 +32,7 @@ impl ViolatingRun<'_> {
     /// The most telling cause, and the step that shows it.
     pub fn cause(&self) -> Option<(Cause, Option<usize>)> {
         let (relevant, tasks) = (self.relevant, &self.run.tasks);
-        let rescues = |step: &usize| relevant.roles_of(tasks[*step]).has_any(self.rescue());
+        let rescues = |step: &usize| relevant.bearings_of(tasks[*step]).has_any(self.rescue());
         let later = || (self.decisive + 1..tasks.len()).filter(rescues);
         let overtaken =
             later().find(|&step| relevant.process.are_parallel(tasks[step], tasks[self.decisive]));
@@ -47,8 +47,8 @@ impl ViolatingRun<'_> {
             .or_else(|| later().next().map(|step| (Cause::TooLate, Some(step))))
     }
 
-    fn rescue(&self) -> Roles {
-        if self.constraint == Constraint::M2 { Roles::DEADLINE } else { Roles::GOOD }
+    fn rescue(&self) -> Bearings {
+        if self.constraint == Constraint::M2 { Bearings::DEADLINE } else { Bearings::GOOD }
     }
 
     fn branch_not_taken(&self) -> Option<(Cause, Option<usize>)> {

@@ -1,6 +1,6 @@
 //! Passes that prove less than they seem to.
 
-use super::roles::TasksByLiteral;
+use super::bearings::TasksByLiteral;
 use crate::ir::{Condition, Literal, Modality, NodeId, Rule, Test};
 
 /// Why a pass may prove less than it seems to. A pass has the first of these that fits.
@@ -31,7 +31,7 @@ impl Caveat {
 
 /// Whether a task works for a condition or against it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Bearing {
+pub(super) enum Side {
     For,
     Against,
 }
@@ -109,10 +109,10 @@ impl ReachableSteps<'_> {
     }
 
     /// The tasks that work for a condition, or against it.
-    pub fn bearing_on(&self, condition: &Condition, bearing: Bearing) -> Vec<NodeId> {
+    pub fn bearing_on(&self, condition: &Condition, side: Side) -> Vec<NodeId> {
         let mut tasks = Vec::new();
         for (part, is_negated) in condition.signed_tests() {
-            let should_hold = (bearing == Bearing::For) != is_negated;
+            let should_hold = (side == Side::For) != is_negated;
             match part.literal() {
                 Some(literal) if should_hold => tasks.extend(self.index.asserting(literal)),
                 Some(literal) => tasks.extend(self.index.asserting(literal.complement())),

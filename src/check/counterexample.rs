@@ -1,7 +1,7 @@
 //! A violating run, with the part that each step plays in it. The same for every engine.
 
+use super::bearings::{BearingLists, Bearings};
 use super::cause::{Cause, ViolatingRun};
-use super::roles::{RoleLists, Roles};
 use super::run::{Run, events};
 use super::{Constraint, Runs};
 use crate::ir::{Millis, Modality, NodeId, PaperRule, Rule};
@@ -36,13 +36,13 @@ pub(crate) struct Step {
 }
 
 impl Step {
-    pub fn roles(&self) -> Vec<&'static str> {
-        let roles = [
+    pub fn parts_played(&self) -> Vec<&'static str> {
+        let parts = [
             (self.is_trigger, "trigger"),
             (self.is_requirement, "requirement"),
             (self.is_deadline, "deadline"),
         ];
-        roles.into_iter().filter_map(|(has, role)| has.then_some(role)).collect()
+        parts.into_iter().filter_map(|(is_played, name)| is_played.then_some(name)).collect()
     }
 
     pub fn matters(&self) -> bool {
@@ -69,7 +69,7 @@ impl Counterexample {
     pub(super) fn new(
         process: &Runs,
         rule: &Rule,
-        lists: Option<&RoleLists<'_>>,
+        lists: Option<&BearingLists<'_>>,
         run: &Run,
         full_trace: bool,
     ) -> Self {
@@ -132,21 +132,21 @@ impl Counterexample {
 
 /// The constraint that a run meets, the step that left the requirement wrong, and the deadline's.
 fn by_the_paper(
-    lists: &RoleLists<'_>,
+    lists: &BearingLists<'_>,
     run: &Run,
     decisive: usize,
 ) -> (Constraint, Option<usize>, Option<usize>) {
     let Run { ref tasks, trigger, .. } = *run;
-    let has = |role| move |step: &usize| lists.roles_of(tasks[*step]).has_any(role);
+    let has = |bearing| move |step: &usize| lists.bearings_of(tasks[*step]).has_any(bearing);
     let requirement =
-        (0..=trigger).rfind(has(Roles::BAD)).filter(|_| is_wrong_at(lists, &tasks[..=trigger]));
-    let requirement = requirement.or_else(|| (trigger..=decisive).find(has(Roles::BAD)));
+        (0..=trigger).rfind(has(Bearings::BAD)).filter(|_| is_wrong_at(lists, &tasks[..=trigger]));
+    let requirement = requirement.or_else(|| (trigger..=decisive).find(has(Bearings::BAD)));
     if lists.form.modality != Modality::Achieve {
         let constraint = if decisive == trigger { Constraint::M1 } else { Constraint::M2 };
-        return (constraint, requirement, Some(decisive).filter(has(Roles::DEADLINE)));
+        return (constraint, requirement, Some(decisive).filter(has(Bearings::DEADLINE)));
     }
-    let latest = (0..=decisive).rfind(has(Roles::DEADLINE | Roles::NO_DEADLINE));
-    let deadline = latest.filter(has(Roles::DEADLINE)).unwrap_or(decisive);
+    let latest = (0..=decisive).rfind(has(Bearings::DEADLINE | Bearings::NO_DEADLINE));
+    let deadline = latest.filter(has(Bearings::DEADLINE)).unwrap_or(decisive);
     let constraint = match requirement {
         _ if deadline >= trigger => Constraint::A1,
         Some(step) if step > deadline => Constraint::A22,
@@ -156,9 +156,9 @@ fn by_the_paper(
 }
 
 /// Whether the last of these tasks to touch the requirement left it wrong.
-fn is_wrong_at(lists: &RoleLists<'_>, tasks: &[NodeId]) -> bool {
-    let mut roles = tasks.iter().rev().map(|&task| lists.roles_of(task));
-    roles
-        .find(|roles| roles.has_any(Roles::GOOD | Roles::BAD))
-        .is_some_and(|roles| roles.has_any(Roles::BAD))
+fn is_wrong_at(lists: &BearingLists<'_>, tasks: &[NodeId]) -> bool {
+    let mut bearings = tasks.iter().rev().map(|&task| lists.bearings_of(task));
+    bearings
+        .find(|bearings| bearings.has_any(Bearings::GOOD | Bearings::BAD))
+        .is_some_and(|bearings| bearings.has_any(Bearings::BAD))
 }

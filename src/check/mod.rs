@@ -1,5 +1,6 @@
 //! IR to verdicts. No text and no I/O.
 
+pub(crate) mod bearings;
 pub(crate) mod behaviour;
 mod budget;
 mod cause;
@@ -16,7 +17,6 @@ pub(crate) mod net;
 mod properties;
 #[cfg(test)]
 pub(crate) mod random;
-pub(crate) mod roles;
 #[cfg(test)]
 mod rule_properties;
 pub(crate) mod run;

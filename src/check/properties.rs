@@ -160,17 +160,17 @@ proptest! {
     }
 
     #[test]
-    fn a_cut_run_keeps_the_steps_that_have_roles(source in model(&["seq", "and", "seq", "loop"], 900, 4)) {
+    fn a_cut_run_keeps_the_steps_that_play_a_part(source in model(&["seq", "and", "seq", "loop"], 900, 4)) {
         let program = program(&source);
         let obligations: Vec<&Obligation> = program.obligations.iter().collect();
         let cut = check(&runs_of(&program), &obligations, &Reach::ALL, Settings::default(), &Progress::default());
         for (cut, whole) in cut.unwrap().iter().zip(&verdicts(&program, Engine::Sweep)) {
             let (Some(cut), Some(whole)) = (cut.counterexample(), whole.counterexample()) else { continue };
-            let roles = |example: &Counterexample| {
-                let steps = example.steps.iter().filter(|step| !step.roles().is_empty());
-                (example.constraint, steps.map(|step| (step.task, step.roles())).collect::<Vec<_>>())
+            let parts = |example: &Counterexample| {
+                let steps = example.steps.iter().filter(|step| !step.parts_played().is_empty());
+                (example.constraint, steps.map(|step| (step.task, step.parts_played())).collect::<Vec<_>>())
             };
-            prop_assert_eq!(roles(cut), roles(whole));
+            prop_assert_eq!(parts(cut), parts(whole));
             prop_assert_eq!(cut.complete, whole.steps.len() <= 200);
         }
     }

@@ -10,7 +10,7 @@ pub(super) struct Run {
     pub tasks: Vec<NodeId>,
     /// The step that opens the violated instance.
     pub trigger: usize,
-    /// If not, `tasks` holds only `start`, `end` and the steps that have roles.
+    /// If not, `tasks` holds only `start`, `end` and the steps that bear on the rule.
     pub complete: bool,
     /// Of each step since the trigger; empty unless a limit is missed.
     pub times: Vec<Millis>,

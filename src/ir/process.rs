@@ -66,7 +66,7 @@ impl Tree {
 
 impl Net {
     /// The node whose children are the regions other than `start` and `end`. It only lists them.
-    /// Its kind is `xor` because `bpc tree --format json` prints it so.
+    /// Its kind is `xor` because `bpc ir --format json` prints it so.
     const LIST_OF_REGIONS: NodeId = Process::START + 1;
 
     pub fn new(steps: Steps, tokens: Arc<net::Net>, obstacle: Obstacle) -> Self {

@@ -13,7 +13,7 @@ use super::project::Project;
 use super::transport::Fault;
 use super::workspace::Workspace;
 use crate::syntax::format::format;
-use crate::syntax::outline::{Definition, Expected, Role, Section, at_cursor};
+use crate::syntax::outline::{Definition, Expected, Section, TokenClass, at_cursor};
 use crate::syntax::spelled;
 use crate::syntax::tokens::{TokenKind, tokens};
 use crate::text::clip;
@@ -54,14 +54,14 @@ pub(super) fn completion(
         for item in other.items().filter(|item| {
             item.token.kind != TokenKind::OpenQuote && !is_being_typed(item.token.start)
         }) {
-            let kind = match item.role {
-                role if !expected.takes(role) => continue,
-                Role::Atom | Role::Property => CompletionItemKind::PROPERTY,
-                Role::Defines(Definition::Block) => CompletionItemKind::CLASS,
+            let kind = match item.class {
+                class if !expected.takes(class) => continue,
+                TokenClass::Atom | TokenClass::Property => CompletionItemKind::PROPERTY,
+                TokenClass::Defines(Definition::Block) => CompletionItemKind::CLASS,
                 _ => CompletionItemKind::FUNCTION,
             };
             let known = offers.entry(item.name().into()).or_insert(kind);
-            if item.role != Role::Step {
+            if item.class != TokenClass::Step {
                 *known = kind;
             }
         }
@@ -136,7 +136,7 @@ pub(super) fn symbols(
         };
         let name = match section.name() {
             Some(name) => name.name().into_owned(),
-            None if section.items[0].role != Role::Keyword => "main".into(),
+            None if section.items[0].class != TokenClass::Keyword => "main".into(),
             None => {
                 document.file.text[section.items.get(1)?.token.start..section.range().end].into()
             }
@@ -191,23 +191,23 @@ pub(super) fn semantic_tokens(
     let project = Project::below(workspace, document.clone());
     let definitions = project.documents.iter().flat_map(|document| document.items());
     let blocks: FxHashSet<String> = definitions
-        .filter(|item| item.role == Role::Defines(Definition::Block))
+        .filter(|item| item.class == TokenClass::Defines(Definition::Block))
         .map(|item| item.name().into())
         .collect();
     let (mut data, mut last) = (Vec::new(), Position::default());
     for item in document.items() {
-        let kind = match item.role {
-            Role::Keyword | Role::Operator => "keyword",
-            Role::Step if blocks.contains(&*item.name()) => "class",
-            Role::Step | Role::Defines(Definition::Task) => "function",
-            Role::Defines(Definition::Obligation) => "macro",
-            Role::Defines(_) => "class",
-            Role::Atom => "property",
-            Role::Path | Role::Pool | Role::Property => "string",
-            Role::Number => "number",
-            Role::Comment => "comment",
-            Role::Negation => "operator",
-            Role::Mark | Role::Invalid => continue,
+        let kind = match item.class {
+            TokenClass::Keyword | TokenClass::Operator => "keyword",
+            TokenClass::Step if blocks.contains(&*item.name()) => "class",
+            TokenClass::Step | TokenClass::Defines(Definition::Task) => "function",
+            TokenClass::Defines(Definition::Obligation) => "macro",
+            TokenClass::Defines(_) => "class",
+            TokenClass::Atom => "property",
+            TokenClass::Path | TokenClass::Pool | TokenClass::Property => "string",
+            TokenClass::Number => "number",
+            TokenClass::Comment => "comment",
+            TokenClass::Negation => "operator",
+            TokenClass::Mark | TokenClass::Invalid => continue,
         };
         // A token may not span lines, and a comment does.
         let (file, token) = (&document.file, item.token);
@@ -225,7 +225,7 @@ pub(super) fn semantic_tokens(
                     - if start.line == last.line { last.character } else { 0 },
                 length: end.character - start.character,
                 token_type: TOKEN_TYPES.iter().take_while(|&&other| other != kind).count() as u32,
-                token_modifiers_bitset: matches!(item.role, Role::Defines(_)).into(),
+                token_modifiers_bitset: matches!(item.class, TokenClass::Defines(_)).into(),
             });
             last = start;
         }

@@ -8,7 +8,7 @@ use lsp_types::{Location, Position, Uri};
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 
 use crate::source::SourceFile;
-use crate::syntax::outline::{Item, Role, Section, outline, sections_of};
+use crate::syntax::outline::{Item, Section, TokenClass, outline, sections_of};
 
 pub(super) struct Document {
     pub uri: Uri,
@@ -45,7 +45,8 @@ impl Document {
         let offset = self.offset(position);
         let near = self.items().take_while(|item| item.token.start <= offset);
         near.filter(|item| {
-            item.token.end() >= offset && !matches!(item.role, Role::Mark | Role::Negation)
+            item.token.end() >= offset
+                && !matches!(item.class, TokenClass::Mark | TokenClass::Negation)
         })
         .last()
     }

@@ -15,7 +15,7 @@ use crate::report::human::verdict_line;
 use crate::report::violation::ViolationText;
 use crate::source::NoFiles;
 use crate::syntax::keywords::Keyword;
-use crate::syntax::outline::{Definition, Expected, Item, Role, Section};
+use crate::syntax::outline::{Definition, Expected, Item, Section, TokenClass};
 use crate::text::{clip, code, listed, printable};
 
 /// Verdicts, and lines of a definition, that one hover shows.
@@ -28,7 +28,8 @@ pub(super) fn hover(
     workspace.check();
     let at = params.text_document_position_params;
     let document = workspace.document(&at.text_document.uri)?;
-    let Some(item) = document.item_at(at.position).filter(|item| item.role != Role::Comment) else {
+    let Some(item) = document.item_at(at.position).filter(|item| item.class != TokenClass::Comment)
+    else {
         return Ok(None);
     };
     let project = || Project::below(workspace, document.clone());
@@ -40,11 +41,13 @@ pub(super) fn hover(
             None => Vec::new(),
         };
     match Target::of(&item) {
-        Some(target) if target.space == Role::Step => paragraphs.extend(step(&target, &project())),
-        Some(target) if target.space == Role::Atom => {
+        Some(target) if target.space == TokenClass::Step => {
+            paragraphs.extend(step(&target, &project()))
+        }
+        Some(target) if target.space == TokenClass::Atom => {
             drop(paragraphs.splice(..0, atom(&target, &project())))
         }
-        Some(target) if target.space == Role::Defines(Definition::Process) => {
+        Some(target) if target.space == TokenClass::Defines(Definition::Process) => {
             let checked =
                 workspace.buffer(&document.uri).into_iter().flat_map(|buffer| &buffer.checked);
             let findings = checked.flat_map(|checked| checked.findings());
@@ -52,7 +55,7 @@ pub(super) fn hover(
             paragraphs
                 .extend(own.take(SHOWN).map(|finding| prose(&verdict_line(&finding).to_string())));
         }
-        None if item.role == Role::Operator => {
+        None if item.class == TokenClass::Operator => {
             paragraphs.extend(operator(item.token.text).map(prose))
         }
         _ => {}
@@ -122,7 +125,7 @@ fn step(target: &Target, project: &Project<'_>) -> Vec<Paragraph> {
     for occurrence in target.everywhere(project).into_iter().filter(|occurrence| occurrence.defines)
     {
         let (text, start) = (&occurrence.document.file.text, occurrence.item.token.start);
-        if occurrence.item.role == Role::Step {
+        if occurrence.item.class == TokenClass::Step {
             inline.get_or_insert_with(|| {
                 let closer =
                     crate::syntax::tokens::tokens(text, start).find(|token| token.text == "}");
@@ -144,16 +147,18 @@ fn atom(target: &Target, project: &Project<'_>) -> Vec<Paragraph> {
     let mut asserters: [IndexSet<String>; 2] = Default::default();
     for document in &project.documents {
         let (mut task, mut is_negated): (Option<Item<'_>>, bool) = (None, false);
-        for item in document.items().filter(|item| item.role != Role::Comment) {
-            match item.role {
-                Role::Step | Role::Operator | Role::Defines(Definition::Task) => task = Some(item),
-                Role::Keyword => task = None,
-                Role::Atom if item.next == Expected::Mark && item.name() == target.name => {
+        for item in document.items().filter(|item| item.class != TokenClass::Comment) {
+            match item.class {
+                TokenClass::Step | TokenClass::Operator | TokenClass::Defines(Definition::Task) => {
+                    task = Some(item)
+                }
+                TokenClass::Keyword => task = None,
+                TokenClass::Atom if item.next == Expected::Mark && item.name() == target.name => {
                     asserters[usize::from(is_negated)].extend(task.map(|task| code(task.name())));
                 }
                 _ => {}
             }
-            is_negated = item.role == Role::Negation;
+            is_negated = item.class == TokenClass::Negation;
         }
     }
     let sentences = asserters.into_iter().zip(["", "-"]).filter(|(tasks, _)| !tasks.is_empty());

@@ -10,15 +10,15 @@ use super::document::Document;
 use super::project::Project;
 use super::transport::Fault;
 use super::workspace::Workspace;
-use crate::syntax::outline::{Definition, Expected, Item, Role, outline};
+use crate::syntax::outline::{Definition, Expected, Item, TokenClass, outline};
 use crate::syntax::{bare_or_quoted, spelled};
 use crate::text::code;
 
 /// A name in its name space.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Target {
-    /// Tasks and blocks are all [`Role::Step`].
-    pub space: Role,
+    /// Tasks and blocks are all [`TokenClass::Step`].
+    pub space: TokenClass,
     pub name: String,
 }
 
@@ -31,22 +31,25 @@ pub(super) struct Occurrence<'a> {
 
 impl Target {
     pub fn of(item: &Item<'_>) -> Option<Self> {
-        let space = match item.role {
-            Role::Step | Role::Defines(Definition::Task | Definition::Block) => Role::Step,
-            Role::Atom | Role::Defines(_) => item.role,
+        let space = match item.class {
+            TokenClass::Step | TokenClass::Defines(Definition::Task | Definition::Block) => {
+                TokenClass::Step
+            }
+            TokenClass::Atom | TokenClass::Defines(_) => item.class,
             _ => return None,
         };
         Some(Self { space, name: item.name().into() })
     }
 
     pub fn occurrences<'a>(&self, document: &'a Document) -> Vec<Occurrence<'a>> {
-        let mut items = document.items().filter(|item| item.role != Role::Comment).peekable();
+        let mut items =
+            document.items().filter(|item| item.class != TokenClass::Comment).peekable();
         let mut found = Vec::new();
         while let Some(item) = items.next() {
             if item.name() == self.name && Self::of(&item).as_ref() == Some(self) {
-                let defines = match item.role {
-                    Role::Step => items.peek().is_some_and(|next| next.token.text == "{"),
-                    Role::Atom => item.next == Expected::Mark,
+                let defines = match item.class {
+                    TokenClass::Step => items.peek().is_some_and(|next| next.token.text == "{"),
+                    TokenClass::Atom => item.next == Expected::Mark,
                     _ => true,
                 };
                 found.push(Occurrence { document, item, defines });
@@ -57,7 +60,7 @@ impl Target {
 
     /// The documents in which this name means the same. A process is not imported.
     pub fn scope<'a>(&self, project: &'a Project<'_>) -> Vec<&'a Document> {
-        if self.space == Role::Defines(Definition::Process) {
+        if self.space == TokenClass::Defines(Definition::Process) {
             return vec![&project.documents[0]];
         }
         project.sharing(|document| !self.occurrences(document).is_empty())
@@ -90,7 +93,7 @@ pub(super) fn definition(
     let at = params.text_document_position_params;
     let document = workspace.document(&at.text_document.uri)?;
     let Some(item) = document.item_at(at.position) else { return Ok(None) };
-    if item.role == Role::Path {
+    if item.class == TokenClass::Path {
         return Ok(workspace
             .read(&document.resolve(&item.name()))
             .map(|file| vec![file.location(0..0)].into()));
@@ -101,8 +104,11 @@ pub(super) fn definition(
         let project = gather(workspace, document.clone());
         let mut definitions = target.everywhere(&project);
         definitions.retain(|occurrence| occurrence.defines);
-        if definitions.iter().any(|occurrence| matches!(occurrence.item.role, Role::Defines(_))) {
-            definitions.retain(|occurrence| occurrence.item.role != Role::Step);
+        if definitions
+            .iter()
+            .any(|occurrence| matches!(occurrence.item.class, TokenClass::Defines(_)))
+        {
+            definitions.retain(|occurrence| occurrence.item.class != TokenClass::Step);
         }
         (!definitions.is_empty())
             .then(|| definitions.iter().map(Occurrence::location).collect::<Vec<_>>())
@@ -118,7 +124,8 @@ pub(super) fn references(
         return Ok(None);
     };
     let is_wanted = |occurrence: &&Occurrence<'_>| {
-        params.context.include_declaration || !matches!(occurrence.item.role, Role::Defines(_))
+        params.context.include_declaration
+            || !matches!(occurrence.item.class, TokenClass::Defines(_))
     };
     Ok(Some(
         target.everywhere(&project).iter().filter(is_wanted).map(Occurrence::location).collect(),
@@ -153,7 +160,7 @@ pub(super) fn rename(
     let scope = target.scope(&project);
     let mut labels =
         scope.iter().flat_map(|document| project.pools(document)).flat_map(|pool| pool.labels);
-    if target.space == Role::Step && labels.any(|label| label == target.name) {
+    if target.space == TokenClass::Step && labels.any(|label| label == target.name) {
         return refused(format!(
             "{} is a label in a model; rename it in the modeller",
             code(&target.name)

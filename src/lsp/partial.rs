@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::Process;
 use crate::lower::Compilation;
-use crate::syntax::outline::{Definition, Role, Section, sections};
+use crate::syntax::outline::{Definition, Section, TokenClass, sections};
 use crate::syntax::parses;
 use crate::syntax::tokens::TokenKind;
 
@@ -75,11 +75,11 @@ fn without_faults(
                 let is_given_meaning =
                     section.items.get(index + 1).is_some_and(|next| next.token.is_any(&["{", "="]));
                 let is_defined =
-                    matches!(item.role, Role::Defines(Definition::Task | Definition::Block));
+                    matches!(item.class, TokenClass::Defines(Definition::Task | Definition::Block));
                 // A statement that is no process may be a definition with its keyword misspelt.
                 if is_defined
                     || is_given_meaning
-                    || item.role == Role::Step && section.items[0].role == Role::Step
+                    || item.class == TokenClass::Step && section.items[0].class == TokenClass::Step
                 {
                     doubtful.insert(item.name().into());
                     doubtful.extend(item.token.keyword().map(|keyword| keyword.text().into()));
@@ -110,7 +110,7 @@ fn faulty<'a, 'x>(
     // A statement that stops short is noticed only at the next one, and what follows a fault may be
     // part of it. A stray word parses, but as a process that nobody meant.
     let is_sound = |section: &Section<'_>| {
-        parses(&text[section.range()]) && section.items[0].role != Role::Step
+        parses(&text[section.range()]) && section.items[0].class != TokenClass::Step
     };
     let before = sections[..at].iter().rev().take_while(|section| !is_sound(section));
     let after = sections[at + 1..].iter().take_while(|section| !is_sound(section));

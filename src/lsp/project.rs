@@ -11,7 +11,7 @@ use super::workspace::Workspace;
 use crate::disk::Disk;
 use crate::import::Pool;
 use crate::source::Files;
-use crate::syntax::outline::{Expected, Role};
+use crate::syntax::outline::{Expected, TokenClass};
 
 /// Entries of the workspace's folders that are searched for files that import a document.
 const SEARCHED: usize = 100_000;
@@ -85,7 +85,7 @@ impl<'a> Project<'a> {
                 .filter(|section| section.kind.is_none())
                 .flat_map(|section| &section.items);
             let paths = paths
-                .filter(|item| item.role == Role::Path)
+                .filter(|item| item.class == TokenClass::Path)
                 .map(|item| document.resolve(&item.name()));
             let imports = paths.filter_map(|path| self.find(path)).collect();
             self.imports.push(imports);
@@ -94,8 +94,9 @@ impl<'a> Project<'a> {
 
     /// The pools of the models that a document names, whatever state its own text is in.
     pub fn pools(&self, document: &Document) -> Vec<Pool> {
-        let paths =
-            document.items().filter(|item| item.role == Role::Path && item.next == Expected::Pool);
+        let paths = document
+            .items()
+            .filter(|item| item.class == TokenClass::Path && item.next == Expected::Pool);
         let models = paths.filter_map(|path| self.workspace.read(&document.resolve(&path.name())));
         models
             .flat_map(|model| {

@@ -17,7 +17,7 @@ use crate::lower::Key;
 use crate::report::markup::{Markup, Output, Style};
 use crate::report::{human, snippet};
 use crate::syntax::keywords::{Class, Keyword};
-use crate::syntax::outline::{Definition, Role, outline};
+use crate::syntax::outline::{Definition, TokenClass, outline};
 use crate::syntax::{bare_or_quoted, quoted, spelled};
 use crate::text::{code, listed};
 
@@ -94,7 +94,7 @@ impl Session {
     }
 
     fn define(&mut self, text: &str, out: &mut dyn Output) -> Done {
-        let Some(first) = outline(text).find(|item| item.role != Role::Comment) else {
+        let Some(first) = outline(text).find(|item| item.class != TokenClass::Comment) else {
             self.comments += &format!("{text}\n");
             return Ok(());
         };
@@ -125,8 +125,8 @@ impl Session {
 
     /// A stray word would otherwise replace the process `main`.
     fn refuse_lone_task(&self, text: &str) -> Done {
-        let mut items = outline(text).filter(|item| item.role != Role::Comment);
-        let Some(first) = items.next().filter(|item| item.role == Role::Step) else {
+        let mut items = outline(text).filter(|item| item.class != TokenClass::Comment);
+        let Some(first) = items.next().filter(|item| item.class == TokenClass::Step) else {
             return Ok(());
         };
         let (word, second) = (first.token.text, items.next().map(|item| item.token.text));

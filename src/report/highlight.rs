@@ -1,22 +1,24 @@
 //! Source text with a style for each token.
 
 use super::markup::{Markup, Style};
-use crate::syntax::outline::{Role, outline};
+use crate::syntax::outline::{TokenClass, outline};
 
 /// The tokens that begin at the `marked` offsets stand out.
 pub(crate) fn highlighted(text: &str, marked: &[usize]) -> Markup {
     let (mut out, mut written) = (Markup::default(), 0);
     for item in outline(text) {
-        let style = match item.role {
+        let style = match item.class {
             _ if marked.contains(&item.token.start) => Style::MatchingBracket,
-            Role::Keyword => Style::Keyword,
-            Role::Operator => Style::Accent,
-            Role::Atom | Role::Negation => Style::Literal,
-            Role::Path | Role::Pool | Role::Property | Role::Number => Style::Path,
-            Role::Defines(_) => Style::Strong,
-            Role::Comment => Style::Faint,
-            Role::Invalid => Style::Bad,
-            Role::Step | Role::Mark => Style::Plain,
+            TokenClass::Keyword => Style::Keyword,
+            TokenClass::Operator => Style::Accent,
+            TokenClass::Atom | TokenClass::Negation => Style::Literal,
+            TokenClass::Path | TokenClass::Pool | TokenClass::Property | TokenClass::Number => {
+                Style::Path
+            }
+            TokenClass::Defines(_) => Style::Strong,
+            TokenClass::Comment => Style::Faint,
+            TokenClass::Invalid => Style::Bad,
+            TokenClass::Step | TokenClass::Mark => Style::Plain,
         };
         out.push(Style::Plain.on_source(&text[written..item.token.start]));
         out.push(style.on_source(item.token.text));

@@ -241,10 +241,10 @@ fn example<'a>(
         complete: bool,
         steps: S,
     }
-    let steps = run
-        .steps
-        .iter()
-        .map(|step| StepJson { task: Task::new(sources, process, step.task), roles: step.roles() });
+    let steps = run.steps.iter().map(|step| StepJson {
+        task: Task::new(sources, process, step.task),
+        roles: step.parts_played(),
+    });
     Json {
         constraint: run.constraint.map(|constraint| constraint.name()),
         complete: run.complete,

@@ -6,7 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::ast::{Ast, StatementKind};
 use super::keywords::{Class, Keyword};
-use super::outline::{Expected, Item, Role, outline};
+use super::outline::{Expected, Item, TokenClass, outline};
 use super::rule::Comparison;
 use super::tokens::TokenKind;
 use super::{parse, quoted, unspelled};
@@ -83,7 +83,7 @@ fn order_clauses(pieces: &mut [Piece<'_>]) -> bool {
             .filter(|piece| piece.ending == Ending::Statement)
             .for_each(|last| last.ending = Ending::None);
         statement.sort_by_key(|piece| piece.place);
-        if let Some(last) = statement.iter_mut().rfind(|piece| piece.role != Role::Comment) {
+        if let Some(last) = statement.iter_mut().rfind(|piece| piece.class != TokenClass::Comment) {
             last.ending = Ending::Statement;
         }
     }
@@ -93,7 +93,7 @@ fn order_clauses(pieces: &mut [Piece<'_>]) -> bool {
 /// A token to print. Commas and semicolons are not among them.
 struct Piece<'a> {
     text: Cow<'a, str>,
-    role: Role,
+    class: TokenClass,
     /// Line breaks before it in the source.
     breaks: usize,
     /// A `/* */` with code after it on its line, to which it belongs.
@@ -119,11 +119,11 @@ enum Ending {
 
 impl Piece<'_> {
     fn is(&self, marks: &[&str]) -> bool {
-        self.role == Role::Mark && marks.contains(&&self.text[..])
+        self.class == TokenClass::Mark && marks.contains(&&self.text[..])
     }
 
     fn keyword(&self) -> Option<Keyword> {
-        (self.role == Role::Keyword).then(|| Keyword::spelt(&self.text)).flatten()
+        (self.class == TokenClass::Keyword).then(|| Keyword::spelt(&self.text)).flatten()
     }
 
     fn opens_list(&self) -> bool {
@@ -131,16 +131,18 @@ impl Piece<'_> {
     }
 
     fn is_line_comment(&self) -> bool {
-        self.role == Role::Comment && !self.text.starts_with("/*")
+        self.class == TokenClass::Comment && !self.text.starts_with("/*")
     }
 
     fn has_space_before(&self, next: &Self) -> bool {
         let is_word = self.keyword().is_some_and(|keyword| keyword.class() != Class::Test);
         let is_tight = next.is(&["(", ")", ":"]) && !(is_word && next.is(&["("]))
             || next.is_attached
-            || self.is(&["@"]) && next.role != Role::Comment
+            || self.is(&["@"]) && next.class != TokenClass::Comment
             || self.is(&["{"]) && next.is(&["}"]);
-        !(self.is(&["("]) || is_tight || self.role == Role::Negation && next.role != Role::Comment)
+        !(self.is(&["("])
+            || is_tight
+            || self.class == TokenClass::Negation && next.class != TokenClass::Comment)
     }
 }
 
@@ -156,13 +158,13 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
         // A line that holds only a comma or a semicolon is not an empty line.
         let own_line = file.line_at(token.start);
         let breaks = own_line - line - usize::from(line < mark_line && mark_line < own_line);
-        let is_mark = |marks| item.role == Role::Mark && token.is_any(marks);
+        let is_mark = |marks| item.class == TokenClass::Mark && token.is_any(marks);
         if let Some(previous) =
             pieces.last_mut().filter(|_| is_mark(&[",", ";", ")", "}"]) || breaks > 0)
         {
             previous.leads = false;
         }
-        let opens_condition = item.role == Role::Keyword
+        let opens_condition = item.class == TokenClass::Keyword
             && (token.is_of(Class::Modality) || token.is_of(Class::Detail));
         in_condition = opens_condition || in_condition && !item.begins_statement;
         if is_mark(&[","]) {
@@ -176,12 +178,13 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
         }
         line = file.line_at(token.end());
         let mut ending = Ending::None;
-        if item.role != Role::Comment {
-            if pieces
-                .get(last_code)
-                .is_none_or(|last| last.ending == Ending::Statement || last.role == Role::Comment)
-            {
-                if let Some(bare) = after_bare_task.take().filter(|_| item.role != Role::Keyword) {
+        if item.class != TokenClass::Comment {
+            if pieces.get(last_code).is_none_or(|last| {
+                last.ending == Ending::Statement || last.class == TokenClass::Comment
+            }) {
+                if let Some(bare) =
+                    after_bare_task.take().filter(|_| item.class != TokenClass::Keyword)
+                {
                     let bare: &mut Piece<'_> = &mut pieces[bare];
                     bare.text += ";";
                 }
@@ -190,19 +193,19 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
             last_code = pieces.len();
             if statement_ends.binary_search(&token.end()).is_ok() {
                 ending = Ending::Statement;
-                let is_bare = pieces.get(statement_start).map_or(item.role, |first| first.role)
-                    != Role::Keyword;
+                let is_bare = pieces.get(statement_start).map_or(item.class, |first| first.class)
+                    != TokenClass::Keyword;
                 after_bare_task = (is_bare && token.text != ")" || item.next == Expected::Pool)
                     .then_some(last_code);
             }
         }
         let leads = token.text.starts_with("/*");
-        let is_attached = matches!(item.role, Role::Property | Role::Number)
-            && pieces.last().is_some_and(|last| last.role == item.role)
+        let is_attached = matches!(item.class, TokenClass::Property | TokenClass::Number)
+            && pieces.last().is_some_and(|last| last.class == item.class)
             && !file.text[..token.start].ends_with(char::is_whitespace);
         pieces.push(Piece {
             text: spelling(item),
-            role: item.role,
+            class: item.class,
             breaks,
             leads,
             ending,
@@ -215,19 +218,20 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
         last.leads = false;
     }
     for index in (1..pieces.len()).rev() {
-        pieces[index - 1].leads &= pieces[index].role != Role::Comment || pieces[index].leads;
+        pieces[index - 1].leads &=
+            pieces[index].class != TokenClass::Comment || pieces[index].leads;
     }
     pieces
 }
 
-fn spelling(Item { token, role, .. }: Item<'_>) -> Cow<'_, str> {
-    match (role, token.kind) {
-        (Role::Keyword | Role::Operator, _) => token.text.to_ascii_lowercase().into(),
-        (Role::Negation, _) => "-".into(),
-        (Role::Mark, _) if token.text.ends_with(['=', '≤', '≥', '≠']) => {
+fn spelling(Item { token, class, .. }: Item<'_>) -> Cow<'_, str> {
+    match (class, token.kind) {
+        (TokenClass::Keyword | TokenClass::Operator, _) => token.text.to_ascii_lowercase().into(),
+        (TokenClass::Negation, _) => "-".into(),
+        (TokenClass::Mark, _) if token.text.ends_with(['=', '≤', '≥', '≠']) => {
             Comparison::read(token.text).sign().into()
         }
-        (Role::Comment, _) => token.text.trim_end_matches([' ', '\t']).into(),
+        (TokenClass::Comment, _) => token.text.trim_end_matches([' ', '\t']).into(),
         (_, TokenKind::Quoted) if !token.text.starts_with('"') => {
             quoted(&unspelled(token.text)).into()
         }
@@ -290,7 +294,7 @@ impl Printer {
         let widths = flat_widths(pieces);
         for (index, piece) in pieces.iter().enumerate() {
             let previous = index.checked_sub(1).map(|before| &pieces[before]);
-            let closes = piece.role == Role::Mark
+            let closes = piece.class == TokenClass::Mark
                 && piece.text.starts_with([')', '}'])
                 && !piece.in_condition;
             if piece.keyword() == Some(Keyword::Otherwise)
@@ -303,7 +307,7 @@ impl Printer {
             if closes && self.open.pop() == Some(true) {
                 (self.wants_break, self.continues) = (true, false);
             }
-            let trails = piece.role == Role::Comment && piece.breaks == 0 && !piece.leads;
+            let trails = piece.class == TokenClass::Comment && piece.breaks == 0 && !piece.leads;
             match previous {
                 Some(previous) if self.wants_break && (!trails || previous.is_line_comment()) => {
                     self.begin_line(
@@ -332,7 +336,7 @@ impl Printer {
 
     fn finish(&mut self, piece: &Piece<'_>) {
         let is_broken = self.open.last() == Some(&true);
-        if piece.role == Role::Comment {
+        if piece.class == TokenClass::Comment {
             if !self.wants_break && (piece.is_line_comment() || !piece.leads && !self.line_has_code)
             {
                 self.continues |= self.line_has_code;

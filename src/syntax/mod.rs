@@ -2,6 +2,7 @@
 
 pub(crate) mod ast;
 mod build;
+mod classes;
 mod comments;
 pub(crate) mod duration;
 mod errors;
@@ -12,7 +13,6 @@ pub(crate) mod keywords;
 mod names;
 pub(crate) mod outline;
 mod pairs;
-mod roles;
 pub(crate) mod rule;
 mod statements;
 pub(crate) mod tokens;

@@ -5,10 +5,10 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
+pub(crate) use super::classes::{Definition, TokenClass};
+use super::classes::{Parsed, parsed};
 use super::duration::UNITS;
 use super::keywords::{Class, Keyword};
-pub(crate) use super::roles::{Definition, Role};
-use super::roles::{Parsed, parsed};
 use super::tokens::{Token, TokenKind, tokens};
 use super::unspelled;
 
@@ -43,7 +43,7 @@ pub(crate) enum Expected {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Item<'a> {
     pub token: Token<'a>,
-    pub role: Role,
+    pub class: TokenClass,
     pub begins_statement: bool,
     /// What would fit after it.
     pub next: Expected,
@@ -51,8 +51,8 @@ pub(crate) struct Item<'a> {
 
 impl Item<'_> {
     pub fn with_text<'a>(&self, text: &'a str) -> Item<'a> {
-        let Self { token: Token { kind, start, .. }, role, begins_statement, next } = *self;
-        Item { token: Token { kind, text, start }, role, begins_statement, next }
+        let Self { token: Token { kind, start, .. }, class, begins_statement, next } = *self;
+        Item { token: Token { kind, text, start }, class, begins_statement, next }
     }
 
     /// The name that it stands for, as the compiler would compare it.
@@ -97,15 +97,15 @@ impl Expected {
     }
 
     /// Whether a name that plays this part elsewhere would fit.
-    pub fn takes(self, role: Role) -> bool {
+    pub fn takes(self, class: TokenClass) -> bool {
         use Definition::{Block, Task};
         matches!(
-            (self, role),
-            (Self::Atom | Self::Condition, Role::Atom)
-                | (Self::Role | Self::Key, Role::Property)
-                | (Self::Task | Self::Step, Role::Step | Role::Defines(Task))
-                | (Self::Step, Role::Defines(Block))
-                | (Self::Name(Task | Block), Role::Step)
+            (self, class),
+            (Self::Atom | Self::Condition, TokenClass::Atom)
+                | (Self::Role | Self::Key, TokenClass::Property)
+                | (Self::Task | Self::Step, TokenClass::Step | TokenClass::Defines(Task))
+                | (Self::Step, TokenClass::Defines(Block))
+                | (Self::Name(Task | Block), TokenClass::Step)
         )
     }
 
@@ -120,7 +120,7 @@ impl Expected {
 }
 
 pub(crate) fn outline(text: &str) -> impl Iterator<Item = Item<'_>> {
-    let mut reader = Reader {
+    let mut classifier = Classifier {
         text,
         next: Expected::Statement,
         depth: 0,
@@ -134,12 +134,13 @@ pub(crate) fn outline(text: &str) -> impl Iterator<Item = Item<'_>> {
         while parsed.next_if(|word| word.end <= token.start).is_some() {}
         // One word may be several tokens, as `org:role` is.
         let word = parsed.peek().copied().filter(|word| word.start <= token.start);
-        let Parsed { role, begins_statement, .. } = word.unwrap_or_else(|| reader.guess(token));
+        let Parsed { class, begins_statement, .. } =
+            word.unwrap_or_else(|| classifier.guess(token));
         if begins_statement {
-            reader.condition = None;
+            classifier.condition = None;
         }
-        reader.next = reader.pass(token, role);
-        Item { token, role, begins_statement, next: reader.next }
+        classifier.next = classifier.pass(token, class);
+        Item { token, class, begins_statement, next: classifier.next }
     })
 }
 
@@ -164,7 +165,7 @@ pub(crate) fn at_cursor(text: &str, cursor: usize) -> Option<(usize, Expected)> 
     Some((cursor, expected))
 }
 
-struct Reader<'a> {
+struct Classifier<'a> {
     text: &'a str,
     next: Expected,
     /// Open round brackets.
@@ -177,39 +178,42 @@ struct Reader<'a> {
     argument: Option<Expected>,
 }
 
-impl Reader<'_> {
+impl Classifier<'_> {
     fn guess(&self, token: Token<'_>) -> Parsed {
-        let role = match (token.kind, token.keyword().map(Keyword::class)) {
-            (TokenKind::Comment | TokenKind::OpenComment, _) => Role::Comment,
-            (TokenKind::Stray, _) => Role::Invalid,
-            (TokenKind::Number, _) if self.condition.is_some() => Role::Number,
-            (TokenKind::Number, _) => Role::Invalid,
+        let class = match (token.kind, token.keyword().map(Keyword::class)) {
+            (TokenKind::Comment | TokenKind::OpenComment, _) => TokenClass::Comment,
+            (TokenKind::Stray, _) => TokenClass::Invalid,
+            (TokenKind::Number, _) if self.condition.is_some() => TokenClass::Number,
+            (TokenKind::Number, _) => TokenClass::Invalid,
             (TokenKind::Mark, _) if token.text.ends_with(|c| "(){},;:=@<>≤≥≠".contains(c)) => {
-                Role::Mark
+                TokenClass::Mark
             }
             (TokenKind::Keyword, _)
                 if self.next == Expected::Clause
                     && token.is_any(&[Keyword::And.text(), Keyword::Or.text()]) =>
             {
-                Role::Keyword
+                TokenClass::Keyword
             }
-            (TokenKind::Mark, _) | (TokenKind::Keyword, Some(Class::Negation)) => Role::Negation,
-            (TokenKind::Keyword, Some(Class::Operator | Class::Step)) => Role::Operator,
-            (TokenKind::Keyword, _) => Role::Keyword,
+            (TokenKind::Mark, _) | (TokenKind::Keyword, Some(Class::Negation)) => {
+                TokenClass::Negation
+            }
+            (TokenKind::Keyword, Some(Class::Operator | Class::Step)) => TokenClass::Operator,
+            (TokenKind::Keyword, _) => TokenClass::Keyword,
             (TokenKind::Word | TokenKind::Quoted | TokenKind::OpenQuote, _) => {
                 self.guess_name(token)
             }
         };
-        let is_bare = matches!(role, Role::Operator | Role::Step) && self.next.allows_statement();
+        let is_bare = matches!(class, TokenClass::Operator | TokenClass::Step)
+            && self.next.allows_statement();
         Parsed {
             start: token.start,
             end: token.end(),
-            role,
+            class,
             begins_statement: is_bare || token.starts_statement(),
         }
     }
 
-    fn guess_name(&self, token: Token<'_>) -> Role {
+    fn guess_name(&self, token: Token<'_>) -> TokenClass {
         let is_before_name = || {
             let mut rest =
                 tokens(self.text, token.end()).filter(|next| next.kind != TokenKind::Comment);
@@ -218,60 +222,66 @@ impl Reader<'_> {
         };
         let is_before = |mark| self.text[token.end()..].trim_start().starts_with(mark);
         match (self.next, token.keyword()) {
-            (Expected::Path, _) => Role::Path,
-            (Expected::Source, Some(Keyword::From | Keyword::Together)) => Role::Keyword,
-            (Expected::Pool, Some(Keyword::Pool)) if is_before_name() => Role::Keyword,
-            (Expected::PoolName, _) => Role::Pool,
-            (Expected::Clause, _) if token.is_of(Class::Clause) => Role::Keyword,
-            (Expected::Detail | Expected::Clause, _) if token.is_of(Class::Detail) => Role::Keyword,
-            (Expected::Modality, Some(Keyword::Permit)) => Role::Keyword,
+            (Expected::Path, _) => TokenClass::Path,
+            (Expected::Source, Some(Keyword::From | Keyword::Together)) => TokenClass::Keyword,
+            (Expected::Pool, Some(Keyword::Pool)) if is_before_name() => TokenClass::Keyword,
+            (Expected::PoolName, _) => TokenClass::Pool,
+            (Expected::Clause, _) if token.is_of(Class::Clause) => TokenClass::Keyword,
+            (Expected::Detail | Expected::Clause, _) if token.is_of(Class::Detail) => {
+                TokenClass::Keyword
+            }
+            (Expected::Modality, Some(Keyword::Permit)) => TokenClass::Keyword,
             (Expected::Name(Definition::Obligation), Some(Keyword::Permit)) if !is_before(":") => {
-                Role::Keyword
+                TokenClass::Keyword
             }
             (Expected::Condition | Expected::Atom, _)
                 if token.is_of(Class::Test) && is_before("(") =>
             {
-                Role::Keyword
+                TokenClass::Keyword
             }
-            (Expected::Role | Expected::Key, _) => Role::Property,
-            (Expected::Unit, _) => Role::Number,
-            (Expected::Atom | Expected::Condition, _) => Role::Atom,
-            _ if self.in_effects => Role::Atom,
+            (Expected::Role | Expected::Key, _) => TokenClass::Property,
+            (Expected::Unit, _) => TokenClass::Number,
+            (Expected::Atom | Expected::Condition, _) => TokenClass::Atom,
+            _ if self.in_effects => TokenClass::Atom,
             (Expected::Name(Definition::Task), Some(Keyword::Start | Keyword::End)) => {
-                Role::Operator
+                TokenClass::Operator
             }
-            (Expected::Name(definition), _) => Role::Defines(definition),
-            (_, Some(Keyword::Start | Keyword::End)) => Role::Operator,
-            _ => Role::Step,
+            (Expected::Name(definition), _) => TokenClass::Defines(definition),
+            (_, Some(Keyword::Start | Keyword::End)) => TokenClass::Operator,
+            _ => TokenClass::Step,
         }
     }
 
     /// Moves over a token, and says what would fit after it.
-    fn pass(&mut self, token: Token<'_>, role: Role) -> Expected {
-        match role {
-            Role::Comment | Role::Invalid => self.next,
-            Role::Mark => self.pass_mark(token.text),
-            Role::Keyword => {
+    fn pass(&mut self, token: Token<'_>, class: TokenClass) -> Expected {
+        match class {
+            TokenClass::Comment | TokenClass::Invalid => self.next,
+            TokenClass::Mark => self.pass_mark(token.text),
+            TokenClass::Keyword => {
                 token.keyword().map_or(self.next, |keyword| self.pass_keyword(keyword))
             }
-            Role::Negation if token.keyword().is_some() && !self.in_effects => Expected::Condition,
-            Role::Negation => Expected::Atom,
-            Role::Number
+            TokenClass::Negation if token.keyword().is_some() && !self.in_effects => {
+                Expected::Condition
+            }
+            TokenClass::Negation => Expected::Atom,
+            TokenClass::Number
                 if self.next == Expected::Unit && token.text.ends_with(char::is_numeric) =>
             {
                 Expected::Unit
             }
-            Role::Number | Role::Property => self.after_step(),
-            Role::Defines(Definition::Task) => self.in_task_line(),
-            Role::Operator if self.next == Expected::Name(Definition::Task) => self.in_task_line(),
-            Role::Path if self.in_process => Expected::Pool,
-            Role::Path | Role::Pool => Expected::Statement,
-            Role::Defines(Definition::Process) => Expected::Source,
-            Role::Defines(_) => Expected::Mark,
-            Role::Atom if self.in_effects => Expected::Mark,
-            Role::Atom => self.after_step(),
-            Role::Operator if token.is_of(Class::Operator) => Expected::Mark,
-            Role::Operator | Role::Step => self.after_step(),
+            TokenClass::Number | TokenClass::Property => self.after_step(),
+            TokenClass::Defines(Definition::Task) => self.in_task_line(),
+            TokenClass::Operator if self.next == Expected::Name(Definition::Task) => {
+                self.in_task_line()
+            }
+            TokenClass::Path if self.in_process => Expected::Pool,
+            TokenClass::Path | TokenClass::Pool => Expected::Statement,
+            TokenClass::Defines(Definition::Process) => Expected::Source,
+            TokenClass::Defines(_) => Expected::Mark,
+            TokenClass::Atom if self.in_effects => Expected::Mark,
+            TokenClass::Atom => self.after_step(),
+            TokenClass::Operator if token.is_of(Class::Operator) => Expected::Mark,
+            TokenClass::Operator | TokenClass::Step => self.after_step(),
         }
     }
 
@@ -351,7 +361,7 @@ impl<'a> Section<'a> {
     }
 
     pub fn name(&self) -> Option<&Item<'a>> {
-        self.items.get(1).filter(|item| matches!(item.role, Role::Defines(_)))
+        self.items.get(1).filter(|item| matches!(item.class, TokenClass::Defines(_)))
     }
 }
 
@@ -367,11 +377,11 @@ pub(crate) fn sections_of<'a>(
     let (mut sections, mut doc) = (Vec::<Section<'_>>::new(), Vec::new());
     for item in items {
         let token = item.token;
-        if item.role == Role::Comment {
+        if item.class == TokenClass::Comment {
             doc.extend(token.doc_line(text));
         } else if item.begins_statement {
-            let kind = match item.role {
-                Role::Keyword => token.keyword().and_then(Definition::opened_by),
+            let kind = match item.class {
+                TokenClass::Keyword => token.keyword().and_then(Definition::opened_by),
                 _ => Some(Definition::Process),
             };
             sections.push(Section { kind, items: vec![item], doc: std::mem::take(&mut doc) });

@@ -38,22 +38,22 @@ pub(super) fn each(
         accept(Err(error.into()));
         return;
     }
-    let mut reader = Reader { file, offset: Some(0), accept };
+    let mut splitter = Splitter { file, offset: Some(0), accept };
     let (text, mut ahead) = (&file.text[..], Vec::new());
     if text.len() > 2 * stretch {
-        // Longer turns keep the threads busy, and short first ones let the reader begin.
+        // Longer turns keep the threads busy, and short first ones let the splitter begin.
         let (stretches, mut turn) = (stretches(text, stretch), 1);
         let mut left = &stretches[..];
-        while let Some(offset) = reader.offset.filter(|_| !left.is_empty()) {
+        while let Some(offset) = splitter.offset.filter(|_| !left.is_empty()) {
             turn = (2 * turn).min(16 * rayon::current_num_threads());
             let next;
             (next, left) = left.split_at(turn.min(left.len()));
             let wanted = next.par_iter().with_max_len(1).filter(|bytes| bytes.end > offset);
             let parse_ahead = || wanted.map(|bytes| Ahead::parse(text, bytes)).collect();
-            ((), ahead) = rayon::join(|| reader.read(ahead, next[0].start), parse_ahead);
+            ((), ahead) = rayon::join(|| splitter.read(ahead, next[0].start), parse_ahead);
         }
     }
-    reader.read(ahead, usize::MAX);
+    splitter.read(ahead, usize::MAX);
 }
 
 fn with_parser_stack<T>(job: impl FnOnce() -> T) -> T {
@@ -109,14 +109,14 @@ impl Ahead {
     }
 }
 
-struct Reader<'a, F> {
+struct Splitter<'a, F> {
     file: &'a SourceFile,
     /// `None` once the reading is over.
     offset: Option<usize>,
     accept: F,
 }
 
-impl<F: FnMut(Matched<'_>) -> bool> Reader<'_, F> {
+impl<F: FnMut(Matched<'_>) -> bool> Splitter<'_, F> {
     /// Reads the statements that begin before `end`.
     fn read(&mut self, ahead: Vec<Ahead>, end: usize) {
         with_parser_stack(|| {

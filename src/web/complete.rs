@@ -31,7 +31,7 @@ pub(super) fn offers(rules: &Rules, cursor: usize, files: Held<'_>) -> Value {
         compilation.sources.files().iter().enumerate().filter(|(_, file)| !file.is_model)
     {
         let items = outline(&file.text)
-            .filter(|item| item.token.kind != TokenKind::OpenQuote && expected.takes(item.role));
+            .filter(|item| item.token.kind != TokenKind::OpenQuote && expected.takes(item.class));
         names.extend(
             items
                 .filter(|item| (index, item.token.start) != (0, start))

@@ -4,7 +4,7 @@ use crate::analysis::ProcessReport;
 use crate::ir::NodeId;
 use crate::lower::Compilation;
 use crate::source::Span;
-use crate::syntax::outline::{Role, outline};
+use crate::syntax::outline::{TokenClass, outline};
 
 /// From and to, in UTF-16 units.
 pub(super) type Range = [usize; 2];
@@ -26,8 +26,8 @@ pub(super) fn of_task(checked: ProcessReport<'_>, task: NodeId) -> Option<Range>
     }
     let (file, names) = (&compilation.sources.files()[0], process.names());
     let own = Vec::from_iter(process.names_of(task).map(|name| names.text(name)));
-    let mut steps =
-        outline(&file.text).filter(|item| matches!(item.role, Role::Step | Role::Defines(_)));
+    let mut steps = outline(&file.text)
+        .filter(|item| matches!(item.class, TokenClass::Step | TokenClass::Defines(_)));
     let named = steps.find(|item| own.contains(&&*item.name())).map(|item| item.token.range());
     let listed = || {
         let spelling = format!("@{}\n", process.spell(task));

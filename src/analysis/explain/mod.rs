@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Failure;
-use crate::check::roles::{Roles, TasksByLiteral};
+use crate::check::bearings::{Bearings, TasksByLiteral};
 use crate::check::stem::{Delta, Log, Stems, Stop};
 use crate::check::{self, Progress, Refusal, Runs, Settings};
 use crate::check::{Outcome, Verdict};
@@ -110,7 +110,7 @@ fn explanations<'a>(
     let by_literal = TasksByLiteral::new(process, obligations);
     let mut explanations = Vec::new();
     for (&obligation, verdict) in obligations.iter().zip(verdicts) {
-        let Some(relevant) = by_literal.with_roles_in(process, &obligation.rule) else { continue };
+        let Some(relevant) = by_literal.relevant_to(process, &obligation.rule) else { continue };
         let is_wanted = |&leaf: &NodeId| {
             focus.triggers.is_empty()
                 || focus.triggers.iter().any(|name| name == process.name_of(leaf))
@@ -120,7 +120,7 @@ fn explanations<'a>(
             .into_iter()
             .flat_map(|violation| violation.triggers.iter().copied());
         let mut leaves: indexmap::IndexSet<NodeId> =
-            violating.chain(relevant.with(Roles::TRIGGER)).filter(is_wanted).collect();
+            violating.chain(relevant.with(Bearings::TRIGGER)).filter(is_wanted).collect();
         if leaves.is_empty() && !focus.triggers.is_empty() {
             continue;
         }
@@ -158,7 +158,7 @@ fn too_much(process: &Process) -> Diagnostic {
 
 impl Stem {
     fn new(
-        relevant: &check::roles::TasksWithRoles<'_>,
+        relevant: &check::bearings::RelevantTasks<'_>,
         leaf: NodeId,
         mut evaluations: Vec<Evaluation>,
     ) -> Self {

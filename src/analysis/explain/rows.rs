@@ -1,12 +1,12 @@
 //! The pruned tree as rows, with the parts of a large tree that do not matter folded.
 
-use crate::check::roles::TasksWithRoles;
+use crate::check::bearings::RelevantTasks;
 use crate::ir::{Kind, NodeId, Operator, Process};
 use crate::limits::descend;
 
 /// A tree of up to this many rows is shown as it is.
 const ROWS: usize = 60;
-/// Children with roles that are shown on each side of the stem, once the tree must shrink further.
+/// Children with bearings that are shown on each side of the stem, once the tree must shrink further.
 const NEIGHBOURS: usize = 5;
 
 pub(crate) struct Row {
@@ -23,7 +23,7 @@ pub(crate) struct Row {
 pub(crate) struct Fold {
     pub tasks: usize,
     /// Those of them that touch the obligation.
-    pub with_roles: usize,
+    pub relevant: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -31,15 +31,15 @@ enum Detail {
     /// Undernodes are single rows, and only those near the stem are listed.
     Stem,
     /// What touches no literal of the obligation is folded.
-    Roles,
+    Bearings,
     All,
 }
 
 /// The rows, and each `xor` that pruning removed.
-pub(super) fn pruned_tree(relevant: &TasksWithRoles<'_>, leaf: NodeId) -> (Vec<Row>, Vec<NodeId>) {
+pub(super) fn pruned_tree(relevant: &RelevantTasks<'_>, leaf: NodeId) -> (Vec<Row>, Vec<NodeId>) {
     let mut layout =
         Layout { relevant, leaf, detail: Detail::All, rows: Vec::new(), pruned: Vec::new() };
-    for detail in [Detail::All, Detail::Roles, Detail::Stem] {
+    for detail in [Detail::All, Detail::Bearings, Detail::Stem] {
         (layout.detail, layout.rows, layout.pruned) = (detail, Vec::new(), Vec::new());
         if layout.node(Process::ROOT, 0, true).is_some() {
             break;
@@ -49,7 +49,7 @@ pub(super) fn pruned_tree(relevant: &TasksWithRoles<'_>, leaf: NodeId) -> (Vec<R
 }
 
 struct Layout<'a> {
-    relevant: &'a TasksWithRoles<'a>,
+    relevant: &'a RelevantTasks<'a>,
     leaf: NodeId,
     detail: Detail,
     rows: Vec<Row>,
@@ -108,7 +108,7 @@ impl Layout<'_> {
         let nodes = siblings[0]..process.end_of(siblings[siblings.len() - 1]);
         let fold = Fold {
             tasks: nodes.filter(|&node| process.kind(node) == Kind::Task).count(),
-            with_roles: siblings.iter().map(|&node| self.relevant.within(node).len()).sum(),
+            relevant: siblings.iter().map(|&node| self.relevant.within(node).len()).sum(),
         };
         self.push(Row {
             node: siblings[0],

@@ -6,8 +6,8 @@
 use std::cell::LazyCell;
 
 use super::{Answer, Decider, Failure, Inquiry, Question};
+use crate::check::bearings::{BearingLists, Past};
 use crate::check::guarded::Guarded;
-use crate::check::roles::{Past, RoleLists};
 use crate::check::run::{Findings, in_source_order, spreads};
 use crate::check::stem::Stems;
 use crate::check::sweep::{SharedSweeps, Shortcuts, Sweep, WORTH_SHARING};
@@ -27,7 +27,7 @@ impl<'a> TreeEngines<'a> {
     pub fn new(
         tree: &'a Tree,
         shortcuts: &'a Shortcuts,
-        rules: &[Option<RoleLists<'_>>],
+        rules: &[Option<BearingLists<'_>>],
         engine: Engine,
     ) -> Self {
         let swept = match engine {
@@ -39,7 +39,7 @@ impl<'a> TreeEngines<'a> {
 
     fn failure(
         &self,
-        lists: &RoleLists<'_>,
+        lists: &BearingLists<'_>,
         decider: &Decider<'_>,
     ) -> Result<Option<Failure>, Refusal> {
         if self.shared.is_violated(lists, Past::Counts) == Some(false) {
@@ -59,7 +59,7 @@ impl<'a> TreeEngines<'a> {
     }
 
     /// For a rule that holds while the past counts.
-    fn fails_without_the_past(&self, lists: &RoleLists<'_>) -> bool {
+    fn fails_without_the_past(&self, lists: &BearingLists<'_>) -> bool {
         if let Some(is_violated) = self.shared.is_violated(lists, Past::Forgotten) {
             return is_violated;
         }

@@ -7,10 +7,10 @@ mod engines;
 mod passes;
 mod time;
 
+use super::bearings::{BearingLists, Past, TasksByLiteral};
 use super::caveat::ReachableSteps;
 use super::guarded::TaskGuards;
 use super::net::RuleForm;
-use super::roles::{Past, RoleLists, TasksByLiteral};
 use super::run::Run;
 use super::search::Subject;
 use super::sweep::Shortcuts;
@@ -37,7 +37,7 @@ pub(super) struct Decider<'a> {
     tasks: &'a TasksByLiteral,
     obligations: &'a [&'a Obligation],
     /// By obligation; `None` for a rule that the sweep cannot take.
-    lists: Vec<Option<RoleLists<'a>>>,
+    lists: Vec<Option<BearingLists<'a>>>,
     tree_engines: Option<TreeEngines<'a>>,
     settings: Settings,
     progress: &'a Progress,
@@ -63,7 +63,7 @@ struct Inquiry<'a> {
 struct Question<'a> {
     rule: &'a Rule,
     /// `None` if the sweep cannot take the rule.
-    lists: Option<&'a RoleLists<'a>>,
+    lists: Option<&'a BearingLists<'a>>,
     past: Past,
 }
 

@@ -2,8 +2,8 @@
 //! through an `otherwise`.
 
 use super::{Answer, Decider, Failure, Inquiry, Question};
-use crate::check::caveat::Bearing;
-use crate::check::roles::Past;
+use crate::check::bearings::Past;
+use crate::check::caveat::Side;
 use crate::check::run::in_source_order;
 use crate::check::{Caveat, Counterexample, Delay, Evidence, Pass, Refusal};
 use crate::ir::{Literal, Modality, NodeId, Process, Rule};
@@ -70,22 +70,22 @@ impl Decider<'_> {
         let clause = rule.first();
 
         let mut triggers = match &rule.trigger {
-            Some(trigger) => steps.bearing_on(trigger, Bearing::For),
+            Some(trigger) => steps.bearing_on(trigger, Side::For),
             None => vec![Process::START],
         };
         let monitor = Monitor::new(rule);
         triggers.retain(|&task| monitor.may_open(&self.runs.event(task)));
 
         let (helps, harms) = match clause.modality {
-            Modality::Forbid => (Bearing::Against, Bearing::For),
-            _ => (Bearing::For, Bearing::Against),
+            Modality::Forbid => (Side::Against, Side::For),
+            _ => (Side::For, Side::Against),
         };
         let mut met_by = steps.bearing_on(&clause.requirement, helps);
         if let Some(exception) = &clause.exception {
-            met_by.extend(steps.bearing_on(exception, Bearing::For));
+            met_by.extend(steps.bearing_on(exception, Side::For));
         }
         let ended_by = match &clause.deadline {
-            Some(deadline) => steps.bearing_on(deadline, Bearing::For),
+            Some(deadline) => steps.bearing_on(deadline, Side::For),
             None => Vec::new(),
         };
         Evidence {

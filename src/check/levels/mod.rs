@@ -12,8 +12,8 @@ mod properties;
 mod reshape;
 mod sat;
 
+use super::bearings::TasksByLiteral;
 use super::guarded::TaskGuards;
-use super::roles::TasksByLiteral;
 use super::run::violates;
 use super::search::Subject;
 use super::{Budget, LimitCause, Outcome, Progress, Refusal, Runs, Undecided, Verdict};
@@ -126,7 +126,7 @@ fn level_of_tree(
     let mut tasks = vec![Vec::new(); obligations.len()];
     for &index in violated {
         tasks[index] = by_literal
-            .with_roles_in(process, &obligations[index].rule)
+            .relevant_to(process, &obligations[index].rule)
             .into_iter()
             .flat_map(|relevant| relevant.tasks)
             .map(|(task, _)| task)
@@ -152,7 +152,7 @@ fn level_of_tree(
 struct Search<'a> {
     process: &'a Tree,
     obligations: &'a [&'a Obligation],
-    /// By obligation, those that have a role in it.
+    /// By obligation, those that have a bearing on it.
     tasks: Vec<Vec<NodeId>>,
     budget: Budget<'a>,
 }

@@ -4,10 +4,10 @@ use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, lbool};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Occurrence;
-use super::clauses::{Key, Pattern, Reader};
+use super::clauses::{Key, Leaves, Pattern};
 use super::ordering::{Moments, Pair};
 use super::reshape::{Origin, Reshaped};
-use crate::check::roles::Roles;
+use crate::check::bearings::Bearings;
 use crate::check::{Budget, Refusal};
 use crate::ir::{Kind, NodeId, Obligation, Operator};
 
@@ -73,8 +73,8 @@ struct Problem<'a> {
     is_vague: Lit,
     /// By rule: it must be obeyed.
     switches: Vec<Lit>,
-    readers: Vec<Reader<'a>>,
-    /// By rule: the leaves that have a role in it.
+    leaves_by_rule: Vec<Leaves<'a>>,
+    /// By rule: the leaves that have a bearing on it.
     relevant_leaves: Vec<Vec<NodeId>>,
     /// For parallel leaves in the order of the tree: the second comes first.
     swapped: FxHashMap<Pair, Lit>,
@@ -90,14 +90,14 @@ impl<'a> Problem<'a> {
         let mut fresh = || Lit::new(solver.new_var_default(), true);
         let (root, is_vague, switches) =
             (fresh(), fresh(), rules.iter().map(|_| fresh()).collect());
-        let readers: Vec<Reader<'a>> =
-            rules.iter().map(|rule| Reader::new(unrolled, rule)).collect();
-        let relevant_leaves = readers
+        let leaves_by_rule: Vec<Leaves<'a>> =
+            rules.iter().map(|rule| Leaves::new(unrolled, rule)).collect();
+        let relevant_leaves = leaves_by_rule
             .iter()
-            .map(|reader| {
+            .map(|seen| {
                 (0..)
-                    .zip(&reader.roles)
-                    .filter(|(_, roles)| **roles != Roles::NONE)
+                    .zip(&seen.bearings)
+                    .filter(|(_, bearings)| **bearings != Bearings::NONE)
                     .map(|(leaf, _)| leaf)
                     .collect()
             })
@@ -110,7 +110,7 @@ impl<'a> Problem<'a> {
             runs,
             is_vague,
             switches,
-            readers,
+            leaves_by_rule,
             relevant_leaves,
             swapped,
             known,
@@ -193,9 +193,9 @@ impl<'a> Problem<'a> {
                     continue;
                 }
             };
-            budget.spend(size * (4 + self.readers.len()) / 4)?;
-            let patterns = self.readers.iter().enumerate().flat_map(|(rule, reader)| {
-                reader.patterns(&leaves).into_iter().map(move |pattern| (rule, pattern))
+            budget.spend(size * (4 + self.leaves_by_rule.len()) / 4)?;
+            let patterns = self.leaves_by_rule.iter().enumerate().flat_map(|(rule, seen)| {
+                seen.patterns(&leaves).into_iter().map(move |pattern| (rule, pattern))
             });
             let new: Vec<(usize, Pattern)> =
                 patterns.filter(|pattern| self.known.insert(pattern.clone())).collect();
@@ -282,11 +282,11 @@ impl<'a> Problem<'a> {
                 escapes.push(Escape(reversed, vec![pair]));
             }
         }
-        for &(role, [from, to]) in &pattern.bans {
+        for &(bearing, [from, to]) in &pattern.bans {
             let banned = self.relevant_leaves[rule]
                 .iter()
                 .copied()
-                .filter(|&leaf| self.readers[rule].roles[leaf as usize].has_any(role));
+                .filter(|&leaf| self.leaves_by_rule[rule].bearings[leaf as usize].has_any(bearing));
             for leaf in banned.collect::<Vec<_>>() {
                 escapes.extend(self.runs_between(from, leaf, to));
             }

@@ -1,7 +1,7 @@
 //! An obligation's failure Δ-constraints (Definitions 11 and 13), each as a pattern with its letters.
 
 use crate::check::Constraint;
-use crate::check::roles::Roles;
+use crate::check::bearings::Bearings;
 use crate::ir::Modality;
 
 /// The pattern that classes the overnodes. Reading left to right, with `t` the trigger leaf:
@@ -19,15 +19,15 @@ pub(crate) enum Pattern {
 pub(crate) struct Delta {
     pub constraint: Constraint,
     pub pattern: Pattern,
-    /// The roles that `x`, `y`, `z` and `k` stand for.
-    pub letters: [Roles; 4],
+    /// The bearings that `x`, `y`, `z` and `k` stand for.
+    pub letters: [Bearings; 4],
 }
 
-const R: Roles = Roles::GOOD;
-const NOT_R: Roles = Roles::BAD;
-const D: Roles = Roles::DEADLINE;
-const NOT_D: Roles = Roles::NO_DEADLINE;
-const UNUSED: Roles = Roles::NONE;
+const R: Bearings = Bearings::GOOD;
+const NOT_R: Bearings = Bearings::BAD;
+const D: Bearings = Bearings::DEADLINE;
+const NOT_D: Bearings = Bearings::NO_DEADLINE;
+const UNUSED: Bearings = Bearings::NONE;
 
 #[rustfmt::skip]
 const ACHIEVE: [Delta; 3] = [
@@ -54,19 +54,19 @@ pub(super) struct Letters {
 }
 
 impl Delta {
-    /// `forbid` is `maintain` with the two roles of the requirement swapped.
+    /// `forbid` is `maintain` with the two bearings of the requirement swapped.
     pub fn all_for(modality: Modality) -> &'static [Delta] {
         if modality == Modality::Achieve { &ACHIEVE } else { &MAINTAIN }
     }
 
-    /// The role by which a trigger leaf rules the constraint out. The paper omits `k` (erratum 6).
-    pub(super) fn check_leaf_fail(&self, leaf: Roles) -> Option<Roles> {
+    /// The bearing by which a trigger leaf rules the constraint out. The paper omits `k` (erratum 6).
+    pub(super) fn check_leaf_fail(&self, leaf: Bearings) -> Option<Bearings> {
         let [_, y, _, k] = self.letters;
-        [y, k].into_iter().find(|&role| leaf.has_any(role))
+        [y, k].into_iter().find(|&bearing| leaf.has_any(bearing))
     }
 
-    pub(super) fn letters_of(&self, task: Roles) -> Letters {
-        let [x, y, z, k] = self.letters.map(|role| task.has_any(role));
+    pub(super) fn letters_of(&self, task: Bearings) -> Letters {
+        let [x, y, z, k] = self.letters.map(|bearing| task.has_any(bearing));
         // A `y` spoils its own task's `z`, except that the deadline's state still counts (erratum 2).
         let z = z && (!y || self.constraint == Constraint::M2);
         Letters { x, y, z, k, pattern: self.pattern }

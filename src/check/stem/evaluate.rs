@@ -5,15 +5,15 @@ use super::delta::Delta;
 use super::nodes::{Overnode, Undernode};
 use super::patterns::Right;
 use super::{Log, Stop};
-use crate::check::roles::Roles;
+use crate::check::bearings::Bearings;
 use crate::check::{Budget, Refusal};
 use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 use crate::limits::descend;
 
 pub(super) struct Evaluation<'a, 'b> {
     pub process: &'a Tree,
-    pub roles: &'a [Roles],
-    pub before_start: Roles,
+    pub bearings: &'a [Bearings],
+    pub before_start: Bearings,
     pub delta: &'a Delta,
     pub log: Option<&'a mut Log>,
     pub budget: &'a mut Budget<'b>,
@@ -39,11 +39,11 @@ impl Evaluation<'_, '_> {
 
     /// `start` and `end` carry the paper's two assumptions in their classes, not in their effects.
     fn trigger_leaf<O: Overnode>(&self, leaf: NodeId) -> Classes<O> {
-        let classes = O::of_trigger(self.delta.letters_of(self.roles[leaf as usize]));
+        let classes = O::of_trigger(self.delta.letters_of(self.bearings[leaf as usize]));
         match O::AFTER {
             _ if leaf == Process::START => O::preceded(classes, self.task(self.before_start)),
             Some(table) if leaf == self.process.last() => {
-                table.apply(classes, self.task(Roles::AFTER_END))
+                table.apply(classes, self.task(Bearings::AFTER_END))
             }
             _ => classes,
         }
@@ -134,14 +134,14 @@ impl Evaluation<'_, '_> {
 
     fn undernode<U: Undernode>(&mut self, node: NodeId) -> Classes<U> {
         let process = self.process;
-        let own = self.roles[node as usize];
+        let own = self.bearings[node as usize];
         let classes = match process.kind(node) {
             Kind::Skip => U::NEUTRAL.into(),
             Kind::Task if node == Process::START => {
                 U::SEQ.apply(self.task(self.before_start), self.task(own))
             }
             Kind::Task if node == process.last() => {
-                U::SEQ.apply(self.task(own), self.task(Roles::AFTER_END))
+                U::SEQ.apply(self.task(own), self.task(Bearings::AFTER_END))
             }
             Kind::Task => self.task(own),
             Kind::Group(operator) => descend(|| self.group(node, operator)),
@@ -179,8 +179,8 @@ impl Evaluation<'_, '_> {
         (self.undernode(node + 1), self.sequence(self.process.children(node).skip(1)))
     }
 
-    fn task<U: Undernode>(&self, roles: Roles) -> Classes<U> {
-        U::of_task(self.delta.letters_of(roles))
+    fn task<U: Undernode>(&self, bearings: Bearings) -> Classes<U> {
+        U::of_task(self.delta.letters_of(bearings))
     }
 
     fn record<C: Class>(&mut self, node: NodeId, classes: Classes<C>) {

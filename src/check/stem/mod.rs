@@ -13,7 +13,7 @@ mod words;
 
 use std::collections::BTreeMap;
 
-use super::roles::{Roles, TasksWithRoles};
+use super::bearings::{Bearings, RelevantTasks};
 use super::{Budget, Progress, Refusal};
 use crate::ir::NodeId;
 use crate::limits;
@@ -25,8 +25,8 @@ use patterns::{IntervalOvernode, LeftOvernode, SequenceOvernode};
 /// Where the evaluation of one stem ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stop {
-    /// `checkLeafFail`: the trigger leaf itself has this role.
-    Leaf(Roles),
+    /// `checkLeafFail`: the trigger leaf itself has this bearing.
+    Leaf(Bearings),
     /// This overnode meets the constraint, so those above it need no evaluation.
     Met(NodeId),
     /// The root does not meet it.
@@ -42,23 +42,23 @@ pub(crate) struct Log {
 }
 
 pub(crate) struct Stems<'a> {
-    relevant: &'a TasksWithRoles<'a>,
+    relevant: &'a RelevantTasks<'a>,
     /// By node. Unlike the sweep, the algorithm visits every one.
-    roles: Vec<Roles>,
+    bearings: Vec<Bearings>,
     budget: Budget<'a>,
 }
 
 impl<'a> Stems<'a> {
-    pub fn new(relevant: &'a TasksWithRoles<'a>, progress: &'a Progress) -> Self {
-        let mut roles = vec![Roles::NONE; relevant.process.size() as usize];
-        relevant.tasks.iter().for_each(|&(task, own)| roles[task as usize] = own);
-        Self { relevant, roles, budget: Budget::new(limits::STEM_WORK, progress) }
+    pub fn new(relevant: &'a RelevantTasks<'a>, progress: &'a Progress) -> Self {
+        let mut bearings = vec![Bearings::NONE; relevant.process.size() as usize];
+        relevant.tasks.iter().for_each(|&(task, own)| bearings[task as usize] = own);
+        Self { relevant, bearings, budget: Budget::new(limits::STEM_WORK, progress) }
     }
 
     /// Algorithm 1, carried on past the first trigger leaf that meets a constraint.
     pub fn violating_triggers(&mut self) -> Result<Vec<NodeId>, Refusal> {
         let mut violating = Vec::new();
-        for leaf in self.relevant.with(Roles::TRIGGER) {
+        for leaf in self.relevant.with(Bearings::TRIGGER) {
             for delta in Delta::all_for(self.relevant.modality) {
                 if let Stop::Met(_) = self.evaluate(leaf, delta, None)? {
                     violating.push(leaf);
@@ -76,13 +76,13 @@ impl<'a> Stems<'a> {
         delta: &Delta,
         log: Option<&mut Log>,
     ) -> Result<Stop, Refusal> {
-        if let Some(role) = delta.check_leaf_fail(self.roles[leaf as usize]) {
-            return Ok(Stop::Leaf(role));
+        if let Some(bearing) = delta.check_leaf_fail(self.bearings[leaf as usize]) {
+            return Ok(Stop::Leaf(bearing));
         }
         let mut evaluation = Evaluation {
             process: self.relevant.process,
-            roles: &self.roles,
-            before_start: Roles::before_start(self.relevant.modality),
+            bearings: &self.bearings,
+            before_start: Bearings::before_start(self.relevant.modality),
             delta,
             log,
             budget: &mut self.budget,

@@ -1,19 +1,19 @@
 //! Each failure Δ-constraint as a chain: three *keys*, which are tasks in this order, with *zones*
-//! between them that ban some roles. Key `e` leads from zone `e` to zone `e + 1`.
+//! between them that ban some bearings. Key `e` leads from zone `e` to zone `e + 1`.
 
 use super::facts::{FACTS, Fact, Facts};
-use crate::check::roles::Roles;
+use crate::check::bearings::Bearings;
 use crate::ir::Modality;
 
-const G: Roles = Roles::GOOD;
-const B: Roles = Roles::BAD;
-const D: Roles = Roles::DEADLINE;
-const N: Roles = Roles::NO_DEADLINE;
-const T: Roles = Roles::TRIGGER;
-const GN: Roles = G.and(N);
-const NONE: Roles = Roles::NONE;
+const G: Bearings = Bearings::GOOD;
+const B: Bearings = Bearings::BAD;
+const D: Bearings = Bearings::DEADLINE;
+const N: Bearings = Bearings::NO_DEADLINE;
+const T: Bearings = Bearings::TRIGGER;
+const GN: Bearings = G.and(N);
+const NONE: Bearings = Bearings::NONE;
 
-/// A key is (the role that it has, the roles that it has not).
+/// A key is (the bearing that it has, the bearings that it has not).
 #[rustfmt::skip]
 static ACHIEVE: [Chain; 3] = [
     //          key 0      zone 1  key 1      zone 2  key 2
@@ -38,10 +38,10 @@ static AFTER: [Chain; 2] = [
 ];
 
 pub(super) struct Chain {
-    keys: [(Roles, Roles); 3],
-    bans: [Roles; 4],
-    /// The summary of a task, by its set of roles.
-    tasks: [Facts; Roles::SETS],
+    keys: [(Bearings, Bearings); 3],
+    bans: [Bearings; 4],
+    /// The summary of a task, by its set of bearings.
+    tasks: [Facts; Bearings::SETS],
     /// The facts that hold the trigger's key.
     pub trigger: Facts,
 }
@@ -60,8 +60,8 @@ impl Chain {
     /// No one task may serve the last two keys.
     const fn strict(mut self) -> Self {
         let mut index = 0;
-        while index < FACTS.len() * Roles::SETS {
-            let (fact, set) = (index / Roles::SETS, index % Roles::SETS);
+        while index < FACTS.len() * Bearings::SETS {
+            let (fact, set) = (index / Bearings::SETS, index % Bearings::SETS);
             if FACTS[fact].keys & 0b110 == 0b110 {
                 self.tasks[set] = self.tasks[set].without(fact);
             }
@@ -71,16 +71,16 @@ impl Chain {
     }
 
     const fn new(
-        key0: (Roles, Roles),
-        zone1: Roles,
-        key1: (Roles, Roles),
-        zone2: Roles,
-        key2: (Roles, Roles),
+        key0: (Bearings, Bearings),
+        zone1: Bearings,
+        key1: (Bearings, Bearings),
+        zone2: Bearings,
+        key2: (Bearings, Bearings),
     ) -> Self {
         let mut chain = Self {
             keys: [key0, key1, key2],
             bans: [NONE, zone1, zone2, NONE],
-            tasks: [Facts::NONE; Roles::SETS],
+            tasks: [Facts::NONE; Bearings::SETS],
             trigger: Facts::NONE,
         };
         let mut index = 0;
@@ -89,8 +89,8 @@ impl Chain {
                 chain.trigger = chain.trigger.with(index);
             }
             let mut set = 0;
-            while set < Roles::SETS {
-                if chain.place(Roles::from_index(set), FACTS[index]).is_some() {
+            while set < Bearings::SETS {
+                if chain.place(Bearings::from_index(set), FACTS[index]).is_some() {
                     chain.tasks[set] = chain.tasks[set].with(index);
                 }
                 set += 1;
@@ -104,16 +104,16 @@ impl Chain {
         if self.keys[1].0.has_any(T) { 1 } else { 2 }
     }
 
-    pub fn summary_of_task(&self, roles: Roles) -> Facts {
-        self.tasks[roles.index()]
+    pub fn summary_of_task(&self, bearings: Bearings) -> Facts {
+        self.tasks[bearings.index()]
     }
 
     /// Where a task stands if it makes this fact true: zone `z` is `2z`, and key `e` is `2e + 1`.
-    pub const fn place(&self, roles: Roles, fact: Fact) -> Option<u8> {
+    pub const fn place(&self, bearings: Bearings, fact: Fact) -> Option<u8> {
         if fact.keys == 0 {
             let mut zone = fact.first;
             while zone <= fact.last {
-                if !roles.has_any(self.bans[zone as usize]) {
+                if !bearings.has_any(self.bans[zone as usize]) {
                     return Some(2 * zone);
                 }
                 zone += 1;
@@ -123,7 +123,8 @@ impl Chain {
         let mut key = 0;
         while key < self.keys.len() {
             let (has, has_not) = self.keys[key];
-            if fact.keys & (1 << key) != 0 && (!roles.has_any(has) || roles.has_any(has_not)) {
+            if fact.keys & (1 << key) != 0 && (!bearings.has_any(has) || bearings.has_any(has_not))
+            {
                 return None;
             }
             key += 1;

@@ -46,7 +46,7 @@ pub(super) struct Facts(u32);
 impl Facts {
     pub const NONE: Self = Self(0);
 
-    /// The summary of whatever has no role: the identity of `seq` and `and`.
+    /// The summary of whatever has no bearing: the identity of `seq` and `and`.
     pub const QUIET: Self = {
         let (mut quiet, mut index) = (Self::NONE, 0);
         while index < FACTS.len() {

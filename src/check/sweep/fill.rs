@@ -1,9 +1,9 @@
-//! Turns the chosen tasks into a whole execution, by adding the fewest tasks that have no role.
+//! Turns the chosen tasks into a whole execution, by adding the fewest tasks that have no bearing.
 
 use super::Shortcuts;
 use super::witness::Visit;
 use crate::check::Run;
-use crate::check::roles::TasksWithRoles;
+use crate::check::bearings::RelevantTasks;
 use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 use crate::limits::{self, descend};
 
@@ -15,7 +15,7 @@ type Placed = (NodeId, u8, bool);
 
 /// Stops at the length past which a run is cut, so that a run costs what is printed of it.
 pub(super) fn run(
-    relevant: &TasksWithRoles<'_>,
+    relevant: &RelevantTasks<'_>,
     shortcuts: &Shortcuts,
     visits: &[Visit],
     full_trace: bool,
@@ -58,7 +58,7 @@ fn chosen(visits: &[Visit], steps: &mut Vec<Placed>) {
 }
 
 struct Filler<'a> {
-    relevant: &'a TasksWithRoles<'a>,
+    relevant: &'a RelevantTasks<'a>,
     process: &'a Tree,
     shortcuts: &'a Shortcuts,
     room: usize,
@@ -134,7 +134,7 @@ impl Filler<'_> {
         Some(place)
     }
 
-    /// A short branch that can run without any task that has a role.
+    /// A short branch that can run without any task that has a bearing.
     fn quiet_branch(&self, choice: NodeId) -> NodeId {
         let quiet = self.process.children(choice).filter(|&child| self.can_be_quiet(child));
         let shortest = quiet.take(CANDIDATES).min_by_key(|&child| self.process.shortest(child));

@@ -11,7 +11,7 @@ mod skeleton;
 mod witness;
 
 use super::Run;
-use super::roles::{Roles, TasksWithRoles};
+use super::bearings::{Bearings, RelevantTasks};
 use crate::ir::NodeId;
 use chain::Chain;
 use facts::{AND, Facts, GOAL, SEQ};
@@ -20,13 +20,13 @@ pub(crate) use shortcuts::Shortcuts;
 use skeleton::{Term, TermId};
 
 pub(super) struct Sweep<'a> {
-    relevant: &'a TasksWithRoles<'a>,
+    relevant: &'a RelevantTasks<'a>,
     shortcuts: &'a Shortcuts,
     terms: Vec<Term>,
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(relevant: &'a TasksWithRoles<'a>, shortcuts: &'a Shortcuts) -> Self {
+    pub fn new(relevant: &'a RelevantTasks<'a>, shortcuts: &'a Shortcuts) -> Self {
         Self { relevant, shortcuts, terms: skeleton::skeleton(relevant, shortcuts) }
     }
 
@@ -60,8 +60,8 @@ impl<'a> Sweep<'a> {
     /// An execution that violates an instance of this trigger, if there is one.
     pub fn run(&self, trigger: NodeId, full_trace: bool) -> Option<Run> {
         let only_this_trigger = self.terms.iter().map(|&term| match term {
-            Term::Task(task, roles) if task != Some(trigger) => {
-                Term::Task(task, roles.without(Roles::TRIGGER))
+            Term::Task(task, bearings) if task != Some(trigger) => {
+                Term::Task(task, bearings.without(Bearings::TRIGGER))
             }
             other => other,
         });
@@ -83,7 +83,7 @@ fn summaries(terms: &[Term], chain: &Chain) -> Vec<Facts> {
 fn summary(term: Term, chain: &Chain, of: impl Fn(TermId) -> Facts) -> Facts {
     match term {
         Term::Quiet => Facts::QUIET,
-        Term::Task(_, roles) => chain.summary_of_task(roles),
+        Term::Task(_, bearings) => chain.summary_of_task(bearings),
         Term::Seq(a, b) => SEQ.join(of(a), of(b)),
         Term::And(a, b) => AND.join(of(a), of(b)),
         Term::Xor(a, b) => of(a) | of(b),

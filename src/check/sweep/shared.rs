@@ -1,7 +1,7 @@
 //! Rules that have a long list of tasks in common, such as their triggers, sweep it once.
 //!
 //! A group of them has one skeleton, with the tasks of all. Its summaries are made as if only the common
-//! lists gave roles. Each rule then gives its own tasks their roles, and redoes the terms above those.
+//! lists gave bearings. Each rule then gives its own tasks their bearings, and redoes the terms above those.
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
@@ -12,16 +12,16 @@ use super::chain::Chain;
 use super::facts::{Facts, GOAL};
 use super::skeleton::{Term, TermId, skeleton};
 use super::{Shortcuts, summaries, summary};
-use crate::check::roles::{Form, Past, RoleLists, Roles, TasksWithRoles, merge};
+use crate::check::bearings::{BearingLists, Bearings, Form, Past, RelevantTasks, merge};
 use crate::ir::{NodeId, Tree};
 
 /// A list is worth sharing from this length on, among so many rules.
 pub(crate) const WORTH_SHARING: (usize, usize) = (64, 8);
 
-type List<'l> = (&'l [NodeId], Roles);
+type List<'l> = (&'l [NodeId], Bearings);
 
 /// A list by where it lies in the index, which spares reading it.
-type ListId = (usize, usize, Roles);
+type ListId = (usize, usize, Bearings);
 
 pub(crate) struct SharedSweeps<'a> {
     tree: &'a Tree,
@@ -30,7 +30,7 @@ pub(crate) struct SharedSweeps<'a> {
 }
 
 struct Group {
-    /// With the roles of the common lists, not yet settled.
+    /// With the bearings of the common lists, not yet settled.
     terms: Vec<Term>,
     /// By term.
     wholes: Vec<TermId>,
@@ -39,14 +39,14 @@ struct Group {
     summaries: [OnceLock<Vec<Vec<Facts>>>; 2],
 }
 
-fn id_of(&(tasks, role): &List<'_>) -> ListId {
-    (tasks.as_ptr().addr(), tasks.len(), role)
+fn id_of(&(tasks, bearing): &List<'_>) -> ListId {
+    (tasks.as_ptr().addr(), tasks.len(), bearing)
 }
 
 impl<'a> SharedSweeps<'a> {
     pub fn new(
         tree: &'a Tree,
-        rules: &[&RoleLists<'_>],
+        rules: &[&BearingLists<'_>],
         shortcuts: &Shortcuts,
         (length, users): (usize, usize),
     ) -> Self {
@@ -67,25 +67,25 @@ impl<'a> SharedSweeps<'a> {
         shared
     }
 
-    fn key(&self, rule: &RoleLists<'_>) -> Option<(Form, Vec<ListId>)> {
+    fn key(&self, rule: &BearingLists<'_>) -> Option<(Form, Vec<ListId>)> {
         let lists = rule.lists.iter().map(id_of);
         let common = Vec::from_iter(lists.filter(|list| self.is_common.contains(list)));
         (!common.is_empty()).then(|| (rule.form.clone(), common))
     }
 
     /// A rule's common lists, and its own.
-    fn split<'l>(&self, rule: &RoleLists<'l>) -> (Vec<List<'l>>, Vec<List<'l>>) {
+    fn split<'l>(&self, rule: &BearingLists<'l>) -> (Vec<List<'l>>, Vec<List<'l>>) {
         rule.lists.iter().partition(|list| self.is_common.contains(&id_of(list)))
     }
 
-    fn group(&self, rules: &[&RoleLists<'_>], shortcuts: &Shortcuts) -> Group {
+    fn group(&self, rules: &[&BearingLists<'_>], shortcuts: &Shortcuts) -> Group {
         let Form { modality, is_after, .. } = rules[0].form;
         let (mut lists, _) = self.split(rules[0]);
         let own = rules.iter().flat_map(|rule| self.split(rule).1);
-        lists.extend(own.map(|(tasks, _)| (tasks, Roles::NONE)));
+        lists.extend(own.map(|(tasks, _)| (tasks, Bearings::NONE)));
         let tasks = merge(&lists);
         let terms =
-            skeleton(&TasksWithRoles { process: self.tree, modality, is_after, tasks }, shortcuts);
+            skeleton(&RelevantTasks { process: self.tree, modality, is_after, tasks }, shortcuts);
         let (mut wholes, mut leaves) = (vec![0; terms.len()], FxHashMap::default());
         for (&term, id) in terms.iter().zip(0..) {
             match term {
@@ -104,19 +104,19 @@ impl<'a> SharedSweeps<'a> {
     }
 
     /// `None` if the rule shares nothing.
-    pub fn is_violated(&self, rule: &RoleLists<'_>, past: Past) -> Option<bool> {
+    pub fn is_violated(&self, rule: &BearingLists<'_>, past: Past) -> Option<bool> {
         let (group, process) = (self.groups.get(&self.key(rule)?)?, self.tree);
         let form = rule.form.with(past);
         let chains = Chain::all_for(form.modality, form.is_after);
         let common = group.summaries[past as usize].get_or_init(|| {
             let settled =
-                group.terms.iter().map(|&term| as_seen(term, Roles::NONE, &form, process));
+                group.terms.iter().map(|&term| as_seen(term, Bearings::NONE, &form, process));
             let terms = Vec::from_iter(settled);
             chains.iter().map(|chain| summaries(&terms, chain)).collect()
         });
-        let own = merge(&self.split(rule).1).into_iter().map(|(task, roles)| {
+        let own = merge(&self.split(rule).1).into_iter().map(|(task, bearings)| {
             let leaf = group.leaves[&task];
-            (leaf, as_seen(group.terms[leaf as usize], roles, &form, process))
+            (leaf, as_seen(group.terms[leaf as usize], bearings, &form, process))
         });
         let own = BTreeMap::from_iter(own);
         let mut roots = chains.iter().zip(common);
@@ -124,8 +124,8 @@ impl<'a> SharedSweeps<'a> {
     }
 }
 
-/// A term as a rule sees it, which gives a task these roles besides the common ones.
-fn as_seen(term: Term, own: Roles, form: &Form, process: &Tree) -> Term {
+/// A term as a rule sees it, which gives a task these bearings besides the common ones.
+fn as_seen(term: Term, own: Bearings, form: &Form, process: &Tree) -> Term {
     let Term::Task(Some(task), common) = term else { return term };
     Term::Task(Some(task), form.settle(common | own, task == process.last()))
 }
@@ -156,8 +156,8 @@ mod tests {
 
     use super::super::Sweep;
     use super::*;
+    use crate::check::bearings::TasksByLiteral;
     use crate::check::random::{ALL_OPERATORS, model, program, rich_model, seeded, tree_of};
-    use crate::check::roles::TasksByLiteral;
 
     proptest! {
         #![proptest_config(seeded(200))]
@@ -175,7 +175,7 @@ mod tests {
             let shared = SharedSweeps::new(process, &Vec::from_iter(&rules), &shortcuts, (length, users));
             for (rule, past) in rules.iter().flat_map(|rule| [(rule, Past::Counts), (rule, Past::Forgotten)]) {
                 let form = rule.form.with(past);
-                let plain = Sweep::new(&RoleLists { form, ..rule.clone() }.merged(process), &shortcuts).is_violated();
+                let plain = Sweep::new(&BearingLists { form, ..rule.clone() }.merged(process), &shortcuts).is_violated();
                 let is_shared = users == 1 && rule.lists.iter().any(|list| list.0.len() >= length);
                 let found = shared.is_violated(rule, past);
                 prop_assert!(found == Some(plain) || found.is_none() && !is_shared);

@@ -1,20 +1,20 @@
-//! A process reduced to the tasks that have a role, as a term with binary operators.
+//! A process reduced to the tasks that have a bearing, as a term with binary operators.
 //!
 //! Only those tasks and their common ancestors are visited. The stretch of tree between two of
 //! them matters only by whether it can leave the lower one out, or repeat it.
 
 use super::Shortcuts;
-use crate::check::roles::{Roles, TasksWithRoles};
+use crate::check::bearings::{Bearings, RelevantTasks};
 use crate::ir::{Kind, NodeId, Operator, Process, Tree};
 
 pub(super) type TermId = u32;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Term {
-    /// Runs nothing that has a role.
+    /// Runs nothing that has a bearing.
     Quiet,
     /// `None` for the leaves imagined before `start` and after `end`.
-    Task(Option<NodeId>, Roles),
+    Task(Option<NodeId>, Bearings),
     Seq(TermId, TermId),
     And(TermId, TermId),
     Xor(TermId, TermId),
@@ -29,26 +29,26 @@ pub(super) enum Term {
 const QUIET: TermId = 0;
 
 /// The terms with each part before its whole, so that the last is the root.
-pub(super) fn skeleton(relevant: &TasksWithRoles<'_>, shortcuts: &Shortcuts) -> Vec<Term> {
+pub(super) fn skeleton(relevant: &RelevantTasks<'_>, shortcuts: &Shortcuts) -> Vec<Term> {
     let process = relevant.process;
     let mut terms = Vec::with_capacity(3 * relevant.tasks.len() + 6);
     terms.push(Term::Quiet);
     let mut builder =
         Builder { process, shortcuts, terms, parts: Vec::new(), open: vec![(Process::ROOT, 0)] };
     let mut previous = None;
-    for &(task, roles) in &relevant.tasks {
+    for &(task, bearings) in &relevant.tasks {
         if let Some(previous) = previous.replace(task) {
             builder.open(process.common_ancestor(previous, task));
         }
-        let term = builder.add(Term::Task(Some(task), roles));
+        let term = builder.add(Term::Task(Some(task), bearings));
         builder.parts.push((task, term));
     }
     while !builder.open.is_empty() {
         builder.close();
     }
     let whole = builder.parts[0].1;
-    let before = builder.add(Term::Task(None, Roles::before_start(relevant.modality)));
-    let after = builder.add(Term::Task(None, Roles::AFTER_END));
+    let before = builder.add(Term::Task(None, Bearings::before_start(relevant.modality)));
+    let after = builder.add(Term::Task(None, Bearings::AFTER_END));
     let begun = builder.add(Term::Seq(before, whole));
     builder.add(Term::Seq(begun, after));
     builder.terms
@@ -113,7 +113,7 @@ impl Builder<'_> {
         if shortcut.optional_under > upper { self.add(Term::Xor(QUIET, term)) } else { term }
     }
 
-    /// A branch with no role in it adds the choice to do nothing.
+    /// A branch in which no task has a bearing adds the choice to do nothing.
     fn choice(&mut self, node: NodeId, first: usize, join: fn(TermId, TermId) -> Term) -> TermId {
         let process = self.process;
         let has_quiet_branch = process.children(node).nth(self.parts.len() - first).is_some();

@@ -59,9 +59,9 @@ impl Chooser<'_> {
     fn choose(&self, term: TermId, fact: usize, visits: &mut Vec<Visit>) {
         descend(|| match self.terms[term as usize] {
             Term::Quiet | Term::Task(None, _) => {}
-            Term::Task(Some(node), roles) => visits.push(Visit::Task {
+            Term::Task(Some(node), bearings) => visits.push(Visit::Task {
                 node,
-                place: self.chain.place(roles, FACTS[fact]).expect("the task has the fact"),
+                place: self.chain.place(bearings, FACTS[fact]).expect("the task has the fact"),
                 is_trigger: self.chain.trigger.has(fact),
             }),
             Term::Seq(a, b) => self.both(&SEQ, a, b, fact, visits),

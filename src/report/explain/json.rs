@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::wording;
 use crate::analysis::explain::{Evaluation, Explanation, Row, Stem};
-use crate::check::roles::Roles;
+use crate::check::bearings::Bearings;
 use crate::check::stem::{Delta, Description, Stop};
 use crate::ir::{Kind, NodeId, Obligation, Process};
 use crate::report::traces::literal_in_json;
@@ -43,16 +43,18 @@ fn names(classes: &[Description]) -> Value {
 
 impl Writer<'_> {
     fn constraint(&self, delta: &Delta) -> Value {
-        let letters =
-            wording::LETTERS.iter().zip(delta.letters).filter(|&(_, role)| role != Roles::NONE);
-        let literal = |role| {
-            wording::literal(self.obligation, role)
+        let letters = wording::LETTERS
+            .iter()
+            .zip(delta.letters)
+            .filter(|&(_, bearing)| bearing != Bearings::NONE);
+        let literal = |bearing| {
+            wording::literal(self.obligation, bearing)
                 .map(|l| literal_in_json(l, self.process.names()))
         };
         json!({
             "constraint": delta.constraint.name(),
             "pattern": wording::pattern_name(delta),
-            "letters": Map::from_iter(letters.map(|(&letter, role)| (letter.into(), literal(role).into()))),
+            "letters": Map::from_iter(letters.map(|(&letter, bearing)| (letter.into(), literal(bearing).into()))),
             "meaning": wording::meaning(self.process, self.obligation, delta),
         })
     }

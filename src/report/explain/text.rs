@@ -209,10 +209,10 @@ impl Page<'_> {
     }
 
     fn label(&self, row: &Row) -> Markup {
-        let Some(Fold { tasks, with_roles }) = row.fold else {
+        let Some(Fold { tasks, relevant }) = row.fold else {
             return node_label(self.process, row.node);
         };
-        let touching = if with_roles == 0 { "none".into() } else { grouped(with_roles) };
+        let touching = if relevant == 0 { "none".into() } else { grouped(relevant) };
         let summary = Faint.on(format!("… {}, {touching} relevant", counted(tasks, "task")));
         if row.siblings > 1 {
             summary

@@ -1,7 +1,7 @@
 //! Constraints and stops in the user's literals.
 
 use crate::analysis::explain::Evaluation;
-use crate::check::roles::{Roles, parts};
+use crate::check::bearings::{Bearings, parts};
 use crate::check::stem::{Delta, Pattern, Stop};
 use crate::ir::{Literal, Modality, Obligation, Process};
 use crate::source::Sources;
@@ -10,8 +10,10 @@ use crate::text::code;
 pub(super) const LETTERS: [&str; 4] = ["x", "y", "z", "k"];
 
 /// `None` for the deadline of an obligation that has none.
-pub(super) fn literal(obligation: &Obligation, role: Roles) -> Option<Literal> {
-    parts(obligation.as_in_paper()?).find(|&(_, given)| given == role).map(|(literal, _)| literal)
+pub(super) fn literal(obligation: &Obligation, bearing: Bearings) -> Option<Literal> {
+    parts(obligation.as_in_paper()?)
+        .find(|&(_, given)| given == bearing)
+        .map(|(literal, _)| literal)
 }
 
 pub(super) fn pattern_name(delta: &Delta) -> &'static str {
@@ -24,11 +26,15 @@ pub(super) fn pattern_name(delta: &Delta) -> &'static str {
 
 /// `iop(x = -b, y = b, z = -a)`.
 pub(super) fn instantiated(process: &Process, obligation: &Obligation, delta: &Delta) -> String {
-    let letters = LETTERS.iter().zip(delta.letters).filter(|&(_, role)| role != Roles::NONE);
-    let bindings = letters.map(|(letter, role)| match literal(obligation, role) {
+    let letters =
+        LETTERS.iter().zip(delta.letters).filter(|&(_, bearing)| bearing != Bearings::NONE);
+    let bindings = letters.map(|(letter, bearing)| match literal(obligation, bearing) {
         Some(literal) => format!("{letter} = {}", process.names().spell_literal(literal)),
         None => {
-            format!("{letter} = {}", if role == Roles::DEADLINE { "the end" } else { "the start" })
+            format!(
+                "{letter} = {}",
+                if bearing == Bearings::DEADLINE { "the end" } else { "the start" }
+            )
         }
     });
     format!("{}({})", pattern_name(delta), bindings.collect::<Vec<_>>().join(", "))
@@ -36,24 +42,26 @@ pub(super) fn instantiated(process: &Process, obligation: &Obligation, delta: &D
 
 /// What an execution does to meet the constraint.
 pub(super) fn meaning(process: &Process, obligation: &Obligation, delta: &Delta) -> String {
-    let spell = |role| {
-        literal(obligation, role).map(|literal| code(process.names().spell_literal(literal)))
+    let spell = |bearing| {
+        literal(obligation, bearing).map(|literal| code(process.names().spell_literal(literal)))
     };
-    // The leaves imagined before `start` and after `end` have roles too.
-    let event = |role: Roles| {
-        let edge = match role {
-            Roles::DEADLINE if delta.pattern == Pattern::Interval => Some("the end"),
-            _ => Roles::before_start(obligation.modality()).has_any(role).then_some("the start"),
+    // The leaves imagined before `start` and after `end` have bearings too.
+    let event = |bearing: Bearings| {
+        let edge = match bearing {
+            Bearings::DEADLINE if delta.pattern == Pattern::Interval => Some("the end"),
+            _ => Bearings::before_start(obligation.modality())
+                .has_any(bearing)
+                .then_some("the start"),
         };
-        match (spell(role), edge) {
+        match (spell(bearing), edge) {
             (Some(literal), Some(edge)) => format!("{literal} (or {edge})"),
             (Some(literal), None) => literal,
             (None, edge) => edge.unwrap_or("the end").into(),
         }
     };
     let [x, y, z, k] = delta.letters;
-    let ban = |role, place: &str| {
-        spell(role).map_or(String::new(), |banned| format!(", with no {banned} {place}"))
+    let ban = |bearing, place: &str| {
+        spell(bearing).map_or(String::new(), |banned| format!(", with no {banned} {place}"))
     };
     match delta.pattern {
         Pattern::Interval => {
@@ -87,8 +95,8 @@ pub(super) fn stop(
     evaluation: &Evaluation,
 ) -> String {
     match evaluation.stop {
-        Stop::Leaf(role) => {
-            let asserted = literal(obligation, role)
+        Stop::Leaf(bearing) => {
+            let asserted = literal(obligation, bearing)
                 .map(|literal| code(process.names().spell_literal(literal)));
             format!("fails at the leaf, which itself asserts {}", asserted.unwrap_or_default())
         }

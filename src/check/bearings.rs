@@ -8,11 +8,12 @@ use crate::ir::{
     Symbol, Test, Tree,
 };
 
-/// A set of the parts that a task can play in an obligation.
+/// A set of the ways in which a task can bear on an obligation: it can trigger it, help or harm its
+/// requirement, and bring or lift its deadline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Roles(u8);
+pub(crate) struct Bearings(u8);
 
-impl Roles {
+impl Bearings {
     pub const NONE: Self = Self(0);
     /// Asserts the requirement; for `forbid`, its complement.
     pub const GOOD: Self = Self(1);
@@ -54,7 +55,7 @@ impl Roles {
     }
 }
 
-impl BitOr for Roles {
+impl BitOr for Bearings {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {
@@ -114,61 +115,62 @@ impl TasksByLiteral {
         self.named.of(name)
     }
 
-    /// Takes time for the tasks that have a role, and none for the others.
-    pub fn with_roles_in<'a>(&self, tree: &'a Tree, rule: &Rule) -> Option<TasksWithRoles<'a>> {
+    /// Takes time for the tasks that have a bearing, and none for the others.
+    pub fn relevant_to<'a>(&self, tree: &'a Tree, rule: &Rule) -> Option<RelevantTasks<'a>> {
         Some(self.lists_for(rule)?.merged(tree))
     }
 
     /// `None` unless the sweep can decide the rule, its limit on time aside.
-    pub fn lists_for(&self, rule: &Rule) -> Option<RoleLists<'_>> {
+    pub fn lists_for(&self, rule: &Rule) -> Option<BearingLists<'_>> {
         let [clause @ Clause { exception: None, .. }] = &rule.clauses[..] else { return None };
         let modality =
             if clause.modality == Modality::Permit { Modality::Forbid } else { clause.modality };
         let (holds, fails) = if modality == Modality::Forbid {
-            (Roles::BAD, Roles::GOOD)
+            (Bearings::BAD, Bearings::GOOD)
         } else {
-            (Roles::GOOD, Roles::BAD)
+            (Bearings::GOOD, Bearings::BAD)
         };
         let parts = [
             (Some(&clause.requirement), holds, fails),
-            (clause.deadline.as_ref(), Roles::DEADLINE, Roles::NO_DEADLINE),
-            (rule.trigger.as_ref(), Roles::TRIGGER, Roles::NONE),
+            (clause.deadline.as_ref(), Bearings::DEADLINE, Bearings::NO_DEADLINE),
+            (rule.trigger.as_ref(), Bearings::TRIGGER, Bearings::NONE),
         ];
         let (mut lists, mut taken_back) = (Vec::new(), Vec::new());
-        lists.extend(rule.trigger.is_none().then_some((&[Process::START][..], Roles::TRIGGER)));
-        for (condition, role, opposite) in
-            parts.into_iter().filter_map(|(part, role, opposite)| Some((part?, role, opposite)))
+        lists.extend(rule.trigger.is_none().then_some((&[Process::START][..], Bearings::TRIGGER)));
+        for (condition, bearing, opposite) in parts
+            .into_iter()
+            .filter_map(|(part, bearing, opposite)| Some((part?, bearing, opposite)))
         {
             match Simple::of(condition)? {
                 Simple::Literal(literal) if !rule.is_after => {
-                    lists.push((self.asserting(literal), role));
-                    if opposite != Roles::NONE {
+                    lists.push((self.asserting(literal), bearing));
+                    if opposite != Bearings::NONE {
                         lists.push((self.asserting(literal.complement()), opposite));
                     }
                 }
                 _ if modality == Modality::Maintain => return None,
-                Simple::Done(task) if !rule.is_after => lists.push((self.named(task), role)),
+                Simple::Done(task) if !rule.is_after => lists.push((self.named(task), bearing)),
                 Simple::Steps(steps) => {
                     let tasks = steps.tests().flat_map(Condition::tasks);
-                    lists.extend(tasks.map(|task| (self.named(task.symbol), role)));
-                    taken_back.extend((!rule.is_after).then_some((role, opposite)));
+                    lists.extend(tasks.map(|task| (self.named(task.symbol), bearing)));
+                    taken_back.extend((!rule.is_after).then_some((bearing, opposite)));
                 }
                 _ => return None,
             }
         }
         let form = Form { modality, is_after: rule.is_after, taken_back };
-        Some(RoleLists { end: self.end, form, lists })
+        Some(BearingLists { end: self.end, form, lists })
     }
 }
 
-/// A rule that the sweep can take, as the lists of tasks that give each role.
+/// A rule that the sweep can take, as the lists of tasks that give each bearing.
 #[derive(Clone)]
-pub(crate) struct RoleLists<'l> {
+pub(crate) struct BearingLists<'l> {
     /// The `end` task.
     pub end: NodeId,
     pub form: Form,
     /// Each in the order of the tree.
-    pub lists: Vec<(&'l [NodeId], Roles)>,
+    pub lists: Vec<(&'l [NodeId], Bearings)>,
 }
 
 /// Whether what was asserted before a trigger can help the instance that it opens.
@@ -185,9 +187,9 @@ pub(crate) enum Past {
 pub(crate) struct Form {
     pub modality: Modality,
     pub is_after: bool,
-    /// The roles that count only from a trigger on, each with its opposite. An instance that is still
+    /// The bearings that count only from a trigger on, each with its opposite. An instance that is still
     /// open loses nothing when a later trigger takes one back.
-    taken_back: Vec<(Roles, Roles)>,
+    taken_back: Vec<(Bearings, Bearings)>,
 }
 
 impl Form {
@@ -195,55 +197,55 @@ impl Form {
         let mut form = self.clone();
         if past == Past::Forgotten {
             form.taken_back.push(match self.modality {
-                Modality::Achieve => (Roles::GOOD, Roles::BAD),
-                _ => (Roles::DEADLINE, Roles::NO_DEADLINE),
+                Modality::Achieve => (Bearings::GOOD, Bearings::BAD),
+                _ => (Bearings::DEADLINE, Bearings::NO_DEADLINE),
             });
         }
         form
     }
 
-    /// The roles of a task, given those of the lists that it is in.
-    pub fn settle(&self, mut roles: Roles, is_end: bool) -> Roles {
+    /// The bearings of a task, given those of the lists that it is in.
+    pub fn settle(&self, mut bearings: Bearings, is_end: bool) -> Bearings {
         if self.is_after && is_end {
-            roles = roles.without(Roles::TRIGGER);
+            bearings = bearings.without(Bearings::TRIGGER);
         }
-        for &(role, opposite) in &self.taken_back {
-            if roles.has_any(Roles::TRIGGER) && !roles.has_any(role) {
-                roles = roles | opposite;
+        for &(bearing, opposite) in &self.taken_back {
+            if bearings.has_any(Bearings::TRIGGER) && !bearings.has_any(bearing) {
+                bearings = bearings | opposite;
             }
         }
-        roles
+        bearings
     }
 }
 
-impl RoleLists<'_> {
+impl BearingLists<'_> {
     /// For a few tasks. It searches every list, where [`Self::merged`] reads each once.
-    pub fn roles_of(&self, task: NodeId) -> Roles {
+    pub fn bearings_of(&self, task: NodeId) -> Bearings {
         let lists = self.lists.iter().filter(|(tasks, _)| tasks.binary_search(&task).is_ok());
-        let roles = lists.fold(Roles::NONE, |all, &(_, role)| all | role);
-        self.form.settle(roles, task == self.end)
+        let bearings = lists.fold(Bearings::NONE, |all, &(_, bearing)| all | bearing);
+        self.form.settle(bearings, task == self.end)
     }
 
-    pub fn merged<'a>(&self, tree: &'a Tree) -> TasksWithRoles<'a> {
+    pub fn merged<'a>(&self, tree: &'a Tree) -> RelevantTasks<'a> {
         let Form { modality, is_after, .. } = self.form;
         let tasks = merge(&self.lists);
-        let mut relevant = TasksWithRoles { process: tree, modality, is_after, tasks };
+        let mut relevant = RelevantTasks { process: tree, modality, is_after, tasks };
         relevant.settle(&self.form);
         relevant
     }
 
     pub fn triggers(&self) -> impl Iterator<Item = NodeId> {
-        let lists = self.lists.iter().filter(|(_, role)| *role == Roles::TRIGGER);
+        let lists = self.lists.iter().filter(|(_, bearing)| *bearing == Bearings::TRIGGER);
         let tasks = lists.flat_map(|(tasks, _)| tasks.iter().copied());
         tasks.filter(|&task| !self.form.is_after || task != self.end)
     }
 }
 
-/// Each task of some lists once, with the roles of all that it is in.
-pub(super) fn merge(lists: &[(&[NodeId], Roles)]) -> Vec<(NodeId, Roles)> {
+/// Each task of some lists once, with the bearings of all that it is in.
+pub(super) fn merge(lists: &[(&[NodeId], Bearings)]) -> Vec<(NodeId, Bearings)> {
     let mut tasks = Vec::with_capacity(lists.iter().map(|(list, _)| list.len()).sum());
-    for &(list, role) in lists {
-        tasks.extend(list.iter().map(|&task| (task, role)));
+    for &(list, bearing) in lists {
+        tasks.extend(list.iter().map(|&task| (task, bearing)));
     }
     // This sort merges runs that are already in order.
     tasks.sort_by_key(|&(task, _)| task);
@@ -257,47 +259,50 @@ pub(super) fn merge(lists: &[(&[NodeId], Roles)]) -> Vec<(NodeId, Roles)> {
     tasks
 }
 
-/// The literal that gives each role.
-pub(crate) fn parts(rule: PaperRule) -> impl Iterator<Item = (Literal, Roles)> {
+/// The literal that gives each bearing.
+pub(crate) fn parts(rule: PaperRule) -> impl Iterator<Item = (Literal, Bearings)> {
     let good = rule.wanted();
     let parts = [
-        (Some(good), Roles::GOOD),
-        (Some(good.complement()), Roles::BAD),
-        (rule.deadline, Roles::DEADLINE),
-        (rule.deadline.map(Literal::complement), Roles::NO_DEADLINE),
-        (rule.trigger, Roles::TRIGGER),
+        (Some(good), Bearings::GOOD),
+        (Some(good.complement()), Bearings::BAD),
+        (rule.deadline, Bearings::DEADLINE),
+        (rule.deadline.map(Literal::complement), Bearings::NO_DEADLINE),
+        (rule.trigger, Bearings::TRIGGER),
     ];
-    parts.into_iter().filter_map(|(literal, role)| Some((literal?, role)))
+    parts.into_iter().filter_map(|(literal, bearing)| Some((literal?, bearing)))
 }
 
-/// The tasks of one process that have a role in one obligation.
+/// The tasks of one process that have a bearing on one obligation.
 #[derive(Clone)]
-pub(crate) struct TasksWithRoles<'a> {
+pub(crate) struct RelevantTasks<'a> {
     pub process: &'a Tree,
     pub modality: Modality,
     pub is_after: bool,
     /// In the order of the tree.
-    pub tasks: Vec<(NodeId, Roles)>,
+    pub tasks: Vec<(NodeId, Bearings)>,
 }
 
-impl TasksWithRoles<'_> {
+impl RelevantTasks<'_> {
     pub fn settle(&mut self, form: &Form) {
-        for (task, roles) in &mut self.tasks {
-            *roles = form.settle(*roles, *task == self.process.last());
+        for (task, bearings) in &mut self.tasks {
+            *bearings = form.settle(*bearings, *task == self.process.last());
         }
     }
 
-    pub fn with(&self, role: Roles) -> impl Iterator<Item = NodeId> + Clone {
-        self.tasks.iter().filter(move |(_, roles)| roles.has_any(role)).map(|&(task, _)| task)
+    pub fn with(&self, bearing: Bearings) -> impl Iterator<Item = NodeId> + Clone {
+        self.tasks
+            .iter()
+            .filter(move |(_, bearings)| bearings.has_any(bearing))
+            .map(|&(task, _)| task)
     }
 
-    pub fn roles_of(&self, task: NodeId) -> Roles {
+    pub fn bearings_of(&self, task: NodeId) -> Bearings {
         let found = self.tasks.binary_search_by_key(&task, |&(task, _)| task);
-        found.map_or(Roles::NONE, |index| self.tasks[index].1)
+        found.map_or(Bearings::NONE, |index| self.tasks[index].1)
     }
 
     /// Those under a node.
-    pub fn within(&self, node: NodeId) -> &[(NodeId, Roles)] {
+    pub fn within(&self, node: NodeId) -> &[(NodeId, Bearings)] {
         let from = |id| self.tasks.partition_point(|&(task, _)| task < id);
         &self.tasks[from(node)..from(self.process.end_of(node))]
     }

@@ -1,4 +1,4 @@
-//! The part that each word of a statement plays, as pest parsed it.
+//! The class of each word of a statement, as pest parsed it.
 
 use super::keywords::Keyword;
 use super::pairs::Pair;
@@ -7,7 +7,7 @@ use crate::limits::{self, descend};
 use crate::source::SourceFile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+pub(crate) enum TokenClass {
     Keyword,
     /// An operator, `skip`, `start` or `end`.
     Operator,
@@ -59,7 +59,7 @@ impl Definition {
 pub(super) struct Parsed {
     pub start: usize,
     pub end: usize,
-    pub role: Role,
+    pub class: TokenClass,
     pub begins_statement: bool,
 }
 
@@ -70,7 +70,7 @@ pub(super) fn parsed(text: &str) -> Vec<Parsed> {
         match matched {
             Ok((_, pairs)) => {
                 let first = words.len();
-                pairs.for_each(|pair| add(pair, Role::Step, &mut words));
+                pairs.for_each(|pair| add(pair, TokenClass::Step, &mut words));
                 words[first].begins_statement = true;
             }
             Err(_) => errors += 1,
@@ -80,35 +80,35 @@ pub(super) fn parsed(text: &str) -> Vec<Parsed> {
     words
 }
 
-/// `name` is the role that a name has at this place.
-fn add(pair: Pair<'_>, name: Role, words: &mut Vec<Parsed>) {
+/// `name` is the class that a name has at this place.
+fn add(pair: Pair<'_>, name: TokenClass, words: &mut Vec<Parsed>) {
     let mut name = match pair.rule {
-        Rule::task => Role::Defines(Definition::Task),
-        Rule::block => Role::Defines(Definition::Block),
-        Rule::process => Role::Defines(Definition::Process),
-        Rule::obligation => Role::Defines(Definition::Obligation),
-        Rule::literal => Role::Atom,
-        Rule::by | Rule::role => Role::Property,
-        Rule::at | Rule::done | Rule::count => Role::Step,
+        Rule::task => TokenClass::Defines(Definition::Task),
+        Rule::block => TokenClass::Defines(Definition::Block),
+        Rule::process => TokenClass::Defines(Definition::Process),
+        Rule::obligation => TokenClass::Defines(Definition::Obligation),
+        Rule::literal => TokenClass::Atom,
+        Rule::by | Rule::role => TokenClass::Property,
+        Rule::at | Rule::done | Rule::count => TokenClass::Step,
         _ => name,
     };
-    let role = match pair.rule {
+    let class = match pair.rule {
         Rule::name | Rule::any_name => name,
-        Rule::key | Rule::value => Role::Property,
-        Rule::number | Rule::unit => Role::Number,
-        Rule::comparison => Role::Mark,
-        Rule::path => Role::Path,
-        Rule::negation => Role::Negation,
-        Rule::operator | Rule::skip | Rule::start | Rule::end => Role::Operator,
+        Rule::key | Rule::value => TokenClass::Property,
+        Rule::number | Rule::unit => TokenClass::Number,
+        Rule::comparison => TokenClass::Mark,
+        Rule::path => TokenClass::Path,
+        Rule::negation => TokenClass::Negation,
+        Rule::operator | Rule::skip | Rule::start | Rule::end => TokenClass::Operator,
         Rule::effects | Rule::EOI if pair.inner.next_rule().is_none() => return,
-        _ if pair.inner.next_rule().is_none() => Role::Keyword,
+        _ if pair.inner.next_rule().is_none() => TokenClass::Keyword,
         _ => {
             for part in pair.inner {
                 let rule = part.rule;
                 descend(|| add(part, name, words));
                 name = match rule {
-                    Rule::kw_pool => Role::Pool,
-                    Rule::name => Role::Step,
+                    Rule::kw_pool => TokenClass::Pool,
+                    Rule::name => TokenClass::Step,
                     _ => name,
                 };
             }
@@ -118,7 +118,7 @@ fn add(pair: Pair<'_>, name: Role, words: &mut Vec<Parsed>) {
     words.push(Parsed {
         start: pair.bytes.start,
         end: pair.bytes.end,
-        role,
+        class,
         begins_statement: false,
     });
 }
