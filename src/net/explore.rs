@@ -200,7 +200,7 @@ impl Explorer<'_> {
     }
 
     fn unsound_at(&self, state: usize, flaw: fn(Vec<NodeId>) -> Flaw) -> Fault {
-        Fault::Unsound(flaw(self.occupied_nodes(state)), self.run_to(state))
+        Fault::Unsound { flaw: flaw(self.occupied_nodes(state)), run: self.run_to(state) }
     }
 
     fn fault(&self, halt: Halt, during: Move) -> Fault {
@@ -208,7 +208,7 @@ impl Explorer<'_> {
             Halt::TwoTokens(node) => {
                 let mut run = self.run_to(during.from);
                 run.push(during.region);
-                Fault::Unsound(Flaw::TwoTokens(node), run)
+                Fault::Unsound { flaw: Flaw::TwoTokens(node), run }
             }
             Halt::OutOfBudget => Fault::TooLarge,
         }

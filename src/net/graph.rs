@@ -78,8 +78,11 @@ pub(crate) enum Exactness {
 /// Why a net has no graph.
 #[derive(Debug)]
 pub(crate) enum Fault {
-    /// With the regions of a run that leads to the flaw.
-    Unsound(Flaw, Vec<Region>),
+    Unsound {
+        flaw: Flaw,
+        /// The regions of a run that leads to the flaw.
+        run: Vec<Region>,
+    },
     /// The work that was allowed ran out, or no run ends within the instances that are followed.
     TooLarge,
 }
@@ -101,7 +104,7 @@ impl Graph {
     }
 
     /// A smaller graph, with one instance where any number may run. It fails if the net has a flaw.
-    pub fn judged(net: &Net, spend: &mut dyn FnMut(usize) -> bool) -> Result<Self, Fault> {
+    pub fn judge_soundness(net: &Net, spend: &mut dyn FnMut(usize) -> bool) -> Result<Self, Fault> {
         explore(net, Purpose::JudgeSoundness, spend)
     }
 

@@ -32,7 +32,7 @@ impl NetRuns {
         };
         match sound_graph(&net, &mut spend) {
             Ok(graph) => Ok(Self { net, graph, blocks: OnceLock::new() }),
-            Err(Fault::Unsound(_, run)) => {
+            Err(Fault::Unsound { run, .. }) => {
                 let nodes = run.into_iter().map(|region| net.regions[region]);
                 let beginning = nodes.filter(|&node| net.kind(node) == Kind::Task).collect();
                 Err(NoRuns::Stuck { beginning })
@@ -107,7 +107,7 @@ fn is_violated_by_few_steps(rule: &Rule, form: RuleForm) -> bool {
 /// `spend` says whether so many more units of work are allowed.
 fn sound_graph(net: &Net, spend: &mut dyn FnMut(usize) -> bool) -> Result<Graph, Fault> {
     if !net.tokens.is_together && !net.tokens.is_sound {
-        Graph::judged(&net.tokens, spend)?;
+        Graph::judge_soundness(&net.tokens, spend)?;
     }
     Graph::new(&net.tokens, spend)
 }

@@ -53,17 +53,17 @@ impl Game<'_> {
     /// Moves the first token that is just arriving or leaving, if there is one.
     fn arrive_or_leave(&mut self, marking: &Marking) -> Option<Outcomes> {
         for token in marking.tokens() {
-            match (token.phase, &self.net.nodes[token.node()].kind) {
-                (Phase::Leaving, _) => return Some(self.leave(marking.without(token), token)),
-                (Phase::Arrived { .. }, Kind::JoinAll | Kind::JoinActive) => {
-                    if marking.count(token) > self.most_at_once() {
-                        return Some(self.too_many_tokens(token.node()));
-                    }
-                }
-                (Phase::Arrived { flow }, _) => {
-                    return Some(self.arrive(marking.without(token), token, flow));
-                }
-                _ => {}
+            if token.phase == Phase::Leaving {
+                return Some(self.leave(marking.without(token), token));
+            }
+            let Phase::Arrived { flow } = token.phase else { continue };
+            let kind = &self.net.nodes[token.node()].kind;
+            if !matches!(kind, Kind::JoinAll | Kind::JoinActive) {
+                return Some(self.arrive(marking.without(token), token, flow));
+            }
+            // At a join the token stays where it is, until the join takes it.
+            if marking.count(token) > self.most_at_once() {
+                return Some(self.too_many_tokens(token.node()));
             }
         }
         None

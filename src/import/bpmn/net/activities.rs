@@ -65,7 +65,7 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
         whole.node
     }
 
-    /// A task whose number of parallel passes is open is read as a loop, which has the same runs.
+    /// A task without a fixed number of parallel passes is read as a loop, which has the same steps.
     fn needs_instances(&self, repeated: &Repeated<'a, 'x>) -> bool {
         let marker = &repeated.marker;
         let has_content = self.model.content(repeated.activity).is_some();

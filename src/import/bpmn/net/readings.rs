@@ -112,11 +112,11 @@ fn judge(builder: &Builder<'_, '_, '_>) -> Soundness {
     let graph = if builder.net.is_together {
         Graph::new(&builder.net, &mut spend)
     } else {
-        Graph::judged(&builder.net, &mut spend)
+        Graph::judge_soundness(&builder.net, &mut spend)
     };
     match graph {
         Ok(graph) => Soundness::Sound(graph),
-        Err(Fault::Unsound(flaw, run)) => Soundness::Unsound { flaw, run },
+        Err(Fault::Unsound { flaw, run }) => Soundness::Unsound { flaw, run },
         Err(Fault::TooLarge) => Soundness::Unknown,
     }
 }
