@@ -14,9 +14,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-pub(crate) use crate::check::Progress;
 use crate::check::levels::{self, Level, Unsettled};
-use crate::check::{self, Engine, Reach, Refusal, Runs, Settings, Undecided, Verdict};
+use crate::check::{self, Engine, Reach, Refusal, Runs, Settings, Undecided};
+pub(crate) use crate::check::{Outcome, Progress, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::hints::Hints;
 use crate::ir::{Obligation, Process};
@@ -97,10 +97,10 @@ pub(crate) fn run(
     let mut report = Report { files, errors, request: request.clone() };
     if matches!(report.conclusion(), Conclusion::Checked(_)) && report.findings().next().is_none() {
         let nothing = Diagnostic::new(Code::NothingChecked, "no obligation was checked");
-        report.errors.push(
-            nothing
-                .help("a check needs a process and an obligation; `--syntax-only` needs neither"),
-        );
+        report.errors.push(nothing.help(format!(
+            "a check needs a process and an obligation; {} needs neither",
+            request.hints.syntax_only
+        )));
     }
     report
 }
@@ -158,8 +158,9 @@ impl Analysis<'_> {
         obligations: &[&Obligation],
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<(Vec<Verdict>, Option<Level>), Box<Diagnostic>> {
+        let hints = &self.request.hints;
         if self.request.engine == Engine::Stem {
-            runs::tree_as_in_paper(process, obligations, "`--engine stem`")?;
+            runs::tree_as_in_paper(process, obligations, hints.stem_engine, hints)?;
         }
         let steps = self.settings().steps();
         let (runs, reach) = match runs::survey(process, steps, self.progress)? {
@@ -169,12 +170,12 @@ impl Analysis<'_> {
         warnings.extend(runs::unreachable(process, &reach));
         let verdicts = self
             .verdicts(&runs, obligations, &reach)
-            .map_err(|why| Failure::of(why, || too_large(process)).diagnostic(process))?;
+            .map_err(|why| Failure::of(why, || too_large(process, hints)).diagnostic(process))?;
         if !self.request.levels {
             return Ok((verdicts, None));
         }
         let level = levels::level(&runs, obligations, &verdicts, steps, self.progress);
-        warnings.extend(conflict::conflict(process, obligations, &level, &self.request.hints));
+        warnings.extend(conflict::conflict(process, obligations, &level, hints));
         Ok((verdicts, Some(level)))
     }
 
@@ -219,11 +220,11 @@ impl Analysis<'_> {
     }
 }
 
-fn too_large(process: &Process) -> Diagnostic {
+fn too_large(process: &Process, hints: &Hints) -> Diagnostic {
     Diagnostic::new(
         Code::Limit,
         format!("process {} is too large for this engine", code(&process.name)),
     )
     .at(process.span, "not checked")
-    .help("the default engine, `--engine sweep`, decides it exactly")
+    .help(format!("the default engine, {}, decides it exactly", hints.sweep_engine))
 }

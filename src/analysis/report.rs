@@ -193,6 +193,16 @@ impl Finding<'_> {
 }
 
 impl Conclusion {
+    /// Its name, except that a pass with caveats is labelled `caveat`, so that it is not taken for
+    /// a clean one.
+    pub fn label(self, caveats: usize) -> &'static str {
+        if self == Self::Checked(Outcome::Compliant) && caveats > 0 {
+            "caveat"
+        } else {
+            self.name()
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Checked(outcome) => outcome.name(),

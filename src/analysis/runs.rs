@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Progress;
 use crate::check::{self, NoRuns, Reach, Runs, Undecided};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::hints::Hints;
 use crate::ir::{NodeId, Obligation, Process, Tree};
 use crate::limits;
 use crate::text::{clip, code, counted, listed};
@@ -89,9 +90,10 @@ pub(super) fn tree_as_in_paper<'a>(
     process: &'a Process,
     obligations: &[&Obligation],
     user: &str,
+    hints: &Hints,
 ) -> Result<&'a Arc<Tree>, Box<Diagnostic>> {
     match process {
-        Process::Tree(tree) => match beyond_the_paper(tree, obligations, user) {
+        Process::Tree(tree) => match beyond_the_paper(tree, obligations, user, hints) {
             Some(error) => Err(error.into()),
             None => Ok(tree),
         },
@@ -103,13 +105,18 @@ pub(super) fn tree_as_in_paper<'a>(
             );
             let error = Diagnostic::new(Code::BeyondEngine, message)
                 .at(net.obstacle.span, "this stands in the way")
-                .help("`bpc check` without `--engine` decides it");
+                .help(format!("{} decides it", hints.usual_check));
             Err(error.into())
         }
     }
 }
 
-fn beyond_the_paper(process: &Tree, obligations: &[&Obligation], user: &str) -> Option<Diagnostic> {
+fn beyond_the_paper(
+    process: &Tree,
+    obligations: &[&Obligation],
+    user: &str,
+    hints: &Hints,
+) -> Option<Diagnostic> {
     let refusal = |subject: String| {
         Diagnostic::new(Code::BeyondEngine, format!("{subject}, which {user} follows"))
     };
@@ -118,7 +125,7 @@ fn beyond_the_paper(process: &Tree, obligations: &[&Obligation], user: &str) -> 
         let diagnostic =
             refusal(format!("the guards of {} are beyond the paper", code(&process.name)));
         return Some(
-            diagnostic.at(guard, "a guard").help("`bpc check` without `--engine` decides it"),
+            diagnostic.at(guard, "a guard").help(format!("{} decides it", hints.usual_check)),
         );
     }
     let others =
@@ -130,7 +137,8 @@ fn beyond_the_paper(process: &Tree, obligations: &[&Obligation], user: &str) -> 
     ));
     let diagnostic =
         diagnostic.at(others.first()?.span, "the paper has only literals, `when` and `until`");
-    Some(diagnostic.help(
-        "`bpc check` without `--engine` decides any rule, and `--obligation` picks the others",
-    ))
+    Some(diagnostic.help(format!(
+        "{} decides any rule, and {} picks the others",
+        hints.usual_check, hints.obligation
+    )))
 }

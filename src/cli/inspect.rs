@@ -152,12 +152,15 @@ pub(super) fn explain(args: &Explain) -> Result<Exit, Exit> {
     if !errors.is_empty() {
         return Err(subject.refuse(&errors));
     }
-    let explained =
-        subject.each(|process, progress| explain(process, &obligations, &focus, progress))?;
+    let explained = subject.each(|process, progress| {
+        explain(process, &obligations, &focus, &Hints::COMMAND_LINE, progress)
+    })?;
     let sources = &subject.compilation.sources;
     Ok(subject.show(
         &explained,
-        |process, explanations, out| text::write(sources, process, explanations, out),
+        |process, explanations, out| {
+            text::write(sources, process, explanations, &Hints::COMMAND_LINE, out)
+        },
         |process, explanations| json::to_json(sources, process, explanations),
     ))
 }

@@ -143,11 +143,11 @@ impl Place {
     pub fn add_to(self, sources: &mut Sources, file: &str, text: String) -> Span {
         let end = text.len();
         let mut piece = SourceFile::new(file.into(), None, text, Encoding::Utf8 { mark: false });
-        piece.origin = [
-            self.line.saturating_sub(1) as usize,
-            self.column.saturating_sub(1) as usize,
-            self.start as usize,
-        ];
+        piece.preceding = crate::source::Preceding {
+            lines: self.line.saturating_sub(1) as usize,
+            characters: self.column.saturating_sub(1) as usize,
+            bytes: self.start as usize,
+        };
         let index = sources.add(piece);
         sources.files()[index].span(0..end)
     }

@@ -6,8 +6,8 @@ use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::Model;
+use crate::analysis::Outcome;
 use crate::analysis::{Conclusion, Finding};
-use crate::check::Outcome;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::lower::Key;
 use crate::lower::layers::Record;

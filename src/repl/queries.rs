@@ -120,12 +120,13 @@ impl Session {
         let obligations = selection.obligations(program);
         let focus = Focus { triggers: &[], limit: Focus::LIMIT };
         for (_, process) in selection.processes(program) {
-            let explanations = explain(process, &obligations, &focus, &self.progress)
+            let explanations = explain(process, &obligations, &focus, &Hints::REPL, &self.progress)
                 .map_err(|why| self.refusal(why))?;
             report::explain::text::write(
                 &self.model.compilation().sources,
                 process,
                 &explanations,
+                &Hints::REPL,
                 out,
             )?;
         }
@@ -229,7 +230,7 @@ impl Session {
         }
     }
 
-    pub(super) fn in_full(&self, finding: Finding<'_>) -> Done<crate::check::Verdict> {
+    pub(super) fn in_full(&self, finding: Finding<'_>) -> Done<analysis::Verdict> {
         analysis::in_full(
             finding.process,
             finding.obligation,

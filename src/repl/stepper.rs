@@ -7,9 +7,9 @@ use indexmap::IndexMap;
 
 use super::model::Model;
 use super::{Done, Failure, Session, changes, write_remark};
+use crate::analysis::Outcome;
 use crate::analysis::replay::{self, Situation, Stage};
 use crate::analysis::stepping::Stepper;
-use crate::check::Outcome;
 use crate::ir::{NodeId, Obligation, Process, Steps};
 use crate::report::markup::Markup;
 use crate::report::markup::Style::{Accent, Bad, Faint, Good, Strong, Warning};

@@ -7,7 +7,7 @@ use crate::ir::{NodeId, Process};
 use crate::source::{SourceFile, Sources, Span};
 
 pub(super) fn picture(file: &SourceFile) -> Option<&Picture> {
-    file.picture.get_or_init(|| file.is_model.then(|| Picture::of(file)).flatten()).as_ref()
+    if file.is_model { file.derived(Picture::of).as_ref() } else { None }
 }
 
 pub(super) fn element(sources: &Sources, span: Span) -> Option<&Element> {

@@ -49,7 +49,10 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
     let mut results: Vec<Value> = all.by_ref().take(RESULTS).collect();
     add_fingerprints(&mut results);
     let cut = all.next().map(|_| {
-        let text = message("more results were left out; `--format json` has them all");
+        let text = message(&format!(
+            "more results were left out; {} has them all",
+            report.request.hints.json
+        ));
         json!({ "level": "warning", "message": text })
     });
     let ids: IndexSet<&str> =

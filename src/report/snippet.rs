@@ -39,7 +39,7 @@ pub(crate) fn draw(sources: &Sources, diagnostic: &Diagnostic) -> Markup {
     let excerpts = excerpts(sources, &drawn);
     let digits = excerpts
         .iter()
-        .map(|excerpt| (excerpt.file.origin[0] + excerpt.line + 1).to_string().len())
+        .map(|excerpt| (excerpt.file.preceding.lines + excerpt.line + 1).to_string().len())
         .max()
         .unwrap_or(1);
     let margin = |number: &str, mark: &str| Faint.on(format!(" {number:>digits$} {mark}"));
@@ -98,7 +98,7 @@ pub(crate) fn draw(sources: &Sources, diagnostic: &Diagnostic) -> Markup {
         }
         for (index, row) in rows(excerpt, pointed).into_iter().enumerate() {
             let number = if index == 0 {
-                (excerpt.file.origin[0] + excerpt.line + 1).to_string()
+                (excerpt.file.preceding.lines + excerpt.line + 1).to_string()
             } else {
                 String::new()
             };

@@ -4,6 +4,7 @@ mod decode;
 mod files;
 mod lines;
 
+use std::any::Any;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
@@ -64,12 +65,20 @@ pub(crate) struct SourceFile {
     pub encoding: Encoding,
     /// BPMN or PTML.
     pub is_model: bool,
-    /// What a model shows, once a report has asked.
-    pub picture: std::sync::OnceLock<Option<crate::import::picture::Picture>>,
-    /// For a piece of a log: the lines, characters of its line, and bytes that come before it.
-    pub origin: [usize; 3],
+    /// Nothing, unless the text is a piece of a larger file, such as a log.
+    pub preceding: Preceding,
     base: u32,
     lines: OnceLock<Lines>,
+    derived: OnceLock<Box<dyn Any + Send + Sync>>,
+}
+
+/// What comes before a piece of a file.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Preceding {
+    pub lines: usize,
+    /// On the piece's own line.
+    pub characters: usize,
+    pub bytes: usize,
 }
 
 impl Sources {
@@ -108,13 +117,13 @@ impl Sources {
         let line = file.line_at(start);
         let characters = |offset| file.lines().characters_before(&file.text, offset);
         let column = characters(start) - characters(file.line_range(line).start);
-        let [lines, columns, bytes] = file.origin;
+        let preceding = file.preceding;
         Location {
             file: &file.name,
-            line: lines + line + 1,
-            column: columns + column + 1,
-            start: bytes + start,
-            end: bytes + end,
+            line: preceding.lines + line + 1,
+            column: preceding.characters + column + 1,
+            start: preceding.bytes + start,
+            end: preceding.bytes + end,
         }
     }
 }
@@ -132,11 +141,21 @@ impl SourceFile {
             text,
             encoding,
             is_model: false,
-            picture: Default::default(),
-            origin: [0; 3],
+            preceding: Preceding::default(),
             base: 0,
             lines: OnceLock::new(),
+            derived: OnceLock::new(),
         }
+    }
+
+    /// What a later stage makes of this file alone, such as the picture of a model. It is made once,
+    /// and lives as long as the file.
+    ///
+    /// # Panics
+    /// If it is asked for with two different types, since a file has room for one such value.
+    pub fn derived<T: Any + Send + Sync>(&self, make: impl FnOnce(&Self) -> T) -> &T {
+        let value = self.derived.get_or_init(|| Box::new(make(self)));
+        value.downcast_ref().expect("one type of value is derived from a file")
     }
 
     /// The line, and the column in UTF-16 units, both counted from 0.

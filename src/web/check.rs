@@ -50,9 +50,8 @@ pub(super) fn summary(report: &Report) -> Value {
         findings.sort_by_key(|&(process, obligation, _)| (process, obligation));
     }
     let is_unchecked = report.conclusion() == Conclusion::Unchecked;
-    let has_caveat = report.conclusion().name() == "compliant" && report.caveats() > 0;
     json!({
-        "outcome": if has_caveat { "caveat" } else { report.conclusion().name() },
+        "outcome": report.conclusion().label(report.caveats()),
         "conclusion": human::summary(report).to_string(),
         "problems": problems(report.diagnostics().filter(|_| !is_unchecked), Some(compilation)),
         "verdicts": Value::from_iter(findings.into_iter().map(|(process, obligation, finding)| verdict(compilation, process, obligation, finding))),

@@ -11,6 +11,7 @@ use crate::check::stem::{Delta, Log, Stems, Stop};
 use crate::check::{self, Progress, Refusal, Runs, Settings};
 use crate::check::{Outcome, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::hints::Hints;
 use crate::ir::{NodeId, Obligation, Process, Tree};
 use crate::limits;
 pub(crate) use rows::{Fold, Row};
@@ -80,12 +81,13 @@ pub(crate) fn explain<'a>(
     process: &Process,
     obligations: &[&'a Obligation],
     focus: &Focus<'_>,
+    hints: &Hints,
     progress: &Progress,
 ) -> Result<Vec<Explanation<'a>>, Failure> {
-    let tree = super::runs::tree_as_in_paper(process, obligations, "`explain`")
+    let tree = super::runs::tree_as_in_paper(process, obligations, "`explain`", hints)
         .map_err(Failure::Refused)?;
     explanations(tree, obligations, focus, progress)
-        .map_err(|why| Failure::of(why, || too_much(process)))
+        .map_err(|why| Failure::of(why, || too_much(process, hints)))
 }
 
 fn explanations<'a>(
@@ -147,13 +149,16 @@ fn explanations<'a>(
     Ok(explanations)
 }
 
-fn too_much(process: &Process) -> Diagnostic {
+fn too_much(process: &Process, hints: &Hints) -> Diagnostic {
     Diagnostic::new(
         Code::Limit,
         format!("there is too much to explain in {}", crate::text::code(&process.name)),
     )
     .at(process.span, "each trigger takes a pass over this process")
-    .help("`--obligation` and `--trigger` narrow it; `bpc check` decides a model of any size")
+    .help(format!(
+        "{} narrow it; `bpc check` decides a model of any size",
+        hints.narrower_explanation
+    ))
 }
 
 impl Stem {

@@ -15,6 +15,7 @@ mod wrap;
 use std::fmt::Write as _;
 
 use crate::analysis::Finding;
+use crate::hints::Hints;
 use crate::ir::{Process, Tree};
 use crate::source::Sources;
 use crate::text::{counted, escaped};
@@ -92,19 +93,33 @@ impl Figure {
 
 /// A file with a diagram of each process.
 pub(crate) fn of_processes(sources: &Sources, processes: &[&Process]) -> String {
-    document(&Vec::from_iter(processes.iter().map(|&process| (sources, process, None))))
+    document(&Vec::from_iter(processes.iter().map(|&process| Subject {
+        sources,
+        process,
+        finding: None,
+    })))
 }
 
 /// A file with a diagram of each verdict. The first [`FIGURES`] violations need their whole runs.
 pub(crate) fn of_findings<'a>(findings: impl Iterator<Item = Finding<'a>>) -> String {
-    document(&Vec::from_iter(
-        findings.map(|finding| (finding.sources, finding.process, Some(finding))),
-    ))
+    document(&Vec::from_iter(findings.map(|finding| Subject {
+        sources: finding.sources,
+        process: finding.process,
+        finding: Some(finding),
+    })))
 }
 
-fn document(subjects: &[(&Sources, &Process, Option<Finding<'_>>)]) -> String {
+/// What one diagram shows.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    sources: &'a Sources,
+    process: &'a Process,
+    finding: Option<Finding<'a>>,
+}
+
+fn document(subjects: &[Subject<'_>]) -> String {
     let mut page = Page { body: String::new(), width: 640, y: MARGIN };
-    for &(sources, process, finding) in subjects.iter().take(FIGURES) {
+    for &Subject { sources, process, finding } in subjects.iter().take(FIGURES) {
         let figure = finding.map_or_else(|| Figure::plain(sources, process), Figure::of);
         let caption = finding.map(|finding| {
             let standing = finding.caveat_text().map_or(finding.standing().into(), |text| {
@@ -127,11 +142,13 @@ fn document(subjects: &[(&Sources, &Process, Option<Finding<'_>>)]) -> String {
         page.y += MARGIN;
     }
     if let left_out @ 1.. = subjects.len().saturating_sub(FIGURES) {
+        let hints = subjects[0].finding.map_or(Hints::default(), |finding| *finding.hints);
         page.write(
             "key",
             &format!(
-                "{} left out; --process and --obligation choose among them.",
-                counted(left_out, "more diagram")
+                "{} left out; {} choose among them.",
+                counted(left_out, "more diagram"),
+                hints.diagrams
             ),
         );
         page.y += MARGIN;
@@ -139,7 +156,7 @@ fn document(subjects: &[(&Sources, &Process, Option<Finding<'_>>)]) -> String {
     let (width, height, title) = (
         page.width + 2 * MARGIN,
         page.y,
-        subjects.first().map(|(_, first, _)| escaped(&first.name)).unwrap_or_default(),
+        subjects.first().map(|first| escaped(&first.process.name)).unwrap_or_default(),
     );
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"diagram\" role=\"img\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\">\n\

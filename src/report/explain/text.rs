@@ -8,6 +8,7 @@ use crate::analysis::Finding;
 use crate::analysis::explain::{Evaluation, Explanation, Fold, Row, Stem};
 use crate::check::Outcome;
 use crate::check::stem::{Delta, Description, Stop};
+use crate::hints::Hints;
 use crate::ir::{Obligation, Process};
 use crate::report::markup::Style::{Accent, Bad, Faint, Strong};
 use crate::report::markup::{Markup, Output, Style};
@@ -20,13 +21,20 @@ pub(crate) fn write(
     sources: &Sources,
     process: &Process,
     explanations: &[Explanation<'_>],
+    hints: &Hints,
     out: &mut dyn Output,
 ) -> io::Result<()> {
     say!(out, "process ", Strong.on(&process.name))?;
     let mut legend = BTreeSet::new();
     for explanation in explanations {
-        let mut page =
-            Page { sources, process, obligation: explanation.obligation, out, legend: &mut legend };
+        let mut page = Page {
+            sources,
+            process,
+            obligation: explanation.obligation,
+            hints,
+            out,
+            legend: &mut legend,
+        };
         page.obligation(explanation)?;
     }
     if legend.is_empty() {
@@ -48,6 +56,7 @@ pub(crate) fn write(
 }
 
 struct Page<'a> {
+    hints: &'a Hints,
     sources: &'a Sources,
     process: &'a Process,
     obligation: &'a Obligation,
@@ -83,7 +92,7 @@ impl Page<'_> {
             process,
             obligation,
             verdict: &explanation.verdict,
-            hints: &crate::hints::Hints::COMMAND_LINE,
+            hints: self.hints,
             obedient_caller: None,
         };
         if let Some(text) = finding.caveat_text() {
@@ -121,10 +130,7 @@ impl Page<'_> {
         explanation.stems.iter().try_for_each(|stem| self.stem(stem))?;
         if explanation.left_out > 0 {
             let count = counted(explanation.left_out, "more trigger");
-            writeln!(
-                self.out,
-                "\n  {count} left out; name one with `--trigger`, or raise `--limit`"
-            )?;
+            writeln!(self.out, "\n  {count} left out; {}", self.hints.more_triggers)?;
         }
         Ok(())
     }

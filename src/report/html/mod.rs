@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 
 use super::diagram::{self, Figure};
 use super::{human, level};
-use crate::analysis::{Finding, ProcessReport, Report, Request};
+use crate::analysis::{Conclusion, Finding, ProcessReport, Report, Request};
 use crate::audit::Audit;
 use crate::check::Outcome;
 use crate::diagnostic::Code;
@@ -123,7 +123,7 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
     let page = context! {
         file => report.compilation().sources.files()[0].name.as_str(),
         version => env!("CARGO_PKG_VERSION"),
-        outcome => if report.outcome() == Outcome::Compliant && report.caveats() > 0 { "caveat" } else { report.outcome().name() },
+        outcome => Conclusion::Checked(report.outcome()).label(report.caveats()),
         conclusion => human::conclusion(report).to_string(),
         processes => Serde(Value::from_iter(processes.iter().map(|checked| clip(&checked.process.name, 200)))),
         audit => Serde(json!(audited)),

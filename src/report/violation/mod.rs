@@ -56,8 +56,9 @@ impl ViolationText<'_> {
         }
         if let Some(caller) = self.finding.obedient_caller {
             let text = format!(
-                "only checked alone: {}, which calls it, obeys the rule; `pool` or `--process` picks the caller",
-                code(caller)
+                "only checked alone: {}, which calls it, obeys the rule; `pool` or {} picks the caller",
+                code(caller),
+                self.finding.hints.process
             );
             diagnostic = diagnostic.note("alone", text);
         }
@@ -65,8 +66,10 @@ impl ViolationText<'_> {
             diagnostic = diagnostic.note("delay", delay);
         }
         if !self.example().complete {
-            diagnostic = diagnostic
-                .help("the run is cut to the steps that matter; `--full-trace` shows them all");
+            let hint = self.finding.hints.whole_run.map(|hint| format!("; {hint} shows them all"));
+            let help =
+                format!("the run is cut to the steps that matter{}", hint.unwrap_or_default());
+            diagnostic = diagnostic.help(help);
         }
         match self.other_triggers() {
             [] => diagnostic,
