@@ -1,5 +1,6 @@
 //! Runs, what the monitor makes of them, and what an engine finds out.
 
+use super::Refusal;
 use super::event::TaskEvent;
 use crate::ir::{Millis, NodeId, Obligation, Process, Steps};
 use crate::monitor::{Doubt, Event, Monitor, Period, Status};
@@ -46,10 +47,22 @@ pub(super) fn in_source_order(process: &Steps, mut tasks: Vec<NodeId>) -> Vec<No
     tasks
 }
 
-/// How far two counts may drift apart in one attempt and the next. The first is past all that a
-/// process without loops can reach.
-pub(super) fn spreads(process: &Steps) -> [u32; 2] {
-    [process.size() + 4, 4 * process.size() + 64]
+/// How far two counts may drift apart before a run is cut. No process without loops gets that far.
+pub(super) fn usual_spread(process: &Steps) -> u32 {
+    process.size() + 4
+}
+
+/// Searches with the usual spread. If that cuts runs and finds no violation, it tries a wider one.
+pub(super) fn with_growing_spread(
+    process: &Steps,
+    mut search: impl FnMut(u32) -> Result<Findings, Refusal>,
+) -> Result<Findings, Refusal> {
+    let findings = search(usual_spread(process))?;
+    if findings.is_cut && findings.triggers.is_empty() {
+        search(4 * process.size() + 64)
+    } else {
+        Ok(findings)
+    }
 }
 
 /// The events of a run, with times where `times` has them.

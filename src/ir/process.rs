@@ -3,7 +3,7 @@
 use std::ops::Deref;
 use std::sync::Arc;
 
-use super::{Kind, NodeId, Steps};
+use super::{NodeId, Steps};
 use crate::net::{self, Region};
 use crate::source::Span;
 
@@ -76,8 +76,7 @@ impl Net {
     }
 
     pub fn tasks_in(&self, region: Region) -> impl Iterator<Item = NodeId> {
-        let root = self.regions[region];
-        (root..self.end_of(root)).filter(|&node| self.kind(node) == Kind::Task)
+        self.tasks_under(self.regions[region])
     }
 }
 

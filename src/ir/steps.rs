@@ -117,6 +117,11 @@ impl Steps {
         (0..self.size()).filter(|&id| self.kind(id) == Kind::Task)
     }
 
+    /// The tasks in a node, or the node itself if it is a task.
+    pub fn tasks_under(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        (node..self.end_of(node)).filter(|&id| self.kind(id) == Kind::Task)
+    }
+
     pub fn has_task(&self, name: Symbol) -> bool {
         let names = || self.tasks().filter_map(|task| self.site(task).name).collect();
         self.task_names.get_or_init(names).contains(&name)

@@ -8,10 +8,11 @@ use std::cell::LazyCell;
 use super::{Answer, Decider, Failure, Inquiry, Question};
 use crate::check::bearings::{BearingLists, Past};
 use crate::check::guarded::Guarded;
-use crate::check::run::{Findings, in_source_order, spreads};
+use crate::check::run::{Findings, in_source_order, with_growing_spread};
+use crate::check::search::violations::{self, Triggers};
 use crate::check::stem::Stems;
 use crate::check::sweep::{SharedSweeps, Shortcuts, Sweep, WORTH_SHARING};
-use crate::check::{Budget, Engine, LimitCause, Refusal, Runs, Undecided, exhaustive, search};
+use crate::check::{Budget, Engine, LimitCause, Refusal, Runs, Undecided, exhaustive};
 use crate::ir::{PaperRule, Tree};
 use crate::limits;
 use crate::monitor::{Doubt, Monitor};
@@ -104,11 +105,11 @@ impl Inquiry<'_> {
 
     fn by_search(&mut self, question: Question<'_>) -> Result<Answer, Refusal> {
         let triggers_wanted = match question.past {
-            Past::Counts => usize::MAX,
+            Past::Counts => Triggers::All,
             // A caveat names no triggers, so one is proof enough.
-            Past::Forgotten => 1,
+            Past::Forgotten => Triggers::One,
         };
-        let searched = search::search(self.subject(), &question.monitor(), triggers_wanted);
+        let searched = violations::find(self.subject(), &question.monitor(), triggers_wanted);
         let Some(findings) = self.within_budget(searched)? else {
             return Ok(Answer::limited_by(LimitCause::Budget));
         };
@@ -136,16 +137,13 @@ impl Inquiry<'_> {
     fn exhaustive_findings(&self, monitor: &Monitor) -> Result<Findings, Refusal> {
         let Decider { runs, progress, .. } = *self.decider;
         let guarded = Guarded::new(runs);
-        let attempt = |spread| {
+        with_growing_spread(runs, |spread| {
             let mut budget = Budget::new(limits::EXHAUSTIVE_WORK, progress);
             let mut search = exhaustive::Search::new(&guarded, monitor, spread, &mut budget)?;
             let triggers = in_source_order(runs, std::mem::take(&mut search.findings.triggers));
             let run = triggers.first().and_then(|&first| search.run(first));
             Ok(Findings { triggers, run, ..search.findings })
-        };
-        let [near, far] = spreads(runs);
-        let findings = attempt(near)?;
-        if findings.is_cut && findings.triggers.is_empty() { attempt(far) } else { Ok(findings) }
+        })
     }
 
     fn answer_from(&self, findings: Findings) -> Answer {

@@ -149,7 +149,7 @@ impl Locator<'_, '_> {
             Term::Or(ref parts) => {
                 parts.iter().for_each(|part| visit_part(part.term, Side::OrBranch));
             }
-            Term::Net(ref place) => visit_part(place.regions, Side::AllRegions),
+            Term::Net(ref net) => visit_part(net.regions, Side::AllRegions),
             Term::Regions(ref parts) => {
                 for (index, &part) in parts.iter().enumerate() {
                     visit_part(part, Side::Region(index));

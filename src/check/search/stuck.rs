@@ -1,4 +1,7 @@
-//! Guards may only take runs away whole: every beginning that they allow must have an end.
+//! Finds out what the guards of a process do to its runs.
+//!
+//! Guards may take whole runs away. They must not leave a beginning that cannot be finished, since no
+//! rule could be judged on it. They may leave tasks that never run, which is worth a warning.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -13,7 +16,7 @@ use super::{Stop, Subject, widening};
 use crate::check::guarded::TaskGuards;
 use crate::check::run::in_source_order;
 use crate::check::{LimitCause, Progress, Refusal, Runs, Undecided};
-use crate::ir::{Kind, NodeId};
+use crate::ir::NodeId;
 
 /// What the guards of a process do to its runs.
 #[derive(Debug)]
@@ -40,56 +43,112 @@ pub(crate) fn reach(runs: &Runs, steps: u64, progress: &Progress) -> Reach {
         };
     }
     let subject = Subject { runs, guards, steps, progress };
-    let found = widening(&mut Views::new(runs, &[], guards), |views| {
-        let quiet = views.quiet().next().map_or(Quiet::Silent, Quiet::Merged);
-        let slice = &mut subject.slice(views, quiet)?;
-        let classes = Classes::new(slice, |_| true)?;
-        let graph = Graph::new(slice, classes.first, plain_moves)?;
-        if graph.doomed().is_empty() {
-            let members = classes.members(slice).into_iter();
-            return Ok(graph.sound(slice, members));
-        }
-        // One beginning may lead to several states, and is stuck only if all of them are.
-        let first = slice.first(slice.whole)?;
-        let graph = Graph::new(slice, first, merged_moves)?;
-        let leaves = (0..classes.images.len() as Letter).map(|leaf| (leaf, leaf));
-        graph.stuck(slice)?.map_or_else(|| Ok(graph.sound(slice, leaves)), Ok)
-    });
-    found.unwrap_or_else(|refusal| Reach::Unknown(refusal.into()))
-}
-
-fn merged_moves(slice: &mut Slice<'_>, state: &TermId) -> Result<Vec<(Letter, TermId)>, Stop> {
-    let mut moves = plain_moves(slice, state)?;
-    moves.sort_unstable();
-    let merged = moves.chunk_by(|a, b| a.0 == b.0).map(|alike| {
-        let parts: Vec<(TermId, u32)> =
-            alike.iter().filter_map(|&(_, next)| guarded(slice, next)).collect();
-        // The state that has the most guards ahead has forgotten the least.
-        let (_, memory) = *parts
-            .iter()
-            .min_by_key(|&&(term, _)| slice.terms.first_guard(term))
-            .expect("a move has a state");
-        let either = slice.terms.xor(parts.into_iter().map(|(term, _)| term))?;
-        Ok((alike[0].0, slice.terms.add(Term::Guarded(either, memory))?))
-    });
-    merged.collect()
-}
-
-fn guarded(slice: &Slice<'_>, state: TermId) -> Option<(TermId, u32)> {
-    if let Term::Guarded(term, memory) = *slice.terms.get(state) {
-        Some((term, memory))
-    } else {
-        None
+    match widening(&mut Views::new(runs, &[], guards), |views| reach_in_slice(subject, views)) {
+        Ok(reach) => reach,
+        Err(refusal) => Reach::Unknown(refusal.into()),
     }
 }
 
+fn reach_in_slice(subject: Subject<'_>, views: &Views) -> Result<Reach, Stop> {
+    // The tasks that touch no guard become steps too, so that it shows whether they can be reached.
+    let quiet = match views.quiet().next() {
+        Some(view) => Quiet::Merged(view),
+        None => Quiet::Silent,
+    };
+    let slice = &mut subject.slice(views, quiet)?;
+
+    // The cheap search comes first. It is enough if every state can reach an end.
+    let classes = Classes::new(slice, |_| true)?;
+    let graph = Graph::new(slice, classes.first, plain_moves)?;
+    if graph.states_without_end().is_empty() {
+        let members = classes.members(slice).into_iter();
+        let missed = members.filter(|(_, class)| !graph.letters.contains(class));
+        return Ok(sound(slice, missed.map(|(leaf, _)| leaf)));
+    }
+
+    // One beginning may lead to several states, and is stuck only if all of them are.
+    let first = slice.first(slice.whole)?;
+    let graph = Graph::new(slice, first, merged_moves)?;
+    if let Some(stuck) = graph.stuck(slice)? {
+        return Ok(stuck);
+    }
+    let leaves = 0..classes.images.len() as Letter;
+    Ok(sound(slice, leaves.filter(|leaf| !graph.letters.contains(leaf))))
+}
+
+/// For a process in which no run was found to be stuck, and no run has the leaves `missed`.
+fn sound(slice: &Slice<'_>, missed: impl Iterator<Item = Letter>) -> Reach {
+    if slice.is_cut {
+        return Reach::Unknown(Undecided::Limit(LimitCause::CountsDrift));
+    }
+    let mut unreachable = Vec::new();
+    for leaf in missed {
+        for &node in &slice.leaf(leaf).nodes {
+            unreachable.extend(slice.process.tasks_under(node));
+        }
+    }
+    unreachable.sort_unstable();
+    Reach::Sound { unreachable }
+}
+
+/// One move for each letter. It leads to a choice among all the states that the letter can lead to.
+fn merged_moves(slice: &mut Slice<'_>, state: &TermId) -> Result<Path<TermId>, Stop> {
+    let mut moves = plain_moves(slice, state)?;
+    moves.sort_unstable();
+    let mut merged = Vec::new();
+    for alike in moves.chunk_by(|(one, _), (other, _)| one == other) {
+        let (letter, _) = alike[0];
+        let targets =
+            Vec::from_iter(alike.iter().filter_map(|&(_, next)| GuardedTerm::of(slice, next)));
+        // A state forgets what only earlier guards need. So the one with the earliest guard still ahead
+        // has a memory that serves them all.
+        let earliest = targets.iter().min_by_key(|target| slice.terms.first_guard(target.term));
+        let memory = earliest.expect("a move has a state").memory;
+        let choice = slice.terms.xor(targets.iter().map(|target| target.term))?;
+        merged.push((letter, slice.terms.add(Term::Guarded(choice, memory))?));
+    }
+    Ok(merged)
+}
+
+/// The two parts of a [`Term::Guarded`].
+struct GuardedTerm {
+    term: TermId,
+    memory: u32,
+}
+
+impl GuardedTerm {
+    fn of(slice: &Slice<'_>, state: TermId) -> Option<Self> {
+        match *slice.terms.get(state) {
+            Term::Guarded(term, memory) => Some(Self { term, memory }),
+            _ => None,
+        }
+    }
+}
+
+/// The move by which a state was first reached.
+#[derive(Clone, Copy)]
+struct Arrival {
+    from: usize,
+    letter: Letter,
+}
+
+/// Between the states with these indexes. Edges sort by `to`.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Edge {
+    to: u32,
+    from: u32,
+}
+
+/// Every state that the guards let a run reach.
+#[derive(Default)]
 struct Graph {
-    /// Breadth first, each with the state and the letter that first led to it.
-    states: IndexMap<TermId, Option<(usize, Letter)>, FxBuildHasher>,
-    /// Each to and from, sorted.
-    edges: Vec<(u32, u32)>,
-    /// Those that are final, or that were not followed.
+    /// In breadth-first order. The first has no arrival.
+    states: IndexMap<TermId, Option<Arrival>, FxBuildHasher>,
+    /// Sorted.
+    edges: Vec<Edge>,
+    /// The states at which a run may end, and those at which it was cut, which may have an end.
     ends: Vec<u32>,
+    /// The letters of all moves.
     letters: FxHashSet<Letter>,
 }
 
@@ -99,23 +158,19 @@ impl Graph {
         first: TermId,
         moves: fn(&mut Slice<'_>, &TermId) -> Result<Path<TermId>, Stop>,
     ) -> Result<Self, Stop> {
-        let mut graph = Self {
-            states: IndexMap::from_iter([(first, None)]),
-            edges: Vec::new(),
-            ends: Vec::new(),
-            letters: FxHashSet::default(),
-        };
+        let mut graph = Self::default();
+        graph.states.insert(first, None);
         let mut from = 0;
         while let Some((&state, _)) = graph.states.get_index(from) {
-            graph.ends.extend(
-                (slice.terms.may_end(state) || slice.is_cut_at(state)).then_some(from as u32),
-            );
+            if slice.terms.may_end(state) || slice.is_cut_at(state) {
+                graph.ends.push(from as u32);
+            }
             slice.terms.budget.spend(2 * COST_OF_STATE)?;
             for (letter, next) in moves(slice, &state)? {
                 slice.terms.budget.spend(2)?;
                 let entry = graph.states.entry(next);
-                graph.edges.push((entry.index() as u32, from as u32));
-                entry.or_insert(Some((from, letter)));
+                graph.edges.push(Edge { to: entry.index() as u32, from: from as u32 });
+                entry.or_insert(Some(Arrival { from, letter }));
                 graph.letters.insert(letter);
             }
             from += 1;
@@ -124,61 +179,60 @@ impl Graph {
         Ok(graph)
     }
 
-    /// The states from which no end can be reached, nearest first.
-    fn doomed(&self) -> Vec<usize> {
-        let (mut can_end, mut stack) = (vec![false; self.states.len()], self.ends.clone());
-        while let Some(state) = stack.pop() {
-            if !std::mem::replace(&mut can_end[state as usize], true) {
-                let into = &self.edges[self.edges.partition_point(|&(to, _)| to < state)..];
-                stack
-                    .extend(into.iter().take_while(|&&(to, _)| to == state).map(|&(_, from)| from));
+    /// The indexes of the states from which no end can be reached, those nearest the start first.
+    fn states_without_end(&self) -> Vec<usize> {
+        let mut can_end = vec![false; self.states.len()];
+        let mut pending = self.ends.clone();
+        while let Some(state) = pending.pop() {
+            if can_end[state as usize] {
+                continue;
             }
+            can_end[state as usize] = true;
+            let first_edge = self.edges.partition_point(|edge| edge.to < state);
+            let edges_in = self.edges[first_edge..].iter().take_while(|edge| edge.to == state);
+            pending.extend(edges_in.map(|edge| edge.from));
         }
         (0..can_end.len()).filter(|&state| !can_end[state]).collect()
     }
 
-    /// `leaves` has each leaf with the letter that stands for it here.
-    fn sound(&self, slice: &Slice<'_>, leaves: impl Iterator<Item = (Letter, Letter)>) -> Reach {
-        if slice.is_cut {
-            return Reach::Unknown(Undecided::Limit(LimitCause::CountsDrift));
-        }
-        let (process, missed) =
-            (slice.process, leaves.filter(|(_, letter)| !self.letters.contains(letter)));
-        let nodes = missed
-            .flat_map(|(leaf, _)| &slice.leaf(leaf).nodes)
-            .flat_map(|&node| node..process.end_of(node));
-        let mut unreachable: Vec<NodeId> =
-            nodes.filter(|&node| process.kind(node) == Kind::Task).collect();
-        unreachable.sort_unstable();
-        Reach::Sound { unreachable }
-    }
-
-    /// Goes as far as a run can, so that the guards to blame are the ones that it waits for.
+    /// A beginning that cannot be finished, if there is one. It prefers one after which nothing can
+    /// run, since the guards that it waits for are then the ones to blame. Failing that, it takes the
+    /// shortest after which some task waits.
     fn stuck(&self, slice: &mut Slice<'_>) -> Result<Option<Reach>, Refusal> {
-        let mut best: Option<(usize, Vec<NodeId>)> = None;
-        for index in self.doomed() {
+        let mut best = None;
+        for index in self.states_without_end() {
             let Some((&state, _)) = self.states.get_index(index) else { continue };
-            let Some((term, _)) = guarded(slice, state) else { continue };
-            let [allowed, all] = [slice.moves(state)?, slice.moves(term)?].map(|moves| {
-                FxHashSet::from_iter(moves.map(|index| slice.terms.derivative(index).letter))
-            });
-            let blocked: Vec<NodeId> =
-                all.difference(&allowed).map(|&leaf| slice.leaf(leaf).nodes[0]).collect();
-            if allowed.is_empty() || best.is_none() && !blocked.is_empty() {
-                best = Some((index, blocked));
-            }
+            let Some(guarded) = GuardedTerm::of(slice, state) else { continue };
+            let allowed = next_letters(slice, state)?;
+            let without_guards = next_letters(slice, guarded.term)?;
+            let waiting = without_guards.difference(&allowed);
+            let blocked: Vec<NodeId> = waiting.map(|&leaf| slice.leaf(leaf).nodes[0]).collect();
             if allowed.is_empty() {
+                best = Some((index, blocked));
                 break;
+            }
+            if best.is_none() && !blocked.is_empty() {
+                best = Some((index, blocked));
             }
         }
         let Some((index, blocked)) = best else { return Ok(None) };
-        let back: Vec<(usize, Letter)> =
-            std::iter::successors(self.states[index], |&(from, _)| self.states[from]).collect();
-        let mut beginning = Vec::new();
-        for &(_, letter) in back.iter().rev() {
-            let leaf = slice.terms.add(Term::Step(letter))?;
-            slice.add_tasks(leaf, &mut beginning);
-        }
+        let beginning = self.tasks_up_to(index, slice)?;
         Ok(Some(Reach::Stuck { beginning, blocked: in_source_order(slice.process, blocked) }))
     }
+
+    /// The tasks of the run by which a state was first reached.
+    fn tasks_up_to(&self, index: usize, slice: &mut Slice<'_>) -> Result<Vec<NodeId>, Refusal> {
+        let backwards =
+            std::iter::successors(self.states[index], |arrival| self.states[arrival.from]);
+        let mut tasks = Vec::new();
+        for arrival in Vec::from_iter(backwards).into_iter().rev() {
+            let leaf = slice.terms.add(Term::Step(arrival.letter))?;
+            slice.add_tasks(leaf, &mut tasks);
+        }
+        Ok(tasks)
+    }
+}
+
+fn next_letters(slice: &mut Slice<'_>, state: TermId) -> Result<FxHashSet<Letter>, Refusal> {
+    Ok(slice.moves(state)?.map(|index| slice.terms.derivative(index).letter).collect())
 }

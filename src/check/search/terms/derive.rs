@@ -32,7 +32,7 @@ impl Terms<'_> {
             | Term::Idle(..)
             | Term::Guarded(..)
             | Term::Regions(_) => {}
-            Term::Net(place) => found = self.derive_place(*place)?,
+            Term::Net(net) => found = self.derive_net(*net)?,
             Term::Step(letter) | Term::Running(letter, _) => {
                 found.push(Derivative { letter, next: EMPTY, skipped: EMPTY });
             }

@@ -11,7 +11,7 @@ impl Terms<'_> {
     pub fn finish(&self, id: TermId, leaves: &mut Vec<TermId>) {
         descend(|| match *self.get(id) {
             Term::Empty | Term::Star(_) | Term::Regions(_) => {}
-            Term::Net(ref place) => self.finish_place(place, leaves),
+            Term::Net(ref net) => self.finish_net(net, leaves),
             Term::Step(_) | Term::Silent(_) | Term::Running(..) | Term::Idle(..) => leaves.push(id),
             Term::Seq(first, then) => {
                 self.finish(first, leaves);

@@ -20,7 +20,7 @@ use std::ops::Range;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::net::{Place, Rules};
+use super::net::{NetLayout, NetTerm};
 use crate::check::{Budget, Refusal};
 use crate::ir::Millis;
 pub(super) use derive::Derivative;
@@ -67,7 +67,7 @@ pub(super) enum Term {
     /// A term with the index of what the guards remember. Only a slice can find its next steps.
     Guarded(TermId, u32),
     /// A net that is under way.
-    Net(Box<Place>),
+    Net(Box<NetTerm>),
     /// How each region of a net begins.
     Regions(Box<[TermId]>),
 }
@@ -115,7 +115,7 @@ pub(super) struct Terms<'a> {
     /// What the whole search may still spend. It is kept here because making a term costs some of it.
     pub budget: Budget<'a>,
     /// How a [`Term::Net`] moves, if the process is a net.
-    pub net: Option<Rules<'a>>,
+    pub net: Option<NetLayout<'a>>,
 }
 
 impl<'a> Terms<'a> {
@@ -147,7 +147,7 @@ impl<'a> Terms<'a> {
     pub fn add(&mut self, term: Term) -> Made {
         let cost_of_parts = match &term {
             Term::Xor(parts) | Term::Regions(parts) => parts.len(),
-            Term::Net(place) => 4 + place.slots.len(),
+            Term::Net(net) => 4 + net.slots.len(),
             Term::And(parts) | Term::Or(parts) => parts.len(),
             _ => 0,
         };

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Copies, EMPTY, Made, Place, Term, TermId, Terms};
+use super::{Copies, EMPTY, Made, NetTerm, Term, TermId, Terms};
 use crate::check::Refusal;
 use crate::limits::descend;
 
@@ -82,10 +82,10 @@ impl<'t, F: FnMut(&mut Terms<'t>, TermId) -> Made> Replacer<'_, 't, F> {
                 let parts = self.list(&parts)?;
                 self.terms.add(Term::Regions(parts.into()))
             }
-            Term::Net(place) => {
-                let slots = self.list(&place.slots)?.into();
-                let regions = self.term(place.regions)?;
-                self.terms.place(Some(Place { regions, slots, ..*place }))
+            Term::Net(net) => {
+                let slots = self.list(&net.slots)?.into();
+                let regions = self.term(net.regions)?;
+                self.terms.add_net(NetTerm { regions, slots, ..*net })
             }
             Term::Guarded(inner, memory) => {
                 let inner = self.term(inner)?;

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::durations::{Durations, FOREVER};
 use crate::check::Refusal;
-use crate::check::search::net::Place;
+use crate::check::search::net::NetTerm;
 use crate::check::search::slice::Slice;
 use crate::check::search::terms::{Copies, EMPTY, Letter, Made, Term, TermId};
 use crate::ir::Millis;
@@ -84,7 +84,7 @@ impl<'a> Launcher<'a> {
                 ways.push(EMPTY);
                 Ok(ways)
             }
-            Term::Net(place) => self.ways_of_net(slice, &place),
+            Term::Net(net) => self.ways_of_net(slice, &net),
             _ => Ok(vec![term]),
         }
     }
@@ -160,29 +160,29 @@ impl<'a> Launcher<'a> {
     }
 
     /// Launches every region that is under way, in every combination of their ways.
-    fn ways_of_net(&mut self, slice: &mut Slice<'_>, place: &Place) -> Result<Ways, Refusal> {
-        let slots = &slice.terms.rules().graph.state(place.state).slots;
-        let mut places = vec![place.clone()];
+    fn ways_of_net(&mut self, slice: &mut Slice<'_>, net: &NetTerm) -> Result<Ways, Refusal> {
+        let slots = &slice.terms.net_layout().graph.state(net.state).slots;
+        let mut nets = vec![net.clone()];
         for (index, slot) in slots.iter().enumerate() {
             // A step that need not happen, such as an event that only listens, sets no bound on the time.
             // Once it has to happen, it begins afresh with its own duration.
-            let region = match *slice.terms.get(place.slots[index]) {
+            let region = match *slice.terms.get(net.slots[index]) {
                 Term::Step(letter) if slot.is_optional => {
                     slice.terms.add(Term::Running(letter, FOREVER))?
                 }
                 Term::Running(letter, FOREVER) if !slot.is_optional => {
                     slice.terms.add(Term::Step(letter))?
                 }
-                _ => place.slots[index],
+                _ => net.slots[index],
             };
             let own_ways = self.launch(slice, region)?;
-            slice.terms.budget.spend(places.len() * own_ways.len() * place.slots.len())?;
-            places = places
+            slice.terms.budget.spend(nets.len() * own_ways.len() * net.slots.len())?;
+            nets = nets
                 .iter()
-                .flat_map(|place| own_ways.iter().map(|&way| place.with(index, way)))
+                .flat_map(|net| own_ways.iter().map(|&way| net.with(index, way)))
                 .collect();
         }
-        places.into_iter().map(|place| slice.terms.place(Some(place))).collect()
+        nets.into_iter().map(|net| slice.terms.add_net(net)).collect()
     }
 }
 
@@ -217,7 +217,7 @@ pub(super) fn running_leaves(slice: &Slice<'_>, term: TermId) -> Vec<RunningLeaf
                 found.push(RunningLeaf { letter, time_left });
             }
             Term::Seq(first, _) => stack.push(first),
-            Term::Net(ref place) => stack.extend(&place.slots),
+            Term::Net(ref net) => stack.extend(&net.slots),
             Term::And(ref parts) => stack.extend(parts.iter().map(|part| part.term)),
             _ => {}
         }
@@ -261,11 +261,11 @@ impl Wait<'_> {
                 }
                 slice.terms.and(parts)
             }
-            Term::Net(mut place) => {
-                for region in &mut place.slots {
+            Term::Net(mut net) => {
+                for region in &mut net.slots {
                     *region = self.apply(slice, *region)?;
                 }
-                slice.terms.place(Some(*place))
+                slice.terms.add_net(*net)
             }
             _ => Ok(term),
         })
