@@ -22,10 +22,17 @@
 //! | the command | the library |
 //! | --- | --- |
 //! | `check`, with its flags | [`Model::check_using`] and [`Options`]; for `--model`, [`Compiler`] |
+//! | `check` of several files, or of standard input | [`Compiler::check_all`] and [`Source`] |
+//! | `check --watch` | [`Report::paths`] names the files to watch |
 //! | `audit` | [`Model::audit`]; for one event at a time, [`Model::monitor`] |
+//! | `traces` | [`Model::traces`], [`Model::count_traces`] |
+//! | `explain`, `ir` | [`Model::explain`], [`Model::ir`] |
 //! | `draw`, `report` | [`Model::draw`], [`Model::html_report`], [`Model::html_report_with`] |
-//! | `init` | [`Compiler::rules_for_model`], [`rules_for_log`] |
-//! | `fmt` | [`format()`] |
+//! | `init` | [`Compiler::rules_for_model`], [`Compiler::starter`], [`rules_for_log`] |
+//! | `import` | [`import()`] |
+//! | `fmt` | [`format()`]; for a file in any encoding, [`format_source`] |
+//! | `--format`, `--color` | the `write` method of each result, such as [`Report::write`], and [`Colour`] |
+//! | the line that shows progress | [`Cancellation::progress`] |
 //!
 //! Whatever this page lists keeps working in later releases. The default feature `cli` builds the
 //! command, with its REPL and language server; the library needs none of it.
@@ -78,9 +85,11 @@ mod repl;
 mod terminal;
 
 pub use api::{
-    Audit, AuditOptions, AuditedObligation, Cancellation, CaseMonitor, Compiler, Error, Event,
-    Level, Model, Options, Problem, Report, Task, Verdict, compile, compile_file, compile_with,
-    format, rules_for_log,
+    Audit, AuditOptions, AuditedObligation, Cancellation, CaseMonitor, Colour, Compiler, Count,
+    DataFormat, Error, Event, Explanation, FileKind, Formatted, ImportOptions, Imported, Ir, Level,
+    Model, Options, Problem, ProcessTraces, Progress, Report, Source, Starter, Step, Task, Trace,
+    TraceCounts, Traces, Verdict, Violation, ViolationKind, compile, compile_file, compile_with,
+    format, format_source, import, rules_for_log, write_problems,
 };
 pub use audit::Standing;
 pub use check::{Caveat, Engine, Outcome, Reason};

@@ -92,11 +92,20 @@ impl Report {
     pub fn diagnostics_by_input(
         &self,
     ) -> impl Iterator<Item = (&str, &Sources, &Diagnostic)> + Clone {
+        self.diagnostics_by_compilation().map(|(compilation, diagnostic)| {
+            (&compilation.name[..], &*compilation.sources, diagnostic)
+        })
+    }
+
+    /// Each with the compilation of the file that was asked for.
+    pub fn diagnostics_by_compilation(
+        &self,
+    ) -> impl Iterator<Item = (&Compilation, &Diagnostic)> + Clone {
         self.files.iter().enumerate().flat_map(move |(index, file)| {
-            let Compilation { name, sources, diagnostics, .. } = &*file.compilation;
+            let compilation = &*file.compilation;
             let last = self.errors.iter().filter(move |_| index + 1 == self.files.len());
-            let all = diagnostics.iter().chain(&file.remarks).chain(last);
-            all.map(|diagnostic| (&name[..], &**sources, diagnostic))
+            let all = compilation.diagnostics.iter().chain(&file.remarks).chain(last);
+            all.map(move |diagnostic| (compilation, diagnostic))
         })
     }
 

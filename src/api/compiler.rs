@@ -2,13 +2,13 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::{Error, Model};
+use super::{Error, Model, Options, Report, Source};
 use crate::analysis::{self, Selection};
 use crate::disk::Disk;
-use crate::lower::{self, Input};
+use crate::lower::{self, Compilation, Input};
 use crate::source::Files;
-use crate::starter;
 
 /// Compiles with more choices than [`compile`](super::compile) has.
 ///
@@ -23,7 +23,7 @@ use crate::starter;
 #[derive(Clone)]
 #[must_use]
 pub struct Compiler<'a> {
-    files: &'a dyn Files,
+    pub(super) files: &'a dyn Files,
     models: Vec<PathBuf>,
     selection: Selection,
     is_for_logs: bool,
@@ -69,7 +69,7 @@ impl<'a> Compiler<'a> {
     /// # Errors
     /// Every independent error in the text, its imports and the models.
     pub fn compile(&self, name: &str, text: &str) -> Result<Model, Error> {
-        self.compile_input(Input::text(name, text))
+        self.compile_source(Source::text(name, text))
     }
 
     /// Compiles a file of rules, or a model.
@@ -77,38 +77,51 @@ impl<'a> Compiler<'a> {
     /// # Errors
     /// As for [`Self::compile`], or a file that cannot be read.
     pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
-        self.compile_input(Input::file(path.as_ref(), self.files))
+        self.compile_source(Source(Input::file(path.as_ref(), self.files)))
     }
 
-    fn compile_input(&self, input: Input) -> Result<Model, Error> {
-        Model::new(if self.is_for_logs {
-            let mut compilation = lower::compile_for_logs(input, self.files);
-            // Nothing has held the rules' names against these.
-            compilation.program.processes.clear();
-            compilation.into()
-        } else {
-            analysis::compile(input, &self.models, &self.selection, self.files)
-        })
-    }
-
-    /// What `bpc init` writes beside a model. Pools that are refused stand in it as comments.
-    ///
-    /// ```
-    /// let rules = bpc::Compiler::new().rules_for_model("examples/order.bpmn")?;
-    /// assert!(rules.contains(r#"process order from "order.bpmn""#));
-    /// assert!(bpc::compile("examples/new.bpc", &rules)?.check()?.is_compliant());
-    /// # Ok::<(), bpc::Error>(())
-    /// ```
+    /// Compiles a [`Source`], which may also be a pipe or standard input.
     ///
     /// # Errors
-    /// The model cannot be read, or has no process that can be checked.
-    pub fn rules_for_model(&self, path: impl AsRef<Path>) -> Result<String, Error> {
-        let path = path.as_ref();
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let starter = starter::for_model(path, &starter::path_beside(path), &name, self.files);
-        starter.text.ok_or_else(|| {
-            Error::among(&starter.sources, &starter.errors).expect("a refusal has a reason")
-        })
+    /// As for [`Self::compile_file`].
+    pub fn compile_source(&self, source: Source) -> Result<Model, Error> {
+        Model::new(self.compilation(source))
+    }
+
+    /// Compiles and checks each source by itself, like `bpc check` with several files.
+    ///
+    /// An error in one source does not stop the others. The report holds it among its
+    /// [`errors`](Report::errors), and is then never compliant.
+    ///
+    /// ```
+    /// let sources = [bpc::Source::file("examples/loan.bpc"), bpc::Source::text("m.bpc", "seq(pay")];
+    /// let report = bpc::Compiler::new().check_all(sources, &bpc::Options::new());
+    /// assert!(report.verdicts().all(|verdict| verdict.is_compliant()));
+    /// assert_eq!(report.errors()[0].code(), "unclosed");
+    /// assert!(!report.is_compliant());
+    /// ```
+    pub fn check_all(
+        &self,
+        sources: impl IntoIterator<Item = Source>,
+        options: &Options,
+    ) -> Report {
+        let mut compilations: Vec<_> =
+            sources.into_iter().map(|source| self.compilation(source)).collect();
+        if compilations.is_empty() {
+            // A report keeps its errors with a file, and has to say that nothing was checked.
+            compilations.push(self.compilation(Source::text("<no file>", "")));
+        }
+        Report(analysis::run(compilations, &options.request, &options.cancellation.0))
+    }
+
+    fn compilation(&self, source: Source) -> Arc<Compilation> {
+        if !self.is_for_logs {
+            return analysis::compile(source.0, &self.models, &self.selection, self.files);
+        }
+        let mut compilation = lower::compile_for_logs(source.0, self.files);
+        // Nothing has held the rules' names against these.
+        compilation.program.processes.clear();
+        compilation.into()
     }
 }
 
@@ -122,21 +135,4 @@ impl fmt::Debug for Compiler<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Compiler").field("models", &self.models).finish_non_exhaustive()
     }
-}
-
-/// What `bpc fmt` makes of the text of the file `name`.
-///
-/// ```
-/// assert_eq!(bpc::format("m.bpc", "SEQ(a{!x},b)")?, "seq(a { -x }, b)\n");
-/// # Ok::<(), bpc::Error>(())
-/// ```
-///
-/// # Errors
-/// Its syntax errors.
-pub fn format(name: &str, text: &str) -> Result<String, Error> {
-    let read = lower::read_alone(Input::text(name, text), false);
-    Error::among(&read.sources, &read.diagnostics).map_or(Ok(()), Err)?;
-    crate::syntax::format::format(&read.sources.files()[0]).map_err(|errors| {
-        Error::among(&read.sources, &errors).expect("only errors stop the formatter")
-    })
 }

@@ -1,10 +1,12 @@
 //! Diagnostics as the library's users get them: each with its source, ready for `?` and miette.
 
 use std::fmt;
+use std::io::{self, Write};
 use std::sync::Arc;
 
+use super::{Colour, DataFormat};
 use crate::diagnostic::Diagnostic;
-use crate::report::snippet;
+use crate::report::{human, json, snippet};
 use crate::source::{Location, Sources};
 use crate::text::printable;
 
@@ -16,6 +18,9 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// How many problems the commands draw before they only count the rest.
+    pub const DRAWN: usize = human::DRAWN;
+
     pub(super) fn new(sources: &Arc<Sources>, diagnostic: &Diagnostic) -> Self {
         Self { sources: sources.clone(), diagnostic: diagnostic.clone() }
     }
@@ -23,6 +28,11 @@ impl Problem {
     /// A name that never changes, such as `syntax` or `never-triggered`.
     pub fn code(&self) -> &'static str {
         self.diagnostic.code.name()
+    }
+
+    /// Whether it is an error, and not a warning.
+    pub fn is_error(&self) -> bool {
+        self.diagnostic.is_error()
     }
 
     /// Where it is, unless it concerns a whole file.
@@ -39,45 +49,109 @@ impl Problem {
     pub fn render(&self) -> String {
         snippet::draw(&self.sources, &self.diagnostic).to_string()
     }
+
+    fn parts(&self) -> (&Sources, &Diagnostic) {
+        (&self.sources, &self.diagnostic)
+    }
+}
+
+/// Draws at most `limit` problems on their sources, errors first, and says how many are left out.
+///
+/// ```
+/// let model = bpc::compile("m.bpc", "seq(pay) obligation achieve paid")?;
+/// let mut bytes = Vec::new();
+/// bpc::write_problems(&model.warnings(), bpc::Problem::DRAWN, bpc::Colour::Plain, &mut bytes)?;
+/// assert!(String::from_utf8(bytes)?.contains("never-asserted"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Those of `out`.
+pub fn write_problems(
+    problems: &[Problem],
+    limit: usize,
+    colour: Colour,
+    out: impl Write,
+) -> io::Result<()> {
+    colour
+        .paint(out, |out| human::write_diagnostics(problems.iter().map(Problem::parts), limit, out))
 }
 
 /// Why there is no verdict. As a diagnostic it is its first problem, with the others related.
 #[derive(Clone)]
-pub struct Error(Vec<Problem>);
+pub struct Error {
+    /// There is at least one.
+    errors: Vec<Problem>,
+    /// Those that the commands show beside these errors.
+    warnings: Vec<Problem>,
+}
 
 impl Error {
+    pub(super) fn one(sources: &Arc<Sources>, error: &Diagnostic) -> Self {
+        Self { errors: vec![Problem::new(sources, error)], warnings: Vec::new() }
+    }
+
+    /// The errors among some diagnostics, if there are any.
     pub(super) fn among<'a>(
         sources: &Arc<Sources>,
         diagnostics: impl IntoIterator<Item = &'a Diagnostic>,
     ) -> Option<Self> {
         let errors = diagnostics.into_iter().filter(|diagnostic| diagnostic.is_error());
-        Some(Self(errors.map(|error| Problem::new(sources, error)).collect()))
-            .filter(|error| !error.0.is_empty())
+        Self::from_errors(errors.map(|error| Problem::new(sources, error)).collect())
+    }
+
+    /// Like [`Self::among`], and keeps the warnings too.
+    pub(super) fn with_warnings<'a>(
+        sources: &Arc<Sources>,
+        diagnostics: impl IntoIterator<Item = &'a Diagnostic> + Clone,
+    ) -> Option<Self> {
+        let mut error = Self::among(sources, diagnostics.clone())?;
+        let warnings = diagnostics.into_iter().filter(|diagnostic| !diagnostic.is_error());
+        error.warnings = warnings.map(|warning| Problem::new(sources, warning)).collect();
+        Some(error)
     }
 
     /// Of problems that each have sources of their own.
     pub(super) fn of(problems: &[(Arc<Sources>, Diagnostic)]) -> Option<Self> {
-        let errors = problems
-            .iter()
-            .filter(|(_, problem)| problem.is_error())
-            .map(|(sources, error)| Problem::new(sources, error));
-        Some(Self(errors.collect())).filter(|error| !error.0.is_empty())
+        let errors = problems.iter().filter(|(_, problem)| problem.is_error());
+        Self::from_errors(errors.map(|(sources, error)| Problem::new(sources, error)).collect())
+    }
+
+    fn from_errors(errors: Vec<Problem>) -> Option<Self> {
+        if errors.is_empty() { None } else { Some(Self { errors, warnings: Vec::new() }) }
     }
 
     pub(super) fn invalid_log(message: String) -> Self {
-        Self(vec![Problem::new(
-            &Arc::default(),
-            &Diagnostic::new(crate::diagnostic::Code::InvalidLog, message),
-        )])
+        Self::one(&Arc::default(), &Diagnostic::new(crate::diagnostic::Code::InvalidLog, message))
     }
 
     /// At least one, in source order.
     pub fn problems(&self) -> &[Problem] {
-        &self.0
+        &self.errors
+    }
+
+    /// Writes it as the commands show it, with any warnings that they show beside it.
+    ///
+    /// ```
+    /// let error = bpc::compile("m.bpc", "seq(pay").unwrap_err();
+    /// let mut bytes = Vec::new();
+    /// error.write(bpc::DataFormat::Json, bpc::Colour::Plain, &mut bytes)?;
+    /// assert!(String::from_utf8(bytes)?.contains(r#""verdict": "error""#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Those of `out`.
+    pub fn write(&self, format: DataFormat, colour: Colour, out: impl Write) -> io::Result<()> {
+        let problems = self.errors.iter().chain(&self.warnings).map(Problem::parts);
+        colour.paint(out, |out| match format {
+            DataFormat::Human => human::write_diagnostics(problems, Problem::DRAWN, out),
+            DataFormat::Json => json::write_errors(problems, out),
+        })
     }
 
     fn first(&self) -> &Problem {
-        &self.0[0]
+        &self.errors[0]
     }
 }
 
@@ -140,7 +214,7 @@ fn no_others(_: &Problem) -> &[Problem] {
 }
 
 fn after_first(error: &Error) -> &[Problem] {
-    &error.0[1..]
+    &error.errors[1..]
 }
 
 diagnostic!(Problem, no_others);

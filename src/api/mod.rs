@@ -3,11 +3,21 @@
 mod audit;
 mod compiler;
 mod error;
+mod explain;
+mod format;
+mod import;
+mod ir;
 mod monitor;
 mod options;
+mod output;
 mod report;
+mod scope;
+mod source;
+mod starter;
+mod traces;
+mod violation;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::analysis::{self, Request};
@@ -17,11 +27,21 @@ use crate::lower::{self, Compilation, Input};
 use crate::report::{diagram, html};
 use crate::source::Files;
 pub use audit::{Audit, AuditOptions, AuditedObligation, rules_for_log};
-pub use compiler::{Compiler, format};
-pub use error::{Error, Problem};
+pub use compiler::Compiler;
+pub use error::{Error, Problem, write_problems};
+pub use explain::Explanation;
+pub use format::{Formatted, format, format_source};
+pub use import::{ImportOptions, Imported, import};
+pub use ir::Ir;
 pub use monitor::{CaseMonitor, Event};
-pub use options::{Cancellation, Options};
+pub use options::{Cancellation, Options, Progress};
+pub use output::{Colour, DataFormat};
 pub use report::{Level, Report, Task, Verdict};
+use scope::Scope;
+pub use source::{FileKind, Source};
+pub use starter::Starter;
+pub use traces::{Count, ProcessTraces, Trace, TraceCounts, Traces};
+pub use violation::{Step, Violation, ViolationKind};
 
 /// Compiles text as if it were the file `name`. Its imports are read from disk.
 ///
@@ -104,6 +124,17 @@ impl Model {
         self.0.program.obligations.iter().map(|obligation| obligation.title())
     }
 
+    /// Every path that was tried, found or not. A change to any of them may change the model.
+    ///
+    /// ```
+    /// let model = bpc::compile_file("examples/loan.bpc")?;
+    /// assert!(model.paths().any(|path| path.ends_with("loan.bpc")));
+    /// # Ok::<(), bpc::Error>(())
+    /// ```
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.0.paths.iter().map(PathBuf::as_path)
+    }
+
     /// Checks every process against every obligation.
     ///
     /// # Errors
@@ -141,19 +172,14 @@ impl Model {
     /// # Errors
     /// As for [`Self::check_using`].
     pub fn draw(&self, options: &Options) -> Result<String, Error> {
-        let selection = &options.request.selection;
-        let syntax_only = !selection.names_obligations();
+        let scope = Scope::new(self, options)?;
+        scope.require_process()?;
+        if !options.request.selection.names_obligations() {
+            return Ok(diagram::of_processes(&self.0.sources, &scope.processes()));
+        }
         let request =
-            Request { whole_runs: diagram::FIGURES, syntax_only, ..options.request.clone() };
-        let report = self.analyse(&request, options)?;
-        Ok(if syntax_only {
-            diagram::of_processes(
-                &self.0.sources,
-                &Vec::from_iter(selection.processes(&self.0.program).map(|(_, process)| process)),
-            )
-        } else {
-            diagram::of_findings(report.findings())
-        })
+            Request { whole_runs: diagram::FIGURES, syntax_only: false, ..options.request.clone() };
+        Ok(diagram::of_findings(self.analyse(&request, options)?.findings()))
     }
 
     /// What `bpc report` writes: one HTML page.
@@ -161,7 +187,9 @@ impl Model {
     /// # Errors
     /// As for [`Self::check_using`].
     pub fn html_report(&self, options: &Options) -> Result<String, Error> {
-        Ok(html::page(&self.analyse(&html::request(&options.request, false), options)?, None))
+        Scope::new(self, options)?;
+        let report = self.analyse(&html::request(&options.request, false), options)?;
+        Ok(html::page(&report, None))
     }
 
     /// What `bpc report --log` writes: the page with an audit of this model, which then needs no process.
@@ -178,14 +206,21 @@ impl Model {
     /// # Errors
     /// As for [`Self::check_using`].
     pub fn html_report_with(&self, options: &Options, audit: &Audit) -> Result<String, Error> {
-        let request = html::request(&options.request, self.processes().next().is_none());
-        Ok(html::page(&self.analyse(&request, options)?, Some(&audit.0)))
+        Ok(html::page(&self.check_beside_audit(options)?, Some(&audit.0)))
+    }
+
+    /// The check for a page that also has an audit, and so needs no process.
+    pub(crate) fn check_beside_audit(&self, options: &Options) -> Result<analysis::Report, Error> {
+        let is_only_audit = Scope::new(self, options)?.processes().is_empty();
+        self.analyse(&html::request(&options.request, is_only_audit), options)
     }
 
     fn analyse(&self, request: &Request, options: &Options) -> Result<analysis::Report, Error> {
         let report = analysis::run(vec![self.0.clone()], request, &options.cancellation.0);
-        let error =
-            Error::among(&self.0.sources, report.diagnostics().map(|(_, diagnostic)| diagnostic));
-        error.map_or(Ok(report), Err)
+        let diagnostics = report.diagnostics().map(|(_, diagnostic)| diagnostic);
+        match Error::with_warnings(&self.0.sources, diagnostics) {
+            Some(error) => Err(error),
+            None => Ok(report),
+        }
     }
 }

@@ -1,16 +1,20 @@
 //! Verdicts as the library's users read them.
 
 use std::fmt;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
-use super::Problem;
-use crate::analysis::{self, Finding};
+use super::{Colour, Problem, Violation};
+use crate::analysis::{self, Conclusion, Finding};
 use crate::check::{Caveat, Counterexample, Outcome, Pass, Reason, levels};
-use crate::ir::NodeId;
+use crate::diagnostic::Severity;
+use crate::ir::{NodeId, Process};
 use crate::report::markup::to_text;
 use crate::report::{self, Format};
-use crate::source::Location;
+use crate::source::{Location, Sources};
 
-/// The verdicts on a model. There is at least one.
+/// The verdicts on a model, or on several files. There is at least one, unless the report has
+/// [`errors`](Self::errors) or comes from [`Options::syntax_only`](super::Options::syntax_only).
 #[derive(Debug)]
 pub struct Report(pub(super) analysis::Report);
 
@@ -34,9 +38,12 @@ impl Report {
         self.outcome() == Outcome::Compliant
     }
 
-    /// The worst of the verdicts.
+    /// The worst of the verdicts. With errors, or without verdicts, it is at best undecided.
     pub fn outcome(&self) -> Outcome {
-        self.0.outcome()
+        match self.0.conclusion() {
+            Conclusion::Checked(outcome) => outcome,
+            Conclusion::Unchecked | Conclusion::Error => self.0.outcome().max(Outcome::Undecided),
+        }
     }
 
     /// Each process by name, if [`Options::levels`](super::Options::levels) asked for them.
@@ -82,8 +89,26 @@ impl Report {
 
     /// Those of the model, and those that only a check finds, such as a task that no run reaches.
     pub fn warnings(&self) -> Vec<Problem> {
-        let sources = &self.0.compilation().sources;
-        self.0.diagnostics().map(|(_, warning)| Problem::new(sources, warning)).collect()
+        self.problems(Severity::Warning)
+    }
+
+    /// What kept files or processes from being checked. Only a report from
+    /// [`Compiler::check_all`](super::Compiler::check_all) can have any.
+    pub fn errors(&self) -> Vec<Problem> {
+        self.problems(Severity::Error)
+    }
+
+    fn problems(&self, severity: Severity) -> Vec<Problem> {
+        self.0
+            .diagnostics_by_compilation()
+            .filter(|(_, diagnostic)| diagnostic.code.severity() == severity)
+            .map(|(compilation, diagnostic)| Problem::new(&compilation.sources, diagnostic))
+            .collect()
+    }
+
+    /// Every path that was tried, found or not. A change to any of them may change the report.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.0.files.iter().flat_map(|file| &file.compilation.paths).map(PathBuf::as_path)
     }
 
     /// One for each process and obligation, in source order.
@@ -101,6 +126,14 @@ impl Report {
     pub fn render(&self, format: Format) -> String {
         to_text(|out| report::write(&self.0, format, out))
     }
+
+    /// Writes what `bpc check` prints, without holding it whole in memory.
+    ///
+    /// # Errors
+    /// Those of `out`.
+    pub fn write(&self, format: Format, colour: Colour, out: impl Write) -> io::Result<()> {
+        colour.paint(out, |out| report::write(&self.0, format, out))
+    }
 }
 
 /// What one process does about one obligation.
@@ -111,6 +144,11 @@ impl<'a> Verdict<'a> {
     /// The process's name.
     pub fn process(&self) -> &'a str {
         &self.0.process.name
+    }
+
+    /// The name of the file that defines the process.
+    pub fn file(&self) -> &'a str {
+        &self.0.sources.file_of(self.0.process.span).name
     }
 
     /// The obligation's name, or its text if it has none.
@@ -165,6 +203,11 @@ impl<'a> Verdict<'a> {
         self.0.verdict.is_vacuous()
     }
 
+    /// How it is violated, if it is.
+    pub fn violation(&self) -> Option<Violation<'a>> {
+        Some(Violation { finding: self.0, violation: self.0.verdict.violation()? })
+    }
+
     /// Every task that opens a violated instance in some execution, in source order.
     pub fn triggers(&self) -> impl Iterator<Item = Task<'a>> + use<'a> {
         let finding = self.0;
@@ -173,7 +216,7 @@ impl<'a> Verdict<'a> {
             .violation()
             .into_iter()
             .flat_map(|violation| &violation.triggers)
-            .map(move |&id| Task { finding, id })
+            .map(move |&id| Task::new(finding.sources, finding.process, id))
     }
 
     /// A run that violates the obligation, or no tasks if it is obeyed. A run of over 200 steps
@@ -197,26 +240,33 @@ impl<'a> Verdict<'a> {
         finding: Finding<'a>,
         run: Option<&'a Counterexample>,
     ) -> impl Iterator<Item = Task<'a>> + use<'a> {
-        run.into_iter().flat_map(|run| &run.steps).map(move |step| Task { finding, id: step.task })
+        run.into_iter()
+            .flat_map(|run| &run.steps)
+            .map(move |step| Task::new(finding.sources, finding.process, step.task))
     }
 }
 
 /// One occurrence of a task in a process.
 #[derive(Clone, Copy)]
 pub struct Task<'a> {
-    finding: Finding<'a>,
+    sources: &'a Sources,
+    process: &'a Process,
     id: NodeId,
 }
 
 impl<'a> Task<'a> {
+    pub(super) fn new(sources: &'a Sources, process: &'a Process, id: NodeId) -> Self {
+        Self { sources, process, id }
+    }
+
     /// Its name, without quotes.
     pub fn name(&self) -> &'a str {
-        self.finding.process.name_of(self.id)
+        self.process.name_of(self.id)
     }
 
     /// Where it occurs; `None` for a `start` or an `end` that was left out.
     pub fn location(&self) -> Option<Location<'a>> {
-        self.finding.process.span_of(self.id).map(|span| self.finding.sources.locate(span))
+        self.process.span_of(self.id).map(|span| self.sources.locate(span))
     }
 }
 

@@ -4,12 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::analysis::explain::Focus;
-use crate::analysis::{Request, Selection};
 use crate::audit::Settings;
-use crate::check::Engine;
 use crate::log::{self, Decimal};
-use crate::report::Format;
+use crate::{Compiler, DataFormat, Engine, Format, Options};
 
 const EXAMPLE: &str = "\
 To begin from a model, run: bpc init MODEL.bpmn
@@ -168,6 +165,22 @@ pub(super) struct Check {
     pub watch: bool,
 }
 
+impl Check {
+    pub fn options(&self) -> Options {
+        let mut options = self.levels.add_to(self.scope.options()).engine(self.engine.into());
+        if self.full_trace {
+            options = options.full_trace();
+        }
+        if self.verbose {
+            options = options.verbose();
+        }
+        if self.syntax_only {
+            options = options.syntax_only();
+        }
+        options
+    }
+}
+
 #[derive(Args)]
 pub(super) struct Audit {
     /// The file with the obligations
@@ -290,13 +303,16 @@ pub(super) struct Levels {
     is_asked: bool,
 
     /// Millions of steps to spend on each search before it is called undecided
-    #[arg(long, value_name = "N", default_value_t = crate::limits::BUDGET)]
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_BUDGET)]
     budget: u32,
 }
 
 impl Levels {
-    pub fn request(&self) -> Request {
-        Request { levels: self.is_asked, budget: Some(self.budget), ..Request::default() }
+    pub fn add_to(&self, mut options: Options) -> Options {
+        if self.is_asked {
+            options = options.levels();
+        }
+        options.budget(self.budget)
     }
 }
 
@@ -359,7 +375,7 @@ pub(super) struct Inspect {
 
     /// How to write the result
     #[arg(long, default_value = "human")]
-    pub format: DataFormat,
+    pub format: InspectFormat,
 
     #[command(flatten)]
     pub scope: Scope,
@@ -371,11 +387,11 @@ pub(super) struct Traces {
     pub inspect: Inspect,
 
     /// List at most this many executions of each process
-    #[arg(long, value_name = "N", default_value_t = 50)]
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_TRACES)]
     pub limit: usize,
 
     /// Repeat a loop at most this many times
-    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_UNROLL)]
     pub unroll: usize,
 
     /// Print only how many executions there are, exactly
@@ -393,7 +409,7 @@ pub(super) struct Explain {
     pub trigger: Vec<String>,
 
     /// Explain at most this many triggers of each obligation, violating ones first
-    #[arg(long, value_name = "N", default_value_t = Focus::LIMIT)]
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_TRIGGERS)]
     pub limit: usize,
 }
 
@@ -412,7 +428,7 @@ pub(super) enum ReportFormat {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum DataFormat {
+pub(super) enum InspectFormat {
     Human,
     Json,
 }
@@ -430,8 +446,35 @@ pub(super) enum EngineName {
 }
 
 impl Scope {
-    pub fn selection(&self) -> Selection {
-        Selection::new(&self.process, &self.obligation)
+    pub fn compiler(&self) -> Compiler<'static> {
+        let mut compiler = Compiler::new();
+        for path in &self.model {
+            compiler = compiler.model(path);
+        }
+        for name in &self.process {
+            compiler = compiler.process(name);
+        }
+        compiler
+    }
+
+    pub fn options(&self) -> Options {
+        let mut options = Options::new();
+        for name in &self.process {
+            options = options.process(name);
+        }
+        for name in &self.obligation {
+            options = options.obligation(name);
+        }
+        options
+    }
+}
+
+impl From<InspectFormat> for DataFormat {
+    fn from(format: InspectFormat) -> Self {
+        match format {
+            InspectFormat::Human => Self::Human,
+            InspectFormat::Json => Self::Json,
+        }
     }
 }
 

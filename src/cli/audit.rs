@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use tempfile::SpooledTempFile;
 
 use super::args::{self, AuditFormat};
-use super::{Exit, complain, fail, input, print};
+use super::output::{fail, print};
+use super::{Exit, source};
 use crate::analysis::{Conclusion, Progress};
 use crate::audit::{Audit, Settings, Told};
 use crate::check::Outcome;
@@ -40,7 +41,7 @@ pub(super) fn run(args: &args::Audit) -> Exit {
         ..args.layout.settings()
     };
     let (mut audit, progress) = (
-        Audit::new(crate::lower::compile_for_logs(input(&args.rules), &Disk).into(), settings),
+        Audit::new(crate::lower::compile_for_logs(source(&args.rules).0, &Disk).into(), settings),
         Progress::default(),
     );
     let spools = showing(&progress, || {
@@ -85,11 +86,10 @@ pub(super) fn run(args: &args::Audit) -> Exit {
 }
 
 pub(super) fn complain_of(audit: &Audit) {
-    audit
-        .problems
-        .iter()
-        .take(crate::report::human::DRAWN)
-        .for_each(|(sources, problem)| complain(sources, std::slice::from_ref(problem), 1));
+    audit.problems.iter().take(crate::report::human::DRAWN).for_each(|(sources, problem)| {
+        let problem = std::iter::once((&**sources, problem));
+        _ = crate::report::human::write_diagnostics(problem, 1, &mut crate::terminal::stderr());
+    });
 }
 
 /// For a page, which quotes no lines.

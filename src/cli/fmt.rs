@@ -1,46 +1,54 @@
 //! `bpc fmt`.
 
+use std::io::Write;
 use std::path::Path;
 
 use super::args::Fmt;
-use super::{Exit, complain, fail, input, print};
+use super::output::{fail, print, print_bytes, quoted, refuse};
+use super::{Exit, source};
 use crate::disk::write_file;
-use crate::lower::read_alone;
-use crate::report::human::DRAWN;
-use crate::syntax::format::format;
-use crate::text::{code, printable};
+use crate::text::printable;
+use crate::{FileKind, Source, format_source};
 
 pub(super) fn run(args: &Fmt) -> Exit {
-    args.files.iter().map(|path| file(path, args.check)).fold(Exit::Success, Exit::max)
+    let mut worst = Exit::Success;
+    for path in &args.files {
+        let exit = if FileKind::by_name(path) == Some(FileKind::Model) {
+            fail(&format!("{} is a model; `bpc import` prints it as a `.bpc` file", quoted(path)))
+        } else if args.check {
+            check(source(path))
+        } else {
+            rewrite(source(path))
+        };
+        worst = worst.max(exit);
+    }
+    worst
 }
 
-fn file(path: &Path, only_checks: bool) -> Exit {
-    if crate::import::is_model(path) {
-        return fail(&format!(
-            "{} is a model; `bpc import` prints it as a `.bpc` file",
-            code(path.display().to_string())
-        ));
-    }
-    let read = read_alone(input(path), false);
-    let formatted =
-        if read.has_errors() { Err(read.diagnostics) } else { format(&read.sources.files()[0]) };
-    let formatted = match formatted {
-        Ok(formatted) => formatted,
-        Err(errors) => {
-            complain(&read.sources, &errors, DRAWN);
-            return Exit::BadInput;
+/// Names the source if formatting would change it.
+fn check(source: Source) -> Exit {
+    let name = printable(source.name()).into_owned();
+    match format_source(source) {
+        Ok(formatted) if formatted.is_changed() => {
+            Exit::Failure.max(print(|out| writeln!(out, "{name} is not formatted")))
         }
-    };
-    let file = &read.sources.files()[0];
-    let bytes = file.encoding.encode(&formatted);
-    match &file.path {
-        None if !only_checks => super::print_bytes(&bytes),
-        _ if formatted == file.text => Exit::Success,
-        Some(path) if !only_checks => write_file(path, &bytes).map_or_else(
-            |error| fail(&format!("cannot write {}: {error}", code(&file.name))),
-            |()| Exit::Success,
-        ),
-        _ => Exit::Failure
-            .max(print(|out| writeln!(out, "{} is not formatted", printable(&file.name)))),
+        Ok(_) => Exit::Success,
+        Err(error) => refuse(&error),
     }
+}
+
+/// Formats a file in place, and a stream to standard output.
+fn rewrite(source: Source) -> Exit {
+    let path = source.path().map(Path::to_owned);
+    let formatted = match format_source(source) {
+        Ok(formatted) => formatted,
+        Err(error) => return refuse(&error),
+    };
+    let Some(path) = path else { return print_bytes(&formatted.to_bytes()) };
+    if formatted.is_changed()
+        && let Err(error) = write_file(&path, &formatted.to_bytes())
+    {
+        return fail(&format!("cannot write {}: {error}", quoted(&path)));
+    }
+    Exit::Success
 }

@@ -1,88 +1,95 @@
 //! `bpc init`.
 
-use std::io;
+use std::io::{self, Write};
 use std::path::Path;
 
+use super::Exit;
 use super::args::Init;
-use super::{Exit, complain, fail, print};
-use crate::analysis::Progress;
-use crate::disk::{self, Disk};
-use crate::report::human::DRAWN;
-use crate::report::markup::Style;
-use crate::source::Files;
-use crate::starter;
-use crate::terminal::showing;
-use crate::text::{code, printable};
+use super::output::{complain, fail, print, print_text, quoted, refuse, shell_word};
+use crate::disk::{self, folder_of};
+use crate::terminal::{Style, showing, with_progress};
+use crate::text::code;
+use crate::{Compiler, FileKind, Problem, Starter};
 
-pub(super) fn run(args: &Init) -> Result<Exit, Exit> {
+pub(super) fn run(args: &Init) -> Exit {
     let source = &args.source;
-    let beside = starter::path_beside(source);
+    let beside = Starter::path_beside(source);
     let output = args.output.as_deref().unwrap_or(&beside);
-    let exists = || {
-        fail(&format!(
-            "{} exists already, and is not overwritten; `--output` names another file",
-            code(output.display().to_string())
-        ))
-    };
-    if source == "-" || source.exists() && !source.is_file() && !source.is_dir() {
-        return Err(fail("`init` needs a file that it can name and read twice, and not a pipe"));
-    } else if starter::is_rule_file(source) {
-        return Err(fail(
+    if source == "-" || disk::is_pipe(source) {
+        return fail("`init` needs a file that it can name and read twice, and not a pipe");
+    }
+    let kind = kind_of(source);
+    if kind == FileKind::Rules {
+        return fail(
             "`init` takes a BPMN or PTML model, or an event log, and writes the `.bpc` file",
-        ));
-    } else if output != "-" && output.symlink_metadata().is_ok() {
-        return Err(exists());
+        );
     }
-    let is_model = starter::is_model(source, disk::open(source));
-    let text = if is_model {
-        for_model(source, if output == "-" { &beside } else { output })?
-    } else {
-        for_log(args)?
-    };
-    if output == "-" {
-        return Ok(print(|out| {
-            text.lines().try_for_each(|line| writeln!(out, "{}", printable(line)))
-        }));
+    if output != "-" && output.symlink_metadata().is_ok() {
+        return refuse_to_overwrite(output);
     }
-    disk::create_file(output, text.as_bytes()).map_err(|error| match error.kind() {
-        io::ErrorKind::AlreadyExists => exists(),
-        _ => fail(&format!("cannot write {}: {error}", code(output.display().to_string()))),
-    })?;
-    let [rules, log] = [output, source].map(|path| super::shell_word(&path.display().to_string()));
-    let next =
-        if is_model { format!("bpc check {rules}") } else { format!("bpc audit {rules} {log}") };
-    Ok(print(|out| {
-        say!(out, Style::Good.on("wrote"), " ", output.display().to_string())?;
-        say!(out, "put your own rules in it, and run ", code(next))
-    }))
+
+    // Rules that go to standard output name the model as a file beside it would.
+    let destination = if output == "-" { &beside } else { output };
+    let text = if kind == FileKind::Model { for_model(source, destination) } else { for_log(args) };
+    match text {
+        Ok(text) if output == "-" => print_text(&text),
+        Ok(text) => save(&text, output, &next_command(kind, source, output)),
+        Err(exit) => exit,
+    }
 }
 
-fn for_model(model: &Path, output: &Path) -> Result<String, Exit> {
-    let folder = |path: &Path| {
-        Disk.identify(path.parent().filter(|folder| *folder != "").unwrap_or(Path::new(".")))
-    };
-    if !folder(output).is_dir() && folder(model).is_dir() {
-        return Err(fail(&format!(
-            "cannot write {}: its folder does not exist",
-            code(output.display().to_string())
-        )));
+/// A file that cannot be opened goes by its name, and its reader then says what is wrong.
+fn kind_of(path: &Path) -> FileKind {
+    match disk::open(path) {
+        Ok(file) => FileKind::by_content(path, file),
+        Err(_) => FileKind::by_content(path, io::empty()),
     }
-    let way = pathdiff::diff_paths(folder(model), folder(output)).unwrap_or_else(|| folder(model));
-    let reference = way.join(model.file_name().unwrap_or_default());
-    let reference = reference.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    let starter =
-        showing(&Progress::default(), || starter::for_model(model, output, &reference, &Disk));
-    complain(&starter.sources, &starter.errors, DRAWN);
-    starter.text.ok_or(Exit::BadInput)
+}
+
+fn for_model(model: &Path, destination: &Path) -> Result<String, Exit> {
+    let has_folder = |path: &Path| disk::identify(folder_of(path)).is_dir();
+    if !has_folder(destination) && has_folder(model) {
+        let name = quoted(destination);
+        return Err(fail(&format!("cannot write {name}: its folder does not exist")));
+    }
+    let starter = with_progress(|_| Compiler::new().starter(model, destination));
+    let starter = starter.map_err(|error| refuse(&error))?;
+    complain(starter.errors(), Problem::DRAWN);
+    Ok(starter.text().to_owned())
 }
 
 fn for_log(Init { source, layout, .. }: &Init) -> Result<String, Exit> {
-    let (name, progress) = (source.display().to_string(), Progress::default());
+    let (name, progress) = (source.display().to_string(), crate::analysis::Progress::default());
     let text = showing(&progress, || {
-        starter::for_log(&name, || disk::open(source), &layout.settings(), &progress)
+        crate::starter::for_log(&name, || disk::open(source), &layout.settings(), &progress)
     });
     text.map_err(|audit| {
         super::audit::complain_of(&audit);
         Exit::BadInput
     })
+}
+
+/// The command that uses the new file.
+fn next_command(kind: FileKind, source: &Path, rules: &Path) -> String {
+    if kind == FileKind::Model {
+        format!("bpc check {}", shell_word(rules))
+    } else {
+        format!("bpc audit {} {}", shell_word(rules), shell_word(source))
+    }
+}
+
+fn save(text: &str, output: &Path, next_command: &str) -> Exit {
+    match disk::create_file(output, text.as_bytes()) {
+        Ok(()) => print(|out| {
+            out.announce(Style::Good, "wrote", &format!(" {}", output.display()))?;
+            writeln!(out, "put your own rules in it, and run {}", code(next_command))
+        }),
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => refuse_to_overwrite(output),
+        Err(error) => fail(&format!("cannot write {}: {error}", quoted(output))),
+    }
+}
+
+fn refuse_to_overwrite(output: &Path) -> Exit {
+    let name = quoted(output);
+    fail(&format!("{name} exists already, and is not overwritten; `--output` names another file"))
 }

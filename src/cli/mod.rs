@@ -1,4 +1,5 @@
-//! The `bpc` command.
+//! The `bpc` command. Each subcommand turns its flags into a call of the public library, prints the
+//! result and chooses an exit status.
 
 mod args;
 mod audit;
@@ -8,25 +9,22 @@ mod import;
 mod init;
 mod inspect;
 mod man;
+mod output;
 mod render;
 mod repl;
 mod watch;
 
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::process::ExitCode;
-use std::sync::Arc;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{ColorChoice, CommandFactory, Parser};
 
-use crate::diagnostic::Diagnostic;
-use crate::disk::{Disk, read_limited};
-use crate::lower::{Compilation, Input};
-use crate::report::human::write_diagnostics;
-use crate::report::markup::{Output, Style};
-use crate::source::Sources;
-use crate::{analysis, terminal};
+use crate::terminal::with_progress;
+use crate::{Error, FileKind, Model, Source};
 use args::{Cli, Command};
+use output::{print_bytes, shell_word};
 
 /// From best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,32 +43,8 @@ pub fn main() -> ExitCode {
         ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
         ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
     }
-    let exit = match &cli.command.unwrap_or(Command::Repl { files: Vec::new() }) {
-        Command::Repl { files } => Ok(repl::run(files)),
-        Command::Check(args) if args.watch => Ok(watch::run(args)),
-        Command::Check(args) => Ok(check::run(args)),
-        Command::Traces(args) => inspect::traces(args),
-        Command::Explain(args) => inspect::explain(args),
-        Command::Ir(args) => inspect::ir(args),
-        Command::Draw(args) => render::draw(args),
-        Command::Audit(args) => Ok(audit::run(args)),
-        Command::Report { render, levels, log, layout } => {
-            render::report(render, levels.request(), log, layout.settings())
-        }
-        Command::Init(args) => init::run(args),
-        Command::Man { folder } => Ok(man::run(folder)),
-        Command::Import(args) => Ok(import::run(args)),
-        Command::Fmt(args) => Ok(fmt::run(args)),
-        Command::Lsp { .. } => Ok(if crate::lsp::serve() { Exit::Success } else { Exit::Failure }),
-        Command::Completions { shell } => {
-            // clap_complete panics if it cannot write.
-            let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Cli::command(), "bpc", &mut script);
-            Ok(print_bytes(&script))
-        }
-    };
-    let (Ok(exit) | Err(exit)) = exit;
-    ExitCode::from(match exit {
+    let command = cli.command.unwrap_or(Command::Repl { files: Vec::new() });
+    ExitCode::from(match run(&command) {
         Exit::Success => 0,
         Exit::Failure => 1,
         Exit::BadInput => 2,
@@ -78,75 +52,70 @@ pub fn main() -> ExitCode {
     })
 }
 
-/// A file in place of a command is most likely one to check.
-fn with_hint(mut error: clap::Error) -> clap::Error {
-    use clap::error::{ContextKind, ContextValue};
-    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
-        && (Path::new(word).is_file() || Path::new(word).extension().is_some())
-    {
-        let tip = match crate::import::is_model(Path::new(word)) {
-            true => format!("to begin rules for that model, run `bpc init {}`", shell_word(word)),
-            false => format!("to check that file, run `bpc check {}`", shell_word(word)),
-        };
-        error.remove(ContextKind::SuggestedSubcommand);
-        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+fn run(command: &Command) -> Exit {
+    match command {
+        Command::Repl { files } => repl::run(files),
+        Command::Check(args) if args.watch => watch::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Traces(args) if args.count => inspect::count_traces(&args.inspect),
+        Command::Traces(args) => inspect::traces(args),
+        Command::Explain(args) => inspect::explain(args),
+        Command::Ir(args) => inspect::ir(args),
+        Command::Draw(args) => render::draw(args),
+        Command::Audit(args) => audit::run(args),
+        Command::Report { render, levels, log, .. } if log.is_empty() => {
+            render::report(render, levels)
+        }
+        Command::Report { render, levels, log, layout } => {
+            render::report_with_logs(render, levels, log, layout)
+        }
+        Command::Init(args) => init::run(args),
+        Command::Man { folder } => man::run(folder),
+        Command::Import(args) => import::run(args),
+        Command::Fmt(args) => fmt::run(args),
+        Command::Lsp { .. } => serve_editor(),
+        Command::Completions { shell } => completions(*shell),
     }
+}
+
+fn serve_editor() -> Exit {
+    let ended_in_order = crate::lsp::serve();
+    if ended_in_order { Exit::Success } else { Exit::Failure }
+}
+
+fn completions(shell: clap_complete::Shell) -> Exit {
+    // clap_complete panics if it cannot write, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "bpc", &mut script);
+    print_bytes(&script)
+}
+
+/// Adds a tip to clap's error where a file stands in place of a command.
+fn with_hint(mut error: clap::Error) -> clap::Error {
+    let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand) else {
+        return error;
+    };
+    let path = Path::new(word);
+    if !path.is_file() && path.extension().is_none() {
+        return error;
+    }
+    let tip = if FileKind::by_name(path) == Some(FileKind::Model) {
+        format!("to begin rules for that model, run `bpc init {}`", shell_word(path))
+    } else {
+        format!("to check that file, run `bpc check {}`", shell_word(path))
+    };
+    error.remove(ContextKind::SuggestedSubcommand);
+    error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
     error
 }
 
-/// A path as it would be typed in a command.
-fn shell_word(path: &str) -> String {
-    let path = crate::text::printable(path);
-    let is_plain = path
-        .chars()
-        .all(|c| c.is_alphanumeric() || "/._-+@:,".contains(c) || c == std::path::MAIN_SEPARATOR);
-    if is_plain { path.into() } else { format!("'{}'", path.replace('\'', r"'\''")) }
+/// A file named on the command line, which may also be `-` or a pipe such as `<(make-model)`.
+fn source(path: &Path) -> Source {
+    if path == "-" { Source::stream("<stdin>", io::stdin()) } else { Source::file(path) }
 }
 
-/// Writes to standard output, in colour where that is wanted. A closed pipe is no error.
-fn print(write: impl FnOnce(&mut dyn Output) -> io::Result<()>) -> Exit {
-    let mut out = terminal::buffered_stdout();
-    printed(write(&mut *out).and_then(|()| out.flush()))
-}
-
-/// Writes a document, in which nothing may be taken for a colour code.
-fn print_bytes(bytes: &[u8]) -> Exit {
-    printed(io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()))
-}
-
-fn printed(result: io::Result<()>) -> Exit {
-    match result {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            fail(&format!("cannot write the output: {error}"))
-        }
-        _ => Exit::Success,
-    }
-}
-
-/// Says what went wrong outside any source.
-fn fail(message: &str) -> Exit {
-    _ = say!(terminal::stderr(), Style::Bad.on("error"), ": ", message);
-    Exit::BadInput
-}
-
-/// Draws at most `most` problems on standard error.
-fn complain(sources: &Sources, problems: &[Diagnostic], most: usize) {
-    let problems = problems.iter().map(|problem| (sources, problem));
-    _ = write_diagnostics(problems, most, &mut *terminal::stderr());
-}
-
-fn compile(input: Input, scope: &args::Scope) -> Arc<Compilation> {
-    analysis::compile(input, &scope.model, &scope.selection(), &Disk)
-}
-
-/// A file named on the command line, which may also be a pipe such as `<(make-model)`.
-fn input(path: &Path) -> Input {
-    if path == Path::new("-") {
-        return Input { name: "<stdin>".into(), path: None, bytes: read_limited(io::stdin()) };
-    }
-    let mut input = Input::file(path, &Disk);
-    if path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir()) {
-        (input.path, input.bytes) = (None, std::fs::File::open(path).and_then(read_limited));
-    }
-    input
+fn compile(path: &Path, scope: &args::Scope) -> Result<Model, Error> {
+    // Someone may be typing the input, so progress waits until it is read.
+    let source = source(path);
+    with_progress(|_| scope.compiler().compile_source(source))
 }

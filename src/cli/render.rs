@@ -2,88 +2,93 @@
 
 use std::path::{Path, PathBuf};
 
-use super::args::{DataFormat, Render};
-use super::inspect::Subject;
-use super::{Exit, fail, print_bytes};
-use crate::analysis::{self, Conclusion, Progress, Report, Request};
-use crate::audit::{Audit, Settings};
+use super::args::{Layout, Levels, Render};
+use super::output::{fail, print_bytes, quoted, refuse};
+use super::{Exit, compile};
 use crate::disk::{is_same_file, write_file};
-use crate::report::{diagram, html};
-use crate::terminal::showing;
-use crate::text::code;
+use crate::terminal::with_progress;
+use crate::{Error, Model, Options};
 
-pub(super) fn draw(args: &Render) -> Result<Exit, Exit> {
-    let subject = Subject::new(&args.file, &args.scope, DataFormat::Human)?;
-    let processes = subject.some_processes()?;
-    let svg = if args.scope.obligation.is_empty() {
-        showing(&Progress::default(), || {
-            diagram::of_processes(&subject.compilation.sources, &processes)
-        })
-    } else {
-        let request = Request { whole_runs: diagram::FIGURES, ..Request::default() };
-        diagram::of_findings(checked(&subject, args, request)?.findings())
-    };
-    Ok(deliver(&subject, &svg, args.output.as_deref()))
+/// Extensions that promise something other than SVG or HTML.
+const MISLEADING: [&str; 7] = ["png", "jpg", "jpeg", "pdf", "bpc", "bpmn", "ptml"];
+
+pub(super) fn draw(args: &Render) -> Exit {
+    render(args, args.scope.options(), Model::draw)
 }
 
-pub(super) fn report(
+pub(super) fn report(args: &Render, levels: &Levels) -> Exit {
+    render(args, levels.add_to(args.scope.options()), Model::html_report)
+}
+
+fn render(
     args: &Render,
-    request: Request,
-    logs: &[PathBuf],
-    settings: Settings,
-) -> Result<Exit, Exit> {
-    let subject = Subject::new(&args.file, &args.scope, DataFormat::Human)?;
-    let request = html::request(&request, !logs.is_empty() && subject.processes().is_empty());
-    let report = checked(&subject, args, request)?;
-    let mut audit = (!logs.is_empty()).then(|| {
-        Audit::new(
-            subject.compilation.clone(),
-            Settings { selection: args.scope.selection(), ..settings },
-        )
-    });
-    if let Some(audit) = &mut audit {
-        if args.output.iter().any(|output| logs.iter().any(|log| is_same_file(log, output))) {
-            return Err(fail("the output is one of the logs, so it is not overwritten"));
-        }
-        super::audit::add_all(audit, logs);
-        if audit.has_errors() {
-            super::audit::complain_of(audit);
-            return Err(Exit::BadInput);
-        }
-    }
-    let page = showing(&Progress::default(), || html::page(&report, audit.as_ref()));
-    Ok(deliver(&subject, &page, args.output.as_deref()))
-}
-
-fn checked(subject: &Subject, args: &Render, request: Request) -> Result<Report, Exit> {
-    let (request, progress) =
-        (Request { selection: args.scope.selection(), ..request }, Progress::default());
-    let report = showing(&progress, || {
-        analysis::run(vec![subject.compilation.clone()], &request, &progress)
-    });
-    if report.conclusion() == Conclusion::Error {
-        return Err(subject
-            .refuse(&Vec::from_iter(report.diagnostics().map(|(_, problem)| problem.clone()))));
-    }
-    Ok(report)
-}
-
-fn deliver(subject: &Subject, document: &str, output: Option<&Path>) -> Exit {
-    let Some(path) = output.filter(|&path| path != "-") else {
-        return print_bytes(document.as_bytes());
+    options: Options,
+    make_document: fn(&Model, &Options) -> Result<String, Error>,
+) -> Exit {
+    let model = match compile(&args.file, &args.scope) {
+        Ok(model) => model,
+        Err(error) => return refuse(&error),
     };
-    let name = code(path.display().to_string());
+    match with_progress(|progress| make_document(&model, &options.cancellation(progress))) {
+        Ok(document) => deliver(&model, &document, args.output.as_deref()),
+        Err(error) => refuse(&error),
+    }
+}
+
+/// The model is checked first, so that its errors are shown before any log is read.
+pub(super) fn report_with_logs(
+    args: &Render,
+    levels: &Levels,
+    logs: &[PathBuf],
+    layout: &Layout,
+) -> Exit {
+    use crate::audit::{Audit, Settings};
+
+    let model = match compile(&args.file, &args.scope) {
+        Ok(model) => model,
+        Err(error) => return refuse(&error),
+    };
+    let options = levels.add_to(args.scope.options());
+    let checked =
+        with_progress(|progress| model.check_beside_audit(&options.cancellation(progress)));
+    let report = match checked {
+        Ok(report) => report,
+        Err(error) => return refuse(&error),
+    };
+    if args.output.iter().any(|output| logs.iter().any(|log| is_same_file(log, output))) {
+        return fail("the output is one of the logs, so it is not overwritten");
+    }
+    let settings = Settings { selection: report.request.selection.clone(), ..layout.settings() };
+    let mut audit = Audit::new(report.compilation().clone(), settings);
+    super::audit::add_all(&mut audit, logs);
+    if audit.has_errors() {
+        super::audit::complain_of(&audit);
+        return Exit::BadInput;
+    }
+    let page = with_progress(|_| crate::report::html::page(&report, Some(&audit)));
+    deliver(&model, &page, args.output.as_deref())
+}
+
+/// Writes the document to `output`, or else to standard output.
+fn deliver(model: &Model, document: &str, output: Option<&Path>) -> Exit {
+    let path = match output {
+        Some(path) if path != "-" => path,
+        _ => return print_bytes(document.as_bytes()),
+    };
+    let name = quoted(path);
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-    if matches!(&*extension, "png" | "jpg" | "jpeg" | "pdf" | "bpc" | "bpmn" | "ptml") {
+    if MISLEADING.contains(&extension.as_str()) {
         return fail(&format!(
             "{name} would not hold what its name says: `draw` writes SVG, and `report` HTML"
         ));
     }
-    if subject.compilation.paths.iter().any(|source| is_same_file(source, path)) {
+    if model.paths().any(|source| is_same_file(source, path)) {
         return fail(&format!(
             "{name} is one of the files that were read, so it is not overwritten"
         ));
     }
-    write_file(path, document.as_bytes())
-        .map_or_else(|error| fail(&format!("cannot write {name}: {error}")), |()| Exit::Success)
+    match write_file(path, document.as_bytes()) {
+        Ok(()) => Exit::Success,
+        Err(error) => fail(&format!("cannot write {name}: {error}")),
+    }
 }

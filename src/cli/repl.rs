@@ -3,7 +3,8 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use super::{Exit, fail, print};
+use super::Exit;
+use super::output::{fail, print};
 use crate::repl::{Session, converse, run_script};
 
 pub(super) fn run(files: &[PathBuf]) -> Exit {

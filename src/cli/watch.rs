@@ -8,33 +8,46 @@ use std::time::{Duration, SystemTime};
 use notify::{Event, RecursiveMode, Watcher};
 
 use super::args::{Check, ReportFormat};
-use super::{Exit, check, fail, print};
-use crate::disk::{Disk, inode};
-use crate::source::Files;
+use super::output::{fail, print};
+use super::{Exit, check};
+use crate::disk::{identify, inode};
 
 /// An editor saves in several steps, so we wait for this much quiet.
 const SETTLE: Duration = Duration::from_millis(60);
 /// No event tells of a folder or a link that is replaced higher up, so we also look this often.
 const LOOK: Duration = Duration::from_millis(300);
 
+const CLEAR_SCREEN: &[u8] = b"\x1b[2J\x1b[H";
+
 /// What a path leads to. It differs once the file is changed or another takes its place.
 #[derive(PartialEq, Eq)]
 struct Stamp {
     target: PathBuf,
     inode: Option<(u64, u64)>,
-    content: Option<(u64, Option<SystemTime>, std::fs::Permissions)>,
+    /// `None` if there is no such file.
+    content: Option<Content>,
+}
+
+#[derive(PartialEq, Eq)]
+struct Content {
+    length: u64,
+    modified: Option<SystemTime>,
+    permissions: std::fs::Permissions,
+}
+
+impl Stamp {
+    fn of(path: &Path) -> Self {
+        let content = path.metadata().ok().map(|file| Content {
+            length: file.len(),
+            modified: file.modified().ok(),
+            permissions: file.permissions(),
+        });
+        Self { target: identify(path), inode: inode(path), content }
+    }
 }
 
 fn stamps(paths: &[PathBuf]) -> Vec<Stamp> {
-    let stamp = |path: &PathBuf| Stamp {
-        target: Disk.identify(path),
-        inode: inode(path),
-        content: path
-            .metadata()
-            .ok()
-            .map(|file| (file.len(), file.modified().ok(), file.permissions())),
-    };
-    paths.iter().map(stamp).collect()
+    paths.iter().map(|path| Stamp::of(path)).collect()
 }
 
 pub(super) fn run(args: &Check) -> Exit {
@@ -55,22 +68,26 @@ fn watch(args: &Check) -> notify::Result<Exit> {
             _ = watcher.watch(folder, RecursiveMode::NonRecursive);
         }
         let report = check::report(args);
-        let read = report.files.iter().flat_map(|file| &file.compilation.paths);
-        let unknown: Vec<PathBuf> = read.filter(|path| !paths.contains(path)).cloned().collect();
+        let mut unknown: Vec<PathBuf> = report.paths().map(Path::to_owned).collect();
+        unknown.retain(|path| !paths.contains(path));
         // The verdict is stale if a file changed during the check, and may be if one had no stamp.
         if !unknown.is_empty() || stamps(&paths) != before {
             paths.extend(unknown);
             continue;
         }
         let is_screen = io::stdout().is_terminal() && args.format == ReportFormat::Human;
-        let mut is_read = false;
+        // `print` takes a closed pipe for a success, but then nobody is left to watch for.
+        let mut has_reader = false;
         let exit = print(|out| {
-            io::stdout().write_all(if is_screen { b"\x1b[2J\x1b[H" } else { b"" })?;
-            crate::report::write(&report, args.format.into(), out)
-                .and_then(|()| out.flush())
-                .map(|()| is_read = true)
+            if is_screen {
+                io::stdout().write_all(CLEAR_SCREEN)?;
+            }
+            report.write(args.format.into(), out.colour(), &mut *out)?;
+            out.flush()?;
+            has_reader = true;
+            Ok(())
         });
-        if !is_read {
+        if !has_reader {
             return Ok(exit);
         }
         _ = writeln!(io::stderr(), "watching for changes; Ctrl-C stops");
@@ -83,9 +100,15 @@ fn wait_for_change(events: &Receiver<notify::Result<Event>>, paths: &[PathBuf], 
     let is_ours = |event: Event| {
         !event.kind.is_access() && before.iter().any(|stamp| event.paths.contains(&stamp.target))
     };
-    while !events.recv_timeout(LOOK).is_ok_and(|event| event.is_ok_and(is_ours))
-        && stamps(paths) == before
-    {}
+    loop {
+        let is_reported = match events.recv_timeout(LOOK) {
+            Ok(Ok(event)) => is_ours(event),
+            _ => false,
+        };
+        if is_reported || stamps(paths) != before {
+            break;
+        }
+    }
     std::thread::sleep(SETTLE);
     events.try_iter().for_each(drop);
 }

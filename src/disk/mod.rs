@@ -55,14 +55,29 @@ impl Files for Disk {
     }
 
     fn identify(&self, path: &Path) -> PathBuf {
-        let absolute = || std::path::absolute(path).map(|path| tidy(&path));
-        path.canonicalize().or_else(|_| absolute()).unwrap_or_else(|_| path.to_owned())
+        identify(path)
     }
 }
 
 /// A file or a pipe, to be read as a stream.
 pub(crate) fn open(path: &Path) -> io::Result<std::fs::File> {
     if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { std::fs::File::open(path) }
+}
+
+/// Whether a path names a pipe or a device, which can be read only once.
+pub(crate) fn is_pipe(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+}
+
+/// The folder that holds a file; `.` for a bare name.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."))
+}
+
+/// A path that is equal for all names of one file.
+pub(crate) fn identify(path: &Path) -> PathBuf {
+    let absolute = || std::path::absolute(path).map(|path| tidy(&path));
+    path.canonicalize().or_else(|_| absolute()).unwrap_or_else(|_| path.to_owned())
 }
 
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {

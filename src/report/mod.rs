@@ -4,6 +4,7 @@
 #[macro_use]
 pub(crate) mod markup;
 
+pub(crate) mod ansi;
 mod arrows;
 pub(crate) mod audit;
 mod details;

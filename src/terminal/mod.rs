@@ -1,75 +1,74 @@
-//! Shows markup, and the progress of long work, on a terminal.
+//! Standard output and standard error, in colour where that is wanted, and the progress of long work.
 
 mod waiting;
 
 use std::io::{self, BufWriter, Write};
 
 use anstream::{AutoStream, ColorChoice};
-use anstyle::AnsiColor;
 
-use crate::report::markup::{Markup, Output, Style, Unstyled};
-pub(crate) use waiting::showing;
+use crate::Colour;
+pub(crate) use crate::report::ansi::coloured;
+pub(crate) use crate::report::markup::Style;
+use crate::report::markup::{Markup, Output};
+pub(crate) use waiting::{showing, with_progress};
+
+/// Bytes of a long report that are gathered before they are written.
+const BUFFER: usize = 1 << 16;
 
 pub(crate) fn stdout() -> Box<dyn Output> {
-    output(io::stdout(), AutoStream::choice(&io::stdout()))
+    Box::new(Stream::new(io::stdout(), AutoStream::choice(&io::stdout()), 0))
 }
 
 /// For long reports. The caller flushes it.
-pub(crate) fn buffered_stdout() -> Box<dyn Output> {
-    output(BufWriter::with_capacity(1 << 16, io::stdout()), AutoStream::choice(&io::stdout()))
+pub(crate) fn buffered_stdout() -> Stream {
+    Stream::new(io::stdout(), AutoStream::choice(&io::stdout()), BUFFER)
 }
 
-pub(crate) fn stderr() -> Box<dyn Output> {
-    output(io::stderr(), AutoStream::choice(&io::stderr()))
+pub(crate) fn stderr() -> Stream {
+    Stream::new(io::stderr(), AutoStream::choice(&io::stderr()), 0)
 }
 
-fn output(stream: impl Write + 'static, choice: ColorChoice) -> Box<dyn Output> {
-    if choice == ColorChoice::Never {
-        return Box::new(Unstyled(stream));
+/// A standard stream that knows whether its reader wants colour.
+pub(crate) struct Stream {
+    writer: BufWriter<Box<dyn Write>>,
+    colour: Colour,
+}
+
+impl Stream {
+    fn new(stream: impl Write + 'static, choice: ColorChoice, buffer: usize) -> Self {
+        let stream: Box<dyn Write> = Box::new(stream);
+        if choice == ColorChoice::Never {
+            return Self {
+                writer: BufWriter::with_capacity(buffer, stream),
+                colour: Colour::Plain,
+            };
+        }
+        let stream = Box::new(AutoStream::new(stream, choice));
+        Self { writer: BufWriter::with_capacity(buffer, stream), colour: Colour::Ansi }
     }
-    Box::new(Coloured(AutoStream::new(Box::new(stream), choice)))
+
+    pub fn colour(&self) -> Colour {
+        self.colour
+    }
+
+    /// Writes one line that begins with a word in a style, such as a red `error`.
+    pub fn announce(&mut self, style: Style, word: &str, rest: &str) -> io::Result<()> {
+        say!(self, style.on(word), rest)
+    }
 }
 
-struct Coloured(AutoStream<Box<dyn Write>>);
-
-impl Write for Coloured {
+impl Write for Stream {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write(bytes)
+        self.writer.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.0.flush()
+        self.writer.flush()
     }
 }
 
-impl Output for Coloured {
+impl Output for Stream {
     fn print(&mut self, markup: &Markup) -> io::Result<()> {
-        self.0.write_all(coloured(markup).as_bytes())
-    }
-}
-
-/// Markup with ANSI codes.
-pub(crate) fn coloured(markup: &Markup) -> String {
-    let pieces = markup.pieces().map(|(style, text)| {
-        let codes = codes(style);
-        format!("{codes}{text}{codes:#}")
-    });
-    pieces.collect()
-}
-
-fn codes(style: Style) -> anstyle::Style {
-    match style {
-        Style::Plain => anstyle::Style::new(),
-        Style::Bad => AnsiColor::Red.on_default().bold(),
-        Style::Warning => AnsiColor::Yellow.on_default().bold(),
-        Style::Good => AnsiColor::Green.on_default().bold(),
-        Style::Accent => AnsiColor::Cyan.on_default(),
-        Style::Strong => anstyle::Style::new().bold(),
-        Style::Faint => anstyle::Style::new().dimmed(),
-        Style::InError => AnsiColor::Red.on_default(),
-        Style::InWarning | Style::Path => AnsiColor::Yellow.on_default(),
-        Style::Keyword => AnsiColor::Magenta.on_default(),
-        Style::Literal => AnsiColor::Green.on_default(),
-        Style::MatchingBracket => codes(Style::Warning).underline(),
+        self.colour.paint(&mut self.writer, |out| out.print(markup))
     }
 }

@@ -5,11 +5,18 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use crate::Cancellation;
 use crate::analysis::Progress;
 use crate::text::grouped;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 const REDRAW: Duration = Duration::from_millis(200);
+
+/// Like [`showing`], for a job that tells its progress through the library's [`Cancellation`].
+pub(crate) fn with_progress<T>(job: impl FnOnce(&Cancellation) -> T) -> T {
+    let cancellation = Cancellation::new();
+    showing(&cancellation.0, || job(&cancellation))
+}
 
 /// Does a job that prints nothing. If it outlasts a second on a terminal, shows how far it is.
 pub(crate) fn showing<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
@@ -28,7 +35,7 @@ pub(crate) fn showing<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
                 _ = write!(
                     io::stderr(),
                     "\r\x1b[K{} ({} s)",
-                    stage(progress),
+                    stage(crate::Progress::of(progress)),
                     began.elapsed().as_secs()
                 );
                 wait = REDRAW;
@@ -41,12 +48,12 @@ pub(crate) fn showing<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
     })
 }
 
-fn stage(progress: &Progress) -> String {
-    match [&progress.done, &progress.total, &progress.bytes]
-        .map(|count| count.load(Ordering::Relaxed))
-    {
-        [_, _, bytes] if bytes > 0 => format!("auditing: {} MB read", grouped(bytes / 1_000_000)),
-        [_, 0, _] => "working".into(),
-        [done, total, _] => format!("checking: {} of {} done", grouped(done), grouped(total)),
+fn stage(progress: crate::Progress) -> String {
+    if progress.log_bytes > 0 {
+        format!("auditing: {} MB read", grouped(progress.log_bytes / 1_000_000))
+    } else if progress.checks > 0 {
+        format!("checking: {} of {} done", grouped(progress.checks_done), grouped(progress.checks))
+    } else {
+        "working".into()
     }
 }
