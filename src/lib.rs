@@ -86,15 +86,14 @@ mod terminal;
 
 pub use api::{
     Audit, AuditOptions, AuditedObligation, Cancellation, CaseMonitor, Colour, Compiler, Count,
-    DataFormat, Error, Event, Explanation, FileKind, Formatted, ImportOptions, Imported, Ir, Level,
-    Model, Options, Problem, ProcessTraces, Progress, Report, Source, Starter, Step, Task, Trace,
-    TraceCounts, Traces, Verdict, Violation, ViolationKind, compile, compile_file, compile_with,
-    format, format_source, import, rules_for_log, write_problems,
+    DataFormat, Engine, Error, Event, Explanation, FileKind, Format, Formatted, ImportOptions,
+    Imported, Ir, Level, Model, Options, Outcome, Problem, ProcessTraces, Progress, Report, Source,
+    Starter, Step, Task, Trace, TraceCounts, Traces, Verdict, Violation, ViolationKind, compile,
+    compile_file, compile_with, format, format_source, import, rules_for_log, write_problems,
 };
 pub use audit::Standing;
-pub use check::{Caveat, Engine, Outcome, Reason};
+pub use check::{Caveat, Reason};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use report::Format;
 pub use source::{Files, Location};

@@ -7,6 +7,7 @@ use super::output::to_string;
 use super::scope::Scope;
 use super::{Colour, DataFormat, Error, Model, Options};
 use crate::analysis::explain::{self, Focus};
+use crate::hints::Hints;
 use crate::report::explain::{json, text};
 
 impl Model {
@@ -32,8 +33,9 @@ impl Model {
             limit: options.limit.unwrap_or(Options::DEFAULT_TRIGGERS),
         };
         scope.refuse(&focus.errors(&scope.processes(), &obligations))?;
+        let hints = &options.request.hints;
         let explained = scope.for_each_process(|process| {
-            explain::explain(process, &obligations, &focus, &options.cancellation.0)
+            explain::explain(process, &obligations, &focus, hints, &options.cancellation.0)
         })?;
         Ok(Explanation { scope, explained })
     }
@@ -58,7 +60,9 @@ impl Explanation<'_> {
             format,
             colour,
             out,
-            |process, explanations, out| text::write(sources, process, explanations, out),
+            |process, explanations, out| {
+                text::write(sources, process, explanations, &Hints::COMMAND_LINE, out)
+            },
             |process, explanations| json::to_json(sources, process, explanations),
         )
     }

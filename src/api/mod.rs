@@ -21,9 +21,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::analysis::{self, Request};
-use crate::check::Engine;
+pub use crate::check::{Engine, Outcome};
 use crate::disk::Disk;
 use crate::lower::{self, Compilation, Input};
+pub use crate::report::Format;
 use crate::report::{diagram, html};
 use crate::source::Files;
 pub use audit::{Audit, AuditOptions, AuditedObligation, rules_for_log};

@@ -41,7 +41,7 @@ impl Colour {
 }
 
 /// A way to write what `traces`, `explain` and `ir` find. A check has the ways of
-/// [`Format`](crate::Format).
+/// [`Format`](super::Format).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DataFormat {

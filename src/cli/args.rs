@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
+use crate::api::{Compiler, DataFormat, Engine, Format, Options};
 use crate::audit::Settings;
 use crate::log::{self, Decimal};
-use crate::{Compiler, DataFormat, Engine, Format, Options};
 
 const EXAMPLE: &str = "\
 To begin from a model, run: bpc init MODEL.bpmn

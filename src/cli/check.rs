@@ -3,8 +3,8 @@
 use super::args::Check;
 use super::output::print;
 use super::{Exit, source};
+use crate::api::{Outcome, Report, Source};
 use crate::terminal::with_progress;
-use crate::{Outcome, Report, Source};
 
 pub(super) fn run(args: &Check) -> Exit {
     let report = report(args);

@@ -6,9 +6,9 @@ use std::path::Path;
 use super::args::Fmt;
 use super::output::{fail, print, print_bytes, quoted, refuse};
 use super::{Exit, source};
+use crate::api::{FileKind, Source, format_source};
 use crate::disk::write_file;
 use crate::text::printable;
-use crate::{FileKind, Source, format_source};
 
 pub(super) fn run(args: &Fmt) -> Exit {
     let mut worst = Exit::Success;

@@ -3,7 +3,7 @@
 use super::args::Import;
 use super::output::{complain, print_text};
 use super::{Exit, source};
-use crate::{ImportOptions, import};
+use crate::api::{ImportOptions, import};
 
 /// A modeller mends all faults in one sitting, so far more are drawn than `check` would draw.
 const DRAWN_PROBLEMS: usize = 200;

@@ -6,10 +6,10 @@ use std::path::Path;
 use super::Exit;
 use super::args::Init;
 use super::output::{complain, fail, print, print_text, quoted, refuse, shell_word};
+use crate::api::{Compiler, FileKind, Problem, Starter};
 use crate::disk::{self, folder_of};
 use crate::terminal::{Style, showing, with_progress};
 use crate::text::code;
-use crate::{Compiler, FileKind, Problem, Starter};
 
 pub(super) fn run(args: &Init) -> Exit {
     let source = &args.source;

@@ -3,8 +3,8 @@
 use super::args::{Explain, Inspect, Traces};
 use super::output::{print, refuse_in};
 use super::{Exit, compile};
+use crate::api::{Error, Model};
 use crate::terminal::with_progress;
-use crate::{Error, Model};
 
 pub(super) fn traces(args: &Traces) -> Exit {
     let format = args.inspect.format.into();

@@ -21,8 +21,8 @@ use std::process::ExitCode;
 use clap::error::{ContextKind, ContextValue};
 use clap::{ColorChoice, CommandFactory, Parser};
 
+use crate::api::{Error, FileKind, Model, Source};
 use crate::terminal::with_progress;
-use crate::{Error, FileKind, Model, Source};
 use args::{Cli, Command};
 use output::{print_bytes, shell_word};
 

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::Exit;
+use crate::api::{DataFormat, Error, Problem, write_problems};
 use crate::terminal::{self, Stream, Style};
 use crate::text::{code, printable};
-use crate::{DataFormat, Error, Problem, write_problems};
 
 /// Writes to standard output. A closed pipe is no error.
 pub(super) fn print(write: impl FnOnce(&mut Stream) -> io::Result<()>) -> Exit {

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use super::args::{Layout, Levels, Render};
 use super::output::{fail, print_bytes, quoted, refuse};
 use super::{Exit, compile};
+use crate::api::{Error, Model, Options};
 use crate::disk::{is_same_file, write_file};
 use crate::terminal::with_progress;
-use crate::{Error, Model, Options};
 
 /// Extensions that promise something other than SVG or HTML.
 const MISLEADING: [&str; 7] = ["png", "jpg", "jpeg", "pdf", "bpc", "bpmn", "ptml"];

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 
 use anstream::{AutoStream, ColorChoice};
 
-use crate::Colour;
+use crate::api::Colour;
 pub(crate) use crate::report::ansi::coloured;
 pub(crate) use crate::report::markup::Style;
 use crate::report::markup::{Markup, Output};

@@ -5,8 +5,8 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use crate::Cancellation;
 use crate::analysis::Progress;
+use crate::api::Cancellation;
 use crate::text::grouped;
 
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -35,7 +35,7 @@ pub(crate) fn showing<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
                 _ = write!(
                     io::stderr(),
                     "\r\x1b[K{} ({} s)",
-                    stage(crate::Progress::of(progress)),
+                    stage(crate::api::Progress::of(progress)),
                     began.elapsed().as_secs()
                 );
                 wait = REDRAW;
@@ -48,7 +48,7 @@ pub(crate) fn showing<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
     })
 }
 
-fn stage(progress: crate::Progress) -> String {
+fn stage(progress: crate::api::Progress) -> String {
     if progress.log_bytes > 0 {
         format!("auditing: {} MB read", grouped(progress.log_bytes / 1_000_000))
     } else if progress.checks > 0 {

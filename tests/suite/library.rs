@@ -195,7 +195,7 @@ fn a_report_with_errors_or_without_verdicts_is_never_compliant() {
 
 #[test]
 fn traces_explanations_and_the_ir_are_written_as_the_commands_print_them() {
-    let source = format!("{PAPER} process other = loop(t3 {{ c }}, again)");
+    let source = format!("{PAPER} process other = loop(t3, again)");
     let folder = Folder::with(&source);
     let model = bpc::compile("m.bpc", &source).unwrap();
     let traces = model.traces(&Options::new().limit(3).unroll(2)).unwrap();
@@ -280,7 +280,7 @@ fn a_violation_says_why_and_where_it_is_one() {
         ("achieve @reply after @ask within 2d", LimitMissed, Some("ask"), Some("stall")),
         ("maintain open when @ask", NotMaintained, Some("ask"), Some("stall")),
         ("forbid @reply after @stall", Forbidden, Some("stall"), Some("reply")),
-        ("permit @ask after @reply", NeverPossible, None, None),
+        ("permit @ask and done(reply)", NeverPossible, None, None),
     ];
     for (rule, kind, trigger, breach) in cases {
         let model = bpc::compile("m.bpc", &format!("{process} obligation {rule}")).unwrap();
