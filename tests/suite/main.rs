@@ -33,10 +33,12 @@ mod repl;
 mod requirements;
 mod rules;
 mod scale;
+mod sizes;
 mod slips;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod time_exactness;
 mod token_game;
 mod traces;
 mod undecided;

@@ -12,7 +12,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxBuildHasher;
 
 use super::durations::Durations;
-use super::schedule::{Launcher, Wait, running_leaves};
+use super::schedule::{Launcher, SlowLoops, Wait, running_leaves};
 use super::{Assume, Question};
 use crate::check::search::Stop;
 use crate::check::search::automaton::{Automaton, Fate, MonitorState, SearchState};
@@ -56,6 +56,8 @@ pub(super) struct Arrival {
 pub(super) struct Opening {
     pub arrival: Arrival,
     pub node: NodeIndex,
+    /// The launched term of that node.
+    pub term: TermId,
 }
 
 #[derive(Default)]
@@ -67,6 +69,8 @@ pub(super) struct DelayGraph {
     pub edges: Edges,
     /// Whether some runs were not followed to their end.
     pub is_cut: bool,
+    /// Whether a slow loop can run while an instance waits.
+    pub has_slow_loop: bool,
 }
 
 impl DelayGraph {
@@ -74,19 +78,24 @@ impl DelayGraph {
         slice: &mut Slice<'_>,
         durations: &Durations<'_>,
         question: Question<'_>,
+        slow_loops: SlowLoops,
     ) -> Result<Self, Stop> {
         let mut explorer = Explorer {
             assume: question.assume,
             durations,
             automaton: Automaton::new(question.monitor, slice),
-            launcher: Launcher::new(durations),
+            launcher: Launcher::new(durations, slow_loops),
             nodes: IndexSet::default(),
             graph: Self::default(),
         };
         explorer.index_of(Node::Decided);
         explorer.find_openings(slice)?;
         explorer.follow_instances(slice)?;
-        Ok(Self { is_cut: explorer.automaton.findings.is_cut, ..explorer.graph })
+        Ok(Self {
+            is_cut: explorer.automaton.findings.is_cut,
+            has_slow_loop: explorer.launcher.has_met_slow_loop,
+            ..explorer.graph
+        })
     }
 
     /// The steps of a run from its beginning up to the trigger of an opening, which is the last of them.
@@ -152,7 +161,7 @@ impl Explorer<'_> {
                     for &term in self.launcher.launch(slice, step.next)?.iter() {
                         slice.terms.budget.spend(4)?;
                         let node = self.index_of(Node::Waiting(SearchState { term, monitor }));
-                        self.graph.openings.push(Opening { arrival, node });
+                        self.graph.openings.push(Opening { arrival, node, term });
                     }
                 }
             }

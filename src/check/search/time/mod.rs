@@ -20,7 +20,7 @@ mod timeline;
 use indexmap::IndexSet;
 
 use super::slice::{Quiet, Slice};
-use super::terms::Letter;
+use super::terms::{Letter, TermId};
 use super::views::Views;
 use super::{Subject, widening};
 use crate::check::run::{Run, in_source_order};
@@ -28,8 +28,9 @@ use crate::check::{Delay, Refusal};
 use crate::ir::{Kind, Millis, NodeId};
 use crate::monitor::Monitor;
 use durations::{Durations, FOREVER};
-use graph::{DelayGraph, Opening};
+use graph::{DelayGraph, Move, Opening};
 use longest::LongestPaths;
+use schedule::{SlowLoops, can_wait_forever};
 
 /// What to assume where the model does not say.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,56 +80,121 @@ pub(in crate::check) fn delays(
     if question.keeps_every_task {
         views.keep_all();
     }
-    widening(&mut views, |views| {
+    let Reading { mut delays, trigger_to_measure } = widening(&mut views, |views| {
         let mut slice = subject.slice(views, Quiet::Timed)?;
-        let graph = DelayGraph::explore(&mut slice, &durations, question)?;
-        Ok(delays_in(&graph, &slice, &durations, question))
-    })
+        let graph = DelayGraph::explore(&mut slice, &durations, question, SlowLoops::PassTheLimit)?;
+        Ok(read(&graph, &slice, &durations, question))
+    })?;
+    if let Some(trigger) = trigger_to_measure {
+        let exact = widening(&mut views, |views| {
+            let mut slice = subject.slice(views, Quiet::Timed)?;
+            let graph = DelayGraph::explore(&mut slice, &durations, question, SlowLoops::NeverEnd)?;
+            Ok(bounded_delay_after(trigger, &graph, &slice, &durations, question.limit))
+        });
+        delays.worst = match exact {
+            Ok(Some(bounded)) => Some(bounded),
+            // A delay without a bound has the parts of the run that is shown.
+            Ok(None) => delays.worst.map(|shown| Delay { total: None, ..shown }),
+            // The violation stands, but how late the step can be is not known.
+            Err(Refusal::TooLarge) => None,
+            Err(refusal) => return Err(refusal),
+        };
+    }
+    Ok(delays)
 }
 
-/// Reads the answer from a finished graph.
-fn delays_in(
+/// What is read from the graph in which slow loops only pass the limit.
+struct Reading {
+    delays: Delays,
+    /// The first late trigger, if its worst delay may be longer than `delays` says, because a slow loop
+    /// could have gone on. It takes a second search to tell whether some other task bounds that delay.
+    trigger_to_measure: Option<NodeId>,
+}
+
+fn read(
     graph: &DelayGraph,
     slice: &Slice<'_>,
     durations: &Durations<'_>,
     question: Question<'_>,
-) -> Delays {
+) -> Reading {
     let longest = LongestPaths::new(&graph.edges);
-    let delay_after = |opening: &Opening| longest.time_from(opening.node);
-    let trigger_of = |opening: &Opening| slice.leaf(opening.arrival.step.letter).nodes[0];
-
-    let late = graph.openings.iter().filter(|opening| delay_after(opening) > question.limit);
-    let triggers = in_source_order(slice.process, late.map(trigger_of).collect());
+    let is_late = |opening: &&Opening| longest.time_from(opening.node) > question.limit;
+    let late = graph.openings.iter().filter(is_late).map(|opening| trigger_of(opening, slice));
+    let triggers = in_source_order(slice.process, late.collect());
     let first_late = triggers.first().copied();
     let mut delays = Delays { triggers, is_cut: graph.is_cut, ..Delays::default() };
     if question.assume == Assume::Worst {
         delays.undated = tasks_without_duration(graph, slice);
         // A limit that is missed only on this assumption proves nothing, so there is no delay to report.
         if first_late.is_some() {
-            return delays;
+            return Reading { delays, trigger_to_measure: None };
         }
     }
 
-    let candidates = graph
-        .openings
-        .iter()
-        .filter(|opening| first_late.is_none_or(|trigger| trigger == trigger_of(opening)));
-    // `max_by_key` takes the last of equals. In reverse, that is the opening nearest the start of a run.
-    let Some(opening) = candidates.rev().max_by_key(|opening| delay_after(opening)) else {
-        return delays;
+    let Some(opening) = slowest_opening(first_late, graph, slice, &longest) else {
+        return Reading { delays, trigger_to_measure: None };
     };
     let moves = longest.slowest_moves(opening.node, question.limit);
-    let critical = timeline::critical_tasks(slice, durations, &moves);
-    let total = delay_after(opening);
-    // `Durations` repeats a loop only until it has passed the limit, but it could go on for any time.
-    let is_unbounded = total == FOREVER || (critical.has_slow_loop && total > question.limit);
-    let total = if is_unbounded { None } else { Some(total) };
-    delays.worst = Some(Delay { total, parts: critical.parts });
+    let time = longest.time_from(opening.node);
+    let is_unbounded = time == FOREVER
+        || terms_while_waiting(opening, &moves)
+            .any(|term| can_wait_forever(slice, durations, term));
+    delays.worst = Some(Delay {
+        total: if is_unbounded { None } else { Some(time) },
+        parts: timeline::parts_of_delay(slice, durations, &moves),
+    });
     if first_late.is_some() {
         let steps = graph.steps_up_to(opening);
         delays.run = Some(timeline::run(slice, durations, &steps, &moves, question.limit));
     }
-    delays
+    // A delay within the limit is exact, since no slow loop has had to end by then.
+    let trigger_to_measure = if graph.has_slow_loop && !is_unbounded { first_late } else { None };
+    Reading { delays, trigger_to_measure }
+}
+
+/// The worst delay after a trigger, or `None` if it has no bound.
+fn bounded_delay_after(
+    trigger: NodeId,
+    graph: &DelayGraph,
+    slice: &Slice<'_>,
+    durations: &Durations<'_>,
+    limit: Millis,
+) -> Option<Delay> {
+    let longest = LongestPaths::new(&graph.edges);
+    let opening = slowest_opening(Some(trigger), graph, slice, &longest)?;
+    let time = longest.time_from(opening.node);
+    if time == FOREVER {
+        return None;
+    }
+    let moves = longest.slowest_moves(opening.node, limit);
+    Some(Delay { total: Some(time), parts: timeline::parts_of_delay(slice, durations, &moves) })
+}
+
+/// The opening with the longest delay, among those of one trigger if that is given.
+fn slowest_opening<'g>(
+    trigger: Option<NodeId>,
+    graph: &'g DelayGraph,
+    slice: &Slice<'_>,
+    longest: &LongestPaths<'_>,
+) -> Option<&'g Opening> {
+    let is_wanted =
+        |opening: &&Opening| trigger.is_none_or(|task| task == trigger_of(opening, slice));
+    // `max_by_key` takes the last of equals. In reverse, that is the opening nearest the start of a run.
+    graph
+        .openings
+        .iter()
+        .filter(is_wanted)
+        .rev()
+        .max_by_key(|opening| longest.time_from(opening.node))
+}
+
+fn trigger_of(opening: &Opening, slice: &Slice<'_>) -> NodeId {
+    slice.leaf(opening.arrival.step.letter).nodes[0]
+}
+
+/// The term from which each of the moves is made.
+fn terms_while_waiting(opening: &Opening, moves: &[Move]) -> impl Iterator<Item = TermId> {
+    std::iter::once(opening.term).chain(moves.iter().map(|step| step.next)).take(moves.len())
 }
 
 /// The tasks without a duration that some move of the graph runs, in source order.

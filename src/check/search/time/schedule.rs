@@ -20,15 +20,27 @@ use crate::limits::descend;
 /// Launched terms, one for each way to make the choices.
 type Ways = Vec<TermId>;
 
+/// How long a silent leaf lasts if it holds a slow loop.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum SlowLoops {
+    /// As long as [`Durations`] says. That is enough to miss the limit, and makes a run that can be shown.
+    PassTheLimit,
+    /// Forever. That gives the exact worst delay, but no run.
+    NeverEnd,
+}
+
 /// Launches terms, and remembers the results.
 pub(super) struct Launcher<'a> {
     durations: &'a Durations<'a>,
+    slow_loops: SlowLoops,
     launched: FxHashMap<TermId, Rc<[TermId]>>,
+    /// Whether a slow loop was among the leaves that could begin.
+    pub has_met_slow_loop: bool,
 }
 
 impl<'a> Launcher<'a> {
-    pub fn new(durations: &'a Durations<'a>) -> Self {
-        Self { durations, launched: FxHashMap::default() }
+    pub fn new(durations: &'a Durations<'a>, slow_loops: SlowLoops) -> Self {
+        Self { durations, slow_loops, launched: FxHashMap::default(), has_met_slow_loop: false }
     }
 
     /// Every way to launch a term. Leaves that have begun already keep the time that they have left.
@@ -89,8 +101,15 @@ impl<'a> Launcher<'a> {
         }
     }
 
-    fn duration(&self, slice: &Slice<'_>, letter: Letter) -> Millis {
-        self.durations.of_sequence(&slice.leaf(letter).nodes)
+    fn duration(&mut self, slice: &Slice<'_>, letter: Letter) -> Millis {
+        let blocks = &slice.leaf(letter).nodes;
+        if self.durations.has_slow_loop(blocks) {
+            self.has_met_slow_loop = true;
+            if self.slow_loops == SlowLoops::NeverEnd {
+                return FOREVER;
+            }
+        }
+        self.durations.of_sequence(blocks)
     }
 
     fn ways_of_seq(
@@ -223,6 +242,13 @@ pub(super) fn running_leaves(slice: &Slice<'_>, term: TermId) -> Vec<RunningLeaf
         }
     }
     found
+}
+
+/// Whether any amount of time can pass in a launched term, because all that runs is slow loops.
+pub(super) fn can_wait_forever(slice: &Slice<'_>, durations: &Durations<'_>, term: TermId) -> bool {
+    let is_slow_loop = |leaf: &RunningLeaf| durations.has_slow_loop(&slice.leaf(leaf.letter).nodes);
+    let running = running_leaves(slice, term);
+    !running.is_empty() && running.iter().all(is_slow_loop)
 }
 
 /// A stretch of time in which no step happens.

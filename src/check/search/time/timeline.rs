@@ -13,31 +13,23 @@ use crate::check::search::slice::Slice;
 use crate::check::search::terms::{Derivative, EMPTY, Letter, Term, TermId};
 use crate::ir::{Kind, Millis, NodeId};
 
-/// The tasks that follow one another without a gap, from the trigger to the end of a delay.
-pub(super) struct CriticalTasks {
-    /// Each task that takes time, with the time of all its passes together.
-    pub parts: Vec<(NodeId, Millis)>,
-    pub has_slow_loop: bool,
-}
-
-pub(super) fn critical_tasks(
+/// The tasks that follow one another without a gap, from the trigger to the end of a delay. Each
+/// that takes time is given with the time of all its passes together.
+pub(super) fn parts_of_delay(
     slice: &Slice<'_>,
     durations: &Durations<'_>,
     moves: &[Move],
-) -> CriticalTasks {
-    let mut has_slow_loop = false;
+) -> Vec<(NodeId, Millis)> {
     let mut leaves = Vec::new();
     for letter in critical_letters(slice, durations, moves) {
         let blocks = &slice.leaf(letter).nodes;
-        has_slow_loop |= durations.has_slow_loop(blocks);
         durations.add_slowest_run(blocks, 0, Branches::Slowest, &mut leaves);
     }
     let mut shares = IndexMap::<NodeId, Millis>::new();
     for leaf in leaves {
         *shares.entry(leaf.node).or_default() += durations.of(leaf.node);
     }
-    let parts = shares.into_iter().filter(|&(_, time)| time > 0).collect();
-    CriticalTasks { parts, has_slow_loop }
+    shares.into_iter().filter(|&(_, time)| time > 0).collect()
 }
 
 /// The leaves that make up the delay, earliest first. They are found from the end: the leaf that ran out
