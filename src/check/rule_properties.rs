@@ -1,20 +1,46 @@
 //! The engines against the reference, on rules of every form.
 
+use std::cell::RefCell;
+
+use indexmap::IndexSet;
 use proptest::prelude::*;
+use proptest::test_runner::{TestCaseResult, TestRunner};
 
 use super::behaviour::Walk;
 use super::guarded::Guarded;
 use super::random::{ALL_OPERATORS, program, rich_model, runs_of, seeded};
 use super::run::events;
 use super::{
-    Counterexample, Engine, Progress, Reach, Reason, Runs, Settings, Verdict, check, reach,
+    Caveat, Counterexample, Engine, Outcome, Progress, Reach, Reason, Runs, Settings, Verdict,
+    check, reach,
 };
-use crate::ir::{NodeId, Obligation, Rule};
+use crate::ir::{Millis, NodeId, Obligation, Rule};
 use crate::monitor::{Monitor, Status};
 
+const RULES_PER_MODEL: usize = 4;
+
+/// The test is quick unless `BPC_FULL_SIZE` is set.
+struct Size {
+    models: u32,
+    /// As for `--budget`.
+    budget: u32,
+}
+
+impl Size {
+    #[expect(clippy::disallowed_methods, reason = "only tests read the environment")]
+    fn chosen() -> Self {
+        if std::env::var_os("BPC_FULL_SIZE").is_some() {
+            Self { models: 500, budget: 4 }
+        } else {
+            Self { models: 250, budget: 1 }
+        }
+    }
+}
+
+/// Asserts that an example is a run of the process, and that it violates the instance that it marks.
 pub(crate) fn assert_replays(process: &Runs, rule: &Rule, example: &Counterexample) {
-    let (guarded, run) =
-        (Guarded::new(process), Vec::from_iter(example.steps.iter().map(|step| step.task)));
+    let guarded = Guarded::new(process);
+    let run = Vec::from_iter(example.steps.iter().map(|step| step.task));
     let walk =
         run.iter().try_fold(Walk::new(&guarded), |walk, &task| walk.after(&guarded, &[task]));
     assert!(walk.is_some_and(|walk| walk.is_final(&guarded)), "{run:?} is no run");
@@ -29,55 +55,121 @@ pub(crate) fn assert_replays(process: &Runs, rule: &Rule, example: &Counterexamp
 /// Whether some beginning that the guards allow has no end.
 fn is_stuck(process: &Runs) -> bool {
     let guarded = &Guarded::new(process);
-    let (mut walks, mut next) = (indexmap::IndexSet::from([Walk::new(guarded)]), 0);
-    while let Some(walk) = walks.get_index(next).cloned() {
+    let mut walks = IndexSet::from([Walk::new(guarded)]);
+    let mut index = 0;
+    while let Some(walk) = walks.get_index(index).cloned() {
         if walk.completion(guarded).is_none() {
             return true;
         }
-        walks.extend(
-            walk.next_tasks(guarded).into_iter().filter_map(|task| walk.after(guarded, &[task])),
-        );
-        next += 1;
+        for task in walk.next_tasks(guarded) {
+            walks.extend(walk.after(guarded, &[task]));
+        }
+        index += 1;
     }
     false
 }
 
-fn summary(verdict: &Verdict) -> impl PartialEq + std::fmt::Debug {
-    let triggers: Vec<NodeId> =
-        verdict.violation().map_or(vec![], |violation| violation.triggers.clone());
-    (
-        verdict.outcome(),
-        verdict.reason(),
-        triggers,
-        verdict.caveat(),
-        verdict.is_compensated(),
-        verdict.pass().and(verdict.delay()).map(|delay| delay.total),
-    )
+/// What the engines must agree on. They may show different runs.
+#[derive(Debug, PartialEq)]
+struct Summary {
+    outcome: Outcome,
+    reason: Option<Reason>,
+    triggers: Vec<NodeId>,
+    caveat: Option<Caveat>,
+    is_compensated: bool,
+    delay_of_pass: Option<Millis>,
 }
 
-proptest! {
-    #![proptest_config(seeded(250))]
-
-    #[test]
-    fn the_engines_agree_and_their_runs_replay(source in rich_model(ALL_OPERATORS, 4)) {
-        let (program, progress) = (program(&source), Progress::default());
-        let (process, obligations): (_, Vec<&Obligation>) = (&runs_of(&program), program.obligations.iter().collect());
-        let reach = reach(process, u64::MAX, &progress);
-        prop_assert_eq!(matches!(reach, Reach::Stuck { .. }), is_stuck(process));
-        if matches!(reach, Reach::Stuck { .. }) {
-            return Ok(());
+impl Summary {
+    fn of(verdict: &Verdict) -> Self {
+        Self {
+            outcome: verdict.outcome(),
+            reason: verdict.reason(),
+            triggers: verdict.violation().map_or(vec![], |violation| violation.triggers.clone()),
+            caveat: verdict.caveat(),
+            is_compensated: verdict.is_compensated(),
+            delay_of_pass: verdict.pass().and_then(|pass| pass.delay.as_ref()?.total),
         }
-        let by = |engine| check(process, &obligations, &reach, Settings { engine, full_trace: true, budget: Some(1), ..Settings::default() }, &progress).unwrap();
-        let reference = by(Engine::Exhaustive);
-        for verdicts in [&by(Engine::Sweep), &by(Engine::Search), &reference] {
-            for ((verdict, expected), obligation) in verdicts.iter().zip(&reference).zip(&obligations) {
-                if verdict.reason() != Some(Reason::Limit) && expected.reason() != Some(Reason::Limit) {
-                    let (found, expected) = (format!("{:?}", summary(verdict)), format!("{:?}", summary(expected)));
-                    prop_assert_eq!(found, expected, "{}", obligation.text);
-                }
-                let witness = verdict.pass().and_then(|pass| pass.witness.as_ref());
-                verdict.counterexample().or(witness).into_iter().for_each(|example| assert_replays(process, &obligation.rule, example));
+    }
+}
+
+/// What became of the verdicts of the engines other than the reference.
+#[derive(Debug, Default)]
+struct Tally {
+    compliant: usize,
+    violated: usize,
+    /// Both said that the answer needs more detail, or a log.
+    undecided: usize,
+    /// One of the two reached a limit, so there was nothing to compare.
+    skipped: usize,
+}
+
+fn reached_limit(verdict: &Verdict) -> bool {
+    verdict.reason() == Some(Reason::Limit)
+}
+
+fn compare_engines(source: &str, size: &Size, tally: &mut Tally) -> TestCaseResult {
+    let program = program(source);
+    let process = &runs_of(&program);
+    let obligations: Vec<&Obligation> = program.obligations.iter().collect();
+    let progress = Progress::default();
+    let reach = reach(process, u64::MAX, &progress);
+    let is_found_stuck = matches!(reach, Reach::Stuck { .. });
+    prop_assert_eq!(is_found_stuck, is_stuck(process));
+    if is_found_stuck {
+        return Ok(());
+    }
+
+    let replayed_verdicts = |engine| {
+        let budget = Some(size.budget);
+        let settings = Settings { engine, full_trace: true, budget, ..Settings::default() };
+        let verdicts = check(process, &obligations, &reach, settings, &progress).unwrap();
+        assert_eq!(verdicts.len(), obligations.len());
+        for (verdict, obligation) in verdicts.iter().zip(&obligations) {
+            let witness = verdict.pass().and_then(|pass| pass.witness.as_ref());
+            if let Some(example) = verdict.counterexample().or(witness) {
+                assert_replays(process, &obligation.rule, example);
+            }
+        }
+        verdicts
+    };
+    let reference = replayed_verdicts(Engine::Exhaustive);
+    for engine in [Engine::Sweep, Engine::Search] {
+        for (index, verdict) in replayed_verdicts(engine).iter().enumerate() {
+            let expected = &reference[index];
+            if reached_limit(verdict) || reached_limit(expected) {
+                tally.skipped += 1;
+                continue;
+            }
+            let text = &obligations[index].text;
+            prop_assert_eq!(Summary::of(verdict), Summary::of(expected), "{:?}: {}", engine, text);
+            match verdict.outcome() {
+                Outcome::Compliant => tally.compliant += 1,
+                Outcome::Violated => tally.violated += 1,
+                Outcome::Undecided => tally.undecided += 1,
             }
         }
     }
+    Ok(())
+}
+
+#[test]
+fn the_engines_agree_and_their_runs_replay() {
+    let size = Size::chosen();
+    let config = seeded(size.models);
+    let verdicts_of_two_engines = 2 * RULES_PER_MODEL * config.cases as usize;
+    let tally = RefCell::new(Tally::default());
+    let models = rich_model(ALL_OPERATORS, RULES_PER_MODEL);
+    let result = TestRunner::new(config)
+        .run(&models, |source| compare_engines(&source, &size, &mut tally.borrow_mut()));
+    if let Err(failure) = result {
+        panic!("{failure}");
+    }
+
+    // An engine that gave up on every rule, or on every rule that holds, would disagree with nothing.
+    let tally = tally.into_inner();
+    assert!(tally.compliant >= verdicts_of_two_engines / 4, "{tally:?}");
+    assert!(tally.violated >= verdicts_of_two_engines / 8, "{tally:?}");
+    assert!(tally.undecided > 0, "{tally:?}");
+    assert!(tally.skipped <= verdicts_of_two_engines / 20, "{tally:?}");
 }

@@ -8,6 +8,7 @@ use fastrand::Rng;
 use serde_json::Value;
 
 use crate::import::bpmn;
+use crate::sizes::cases;
 use crate::support::{Folder, codes, shared};
 use crate::token_game::{Game, Scope, flow_nodes};
 
@@ -216,7 +217,7 @@ pub fn random_model(rng: &mut Rng) -> String {
 
 #[test]
 fn random_graphs() {
-    let cases = std::env::var("PROPTEST_CASES").map_or(300, |cases| cases.parse().unwrap());
+    let cases = cases(300);
     let (folder, mut rng) = (Folder::new(), Rng::with_seed(2001_10148));
     let imported = (0..cases).filter(|_| {
         let xml = random_model(&mut rng);

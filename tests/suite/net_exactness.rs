@@ -7,6 +7,7 @@ use roxmltree::Node;
 use serde_json::Value;
 
 use crate::exactness::random_model;
+use crate::sizes::{cases, size};
 use crate::support::{Folder, codes, each, shared};
 use crate::token_game::{Game, Scope, flow_nodes};
 
@@ -23,7 +24,7 @@ struct Graph<'g> {
 const END: usize = 0;
 
 impl<'g> Graph<'g> {
-    fn new(game: &'g Game, spawns: u8, size: usize) -> Option<Self> {
+    fn new(game: &'g Game, spawns: u8, most_states: usize) -> Option<Self> {
         let mut states = vec![(Scope::default(), 0)];
         states.extend(game.initial().into_iter().map(|state| (state, 0)));
         let mut numbers: HashMap<_, _> = states.iter().cloned().zip(0..).collect();
@@ -38,7 +39,7 @@ impl<'g> Graph<'g> {
             let moves = game.moves(&state);
             if state.has_two_tokens_on_a_flow() && spawns == 1 {
                 return Some(Self { is_sound: false, ..graph });
-            } else if states.len() > size {
+            } else if states.len() > most_states {
                 return None;
             }
             graph.is_sound &= graph.edges.is_empty() || moves.iter().any(|taken| !taken.listens);
@@ -62,6 +63,15 @@ impl<'g> Graph<'g> {
         graph.live[END] = true;
         graph.is_sound &= graph.live.iter().all(|&live| live);
         Some(graph)
+    }
+
+    fn step_names(&self) -> BTreeSet<&'g str> {
+        self.edges.iter().flatten().filter_map(|&(step, _)| step).collect()
+    }
+
+    /// Whether the exhaustive engine is quick on the model.
+    fn is_small(&self) -> bool {
+        self.edges.len() < if self.is_whole { 300 } else { 100 }
     }
 
     /// The states from which steps that `pass` lead to a `goal`.
@@ -121,10 +131,11 @@ fn steps(run: &Value) -> Vec<&str> {
 fn replays(game: &Game, run: &[&str]) -> Option<bool> {
     let mut stack = Vec::from_iter(game.initial().into_iter().map(|state| (state, 0, 0)));
     let mut seen = BTreeSet::new();
+    let most_states = size(2000, 5000);
     while let Some((state, done, unseen)) = stack.pop() {
         if state == Scope::default() && done == run.len() {
             return Some(true);
-        } else if seen.len() > 2000 {
+        } else if seen.len() > most_states {
             return None;
         }
         for taken in game.moves(&state) {
@@ -141,83 +152,183 @@ fn replays(game: &Game, run: &[&str]) -> Option<bool> {
     Some(false)
 }
 
+/// What became of one model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    /// bpc does not take the model, or finds its meaning in doubt.
+    Refused,
+    BeyondTheGame,
+    TooLarge,
+    WithoutSteps,
+    /// Both find it unsound.
+    Unsound,
+    /// Both find it sound, and they agree on its rules and runs.
+    Sound,
+}
+
+/// How much was compared. Each test asserts least numbers, or a bpc that always gave up would pass.
+#[derive(Debug, Default)]
+struct Tally {
+    models: BTreeMap<Outcome, usize>,
+    /// The verdicts of the search that the game confirmed.
+    compliant: usize,
+    violated: usize,
+    /// The runs that bpc showed, and that the game could play.
+    replayed: usize,
+}
+
+impl Tally {
+    fn count(&self, outcome: Outcome) -> usize {
+        self.models.get(&outcome).copied().unwrap_or(0)
+    }
+
+    fn replay(&mut self, game: &Game, run: &[&str]) -> Result<(), String> {
+        match replays(game, run) {
+            Some(true) => self.replayed += 1,
+            Some(false) => return Err(format!("only bpc has the run {run:?}")),
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Asserts that nearly all the ten rules of each sound model were decided, some of them either way.
+    fn assert_sound_models_were_compared(&self) {
+        let sound = self.count(Outcome::Sound);
+        assert!(self.compliant >= sound / 4, "{self:?}");
+        assert!(self.violated >= 4 * sound, "{self:?}");
+        assert!(self.compliant + self.violated >= 9 * sound, "{self:?}");
+        assert!(self.replayed >= 5 * sound, "{self:?}");
+    }
+}
+
+/// One process, as bpc reads it and as the game plays it.
+struct Subject<'a, 'x> {
+    /// The line of a rule file that declares the process.
+    line: &'a str,
+    folder: &'a Folder,
+    game: &'a Game<'a, 'x>,
+    graph: &'a Graph<'a>,
+}
+
 /// Says what was agreed on, or how bpc and the game differ. `line` declares the process.
-fn compare(line: &str, process: Node, rng: &mut Rng, size: usize) -> Result<&'static str, String> {
+fn compare(
+    line: &str,
+    process: Node,
+    rng: &mut Rng,
+    most_states: usize,
+    tally: &mut Tally,
+) -> Result<Outcome, String> {
+    const REFUSALS: [&str; 4] =
+        ["unsupported-model", "invalid-model", "ambiguous-model", "engine-specific"];
     let game = Game::new(process);
+    if !game.is_playable() {
+        return Ok(Outcome::BeyondTheGame);
+    }
     let folder = Folder::with(line).and("m.bpmn", process.document().input_text());
     let read = folder.json("check m.bpc --syntax-only");
-    let found = codes(&read);
-    if ["unsupported-model", "invalid-model", "ambiguous-model", "engine-specific"]
-        .iter()
-        .any(|code| found.contains(code))
-        || !game.is_playable()
-    {
-        return Ok("refused, ambiguous or beyond the game");
+    if codes(&read).iter().any(|code| REFUSALS.contains(code)) {
+        return Ok(Outcome::Refused);
     }
-    let Some(single) = Graph::new(&game, 1, size) else { return Ok("too large") };
+
+    let Some(single) = Graph::new(&game, 1, most_states) else { return Ok(Outcome::TooLarge) };
     let has_run = |name: &str| single.edges.iter().flatten().any(|edge| edge.0 == Some(name));
     let is_cut_off = read["diagnostics"][0]["message"]
         .as_str()
         .is_some_and(|message| message.starts_with("no run can reach"));
     if is_cut_off && game.has_dead_task(process, has_run) {
-        return Ok("unsound");
+        return Ok(Outcome::Unsound);
     } else if single.is_sound == (read["verdict"] == "error") {
         return Err(format!("sound by the game: {}, but {}", single.is_sound, read["diagnostics"]));
     } else if !single.is_sound {
-        return Ok("unsound");
+        return Ok(Outcome::Unsound);
     }
-    let Some(graph) = (if single.is_whole { Some(single) } else { Graph::new(&game, 3, size) })
-    else {
-        return Ok("too large");
-    };
-    let names = BTreeSet::from_iter(graph.edges.iter().flatten().filter_map(|edge| edge.0));
-    let Some(_) = names.first() else { return Ok("without steps") };
-    let at = |name: &str| format!("@\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""));
-    let any = Vec::from_iter(names.iter().map(|name| at(name))).join(" or ");
-    let mut pick = || *rng.choice(&names).unwrap();
-    let rules = Vec::from_iter((0..10).map(|n| (["achieve", "forbid"][n % 2], pick(), pick())));
-    let text = rules.iter().map(|(kind, wanted, deadline)| {
-        format!("\nobligation {kind} {} after {any} until {}", at(wanted), at(deadline))
-    });
-    folder.write("m.bpc", format!("{line}{}", String::from_iter(text)));
-    let is_small = graph.edges.len() < if graph.is_whole { 300 } else { 100 };
-    for engine in ["search"].into_iter().chain(is_small.then_some("exhaustive")) {
-        let report = folder.json(&format!("check m.bpc --engine {engine} --budget 3"));
-        let verdicts = report["processes"][0]["obligations"].as_array();
-        let verdicts = verdicts.ok_or_else(|| format!("{engine}: {}", report["diagnostics"]))?;
-        for (&(kind, wanted, deadline), verdict) in rules.iter().zip(verdicts) {
-            let expected = graph.violating(kind, wanted, deadline);
-            let given = BTreeSet::from_iter(each(&verdict["triggers"], "task"));
-            let is_open =
-                verdict["verdict"] == "undecided" && expected.is_empty() && !graph.is_whole;
-            if !(is_open || given == expected || !graph.is_whole && given.is_superset(&expected)) {
-                let outcome = &verdict["verdict"];
-                return Err(format!(
-                    "{engine}: {kind} {wanted} until {deadline}: {outcome} {given:?}, by the game {expected:?}"
-                ));
-            }
-            let run = &verdict["counterexample"];
-            if run["complete"] == true && replays(&game, &steps(run)) == Some(false) {
-                return Err(format!("{engine}: no replay of {:?}", steps(run)));
+
+    let graph = if single.is_whole { Some(single) } else { Graph::new(&game, 3, most_states) };
+    let Some(graph) = graph else { return Ok(Outcome::TooLarge) };
+    if graph.step_names().is_empty() {
+        return Ok(Outcome::WithoutSteps);
+    }
+    let subject = Subject { line, folder: &folder, game: &game, graph: &graph };
+    subject.compare_rules(rng, tally)?;
+    // To list the runs of a large model is slow, so only the full size does it.
+    if size(graph.is_small(), true) {
+        subject.compare_runs(rng, tally)?;
+    }
+    Ok(Outcome::Sound)
+}
+
+impl Subject<'_, '_> {
+    /// Compares the violating triggers of ten random rules, each of which every step triggers.
+    fn compare_rules(&self, rng: &mut Rng, tally: &mut Tally) -> Result<(), String> {
+        let names = self.graph.step_names();
+        let at = |name: &str| format!("@\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""));
+        let any = Vec::from_iter(names.iter().map(|name| at(name))).join(" or ");
+        let mut pick = || *rng.choice(&names).unwrap();
+        let rules = Vec::from_iter((0..10).map(|n| (["achieve", "forbid"][n % 2], pick(), pick())));
+        let text = rules.iter().map(|(kind, wanted, deadline)| {
+            format!("\nobligation {kind} {} after {any} until {}", at(wanted), at(deadline))
+        });
+        self.folder.write("m.bpc", format!("{}{}", self.line, String::from_iter(text)));
+
+        let engines =
+            if self.graph.is_small() { &["search", "exhaustive"][..] } else { &["search"] };
+        for &engine in engines {
+            let report = self.folder.json(&format!("check m.bpc --engine {engine} --budget 3"));
+            for (index, &(kind, wanted, deadline)) in rules.iter().enumerate() {
+                let verdict = &report["processes"][0]["obligations"][index];
+                let Some(outcome) = verdict["verdict"].as_str() else {
+                    return Err(format!("{engine}: {}", report["diagnostics"]));
+                };
+                let expected = self.graph.violating(kind, wanted, deadline);
+                let given = BTreeSet::from_iter(each(&verdict["triggers"], "task"));
+                // Where the game left out some runs, bpc may know of more triggers.
+                let agrees = if self.graph.is_whole {
+                    given == expected
+                } else {
+                    given.is_superset(&expected)
+                };
+                if !agrees {
+                    return Err(format!(
+                        "{engine}: {kind} {wanted} until {deadline}: {outcome} {given:?}, by the game {expected:?}"
+                    ));
+                }
+                match (engine, outcome) {
+                    ("search", "compliant") => tally.compliant += 1,
+                    ("search", "violated") => tally.violated += 1,
+                    _ => {}
+                }
+                let run = &verdict["counterexample"];
+                if run["complete"] == true {
+                    tally
+                        .replay(self.game, &steps(run))
+                        .map_err(|fault| format!("{engine}: {fault}"))?;
+                }
             }
         }
+        Ok(())
     }
-    if !is_small {
-        return Ok("sound");
+
+    /// Plays some of the runs that bpc lists. If it lists them all, looks for the game's runs among them.
+    fn compare_runs(&self, rng: &mut Rng, tally: &mut Tally) -> Result<(), String> {
+        let most_listed = size(40, 60);
+        let most_played = size(5, 10);
+        self.folder.write("m.bpc", self.line);
+        let report = self.folder.json(&format!("traces m.bpc --limit {most_listed}"));
+        let listing = &report["processes"][0];
+        let runs = Vec::from_iter(listing["traces"].as_array().into_iter().flatten().map(steps));
+        for run in runs.iter().step_by(1 + runs.len() / most_played) {
+            tally.replay(self.game, run)?;
+        }
+        if listing["complete"] == true {
+            for _ in 0..100 {
+                let run = self.graph.random_run(rng);
+                if !runs.contains(&run) {
+                    return Err(format!("only the game has the run {run:?}"));
+                }
+            }
+        }
+        Ok(())
     }
-    folder.write("m.bpc", line);
-    let listing = &folder.json("traces m.bpc --limit 40")["processes"][0];
-    let runs = Vec::from_iter(listing["traces"].as_array().into_iter().flatten().map(steps));
-    if let Some(run) =
-        runs.iter().step_by(1 + runs.len() / 5).find(|run| replays(&game, run) == Some(false))
-    {
-        return Err(format!("only bpc has the run {run:?}"));
-    }
-    let mut samples =
-        (0..100).filter(|_| listing["complete"] == true).map(|_| graph.random_run(rng));
-    samples
-        .find(|run| !runs.contains(run))
-        .map_or(Ok("sound"), |run| Err(format!("only the game has the run {run:?}")))
 }
 
 /// Writes nested blocks with every kind of element, in which each step has a name of its own.
@@ -396,42 +507,49 @@ pub fn definitions(content: &str) -> String {
     )
 }
 
-/// Compares the models of `cases` seeds, and counts the outcomes.
-fn tally(
-    cases: u64,
-    is_together: bool,
-    make: impl Fn(&mut Rng) -> String,
-) -> BTreeMap<&'static str, u64> {
-    let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
-    let (mut counts, mut faults) = (BTreeMap::new(), Vec::new());
+/// Which part of a model is the process.
+#[derive(Clone, Copy)]
+enum Pools {
+    /// The pool with the id `p`.
+    One,
+    Together,
+}
+
+/// Compares the model of each seed below `cases`.
+fn compare_random(cases: usize, pools: Pools, make: impl Fn(&mut Rng) -> String) -> Tally {
+    let mut tally = Tally::default();
+    let mut faults = Vec::new();
     for seed in 0..cases {
-        let rng = &mut Rng::with_seed(seed);
+        let rng = &mut Rng::with_seed(seed as u64);
         let xml = make(rng);
         let document = roxmltree::Document::parse(&xml).unwrap();
-        let (line, process) = match is_together {
-            true => ("process m together from \"m.bpmn\"", document.root_element()),
-            false => (
+        let (line, process) = match pools {
+            Pools::Together => ("process m together from \"m.bpmn\"", document.root_element()),
+            Pools::One => (
                 "process m from \"m.bpmn\" pool p",
                 document.descendants().find(|node| node.attribute("id") == Some("p")).unwrap(),
             ),
         };
-        match compare(line, process, rng, 1000) {
-            Ok(outcome) => *counts.entry(outcome).or_default() += 1,
+        match compare(line, process, rng, 1000, &mut tally) {
+            Ok(outcome) => *tally.models.entry(outcome).or_default() += 1,
             Err(fault) => {
                 println!("seed {seed}: {fault}\n{xml}");
                 faults.push(seed);
             }
         }
     }
-    println!("{counts:?}");
+    println!("{tally:?}");
     assert!(faults.is_empty(), "these seeds differ: {faults:?}");
-    assert!(counts["sound"] > cases / 4, "{counts:?}");
-    counts
+    let compared = tally.count(Outcome::Sound) + tally.count(Outcome::Unsound);
+    assert!(compared >= cases / 2, "{tally:?}");
+    assert!(tally.count(Outcome::Sound) > cases / 4, "{tally:?}");
+    tally.assert_sound_models_were_compared();
+    tally
 }
 
 #[test]
 fn nested_scopes() {
-    tally(60, false, |rng| {
+    compare_random(cases(size(60, 80)), Pools::One, |rng| {
         let mut maker = Maker { fuel: rng.usize(2..6), rng, count: 0, called: String::new() };
         let body = maker.scope("process", ("", ""));
         definitions(&format!("<process id='p'>{body}</process>{}", maker.called))
@@ -440,13 +558,13 @@ fn nested_scopes() {
 
 #[test]
 fn crossing_branches() {
-    let counts = tally(40, false, |rng| as_net(&random_model(rng)));
-    assert!(counts.contains_key("unsound"));
+    let tally = compare_random(cases(size(40, 60)), Pools::One, |rng| as_net(&random_model(rng)));
+    assert!(tally.count(Outcome::Unsound) > 0);
 }
 
 #[test]
 fn pools_together() {
-    tally(20, true, |rng| {
+    compare_random(cases(size(20, 30)), Pools::Together, |rng| {
         let mut maker = Maker { fuel: 0, rng, count: 0, called: String::new() };
         let (mut pools, mut ends) = (String::new(), [vec![], vec![]]);
         for pool in 0..2 {
@@ -496,10 +614,11 @@ fn as_net(xml: &str) -> String {
 
 #[test]
 fn a_tree_and_its_net_agree() {
-    let cases = std::env::var("PROPTEST_CASES").map_or(30, |cases| cases.parse().unwrap());
-    let mut compared = 0;
+    let cases = cases(size(30, 50));
+    let mut compliant = 0;
+    let mut violated = 0;
     for seed in 0..cases {
-        let rng = &mut Rng::with_seed(seed);
+        let rng = &mut Rng::with_seed(seed as u64);
         let xml = random_model(rng);
         let tasks = Vec::from_iter(
             xml.split("<m:task id='").skip(1).map(|rest| rest.split('\'').next().unwrap()),
@@ -520,21 +639,25 @@ fn a_tree_and_its_net_agree() {
         let verdicts = |report: &Value| {
             report["processes"][0]["obligations"].as_array().cloned().unwrap_or_default()
         };
+        assert_eq!(verdicts(&tree).len(), verdicts(&net).len(), "{xml}");
         for (tree, net) in verdicts(&tree).iter().zip(verdicts(&net)) {
             let [by_tree, by_net] = [tree, &net].map(|verdict| {
                 (&verdict["verdict"], BTreeSet::from_iter(each(&verdict["triggers"], "task")))
             });
             assert_eq!(by_tree, by_net, "seed {seed}: {}\n{source}{xml}", tree["text"]);
-            compared += 1;
+            compliant += usize::from(tree["verdict"] == "compliant");
+            violated += usize::from(tree["verdict"] == "violated");
         }
     }
-    assert!(compared > cases, "{compared}");
+    println!("{compliant} compliant, {violated} violated");
+    assert!(compliant > cases && violated > cases, "{compliant} compliant, {violated} violated");
 }
 
 #[test]
 #[ignore = "needs the reference data"]
 fn public_models() {
-    let (mut counts, mut faults) = (BTreeMap::<_, usize>::new(), Vec::new());
+    let mut tally = Tally::default();
+    let mut faults = Vec::new();
     for (folder, list) in [("engines", "files.tsv"), ("corpus", "levels.tsv")] {
         for row in std::fs::read_to_string(shared(folder).join(list)).unwrap().lines().skip(1) {
             let file = shared(folder).join(row.split('\t').next().unwrap());
@@ -548,8 +671,9 @@ fn public_models() {
                     "process m from \"m.bpmn\" pool \"{}\"",
                     process.attribute("id").unwrap()
                 );
-                match compare(&line, process, &mut Rng::with_seed(1), 1500) {
-                    Ok(outcome) => *counts.entry((folder, outcome)).or_default() += 1,
+                match compare(&line, process, &mut Rng::with_seed(1), size(1500, 3000), &mut tally)
+                {
+                    Ok(outcome) => *tally.models.entry(outcome).or_default() += 1,
                     Err(fault) => {
                         println!("{row}: {fault:.600}");
                         faults.push(row.to_owned());
@@ -558,6 +682,9 @@ fn public_models() {
             }
         }
     }
-    println!("{counts:?}");
+    println!("{tally:?}");
     assert!(faults.is_empty(), "these differ: {faults:?}");
+    let models: usize = tally.models.values().sum();
+    assert!(tally.count(Outcome::Sound) > models / 2, "{tally:?}");
+    tally.assert_sound_models_were_compared();
 }
