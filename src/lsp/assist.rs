@@ -40,9 +40,9 @@ pub(super) fn completion(
             // A file of effects is served the labels of the files that import it.
             let around = Project::around(workspace, document.clone());
             let pools = around
-                .sharing(|other| other.uri == document.uri)
+                .sharing(|index| around.documents[index].uri == document.uri)
                 .into_iter()
-                .flat_map(|other| around.pools(other));
+                .flat_map(|index| around.pools(&around.documents[index]));
             let labels = pools
                 .flat_map(|pool| if expected == Expected::Role { pool.roles } else { pool.labels });
             offers.extend(labels.map(|label| (label, CompletionItemKind::FUNCTION)));

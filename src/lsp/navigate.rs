@@ -29,6 +29,12 @@ pub(super) struct Occurrence<'a> {
     pub defines: bool,
 }
 
+/// A document with the occurrences of one name in it, which may be none.
+struct Searched<'a> {
+    document: &'a Document,
+    occurrences: Vec<Occurrence<'a>>,
+}
+
 impl Target {
     pub fn of(item: &Item<'_>) -> Option<Self> {
         let space = match item.class {
@@ -58,16 +64,22 @@ impl Target {
         found
     }
 
-    /// The documents in which this name means the same. A process is not imported.
-    pub fn scope<'a>(&self, project: &'a Project<'_>) -> Vec<&'a Document> {
+    /// The documents in which this name means the same, each with its occurrences there.
+    fn scope<'a>(&self, project: &'a Project<'_>) -> Vec<Searched<'a>> {
+        let search =
+            |document: &'a Document| Searched { document, occurrences: self.occurrences(document) };
+        // A process is not imported.
         if self.space == TokenClass::Defines(Definition::Process) {
-            return vec![&project.documents[0]];
+            return vec![search(&project.documents[0])];
         }
-        project.sharing(|document| !self.occurrences(document).is_empty())
+        let searched: Vec<_> = project.documents.iter().map(|document| search(document)).collect();
+        let sharing = project.sharing(|index| !searched[index].occurrences.is_empty());
+        let mut searched: Vec<_> = searched.into_iter().map(Some).collect();
+        sharing.into_iter().filter_map(|index| searched[index].take()).collect()
     }
 
     pub fn everywhere<'a>(&self, project: &'a Project<'_>) -> Vec<Occurrence<'a>> {
-        self.scope(project).into_iter().flat_map(|document| self.occurrences(document)).collect()
+        self.scope(project).into_iter().flat_map(|searched| searched.occurrences).collect()
     }
 }
 
@@ -158,8 +170,10 @@ pub(super) fn rename(
         return refused("a name is one line of text".into());
     }
     let scope = target.scope(&project);
-    let mut labels =
-        scope.iter().flat_map(|document| project.pools(document)).flat_map(|pool| pool.labels);
+    let mut labels = scope
+        .iter()
+        .flat_map(|searched| project.pools(searched.document))
+        .flat_map(|pool| pool.labels);
     if target.space == TokenClass::Step && labels.any(|label| label == target.name) {
         return refused(format!(
             "{} is a label in a model; rename it in the modeller",
@@ -168,14 +182,16 @@ pub(super) fn rename(
     }
     let renamed = Target { name, ..target.clone() };
     // Merging two names would change verdicts without a word.
-    if renamed != target && scope.iter().any(|document| !renamed.occurrences(document).is_empty()) {
+    if renamed != target
+        && scope.iter().any(|searched| !renamed.occurrences(searched.document).is_empty())
+    {
         return refused(format!("{} is in use already", code(&renamed.name)));
     }
-    let changes = scope.into_iter().filter_map(|document| {
+    let changes = scope.into_iter().filter_map(|Searched { document, occurrences }| {
         let edit = |occurrence: &Occurrence<'_>| {
             TextEdit::new(occurrence.location().range, spelling.clone())
         };
-        let edits: Vec<TextEdit> = target.occurrences(document).iter().map(edit).collect();
+        let edits: Vec<TextEdit> = occurrences.iter().map(edit).collect();
         (!edits.is_empty()).then(|| (document.uri.clone(), edits))
     });
     Ok(Some(WorkspaceEdit::new(changes.collect())))

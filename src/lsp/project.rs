@@ -116,19 +116,17 @@ impl<'a> Project<'a> {
         closure
     }
 
-    /// The documents in which a name means what it means in the first. Two models that import one
-    /// library share only the names that the library mentions.
-    pub fn sharing(&self, mentions: impl Fn(&Document) -> bool) -> Vec<&Document> {
-        let mentions: Vec<bool> =
-            self.documents.iter().map(|document| mentions(document)).collect();
+    /// The indexes of the documents in which a name means what it means in the first. Two models that
+    /// import one library share only the names that the library mentions.
+    pub fn sharing(&self, mentions_name: impl Fn(usize) -> bool) -> IndexSet<usize> {
         let mut apart: Vec<IndexSet<usize>> =
             (0..self.documents.len()).map(|root| self.closure(root)).collect();
         let mut sharing = IndexSet::from([0]);
         while let Some(at) = apart.iter().position(|closure| {
-            closure.iter().any(|index| mentions[*index] && sharing.contains(index))
+            closure.iter().any(|index| mentions_name(*index) && sharing.contains(index))
         }) {
             sharing.extend(apart.remove(at));
         }
-        sharing.into_iter().map(|index| &*self.documents[index]).collect()
+        sharing
     }
 }

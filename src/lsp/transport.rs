@@ -76,21 +76,29 @@ fn invalid(id: Option<RequestId>) -> Incoming {
     Incoming::Malformed(id, (ErrorCode::InvalidRequest, "this is not a JSON-RPC request".into()))
 }
 
-/// If the client has gone, the input ends too, so a failure to write needs no answer.
-pub(super) fn send(message: impl Into<Message>) {
-    _ = message.into().write(&mut io::stdout().lock());
-}
-
-/// Straight to text: as a `Value`, hundreds of diagnostics would cost as much as finding them.
-pub(super) fn notify(method: &str, params: &impl Serialize) {
-    if let Ok(params) = serde_json::to_string(params) {
-        write(&format!(r#"{{"jsonrpc":"2.0","method":"{method}","params":{params}}}"#));
+/// Frames and writes one message. Every message to the client goes through here.
+pub(super) fn send(message: impl Serialize) {
+    #[derive(Serialize)]
+    struct Envelope<T> {
+        jsonrpc: &'static str,
+        #[serde(flatten)]
+        message: T,
     }
+    let Ok(body) = serde_json::to_string(&Envelope { jsonrpc: "2.0", message }) else { return };
+    let mut out = io::stdout().lock();
+    // If the client has gone, the input ends too, so a failure to write needs no answer.
+    _ = write!(out, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| out.flush());
 }
 
-fn write(body: &str) {
-    let mut out = io::stdout().lock();
-    _ = write!(out, "Content-Length: {}\r\n\r\n{body}", body.len()).and_then(|()| out.flush());
+/// lsp-server's own notification holds a `Value`, and copying hundreds of diagnostics into one would
+/// cost as much as finding them.
+pub(super) fn notify(method: &str, params: &impl Serialize) {
+    #[derive(Serialize)]
+    struct Notification<'a, T> {
+        method: &'a str,
+        params: T,
+    }
+    send(Notification { method, params });
 }
 
 pub(super) fn reply(id: Option<RequestId>, answer: Result<Value, Fault>) {
@@ -100,7 +108,7 @@ pub(super) fn reply(id: Option<RequestId>, answer: Result<Value, Fault>) {
         (None, Ok(_)) => {}
         (None, Err((code, message))) => {
             let error = json!({ "code": code as i32, "message": message });
-            write(&json!({ "jsonrpc": "2.0", "id": null, "error": error }).to_string());
+            send(json!({ "id": null, "error": error }));
         }
     }
 }
