@@ -25,6 +25,7 @@ pub(super) fn meaning(checked: ProcessReport<'_>, level: &Level, hints: &Hints) 
         Level::Unknown(Unsettled::Budget) => {
             format!("the search ran out of budget; {} raises it", hints.budget)
         }
+        Level::Unknown(Unsettled::Stopped) => "the check was stopped".into(),
         Level::Unknown(Unsettled::BeyondSearch) => "bpc cannot tell from the model".into(),
     }
 }

@@ -22,9 +22,18 @@ fn no_budget_helps_where_counts_drift_apart() {
         let advice = advice_on(DRIFTING, &Options::new().engine(engine));
         assert!(advice.contains("drift apart") && !advice.contains("budget"), "{advice}");
     }
-    let levels = bpc::compile("m.bpc", DRIFTING).unwrap().check_using(&Options::new().levels());
-    let shown = levels.unwrap().render(Format::Human);
-    assert!(shown.contains("unknown") && !shown.contains("budget"), "{shown}");
+}
+
+#[test]
+fn nor_does_it_help_a_level_that_turns_on_such_counts() {
+    // Every run violates this one, which a search that has to cut runs cannot prove.
+    let violated = "process p = seq(loop(record), clear)
+        obligation achieve count(clear) > count(record)";
+    for source in [DRIFTING, violated] {
+        let report = bpc::compile("m.bpc", source).unwrap().check_using(&Options::new().levels());
+        let shown = report.unwrap().render(Format::Human);
+        assert!(shown.contains("level unknown") && !shown.contains("budget"), "{shown}");
+    }
 }
 
 #[test]

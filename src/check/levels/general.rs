@@ -4,7 +4,7 @@ use super::Level;
 use crate::check::run::events;
 use crate::check::search::Subject;
 use crate::check::search::levels::{InDoubt, obedient_run};
-use crate::check::{Refusal, Runs};
+use crate::check::{Runs, Undecided};
 use crate::ir::{Modality, NodeId, Obligation};
 use crate::monitor::{Monitor, Status};
 
@@ -15,7 +15,7 @@ pub(super) fn level(
     obligations: &[&Obligation],
     violated: &[usize],
     undecided: &[usize],
-) -> Result<Option<Level>, Refusal> {
+) -> Result<Option<Level>, Undecided> {
     let is_permit = |index: &usize| obligations[*index].modality() == Modality::Permit;
     if let Some(&index) = violated.iter().find(|index| is_permit(index)) {
         return Ok(Some(Level::None { conflict: vec![index], is_minimal: true }));
@@ -68,7 +68,7 @@ impl Search<'_> {
             .all(|&index| net.ignores_repeats(self.subject.guards, &obligations[index].rule))
     }
 
-    fn run(&self, rules: &[usize], in_doubt: InDoubt) -> Result<Option<Vec<NodeId>>, Refusal> {
+    fn run(&self, rules: &[usize], in_doubt: InDoubt) -> Result<Option<Vec<NodeId>>, Undecided> {
         obedient_run(
             self.subject,
             &Vec::from_iter(rules.iter().map(|&index| &self.monitors[index])),
@@ -81,7 +81,7 @@ impl Search<'_> {
         &self,
         rules: &[usize],
         in_doubt: InDoubt,
-    ) -> Result<Result<Vec<NodeId>, Vec<usize>>, Refusal> {
+    ) -> Result<Result<Vec<NodeId>, Vec<usize>>, Undecided> {
         let mut few = Vec::new();
         while let Some(run) = self.run(&few, in_doubt)? {
             let is_broken = |&index: &usize| {

@@ -33,27 +33,6 @@ pub(crate) enum Level {
     Unknown(Unsettled),
 }
 
-/// Why a level is unknown.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unsettled {
-    /// A search ran out of budget, so a larger one may settle it.
-    Budget,
-    /// It turns on what no search can tell, such as an undecided verdict or the time that a run takes.
-    BeyondSearch,
-}
-
-impl Unsettled {
-    /// For a level that turns on these verdicts.
-    pub fn by<'a>(verdicts: impl IntoIterator<Item = &'a Verdict>) -> Self {
-        let out_of_budget = Some(&Undecided::Limit(LimitCause::Budget));
-        if verdicts.into_iter().any(|verdict| verdict.undecided() == out_of_budget) {
-            Self::Budget
-        } else {
-            Self::BeyondSearch
-        }
-    }
-}
-
 impl Level {
     pub fn name(&self) -> &'static str {
         match self {
@@ -61,6 +40,32 @@ impl Level {
             Self::Partial(_) => "partial",
             Self::None { .. } => "none",
             Self::Unknown(_) => "unknown",
+        }
+    }
+}
+
+/// Why a level is unknown. Of several reasons the report gives the greatest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Unsettled {
+    /// It turns on what no search can tell, such as an undecided verdict or the time that a run takes.
+    BeyondSearch,
+    /// A search ran out of budget, so a larger one may settle it.
+    Budget,
+    Stopped,
+}
+
+impl Unsettled {
+    /// For a level that turns on these verdicts.
+    pub fn by(verdicts: &[Verdict]) -> Self {
+        let reasons = verdicts.iter().filter_map(Verdict::undecided).map(Self::of);
+        reasons.max().unwrap_or(Self::BeyondSearch)
+    }
+
+    fn of(why: &Undecided) -> Self {
+        match why {
+            Undecided::Stopped => Self::Stopped,
+            Undecided::Limit(LimitCause::Budget) => Self::Budget,
+            _ => Self::BeyondSearch,
         }
     }
 }
@@ -109,7 +114,7 @@ pub(crate) fn level(
             match general::level(subject, obligations, violated, &undecided) {
                 Ok(Some(level)) => level,
                 Ok(None) => Level::Unknown(Unsettled::by(verdicts)),
-                Err(_) => Level::Unknown(Unsettled::Budget),
+                Err(why) => Level::Unknown(Unsettled::of(&why)),
             }
         }
     }

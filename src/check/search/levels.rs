@@ -13,7 +13,7 @@ use super::slice::{Quiet, Slice};
 use super::terms::TermId;
 use super::views::{ViewId, Views};
 use super::{Stop, Subject, widening};
-use crate::check::Refusal;
+use crate::check::{LimitCause, Undecided};
 use crate::ir::NodeId;
 use crate::monitor::{Event, Instance, Memory, Monitor, Status};
 
@@ -29,18 +29,27 @@ pub(in crate::check) fn obedient_run(
     subject: Subject<'_>,
     monitors: &[&Monitor],
     in_doubt: InDoubt,
-) -> Result<Option<Vec<NodeId>>, Refusal> {
+) -> Result<Option<Vec<NodeId>>, Undecided> {
     let mut views = Views::new(subject.runs, monitors, subject.guards);
-    widening(&mut views, |views| {
+    let found = widening(&mut views, |views| {
         let mut slice = subject.slice(views, Quiet::Silent)?;
         search_slice(&mut slice, JointAutomaton::new(monitors, in_doubt))
-    })
+    })?;
+    match found {
+        Found::Run(tasks) => Ok(Some(tasks)),
+        Found::NoRun => Ok(None),
+        Found::Unknown(cause) => Err(Undecided::Limit(cause)),
+    }
 }
 
-fn search_slice(
-    slice: &mut Slice<'_>,
-    mut automaton: JointAutomaton<'_>,
-) -> Result<Option<Vec<NodeId>>, Stop> {
+/// How a search ends that stays within its budget.
+enum Found {
+    Run(Vec<NodeId>),
+    NoRun,
+    Unknown(LimitCause),
+}
+
+fn search_slice(slice: &mut Slice<'_>, mut automaton: JointAutomaton<'_>) -> Result<Found, Stop> {
     // No task is named in the answer, so all the leaves of a view can share a class.
     let classes = Classes::new(slice, |_| false)?;
     let path = paths::path(
@@ -51,11 +60,17 @@ fn search_slice(
     )?;
     let Some(path) = path else {
         // One of the runs that were cut might have obeyed.
-        return if slice.is_cut { Err(Refusal::TooLarge.into()) } else { Ok(None) };
+        return Ok(if slice.is_cut {
+            Found::Unknown(LimitCause::CountsDrift)
+        } else {
+            Found::NoRun
+        });
     };
     let word: Vec<_> = path.into_iter().map(|(letter, _)| letter).collect();
-    let run = paths::run(slice, &classes, &word, None)?.ok_or(Refusal::TooLarge)?;
-    Ok(Some(run.tasks))
+    Ok(match paths::run(slice, &classes, &word, None)? {
+        Some(run) => Found::Run(run.tasks),
+        None => Found::Unknown(LimitCause::NoWholeRun),
+    })
 }
 
 /// How far a run has come, in the process and in all the rules.
