@@ -156,7 +156,8 @@ pub fn import_anything(bytes: &[u8]) {
 
 /// Any bytes are a log or are refused, and every rendering of either ends without a panic.
 pub fn audit_anything(bytes: &[u8]) {
-    use crate::audit::{Audit, Settings};
+    use crate::analysis::audit::{self, AuditRequest, Kept, LogInput, Quoting};
+    use crate::audit::{Completeness, Standing};
     const RULES: &[u8] = b"task a by r task b { x } obligation achieve @b after @a within 2 workdays otherwise achieve x within 1 month
         obligation forbid @b and same(role) after @a within 1d obligation forbid @a unless role(r) or x";
     let rules = compiled(
@@ -166,22 +167,23 @@ pub fn audit_anything(bytes: &[u8]) {
         ]
         .concat(),
     );
-    let mut audit = Audit::new(
-        rules.clone(),
-        Settings { is_open: bytes.len().is_multiple_of(3), ..Settings::default() },
-    );
-    assert!(!audit.has_errors());
-    audit.add("log", Ok(bytes), None, &Progress::default());
-    audit.finish();
-    for log in &mut audit.logs {
-        log.quote(bytes, 10);
-        assert!(
-            log.tally.counts.iter().all(|count| count.cases.iter().sum::<u64>() == log.tally.cases)
-        );
+    let mut request = AuditRequest::new(crate::log::store::no_scratch);
+    request.quoting = Quoting::LinesOfLog;
+    request.kept = Kept::AllViolations;
+    if bytes.len().is_multiple_of(3) {
+        request.completeness = Completeness::MayBeOpen;
+    }
+    assert!(!rules.has_errors());
+    let log = LogInput::file("log", || Ok(bytes));
+    let audit = audit::run(rules.clone(), [log], &request, &Progress::default());
+    for finding in audit.all_findings() {
+        let counted: u64 = Standing::ALL.map(|standing| finding.cases(standing)).iter().sum();
+        assert_eq!(counted, finding.log.tally.cases);
     }
     let out = &mut Unstyled(io::sink());
     report::audit::human::write(&audit, out)
-        .and(report::audit::human::write_short(&audit, out))
+        .and(report::audit::short::write(&audit, out))
+        .and(report::audit::csv::write(&audit, out))
         .and(report::audit::json::write(&audit, out))
         .unwrap();
     let report = analysis::run(

@@ -24,7 +24,7 @@
 //! | `check`, with its flags | [`Model::check_using`] and [`Options`]; for `--model`, [`Compiler`] |
 //! | `check` of several files, or of standard input | [`Compiler::check_all`] and [`Source`] |
 //! | `check --watch` | [`Report::paths`] names the files to watch |
-//! | `audit` | [`Model::audit`]; for one event at a time, [`Model::monitor`] |
+//! | `audit` | [`Compiler::audit_all`], [`Model::audit`] and [`AuditOptions`]; for one event at a time, [`Model::monitor`] |
 //! | `traces` | [`Model::traces`], [`Model::count_traces`] |
 //! | `explain`, `ir` | [`Model::explain`], [`Model::ir`] |
 //! | `draw`, `report` | [`Model::draw`], [`Model::html_report`], [`Model::html_report_with`] |
@@ -85,11 +85,12 @@ mod repl;
 mod terminal;
 
 pub use api::{
-    Audit, AuditOptions, AuditedObligation, Cancellation, CaseMonitor, Colour, Compiler, Count,
-    DataFormat, Engine, Error, Event, Explanation, FileKind, Format, Formatted, ImportOptions,
-    Imported, Ir, Level, Model, Options, Outcome, Problem, ProcessTraces, Progress, Report, Source,
-    Starter, Step, Task, Trace, TraceCounts, Traces, Verdict, Violation, ViolationKind, compile,
-    compile_file, compile_with, format, format_source, import, rules_for_log, write_problems,
+    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, Cancellation, CaseMonitor,
+    CaseStep, CaseViolation, Colour, Compiler, Count, DataFormat, Engine, Error, Event,
+    Explanation, FileKind, Format, Formatted, ImportOptions, Imported, Ir, Level, Log, Model,
+    Options, Outcome, Problem, ProcessTraces, Progress, Report, Source, Starter, Step, Task, Trace,
+    TraceCounts, Traces, Verdict, Violation, ViolationKind, compile, compile_file, compile_with,
+    format, format_source, import, rules_for_log, write_problems,
 };
 pub use audit::Standing;
 pub use check::{Caveat, Reason};

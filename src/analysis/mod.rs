@@ -1,6 +1,7 @@
 //! From a request to a report, as plain data. Every front end asks here, and any job can be stopped
 //! through its [`Progress`].
 
+pub(crate) mod audit;
 mod conflict;
 pub(crate) mod executions;
 pub(crate) mod explain;

@@ -113,8 +113,9 @@ impl Error {
 
     /// Of problems that each have sources of their own.
     pub(super) fn of(problems: &[(Arc<Sources>, Diagnostic)]) -> Option<Self> {
-        let errors = problems.iter().filter(|(_, problem)| problem.is_error());
-        Self::from_errors(errors.map(|(sources, error)| Problem::new(sources, error)).collect())
+        let all = problems.iter().map(|(sources, problem)| Problem::new(sources, problem));
+        let (errors, warnings) = all.partition(Problem::is_error);
+        Some(Self { warnings, ..Self::from_errors(errors)? })
     }
 
     fn from_errors(errors: Vec<Problem>) -> Option<Self> {

@@ -27,7 +27,10 @@ use crate::lower::{self, Compilation, Input};
 pub use crate::report::Format;
 use crate::report::{diagram, html};
 use crate::source::Files;
-pub use audit::{Audit, AuditOptions, AuditedObligation, rules_for_log};
+pub use audit::{
+    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, CaseStep, CaseViolation, Log,
+    rules_for_log,
+};
 pub use compiler::Compiler;
 pub use error::{Error, Problem, write_problems};
 pub use explain::Explanation;
@@ -207,13 +210,9 @@ impl Model {
     /// # Errors
     /// As for [`Self::check_using`].
     pub fn html_report_with(&self, options: &Options, audit: &Audit) -> Result<String, Error> {
-        Ok(html::page(&self.check_beside_audit(options)?, Some(&audit.0)))
-    }
-
-    /// The check for a page that also has an audit, and so needs no process.
-    pub(crate) fn check_beside_audit(&self, options: &Options) -> Result<analysis::Report, Error> {
         let is_only_audit = Scope::new(self, options)?.processes().is_empty();
-        self.analyse(&html::request(&options.request, is_only_audit), options)
+        let report = self.analyse(&html::request(&options.request, is_only_audit), options)?;
+        Ok(html::page(&report, Some(&audit.0)))
     }
 
     fn analyse(&self, request: &Request, options: &Options) -> Result<analysis::Report, Error> {

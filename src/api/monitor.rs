@@ -4,10 +4,8 @@ use std::fmt;
 use std::time::SystemTime;
 
 use super::{Error, Model};
-use crate::audit::Standing;
-use crate::audit::case::{Case, Judge};
-use crate::audit::rules::Rules;
-use crate::log::{Dictionary, Key, Place, Record, dates};
+use crate::audit::{Completeness, LiveCase, LiveEvent, Rules, Standing};
+use crate::log::dates::{Clue, DateFormat};
 use crate::monitor::Moment;
 use crate::text::code;
 
@@ -28,13 +26,11 @@ impl Event {
 
     /// Its time, as in `2026-03-02T09:00:00+01:00`. Days count on that clock.
     pub fn at(self, timestamp: &str) -> Self {
-        let stamp = dates::Reader::new(None)
-            .read(timestamp)
-            .filter(|&(_, clue)| clue != dates::Clue::Either);
-        Self {
-            time: stamp.map(|(stamp, _)| Some(stamp.moment(None))).ok_or_else(|| timestamp.into()),
-            ..self
-        }
+        let time = match DateFormat::new(None).read(timestamp) {
+            Some(time) if time.clue != Clue::Either => Ok(Some(time.stamp.moment(None))),
+            _ => Err(timestamp.into()),
+        };
+        Self { time, ..self }
     }
 
     /// Its time, on the clock of UTC.
@@ -71,23 +67,14 @@ fn moment(time: SystemTime) -> Option<Moment> {
 /// assert_eq!(case.finish(), [("prompt", Standing::Obeyed)]);
 /// # Ok::<(), bpc::Error>(())
 /// ```
-pub struct CaseMonitor<'a> {
-    model: &'a Model,
-    judge: Judge,
-    dictionary: Dictionary,
-    case: Case,
-}
+pub struct CaseMonitor<'a>(LiveCase<'a>);
 
 impl Model {
     /// A monitor for a new case.
     pub fn monitor(&self) -> CaseMonitor<'_> {
         let program = &self.0.program;
-        let (judge, mut case) = (
-            Judge::new(Rules::new(program, &Vec::from_iter(0..program.obligations.len())), false),
-            Case::default(),
-        );
-        case.begin(&judge, &[]);
-        CaseMonitor { model: self, dictionary: judge.dictionary(), judge, case }
+        let all_obligations = Vec::from_iter(0..program.obligations.len());
+        CaseMonitor(LiveCase::new(Rules::new(program, &all_obligations)))
     }
 }
 
@@ -99,7 +86,7 @@ impl<'a> CaseMonitor<'a> {
     /// has passed a limit on its size.
     pub fn feed(&mut self, event: &Event) -> Result<(), Error> {
         let time = match &event.time {
-            Ok(None) if self.judge.rules.needs_time => {
+            Ok(None) if self.0.rules.needs_time() => {
                 return Err(Error::invalid_log(format!(
                     "a rule has a limit, and {} has no time",
                     code(&event.activity)
@@ -110,63 +97,32 @@ impl<'a> CaseMonitor<'a> {
                 return Err(Error::invalid_log(format!("cannot read the time {}", code(text))));
             }
         };
-        let activity = self
-            .dictionary
-            .activity(&event.activity)
-            .map_err(|problem| Error::invalid_log(problem.diagnostic.message))?;
-        let values = self.judge.rules.keys.iter().map(|(key, _)| {
-            let names = match key {
-                Key::Lifecycle => return None,
-                Key::Role => ["role", "org:role"],
-                Key::Group => ["org:group"; 2],
-                Key::Resource => ["resource", "org:resource"],
-                Key::Named(name) => [&name[..]; 2],
-            };
-            self.dictionary.value(
-                event.attributes.iter().rfind(|(own, _)| names.contains(&&own[..]))?.1.trim(),
-            )
-        });
-        let values = Vec::from_iter(values);
-        self.judge.learn(&self.dictionary);
-        let taken = self.case.add(
-            &self.judge,
-            Record { activity, time, place: Place::default() },
-            &values,
-            &self.dictionary,
-        );
-        taken.map_err(|_| {
-            Error::invalid_log("too many instances of one rule are in force at once".into())
-        })
+        let event = LiveEvent { activity: &event.activity, time, attributes: &event.attributes };
+        self.0.add(&event).map_err(|problem| Error::invalid_log(problem.diagnostic.message))
     }
 
     /// Each obligation, by its name or else its text, with how the unfinished case stands.
     pub fn standings(&self) -> Vec<(&'a str, Standing)> {
-        self.standings_by(None)
+        self.named_standings(Completeness::MayBeOpen, None)
     }
 
     /// The same, if nothing more has happened by this time.
     pub fn standings_at(&self, now: SystemTime) -> Vec<(&'a str, Standing)> {
-        self.standings_by(moment(now))
+        self.named_standings(Completeness::MayBeOpen, moment(now))
     }
 
     /// Ends the case, so that nothing stays pending.
-    pub fn finish(mut self) -> Vec<(&'a str, Standing)> {
-        self.case.finish(&self.judge, false, &self.dictionary);
-        self.standings()
+    pub fn finish(self) -> Vec<(&'a str, Standing)> {
+        self.named_standings(Completeness::AllFinished, None)
     }
 
-    fn standings_by(&self, now: Option<Moment>) -> Vec<(&'a str, Standing)> {
-        // Before its first event, a case has not run `start`.
-        let (obligations, mut case) = (&self.model.0.program.obligations, self.case.clone());
-        case.finish(&self.judge, true, &self.dictionary);
-        let standing = |rule| case.prospect(&self.judge, rule, &self.dictionary).standing(now);
-        self.judge
-            .rules
-            .monitors
-            .iter()
-            .enumerate()
-            .map(|(rule, &(index, _))| (obligations[index].title(), standing(rule)))
-            .collect()
+    fn named_standings(
+        &self,
+        completeness: Completeness,
+        now: Option<Moment>,
+    ) -> Vec<(&'a str, Standing)> {
+        let titles = self.0.rules.judged.iter().map(|rule| rule.obligation.title());
+        titles.zip(self.0.standings(completeness, now)).collect()
     }
 }
 

@@ -1,47 +1,103 @@
-//! An event of a log as a rule sees it, and how limits count on real dates.
+//! A step of a case as a rule sees it.
 
 use std::cell::Cell;
+use std::cmp::Ordering;
 
-use jiff::ToSpan;
-use jiff::civil::{DateTime, Weekday};
-
+use super::calendar::Clock;
 use super::rules::{Rules, Task};
 use crate::ir::{Comparison, Duration, Literal, Symbol, Value};
-use crate::log::dates::wall_clock;
-use crate::log::{Dictionary, ValueId};
+use crate::log::{ValueId, Values};
 use crate::monitor::{Attribute, Event, Moment, Truth};
 
+/// Which step of its case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum StepIndex {
+    Start,
+    /// Counted from 0.
+    Event(usize),
+    End,
+}
+
+/// What all the steps of a case are read with.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub rules: &'a Rules<'a>,
+    pub values: &'a Values,
+    pub clock: Clock,
+}
+
 pub(super) struct LogEvent<'a> {
-    pub rules: &'a Rules,
-    pub dictionary: &'a Dictionary,
-    pub task: &'a Task,
-    /// For `start`, those of the case.
-    pub values: &'a [Option<ValueId>],
+    context: Context<'a>,
+    pub index: StepIndex,
+    task: &'a Task,
+    /// In the order of the rules' keys. `start` has those of the case, and `end` has none.
+    own_values: &'a [Option<ValueId>],
     pub time: Option<Moment>,
-    /// Whether all times are on one zone's clock.
-    pub has_zone: bool,
-    pub was_missing: Cell<bool>,
-    /// Whether a rule has asked for more than its task.
-    pub was_consulted: Cell<bool>,
+    /// Set when a comparison is false because a value is missing.
+    pub lacked_value: Cell<bool>,
+    /// Set when a rule asks for more than which task this is.
+    pub was_asked_for_details: Cell<bool>,
+}
+
+impl<'a> Context<'a> {
+    #[inline]
+    pub fn event(
+        self,
+        index: StepIndex,
+        task: &'a Task,
+        own_values: &'a [Option<ValueId>],
+        time: Option<Moment>,
+    ) -> LogEvent<'a> {
+        LogEvent {
+            context: self,
+            index,
+            task,
+            own_values,
+            time,
+            lacked_value: Cell::new(false),
+            was_asked_for_details: Cell::new(false),
+        }
+    }
+
+    /// `time` is that of the case's first event.
+    pub fn start(self, of_case: &'a [Option<ValueId>], time: Option<Moment>) -> LogEvent<'a> {
+        self.event(StepIndex::Start, &self.rules.start, of_case, time)
+    }
+
+    /// `time` is that of the case's last event.
+    pub fn end(self, time: Option<Moment>) -> LogEvent<'a> {
+        self.event(StepIndex::End, &self.rules.end, &[], time)
+    }
 }
 
 impl LogEvent<'_> {
-    fn is_edge(&self) -> bool {
-        self.is_start() || self.is_end()
+    fn is_in_log(&self) -> bool {
+        matches!(self.index, StepIndex::Event(_))
     }
 
-    fn value(&self, key: Symbol) -> Option<ValueId> {
-        self.rules.slots.get(&key)?.iter().find_map(|&slot| *self.values.get(slot)?)
+    /// The values that it has among some keys.
+    fn values_among(&self, keys: &[usize]) -> impl Iterator<Item = ValueId> {
+        keys.iter().filter_map(|&key| *self.own_values.get(key)?)
+    }
+
+    fn value(&self, name: Symbol) -> Option<ValueId> {
+        self.values_among(self.context.rules.keys_of(name)).next()
+    }
+
+    /// The role that the rule file gives to its task, for an event that has none in the log.
+    fn role_of_task(&self) -> Option<ValueId> {
+        let role = self.task.roles.first()?;
+        self.context.values.id_of(self.context.rules.role_name(*role))
     }
 }
 
 impl Event for LogEvent<'_> {
     fn is_start(&self) -> bool {
-        std::ptr::eq(self.task, &self.rules.start)
+        self.index == StepIndex::Start
     }
 
     fn is_end(&self) -> bool {
-        std::ptr::eq(self.task, &self.rules.end)
+        self.index == StepIndex::End
     }
 
     fn is(&self, task: Symbol) -> bool {
@@ -61,47 +117,39 @@ impl Event for LogEvent<'_> {
     }
 
     fn has_role(&self, role: Symbol) -> Truth {
-        self.was_consulted.set(true);
-        let mut own =
-            self.rules.role_slots.iter().filter_map(|&slot| *self.values.get(slot)?).peekable();
-        if own.peek().is_none() && self.task.roles.is_empty() {
+        self.was_asked_for_details.set(true);
+        if !self.is_in_log() {
+            return Truth::No;
+        }
+        let Context { rules, values, .. } = self.context;
+        let mut logged_roles = self.values_among(&rules.role_keys).peekable();
+        if logged_roles.peek().is_some() {
+            return logged_roles.any(|own| values.text(own) == rules.role_name(role)).into();
+        }
+        if self.task.roles.is_empty() {
             self.note_missing();
         }
-        match own.peek() {
-            _ if self.is_edge() => false,
-            Some(_) => own.any(|value| self.dictionary.text(value) == self.rules.roles[&role]),
-            None => self.task.roles.contains(&role),
+        self.task.roles.contains(&role).into()
+    }
+
+    fn attribute(&self, name: Symbol) -> Attribute {
+        self.was_asked_for_details.set(true);
+        if !self.is_in_log() {
+            return Attribute::Missing;
         }
-        .into()
+        let mut value = self.value(name);
+        if value.is_none() && self.context.rules.means_role(name) {
+            value = self.role_of_task();
+        }
+        value.map_or(Attribute::Missing, |value| Attribute::Is(value.number()))
     }
 
-    fn attribute(&self, key: Symbol) -> Attribute {
-        self.was_consulted.set(true);
-        let is_role = || self.rules.slots.get(&key).is_some_and(|slots| slots.len() > 1);
-        let of_task = || {
-            self.dictionary.id_of(&self.rules.roles[self.task.roles.first().filter(|_| is_role())?])
-        };
-        let value = self.value(key).or_else(of_task).filter(|_| !self.is_edge());
-        value.map_or(Attribute::Missing, |value| Attribute::Is(Dictionary::index(value)))
-    }
-
-    fn compare(&self, key: Symbol, comparison: Comparison, other: &Value) -> Option<Truth> {
-        let own = self.value(key)?;
+    fn compare(&self, name: Symbol, comparison: Comparison, other: &Value) -> Option<Truth> {
+        let own = self.value(name)?;
+        let values = self.context.values;
         let order = match other {
-            Value::Number(number) => {
-                self.dictionary.number(own).and_then(|own| own.partial_cmp(number))
-            }
-            // Spreadsheets and programs each have their own case for these two.
-            Value::Text(text)
-                if ["true", "false"].iter().any(|word| {
-                    [text, self.dictionary.text(own)]
-                        .iter()
-                        .all(|text| text.eq_ignore_ascii_case(word))
-                }) =>
-            {
-                Some(std::cmp::Ordering::Equal)
-            }
-            Value::Text(text) => Some(self.dictionary.text(own).cmp(text)),
+            Value::Number(number) => values.as_number(own).and_then(|own| own.partial_cmp(number)),
+            Value::Text(text) => Some(order_of_texts(values.text(own), text)),
         };
         if order.is_none() {
             self.note_missing();
@@ -110,8 +158,8 @@ impl Event for LogEvent<'_> {
     }
 
     fn note_missing(&self) {
-        self.was_missing.set(!self.is_edge());
-        self.was_consulted.set(true);
+        self.lacked_value.set(self.is_in_log());
+        self.was_asked_for_details.set(true);
     }
 
     fn time(&self) -> Option<Moment> {
@@ -119,40 +167,13 @@ impl Event for LogEvent<'_> {
     }
 
     fn due(&self, since: Moment, limit: Duration) -> Moment {
-        self.was_consulted.set(true);
-        let by_calendar = |later: &dyn Fn(DateTime) -> Option<DateTime>| {
-            let wall = wall_clock(since)?;
-            Some(since.plus(later(wall)?.duration_since(wall).as_millis() as u64))
-        };
-        let due = match limit {
-            Duration::Elapsed(millis) => {
-                return Moment {
-                    offset: self.time.map_or(since.offset, |now| now.offset),
-                    ..since.plus(millis)
-                };
-            }
-            Duration::Days(millis) => Some(since.plus(millis)),
-            Duration::Months(count) => {
-                by_calendar(&|wall| wall.checked_add(i64::from(count).months()).ok())
-            }
-            Duration::Workdays(count) => by_calendar(&|wall| after_workdays(wall, count)),
-        };
-        let due = due.unwrap_or(Moment { seconds: i64::MAX / 2, ..since });
-        // The same time of day on this event's clock, unless that is another place's.
-        let offset = self
-            .time
-            .map(|now| now.offset)
-            .filter(|now| self.has_zone || (now - since.offset).abs() <= 3_600)
-            .unwrap_or(since.offset);
-        Moment { seconds: due.seconds - i64::from(offset - since.offset), offset, ..due }
+        self.was_asked_for_details.set(true);
+        self.context.clock.due(since, limit, self.time)
     }
 }
 
-/// Those that begin at a weekend count from Monday at 00:00.
-fn after_workdays(mut from: DateTime, count: u32) -> Option<DateTime> {
-    if matches!(from.weekday(), Weekday::Saturday | Weekday::Sunday) {
-        from = from.date().nth_weekday(1, Weekday::Monday).ok()?.at(0, 0, 0, 0);
-    }
-    let weekends = (from.weekday().to_monday_zero_offset() as u32 + count) / 5;
-    from.checked_add(i64::from(count + 2 * weekends).days()).ok()
+/// Letter case matters, except in `true` and `false`, which each program writes in its own way.
+fn order_of_texts(one: &str, other: &str) -> Ordering {
+    let are_both = |word| one.eq_ignore_ascii_case(word) && other.eq_ignore_ascii_case(word);
+    if are_both("true") || are_both("false") { Ordering::Equal } else { one.cmp(other) }
 }

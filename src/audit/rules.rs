@@ -1,130 +1,216 @@
-//! A rule file as a log needs it: monitors, the attributes that they read, and what each task is.
+//! A rule file as a log needs it: the monitors, the attributes that they read, and what each task is.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::import::tidy_label;
-use crate::ir::{Literal, Modality, Program, Symbol, Test, Value};
-use crate::log::Key;
+use crate::ir::{Condition, Literal, Modality, Obligation, Program, Symbol, Test, Value};
+use crate::log::{Key, Wanted};
 use crate::monitor::Monitor;
 use crate::syntax::keywords::Keyword;
 
-/// The first key.
-pub(super) const LIFECYCLE: usize = 0;
-
-pub(crate) struct Rules {
-    /// Each with the index of its obligation. A `permit` has none, since no case can violate it.
-    pub monitors: Vec<(usize, Monitor)>,
-    /// By monitor, the attributes that its `data` reads, which any event may carry.
-    pub(super) data_slots: Vec<Vec<usize>>,
-    pub keys: Vec<(Key, bool)>,
-    /// For each key of a rule, the indexes of the attributes that may give it, the first one first.
-    pub(super) slots: FxHashMap<Symbol, Vec<usize>>,
-    pub(super) role_slots: Vec<usize>,
-    /// The roles that rules name, and then those that tasks have.
-    pub(super) roles: IndexMap<Symbol, String, FxBuildHasher>,
-    pub(super) tasks: FxHashMap<String, Task>,
+pub(crate) struct Rules<'a> {
+    program: &'a Program,
+    /// All that were asked for but the `permit`s, which no case can violate.
+    pub judged: Vec<JudgedRule<'a>>,
+    /// The attributes to read from the log. Elsewhere a key is an index into this list.
+    pub keys: Vec<Wanted>,
+    /// For each name under `data` or `same`, the keys that may give its value, the preferred one first.
+    keys_by_name: FxHashMap<Symbol, Vec<usize>>,
+    /// The keys that `role(…)` reads. There are none unless a rule uses it.
+    pub(super) role_keys: Vec<usize>,
+    /// The roles that rules name or tasks have, as a log would spell them.
+    role_names: IndexMap<Symbol, String, FxBuildHasher>,
+    /// By the name that its activity would have.
+    tasks: FxHashMap<String, Task>,
     pub(super) start: Task,
     pub(super) end: Task,
-    pub needs_time: bool,
 }
 
+pub(crate) struct JudgedRule<'a> {
+    /// Its index in the program.
+    pub index: usize,
+    pub obligation: &'a Obligation,
+    pub(super) monitor: Monitor,
+    /// The keys that its `data` reads. An event of any activity may carry them.
+    pub(super) data_keys: Vec<usize>,
+}
+
+/// What the rule file says of an activity.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Task {
+pub(crate) struct Task {
     /// Its own, and its id in a model.
-    pub names: Vec<Symbol>,
-    pub effects: Vec<Literal>,
-    pub roles: Vec<Symbol>,
+    pub(super) names: Vec<Symbol>,
+    pub(super) effects: Vec<Literal>,
+    pub(super) roles: Vec<Symbol>,
     /// Whether the rule file has it outside the rules.
     pub is_declared: bool,
 }
 
-impl Rules {
-    pub fn new(program: &Program, obligations: &[usize]) -> Self {
-        let (catalog, names) = (&program.catalog, &program.catalog.names);
-        let judged = obligations
-            .iter()
-            .map(|&index| (index, &program.obligations[index].rule))
-            .filter(|(_, rule)| rule.first().modality != Modality::Permit);
-        let (slots, role_slots, roles, tasks, start, end) = Default::default();
+impl<'a> Rules<'a> {
+    /// `obligations` are the indexes of those that were asked for.
+    pub fn new(program: &'a Program, obligations: &[usize]) -> Self {
         let mut rules = Self {
-            monitors: judged.clone().map(|(index, rule)| (index, Monitor::new(rule))).collect(),
-            data_slots: Vec::new(),
-            needs_time: judged.clone().any(|(_, rule)| rule.has_limit()),
-            keys: vec![(Key::Lifecycle, false)],
-            slots,
-            role_slots,
-            roles,
-            tasks,
-            start,
-            end,
+            program,
+            judged: Vec::new(),
+            keys: Vec::new(),
+            keys_by_name: FxHashMap::default(),
+            role_keys: Vec::new(),
+            role_names: IndexMap::default(),
+            tasks: FxHashMap::default(),
+            start: Task::default(),
+            end: Task::default(),
         };
-        for part in judged.clone().flat_map(|(_, rule)| rule.tests()) {
-            part.tasks().for_each(|task| _ = rules.task(task.symbol, names.text(task.symbol)));
+        for &index in obligations {
+            if program.obligations[index].modality() != Modality::Permit {
+                rules.add_rule(index);
+            }
+        }
+        rules.add_declared_tasks();
+        rules
+    }
+
+    fn add_rule(&mut self, index: usize) {
+        let obligation = &self.program.obligations[index];
+        let mut data_keys = Vec::new();
+        for part in obligation.rule.tests() {
+            for task in part.tasks() {
+                self.add_task(task.symbol);
+            }
             match &part.test {
                 Test::Role(role) => {
-                    rules.role_slots = rules.slots_for(Keyword::Role.text(), false);
-                    rules.roles.insert(role.symbol, tidy_label(names.text(role.symbol)));
+                    self.role_keys = self.add_keys(Keyword::Role.text());
+                    self.add_role(role.symbol);
                 }
-                Test::Same(key) | Test::Data(key, ..) => {
-                    let slots = rules.slots_for(
-                        names.text(key.symbol),
-                        matches!(part.test, Test::Data(_, _, Value::Number(_))),
-                    );
-                    rules.slots.insert(key.symbol, slots);
+                Test::Same(name) => _ = self.add_keys_of(name.symbol),
+                Test::Data(name, _, value) => {
+                    for key in self.add_keys_of(name.symbol) {
+                        self.keys[key].is_number |= matches!(value, Value::Number(_));
+                        data_keys.push(key);
+                    }
                 }
                 _ => {}
             }
         }
-        let data_slots = judged.map(|(_, rule)| {
-            let keys = rule.tests().filter_map(|part| {
-                if let Test::Data(key, ..) = part.test { Some(key.symbol) } else { None }
-            });
-            keys.flat_map(|key| rules.slots[&key].clone()).collect()
-        });
-        rules.data_slots = data_slots.collect();
-        for (site, name) in catalog.sites.iter().filter_map(|site| Some((site, site.name?))) {
+        let monitor = Monitor::new(&obligation.rule);
+        self.judged.push(JudgedRule { index, obligation, monitor, data_keys });
+    }
+
+    /// Where a name stands at several places, the first that gives it effects or roles decides them.
+    fn add_declared_tasks(&mut self) {
+        let catalog = &self.program.catalog;
+        for site in &catalog.sites {
+            let Some(name) = site.name else { continue };
             let details = &catalog.details[site.details as usize];
-            rules
-                .roles
-                .extend(details.roles.iter().map(|&role| (role, tidy_label(names.text(role)))));
-            let task = rules.task(name, names.text(name));
+            for &role in &details.roles {
+                self.add_role(role);
+            }
+            let task = self.add_task(name);
             task.is_declared = true;
-            task.names.extend(details.id.filter(|id| !task.names.contains(id)));
             if task.effects.is_empty() {
                 task.effects.extend(catalog.effects_at(site).iter().map(|effect| effect.literal));
             }
             if task.roles.is_empty() {
                 task.roles.clone_from(&details.roles);
             }
-            details.id.into_iter().for_each(|id| rules.task(id, names.text(id)).is_declared = true);
+            if let Some(id) = details.id {
+                task.add_name(id);
+                self.add_task(id).is_declared = true;
+            }
         }
-        rules
     }
 
-    fn task(&mut self, symbol: Symbol, name: &str) -> &mut Task {
-        let task = match symbol {
+    fn text_of(&self, symbol: Symbol) -> &'a str {
+        self.program.catalog.names.text(symbol)
+    }
+
+    fn add_task(&mut self, name: Symbol) -> &mut Task {
+        let task = match name {
             Symbol::START => &mut self.start,
             Symbol::END => &mut self.end,
-            _ => self.tasks.entry(tidy_label(name)).or_default(),
+            _ => self.tasks.entry(tidy_label(self.text_of(name))).or_default(),
         };
-        task.names.extend(Some(symbol).filter(|symbol| !task.names.contains(symbol)));
+        task.add_name(name);
         task
     }
 
-    fn slots_for(&mut self, name: &str, is_number: bool) -> Vec<usize> {
+    fn add_role(&mut self, role: Symbol) {
+        self.role_names.insert(role, tidy_label(self.text_of(role)));
+    }
+
+    fn add_keys_of(&mut self, name: Symbol) -> Vec<usize> {
+        let keys = self.add_keys(self.text_of(name));
+        self.keys_by_name.insert(name, keys.clone());
+        keys
+    }
+
+    fn add_keys(&mut self, name: &str) -> Vec<usize> {
         let keys = match name {
             "role" => vec![Key::Role, Key::Group],
             "resource" => vec![Key::Resource],
             _ => vec![Key::Named(name.into())],
         };
-        let slot = |key: Key| {
-            let index =
-                self.keys.iter().position(|(known, _)| *known == key).unwrap_or(self.keys.len());
-            self.keys.extend((index == self.keys.len()).then_some((key, false)));
-            self.keys[index].1 |= is_number;
-            index
-        };
-        keys.into_iter().map(slot).collect()
+        keys.into_iter().map(|key| self.add_key(key)).collect()
+    }
+
+    fn add_key(&mut self, key: Key) -> usize {
+        let known = self.keys.iter().position(|wanted| wanted.key == key);
+        known.unwrap_or_else(|| {
+            self.keys.push(Wanted::text(key));
+            self.keys.len() - 1
+        })
+    }
+
+    pub fn needs_time(&self) -> bool {
+        self.judged.iter().any(|rule| rule.obligation.rule.has_limit())
+    }
+
+    /// Every test in the rules that are judged.
+    pub fn tests(&self) -> impl Iterator<Item = &'a Condition> {
+        self.judged.iter().flat_map(|rule| rule.obligation.rule.tests())
+    }
+
+    /// The keys that may give the value of a name under `data` or `same`.
+    pub fn keys_of(&self, name: Symbol) -> &[usize] {
+        self.keys_by_name.get(&name).map_or(&[], |keys| keys)
+    }
+
+    /// Whether a name under `data` or `same` is `role`.
+    pub(super) fn means_role(&self, name: Symbol) -> bool {
+        self.keys_of(name).iter().any(|&key| self.keys[key].key == Key::Role)
+    }
+
+    pub fn role_name(&self, role: Symbol) -> &str {
+        &self.role_names[&role]
+    }
+
+    pub fn role_names(&self) -> Vec<String> {
+        self.role_names.values().cloned().collect()
+    }
+
+    /// `None` for an activity that the rule file does not mention.
+    pub fn task(&self, activity: &str) -> Option<&Task> {
+        self.tasks.get(activity)
+    }
+
+    /// Whether `start`, `end` or one of these activities is a task that `test` names, or asserts its literal.
+    pub fn any_takes_part<'n>(
+        &self,
+        activities: impl Iterator<Item = &'n str>,
+        test: &Condition,
+    ) -> bool {
+        let logged = activities.filter_map(|activity| self.task(activity));
+        logged.chain([&self.start, &self.end]).any(|task| {
+            test.tasks().any(|name| task.names.contains(&name.symbol))
+                || test.literal().is_some_and(|literal| task.effects.contains(&literal))
+        })
+    }
+}
+
+impl Task {
+    fn add_name(&mut self, name: Symbol) {
+        if !self.names.contains(&name) {
+            self.names.push(name);
+        }
     }
 }

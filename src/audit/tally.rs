@@ -1,157 +1,140 @@
 //! Counts the cases of a log by how they stand with each rule.
+//!
+//! A tally is plain data. Merging the tallies of any parts of a log, in any order, gives the tally of the
+//! whole. For that, whatever keeps only the first few of something goes by the cases' positions in the
+//! log, and never by the order in which they were judged.
 
 use std::collections::BTreeMap;
 
-use super::case::{Breach, Case, Judge, Prospect, Standing, Step};
-use crate::log::Dictionary;
-use crate::monitor::Moment;
+use serde::{Deserialize, Serialize};
 
-/// Violations of each rule that keep the events of their case, to be drawn.
-const SAMPLES: usize = 5;
+use super::{Sample, Standing, Violation};
 
-#[derive(Clone, Debug)]
-pub(crate) struct Violation {
-    /// Its case's place in the log.
-    pub number: u64,
-    pub case: String,
-    pub breach: Breach,
-    /// Of the first few violations, the first events and how many there are.
-    pub sample: Option<(Vec<Step>, u64)>,
-}
+/// How many violations of each rule keep a [`Sample`] of their case.
+const SAMPLES: usize = 3;
 
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Count {
-    /// By [`Standing`].
-    pub cases: [u64; 5],
-    /// The first ones.
-    pub violations: Vec<Violation>,
-    /// Events at which a comparison was false for want of a value.
-    pub missing: u64,
-    /// The violated cases, by the day since 1970 on which they began.
-    pub violated_by_day: BTreeMap<i64, u64>,
-}
-
-/// A case whose standing turns on how late the log's last event is.
-#[derive(Clone)]
-struct Waiting {
-    rule: usize,
-    prospect: Prospect,
-    day: Option<i64>,
-    number: u64,
-    case: String,
-}
-
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Tally {
     pub cases: u64,
+    /// Those that count.
     pub events: u64,
-    /// By monitor.
-    pub counts: Vec<Count>,
-    pub cases_by_day: BTreeMap<i64, u64>,
-    limit: usize,
-    waiting: Vec<Waiting>,
+    pub cases_by_day: ByDay,
+    /// One for each rule that is judged.
+    pub rules: Vec<RuleTally>,
 }
 
-/// Told of every violation, with its rule.
-pub(super) type Teller<'a> = &'a mut dyn FnMut(usize, &str, &Breach);
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct RuleTally {
+    /// By the number of the [`Standing`].
+    cases: [u64; Standing::ALL.len()],
+    pub violations: First<Violation>,
+    pub samples: First<Sample>,
+    /// Events at which a comparison was false because a value was missing.
+    pub missing_values: u64,
+    pub violated_by_day: ByDay,
+}
+
+/// Counts of cases, by the day since 1970 on which they began.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct ByDay(pub BTreeMap<i64, u64>);
+
+/// Something about each of the first few cases, by their positions in the log.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct First<T> {
+    limit: usize,
+    by_position: BTreeMap<u64, T>,
+}
 
 impl Tally {
+    /// It keeps the first `limit` violations of each of so many rules.
     pub fn new(rules: usize, limit: usize) -> Self {
-        Self { counts: vec![Count::default(); rules], limit, ..Self::default() }
+        let blank = RuleTally {
+            cases: Default::default(),
+            violations: First::new(limit),
+            samples: First::new(limit.min(SAMPLES)),
+            missing_values: 0,
+            violated_by_day: ByDay::default(),
+        };
+        Self { cases: 0, events: 0, cases_by_day: ByDay::default(), rules: vec![blank; rules] }
     }
 
-    /// `latest` is the time of the log's latest event so far.
-    pub(super) fn add(
-        &mut self,
-        name: &str,
-        case: &Case,
-        (judge, dictionary): (&Judge, &Dictionary),
-        latest: Option<Moment>,
-        tell: Teller<'_>,
-    ) {
-        let day = case
-            .steps
-            .first()
-            .and_then(|first| first.time)
-            .map(|time| (time.seconds + i64::from(time.offset)).div_euclid(86_400));
-        day.into_iter().for_each(|day| *self.cases_by_day.entry(day).or_default() += 1);
-        (self.cases, self.events) = (self.cases + 1, self.events + case.events);
-        for (rule, watch) in case.watches.iter().enumerate() {
-            self.counts[rule].missing += watch.missing;
-            if let Some(standing) = watch.plain_standing() {
-                self.counts[rule].cases[standing as usize] += 1;
-                continue;
-            }
-            let prospect = case.prospect(judge, rule, dictionary);
-            if prospect.turns_on_time(latest) {
-                self.waiting.push(Waiting {
-                    rule,
-                    prospect,
-                    day,
-                    number: self.cases,
-                    case: name.into(),
-                });
-                continue;
-            }
-            self.counts[rule].cases[prospect.standing(latest) as usize] += 1;
-            if let Some(breach) = watch.breach.or(prospect.doom.map(|(_, breach)| breach)) {
-                tell(rule, name, &breach);
-                let sample = || Some((case.steps.clone(), case.events));
-                self.counts[rule].note(day, self.cases, self.limit, |is_sample| Violation {
-                    number: self.cases,
-                    case: name.into(),
-                    breach,
-                    sample: is_sample.then(sample).flatten(),
-                });
-            }
-        }
-        // Looking only when the list would grow keeps this linear.
-        if self.waiting.len() >= 1_024
-            && self.waiting.capacity() - self.waiting.len() < case.watches.len()
-        {
-            self.settle(latest, false, tell);
-            self.waiting.reserve(self.waiting.len() + case.watches.len());
-        }
-    }
-
-    /// Counts the waiting cases that time has decided or, if the log `is_over`, all.
-    pub(super) fn settle(&mut self, latest: Option<Moment>, is_over: bool, tell: Teller<'_>) {
-        for Waiting { rule, prospect, day, number, case } in self
-            .waiting
-            .extract_if(.., |waiting| is_over || !waiting.prospect.turns_on_time(latest))
-        {
-            let standing = prospect.standing(latest);
-            self.counts[rule].cases[standing as usize] += 1;
-            if let Some((_, breach)) = prospect.doom.filter(|_| standing == Standing::Violated) {
-                tell(rule, &case, &breach);
-                self.counts[rule].note(day, number, self.limit, |_| Violation {
-                    number,
-                    case,
-                    breach,
-                    sample: None,
-                });
-            }
+    /// Adds the tally of other cases under the same rules.
+    pub fn merge(&mut self, other: Self) {
+        self.cases += other.cases;
+        self.events += other.events;
+        self.cases_by_day.merge(other.cases_by_day);
+        for (rule, other) in self.rules.iter_mut().zip(other.rules) {
+            rule.merge(other);
         }
     }
 }
 
-impl Count {
-    pub fn of(&self, standing: Standing) -> u64 {
+impl RuleTally {
+    pub fn cases(&self, standing: Standing) -> u64 {
         self.cases[standing as usize]
     }
 
-    fn note(
-        &mut self,
-        day: Option<i64>,
-        number: u64,
-        limit: usize,
-        violation: impl FnOnce(bool) -> Violation,
-    ) {
-        day.into_iter().for_each(|day| *self.violated_by_day.entry(day).or_default() += 1);
-        let place = self.violations.partition_point(|earlier| earlier.number < number);
-        if place < limit {
-            self.violations.insert(place, violation(place < SAMPLES));
-            self.violations.truncate(limit);
+    pub(super) fn count(&mut self, standing: Standing) {
+        self.cases[standing as usize] += 1;
+    }
+
+    fn merge(&mut self, other: Self) {
+        for (count, other) in self.cases.iter_mut().zip(other.cases) {
+            *count += other;
         }
+        self.violations.merge(other.violations);
+        self.samples.merge(other.samples);
+        self.missing_values += other.missing_values;
+        self.violated_by_day.merge(other.violated_by_day);
+    }
+}
+
+impl ByDay {
+    /// A case without times has no day.
+    pub(super) fn count(&mut self, day: Option<i64>) {
+        if let Some(day) = day {
+            *self.0.entry(day).or_default() += 1;
+        }
+    }
+
+    fn merge(&mut self, other: Self) {
+        for (day, cases) in other.0 {
+            *self.0.entry(day).or_default() += cases;
+        }
+    }
+}
+
+impl<T> First<T> {
+    fn new(limit: usize) -> Self {
+        Self { limit, by_position: BTreeMap::new() }
+    }
+
+    /// Keeps what `make` gives if the case is among the first so far. Otherwise `make` is not called.
+    pub(super) fn offer(&mut self, position: u64, make: impl FnOnce() -> T) {
+        if self.by_position.len() == self.limit {
+            match self.by_position.last_entry() {
+                Some(last) if position < *last.key() => last.remove(),
+                _ => return,
+            };
+        }
+        self.by_position.insert(position, make());
+    }
+
+    fn merge(&mut self, mut other: Self) {
+        if other.len() > self.len() {
+            std::mem::swap(self, &mut other);
+        }
+        for (position, item) in other.by_position {
+            self.offer(position, || item);
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.by_position.len()
+    }
+
+    /// In the order of the log.
+    pub fn iter(&self) -> impl Iterator<Item = &T> + Clone {
+        self.by_position.values()
     }
 }

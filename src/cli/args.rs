@@ -4,9 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
 
-use crate::api::{Compiler, DataFormat, Engine, Format, Options};
-use crate::audit::Settings;
-use crate::log::{self, Decimal};
+use crate::api::{AuditFormat, AuditOptions, Compiler, DataFormat, Engine, Format, Options};
 
 const EXAMPLE: &str = "\
 To begin from a model, run: bpc init MODEL.bpmn
@@ -193,7 +191,7 @@ pub(super) struct Audit {
 
     /// How to write the report
     #[arg(long, default_value = "human")]
-    pub format: AuditFormat,
+    pub format: AuditFormatName,
 
     /// Only this obligation, by its name or its text; may be repeated
     #[arg(long, value_name = "NAME")]
@@ -243,8 +241,8 @@ pub(super) struct Layout {
     date_format: Option<String>,
 
     /// The clock on which days count and times without an offset were taken, such as Europe/Berlin
-    #[arg(long, value_name = "ZONE", value_parser = crate::log::dates::zone, allow_hyphen_values = true)]
-    timezone: Option<jiff::tz::TimeZone>,
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true)]
+    timezone: Option<String>,
 
     /// The sign before the fraction of a number
     #[arg(long, value_name = "SIGN", value_parser = ["point", "comma"])]
@@ -260,32 +258,33 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn settings(&self) -> Settings {
-        let [case, activity, time, resource, role, date_format] =
-            [&self.case, &self.activity, &self.time, &self.resource, &self.role, &self.date_format]
-                .map(Clone::clone);
-        let decimal = self.decimal.as_deref().map(Decimal::named);
-        let layout = log::Layout {
-            case,
-            activity,
-            time,
-            resource,
-            role,
-            date_format,
-            timezone: self.timezone.clone(),
-            decimal,
-        };
-        Settings {
-            layout,
-            lifecycle: self.lifecycle.clone(),
-            is_open: self.open,
-            ..Settings::default()
+    /// For an audit of these obligations, or of all if there are none.
+    pub fn options(&self, obligations: &[String]) -> AuditOptions {
+        type Setter = fn(AuditOptions, &str) -> AuditOptions;
+        let flags: [(&[String], Setter); _] = [
+            (obligations, AuditOptions::obligation),
+            (self.case.as_slice(), AuditOptions::case),
+            (self.activity.as_slice(), AuditOptions::activity),
+            (self.time.as_slice(), AuditOptions::time),
+            (self.resource.as_slice(), AuditOptions::resource),
+            (self.role.as_slice(), AuditOptions::role),
+            (self.date_format.as_slice(), AuditOptions::date_format),
+            (self.timezone.as_slice(), AuditOptions::timezone),
+            (self.decimal.as_slice(), |options, sign| options.decimal_comma(sign == "comma")),
+            (self.lifecycle.as_slice(), AuditOptions::lifecycle),
+        ];
+        let mut options = AuditOptions::new();
+        for (values, set) in flags {
+            for value in values {
+                options = set(options, value);
+            }
         }
+        if self.open { options.open() } else { options }
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum AuditFormat {
+pub(super) enum AuditFormatName {
     /// A table, and the first violations drawn on the log
     Human,
     /// One line for each violation that is listed
@@ -497,6 +496,17 @@ impl From<EngineName> for Engine {
             EngineName::Search => Self::Search,
             EngineName::Stem => Self::Stem,
             EngineName::Exhaustive => Self::Exhaustive,
+        }
+    }
+}
+
+impl From<AuditFormatName> for AuditFormat {
+    fn from(name: AuditFormatName) -> Self {
+        match name {
+            AuditFormatName::Human => Self::Human,
+            AuditFormatName::Short => Self::Short,
+            AuditFormatName::Json => Self::Json,
+            AuditFormatName::Csv => Self::Csv,
         }
     }
 }

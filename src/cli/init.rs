@@ -6,9 +6,9 @@ use std::path::Path;
 use super::Exit;
 use super::args::Init;
 use super::output::{complain, fail, print, print_text, quoted, refuse, shell_word};
-use crate::api::{Compiler, FileKind, Problem, Starter};
+use crate::api::{Compiler, FileKind, Problem, Starter, rules_for_log};
 use crate::disk::{self, folder_of};
-use crate::terminal::{Style, showing, with_progress};
+use crate::terminal::{Style, with_progress};
 use crate::text::code;
 
 pub(super) fn run(args: &Init) -> Exit {
@@ -59,14 +59,11 @@ fn for_model(model: &Path, destination: &Path) -> Result<String, Exit> {
 }
 
 fn for_log(Init { source, layout, .. }: &Init) -> Result<String, Exit> {
-    let (name, progress) = (source.display().to_string(), crate::analysis::Progress::default());
-    let text = showing(&progress, || {
-        crate::starter::for_log(&name, || disk::open(source), &layout.settings(), &progress)
+    let name = source.display().to_string();
+    let text = with_progress(|progress| {
+        rules_for_log(&name, || disk::open(source), &layout.options(&[]).cancellation(progress))
     });
-    text.map_err(|audit| {
-        super::audit::complain_of(&audit);
-        Exit::BadInput
-    })
+    text.map_err(|error| refuse(&error))
 }
 
 /// The command that uses the new file.

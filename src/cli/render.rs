@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::args::{Layout, Levels, Render};
 use super::output::{fail, print_bytes, quoted, refuse};
 use super::{Exit, compile};
-use crate::api::{Error, Model, Options};
+use crate::api::{Cancellation, Error, Model, Options};
 use crate::disk::{is_same_file, write_file};
 use crate::terminal::with_progress;
 
@@ -13,60 +13,45 @@ use crate::terminal::with_progress;
 const MISLEADING: [&str; 7] = ["png", "jpg", "jpeg", "pdf", "bpc", "bpmn", "ptml"];
 
 pub(super) fn draw(args: &Render) -> Exit {
-    render(args, args.scope.options(), Model::draw)
+    render(args, args.scope.options(), |model, options, _| model.draw(options))
 }
 
 pub(super) fn report(args: &Render, levels: &Levels) -> Exit {
-    render(args, levels.add_to(args.scope.options()), Model::html_report)
+    render(args, levels.add_to(args.scope.options()), |model, options, _| {
+        model.html_report(options)
+    })
 }
 
 fn render(
     args: &Render,
     options: Options,
-    make_document: fn(&Model, &Options) -> Result<String, Error>,
+    make_document: impl FnOnce(&Model, &Options, &Cancellation) -> Result<String, Error>,
 ) -> Exit {
     let model = match compile(&args.file, &args.scope) {
         Ok(model) => model,
         Err(error) => return refuse(&error),
     };
-    match with_progress(|progress| make_document(&model, &options.cancellation(progress))) {
+    match with_progress(|progress| make_document(&model, &options.cancellation(progress), progress))
+    {
         Ok(document) => deliver(&model, &document, args.output.as_deref()),
         Err(error) => refuse(&error),
     }
 }
 
-/// The model is checked first, so that its errors are shown before any log is read.
 pub(super) fn report_with_logs(
     args: &Render,
     levels: &Levels,
     logs: &[PathBuf],
     layout: &Layout,
 ) -> Exit {
-    use crate::audit::{Audit, Settings};
-
-    let model = match compile(&args.file, &args.scope) {
-        Ok(model) => model,
-        Err(error) => return refuse(&error),
-    };
-    let options = levels.add_to(args.scope.options());
-    let checked =
-        with_progress(|progress| model.check_beside_audit(&options.cancellation(progress)));
-    let report = match checked {
-        Ok(report) => report,
-        Err(error) => return refuse(&error),
-    };
     if args.output.iter().any(|output| logs.iter().any(|log| is_same_file(log, output))) {
         return fail("the output is one of the logs, so it is not overwritten");
     }
-    let settings = Settings { selection: report.request.selection.clone(), ..layout.settings() };
-    let mut audit = Audit::new(report.compilation().clone(), settings);
-    super::audit::add_all(&mut audit, logs);
-    if audit.has_errors() {
-        super::audit::complain_of(&audit);
-        return Exit::BadInput;
-    }
-    let page = with_progress(|_| crate::report::html::page(&report, Some(&audit)));
-    deliver(&model, &page, args.output.as_deref())
+    render(args, levels.add_to(args.scope.options()), |model, options, progress| {
+        let audit_options = layout.options(&args.scope.obligation).cancellation(progress);
+        let audit = model.audit_logs(super::audit::logs(logs), &audit_options)?;
+        model.html_report_with(options, &audit)
+    })
 }
 
 /// Writes the document to `output`, or else to standard output.

@@ -1,5 +1,6 @@
 //! The one door through which files are read and written.
 
+mod logs;
 #[cfg(feature = "cli")]
 mod write;
 
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 use crate::limits;
 use crate::source::{Files, tidy};
+pub(crate) use logs::{log_at, temporary_file};
 #[cfg(feature = "cli")]
 pub(crate) use write::{create_file, write_file};
 

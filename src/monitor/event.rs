@@ -1,5 +1,7 @@
 //! One step of a run or of a log's case, as a rule sees it.
 
+use serde::{Deserialize, Serialize};
+
 use super::truth::{Doubt, Truth};
 use crate::ir::{Comparison, Duration, Literal, Millis, Symbol, Value};
 
@@ -51,7 +53,9 @@ impl Attribute {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub(crate) struct Moment {
     pub seconds: i64,
     pub nanos: u32,

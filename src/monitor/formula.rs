@@ -124,6 +124,11 @@ impl Layout {
         vec![0; self.cells.len()]
     }
 
+    pub fn clear(&self, memory: &mut Memory) {
+        memory.clear();
+        memory.resize(self.cells.len(), 0);
+    }
+
     pub fn remember(&self, memory: &mut [i32], event: &impl Event) {
         for (value, cell) in memory.iter_mut().zip(&self.cells) {
             *value = match *cell {

@@ -128,6 +128,11 @@ impl Monitor {
         self.layout.blank()
     }
 
+    /// Makes any memory [`Self::blank`], without a new allocation.
+    pub fn clear(&self, memory: &mut Memory) {
+        self.layout.clear(memory);
+    }
+
     pub fn has_one_clause(&self) -> bool {
         self.clauses.len() == 1
     }

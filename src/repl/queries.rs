@@ -3,11 +3,12 @@
 use crate::report::markup::Output;
 
 use super::{Done, Failure, Session, changes, save, write_remark};
+use crate::analysis::audit::{self, AuditRequest, Quoting};
 use crate::analysis::executions::{self, Bounds};
 use crate::analysis::explain::{Focus, explain};
 use crate::analysis::{self, Finding, Report, Request, Selection, unknown};
-use crate::audit::{Audit, Settings};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::disk;
 use crate::hints::Hints;
 use crate::ir::{Obligation, Process};
 use crate::report::highlight::highlighted;
@@ -76,20 +77,16 @@ impl Session {
 
     pub(super) fn audit(&mut self, file: &str, out: &mut dyn Output) -> Done {
         let path = super::commands::path_in(file);
-        let mut audit = Audit::new(
-            self.model.compilation().clone(),
-            Settings { limit: 1, ..Settings::default() },
-        );
-        crate::terminal::showing(&self.progress, || {
-            audit.add(&path.display().to_string(), crate::disk::open(&path), None, &self.progress)
+        let request = AuditRequest {
+            limit: 1,
+            quoting: Quoting::LinesOfLog,
+            ..AuditRequest::new(disk::temporary_file)
+        };
+        let rules = self.model.compilation().clone();
+        let audit = crate::terminal::showing(&self.progress, || {
+            audit::run(rules, [disk::log_at(&path)], &request, &self.progress)
         });
         self.progress.go_on().map_err(|_| Failure::Interrupted)?;
-        audit.finish();
-        audit
-            .logs
-            .iter_mut()
-            .zip(path.is_file().then(|| crate::disk::open(&path)).into_iter().flatten())
-            .for_each(|(log, again)| log.quote(again, 1));
         if audit.has_errors() {
             let errors =
                 audit.diagnostics().filter(|(_, problem)| problem.is_error()).take(human::DRAWN);

@@ -4,69 +4,76 @@ use std::io::{self, Read};
 
 use super::rules::{self, Known};
 use super::{at, list, role};
-use crate::analysis::Progress;
-use crate::audit::{Audit, Settings};
+use crate::analysis::audit::{self, AuditRequest, Contents, Kept, Located, LogInput, Quoting};
+use crate::analysis::{Progress, Selection};
 use crate::check::Outcome;
-use crate::log::Key;
+use crate::log::Summary;
 use crate::lower::{Input, compile_for_logs};
 use crate::source::NoFiles;
 use crate::syntax::spelled;
+use crate::text::printable;
 
-/// Makes an audit gather the roles, see whether events name a person, and note all keys in search of one.
-const SURVEY: &str =
-    "obligation forbid role(anyone) and same(resource) and same(no-such-key) after @start";
+/// XES gives a meaning to the attributes that begin so, and rules have other words for them.
+const STANDARD_PREFIXES: [&str; 4] = ["concept:", "time:", "lifecycle:", "org:"];
 
-/// Reads the log twice, for its names and to try rules. The error is an audit with the problems.
+/// Reads the log twice: for its names, and then to try some rules on it.
 pub(crate) fn for_log<R: Read>(
     name: &str,
     mut open: impl FnMut() -> io::Result<R>,
-    settings: &Settings,
+    request: &AuditRequest,
     progress: &Progress,
-) -> Result<String, Box<Audit>> {
-    let mut audit = |rules: &str| {
-        let compilation = compile_for_logs(Input::text("rules.bpc", rules), &NoFiles).into();
-        let mut audit = Audit::new(
-            compilation,
-            Settings { limit: 0, selection: Default::default(), ..settings.clone() },
-        );
-        audit.add(name, open(), None, progress);
-        if audit.has_errors() { Err(Box::new(audit)) } else { Ok(audit) }
+) -> Result<String, Vec<Located>> {
+    let request = &AuditRequest {
+        limit: 0,
+        selection: Selection::default(),
+        kept: Kept::UpToLimit,
+        quoting: Quoting::NamesOfEvents,
+        ..request.clone()
     };
-    let survey = audit(SURVEY)?;
-    let log = &survey.logs[0];
-    let left_out = log.left_out.iter().flat_map(|(.., activities)| activities);
-    let left_out = rustc_hash::FxHashSet::from_iter(left_out);
-    let steps = log.activities.iter().filter(|step| !step.is_empty() && !left_out.contains(step));
-    let steps = Vec::from_iter(steps.map(String::as_str));
-    let roles = std::collections::BTreeSet::from_iter(log.roles.iter().map(String::as_str));
-
-    let mut text = "// Rules for an event log. Hold it against them with `bpc audit`, this file and the log.\n".to_owned();
-    list(&mut text, "The activities, as a rule names them:", steps.iter().map(|step| at(step)));
-    list(&mut text, "The roles:", roles.iter().map(|name| role(name)));
-    let is_chosen = |key: &String| log.summary.columns.iter().any(|(_, column)| column == key);
-    let is_standard = |key: &String| {
-        ["concept:", "time:", "lifecycle:", "org:"].iter().any(|prefix| key.starts_with(prefix))
-    };
-    let keys = log
-        .summary
-        .other_keys
-        .iter()
-        .filter(|key| !key.is_empty() && !is_chosen(key) && !is_standard(key));
-    let keys = keys.map(|key| format!("data({})", spelled(&crate::text::printable(key))));
-    list(&mut text, "The attributes, to compare as in `data(amount) > 100`:", keys);
+    let contents = audit::contents(LogInput::file(name, &mut open), request, progress);
+    let contents = contents.map_err(|error| vec![error])?;
+    let activities = contents.summary.counted_activities().map(|(_, name)| name);
+    let steps: Vec<&str> = activities.filter(|name| !name.is_empty()).collect();
 
     let candidates = rules::candidates(&steps);
-    let tried = audit(&(rules::trial(&candidates) + "obligation achieve @end"))?;
-    let findings = Vec::from_iter(tried.all_findings());
+    // The last rule is there so that the trial has one even if there is no candidate.
+    let trial = rules::trial(&candidates) + "obligation achieve @end";
+    let compilation = compile_for_logs(Input::text("rules.bpc", &trial), &NoFiles);
+    let tried = audit::run(compilation.into(), [LogInput::file(name, open)], request, progress);
+    if tried.has_errors() {
+        return Err(tried.problems);
+    }
+    let findings: Vec<_> = tried.all_findings().collect();
+
+    let mut text = list_of_names(&contents.summary, &steps);
     rules::write_kept(&mut text, &candidates, |index| {
         findings[index].outcome() == Some(Outcome::Compliant) && findings[index].caveat.is_none()
     });
-    let has_resource = survey.has_key(log, &Key::Resource);
-    let role = steps
-        .get(steps.len() / 2)
-        .copied()
-        .zip(roles.iter().copied().find(|role| role.contains(char::is_alphanumeric)));
-    let who = if has_resource { Some("resource") } else { role.map(|_| "role") };
-    rules::write_suggested(&mut text, &steps, &Known { role, who, needs_durations: false });
+    rules::write_suggested(&mut text, &steps, &what_is_known(&contents, &steps));
     Ok(text)
+}
+
+fn list_of_names(summary: &Summary, steps: &[&str]) -> String {
+    let mut text =
+        "// Rules for an event log. Hold it against them with `bpc audit`, this file and the log.\n"
+            .to_owned();
+    list(&mut text, "The activities, as a rule names them:", steps.iter().map(|step| at(step)));
+    list(&mut text, "The roles:", summary.roles.iter().map(|name| role(name)));
+    let is_data = |name: &&String| {
+        let is_chosen = summary.columns.iter().any(|column| column.name == **name);
+        let is_standard = STANDARD_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
+        !name.is_empty() && !is_chosen && !is_standard
+    };
+    let data = summary.names.iter().filter(is_data);
+    let data = data.map(|name| format!("data({})", spelled(&printable(name))));
+    list(&mut text, "The attributes, to compare as in `data(amount) > 100`:", data);
+    text
+}
+
+fn what_is_known<'a>(contents: &'a Contents, steps: &[&'a str]) -> Known<'a> {
+    let middle_step = steps.get(steps.len() / 2).copied();
+    let mut roles = contents.summary.roles.iter().map(String::as_str);
+    let role = middle_step.zip(roles.find(|role| role.contains(char::is_alphanumeric)));
+    let who = if contents.has_resources { Some("resource") } else { role.map(|_| "role") };
+    Known { role, who, needs_durations: false }
 }

@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 
 use super::files::Held;
 use super::{Rules, places};
+use crate::analysis::audit::Audit;
 use crate::analysis::{self, Conclusion, Finding, Progress, Report, Request};
-use crate::audit::Audit;
 use crate::diagnostic::Diagnostic;
 use crate::hints::Hints;
 use crate::lower::{self, Compilation};
@@ -108,12 +108,12 @@ pub(super) fn problems<'a>(
     json!({ "shown": Value::from_iter(shown), "left_out": all.len().saturating_sub(PROBLEMS) })
 }
 
-pub(super) fn audit_summary(audit: &Audit, is_related: bool) -> Value {
+pub(super) fn audit_summary(audit: &Audit) -> Value {
     json!({
         "outcome": html::audit_outcome(audit),
         "conclusion": audit::words::conclusion(audit).to_string(),
         "problems": problems(audit.diagnostics(), Some(&audit.compilation)),
         "html": html::audit_sections(audit),
-        "is_related": is_related,
+        "is_related": !audit.has_unrelated_log,
     })
 }

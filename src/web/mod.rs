@@ -12,12 +12,14 @@ mod places;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use crate::analysis::audit::{self, Audit, AuditRequest, LogInput};
 use crate::analysis::{self, Progress, Report};
-use crate::audit::{Audit, Settings};
-use crate::log::{Decimal, Layout, dates};
+use crate::log::store::no_scratch;
 use crate::lower::{Input, compile_for_logs};
 use crate::report::html;
 use files::Held;
@@ -73,21 +75,12 @@ struct Rules {
     text: String,
 }
 
-/// A log, with what its user says of it. Each field is like the flag of its name.
+/// A log, with what its user says of it. Each setting is like the flag of its name.
 #[derive(Deserialize)]
-#[serde(rename_all = "kebab-case")]
 struct Log {
     path: String,
-    case: Option<String>,
-    activity: Option<String>,
-    time: Option<String>,
-    resource: Option<String>,
-    role: Option<String>,
-    date_format: Option<String>,
-    timezone: Option<String>,
-    decimal: Option<String>,
-    lifecycle: Option<String>,
-    open: Option<String>,
+    #[serde(flatten)]
+    settings: BTreeMap<String, String>,
 }
 
 /// Holds the last check, so that looking through its verdicts checks nothing again.
@@ -126,10 +119,7 @@ impl Session {
                 )))
             }
             Question::Complete { rules, cursor } => complete::offers(&rules, cursor, files),
-            Question::Audit { rules, log } => {
-                let (audit, is_related) = log.audit(&rules, files)?;
-                check::audit_summary(&audit, is_related)
-            }
+            Question::Audit { rules, log } => check::audit_summary(&log.audit(&rules, files)?),
             Question::Report { rules, log } => report(&rules, log.as_ref(), files)?,
             Question::Identify { path } => json!({ "kind": open::kind(&path, files) }),
             Question::Read { path } => open::rules(&path, files),
@@ -141,7 +131,7 @@ impl Session {
 
 fn report(rules: &Rules, log: Option<&Log>, files: Held<'_>) -> Result<Value, String> {
     let report = check::run(rules, log.is_some(), html::request(&check::request(), false), files);
-    let audit = log.map(|log| log.audit(rules, files)).transpose()?.map(|(audit, _)| audit);
+    let audit = log.map(|log| log.audit(rules, files)).transpose()?;
     if report.conclusion() == analysis::Conclusion::Error
         || audit.as_ref().is_some_and(Audit::has_errors)
     {
@@ -158,29 +148,17 @@ impl Rules {
 }
 
 impl Log {
-    fn settings(&self) -> Result<Settings, String> {
-        let [case, activity, time, resource, role, date_format] =
-            [&self.case, &self.activity, &self.time, &self.resource, &self.role, &self.date_format]
-                .map(Clone::clone);
-        let timezone = self.timezone.as_deref().map(dates::zone).transpose()?;
-        let decimal = self.decimal.as_deref().map(Decimal::named);
-        let layout =
-            Layout { case, activity, time, resource, role, date_format, timezone, decimal };
-        Ok(Settings {
-            layout,
-            lifecycle: self.lifecycle.clone(),
-            is_open: self.open.is_some(),
-            ..Settings::default()
-        })
+    fn request(&self) -> Result<AuditRequest, String> {
+        let mut request = AuditRequest::new(no_scratch);
+        for (flag, value) in &self.settings {
+            request.set(flag, value)?;
+        }
+        Ok(request)
     }
 
-    /// Also says whether the rule file has any of the log's activities.
-    fn audit(&self, rules: &Rules, files: Held<'_>) -> Result<(Audit, bool), String> {
-        let mut audit =
-            Audit::new(compile_for_logs(rules.input(), &files).into(), self.settings()?);
-        audit.add(&self.path, files.open(&self.path), None, &Progress::default());
-        let is_related = audit.logs.iter().all(|log| log.strangers.len() < log.activities.len());
-        audit.finish();
-        Ok((audit, is_related))
+    fn audit(&self, rules: &Rules, files: Held<'_>) -> Result<Audit, String> {
+        let compilation = compile_for_logs(rules.input(), &files).into();
+        let log = LogInput::file(&self.path, || files.open(&self.path));
+        Ok(audit::run(compilation, [log], &self.request()?, &Progress::default()))
     }
 }

@@ -37,10 +37,11 @@ pub(super) fn log(log: &Log, files: Held<'_>) -> Result<Value, String> {
     let text = starter::for_log(
         &log.path,
         || files.open(&log.path),
-        &log.settings()?,
+        &log.request()?,
         &Progress::default(),
     );
-    let found = text.as_ref().err().into_iter().flat_map(|audit| audit.diagnostics());
+    let found =
+        text.as_ref().err().into_iter().flatten().map(|(sources, problem)| (&**sources, problem));
     let name = starter::path_beside(Path::new(&log.path));
     Ok(json!({ "name": name, "text": text.as_ref().ok(), "problems": problems(found, None) }))
 }

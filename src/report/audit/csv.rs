@@ -2,33 +2,48 @@
 
 use std::io::{self, Write};
 
-use crate::audit::Told;
+use crate::analysis::audit::Audit;
+use crate::audit::Step;
 use crate::log::dates;
 use crate::text::printable;
 
-pub(crate) const HEADER: &str =
+const HEADER: &str =
     "log,obligation,case,trigger,trigger_time,trigger_line,breach,breach_time,breach_line\n";
 
-pub(crate) fn write_row(
-    file: &str,
-    told: &Told<'_>,
-    out: &mut csv::Writer<impl Write>,
-) -> io::Result<()> {
-    let steps = [told.breach.trigger, told.breach.step].map(|step| {
-        [
-            inert(step.name(told.activities)),
-            step.time.map(dates::spell).unwrap_or_default(),
-            step.place.line.to_string(),
-        ]
-    });
-    Ok(out.write_record(
-        [file, told.obligation.title(), told.case].map(inert).iter().chain(steps.iter().flatten()),
-    )?)
+const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+
+/// After an error it writes nothing, so that no program takes an empty table for a pass.
+pub(crate) fn write(audit: &Audit, out: &mut dyn Write) -> io::Result<()> {
+    if audit.has_errors() {
+        return Ok(());
+    }
+    out.write_all(HEADER.as_bytes())?;
+    let mut rows = csv::Writer::from_writer(out);
+    audit.visit_all_violations(|finding, violation| {
+        let subject = [&finding.log.file, finding.obligation.title(), &violation.case].map(as_text);
+        let trigger = cells_of(&violation.breach.trigger);
+        let breach = cells_of(&violation.breach.step);
+        rows.write_record(subject.iter().chain(&trigger).chain(&breach)).map_err(io_error)
+    })?;
+    rows.flush()
 }
 
-/// A spreadsheet would run a cell that begins like a formula.
-fn inert(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-        || text.starts_with(['\t', '\r']);
-    format!("{}{}", if is_formula { "'" } else { "" }, printable(text))
+/// Keeps the kind of the error, by which a closed pipe is told from a full disk.
+fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+fn cells_of(step: &Step) -> [String; 3] {
+    let time = step.time.map(dates::spell).unwrap_or_default();
+    [as_text(step.name()), time, step.place.line.to_string()]
+}
+
+/// A spreadsheet would run a cell that begins like a formula, so such a cell gets a `'` before it.
+fn as_text(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(FORMULA_SIGNS) || text.starts_with(['\t', '\r']);
+    let guard = if is_formula { "'" } else { "" };
+    format!("{guard}{}", printable(text))
 }

@@ -1,55 +1,137 @@
 //! The JSON of `bpc audit`. docs/json.md is its contract: keys may be added, and none changed.
+//!
+//! Each list is written as it is made, so the text of a large report is never held.
 
 use std::io::{self, Write};
 
+use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::audit::case::Step;
-use crate::audit::{Audit, Finding, LogReport, Standing};
+use crate::analysis::audit::{Audit, AuditFinding, LogReport};
+use crate::audit::{Standing, Step, Violation};
 use crate::check::Caveat;
-use crate::log::{Place, dates};
+use crate::log::dates;
 use crate::report::json::{self, Each};
+use crate::source::Location;
+
+#[derive(Serialize)]
+struct AuditJson<Diagnostics, Logs> {
+    version: u32,
+    verdict: &'static str,
+    diagnostics: Diagnostics,
+    logs: Logs,
+}
+
+#[derive(Serialize)]
+struct LogJson<'a, Obligations> {
+    file: &'a str,
+    cases: u64,
+    events: u64,
+    columns: Value,
+    left_out: Option<Value>,
+    obligations: Obligations,
+}
+
+#[derive(Serialize)]
+struct ObligationJson<'a, Violations> {
+    name: Option<&'a str>,
+    text: &'a str,
+    location: Location<'a>,
+    verdict: &'static str,
+    caveat: Option<&'static str>,
+    cases: Value,
+    missing_values: u64,
+    complete: bool,
+    violations: Violations,
+}
+
+#[derive(Serialize)]
+struct ViolationJson<'a> {
+    case: &'a str,
+    trigger: StepJson<'a>,
+    breach: StepJson<'a>,
+}
+
+#[derive(Serialize)]
+struct StepJson<'a> {
+    task: &'a str,
+    time: Option<String>,
+    location: Option<PlaceJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct PlaceJson<'a> {
+    file: &'a str,
+    line: u32,
+    column: u32,
+    start: u64,
+    end: u64,
+}
 
 pub(crate) fn write(audit: &Audit, out: &mut dyn Write) -> io::Result<()> {
-    let logs = audit.logs.iter().map(|log| {
+    let whole = AuditJson {
+        version: json::VERSION,
+        verdict: audit.conclusion().name(),
+        diagnostics: Each(audit.diagnostics().map(json::diagnostic)),
+        logs: Each(audit.logs.iter().map(|log| log_json(audit, log))),
+    };
+    json::write(&whole, out)
+}
+
+fn log_json<'a>(audit: &'a Audit, log: &'a LogReport) -> impl Serialize {
+    let summary = &log.summary;
+    let columns = summary.columns.iter().map(|column| (column.purpose.name(), &column.name[..]));
+    let left_out = summary.left_out.as_ref().map(|left_out| {
+        let names = left_out.activities.iter().map(|&id| summary.activities.name(id));
         json!({
-            "file": log.file,
-            "cases": log.tally.cases,
-            "events": log.tally.events,
-            "columns": Value::from_iter(log.summary.columns.iter().cloned()),
-            "left_out": log.left_out.as_ref().map(|(value, events, activities)| json!({ "lifecycle": value, "events": events, "activities": activities })),
-            "obligations": Value::from_iter(audit.findings(log).map(|finding| obligation(audit, finding))),
+            "lifecycle": left_out.counted_value,
+            "events": left_out.events,
+            "activities": Value::from_iter(names),
         })
     });
-    let diagnostics = Each(audit.diagnostics().map(json::diagnostic));
-    json::write(
-        &json!({ "version": json::VERSION, "verdict": audit.conclusion().name(), "diagnostics": diagnostics, "logs": Value::from_iter(logs) }),
-        out,
-    )
+    LogJson {
+        file: &log.file,
+        cases: log.tally.cases,
+        events: log.tally.events,
+        columns: Value::from_iter(columns),
+        left_out,
+        obligations: Each(audit.findings(log).map(|finding| obligation_json(audit, finding))),
+    }
 }
 
-fn obligation(audit: &Audit, finding: Finding<'_>) -> Value {
-    let Finding { log, obligation, count, caveat } = finding;
-    let (cases, violations) = (
-        |standing| count.map_or(0, |count| count.of(standing)),
-        count.map_or(&[][..], |count| &count.violations),
-    );
-    let listed = violations.iter().map(|violation| json!({ "case": violation.case, "trigger": step(log, &violation.breach.trigger), "breach": step(log, &violation.breach.step) }));
-    json!({
-        "name": obligation.name,
-        "text": obligation.text,
-        "location": audit.compilation.sources.locate(obligation.span),
-        "verdict": finding.verdict(),
-        "caveat": caveat.map(Caveat::name),
-        "cases": Value::from_iter(Standing::ALL.map(|standing| (standing.name(), cases(standing)))),
-        "missing_values": count.map_or(0, |count| count.missing),
-        "complete": violations.len() as u64 == cases(Standing::Violated),
-        "violations": Value::from_iter(listed),
-    })
+fn obligation_json<'a>(audit: &'a Audit, finding: AuditFinding<'a>) -> impl Serialize {
+    let obligation = finding.obligation;
+    let cases = Standing::ALL.map(|standing| (standing.name(), finding.cases(standing)));
+    let file = &finding.log.file;
+    ObligationJson {
+        name: obligation.name.as_deref(),
+        text: &obligation.text,
+        location: audit.compilation.sources.locate(obligation.span),
+        verdict: finding.verdict(),
+        caveat: finding.caveat.map(Caveat::name),
+        cases: Value::from_iter(cases),
+        missing_values: finding.tally.map_or(0, |tally| tally.missing_values),
+        complete: finding.violations_left_out() == 0,
+        violations: Each(finding.violations().map(|violation| violation_json(file, violation))),
+    }
 }
 
-fn step(log: &LogReport, step: &Step) -> Value {
-    let Place { start, length, line, column } = step.place;
-    let location = (line > 0).then(|| json!({ "file": log.file, "line": line, "column": column, "start": start, "end": start + u64::from(length) }));
-    json!({ "task": step.name(&log.activities), "time": step.time.map(dates::spell), "location": location })
+fn violation_json<'a>(file: &'a str, violation: &'a Violation) -> ViolationJson<'a> {
+    ViolationJson {
+        case: &violation.case,
+        trigger: step_json(file, &violation.breach.trigger),
+        breach: step_json(file, &violation.breach.step),
+    }
+}
+
+fn step_json<'a>(file: &'a str, step: &'a Step) -> StepJson<'a> {
+    let place = step.place;
+    let location = place.is_in_log().then(|| PlaceJson {
+        file,
+        line: place.line,
+        column: place.column,
+        start: place.start,
+        end: place.start + u64::from(place.length),
+    });
+    StepJson { task: step.name(), time: step.time.map(dates::spell), location }
 }

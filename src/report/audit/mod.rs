@@ -1,7 +1,11 @@
 //! Every rendering of an audit.
 
+mod breach;
 pub(crate) mod charts;
 pub(crate) mod csv;
 pub(crate) mod human;
 pub(crate) mod json;
+pub(crate) mod short;
+mod timeline;
+mod trend;
 pub(crate) mod words;

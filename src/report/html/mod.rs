@@ -11,8 +11,8 @@ use serde_json::{Value, json};
 
 use super::diagram::{self, Figure};
 use super::{human, level};
+use crate::analysis::audit::Audit;
 use crate::analysis::{Conclusion, Finding, ProcessReport, Report, Request};
-use crate::audit::Audit;
 use crate::check::Outcome;
 use crate::diagnostic::Code;
 use crate::hints::Hints;

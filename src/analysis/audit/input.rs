@@ -1,0 +1,107 @@
+//! A log that is to be audited, and how its lines are fetched again to be quoted.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Read, Seek, Write};
+
+use super::{AuditRequest, Quoting};
+use crate::audit::Tally;
+use crate::diagnostic::Code;
+use crate::log::store::TemporaryFile;
+use crate::log::{self, LogResult, Place, Problem};
+use crate::lower::why_unreadable;
+
+/// The most bytes of a pipe that are copied. Violations past them are drawn on the names of their events.
+const COPIED_BYTES: usize = 1 << 28;
+
+type Stream<'a> = Box<dyn Read + 'a>;
+
+pub(crate) struct LogInput<'a> {
+    /// For messages.
+    pub name: String,
+    source: Source<'a>,
+    quoting: Quoting,
+}
+
+enum Source<'a> {
+    /// It can be opened any number of times.
+    File(Box<dyn FnMut() -> io::Result<Stream<'a>> + 'a>),
+    Pipe(Pipe<'a>),
+}
+
+/// A stream that can be read only once. It may keep a copy of its beginning.
+struct Pipe<'a> {
+    stream: Stream<'a>,
+    copy: Option<Box<dyn TemporaryFile>>,
+    /// How many more bytes the copy takes.
+    room: usize,
+}
+
+impl<'a> LogInput<'a> {
+    pub fn file<R: Read + 'a>(name: &str, mut open: impl FnMut() -> io::Result<R> + 'a) -> Self {
+        let open = move || open().map(|file| Box::new(file) as Stream<'a>);
+        Self::new(name, Source::File(Box::new(open)))
+    }
+
+    pub fn pipe(name: &str, stream: impl Read + 'a) -> Self {
+        Self::new(name, Source::Pipe(Pipe { stream: Box::new(stream), copy: None, room: 0 }))
+    }
+
+    fn new(name: &str, source: Source<'a>) -> Self {
+        Self { name: name.into(), source, quoting: Quoting::NamesOfEvents }
+    }
+
+    pub(super) fn open(&mut self, request: &AuditRequest) -> LogResult<Stream<'_>> {
+        self.quoting = request.quoting;
+        match &mut self.source {
+            Source::File(open) => open().map_err(|error| {
+                let message = format!("cannot read it: {}", why_unreadable(&error));
+                Problem::new(Code::Unreadable, message)
+            }),
+            Source::Pipe(pipe) => {
+                if request.quoting == Quoting::LinesOfLog {
+                    pipe.copy = (request.scratch)().ok();
+                    pipe.room = COPIED_BYTES;
+                }
+                Ok(Box::new(pipe))
+            }
+        }
+    }
+
+    /// The text at the places of the violations that a tally holds, as far as it can be had.
+    pub(super) fn lines_of_violations(&mut self, tally: &Tally) -> BTreeMap<Place, String> {
+        if self.quoting == Quoting::NamesOfEvents {
+            return BTreeMap::new();
+        }
+        let mut places = BTreeSet::new();
+        for violation in tally.rules.iter().flat_map(|rule| rule.violations.iter()) {
+            places.extend([violation.breach.trigger.place, violation.breach.step.place]);
+        }
+        let places: Vec<Place> = places.into_iter().filter(|place| place.is_in_log()).collect();
+        let Some(mut again) = self.open_again() else { return BTreeMap::new() };
+        let lines = log::lines_at(&mut again, &places);
+        places.into_iter().zip(lines).collect()
+    }
+
+    fn open_again(&mut self) -> Option<Stream<'a>> {
+        match &mut self.source {
+            Source::File(open) => open().ok(),
+            Source::Pipe(pipe) => {
+                let mut copy = pipe.copy.take()?;
+                copy.rewind().ok()?;
+                Some(Box::new(copy))
+            }
+        }
+    }
+}
+
+impl Read for Pipe<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(buffer)?;
+        if let Some(copy) = &mut self.copy {
+            let is_copied = count <= self.room && copy.write_all(&buffer[..count]).is_ok();
+            // After a gap the copy would be wrong, so nothing more goes into it.
+            self.room = if is_copied { self.room - count } else { 0 };
+        }
+        Ok(count)
+    }
+}

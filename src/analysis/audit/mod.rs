@@ -1,0 +1,177 @@
+//! From rules and logs to the report of an audit. Every front end asks here.
+
+mod caveats;
+mod input;
+mod names;
+mod report;
+mod request;
+
+use std::sync::Arc;
+
+use super::Progress;
+use crate::audit::{self, Judge, Listing, Rules};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::ir::Modality;
+use crate::log::{self, Key, LogResult, Problem, Query, Summary, Wanted};
+use crate::lower::Compilation;
+use crate::text::code;
+pub(crate) use input::LogInput;
+pub(crate) use report::{Audit, AuditFinding, Located, LogReport};
+pub(crate) use request::{AuditRequest, Kept, Quoting};
+
+/// Audits each log in turn, until there is an error. A report with an error has no logs.
+pub(crate) fn run<'a>(
+    compilation: Arc<Compilation>,
+    logs: impl IntoIterator<Item = LogInput<'a>>,
+    request: &AuditRequest,
+    progress: &Progress,
+) -> Audit {
+    let mut audit = Audit {
+        obligations: request.selection.obligation_indexes(&compilation.program),
+        compilation: compilation.clone(),
+        logs: Vec::new(),
+        problems: Vec::new(),
+        has_unrelated_log: false,
+    };
+    audit.add_problems_of_rules(problems_before_reading(&compilation, &audit.obligations, request));
+    let rules = Rules::new(&compilation.program, &audit.obligations);
+    let mut logs = logs.into_iter();
+    while !audit.has_errors()
+        && let Some(input) = logs.next()
+    {
+        let file = input.name.clone();
+        match audit_log(input, &rules, request, progress) {
+            Ok(mut log) => {
+                audit.add_problems_of_log(&file, std::mem::take(&mut log.summary.warnings));
+                audit.has_unrelated_log |=
+                    log.undeclared_activities.len() == log.summary.activities.count();
+                audit.logs.push(log);
+            }
+            Err(error) => audit.add_problems_of_log(&file, vec![*error]),
+        }
+    }
+    if !audit.has_errors() && audit.logs.is_empty() {
+        audit.add_problems_of_rules(vec![Diagnostic::new(Code::NothingChecked, "there is no log")]);
+    }
+    if !audit.has_errors() {
+        audit.add_problems_of_rules(names::check(&compilation.program, &rules, &audit.logs));
+    }
+    if audit.has_errors() {
+        audit.logs.clear();
+    }
+    audit
+}
+
+fn problems_before_reading(
+    compilation: &Arc<Compilation>,
+    obligations: &[usize],
+    request: &AuditRequest,
+) -> Vec<Diagnostic> {
+    let mut problems: Vec<Diagnostic> =
+        compilation.diagnostics.iter().filter(|problem| bears_on_logs(problem)).cloned().collect();
+    problems.extend(request.selection.unknown_names(std::slice::from_ref(compilation)));
+    let is_permit =
+        |&index: &usize| compilation.program.obligations[index].modality() == Modality::Permit;
+    if !problems.iter().any(Diagnostic::is_error) && obligations.iter().all(is_permit) {
+        let message = "there is no obligation that a case could violate";
+        problems.push(Diagnostic::new(Code::NothingChecked, message));
+    }
+    problems.extend(request.errors());
+    problems
+}
+
+/// A warning about what a process lacks says nothing about a log, and is left out.
+fn bears_on_logs(problem: &Diagnostic) -> bool {
+    match problem.code {
+        Code::LegacyEncoding
+        | Code::LetterCase
+        | Code::NearMiss
+        | Code::LoneTask
+        | Code::SuspectComment
+        | Code::WeakRule => true,
+        // With a fix, it is about a misspelling.
+        Code::NeverAsserted => problem.fix.is_some(),
+        _ => problem.is_error(),
+    }
+}
+
+fn audit_log(
+    mut input: LogInput<'_>,
+    rules: &Rules<'_>,
+    request: &AuditRequest,
+    progress: &Progress,
+) -> LogResult<LogReport> {
+    let role_names = rules.role_names();
+    let zone = request.zone();
+    let query = Query {
+        layout: &request.layout,
+        zone: zone.as_ref(),
+        keys: &rules.keys,
+        needs_time: rules.needs_time(),
+        needs_all_names: false,
+        sought_roles: &role_names,
+    };
+    let table = log::read(&mut input.open(request)?, &query, request.scratch, progress)?;
+    refuse_if_empty(&table.summary)?;
+
+    let judge = Judge::new(rules, &table, &request.layout, request.completeness);
+    let listing = (request.kept == Kept::AllViolations).then(|| Listing::new(request.scratch));
+    let tally = audit::judge_all(&judge, &table, request.limit, listing.as_ref(), progress)?;
+
+    let summary = table.summary;
+    let undeclared = summary.counted_activities().filter(|(_, name)| rules.task(name).is_none());
+    Ok(LogReport {
+        judged: caveats::of_all(rules, &tally, &summary),
+        undeclared_activities: undeclared.map(|(_, name)| name.to_owned()).collect(),
+        lines: input.lines_of_violations(&tally),
+        file: input.name,
+        summary,
+        tally,
+        listing,
+    })
+}
+
+fn refuse_if_empty(summary: &Summary) -> LogResult<()> {
+    if summary.counted_activities().next().is_some() {
+        return Ok(());
+    }
+    let Some(left_out) = &summary.left_out else {
+        return Err(Problem::new(Code::NothingChecked, "no case in the log has an event"));
+    };
+    let message = format!("no event has the lifecycle value {}", code(&left_out.counted_value));
+    Err(Problem::new(Code::NothingChecked, message)
+        .help("`--lifecycle` names the value that counts, or `all`"))
+}
+
+/// What a log holds, without any rules.
+pub(crate) struct Contents {
+    pub summary: Summary,
+    pub has_resources: bool,
+}
+
+/// Reads a log for its activities, its roles and the names of its attributes.
+pub(crate) fn contents(
+    mut input: LogInput<'_>,
+    request: &AuditRequest,
+    progress: &Progress,
+) -> Result<Contents, Located> {
+    if let Some(error) = request.errors().pop() {
+        return Err((Arc::default(), error));
+    }
+    let zone = request.zone();
+    let query = Query {
+        layout: &request.layout,
+        zone: zone.as_ref(),
+        keys: &[Key::Resource, Key::Role, Key::Group].map(Wanted::text),
+        needs_time: false,
+        needs_all_names: true,
+        sought_roles: &[],
+    };
+    let mut read = || {
+        let summary =
+            log::read(&mut input.open(request)?, &query, request.scratch, progress)?.summary;
+        refuse_if_empty(&summary)?;
+        Ok(Contents { has_resources: summary.has_key[0], summary })
+    };
+    read().map_err(|problem: Box<Problem>| report::located(*problem, &input.name))
+}

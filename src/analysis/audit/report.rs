@@ -1,0 +1,159 @@
+//! All that one audit found.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::Arc;
+
+use crate::analysis::Conclusion;
+use crate::audit::{Listing, RuleTally, Standing, Tally, Violation};
+use crate::check::{Caveat, Outcome};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{Names, Obligation};
+use crate::log::{Place, Problem, Summary};
+use crate::lower::Compilation;
+use crate::source::Sources;
+
+/// A problem with the sources that it points into, which are those of the rules or a piece of a log.
+pub(crate) type Located = (Arc<Sources>, Diagnostic);
+
+pub(crate) struct Audit {
+    pub compilation: Arc<Compilation>,
+    /// The indexes of the obligations that were asked for.
+    pub(super) obligations: Vec<usize>,
+    pub logs: Vec<LogReport>,
+    pub problems: Vec<Located>,
+    /// Whether the rule file has none of the activities of some log that could be read.
+    pub has_unrelated_log: bool,
+}
+
+pub(crate) struct LogReport {
+    pub file: String,
+    pub summary: Summary,
+    pub tally: Tally,
+    /// In step with the rules of the tally.
+    pub(super) judged: Vec<Judged>,
+    /// The activities that count and that the rule file does not mention.
+    pub undeclared_activities: Vec<String>,
+    /// The text at the places of the violations, if it was asked for and could be read again.
+    pub lines: BTreeMap<Place, String>,
+    /// Every violation, if that was asked for.
+    pub(super) listing: Option<Listing>,
+}
+
+pub(super) struct Judged {
+    /// Its index in the program.
+    pub obligation: usize,
+    pub caveat: Option<Caveat>,
+}
+
+/// What the cases of one log did about one obligation.
+#[derive(Clone, Copy)]
+pub(crate) struct AuditFinding<'a> {
+    pub log: &'a LogReport,
+    pub obligation: &'a Obligation,
+    pub names: &'a Names,
+    /// `None` for a `permit`, which is not judged.
+    pub tally: Option<&'a RuleTally>,
+    pub caveat: Option<Caveat>,
+}
+
+pub(super) fn located(problem: Problem, file: &str) -> Located {
+    let (sources, diagnostic) = problem.located(file);
+    (sources.into(), diagnostic)
+}
+
+impl Audit {
+    pub(super) fn add_problems_of_rules(&mut self, problems: Vec<Diagnostic>) {
+        let sources = &self.compilation.sources;
+        self.problems.extend(problems.into_iter().map(|problem| (sources.clone(), problem)));
+    }
+
+    pub(super) fn add_problems_of_log(&mut self, file: &str, problems: Vec<Problem>) {
+        self.problems.extend(problems.into_iter().map(|problem| located(problem, file)));
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.problems.iter().any(|(_, problem)| problem.is_error())
+    }
+
+    pub fn diagnostics(&self) -> impl Iterator<Item = (&Sources, &Diagnostic)> + Clone {
+        self.problems.iter().map(|(sources, problem)| (&**sources, problem))
+    }
+
+    /// One for each obligation that was asked for.
+    pub fn findings<'a>(
+        &'a self,
+        log: &'a LogReport,
+    ) -> impl Iterator<Item = AuditFinding<'a>> + Clone {
+        self.obligations.iter().map(move |&index| self.finding(log, index))
+    }
+
+    fn finding<'a>(&'a self, log: &'a LogReport, obligation: usize) -> AuditFinding<'a> {
+        let program = &self.compilation.program;
+        let rule = log.judged.binary_search_by_key(&obligation, |judged| judged.obligation).ok();
+        AuditFinding {
+            log,
+            obligation: &program.obligations[obligation],
+            names: &program.catalog.names,
+            tally: rule.map(|rule| &log.tally.rules[rule]),
+            caveat: rule.and_then(|rule| log.judged[rule].caveat),
+        }
+    }
+
+    pub fn all_findings(&self) -> impl Iterator<Item = AuditFinding<'_>> + Clone {
+        self.logs.iter().flat_map(|log| self.findings(log))
+    }
+
+    pub fn caveats(&self) -> usize {
+        self.all_findings().filter(|finding| finding.caveat.is_some()).count()
+    }
+
+    pub fn conclusion(&self) -> Conclusion {
+        if self.has_errors() {
+            return Conclusion::Error;
+        }
+        Conclusion::Checked(Outcome::of_all(self.all_findings().filter_map(AuditFinding::outcome)))
+    }
+
+    /// Whether [`Self::visit_all_violations`] can be used.
+    pub fn lists_all_violations(&self) -> bool {
+        self.logs.iter().all(|log| log.listing.is_some())
+    }
+
+    /// Visits every violation by log, then by case, and then by obligation.
+    pub fn visit_all_violations(
+        &self,
+        mut visit: impl FnMut(AuditFinding<'_>, &Violation) -> io::Result<()>,
+    ) -> io::Result<()> {
+        for log in &self.logs {
+            let Some(listing) = &log.listing else { continue };
+            listing.visit(|listed| {
+                visit(self.finding(log, log.judged[listed.rule].obligation), &listed.violation)
+            })?;
+        }
+        Ok(())
+    }
+}
+
+impl<'a> AuditFinding<'a> {
+    /// `None` for a `permit`.
+    pub fn outcome(self) -> Option<Outcome> {
+        let is_violated = self.tally?.cases(Standing::Violated) > 0;
+        Some(if is_violated { Outcome::Violated } else { Outcome::Compliant })
+    }
+
+    pub fn cases(self, standing: Standing) -> u64 {
+        self.tally.map_or(0, |tally| tally.cases(standing))
+    }
+
+    /// The first ones, up to the limit that was asked for.
+    pub fn violations(self) -> impl Iterator<Item = &'a Violation> + Clone + use<'a> {
+        self.tally.into_iter().flat_map(|tally| tally.violations.iter())
+    }
+
+    /// How many violations are counted and not held.
+    pub fn violations_left_out(self) -> u64 {
+        self.tally
+            .map_or(0, |tally| tally.cases(Standing::Violated) - tally.violations.len() as u64)
+    }
+}

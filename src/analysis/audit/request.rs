@@ -1,0 +1,98 @@
+//! What a front end can ask of an audit.
+
+use jiff::tz::TimeZone;
+
+use crate::analysis::Selection;
+use crate::audit::Completeness;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::log::Layout;
+use crate::log::dates::{self, DateFormat};
+use crate::log::store::Scratch;
+use crate::text::code;
+
+#[derive(Clone, Debug)]
+pub(crate) struct AuditRequest {
+    pub layout: Layout,
+    pub selection: Selection,
+    pub completeness: Completeness,
+    /// The most violations of each rule that the report holds.
+    pub limit: usize,
+    pub kept: Kept,
+    pub quoting: Quoting,
+    pub scratch: Scratch,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kept {
+    UpToLimit,
+    /// All of them are listed too, in a temporary file if there are many.
+    AllViolations,
+}
+
+/// What a violation is drawn on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quoting {
+    NamesOfEvents,
+    /// For these, the log is read a second time.
+    LinesOfLog,
+}
+
+impl AuditRequest {
+    pub const USUAL_LIMIT: usize = 10;
+
+    /// Every rule, on a log with the usual names whose cases are all finished.
+    pub fn new(scratch: Scratch) -> Self {
+        Self {
+            layout: Layout::default(),
+            selection: Selection::default(),
+            completeness: Completeness::AllFinished,
+            limit: Self::USUAL_LIMIT,
+            kept: Kept::UpToLimit,
+            quoting: Quoting::NamesOfEvents,
+            scratch,
+        }
+    }
+
+    /// `None` if there is none, or if its name is one of the [`Self::errors`].
+    pub(super) fn zone(&self) -> Option<TimeZone> {
+        dates::zone(self.layout.timezone.as_deref()?).ok()
+    }
+
+    /// The settings that are wrong whatever the log is.
+    pub(super) fn errors(&self) -> Vec<Diagnostic> {
+        let mut errors = Vec::new();
+        if let Some(Err(message)) = self.layout.timezone.as_deref().map(dates::zone) {
+            errors.push(Diagnostic::new(Code::InvalidLog, message));
+        }
+        if let Some(format) = self.layout.date_format.as_deref()
+            && !DateFormat::new(Some(format)).is_understood()
+        {
+            let error =
+                Diagnostic::new(Code::InvalidLog, format!("{} is no date format", code(format)));
+            errors.push(error.help("write one such as `%d/%m/%Y %H:%M`"));
+        }
+        errors
+    }
+
+    /// Takes a setting by the name of its flag, such as `date-format`, for the front ends that get their
+    /// settings as text. The error is a message.
+    #[cfg(any(test, feature = "web"))]
+    pub fn set(&mut self, flag: &str, value: &str) -> Result<(), String> {
+        let text = Some(value.to_owned());
+        match flag {
+            "case" => self.layout.case = text,
+            "activity" => self.layout.activity = text,
+            "time" => self.layout.time = text,
+            "resource" => self.layout.resource = text,
+            "role" => self.layout.role = text,
+            "date-format" => self.layout.date_format = text,
+            "timezone" => self.layout.timezone = text,
+            "decimal" if value == "comma" => self.layout.decimal = Some(crate::log::Decimal::Comma),
+            "decimal" => self.layout.decimal = Some(crate::log::Decimal::Point),
+            "lifecycle" => self.layout.lifecycle = text,
+            "open" => self.completeness = Completeness::MayBeOpen,
+            _ => return Err(format!("there is no setting {}", code(flag))),
+        }
+        Ok(())
+    }
+}

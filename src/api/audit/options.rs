@@ -1,0 +1,129 @@
+//! What a program can ask of an audit.
+
+use crate::analysis::audit::{AuditRequest, Kept, Quoting};
+use crate::api::Cancellation;
+use crate::audit::Completeness;
+use crate::disk;
+use crate::log::Decimal;
+
+/// The choices for [`Model::audit`](crate::Model::audit). Each method is like the flag of the same name.
+///
+/// ```
+/// let model = bpc::compile("rules.bpc", "task reply {} obligation achieve @reply after @ask")?;
+/// let log = "Ticket;What;When\n7;ask;03/04/2026\n";
+/// let options = bpc::AuditOptions::new().case("Ticket").activity("What").time("When");
+/// let audit = model.audit("log.csv", log.as_bytes(), &options.date_format("%d/%m/%Y").open())?;
+/// assert_eq!(audit.obligations().next().unwrap().cases(bpc::Standing::Pending), 1);
+/// # Ok::<(), bpc::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct AuditOptions {
+    pub(super) request: AuditRequest,
+    pub(super) cancellation: Cancellation,
+}
+
+impl Default for AuditOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl AuditOptions {
+    /// Every obligation, on a log with the usual names whose cases are all finished.
+    pub fn new() -> Self {
+        Self { request: AuditRequest::new(disk::temporary_file), cancellation: Cancellation::new() }
+    }
+
+    /// The column or key that has the name of the case.
+    pub fn case(mut self, name: &str) -> Self {
+        self.request.layout.case = Some(name.into());
+        self
+    }
+
+    /// The column or key that has the activity.
+    pub fn activity(mut self, name: &str) -> Self {
+        self.request.layout.activity = Some(name.into());
+        self
+    }
+
+    /// The column or key that has the time.
+    pub fn time(mut self, name: &str) -> Self {
+        self.request.layout.time = Some(name.into());
+        self
+    }
+
+    /// The column or key that has the person.
+    pub fn resource(mut self, name: &str) -> Self {
+        self.request.layout.resource = Some(name.into());
+        self
+    }
+
+    /// The column or key that has the role.
+    pub fn role(mut self, name: &str) -> Self {
+        self.request.layout.role = Some(name.into());
+        self
+    }
+
+    /// How dates are written, such as `%d/%m/%Y %H:%M`.
+    pub fn date_format(mut self, format: &str) -> Self {
+        self.request.layout.date_format = Some(format.into());
+        self
+    }
+
+    /// The clock on which days count, such as `Europe/Berlin`.
+    pub fn timezone(mut self, name: &str) -> Self {
+        self.request.layout.timezone = Some(name.into());
+        self
+    }
+
+    /// Whether a comma stands before the fraction of a number, and not a point.
+    pub fn decimal_comma(mut self, is_comma: bool) -> Self {
+        self.request.layout.decimal = Some(if is_comma { Decimal::Comma } else { Decimal::Point });
+        self
+    }
+
+    /// The lifecycle value of the events that count, or `all`.
+    pub fn lifecycle(mut self, value: &str) -> Self {
+        self.request.layout.lifecycle = Some(value.into());
+        self
+    }
+
+    /// Cases may be unfinished.
+    pub fn open(mut self) -> Self {
+        self.request.completeness = Completeness::MayBeOpen;
+        self
+    }
+
+    /// Only this obligation, by its name or its text, and any others that are named so.
+    pub fn obligation(mut self, name: &str) -> Self {
+        self.request.selection.add_obligation(name);
+        self
+    }
+
+    /// Keeps so many violating cases of each obligation, and not ten.
+    pub fn limit(mut self, cases: usize) -> Self {
+        self.request.limit = cases;
+        self
+    }
+
+    /// Also lists every violation, whatever the limit, as [`AuditFormat::Csv`](crate::AuditFormat::Csv)
+    /// needs. A long list waits in a temporary file.
+    pub fn all_violations(mut self) -> Self {
+        self.request.kept = Kept::AllViolations;
+        self
+    }
+
+    /// Draws violations on the log's own lines, and not on the names of their events. A file is read a
+    /// second time for that, and a stream is copied to a temporary file.
+    pub fn quote_lines(mut self) -> Self {
+        self.request.quoting = Quoting::LinesOfLog;
+        self
+    }
+
+    /// Lets another thread stop the audit, which then ends in an error.
+    pub fn cancellation(mut self, cancellation: &Cancellation) -> Self {
+        self.cancellation = cancellation.clone();
+        self
+    }
+}

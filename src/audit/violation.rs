@@ -1,0 +1,61 @@
+//! What is kept of a case that broke a rule. It names everything in full, and so needs no dictionary.
+
+use serde::{Deserialize, Serialize};
+
+use crate::log::Place;
+use crate::monitor::Moment;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Violation {
+    pub case: String,
+    pub breach: Breach,
+}
+
+/// The first time that a case broke a rule.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Breach {
+    /// The step that put the rule in force.
+    pub trigger: Step,
+    /// The step at which the rule was found broken.
+    pub step: Step,
+    /// Whether a time limit had passed by then.
+    pub is_late: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Step {
+    pub kind: StepKind,
+    pub time: Option<Moment>,
+    /// `start` and `end` have the place of the event beside them.
+    pub place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum StepKind {
+    Start,
+    Activity(String),
+    End,
+}
+
+/// The beginning of a violating case, to be drawn on a timeline.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Sample {
+    pub first_steps: Vec<Step>,
+    /// How many events the whole case has.
+    pub events: usize,
+}
+
+impl Sample {
+    /// The most steps that one keeps.
+    pub const STEPS: usize = 40;
+}
+
+impl Step {
+    pub fn name(&self) -> &str {
+        match &self.kind {
+            StepKind::Start => "start",
+            StepKind::Activity(name) => name,
+            StepKind::End => "end",
+        }
+    }
+}

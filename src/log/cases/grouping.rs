@@ -1,0 +1,131 @@
+//! Brings together the rows that have the same key, such as the name of their case.
+//!
+//! Rows come in any order. A hash of its key sends each row to one of many partitions, so that all the
+//! rows of a group end up in the same one. A partition is small enough to be unpacked and sorted by
+//! itself, and gives one batch of cases. Traces, which come grouped already, need no partition.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use super::Cases;
+use super::unpacking::{Unpacker, Unpacking};
+use crate::log::LogResult;
+use crate::log::store::{Page, Store, pack};
+use crate::log::table::Meaning;
+
+const PARTITIONS: usize = 256;
+
+/// The size at which a page is put in the store.
+const PARTITION_PAGE_BYTES: usize = 8 << 10;
+const TRACE_PAGE_BYTES: usize = 64 << 10;
+
+/// How the events of a group are ordered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::log) enum Order {
+    /// By time, then by rank, and then as in the file.
+    ByTime,
+    AsInFile,
+}
+
+pub(in crate::log) struct Grouper {
+    store: Store,
+    order: Order,
+    partitions: Vec<Pages>,
+    traces: Pages,
+}
+
+/// Pages that are full, and the one that is being filled.
+#[derive(Default)]
+struct Pages {
+    full: Vec<Page>,
+    open: Vec<u8>,
+}
+
+/// All the rows of a log, ready to be unpacked a batch at a time.
+pub(in crate::log) struct Grouped {
+    store: Store,
+    order: Order,
+    batches: Vec<PackedBatch>,
+}
+
+enum PackedBatch {
+    Partition(Vec<Page>),
+    Traces(Page),
+}
+
+impl Grouper {
+    pub fn new(store: Store, order: Order) -> Self {
+        let partitions = std::iter::repeat_with(Pages::default).take(PARTITIONS).collect();
+        Self { store, order, partitions, traces: Pages::default() }
+    }
+
+    /// `pack_row` appends an event, and then the values that it gives to its case.
+    #[inline]
+    pub fn add_to_group(
+        &mut self,
+        key: &str,
+        pack_row: impl FnOnce(&mut Vec<u8>) -> LogResult<()>,
+    ) -> LogResult<()> {
+        let pages = &mut self.partitions[FxBuildHasher.hash_one(key) as usize % PARTITIONS];
+        pack(&key, &mut pages.open);
+        pack_row(&mut pages.open)?;
+        pages.close_if_past(PARTITION_PAGE_BYTES, &self.store)
+    }
+
+    /// `pack_trace` appends a whole trace.
+    pub fn add_trace(
+        &mut self,
+        pack_trace: impl FnOnce(&mut Vec<u8>) -> LogResult<()>,
+    ) -> LogResult<()> {
+        pack_trace(&mut self.traces.open)?;
+        self.traces.close_if_past(TRACE_PAGE_BYTES, &self.store)
+    }
+
+    pub fn finish(mut self) -> LogResult<Grouped> {
+        self.traces.close_if_past(0, &self.store)?;
+        let mut batches: Vec<_> = self.traces.full.into_iter().map(PackedBatch::Traces).collect();
+        for mut partition in self.partitions {
+            partition.close_if_past(0, &self.store)?;
+            if !partition.full.is_empty() {
+                batches.push(PackedBatch::Partition(partition.full));
+            }
+        }
+        Ok(Grouped { store: self.store, order: self.order, batches })
+    }
+}
+
+impl Pages {
+    #[inline]
+    fn close_if_past(&mut self, bytes: usize, store: &Store) -> LogResult<()> {
+        if self.open.len() > bytes {
+            self.full.push(store.put(&self.open)?);
+            self.open.clear();
+        }
+        Ok(())
+    }
+}
+
+impl Grouped {
+    pub fn batch_count(&self) -> usize {
+        self.batches.len()
+    }
+
+    pub fn batch(
+        &self,
+        index: usize,
+        unpacking: &Unpacking<'_>,
+        meaning: Meaning,
+    ) -> LogResult<Cases> {
+        let mut unpacker = Unpacker::new(unpacking, meaning);
+        match &self.batches[index] {
+            PackedBatch::Traces(page) => unpacker.add_traces(&self.store.get(page)?)?,
+            PackedBatch::Partition(pages) => {
+                for page in pages {
+                    unpacker.add_rows_of_groups(&self.store.get(page)?)?;
+                }
+            }
+        }
+        Ok(unpacker.finish(self.order))
+    }
+}

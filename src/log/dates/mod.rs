@@ -1,0 +1,163 @@
+//! Timestamps as logs and spreadsheets write them.
+
+mod cursor;
+mod format;
+mod shapes;
+
+use jiff::civil::{Date, DateTime};
+use jiff::tz::{Offset, TimeZone};
+use jiff::{SignedDuration, Timestamp};
+
+use crate::monitor::Moment;
+use crate::text::code;
+use cursor::Cursor;
+pub(crate) use format::DateFormat;
+
+const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
+
+/// A time as it is written: on a wall clock, and perhaps with that clock's offset from UTC.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stamp {
+    wall: DateTime,
+    /// In seconds.
+    offset: Option<i32>,
+}
+
+/// Which part of a date comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DateOrder {
+    DayFirst,
+    MonthFirst,
+    YearFirst,
+}
+
+/// What one timestamp shows about the order of days and months in its log.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Clue {
+    /// It means the same in any order, as `2026-03-04` does.
+    None,
+    /// It is a date only in this order, as `25/03/2026` is.
+    Only(DateOrder),
+    /// It is a date in both orders, as `03/04/2026` is. It was read with the day first.
+    Either,
+}
+
+/// A timestamp that has been read.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ReadTime {
+    pub stamp: Stamp,
+    pub clue: Clue,
+}
+
+impl Stamp {
+    /// The same stamp with its day and its month the other way round.
+    pub fn swapped(self) -> Self {
+        match Date::new(self.wall.year(), self.wall.day(), self.wall.month()) {
+            Ok(date) => Self { wall: date.to_datetime(self.wall.time()), ..self },
+            Err(_) => self,
+        }
+    }
+
+    /// The moment that it stands for, on the clock of `zone` if there is one. A stamp without an offset
+    /// was made in that zone, or else in UTC.
+    pub fn moment(self, zone: Option<&TimeZone>) -> Moment {
+        let whole_seconds =
+            self.wall.date().at(self.wall.hour(), self.wall.minute(), self.wall.second(), 0);
+        let wall_seconds = whole_seconds.duration_since(EPOCH).as_secs();
+        let offset_in_zone = || {
+            let instant = zone?.to_timestamp(whole_seconds).ok()?;
+            Some((wall_seconds - instant.as_second()) as i32)
+        };
+        let offset = self.offset.or_else(offset_in_zone).unwrap_or(0);
+        let nanos = self.wall.subsec_nanosecond() as u32;
+        on_clock(Moment { seconds: wall_seconds - i64::from(offset), nanos, offset }, zone)
+    }
+}
+
+/// The same moment on the clock of `zone`, if there is one.
+pub(crate) fn on_clock(moment: Moment, zone: Option<&TimeZone>) -> Moment {
+    if let Some(zone) = zone
+        && let Ok(instant) = Timestamp::from_second(moment.seconds)
+    {
+        return Moment { offset: zone.to_offset(instant).seconds(), ..moment };
+    }
+    moment
+}
+
+/// What a moment's own clock shows. `None` past the year 9999.
+pub(crate) fn wall_clock(moment: Moment) -> Option<DateTime> {
+    let seconds = SignedDuration::from_secs(moment.seconds + i64::from(moment.offset));
+    EPOCH.checked_add(seconds + SignedDuration::from_nanos(moment.nanos.into())).ok()
+}
+
+/// The day on a moment's own clock, counted from 1 January 1970.
+pub(crate) fn day_number(moment: Moment) -> i64 {
+    (moment.seconds + i64::from(moment.offset)).div_euclid(86_400)
+}
+
+/// A moment as RFC 3339 writes it, such as `2026-03-02T09:00:00+01:00`.
+pub(crate) fn spell(moment: Moment) -> String {
+    let wall = wall_clock(moment).unwrap_or(DateTime::MAX);
+    let sign = if moment.offset < 0 { '-' } else { '+' };
+    let minutes = moment.offset.abs() / 60;
+    format!("{wall}{sign}{:02}:{:02}", minutes / 60, minutes % 60)
+}
+
+/// A time zone by its IANA name, or by an offset such as `+02:00`. The error is a message.
+pub(crate) fn zone(name: &str) -> Result<TimeZone, String> {
+    if let Some(shapes::Ending::Offset(seconds)) = shapes::ending(&mut Cursor::new(name))
+        && let Ok(offset) = Offset::from_seconds(seconds)
+    {
+        return Ok(TimeZone::fixed(offset));
+    }
+    TimeZone::get(name).map_err(|_| {
+        let name = code(name);
+        format!("there is no time zone {name}; write one such as `Europe/Berlin` or `+02:00`")
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(format: Option<&str>, text: &str) -> Option<String> {
+        DateFormat::new(format).read(text).map(|time| spell(time.stamp.moment(None)))
+    }
+
+    #[test]
+    fn one_moment_is_read_in_many_spellings() {
+        let spellings = [
+            (None, "2017-01-16T13:29:00Z"),
+            (None, "2017/01/16 13:29:00.000"),
+            (None, "16.01.2017 13:29"),
+            (None, "1/16/2017 1:29 PM"),
+            (None, "16-Jan-17 13:29"),
+            (None, "January 16, 2017 13:29 UTC"),
+            (Some("%s"), "1484573340"),
+            (Some("dd/MM/yy"), "16/01/17 13:29"),
+            (Some("%Y%m%d%H%M"), "201701161329"),
+        ];
+        for (format, text) in spellings {
+            assert_eq!(read(format, text).as_deref(), Some("2017-01-16T13:29:00+00:00"), "{text}");
+        }
+        assert_eq!(
+            read(None, "2300-01-01T00:00:00.123456789-0530").unwrap(),
+            "2300-01-01T00:00:00.123456789-05:30"
+        );
+    }
+
+    #[test]
+    fn what_is_no_time_is_not_read() {
+        for text in [
+            "2017-02-30",
+            "2017-01-16 13:2",
+            "42751.56",
+            "16/01/17",
+            "2017-01-16 13:29 CET",
+            "2017-01-16 13:29:61",
+            "2017-01-16 130:29",
+        ] {
+            assert_eq!(read(None, text), None, "{text}");
+        }
+    }
+}

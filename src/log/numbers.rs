@@ -1,0 +1,80 @@
+//! Numbers as people and spreadsheets write them, such as `1,234.50`, `1.234,50 €` and `(12)`.
+
+/// The sign that stands before the fraction of a number.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Decimal {
+    #[default]
+    Point,
+    Comma,
+}
+
+const CURRENCY_SIGNS: [char; 4] = ['€', '$', '£', '¥'];
+
+/// What may stand between thousands, besides the point or the comma.
+const GROUPING_SIGNS: [char; 5] = [' ', '\'', '’', '\u{a0}', '\u{202f}'];
+
+impl Decimal {
+    fn before_fraction(self) -> char {
+        match self {
+            Self::Point => '.',
+            Self::Comma => ',',
+        }
+    }
+
+    fn between_thousands(self) -> char {
+        match self {
+            Self::Point => ',',
+            Self::Comma => '.',
+        }
+    }
+
+    /// The number that `text` is in this way of writing, if it is one. `NaN` is none.
+    pub fn read(self, text: &str) -> Option<f64> {
+        let point_is_fraction = self == Self::Point || !text.contains('.');
+        if point_is_fraction && let Ok(number) = text.parse::<f64>() {
+            return if number.is_nan() { None } else { Some(number) };
+        }
+        let bare = without_ornaments(text);
+        let (whole, fraction) = bare.split_once(self.before_fraction()).unwrap_or((&bare, ""));
+        let is_grouping = |c: char| c == self.between_thousands() || GROUPING_SIGNS.contains(&c);
+        let groups: Vec<&str> = whole.split(is_grouping).collect();
+        if !are_thousands(&groups) {
+            return None;
+        }
+        format!("{}.{fraction}", groups.concat()).parse().ok()
+    }
+}
+
+/// Drops a currency sign, and writes an accountant's `(12)` as `-12`.
+fn without_ornaments(text: &str) -> String {
+    let text = text.replace(CURRENCY_SIGNS, "").replace('−', "-");
+    let text = text.trim();
+    match text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
+        Some(debit) => format!("-{}", debit.trim_end()),
+        None => text.to_owned(),
+    }
+}
+
+/// Whether the digits before the fraction are in one group, or are grouped by thousands.
+fn are_thousands(groups: &[&str]) -> bool {
+    let [first, later @ ..] = groups else { return false };
+    if later.is_empty() {
+        return true;
+    }
+    let first = first.trim_start_matches(['-', '+']);
+    let first_fits = (1..=3).contains(&first.len()) && !first.starts_with('0');
+    first_fits && later.iter().all(|group| group.len() == 3)
+}
+
+#[test]
+fn numbers_are_read_as_people_write_them() {
+    for text in ["1,234.5", "$1 234.50", "1234.5", "1.2345e3"] {
+        assert_eq!(Decimal::Point.read(text), Some(1234.5), "{text}");
+    }
+    for text in ["1.234,5", "1234,5", "1 234,50 €", "1'234,5"] {
+        assert_eq!(Decimal::Comma.read(text), Some(1234.5), "{text}");
+    }
+    for text in ["NaN", "1,23", "0,123", "", "n/a"] {
+        assert_eq!(Decimal::Point.read(text), None, "{text}");
+    }
+}

@@ -1,0 +1,90 @@
+//! A log whose meaning is settled.
+//!
+//! While the rows come in, the table packs what is wanted of each, and a [`Survey`] gathers what the rows
+//! show of the whole log. No case is judged before the last row, so nothing has to be guessed and
+//! revised. Packed rows take about a tenth of the room of an XES log, and wait in a temporary file.
+
+mod activities;
+mod columns;
+mod csv;
+mod header;
+mod lifecycle;
+mod notation;
+mod packer;
+mod survey;
+mod xes;
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
+
+use super::cases::{Cases, Grouped, Unpacking};
+use super::dates::DateOrder;
+use super::{Decimal, LogResult, Problem, Purpose};
+use crate::monitor::Moment;
+pub(crate) use activities::{Activities, ActivityId};
+pub(super) use columns::KeyColumns;
+pub(super) use csv::from_csv;
+pub(super) use lifecycle::Counting;
+use lifecycle::LeftOut;
+pub(super) use xes::from_xes;
+
+pub(crate) struct Table<'a> {
+    pub summary: Summary,
+    pub meaning: Meaning,
+    rows: Grouped,
+    unpacking: Unpacking<'a>,
+}
+
+/// What only the whole log shows.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Meaning {
+    /// That of dates such as `03/04/2026`.
+    pub(super) date_order: DateOrder,
+    pub(super) decimal: Decimal,
+    pub(super) counting: Counting,
+    /// The time of the latest event, whether or not that event counts.
+    pub latest: Option<Moment>,
+}
+
+/// What there is to tell of a log besides its cases.
+#[derive(Debug, Default)]
+pub(crate) struct Summary {
+    /// For a log with a header, the columns that were chosen.
+    pub columns: Vec<ChosenColumn>,
+    /// For each key that was wanted, whether the log has it.
+    pub has_key: Vec<bool>,
+    /// Names of the log's columns or attributes: enough of them to find one that was misspelt.
+    pub names: IndexSet<String>,
+    pub activities: Activities,
+    /// The roles that were sought and that an event has, and some thousands of others.
+    pub roles: BTreeSet<String>,
+    pub left_out: Option<LeftOut>,
+    pub warnings: Vec<Problem>,
+}
+
+#[derive(Debug)]
+pub(crate) struct ChosenColumn {
+    pub purpose: Purpose,
+    pub name: String,
+}
+
+impl Table<'_> {
+    pub fn batch_count(&self) -> usize {
+        self.rows.batch_count()
+    }
+
+    /// Unpacks one batch. Each case is in exactly one.
+    pub fn batch(&self, index: usize) -> LogResult<Cases> {
+        self.rows.batch(index, &self.unpacking, self.meaning)
+    }
+}
+
+impl Summary {
+    /// The activities of the events that count, in the order in which the log first has them.
+    pub fn counted_activities(&self) -> impl Iterator<Item = (ActivityId, &str)> {
+        let counts =
+            |id: &ActivityId| self.left_out.as_ref().is_none_or(|out| !out.has_all_of(*id));
+        self.activities.iter().filter(move |(id, _)| counts(id))
+    }
+}

@@ -1,0 +1,102 @@
+//! Tells how one case broke a rule.
+
+use std::collections::BTreeMap;
+
+use crate::analysis::audit::AuditFinding;
+use crate::audit::{Breach, Step, StepKind, Violation};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::ir::{Length, Modality};
+use crate::log::dates;
+use crate::monitor::Moment;
+use crate::report::words::{holding, in_plain_words, subject_and_verb};
+use crate::source::Sources;
+use crate::text::{clip, code};
+
+/// What the two steps of a breach each did.
+pub(crate) struct Remarks {
+    pub on_trigger: String,
+    pub on_breach: String,
+}
+
+impl AuditFinding<'_> {
+    pub fn headline(self, violation: &Violation) -> String {
+        format!("case {} violates {}", code(&violation.case), code(self.obligation.title()))
+    }
+
+    pub fn remarks(self, breach: &Breach) -> Remarks {
+        let on_trigger = match breach.trigger.kind {
+            StepKind::Start => "the obligation is in force from the start".into(),
+            _ => format!("{} puts the obligation in force", code(breach.trigger.name())),
+        };
+        Remarks { on_trigger, on_breach: self.what_went_wrong(breach) }
+    }
+
+    /// It is always the last clause that is broken, since each earlier one hands over to the next.
+    fn what_went_wrong(self, breach: &Breach) -> String {
+        let clauses = &self.obligation.rule.clauses;
+        let clause = &clauses[clauses.len() - 1];
+        let (subject, verb) = subject_and_verb(&clause.requirement, self.names);
+        match clause.modality {
+            Modality::Achieve => {}
+            Modality::Maintain => return format!("{subject} does not {verb}"),
+            _ => return format!("{subject} {verb}s while it is forbidden"),
+        }
+        let lacking = format!("{subject} has not {}", if verb == "run" { "run" } else { "held" });
+        let is_at_end = breach.step.kind == StepKind::End;
+        if breach.is_late
+            && let (Some(from), Some(to)) = (breach.trigger.time, breach.step.time)
+        {
+            let waited = time_between(from, to);
+            return if is_at_end {
+                format!("the case goes no further, and after {waited} {lacking}")
+            } else {
+                format!("{waited} later, past the limit")
+            };
+        }
+        match &clause.deadline {
+            Some(deadline) if !is_at_end => {
+                format!("{}, and {lacking}", holding(deadline, self.names))
+            }
+            _ => format!("the case ends, and {lacking}"),
+        }
+    }
+
+    /// It is drawn on the log's own lines where those could be fetched, and otherwise on the events' names.
+    pub fn diagnostic(self, violation: &Violation) -> (Sources, Diagnostic) {
+        let mut sources = Sources::default();
+        let mut diagnostic = Diagnostic::new(Code::Violation, self.headline(violation));
+        // Two steps may stand on one line, which is then quoted once.
+        let mut span_at = BTreeMap::new();
+        let breach = &violation.breach;
+        let Remarks { on_trigger, on_breach } = self.remarks(breach);
+        for (number, step, remark) in
+            [(1, &breach.trigger, on_trigger), (2, &breach.step, on_breach)]
+        {
+            if !step.place.is_in_log() {
+                continue;
+            }
+            let text = self.log.lines.get(&step.place).map_or(step.name(), String::as_str);
+            let quote = || step.place.add_to(&mut sources, &self.log.file, clip(text, 110).into());
+            let span = *span_at.entry(step.place).or_insert_with(quote);
+            diagnostic = diagnostic.at(span, format!("{number}. {remark}{}", when(step)));
+        }
+        if let Some(doc) = &self.obligation.doc {
+            diagnostic = diagnostic.note("about", clip(&doc.replace('\n', " "), 2000));
+        }
+        (sources, diagnostic.note("rule", in_plain_words(&self.obligation.rule, self.names)))
+    }
+}
+
+/// It is never negative, though time may run backwards in an XES log.
+fn time_between(from: Moment, to: Moment) -> Length {
+    let millis_of_seconds = (to.seconds - from.seconds) * 1_000;
+    let millis_of_nanos = (i64::from(to.nanos) - i64::from(from.nanos)) / 1_000_000;
+    Length((millis_of_seconds + millis_of_nanos).max(0) as u64)
+}
+
+fn when(step: &Step) -> String {
+    match step.time.and_then(dates::wall_clock) {
+        Some(wall) => format!(" ({})", wall.strftime("%Y-%m-%d %H:%M:%S")),
+        None => String::new(),
+    }
+}
