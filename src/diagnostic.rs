@@ -108,6 +108,7 @@ codes! {
     Warning UndeclaredPrefix = "undeclared-prefix",
     Warning SuspectComment = "suspect-comment",
     Warning WeakRule = "weak-rule",
+    Warning NoEffect = "no-effect",
     Warning Conflict = "no-compliant-run",
     Warning NoProcess = "no-process",
     Warning NoObligation = "no-obligation",

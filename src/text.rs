@@ -91,6 +91,38 @@ pub(crate) fn nearest<'a>(
     nearest_by(typed, candidates, |text| text)
 }
 
+/// The shortest candidate that has all the words of `typed` in a row, as `4a. Manual approval` has
+/// those of `manual approval`.
+pub(crate) fn with_words<'a>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let words = |text: &str| -> Vec<String> {
+        let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        words.map(str::to_lowercase).collect()
+    };
+    let wanted = words(typed);
+    // One or two letters are in too many labels by chance.
+    if wanted.concat().chars().count() < 3 || typed.len() > crate::limits::COMPARED_NAME {
+        return None;
+    }
+    candidates
+        .into_iter()
+        .filter(|&other| {
+            other != typed && words(other).windows(wanted.len()).any(|row| row == wanted)
+        })
+        .min_by_key(|other| other.len())
+}
+
+/// [`nearest`], or else [`with_words`], since people shorten the labels of models and logs.
+pub(crate) fn nearest_label<'a>(
+    typed: &str,
+    labels: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let labels: Vec<&str> = labels.into_iter().collect();
+    nearest(typed, labels.iter().copied()).or_else(|| with_words(typed, labels))
+}
+
 /// [`nearest`], for candidates that have a name.
 pub(crate) fn nearest_by<'a, T: Copy>(
     typed: &str,

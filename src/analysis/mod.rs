@@ -5,6 +5,7 @@ pub(crate) mod audit;
 mod conflict;
 pub(crate) mod executions;
 pub(crate) mod explain;
+mod forced_choices;
 pub(crate) mod replay;
 mod report;
 mod runs;
@@ -169,6 +170,7 @@ impl Analysis<'_> {
             Survey::Unknown(why) => return Ok(self.all_undecided(obligations, &why)),
         };
         warnings.extend(runs::unreachable(process, &reach));
+        warnings.extend(forced_choices::forced_choices(process));
         let verdicts = self
             .verdicts(&runs, obligations, &reach)
             .map_err(|why| Failure::of(why, || too_large(process, hints)).diagnostic(process))?;

@@ -82,12 +82,11 @@ impl FileKind {
     /// What the extension says, if it is one that bpc knows.
     pub fn by_name(path: impl AsRef<Path>) -> Option<Self> {
         let path = path.as_ref();
-        let extension = path.extension()?;
         if starter::is_rule_file(path) {
             Some(Self::Rules)
         } else if import::is_model(path) {
             Some(Self::Model)
-        } else if ["xes", "csv", "gz"].iter().any(|log| extension.eq_ignore_ascii_case(log)) {
+        } else if disk::is_named_like_log(path) {
             Some(Self::Log)
         } else {
             None

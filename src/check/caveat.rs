@@ -15,6 +15,9 @@ pub enum Caveat {
     NeverWithdrawn,
     /// The rule would fail if what was asserted before its trigger did not count.
     LeftOver,
+    /// The rule would fail if a condition such as `not (high_risk)` did not count while it holds merely
+    /// because nothing has happened yet.
+    ByDefault,
 }
 
 impl Caveat {
@@ -25,6 +28,7 @@ impl Caveat {
             Self::NeverHolds => "never-holds",
             Self::NeverWithdrawn => "never-withdrawn",
             Self::LeftOver => "left-over",
+            Self::ByDefault => "by-default",
         }
     }
 }
@@ -73,7 +77,7 @@ impl ReachableSteps<'_> {
         }
     }
 
-    fn can_hold(&self, condition: &Condition) -> bool {
+    pub fn can_hold(&self, condition: &Condition) -> bool {
         let is_run = || {
             condition
                 .tasks()

@@ -3,7 +3,7 @@
 use super::Refusal;
 use super::caveat::Caveat;
 use super::counterexample::Counterexample;
-use crate::ir::{Literal, Millis, NodeId};
+use crate::ir::{Condition, Literal, Millis, NodeId};
 
 /// Only an engine that has finished makes a `Compliant`: it never follows from "not violated".
 #[derive(Debug)]
@@ -64,6 +64,8 @@ pub(crate) struct Pass {
     pub caveat: Option<Caveat>,
     /// Under `left-over`, each literal that may be so, with a task that asserts it.
     pub stale: Vec<(Literal, NodeId)>,
+    /// Under `by-default`, the conditions that hold merely because nothing has happened yet.
+    pub defaults: Vec<Condition>,
     /// Only if it was asked for.
     pub evidence: Option<Evidence>,
     /// A run that reaches an `otherwise`.

@@ -100,6 +100,16 @@ pub(super) enum Command {
     },
 }
 
+impl Command {
+    pub fn denies_warnings(&self) -> bool {
+        match self {
+            Self::Check(args) => args.deny_warnings,
+            Self::Audit(args) => args.deny_warnings,
+            _ => false,
+        }
+    }
+}
+
 #[derive(Args)]
 pub(super) struct Init {
     /// The model, or a log in XES or CSV
@@ -299,11 +309,11 @@ pub(super) enum AuditFormatName {
 pub(super) struct Levels {
     /// Say whether all, some or none of each process's runs obey all obligations together
     #[arg(long = "levels", id = "levels")]
-    is_asked: bool,
+    pub is_asked: bool,
 
     /// Millions of steps to spend on each search before it is called undecided
     #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_BUDGET)]
-    budget: u32,
+    pub budget: u32,
 }
 
 impl Levels {

@@ -38,6 +38,11 @@ pub(super) fn run(args: &Init) -> Exit {
     }
 }
 
+pub(super) fn is_for_model(Init { source, .. }: &Init) -> bool {
+    // Opening a pipe could wait forever.
+    source != "-" && !disk::is_pipe(source) && kind_of(source) == FileKind::Model
+}
+
 /// A file that cannot be opened goes by its name, and its reader then says what is wrong.
 fn kind_of(path: &Path) -> FileKind {
     match disk::open(path) {

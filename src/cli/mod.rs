@@ -5,6 +5,7 @@ mod args;
 mod audit;
 mod check;
 mod fmt;
+mod idle_flags;
 mod import;
 mod init;
 mod inspect;
@@ -19,12 +20,12 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue};
-use clap::{ColorChoice, CommandFactory, Parser};
+use clap::{ColorChoice, CommandFactory, FromArgMatches};
 
-use crate::api::{Error, FileKind, Model, Source};
+use crate::api::{Error, FileKind, Model, Problem, Source};
 use crate::terminal::with_progress;
 use args::{Cli, Command};
-use output::{print_bytes, shell_word};
+use output::{complain, print_bytes, shell_word};
 
 /// From best to worst.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,14 +38,20 @@ enum Exit {
 
 /// Runs the command line of this process.
 pub fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| with_hint(error).exit());
+    let matches = Cli::command().try_get_matches().unwrap_or_else(|error| with_hint(error).exit());
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     match cli.color {
         ColorChoice::Auto => {}
         ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
         ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
     }
     let command = cli.command.unwrap_or(Command::Repl { files: Vec::new() });
-    ExitCode::from(match run(&command) {
+    let has_warned = idle_flags::warn(&command, &matches);
+    let mut exit = run(&command);
+    if has_warned && command.denies_warnings() {
+        exit = exit.max(Exit::Failure);
+    }
+    ExitCode::from(match exit {
         Exit::Success => 0,
         Exit::Failure => 1,
         Exit::BadInput => 2,
@@ -117,5 +124,10 @@ fn source(path: &Path) -> Source {
 fn compile(path: &Path, scope: &args::Scope) -> Result<Model, Error> {
     // Someone may be typing the input, so progress waits until it is read.
     let source = source(path);
-    with_progress(|_| scope.compiler().compile_source(source))
+    let model = with_progress(|_| scope.compiler().compile_source(source))?;
+    // A warning without a place in any file is about the flags, such as a `--model` that is left out.
+    let mut warnings = model.warnings();
+    warnings.retain(|warning| warning.code() == "no-effect" && warning.location().is_none());
+    complain(&warnings, Problem::DRAWN);
+    Ok(model)
 }

@@ -39,6 +39,12 @@ pub(super) fn fail(message: &str) -> Exit {
     Exit::BadInput
 }
 
+/// Says that a flag, given without its dashes, has no effect, and when.
+pub(super) fn warn_of_flag(flag: &str, when: &str) {
+    let message = format!(": `--{flag}` has no effect {when}");
+    _ = terminal::stderr().announce(Style::Warning, "warning[no-effect]", &message);
+}
+
 /// Draws an error on standard error.
 pub(super) fn refuse(error: &Error) -> Exit {
     let out = terminal::stderr();

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::args::{Layout, Levels, Render};
-use super::output::{fail, print_bytes, quoted, refuse};
+use super::output::{fail, print_bytes, quoted, refuse, warn_of_flag};
 use super::{Exit, compile};
 use crate::api::{Cancellation, Error, Model, Options};
 use crate::disk::{is_same_file, write_file};
@@ -48,10 +48,23 @@ pub(super) fn report_with_logs(
         return fail("the output is one of the logs, so it is not overwritten");
     }
     render(args, levels.add_to(args.scope.options()), |model, options, progress| {
+        if model.processes().next().is_none() {
+            warn_of_flags_for_processes(levels);
+        }
         let audit_options = layout.options(&args.scope.obligation).cancellation(progress);
         let audit = model.audit_logs(super::audit::logs(logs), &audit_options)?;
         model.html_report_with(options, &audit)
     })
+}
+
+fn warn_of_flags_for_processes(levels: &Levels) {
+    let when = "on a file without a process";
+    if levels.is_asked {
+        warn_of_flag("levels", when);
+    }
+    if levels.budget != Options::DEFAULT_BUDGET {
+        warn_of_flag("budget", when);
+    }
 }
 
 /// Writes the document to `output`, or else to standard output.

@@ -15,6 +15,12 @@ pub(crate) use logs::{log_at, temporary_file};
 #[cfg(feature = "cli")]
 pub(crate) use write::{create_file, write_file};
 
+/// Whether the extension is one that event logs have.
+pub(crate) fn is_named_like_log(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["xes", "csv", "gz"].iter().any(|log| extension.eq_ignore_ascii_case(log))
+}
+
 /// The machine's file system.
 pub(crate) struct Disk;
 

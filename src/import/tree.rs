@@ -22,6 +22,12 @@ pub(crate) struct Step {
     pub roles: Vec<String>,
     /// The longest that it lasts, if the model says.
     pub takes: Option<Millis>,
+    /// A subprocess or a call, whose own step follows its content.
+    pub has_content: bool,
+    /// A timer event with a fixed duration.
+    pub is_fixed_timer: bool,
+    /// One of its roles is a lane, and not just its pool.
+    pub is_in_lane: bool,
 }
 
 impl Step {
@@ -35,6 +41,9 @@ impl Step {
             is_always_one: true,
             roles: Vec::new(),
             takes: None,
+            has_content: false,
+            is_fixed_timer: false,
+            is_in_lane: false,
         }
     }
 }

@@ -46,7 +46,12 @@ impl<'a> DetailTable<'a> {
                 guard: None,
                 presence: own.presence,
             };
-            self.add(in_model, &[own.id, name])
+            let index = self.add(in_model, &[own.id, name]);
+            // A timer does not fire sooner because a `task` line says so.
+            if own.is_fixed_timer && own.takes.is_some() {
+                self.details[index as usize].takes = own.takes;
+            }
+            index
         });
         *self.elements.entry(element).or_insert(index)
     }

@@ -15,7 +15,7 @@ use crate::syntax::ast::{
     Ast, Effects, Element, Name, Node, NodeKind, Operator, Presence, Statement, StatementKind,
 };
 use crate::syntax::{Symbol, quoted, spelled};
-use crate::text::{code, listed, nearest};
+use crate::text::{code, listed, nearest_label};
 
 /// What the syntax tree cannot hold of a process that comes from a model.
 pub(super) struct Imported {
@@ -214,6 +214,7 @@ impl Importer<'_> {
                 self.diagnostics.push(*error);
                 Vec::new()
             });
+        self.warn_if_left_out(request, &pools);
         let (count, mut processes) = (pools.len(), Vec::new());
         for pool in pools {
             let name = import::process_name(&request.name, &pool, count);
@@ -278,6 +279,20 @@ impl Importer<'_> {
         processes
     }
 
+    /// A model that is given beside the rules was surely meant to be checked.
+    fn warn_if_left_out(&mut self, request: &Request, pools: &[Pool]) {
+        let is_written = request.span.is_some();
+        let names = pools.iter().map(|pool| import::process_name(&request.name, pool, pools.len()));
+        let names: Vec<String> = names.collect();
+        if is_written || names.is_empty() || names.iter().any(|name| (self.is_wanted)(name)) {
+            return;
+        }
+        let file = code(&self.sources.files()[request.source].name);
+        let message = format!("the model {file} is left out, since no process of it is selected");
+        let help = format!("select {} too", listed(names.iter().map(code), "or"));
+        self.diagnostics.push(Diagnostic::new(Code::NoEffect, message).help(help));
+    }
+
     fn choose(&self, pools: &[Pool], wanted: Option<Name>) -> Result<Vec<Pool>, Box<Diagnostic>> {
         let Some(Name { symbol, span }) = wanted else { return Ok(pools.to_vec()) };
         let wanted = self.ast.names.text(symbol);
@@ -292,7 +307,7 @@ impl Importer<'_> {
             format!("the model has no pool {} with a process in it", code(wanted)),
         )
         .at(span, "named here");
-        Err(Box::new(match nearest(wanted, names()) {
+        Err(Box::new(match nearest_label(wanted, names()) {
             Some(meant) => unknown.suggest(span, &quoted(meant)),
             None => unknown.help(format!("choose from {}", listed(names().map(code), "or"))),
         }))
@@ -343,6 +358,9 @@ impl Importer<'_> {
             roles,
             takes: step.takes,
             presence,
+            has_content: step.has_content,
+            is_fixed_timer: step.is_fixed_timer,
+            is_in_lane: step.is_in_lane,
         });
         let index = self.ast.elements.len() as u32 - 1;
         NodeKind::Element {

@@ -8,8 +8,8 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::syntax::ast::NodeKind;
 use crate::syntax::rule::{Condition, Name, Test};
-use crate::syntax::spelled;
-use crate::text::{code, listed, nearest};
+use crate::syntax::{quoted, spelled};
+use crate::text::{code, listed, nearest, with_words};
 
 pub(super) fn check(loaded: &Loaded, scope: &Scope<'_>, out: &mut Vec<Diagnostic>) {
     let (ast, tests) = (&loaded.ast, scope.conditions().flat_map(Condition::tests));
@@ -62,6 +62,12 @@ pub(super) fn check(loaded: &Loaded, scope: &Scope<'_>, out: &mut Vec<Diagnostic
                 format!("there is no task {}", code(text(task))),
             )
             .at(task.span, "named here");
+            let name = spelled(text(task));
+            let how_to_declare = format!(
+                "if it is rightly absent, declare it: {}",
+                code(format!("task {name} {{}}"))
+            );
+            let longer = with_words(text(task), known.clone());
             out.push(match nearest(text(task), known) {
                 _ if scope.block(task.symbol).is_some() => {
                     error.help("that is a block; name a task in it, or add one after it")
@@ -71,15 +77,19 @@ pub(super) fn check(loaded: &Loaded, scope: &Scope<'_>, out: &mut Vec<Diagnostic
                     "that is an effect, which stands bare: {}",
                     code(spelled(text(task)))
                 )),
-                None if !loaded.labels.is_empty() && loaded.sources.index_of(task.span) > 0 => error.help(format!(
-                    "say which label is meant, as in {}; if it is rightly absent, declare it: {}",
-                    code(format!("block {} = \"LABEL\"", spelled(text(task)))),
-                    code(format!("task {} {{}}", spelled(text(task))))
-                )),
-                None => error.help(format!(
-                    "if it is rightly absent, declare it: {}",
-                    code(format!("task {} {{}}", spelled(text(task))))
-                )),
+                None if !loaded.labels.is_empty() && loaded.sources.index_of(task.span) > 0 => {
+                    let binding =
+                        code(format!("block {name} = {}", quoted(longer.unwrap_or("LABEL"))));
+                    error.help(format!(
+                        "say which label is meant, as in {binding}; {how_to_declare}"
+                    ))
+                }
+                None => match longer.map(spelled) {
+                    Some(meant) => error
+                        .help(format!("did you mean {}? {how_to_declare}", code(&meant)))
+                        .fix(task.span, meant),
+                    None => error.help(how_to_declare),
+                },
             });
         }
         if let Test::Role(role) = part.test
@@ -96,7 +106,11 @@ pub(super) fn check(loaded: &Loaded, scope: &Scope<'_>, out: &mut Vec<Diagnostic
                     "say who does each task, as in {}",
                     code(format!("task NAME by {}", spelled(text(role))))
                 )),
-                None => error.help(format!("choose from {}", listed(roles.iter().map(code), "or"))),
+                None => error.help(format!(
+                    "choose from {}; if it is rightly absent, declare it with a task that no process has: {}",
+                    listed(roles.iter().map(code), "or"),
+                    code(format!("task NAME {{}} by {}", spelled(text(role))))
+                )),
             });
         }
     }

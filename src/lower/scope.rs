@@ -187,15 +187,8 @@ impl<'a> Scope<'a> {
         } else if self.block(name.symbol).is_some() {
             return self.must_be_new(ast, name);
         }
-        let spans = |details: &Details| {
-            [
-                details.role.map(|role| role.span),
-                details.takes.as_ref().map(|limit| limit.span),
-                details.guard.as_ref().map(|guard| guard.span),
-            ]
-        };
         let known = self.details.entry(name.symbol).or_default();
-        let mut pairs = spans(known).into_iter().zip(spans(new)).zip(["role", "time", "guard"]);
+        let mut pairs = known.places().into_iter().zip(new.places()).zip(["role", "time", "guard"]);
         if let Some(((Some(first), Some(second)), what)) =
             pairs.find(|((first, second), _)| first.is_some() && second.is_some())
         {

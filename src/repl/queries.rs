@@ -147,7 +147,13 @@ impl Session {
     }
 
     pub(super) fn tree(&mut self, name: &str, out: &mut dyn Output) -> Done {
-        Ok(tree::write_process(&self.model.program().processes[self.process_index(name)?], out)?)
+        match &self.model.program().processes[self.process_index(name)?] {
+            process @ Process::Tree(_) => Ok(tree::write_process(process, out)?),
+            Process::Net(net) => {
+                tree::write_steps(net, out)?;
+                write_remark("`:draw FILE` shows their order, and `:run` walks through them", out)
+            }
+        }
     }
 
     pub(super) fn draw(&mut self, file: &str, out: &mut dyn Output) -> Done {

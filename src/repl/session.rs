@@ -201,6 +201,13 @@ impl Session {
             let (name, path) = (crate::import::stem(path), quoted(&path.to_string_lossy()));
             return self.define(&format!("process {} from {path}", spelled(&name)), out);
         }
+        if crate::disk::is_named_like_log(path) {
+            let name = path.display().to_string();
+            let failure =
+                Failure::new(format!("{} is an event log, and holds no rules", code(&name)));
+            let command = code(format!(":audit {name}"));
+            return Err(failure.help(format!("{command} holds it against the obligations")));
+        }
         let mut inputs = self.model.inputs.clone();
         if inputs.has_loaded(path) {
             inputs.snapshot = Overlay::default();

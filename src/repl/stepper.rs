@@ -15,7 +15,7 @@ use crate::report::markup::Markup;
 use crate::report::markup::Style::{Accent, Bad, Faint, Good, Strong, Warning};
 use crate::report::traces::sorted;
 use crate::syntax::bare_or_quoted;
-use crate::text::{clip, code, grouped, listed, nearest};
+use crate::text::{clip, code, grouped, listed, nearest_label};
 
 /// Literals, obligations and next tasks that one step shows.
 const SHOWN: usize = 30;
@@ -164,7 +164,7 @@ impl Run {
             _ => format!("several next tasks are called {}, so give a number", code(&name)),
         };
         let names = || choices.iter().map(|tasks| process.name_of(tasks[0]));
-        Err(Failure::new(problem).help(match nearest(&name, names()) {
+        Err(Failure::new(problem).help(match nearest_label(&name, names()) {
             Some(meant) => format!("did you mean {}?", code(meant)),
             None => format!("choose {}", listed(names().map(code), "or")),
         }))

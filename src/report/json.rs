@@ -120,11 +120,11 @@ fn process(checked: ProcessReport<'_>) -> impl Serialize {
             };
             compliant_run = Some(Each(run.iter().map(step)));
         }
-        Some(Level::None { conflict: indexes, is_minimal }) => {
+        Some(Level::None { conflict: indexes, doubt }) => {
             let rules = indexes.iter().map(|&index| checked.obligation(index));
             let rules = rules.map(|rule| json!({ "name": rule.name, "text": rule.text, "location": sources.locate(rule.span) }));
             conflict =
-                Some(json!({ "obligations": Value::from_iter(rules), "minimal": is_minimal }));
+                Some(json!({ "obligations": Value::from_iter(rules), "minimal": doubt.is_none() }));
         }
         _ => {}
     }

@@ -3,7 +3,7 @@
 use super::words::subject_and_verb;
 use crate::analysis::Finding;
 use crate::check::{Caveat, Evidence};
-use crate::ir::{Condition, Literal, Modality, NodeId, Process};
+use crate::ir::{Condition, Literal, Modality, NodeId, Process, Symbol};
 use crate::text::{code, listed};
 
 pub(crate) struct CaveatText {
@@ -21,6 +21,10 @@ impl Finding<'_> {
         let (caveat, requirement) = (pass.caveat?, &rule.first().requirement);
         let spell = |literal| code(names.spell_literal(literal));
         let (reason, help) = match caveat {
+            Caveat::NeverTriggered if self.is_after_end() => (
+                "no step comes after `end`, so the rule is never in force".into(),
+                "to speak of the last step itself, write `when` in place of `after`".into(),
+            ),
             Caveat::NeverTriggered => {
                 let (fact, help) = self.absence(rule.trigger.as_ref()?, "triggers it");
                 (format!("{fact}, so the rule is never in force"), help)
@@ -56,8 +60,45 @@ impl Finding<'_> {
                     ),
                 )
             }
+            Caveat::ByDefault => {
+                let all = listed(pass.defaults.iter().map(|part| code(part.text(names))), "or");
+                (
+                    format!(
+                        "it holds only since {all} is true at first, before the step that makes it false"
+                    ),
+                    self.how_to_wait_for(pass.defaults.first()?),
+                )
+            }
         };
         Some(CaveatText { name: caveat.name(), reason, help })
+    }
+
+    /// Whether the rule is to be in force after `end`, which triggers nothing under `after`.
+    fn is_after_end(&self) -> bool {
+        let rule = &self.obligation.rule;
+        let is_brought_by_end = |trigger: &Condition| match trigger.literal() {
+            Some(literal) => self.process.asserts(self.process.last(), literal),
+            None => trigger.signed_tests().into_iter().any(|(part, is_negated)| {
+                !is_negated && part.tasks().any(|task| task.symbol == Symbol::END)
+            }),
+        };
+        rule.is_after && rule.trigger.as_ref().is_some_and(is_brought_by_end)
+    }
+
+    /// How to make a condition that holds at first count only once it is known.
+    fn how_to_wait_for(&self, default: &Condition) -> String {
+        let names = self.process.names();
+        let at_end = code(format!("@end and {}", default.text(names)));
+        let help = format!("to ask it of the finished run, write {at_end}");
+        match default.tests().find_map(Condition::literal) {
+            Some(literal) => {
+                let opposite = code(names.spell_literal(literal.complement()));
+                format!(
+                    "{help}; or write {opposite}, and give that effect to the step that finds it out"
+                )
+            }
+            None => help,
+        }
     }
 
     /// That a condition never comes about, and what to do about that.

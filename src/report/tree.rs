@@ -91,6 +91,21 @@ fn write_tree(process: &Tree, out: &mut dyn Output) -> io::Result<()> {
     Ok(())
 }
 
+/// Why a net is no tree, and its steps without their order.
+pub(crate) fn write_steps(net: &Net, out: &mut dyn Output) -> io::Result<()> {
+    say!(out, "process ", Strong.on(&net.name), format!(" is no tree: {}", net.obstacle.text))?;
+    say!(out, "its steps are")?;
+    let mut tasks: Vec<NodeId> =
+        net.tasks().filter(|&task| task != Process::START && task != net.last()).collect();
+    // One element of the model may stand in several places of the net.
+    tasks.sort_by_key(|&task| net.span_of(task));
+    tasks.dedup_by_key(|task| net.span_of(*task));
+    for task in tasks {
+        say!(out, "  ", node_label(net, task), Faint.on(details(net, task)))?;
+    }
+    Ok(())
+}
+
 /// Each node by its number, with the nodes that follow it.
 fn write_net(net: &Net, out: &mut dyn Output) -> io::Result<()> {
     let process: &Steps = net;

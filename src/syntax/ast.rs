@@ -76,6 +76,17 @@ pub(crate) struct Details {
     pub guard: Option<Condition>,
 }
 
+impl Details {
+    /// Where the role, the time and the guard are written.
+    pub fn places(&self) -> [Option<Span>; 3] {
+        [
+            self.role.map(|role| role.span),
+            self.takes.as_ref().map(|limit| limit.span),
+            self.guard.as_ref().map(|guard| guard.span),
+        ]
+    }
+}
+
 /// What a model says of one of its elements.
 #[derive(Clone, Debug)]
 pub(crate) struct Element {
@@ -85,6 +96,12 @@ pub(crate) struct Element {
     /// The longest that it can last.
     pub takes: Option<Millis>,
     pub presence: Presence,
+    /// A subprocess or a call, whose own step follows its content.
+    pub has_content: bool,
+    /// A timer event with a fixed duration.
+    pub is_fixed_timer: bool,
+    /// One of its roles is a lane, and not just its pool.
+    pub is_in_lane: bool,
 }
 
 /// Which rules see an element as a step.

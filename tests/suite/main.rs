@@ -25,6 +25,7 @@ mod logs;
 mod lsp;
 mod net_exactness;
 mod nets;
+mod no_effect;
 mod packs;
 mod patterns;
 mod pipelines;

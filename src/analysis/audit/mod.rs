@@ -88,6 +88,7 @@ fn bears_on_logs(problem: &Diagnostic) -> bool {
         | Code::NearMiss
         | Code::LoneTask
         | Code::SuspectComment
+        | Code::NoEffect
         | Code::WeakRule => true,
         // With a fix, it is about a misspelling.
         Code::NeverAsserted => problem.fix.is_some(),

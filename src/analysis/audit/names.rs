@@ -13,7 +13,7 @@ use crate::ir::{Program, Symbol, Test};
 use crate::log::Key;
 use crate::syntax::rule::Name;
 use crate::syntax::spelled;
-use crate::text::{code, folded, nearest};
+use crate::text::{code, folded, nearest, with_words};
 
 pub(super) fn check(program: &Program, rules: &Rules<'_>, logs: &[LogReport]) -> Vec<Diagnostic> {
     let names = Names { program, rules, logs };
@@ -129,8 +129,14 @@ impl Names<'_> {
         let text = self.text(name);
         let message = format!("neither the log nor the rules have the {kind} {}", code(text));
         let error = Diagnostic::new(Code::UnknownName, message).at(name.span, "named here");
-        match nearest(text, known) {
-            Some(meant) => error.suggest(name.span, &spelled(meant)),
+        let known: Vec<&str> = known.collect();
+        if let Some(meant) = nearest(text, known.iter().copied()) {
+            return error.suggest(name.span, &spelled(meant));
+        }
+        match with_words(text, known).map(spelled) {
+            Some(meant) => {
+                error.help(format!("did you mean {}? {help}", code(&meant))).fix(name.span, meant)
+            }
             None => error.help(help),
         }
     }

@@ -3,6 +3,7 @@
 //! `engines` picks the engine and leaves time aside, `time` adds the limits on time, and `passes`
 //! works out what there is to say about a rule that holds.
 
+mod defaults;
 mod engines;
 mod passes;
 mod time;

@@ -1,12 +1,13 @@
 //! What there is to say about a rule that holds: its caveat, its evidence, and whether it holds only
 //! through an `otherwise`.
 
+use super::defaults::{WithoutDefaults, without_defaults};
 use super::{Answer, Decider, Failure, Inquiry, Question};
 use crate::check::bearings::Past;
 use crate::check::caveat::Side;
 use crate::check::run::in_source_order;
-use crate::check::{Caveat, Counterexample, Delay, Evidence, Pass, Refusal};
-use crate::ir::{Literal, Modality, NodeId, Process, Rule};
+use crate::check::{Caveat, Counterexample, Delay, Evidence, Pass, Refusal, Undecided};
+use crate::ir::{Condition, Literal, Modality, NodeId, Process, Rule};
 use crate::monitor::Monitor;
 
 impl Inquiry<'_> {
@@ -27,6 +28,12 @@ impl Inquiry<'_> {
             pass.caveat = Some(Caveat::LeftOver);
             pass.stale = stale;
         }
+        if pass.caveat.is_none()
+            && let Some(defaults) = self.needed_defaults(question.rule)?
+        {
+            pass.caveat = Some(Caveat::ByDefault);
+            pass.defaults = defaults;
+        }
         pass.compensation = self.compensation(question.rule)?;
         Ok(pass)
     }
@@ -43,6 +50,22 @@ impl Inquiry<'_> {
         }
         Ok(match self.answer(Question { past: Past::Forgotten, ..question })? {
             Answer::Fails(_) => Some(stale),
+            _ => None,
+        })
+    }
+
+    /// If the rule holds only by conditions that are true before anything has happened: those.
+    fn needed_defaults(&mut self, rule: &Rule) -> Result<Option<Vec<Condition>>, Refusal> {
+        let Some(WithoutDefaults { rule, defaults }) =
+            without_defaults(rule, &self.decider.reachable_steps())
+        else {
+            return Ok(None);
+        };
+        // The sweep takes no rule with such a condition.
+        Ok(match self.answer(Question { rule: &rule, lists: None, past: Past::Counts })? {
+            Answer::Fails(_) | Answer::Unknown(Undecided::NeedsDetail(_) | Undecided::NeedsLog) => {
+                Some(defaults)
+            }
             _ => None,
         })
     }

@@ -1,6 +1,6 @@
 //! Levels for rules and processes beyond the paper's, by the search engine.
 
-use super::Level;
+use super::{Level, Unsettled};
 use crate::check::run::events;
 use crate::check::search::Subject;
 use crate::check::search::levels::{InDoubt, obedient_run};
@@ -18,7 +18,7 @@ pub(super) fn level(
 ) -> Result<Option<Level>, Undecided> {
     let is_permit = |index: &usize| obligations[*index].modality() == Modality::Permit;
     if let Some(&index) = violated.iter().find(|index| is_permit(index)) {
-        return Ok(Some(Level::None { conflict: vec![index], is_minimal: true }));
+        return Ok(Some(Level::None { conflict: vec![index], doubt: None }));
     }
     let monitors: Vec<Monitor> =
         obligations.iter().map(|obligation| Monitor::new(&obligation.rule)).collect();
@@ -41,17 +41,18 @@ pub(super) fn level(
     if subject.runs.lacks_some() && !search.is_lost_anyway(&conflict, obligations) {
         return Ok(None);
     }
-    let mut is_minimal = true;
+    let mut doubt = None;
     for candidate in conflict.clone() {
         let rest: Vec<usize> =
             conflict.iter().copied().filter(|&index| index != candidate).collect();
         match search.run(&rest, InDoubt::CountAsObeyed) {
             Ok(None) => conflict = rest,
-            found => is_minimal &= found.is_ok(),
+            Ok(Some(_)) => {}
+            Err(why) => doubt = doubt.max(Some(Unsettled::of(&why))),
         }
     }
     conflict.sort_unstable();
-    Ok(Some(Level::None { conflict, is_minimal }))
+    Ok(Some(Level::None { conflict, doubt }))
 }
 
 struct Search<'a> {

@@ -25,10 +25,11 @@ pub(crate) enum Level {
     Full,
     /// With a run that obeys every obligation.
     Partial(Vec<NodeId>),
-    /// No run obeys these together. Unless the budget ran out, one does without any one of them.
+    /// No run obeys these together. One does without any one of them, unless there is a doubt.
     None {
         conflict: Vec<usize>,
-        is_minimal: bool,
+        /// Why some of them were not shown to be needed.
+        doubt: Option<Unsettled>,
     },
     Unknown(Unsettled),
 }
@@ -226,7 +227,8 @@ impl<'a> Search<'a> {
 
     /// Drops each obligation without which the rest still conflict.
     fn minimise(&mut self, mut conflict: Vec<usize>) -> Level {
-        let (mut needed, mut is_minimal) = (Vec::new(), true);
+        let mut needed = Vec::new();
+        let mut doubt = None;
         while let Some(&candidate) =
             conflict.iter().find(|index| conflict.len() > 1 && !needed.contains(*index))
         {
@@ -235,12 +237,12 @@ impl<'a> Search<'a> {
             match self.decide(&rest) {
                 Ok(Answer::Conflict(smaller)) => conflict = smaller,
                 answer => {
-                    is_minimal &= answer.is_ok();
+                    doubt = doubt.max(answer.err().map(|refusal| Unsettled::of(&refusal.into())));
                     needed.push(candidate);
                 }
             }
         }
         conflict.sort_unstable();
-        Level::None { is_minimal: is_minimal || conflict.len() == 1, conflict }
+        Level::None { doubt: if conflict.len() == 1 { None } else { doubt }, conflict }
     }
 }

@@ -69,11 +69,11 @@ fn assert_true_level(process: &Runs, obligations: &[&Obligation], steps: u64) ->
                 "{run:?}"
             );
         }
-        Level::None { conflict, is_minimal } => {
+        Level::None { conflict, doubt } => {
             let bits: u32 = conflict.iter().map(|index| 1 << index).sum();
             assert!(!can_obey(bits), "{conflict:?}");
             assert!(
-                if *is_minimal {
+                if doubt.is_none() {
                     conflict.iter().all(|index| can_obey(bits ^ 1 << index))
                 } else {
                     steps < u64::MAX

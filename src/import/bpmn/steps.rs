@@ -125,9 +125,23 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
         if is_always_one || is_named(&name) || is_named(&id) || self.wanted.time && takes != Some(0)
         {
             let (span, roles) = (model.span(node), self.roles(node));
-            Tree::Step(
-                Step { name, id, span, is_event: !is_task, is_always_one, roles, takes }.into(),
-            )
+            let is_pool =
+                |role| self.frames.iter().any(|frame| frame.lanes.pool.as_ref() == Some(role));
+            let is_in_lane = !roles.iter().all(is_pool);
+            let is_fixed_timer = timers::timer(model, node).is_some();
+            let step = Step {
+                name,
+                id,
+                span,
+                is_event: !is_task,
+                is_always_one,
+                roles,
+                takes,
+                has_content,
+                is_fixed_timer,
+                is_in_lane,
+            };
+            Tree::Step(step.into())
         } else {
             Tree::Skip
         }

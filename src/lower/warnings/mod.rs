@@ -1,20 +1,24 @@
 //! Guards against a "compliant" that comes from a typo.
 
+mod clauses;
 mod lookalikes;
 mod spelling;
+mod task_lines;
 mod weak;
 
 use std::cell::Cell;
 
+use rustc_hash::FxHashSet;
+
 use super::load::Loaded;
 use super::scope::{Declared, Scope};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::{Condition, PaperRule, Rule};
+use crate::ir::{Condition, PaperRule, Rule, Test};
 use crate::source::Span;
 use crate::syntax::ast::{Ast, Modality, Name, NodeKind, WrittenLiteral};
 use crate::syntax::keywords::{Class, Keyword};
 use crate::syntax::{Literal, Symbol};
-use crate::text::{code, nearest_by};
+use crate::text::{code, nearest, nearest_by, nearest_label};
 
 /// Bytes of candidate names that all searches for near misses may read. Without a bound, a file
 /// full of mistakes would take quadratic time.
@@ -41,6 +45,9 @@ pub(super) fn warn(
     }
     out.extend(weak::bare_processes(loaded));
     usage.letter_case(out);
+    for (_, obligation) in &scope.obligations {
+        out.extend(usage.weakness_of(&obligation.rule));
+    }
     // A file without a process is a library, in which nothing is used or triggered yet.
     if scope.processes.is_empty() {
         out.push(
@@ -51,16 +58,13 @@ pub(super) fn warn(
     }
     for (_, obligation) in &scope.obligations {
         match Written::of(&obligation.rule) {
-            Some(written) => {
-                usage.obligation(&written, out);
-                out.extend(usage.weakness(&written));
-            }
+            Some(written) => usage.obligation(&written, out),
             None => usage.conditions(obligation.rule.conditions(), out),
         }
-        out.extend(weak::richer_weakness(&obligation.rule, &loaded.ast.names));
     }
     usage.conditions(scope.details.values().filter_map(|details| details.guard.as_ref()), out);
     usage.unused(loaded, out);
+    task_lines::warn(loaded, scope, reachable, out);
     usage.mistaken_tasks(out);
     usage.misspelt_steps(out);
     usage.misspelt_effects(out);
@@ -99,12 +103,14 @@ struct Usage<'a> {
     is_bare_label: Vec<bool>,
     /// Each label of a model, at its first element.
     labels: Vec<Name>,
+    /// The label and the id of each element of a model.
+    labels_with_ids: Vec<(Symbol, Symbol)>,
     /// By literal.
     is_asserted: Vec<bool>,
     /// Each asserted atom, at its first effect.
     atoms: Vec<Name>,
     /// The atoms whose first effect is a negation.
-    first_denied: rustc_hash::FxHashSet<Symbol>,
+    first_denied: FxHashSet<Symbol>,
     /// The tasks that other files declare.
     imported: Vec<Name>,
     budget: Cell<usize>,
@@ -119,6 +125,7 @@ impl<'a> Usage<'a> {
             is_element: vec![false; ast.names.count()],
             is_bare_label: vec![false; ast.names.count()],
             labels: Vec::new(),
+            labels_with_ids: Vec::new(),
             is_asserted: vec![false; 2 * ast.names.count()],
             atoms: Vec::new(),
             first_denied: Default::default(),
@@ -133,6 +140,7 @@ impl<'a> Usage<'a> {
         for node in reachable.iter().flat_map(|&body| &ast.nodes[ast.subtree(body)]) {
             if let NodeKind::Element { name, like, index, .. } = node.kind {
                 let id = ast.elements[index as usize].id;
+                usage.labels_with_ids.push((name, id));
                 usage.labels.extend(
                     (!usage.is_element[name.index()])
                         .then_some(Name { symbol: name, span: node.span }),
@@ -289,15 +297,69 @@ impl<'a> Usage<'a> {
         Some((task, self.near_miss(task.symbol, &undeclared)?))
     }
 
-    /// The tasks that imported rules name, and that are declared only to say that they are absent.
-    fn rightly_absent(&self, loaded: &Loaded) -> rustc_hash::FxHashSet<Symbol> {
-        let named = self.scope.conditions().flat_map(Condition::tests).flat_map(Condition::tasks);
-        let is_bare = |task: &Name| {
-            self.scope.effects(task.symbol).is_some_and(|effects| effects.first == effects.end)
-                && !self.scope.details.contains_key(&task.symbol)
-        };
-        let imported = named.filter(|task| loaded.sources.index_of(task.span) > 0);
-        imported.filter(is_bare).map(|task| task.symbol).collect()
+    /// Whether a task is declared with `{}`.
+    fn has_empty_effects(&self, task: Symbol) -> bool {
+        self.scope.effects(task).is_some_and(|effects| effects.first == effects.end)
+    }
+
+    /// The tasks that are declared only so that a rule may name them, or their role, though no
+    /// process has them.
+    fn rightly_absent(&self, loaded: &Loaded) -> FxHashSet<Symbol> {
+        let tests = self.scope.conditions().flat_map(Condition::tests);
+        let mut absent = FxHashSet::default();
+        for task in tests.clone().flat_map(Condition::tasks) {
+            let is_bare = self.has_empty_effects(task.symbol)
+                && !self.scope.details.contains_key(&task.symbol);
+            if !is_bare || self.is_step(task.symbol) || absent.contains(&task.symbol) {
+                continue;
+            }
+            // A library's names are its own, so they may resemble those of the process by chance.
+            let is_in_library = loaded.sources.index_of(task.span) > 0;
+            if is_in_library || !self.resembles_a_step(task.symbol, &loaded.labels) {
+                absent.insert(task.symbol);
+            }
+        }
+
+        let mut absent_roles = FxHashSet::default();
+        for part in tests {
+            if let Test::Role(role) = part.test
+                && !loaded.roles.iter().any(|known| known == self.ast.names.text(role.symbol))
+            {
+                absent_roles.insert(role.symbol);
+            }
+        }
+        if absent_roles.is_empty() {
+            return absent;
+        }
+        let roles =
+            self.scope.details.iter().filter_map(|(&task, line)| Some((task, line.role?, line)));
+        for (_, role, _) in roles.clone().filter(|&(task, ..)| self.is_step(task)) {
+            absent_roles.remove(&role.symbol);
+        }
+        for (task, role, line) in roles {
+            if absent_roles.contains(&role.symbol)
+                && self.has_empty_effects(task)
+                && line.takes.is_none()
+                && line.guard.is_none()
+                && !self.resembles_a_step(task, &loaded.labels)
+            {
+                absent.insert(task);
+            }
+        }
+        absent
+    }
+
+    fn is_step(&self, task: Symbol) -> bool {
+        self.occurs[task.index()].is_some() || self.is_element[task.index()]
+    }
+
+    /// Whether a name may be meant for a task of a process, or for a label of a model.
+    fn resembles_a_step(&self, task: Symbol, labels: &[String]) -> bool {
+        let typed = self.ast.names.text(task);
+        let steps = self.steps().map(|step| self.ast.names.text(step.symbol));
+        let labels = labels.iter().map(String::as_str);
+        nearest(typed, steps.take_while(|step| self.can_afford(step))).is_some()
+            || nearest_label(typed, labels.take_while(|label| self.can_afford(label))).is_some()
     }
 
     fn unused(&self, loaded: &Loaded, out: &mut Vec<Diagnostic>) {
@@ -369,6 +431,17 @@ impl<'a> Usage<'a> {
         .at(name.span, "no element has this label or id");
         let affordable: Vec<&str> =
             labels.iter().map(String::as_str).take_while(|label| self.can_afford(label)).collect();
+        let is_branch =
+            |label: &&&str| label.strip_prefix(typed).is_some_and(|rest| rest.starts_with('/'));
+        if let Some(branch) = affordable.iter().find(is_branch) {
+            let message = format!("{} is a gateway, and a gateway is no step", code(typed));
+            return Diagnostic::new(Code::Unused, message)
+                .at(name.span, "so this line has no effect")
+                .help(format!(
+                    "name the task before it, or one of its branches, such as {}",
+                    code(crate::syntax::spelled(branch))
+                ));
+        }
         let folded = crate::text::clip(typed, crate::limits::COMPARED_NAME).to_lowercase();
         let likeness =
             |label: &&&str| (1000.0 * strsim::sorensen_dice(&folded, &label.to_lowercase())) as u32;

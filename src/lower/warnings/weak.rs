@@ -9,7 +9,15 @@ use crate::syntax::{Literal, Names, Symbol};
 use crate::text::code;
 
 impl Usage<'_> {
-    pub(super) fn weakness(&self, rule: &Written) -> Option<Diagnostic> {
+    /// At most one warning for each rule, since the later tests would often repeat the earlier.
+    pub(super) fn weakness_of(&self, rule: &Rule) -> Option<Diagnostic> {
+        Written::of(rule)
+            .and_then(|written| self.weakness(&written))
+            .or_else(|| richer_weakness(rule, &self.ast.names))
+            .or_else(|| self.idle_clause(rule))
+    }
+
+    fn weakness(&self, rule: &Written) -> Option<Diagnostic> {
         let WrittenLiteral { literal: required, span } = rule.requirement;
         let [trigger, deadline] =
             [rule.trigger, rule.deadline].map(|part| part.map(|written| written.literal));
@@ -23,7 +31,7 @@ impl Usage<'_> {
                 weak(format!("`start` asserts {name}, so the rule cannot fail")).at(span, "holds from the start").help("say from which step it is required, with `when`")
             }
             // Under `maintain`, this is the way to say "at that step".
-Modality::Forbid if deadline.is_some() && trigger == deadline => {
+            Modality::Forbid if deadline.is_some() && trigger == deadline => {
                 weak("the trigger is the deadline, so the rule is in force for that step alone".into()).at(rule.deadline?.span, "holds as soon as the rule is triggered")
             }
             Modality::Maintain | Modality::Forbid if trigger.is_none() && deadline.is_some_and(|due| self.holds_at_first(due)) => {
@@ -38,14 +46,14 @@ Modality::Forbid if deadline.is_some() && trigger == deadline => {
         })
     }
 
-    fn holds_at_first(&self, literal: Literal) -> bool {
+    pub(super) fn holds_at_first(&self, literal: Literal) -> bool {
         let effects =
             self.scope.effects(Symbol::START).map_or(&[][..], |effects| self.ast.literals(effects));
         effects.iter().any(|effect| effect.literal == literal)
     }
 }
 
-pub(super) fn richer_weakness(rule: &Rule, names: &Names) -> Option<Diagnostic> {
+fn richer_weakness(rule: &Rule, names: &Names) -> Option<Diagnostic> {
     let weak = |message: &str| Diagnostic::new(Code::WeakRule, message);
     let first = rule.first();
     let mut takeovers = rule.clauses.windows(2);
