@@ -105,6 +105,7 @@ codes! {
     Warning ProcessAsTask = "process-as-task",
     Warning AmbiguousModel = "ambiguous-model",
     Warning EngineSpecific = "engine-specific",
+    Warning Unread = "unread",
     Warning UndeclaredPrefix = "undeclared-prefix",
     Warning SuspectComment = "suspect-comment",
     Warning WeakRule = "weak-rule",

@@ -129,7 +129,12 @@ pub fn import_anything(bytes: &[u8]) {
     let mut sources = crate::source::Sources::default();
     let pools = crate::import::read(
         &file,
-        &crate::import::Wanted { is_named: &|name| name.len() % 3 == 0, time: true, tree: false },
+        &crate::import::Wanted {
+            is_named: &|name| name.len() % 3 == 0,
+            time: true,
+            roles: true,
+            tree: false,
+        },
     )
     .unwrap_or_default();
     sources.add(file);

@@ -58,14 +58,16 @@ impl Event for TaskEvent<'_> {
     }
 
     fn attribute(&self, key: Symbol) -> Attribute {
-        let role = self.process.details(self.task).roles.first();
+        let roles = self.process.catalog.role_sets.number(self.process.site(self.task).details);
         match self.process.names().text(key) {
             _ if self.is_edge() => Attribute::Missing,
             key if key != Keyword::Role.text() => Attribute::Unknown(Doubt::LOG),
-            _ => role.map_or(Attribute::Unknown(Doubt::DETAIL), |role| {
-                Attribute::Is(role.index() as u32)
-            }),
+            _ => roles.map_or(Attribute::Unknown(Doubt::DETAIL), Attribute::Is),
         }
+    }
+
+    fn are_same(&self, first: u32, second: u32) -> bool {
+        self.process.catalog.role_sets.share_a_role(first, second)
     }
 
     fn compare(&self, _: Symbol, _: Comparison, _: &Value) -> Option<Truth> {

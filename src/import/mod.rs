@@ -6,6 +6,7 @@ pub(crate) mod picture;
 pub(crate) mod print;
 mod ptml;
 pub(crate) mod tree;
+mod unread;
 mod xml;
 
 use crate::diagnostic::{Code, Diagnostic};
@@ -59,12 +60,14 @@ pub(crate) struct Wanted<'a> {
     pub is_named: &'a dyn Fn(&str) -> bool,
     /// Those that may take time.
     pub time: bool,
+    /// Whether a rule reads roles, which makes doubts about them worth a warning.
+    pub roles: bool,
     /// A tree even where that is far larger than the model.
     pub tree: bool,
 }
 
 impl Wanted<'_> {
-    pub const NONE: Self = Self { is_named: &|_| false, time: false, tree: true };
+    pub const NONE: Self = Self { is_named: &|_| false, time: false, roles: false, tree: true };
 }
 
 /// A model's processes, of which there is at least one.

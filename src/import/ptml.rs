@@ -4,6 +4,7 @@ use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::tree::{Step, Tree};
+use super::unread::Unread;
 use super::xml::{self, Element as _};
 use super::{Pool, too_large};
 use crate::diagnostic::{Code, Diagnostic};
@@ -13,10 +14,65 @@ use crate::syntax::ast::Operator;
 use crate::text::code;
 
 pub(super) fn pools(file: &SourceFile, root: Node<'_, '_>) -> Vec<Pool> {
-    root.children()
-        .filter(|node| node.tag_name().name() == "processTree")
-        .map(|node| pool(file, node))
-        .collect()
+    let mut beside_trees = Unread::default();
+    let mut pools = Vec::new();
+    for element in root.children().filter(Node::is_element) {
+        if element.tag_name().name() == "processTree" {
+            pools.push(pool(file, element));
+        } else {
+            add_unread_element(&mut beside_trees, file, element);
+        }
+    }
+    let warnings = beside_trees.warnings();
+    for pool in &mut pools {
+        pool.diagnostics.extend_from_slice(&warnings);
+    }
+    pools
+}
+
+const UNREAD_HELP: &str = "bpc reads only the nodes of a tree and their parents; if this cannot change the order of steps, delete it";
+
+/// Warns of all that a tree holds besides its nodes, their names and their parents. A node of an
+/// unknown kind is refused where the tree is read.
+fn unread_in_tree(file: &SourceFile, process: Node<'_, '_>) -> Vec<Diagnostic> {
+    let mut unread = Unread::default();
+    add_unread_attributes(&mut unread, file, process, &["id", "name", "root"]);
+    for element in process.children().filter(Node::is_element) {
+        if element.tag_name().name() == "parentsNode" {
+            add_unread_attributes(&mut unread, file, element, &["id", "sourceId", "targetId"]);
+        } else if element.own("id").is_some() {
+            add_unread_attributes(&mut unread, file, element, &["id", "name"]);
+        } else {
+            let description =
+                format!("the element {} without an `id`", code(element.tag_name().name()));
+            unread.add(description, xml::tag_span(file, element), || UNREAD_HELP.into());
+        }
+        for inner in element.children().filter(Node::is_element) {
+            add_unread_element(&mut unread, file, inner);
+        }
+    }
+    unread.warnings()
+}
+
+fn add_unread_element(unread: &mut Unread, file: &SourceFile, element: Node<'_, '_>) {
+    let description = format!("the element {}", code(element.tag_name().name()));
+    unread.add(description, xml::tag_span(file, element), || UNREAD_HELP.into());
+}
+
+fn add_unread_attributes(
+    unread: &mut Unread,
+    file: &SourceFile,
+    element: Node<'_, '_>,
+    known: &[&str],
+) {
+    for attribute in xml::own_attributes(element) {
+        if !known.contains(&attribute.name()) {
+            let span = xml::attribute_span(file, element, attribute);
+            unread.add(format!("the attribute {}", code(attribute.name())), span, || {
+                UNREAD_HELP.into()
+            });
+        }
+    }
 }
 
 fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
@@ -60,6 +116,7 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
             "this node has no parent, so it never runs".into(),
         );
     }
+    reader.faults.extend(unread_in_tree(file, process));
     let mut labels = Vec::new();
     tree.iter().for_each(|tree| tree.each_step(&mut |step| labels.push(step.name.clone())));
     let id = process.own("id").unwrap_or("tree");

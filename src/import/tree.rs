@@ -18,8 +18,7 @@ pub(crate) struct Step {
     pub is_event: bool,
     /// An activity or a labelled event, and not one that is here only because it was wanted.
     pub is_always_one: bool,
-    /// Innermost first.
-    pub roles: Vec<String>,
+    pub roles: Roles,
     /// The longest that it lasts, if the model says.
     pub takes: Option<Millis>,
     /// A subprocess or a call, whose own step follows its content.
@@ -28,6 +27,29 @@ pub(crate) struct Step {
     pub is_fixed_timer: bool,
     /// One of its roles is a lane, and not just its pool.
     pub is_in_lane: bool,
+}
+
+/// The lanes and the pool of a step.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Roles {
+    /// Innermost first; empty where the model does not say.
+    pub names: Vec<String>,
+    innermost_count: usize,
+}
+
+impl Roles {
+    /// `outer` goes from the inside out. If `innermost` is empty, the first of `outer` takes its place.
+    pub fn new(innermost: Vec<String>, outer: impl IntoIterator<Item = String>) -> Self {
+        let wanted_count = innermost.len().max(1);
+        let mut names = innermost;
+        names.extend(outer);
+        Self { innermost_count: wanted_count.min(names.len()), names }
+    }
+
+    /// There are several where lanes that do not contain each other list the step.
+    pub fn innermost(&self) -> &[String] {
+        &self.names[..self.innermost_count]
+    }
 }
 
 impl Step {
@@ -39,7 +61,7 @@ impl Step {
             span,
             is_event: false,
             is_always_one: true,
-            roles: Vec::new(),
+            roles: Roles::default(),
             takes: None,
             has_content: false,
             is_fixed_timer: false,

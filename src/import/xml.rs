@@ -150,11 +150,22 @@ impl<'a> Element<'a> for Node<'a, '_> {
 }
 
 fn own_attribute<'a, 'x>(node: Node<'a, 'x>, key: &str) -> Option<Attribute<'a, 'x>> {
-    let named = node.attributes().filter(|attribute| attribute.name() == key);
-    let own = named.filter(|attribute| {
+    let named = own_attributes(node).filter(|attribute| attribute.name() == key);
+    named.min_by_key(|attribute| attribute.namespace().is_some())
+}
+
+/// The attributes of the element's own format, and not a vendor's.
+pub(super) fn own_attributes<'a, 'x>(
+    node: Node<'a, 'x>,
+) -> impl Iterator<Item = Attribute<'a, 'x>> {
+    node.attributes().filter(move |attribute| {
         attribute.namespace().is_none() || attribute.namespace() == node.tag_name().namespace()
-    });
-    own.min_by_key(|attribute| attribute.namespace().is_some())
+    })
+}
+
+/// Whether [`is_true`] is sure of a value, one way or the other.
+pub(super) fn is_boolean(value: &str) -> bool {
+    is_true(value) || value.trim().eq_ignore_ascii_case("false") || value.trim() == "0"
 }
 
 /// An `xsd:boolean`, in any letter case.
@@ -183,6 +194,16 @@ pub(super) fn name_span(file: &SourceFile, node: Node<'_, '_>) -> Span {
         || tag_span(file, node),
         |value| file.span(offset(value.start)..offset(value.end)),
     )
+}
+
+/// An attribute's name and value.
+pub(super) fn attribute_span(
+    file: &SourceFile,
+    node: Node<'_, '_>,
+    attribute: Attribute<'_, '_>,
+) -> Span {
+    let offset = |offset| in_file(offset, node.document().input_text(), file);
+    file.span(offset(attribute.range().start)..offset(attribute.range().end))
 }
 
 pub(super) fn tag_span(file: &SourceFile, node: Node<'_, '_>) -> Span {

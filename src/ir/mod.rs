@@ -2,6 +2,7 @@
 
 mod obligation;
 mod process;
+mod roles;
 mod steps;
 
 use std::sync::Arc;
@@ -13,6 +14,7 @@ pub(crate) use crate::syntax::rule::{Clause, Comparison, Condition, Modality, Ru
 pub(crate) use crate::syntax::{Literal, Names, Symbol};
 pub(crate) use obligation::{Obligation, PaperRule};
 pub(crate) use process::{Net, Obstacle, Origin, Process, Tree};
+pub(crate) use roles::RoleSets;
 pub(crate) use steps::{Kind, NodeId, Steps, TreeBuilder};
 
 #[derive(Debug, Default)]
@@ -30,6 +32,7 @@ pub(crate) struct Catalog {
     pub effects: Vec<WrittenLiteral>,
     /// The first says nothing.
     pub details: Vec<Details>,
+    pub role_sets: RoleSets,
     /// Each different guard once.
     pub guards: Vec<Condition>,
 }
@@ -41,6 +44,8 @@ pub(crate) struct Details {
     pub id: Option<Symbol>,
     /// Innermost first; empty where nobody has said.
     pub roles: Vec<Symbol>,
+    /// How many of the first roles are innermost, and so count for `same(role)`.
+    pub innermost_roles: usize,
     pub takes: Option<Millis>,
     /// An index into [`Catalog::guards`], and where this task's is written.
     pub guard: Option<(u32, Span)>,

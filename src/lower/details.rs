@@ -42,6 +42,7 @@ impl<'a> DetailTable<'a> {
             let in_model = Details {
                 id: Some(own.id),
                 roles: own.roles.clone(),
+                innermost_roles: own.innermost_roles,
                 takes: own.takes,
                 guard: None,
                 presence: own.presence,
@@ -61,6 +62,7 @@ impl<'a> DetailTable<'a> {
         let lines = || names.iter().filter_map(|name| self.scope.details.get(name));
         if let Some(role) = lines().find_map(|line| line.role) {
             details.roles = vec![role.symbol];
+            details.innermost_roles = 1;
         }
         let written = lines().find_map(|line| Some(line.takes.as_ref()?.duration.shortest()));
         details.takes = written.into_iter().chain(details.takes).min();

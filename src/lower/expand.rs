@@ -35,6 +35,7 @@ pub(super) fn program(
     let (details, guards) = table.finish();
     let catalog = Arc::new(Catalog {
         sites,
+        role_sets: crate::ir::RoleSets::of(&details),
         details,
         guards,
         names: std::mem::take(&mut ast.names),

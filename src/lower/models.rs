@@ -14,7 +14,9 @@ use crate::source::{Sources, Span};
 use crate::syntax::ast::{
     Ast, Effects, Element, Name, Node, NodeKind, Operator, Presence, Statement, StatementKind,
 };
-use crate::syntax::{Symbol, quoted, spelled};
+use crate::syntax::keywords::Keyword;
+use crate::syntax::rule::Test;
+use crate::syntax::{Names, Symbol, quoted, spelled};
 use crate::text::{code, listed, nearest_label};
 
 /// What the syntax tree cannot hold of a process that comes from a model.
@@ -58,7 +60,8 @@ pub(super) fn add(
     let Loaded {
         sources, ast, statements, links, models, callable, labels, roles, imported, ..
     } = loaded;
-    let (tasks, mentions) = (tasks_with_effects(ast, statements), Mentions::of(statements));
+    let (tasks, mentions) =
+        (tasks_with_effects(ast, statements), Mentions::of(statements, &ast.names));
     let mut importer = Importer {
         sources,
         ast,
@@ -130,15 +133,21 @@ struct Mentions {
     in_task_lines: FxHashSet<Symbol>,
     in_conditions: FxHashSet<Symbol>,
     has_limit: bool,
+    reads_roles: bool,
 }
 
 impl Mentions {
-    fn of(statements: &[Scoped]) -> Self {
+    fn of(statements: &[Scoped], names: &Names) -> Self {
         let mut mentions = Self::default();
         for scoped in statements {
             let conditions: Vec<_> = match &scoped.statement.kind {
                 StatementKind::Obligation(obligation) => {
                     mentions.has_limit |= obligation.rule.has_limit();
+                    mentions.reads_roles |= obligation.rule.tests().any(|part| match part.test {
+                        Test::Role(_) => true,
+                        Test::Same(key) => names.text(key.symbol) == Keyword::Role.text(),
+                        _ => false,
+                    });
                     obligation.rule.conditions().collect()
                 }
                 StatementKind::Task { name, details, .. } => {
@@ -193,6 +202,7 @@ impl Importer<'_> {
         let wanted = import::Wanted {
             is_named: &|name| self.presence(name) != Presence::Never,
             time: self.mentions.has_limit,
+            roles: self.mentions.reads_roles,
             tree: false,
         };
         let read = import::read_all(&orders, &wanted);
@@ -352,10 +362,11 @@ impl Importer<'_> {
             _ => Presence::Never,
         };
         let names = &mut self.ast.names;
-        let roles = step.roles.iter().map(|role| names.intern(role)).collect();
+        let roles = step.roles.names.iter().map(|role| names.intern(role)).collect();
         self.ast.elements.push(Element {
             id: names.intern(&step.id),
             roles,
+            innermost_roles: step.roles.innermost().len(),
             takes: step.takes,
             presence,
             has_content: step.has_content,

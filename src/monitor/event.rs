@@ -20,6 +20,11 @@ pub(crate) trait Event {
     /// For `same`.
     fn attribute(&self, key: Symbol) -> Attribute;
 
+    /// Whether `same` holds between the numbers of two [`Attribute::Is`].
+    fn are_same(&self, first: u32, second: u32) -> bool {
+        first == second
+    }
+
     /// `None` if the step does not carry the attribute.
     fn compare(&self, key: Symbol, comparison: Comparison, value: &Value) -> Option<Truth>;
 
@@ -38,15 +43,15 @@ pub(crate) enum Attribute {
     #[default]
     Missing,
     Unknown(Doubt),
-    /// Equal numbers stand for equal values.
+    /// Equal numbers stand for equal values. In a model, a value is a set of roles.
     Is(u32),
 }
 
 impl Attribute {
-    pub(super) fn same(self, other: Self) -> Truth {
+    pub(super) fn same(self, other: Self, event: &impl Event) -> Truth {
         match (self, other) {
             (Self::Missing, _) | (_, Self::Missing) => Truth::No,
-            (Self::Is(a), Self::Is(b)) => (a == b).into(),
+            (Self::Is(a), Self::Is(b)) => event.are_same(a, b).into(),
             (Self::Unknown(a), Self::Unknown(b)) => Truth::Maybe(a | b),
             (Self::Unknown(doubt), _) | (_, Self::Unknown(doubt)) => Truth::Maybe(doubt),
         }

@@ -235,7 +235,7 @@ impl Formula {
                 if values.contains(&Attribute::Missing) {
                     at.event.note_missing();
                 }
-                values[0].same(values[1])
+                values[0].same(values[1], at.event)
             }
             Self::Data(cell) => {
                 if at.memory[cell] == 0 {

@@ -67,6 +67,7 @@ pub(crate) fn draw(sources: &Sources, diagnostic: &Diagnostic) -> Markup {
         let name = match element.form {
             _ if !element.description.is_empty() => element.description.clone(),
             Form::Process => format!("the process {}", code(sources.text(label.span))),
+            Form::Lane => format!("the role {}", code(&element.label)),
             _ => format!("the branch {}", code(&element.label)),
         };
         let lane = element

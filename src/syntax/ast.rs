@@ -93,6 +93,8 @@ pub(crate) struct Element {
     pub id: Symbol,
     /// Its lanes and its pool, innermost first.
     pub roles: Vec<Symbol>,
+    /// How many of the first roles are innermost.
+    pub innermost_roles: usize,
     /// The longest that it can last.
     pub takes: Option<Millis>,
     pub presence: Presence,

@@ -17,6 +17,7 @@ mod import;
 mod independence;
 mod init;
 mod input;
+mod lanes;
 mod language;
 mod levels;
 mod library;
@@ -43,6 +44,7 @@ mod time_exactness;
 mod token_game;
 mod traces;
 mod undecided;
+mod unread;
 mod watch;
 #[cfg(unix)]
 mod writing;

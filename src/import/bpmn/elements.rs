@@ -251,7 +251,11 @@ impl<'a, 'x> Model<'a, 'x> {
     }
 
     pub fn span(&self, node: Node<'a, 'x>) -> Span {
-        xml::name_span(self.files[&node.document().root_element()], node)
+        xml::name_span(self.file(node), node)
+    }
+
+    pub fn file(&self, node: Node<'a, 'x>) -> &'a SourceFile {
+        self.files[&node.document().root_element()]
     }
 
     /// By its label; failing that, by a neighbour's, since a modeller never sees ids.

@@ -12,7 +12,7 @@ use crate::import::xml::{Element as _, is_true};
 const ACTIVITI: &str = "activiti.org/bpmn";
 const JBPM: &str = "jboss.org/drools";
 
-fn extensions<'a, 'x>(node: Node<'a, 'x>) -> impl Iterator<Item = Node<'a, 'x>> {
+pub(super) fn extensions<'a, 'x>(node: Node<'a, 'x>) -> impl Iterator<Item = Node<'a, 'x>> {
     children(node, "extensionElements").flat_map(|all| all.descendants()).filter(Node::is_element)
 }
 
@@ -42,23 +42,20 @@ pub(super) fn may_skip(activity: Node<'_, '_>) -> bool {
     activity.any("skipExpression").is_some()
         || setting(activity, "ignoreException").is_some_and(|value| may_be_true(&value))
         || setting(activity, "errorExpression").is_some_and(|value| value.contains("ignoreError"))
-        || is_skippable_in_jbpm(activity)
+        || jbpm_input(activity, "Skippable").is_some_and(|value| may_be_true(&value))
 }
 
-fn is_skippable_in_jbpm(task: Node<'_, '_>) -> bool {
-    let inputs = children(task, "ioSpecification").flat_map(|all| children(all, "dataInput"));
-    let mut ids =
-        inputs.filter(|input| input.own("name") == Some("Skippable")).map(|input| input.own("id"));
-    ids.next().is_some_and(|id| {
-        let is_its = |link: &Node<'_, '_>| {
-            children(*link, "targetRef").any(|target| Some(&*target.whole_text()) == id)
-        };
-        let links = children(task, "dataInputAssociation").filter(is_its);
-        let mut values = links
-            .flat_map(|link| link.descendants())
-            .filter(|node| node.tag_name().name() == "from");
-        values.next().is_none_or(|value| may_be_true(&value.whole_text()))
-    })
+/// The value that a task gives to one of its inputs, which is empty if the model does not fix it.
+pub(super) fn jbpm_input(task: Node<'_, '_>, name: &str) -> Option<String> {
+    let mut inputs = children(task, "ioSpecification").flat_map(|all| children(all, "dataInput"));
+    let id = inputs.find(|input| input.own("name") == Some(name))?.own("id");
+    let is_its = |link: &Node<'_, '_>| {
+        children(*link, "targetRef").any(|target| Some(&*target.whole_text()) == id)
+    };
+    let links = children(task, "dataInputAssociation").filter(is_its);
+    let value =
+        links.flat_map(|link| link.descendants()).find(|node| node.tag_name().name() == "from");
+    Some(value.map(|value| value.whole_text()).unwrap_or_default())
 }
 
 pub(super) fn terminates_all(definition: Node<'_, '_>) -> bool {

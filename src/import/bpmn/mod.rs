@@ -1,7 +1,9 @@
 //! BPMN 2.0: `elements` reads the XML, `wiring` makes a graph of each process or subprocess,
 //! `reduce` folds that into a tree, and `faults` says why it would not fold. `net` takes
-//! what is left.
+//! what is left. `unread` warns of whatever none of them understands.
 
+mod assignments;
+mod doubts;
 mod elements;
 mod engines;
 mod faults;
@@ -17,6 +19,7 @@ mod starts;
 mod steps;
 mod termination;
 mod timers;
+mod unread;
 mod validity;
 mod wiring;
 
@@ -26,12 +29,20 @@ use super::xml;
 use super::{Pool, Shape, Wanted};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::SourceFile;
+use doubts::Doubts;
 pub(super) use elements::Model;
 pub(super) use picture::picture;
 use steps::Steps;
 
 /// The namespaces of the drafts of BPMN 2.0, which older tools still write.
 const DRAFTS: [&str; 2] = ["http://schema.omg.org/spec/BPMN/2.0", "http://www.omg.org/bpmn20"];
+
+/// How the pools of a file are run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Run {
+    Alone,
+    Together,
+}
 
 /// Tools use many prefixes, so only the namespace counts.
 pub(super) fn is_bpmn(node: Node<'_, '_>) -> bool {
@@ -79,7 +90,13 @@ pub(super) fn pools<'a, 'x>(
             }
         }
     };
-    processes(root).map(pool).collect()
+    let mut doubts = Doubts::new(model, wanted, Run::Alone);
+    let with_doubts = |process| {
+        let mut pool: Pool = pool(process);
+        pool.diagnostics.extend(doubts.about(&[process]));
+        pool
+    };
+    processes(root).map(with_doubts).collect()
 }
 
 /// All pools side by side. `alone` has each by itself, which is how their soundness is judged.
@@ -104,7 +121,9 @@ pub(super) fn together<'a, 'x>(
             && alone.iter().any(|pool| pool.callees.contains(&model.span(process)))
     };
     let pools = Vec::from_iter(processes(root).filter(|process| !is_called(process)));
-    net::together(Steps::new(model, pools[0], wanted), &pools)
+    let mut whole = net::together(Steps::new(model, pools[0], wanted), &pools);
+    whole.diagnostics.extend(Doubts::new(model, wanted, Run::Together).about(&pools));
+    whole
 }
 
 /// Whether an element of unknown origin stands where one of BPMN's own could.

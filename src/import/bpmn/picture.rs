@@ -41,7 +41,8 @@ pub(in crate::import) fn picture<'a, 'x>(model: &Model<'a, 'x>, root: Node<'a, '
             form,
             label: xml::label(node).or_else(text).unwrap_or_default(),
             description: if kind(node).is_some() { model.describe(node) } else { String::new() },
-            lane: process.and_then(|process| lanes[&process].roles(model, node).into_iter().next()),
+            lane: process
+                .and_then(|process| lanes[&process].roles(model, node).names.into_iter().next()),
             parent: index(node.ancestors().skip(1).find(|outer| {
                 matches!(nodes.get(outer), Some(Form::Process | Form::Activity { .. }))
             })),

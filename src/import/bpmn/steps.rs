@@ -8,7 +8,7 @@ use super::elements::{Kind, Model, kind};
 use super::lanes::Lanes;
 use super::timers;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::import::tree::{Step, Tree};
+use crate::import::tree::{Roles, Step, Tree};
 use crate::import::xml::{self, Element as _};
 use crate::import::{Pool, Shape, Wanted};
 use crate::source::Span;
@@ -31,7 +31,7 @@ struct Frame<'a, 'x> {
     process: Node<'a, 'x>,
     lanes: Rc<Lanes<'a, 'x>>,
     /// Those of the call activity, for a process that names no role of its own.
-    roles: Vec<String>,
+    roles: Roles,
 }
 
 impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
@@ -46,10 +46,10 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
     /// Goes on with another pool.
     pub fn turn_to(&mut self, process: Node<'a, 'x>) {
         self.frames.clear();
-        self.push(process, Vec::new());
+        self.push(process, Roles::default());
     }
 
-    fn push(&mut self, process: Node<'a, 'x>, roles: Vec<String>) {
+    fn push(&mut self, process: Node<'a, 'x>, roles: Roles) {
         let lanes = self
             .lanes
             .entry(process)
@@ -89,13 +89,13 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
         self.frames.pop_if(|_| activity != content);
     }
 
-    pub fn roles(&self, node: Node<'a, 'x>) -> Vec<String> {
-        let Some(Frame { lanes, roles, .. }) = self.frames.last() else { return Vec::new() };
+    pub fn roles(&self, node: Node<'a, 'x>) -> Roles {
+        let Some(Frame { lanes, roles, .. }) = self.frames.last() else { return Roles::default() };
         let mut own = lanes.roles(self.model, node);
         if lanes.names().is_empty() {
             return roles.clone();
-        } else if lanes.pool.is_none() && !own.is_empty() {
-            own.extend(self.frames.iter().rev().find_map(|frame| frame.lanes.pool.clone()));
+        } else if lanes.pool.is_none() && !own.names.is_empty() {
+            own.names.extend(self.frames.iter().rev().find_map(|frame| frame.lanes.pool.clone()));
         }
         own
     }
@@ -127,7 +127,7 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
             let (span, roles) = (model.span(node), self.roles(node));
             let is_pool =
                 |role| self.frames.iter().any(|frame| frame.lanes.pool.as_ref() == Some(role));
-            let is_in_lane = !roles.iter().all(is_pool);
+            let is_in_lane = !roles.names.iter().all(is_pool);
             let is_fixed_timer = timers::timer(model, node).is_some();
             let step = Step {
                 name,

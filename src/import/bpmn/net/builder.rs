@@ -16,7 +16,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::import::bpmn::elements::{Kind, Model, kind};
 use crate::import::bpmn::engines;
 use crate::import::bpmn::steps::Steps;
-use crate::import::tree::Tree;
+use crate::import::tree::{Roles, Tree};
 use crate::net::{
     self, Instances, Net, NodeId, REPEATED_DEPTH, ROOT_SCOPE, Region, Route, SILENT, START, ScopeId,
 };
@@ -76,7 +76,7 @@ pub(super) struct Builder<'m, 'a, 'x> {
 #[derive(PartialEq, Eq, Hash)]
 struct RegionKey<'a, 'x> {
     element: Node<'a, 'x>,
-    roles: Vec<String>,
+    roles: Roles,
 }
 
 /// A node that runs a scope, with that scope.
