@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::limits::descend;
 use crate::source::Span;
-use crate::syntax::ast::Operator;
+use crate::syntax::ast::{DefaultTime, Operator};
 use crate::syntax::duration::Millis;
 
 #[derive(Debug)]
@@ -21,6 +21,7 @@ pub(crate) struct Step {
     pub roles: Roles,
     /// The longest that it lasts, if the model says.
     pub takes: Option<Millis>,
+    pub default_time: DefaultTime,
     /// A subprocess or a call, whose own step follows its content.
     pub has_content: bool,
     /// A timer event with a fixed duration.
@@ -63,6 +64,7 @@ impl Step {
             is_always_one: true,
             roles: Roles::default(),
             takes: None,
+            default_time: DefaultTime::Unknown,
             has_content: false,
             is_fixed_timer: false,
             is_in_lane: false,
@@ -87,6 +89,15 @@ pub(crate) struct Group {
 }
 
 impl Tree {
+    /// For a step that has just been made, and is in no other tree yet.
+    pub fn set_default_time(&mut self, default_time: DefaultTime) {
+        if let Self::Step(step) = self
+            && let Some(step) = Rc::get_mut(step)
+        {
+            step.default_time = default_time;
+        }
+    }
+
     pub fn size(&self) -> usize {
         if let Self::Group(group) = self { group.size } else { 1 }
     }

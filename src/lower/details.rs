@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 
 use super::scope::Scope;
 use crate::ir::{Condition, Details, Symbol};
-use crate::syntax::ast::Ast;
+use crate::syntax::ast::{Ast, DefaultTime, Element};
+use crate::syntax::duration::Millis;
 
 pub(super) struct DetailTable<'a> {
     ast: &'a Ast,
@@ -43,7 +44,7 @@ impl<'a> DetailTable<'a> {
                 id: Some(own.id),
                 roles: own.roles.clone(),
                 innermost_roles: own.innermost_roles,
-                takes: own.takes,
+                takes: own.takes.into_iter().chain(self.default_time(name, own)).min(),
                 guard: None,
                 presence: own.presence,
             };
@@ -55,6 +56,22 @@ impl<'a> DetailTable<'a> {
             index
         });
         *self.elements.entry(element).or_insert(index)
+    }
+
+    /// `None` if the element has a `takes` of its own.
+    fn default_time(&self, name: Symbol, element: &Element) -> Option<Millis> {
+        let written =
+            |name| Some(self.scope.details.get(&name)?.takes.as_ref()?.duration.shortest());
+        if written(element.id).or(written(name)).is_some() {
+            return None;
+        }
+        match &element.default_time {
+            DefaultTime::Unknown => None,
+            DefaultTime::Instant => Some(0),
+            DefaultTime::AsTask(names) => {
+                names.iter().find_map(|name| written(self.ast.names.get(name)?))
+            }
+        }
     }
 
     /// Adds what the `task` lines for these names say. The first line to say a thing counts.

@@ -368,6 +368,7 @@ impl Importer<'_> {
             roles,
             innermost_roles: step.roles.innermost().len(),
             takes: step.takes,
+            default_time: step.default_time.clone(),
             presence,
             has_content: step.has_content,
             is_fixed_timer: step.is_fixed_timer,

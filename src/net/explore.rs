@@ -3,11 +3,11 @@
 //! The markings are visited breadth first, so the run that first reaches a flaw is a shortest one.
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::game::{Game, Halt, Purpose, Readiness};
 use super::graph::{
-    Edge, Exactness, Fault, Flaw, Graph, LeftWaiting, Slot, State, StateId, distances_to_end,
+    Doubt, Edge, Exactness, Fault, Flaw, Graph, LeftWaiting, Slot, State, StateId, distances_to_end,
 };
 use super::instances::InstancePath;
 use super::marking::{Marking, Phase, Token};
@@ -54,6 +54,8 @@ struct Visit {
     slot_tokens: Vec<u32>,
     /// The move that first led here. The first state has none.
     reached_by: Option<Move>,
+    /// Whether an outcome of one of its moves was left out, since an activity completed too often.
+    is_broken_off: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -78,7 +80,11 @@ impl Explorer<'_> {
             let enabled = self.enabled(marking);
             let slots = slots(self.net, marking, &enabled);
             self.states.push(State { slots, edges: Vec::new() });
-            self.visits.push(Visit { slot_tokens: enabled.indexes, reached_by });
+            self.visits.push(Visit {
+                slot_tokens: enabled.indexes,
+                reached_by,
+                is_broken_off: false,
+            });
         }
         Ok(state)
     }
@@ -107,15 +113,18 @@ impl Explorer<'_> {
             return Ok(());
         }
         let marking = Marking::of(&self.markings[state]);
+        let broken_off_before = self.game.outcomes_broken_off;
         for slot in 0..self.states[state].slots.len() {
             let region = self.states[state].slots[slot].region;
             if region == END {
                 self.states[state].edges.push(Edge { slot, to: None, continued: [].into() });
                 self.note_left_waiting(state);
+                self.note_unread_starts(&marking);
             } else if let Err(halt) = self.add_edges_of_slot(state, slot, &marking) {
                 return Err(self.fault(halt, Move { from: state, region }));
             }
         }
+        self.visits[state].is_broken_off = self.game.outcomes_broken_off > broken_off_before;
         Ok(())
     }
 
@@ -164,10 +173,25 @@ impl Explorer<'_> {
         }
     }
 
+    /// A message for the start of a pool that is unread at the end of a run would have begun a second case.
+    fn note_unread_starts(&mut self, marking: &Marking) {
+        for &start in &self.net.pool_starts {
+            if let Wait::Message(mailbox) = self.net.nodes[start].waits
+                && marking.contains(Token::message(mailbox))
+            {
+                self.game.doubts.insert(Doubt::SecondStart(start));
+            }
+        }
+    }
+
     /// Keeps only the runs that end.
     fn finish(mut self) -> Result<Graph, Fault> {
         let distances = distances_to_end(&self.states);
         self.judge_endless_states(&distances)?;
+        if self.game.exactness() == Exactness::FewRepeats && !self.are_repeats_needless(&distances)
+        {
+            self.game.leave_out_runs(Exactness::Cut);
+        }
         for state in &mut self.states {
             state.keep_ways_to_end(&distances);
         }
@@ -175,6 +199,7 @@ impl Explorer<'_> {
             states: self.states,
             exactness: self.game.exactness(),
             left_waiting: self.left_waiting,
+            doubts: Vec::from_iter(self.game.doubts),
         })
     }
 
@@ -192,11 +217,29 @@ impl Explorer<'_> {
         if no_run_ends {
             return Err(Fault::TooLarge);
         }
-        // Where repeats were left out, it is to be expected that some runs break off.
+        // Where repeats were left out, some runs break off. `are_repeats_needless` judges those.
         if exactness != Exactness::FewRepeats {
             self.game.leave_out_runs(Exactness::Cut);
         }
         Ok(())
+    }
+
+    /// Whether each place at which a run breaks off can be reached with fewer repeats, by a run that goes
+    /// on to the end. If not, as where four messages force four passes through a loop, the graph lacks
+    /// all that comes after that place.
+    fn are_repeats_needless(&self, distances: &[Option<u32>]) -> bool {
+        let without_counts = |state: usize| {
+            let is_count = |token: &Token| matches!(token.phase, Phase::Completed | Phase::Fired);
+            Vec::from_iter(self.markings[state].iter().copied().filter(|token| !is_count(token)))
+        };
+        let goes_on =
+            |&state: &usize| distances[state].is_some() && !self.visits[state].is_broken_off;
+        let (whole, broken): (Vec<usize>, Vec<usize>) = (0..distances.len()).partition(goes_on);
+        let mut unmatched = FxHashSet::from_iter(broken.into_iter().map(without_counts));
+        for state in whole {
+            unmatched.remove(&without_counts(state));
+        }
+        unmatched.is_empty()
     }
 
     fn unsound_at(&self, state: usize, flaw: fn(Vec<NodeId>) -> Flaw) -> Fault {
@@ -243,7 +286,8 @@ fn slots(net: &Net, marking: &Marking, enabled: &Enabled) -> Vec<Slot> {
     let tokens = enabled.indexes.iter().map(|&index| marking.token(index));
     let may_stop_here =
         !enabled.is_incomplete && tokens.clone().all(|token| may_never_run(net, token));
-    if may_stop_here && !net.is_together && marking.tokens().any(Token::is_live) {
+    let may_leave_tokens = net.is_together || marking.contains(Token::branch_failed());
+    if may_stop_here && !may_leave_tokens && marking.tokens().any(Token::is_live) {
         return Vec::new();
     }
     let mut slots: Vec<Slot> = tokens.map(|token| slot(net, token)).collect();

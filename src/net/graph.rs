@@ -22,8 +22,9 @@ pub(crate) type StateId = u32;
 pub(crate) struct Graph {
     pub states: Vec<State>,
     pub exactness: Exactness,
-    /// Only pools that run together can leave a token behind.
+    /// A token is left behind only where pools run together, or after an error that nothing catches.
     pub left_waiting: Vec<LeftWaiting>,
+    pub doubts: Vec<Doubt>,
 }
 
 #[derive(Debug, Default)]
@@ -58,6 +59,15 @@ pub(crate) struct LeftWaiting {
     pub node: NodeId,
     /// The regions of one such run.
     pub run: Vec<Region>,
+}
+
+/// Something that happens in some run, and that the user should hear of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Doubt {
+    /// This node throws an error that nothing catches, while its pool has more to do.
+    UncaughtError(NodeId),
+    /// A message or signal comes for one of [`Net::pool_starts`] after its pool has begun.
+    SecondStart(NodeId),
 }
 
 /// Which runs of the net a graph lacks, from best to worst. The runs that it has are all real.

@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use super::instances::{Area, InstancePath};
-use super::{FlowId, Instances, Mailbox, Net, NodeId, ScopeId};
+use super::{FlowId, Instances, Mailbox, Net, NodeId, START_NODE, ScopeId};
 
 /// Ids are kept as `u32` because a graph stores a great many tokens.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,7 +34,7 @@ pub(super) enum Phase {
     Leaving,
     /// Not live: this catcher is listening.
     Listening,
-    /// Not live: counts one firing of a catcher that neither interrupts nor has a scope of its own.
+    /// Not live: counts one firing of a catcher that does not interrupt, where that number is limited.
     Fired,
     /// Not live: this activity has completed, and may be compensated.
     Completed,
@@ -42,6 +42,12 @@ pub(super) enum Phase {
     Message,
     /// Not live: this mailbox was full, and a message was dropped.
     MessageLost,
+    /// Not live: this subprocess has sent its messages already.
+    Sent,
+    /// Not live: at the entry of a compensation's scope, says that its handlers all begin at once.
+    Unordered,
+    /// Not live: an error that nothing caught has ended a branch.
+    BranchFailed,
 }
 
 /// Stands in a phase where it does not matter by which flow the token came.
@@ -63,6 +69,11 @@ impl Token {
 
     pub fn lost_message(mailbox: Mailbox) -> Self {
         Self::new(mailbox, InstancePath::EMPTY, Phase::MessageLost)
+    }
+
+    /// It lies outside every pool, so it stays until the run ends.
+    pub fn branch_failed() -> Self {
+        Self::new(START_NODE, InstancePath::EMPTY, Phase::BranchFailed)
     }
 
     pub fn with_phase(self, phase: Phase) -> Self {

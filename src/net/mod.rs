@@ -28,7 +28,7 @@ mod marking;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use graph::{Edge, Exactness, Fault, Flaw, Graph, LeftWaiting, StateId};
+pub(crate) use graph::{Doubt, Edge, Exactness, Fault, Flaw, Graph, LeftWaiting, StateId};
 pub(crate) use instances::REPEATED_DEPTH;
 
 pub(crate) type NodeId = usize;
@@ -60,6 +60,8 @@ pub(crate) struct Net {
     pub scopes: Vec<Scope>,
     /// Whether its pools exchange messages. A run may then end while a pool still waits for one.
     pub is_together: bool,
+    /// Where pools run together, the nodes at which one begins when a message or signal comes.
+    pub pool_starts: Vec<NodeId>,
     /// Whether it has been found sound already.
     pub is_sound: bool,
 }
@@ -118,6 +120,8 @@ pub(crate) struct Compensation {
     /// The scope whose completed activities are undone.
     pub undone: ScopeId,
     pub handlers: Vec<CompensationHandler>,
+    /// Whether it runs beside the thrower's branch, which does not wait for it.
+    pub is_detached: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -126,7 +130,8 @@ pub(crate) struct CompensationHandler {
     pub activity: NodeId,
     /// The scope that holds the handler's nodes.
     pub scope: ScopeId,
-    /// The handlers that must end before this one begins, as indexes into [`Compensation::handlers`].
+    /// Where handlers run in reverse order, those that must end before this one begins, as indexes
+    /// into [`Compensation::handlers`].
     pub waits_for: Vec<usize>,
     /// The subprocesses around the activity, which must have completed too.
     pub subprocesses: Vec<NodeId>,
@@ -164,6 +169,8 @@ pub(crate) enum CatchMode {
 pub(crate) struct Timer {
     /// Whether the model says how long that takes.
     pub has_duration: bool,
+    /// How often it can fire while its host runs once. `None` if that is any number of times.
+    pub most_firings: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -180,6 +187,9 @@ pub(crate) enum SendTime {
     AfterRegion,
     /// For a task that sends a message and then waits for the answer.
     OnArrival,
+    /// For a subprocess, which may send at any moment. Sending on arrival allows every order of
+    /// steps that a later moment does, and sending after the region takes the longest.
+    Either,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -187,6 +197,13 @@ pub(crate) enum Throw {
     Nothing,
     /// Stops all that runs in a scope, in each of its instances.
     Clear(ScopeId),
+    /// As [`Self::Clear`], and the thrower does not take its outgoing flows either.
+    Complete(ScopeId),
+    /// An error that nothing catches ends only the thrower's branch of this pool. A join may then wait
+    /// forever. That is no flaw of the net, and the run ends there.
+    EndBranch {
+        pool: ScopeId,
+    },
     /// Fires this catcher.
     Catch(NodeId),
     /// Reaches every node that is waiting for the signal at that moment.
@@ -309,5 +326,9 @@ impl Node {
 impl Catch {
     pub fn interrupts(self) -> bool {
         self.mode == CatchMode::Interrupting
+    }
+
+    fn most_firings(self) -> Option<u32> {
+        self.timer?.most_firings
     }
 }

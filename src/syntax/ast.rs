@@ -97,6 +97,7 @@ pub(crate) struct Element {
     pub innermost_roles: usize,
     /// The longest that it can last.
     pub takes: Option<Millis>,
+    pub default_time: DefaultTime,
     pub presence: Presence,
     /// A subprocess or a call, whose own step follows its content.
     pub has_content: bool,
@@ -104,6 +105,15 @@ pub(crate) struct Element {
     pub is_fixed_timer: bool,
     /// One of its roles is a lane, and not just its pool.
     pub is_in_lane: bool,
+}
+
+/// How long an element of a model lasts at most, if no `task` line gives it a `takes`.
+#[derive(Clone, Debug)]
+pub(crate) enum DefaultTime {
+    Unknown,
+    Instant,
+    /// The `takes` of another task, which has this id and perhaps this label.
+    AsTask(Vec<String>),
 }
 
 /// Which rules see an element as a step.

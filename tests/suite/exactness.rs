@@ -245,6 +245,8 @@ fn corpus() {
             .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into());
         let compared = compare(&folder, file.to_str().unwrap(), &xml);
         assert_eq!(status, if compared == Ok(true) { 0 } else { 2 }, "{row}");
+        // A part that never runs draws a warning. Every other way to be unsound is refused.
+        assert!(label != "unsound" || compared.is_err() || row.ends_with("dead_node"), "{row}");
         let counts = table.entry(label.into()).or_default();
         *counts = [counts[0] + 1, counts[1] + usize::from(compared.is_ok())];
     }
@@ -254,5 +256,5 @@ fn corpus() {
     println!("slowest file: {:.0} ms", 1e3 * slowest);
     let [files, imported] = [0, 1]
         .map(|column| ["a", "b", "c"].iter().map(|&label| table[label][column]).sum::<usize>());
-    assert!(100 * imported >= 97 * files && table["unsound"][1] == 0);
+    assert!(100 * imported >= 97 * files);
 }

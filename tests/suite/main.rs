@@ -9,6 +9,7 @@ mod caveats;
 mod check;
 mod diagnostics;
 mod docs;
+mod engine_runs;
 mod engines;
 mod exactness;
 mod explain;

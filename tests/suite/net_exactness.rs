@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::exactness::random_model;
 use crate::sizes::{cases, size};
-use crate::support::{Folder, codes, each, shared};
+use crate::support::{Folder, each, shared};
 use crate::token_game::{Game, Scope, flow_nodes};
 
 /// The states of a game in which handlers that do not interrupt start only so often.
@@ -210,6 +210,17 @@ struct Subject<'a, 'x> {
     graph: &'a Graph<'a>,
 }
 
+/// Whether bpc does not take a model, or warns of a reading that the game does not have.
+fn is_refusal(diagnostic: &Value) -> bool {
+    const REFUSALS: [&str; 4] =
+        ["unsupported-model", "invalid-model", "ambiguous-model", "engine-specific"];
+    const PLAYED: [&str; 3] =
+        ["nothing catches the error of", "no start leads to", "no flow leads to `Lost`"];
+    let message = diagnostic["message"].as_str().unwrap();
+    REFUSALS.contains(&diagnostic["code"].as_str().unwrap())
+        && !PLAYED.iter().any(|played| message.starts_with(played))
+}
+
 /// Says what was agreed on, or how bpc and the game differ. `line` declares the process.
 fn compare(
     line: &str,
@@ -218,15 +229,13 @@ fn compare(
     most_states: usize,
     tally: &mut Tally,
 ) -> Result<Outcome, String> {
-    const REFUSALS: [&str; 4] =
-        ["unsupported-model", "invalid-model", "ambiguous-model", "engine-specific"];
     let game = Game::new(process);
     if !game.is_playable() {
         return Ok(Outcome::BeyondTheGame);
     }
     let folder = Folder::with(line).and("m.bpmn", process.document().input_text());
     let read = folder.json("check m.bpc --syntax-only");
-    if codes(&read).iter().any(|code| REFUSALS.contains(code)) {
+    if read["diagnostics"].as_array().unwrap().iter().any(is_refusal) {
         return Ok(Outcome::Refused);
     }
 
@@ -243,8 +252,10 @@ fn compare(
         return Ok(Outcome::Unsound);
     }
 
-    let graph = if single.is_whole { Some(single) } else { Graph::new(&game, 3, most_states) };
-    let Some(graph) = graph else { return Ok(Outcome::TooLarge) };
+    // Soundness goes by the runs in which an uncaught error ends the process, and rules by all runs.
+    let mut game = Game::new(process);
+    game.survives_errors = true;
+    let Some(graph) = Graph::new(&game, 3, most_states) else { return Ok(Outcome::TooLarge) };
     if graph.step_names().is_empty() {
         return Ok(Outcome::WithoutSteps);
     }
@@ -373,12 +384,20 @@ impl Maker<'_> {
             "escalation" => self.pick(["", "escalationRef='s1'"]),
             _ => "",
         };
-        format!("<{kind}EventDefinition {code}/>")
+        let content = match kind {
+            "timer" => self.pick([
+                "<timeDuration>P1D</timeDuration>",
+                "<timeDate>2030-01-01T00:00:00Z</timeDate>",
+                "<timeCycle>R2/P1D</timeCycle>",
+            ]),
+            _ => "",
+        };
+        format!("<{kind}EventDefinition {code}>{content}</{kind}EventDefinition>")
     }
 
     /// A catcher's definition, and whether it interrupts.
     fn trigger(&mut self) -> (String, bool) {
-        let kind = self.pick(["error", "escalation", "message"]);
+        let kind = self.pick(["error", "escalation", "message", "timer"]);
         (self.event(kind), kind == "error" || self.rng.usize(..3) > 0)
     }
 
@@ -435,6 +454,8 @@ impl Maker<'_> {
                 if self.rng.bool() {
                     last
                 } else {
+                    let waits = self.pick(["true", "false"]);
+                    let event = format!("<compensateEventDefinition waitForCompletion='{waits}'/>");
                     self.then(xml, &last, "intermediateThrowEvent", &event)
                 }
             }
@@ -470,7 +491,13 @@ impl Maker<'_> {
         let mut attributes = String::new();
         match tag {
             "task" => {}
-            "adHocSubProcess" => _ = [(); 2].map(|()| self.node(&mut content, "task", "", "")),
+            "adHocSubProcess" => {
+                let [first, second] = [(); 2].map(|()| self.node(&mut content, "task", "", ""));
+                if self.rng.bool() {
+                    self.flow(&mut content, &first, &second);
+                }
+                content += self.pick(["", "<completionCondition>done</completionCondition>"]);
+            }
             "callActivity" => {
                 let body = self.scope("process", ("", ""));
                 self.count += 1;
@@ -560,6 +587,24 @@ fn nested_scopes() {
 fn crossing_branches() {
     let tally = compare_random(cases(size(40, 60)), Pools::One, |rng| as_net(&random_model(rng)));
     assert!(tally.count(Outcome::Unsound) > 0);
+}
+
+#[test]
+fn dead_parts() {
+    compare_random(cases(size(20, 30)), Pools::One, |rng| {
+        let xml = random_model(rng);
+        // `n0` is the start event, and every model has `n1` and `n2`.
+        let target = rng.usize(1..3);
+        let way_in =
+            rng.choice(["", "<m:sequenceFlow id='back' sourceRef='dead' targetRef='lost'/>"]);
+        let part = format!(
+            "<m:exclusiveGateway id='lost' name='Lost'/><m:task id='dead'/>{}
+             <m:sequenceFlow id='on' sourceRef='lost' targetRef='dead'/>
+             <m:sequenceFlow id='out' sourceRef='dead' targetRef='n{target}'/></m:process>",
+            way_in.unwrap()
+        );
+        xml.replace("</m:process>", &part)
+    });
 }
 
 #[test]

@@ -6,7 +6,7 @@ use crate::net_exactness::definitions;
 use crate::support::{Folder, codes, each, first_obligation};
 
 /// These elements, with a flow for each word `a>b`, and a task for each end that is no element.
-fn scope(elements: &str, flows: &str) -> String {
+pub fn scope(elements: &str, flows: &str) -> String {
     let mut xml = elements.to_owned();
     for (from, to) in flows.split_whitespace().map(|flow| flow.split_once('>').unwrap()) {
         for id in [from, to] {
@@ -19,20 +19,20 @@ fn scope(elements: &str, flows: &str) -> String {
     xml
 }
 
-fn process(id: &str, elements: &str, flows: &str) -> String {
+pub fn process(id: &str, elements: &str, flows: &str) -> String {
     format!("<process id='{id}'>{}</process>\n", scope(elements, flows))
 }
 
-fn model(content: &str, rules: &str) -> Folder {
+pub fn model(content: &str, rules: &str) -> Folder {
     Folder::with(format!("process m from 'm.bpmn'\n{rules}")).and("m.bpmn", definitions(content))
 }
 
-fn verdicts(report: &Value) -> Vec<&str> {
+pub fn verdicts(report: &Value) -> Vec<&str> {
     assert_ne!(report["verdict"], "error", "{report}");
     each(&report["processes"][0]["obligations"], "verdict")
 }
 
-fn runs(folder: &Folder) -> Vec<String> {
+pub fn runs(folder: &Folder) -> Vec<String> {
     let listing = folder.json("traces m.bpc");
     let traces = listing["processes"][0]["traces"].as_array().unwrap().iter();
     let mut runs = Vec::from_iter(traces.map(|trace| each(&trace["steps"], "task").join(" ")));

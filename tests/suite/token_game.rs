@@ -1,5 +1,8 @@
 //! BPMN's execution semantics (clause 13 of the specification), played on the XML itself.
 //! It shares nothing with the product, which is tested against it.
+//!
+//! It has two things from engines: compensation handlers run in any order, and an error that nothing
+//! catches may end only its own branch.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -21,6 +24,8 @@ enum Token {
     Beside(Scope),
     /// A compensation, with the activities that it has yet to undo.
     Undoing(At, Vec<At>),
+    /// A compensation that its thrower does not wait for.
+    UndoingAside(Vec<At>),
     /// A message from this step to that one.
     Mail(At, At),
 }
@@ -31,7 +36,13 @@ pub struct Scope {
     of: At,
     tokens: Vec<Token>,
     completed: Vec<At>,
+    /// The events that have fired since their activity or this scope began, where that matters.
+    fired: Vec<At>,
     is_interrupted: bool,
+    /// Its activities may be begun again while they run.
+    is_ad_hoc: bool,
+    /// An error that nothing caught has ended a branch, so the run may stop where it is stuck.
+    has_failed: bool,
 }
 
 #[derive(Clone)]
@@ -66,6 +77,8 @@ struct Facts<'a> {
     passes: Option<(u8, Option<u8>, bool)>,
     interrupts: bool,
     undone_by: Option<At>,
+    /// How often its timer fires, unless that is without end.
+    firings: Option<usize>,
 }
 
 pub struct Game<'a, 'x> {
@@ -77,6 +90,8 @@ pub struct Game<'a, 'x> {
     messages: Vec<(At, At)>,
     /// Whether several implicit starts of the process are alternatives, as bpc warns that they are.
     pub starts_one: bool,
+    /// Whether an error that nothing catches may also end only its own branch.
+    pub survives_errors: bool,
 }
 
 fn at(node: Node<'_, '_>) -> At {
@@ -135,17 +150,28 @@ fn passes(node: Node<'_, '_>) -> Option<(u8, Option<u8>, bool)> {
     Some((exact.unwrap_or(least), count, !is_true(marker, "isSequential")))
 }
 
+/// A duration or a date comes once, and the cycle `R2/P1D` twice.
+fn firings(event: Node<'_, '_>) -> Option<usize> {
+    let timer = child(event, "timerEventDefinition")?;
+    let text = |name| child(timer, name)?.text().map(str::trim).filter(|text| !text.is_empty());
+    match text("timeCycle") {
+        Some(cycle) => cycle.strip_prefix('R')?.split('/').next()?.parse().ok().filter(|&n| n <= 3),
+        None => text("timeDuration").or(text("timeDate")).map(|_| 1),
+    }
+}
+
 impl Scope {
     fn with(&self, tokens: impl IntoIterator<Item = Token>) -> Self {
         let mut next = self.clone();
         next.tokens.extend(tokens);
         next.tokens.sort();
         next.completed.sort();
+        next.fired.sort();
         next
     }
 
     fn emptied(&self) -> Self {
-        Self { of: self.of, is_interrupted: true, ..Self::default() }
+        Self { of: self.of, is_interrupted: true, has_failed: self.has_failed, ..Self::default() }
     }
 
     fn inner(&self) -> impl Iterator<Item = &Scope> {
@@ -157,7 +183,8 @@ impl Scope {
     }
 
     pub fn has_two_tokens_on_a_flow(&self) -> bool {
-        self.tokens.windows(2).any(|two| two[0] == two[1] && matches!(two[0], Token::OnFlow(_)))
+        let is_twice = |two: &[Token]| two[0] == two[1] && matches!(two[0], Token::OnFlow(_));
+        (!self.is_ad_hoc && self.tokens.windows(2).any(is_twice))
             || self.inner().any(Self::has_two_tokens_on_a_flow)
     }
 }
@@ -182,6 +209,7 @@ impl<'a, 'x> Game<'a, 'x> {
         for &node in &elements {
             let own = &mut facts[at(node)];
             (own.tag, own.step, own.passes) = (tag(node), step_name(node), passes(node));
+            own.firings = firings(node);
             own.interrupts = ["cancelActivity", "isInterrupting"]
                 .iter()
                 .all(|&key| node.attribute(key) != Some("false"));
@@ -231,7 +259,15 @@ impl<'a, 'x> Game<'a, 'x> {
             }
         }
         let (process, thrown) = (at(process), BTreeSet::new());
-        let mut game = Self { process, nodes, facts, thrown, messages, starts_one: false };
+        let mut game = Self {
+            process,
+            nodes,
+            facts,
+            thrown,
+            messages,
+            starts_one: false,
+            survives_errors: false,
+        };
         for node in elements {
             game.facts[at(node)].splits = game.splits(node);
         }
@@ -309,6 +345,22 @@ impl<'a, 'x> Game<'a, 'x> {
             && matches!(self.facts[node].event.0, "error" | "escalation" | "cancel")
     }
 
+    fn is_error(&self, event: At) -> bool {
+        self.facts[event].event.0 == "error"
+    }
+
+    /// The scope after one more firing of a boundary or start event; `None` if its timer has run out.
+    fn after_firing(&self, scope: &Scope, event: At) -> Option<Scope> {
+        let mut next = scope.clone();
+        if let Some(most) = self.facts[event].firings {
+            if scope.fired.iter().filter(|&&fired| fired == event).count() == most {
+                return None;
+            }
+            next.fired.push(event);
+        }
+        Some(next)
+    }
+
     fn catcher(&self, among: &[At], throw: At) -> Option<At> {
         let (kind, code) = self.facts[throw].event;
         let with =
@@ -355,7 +407,7 @@ impl<'a, 'x> Game<'a, 'x> {
             events.retain(is_plain);
         }
         if self.facts[container].tag == "adHocSubProcess" {
-            vec![empty]
+            vec![Scope { is_ad_hoc: true, ..empty }]
         } else if !events.is_empty() {
             events.into_iter().map(|event| empty.with([ready(event)])).collect()
         } else if container == self.process && self.starts_one {
@@ -382,6 +434,15 @@ impl<'a, 'x> Game<'a, 'x> {
             }
             if moves.is_empty() && *state != Scope::default() {
                 moves.push(to(Scope::default(), None));
+            }
+        }
+        if state.has_failed && moves.iter().all(|taken| taken.listens) {
+            moves.push(to(Scope::default(), None));
+        }
+        for taken in moves.clone() {
+            if self.survives_errors && taken.throw.is_some_and(|throw| self.is_error(throw)) {
+                let next = Scope { has_failed: true, ..taken.next };
+                moves.push(Move { next, throw: None, ..taken });
             }
         }
         for taken in &mut moves {
@@ -455,7 +516,15 @@ impl<'a, 'x> Game<'a, 'x> {
         rest.completed.extend(
             self.facts[node].undone_by.filter(|_| self.facts[node].passes.is_none()).map(|_| node),
         );
-        self.facts[node].splits.iter().map(|tokens| to(rest.with(tokens.clone()), shown)).collect()
+        rest.fired.retain(|event| !self.facts[node].boundaries.contains(event));
+        let splits = self.facts[node].splits.iter();
+        let mut moves = Vec::from_iter(splits.map(|tokens| to(rest.with(tokens.clone()), shown)));
+        // The completion condition of an ad-hoc subprocess is tested whenever an activity completes.
+        let condition = child(self.nodes[rest.of], "completionCondition");
+        if is_activity(self.nodes[node]) && condition.is_some_and(|test| test.text().is_some()) {
+            moves.push(to(Scope { completed: rest.completed.clone(), ..rest.emptied() }, shown));
+        }
+        moves
     }
 
     fn after_pass(&self, rest: &Scope, node: At, done: u8, shown: Option<At>) -> Vec<Move> {
@@ -497,7 +566,16 @@ impl<'a, 'x> Game<'a, 'x> {
             for &event in &self.facts[host].boundaries {
                 if !self.thrown.contains(&event) || self.runs_code(token) {
                     let spawns = !self.facts[event].interrupts;
-                    let fired = self.leave(if spawns { scope } else { &rest }, event, Some(event));
+                    let Some(mut going_on) = self.after_firing(scope, event) else { continue };
+                    if !spawns {
+                        going_on = rest.clone();
+                        going_on.fired.retain(|other| !self.facts[host].boundaries.contains(other));
+                    }
+                    let may_be_skipped = matches!(self.facts[host].passes, Some((0, ..)));
+                    if spawns && may_be_skipped && !going_on.fired.contains(&event) {
+                        going_on.fired.push(event);
+                    }
+                    let fired = self.leave(&going_on, event, Some(event));
                     moves.extend(fired.into_iter().map(|taken| Move {
                         listens: true,
                         spawns,
@@ -513,6 +591,7 @@ impl<'a, 'x> Game<'a, 'x> {
                     || scope.tokens.iter().any(|token| self.runs_code(token))
                 {
                     let spawns = !self.facts[start].interrupts;
+                    let Some(scope) = &self.after_firing(scope, start) else { continue };
                     moves.extend(self.facts[start].splits.iter().map(|tokens| Move {
                         listens: true,
                         spawns,
@@ -521,9 +600,18 @@ impl<'a, 'x> Game<'a, 'x> {
                 }
             }
         }
-        if self.facts[scope.of].tag == "adHocSubProcess" && scope.tokens.is_empty() {
-            let begin = |node| to(scope.with([Token::Ready(node, 0)]), None);
-            moves.extend(self.firsts(scope.of).into_iter().map(begin));
+        if scope.is_ad_hoc {
+            let firsts = self.firsts(scope.of);
+            // Without flows, to begin one task before another has ended makes no new order of steps.
+            let may_overlap = firsts.iter().any(|&first| !self.facts[first].onward.is_empty());
+            let is_busy = !scope.tokens.is_empty();
+            if may_overlap || !is_busy {
+                moves.extend(firsts.into_iter().map(|node| Move {
+                    listens: is_busy,
+                    spawns: is_busy,
+                    ..to(scope.with([Token::Ready(node, 0)]), None)
+                }));
+            }
         }
         moves
     }
@@ -541,14 +629,10 @@ impl<'a, 'x> Game<'a, 'x> {
                 _ => self.leave(rest, node, None),
             },
             Token::Undoing(node, ref left) => {
-                let is_last = |&i: &usize| left.iter().all(|&other| !self.precedes(left[i], other));
-                let undo = |index| {
-                    let mut left = left.clone();
-                    let handler = self.facts[left.remove(index)].undone_by;
-                    to(rest.with([Token::Undoing(node, left)]), handler)
-                };
-                (0..left.len()).filter(is_last).map(undo).collect()
+                self.undo_one(left, rest, |left| Token::Undoing(node, left))
             }
+            Token::UndoingAside(ref left) if left.is_empty() => vec![to(rest.clone(), None)],
+            Token::UndoingAside(ref left) => self.undo_one(left, rest, Token::UndoingAside),
             Token::Beside(ref body) if body.tokens.is_empty() => vec![to(rest.clone(), None)],
             Token::Beside(ref body) => {
                 Vec::from_iter(self.within(body).into_iter().map(|mut taken| {
@@ -595,6 +679,12 @@ impl<'a, 'x> Game<'a, 'x> {
                     (taken.throw, taken.spawns) = (None, !self.facts[event].interrupts);
                     taken.next =
                         if taken.spawns { &taken.next } else { rest }.with([Token::Caught(event)]);
+                    if !taken.spawns {
+                        taken
+                            .next
+                            .fired
+                            .retain(|event| !self.facts[node].boundaries.contains(event));
+                    }
                 }
                 moves.push(taken);
             }
@@ -606,7 +696,10 @@ impl<'a, 'x> Game<'a, 'x> {
         let (facts, shown) = (&self.facts[node], Some(node));
         let mut moves = Vec::new();
         if let Some((least, most, _)) = facts.passes {
-            if done == 0 && least == 0 {
+            // To skip an activity takes no time, so one at which an event has occurred was not skipped.
+            let has_begun =
+                done > 0 || facts.boundaries.iter().any(|event| rest.fired.contains(event));
+            if !has_begun && least == 0 {
                 moves = self.leave(rest, node, None);
             }
             if most == Some(done) {
@@ -644,10 +737,19 @@ impl<'a, 'x> Game<'a, 'x> {
                 let is_meant = |&done: &At| {
                     only.is_empty() || self.nodes[done].ancestors().any(|outer| id(outer) == only)
                 };
-                let (undone, kept) = rest.completed.iter().copied().partition(is_meant);
+                let (undone, kept): (Vec<At>, _) =
+                    rest.completed.iter().copied().partition(is_meant);
                 rest.completed = kept;
                 let rest = if kind == "cancel" { rest.emptied() } else { rest };
-                moves.push(to(rest.with([Token::Undoing(node, undone)]), shown));
+                moves.push(to(rest.with([Token::Undoing(node, undone.clone())]), shown));
+                let definition = child(self.nodes[node], "compensateEventDefinition");
+                if definition.and_then(|own| own.attribute("waitForCompletion")) == Some("false") {
+                    moves.extend(self.leave(
+                        &rest.with([Token::UndoingAside(undone)]),
+                        node,
+                        shown,
+                    ));
+                }
             }
             ("signal", _)
                 if self.is_together()
@@ -664,16 +766,14 @@ impl<'a, 'x> Game<'a, 'x> {
         moves
     }
 
-    /// Whether one activity always comes before another, by the flows of the scope that holds both.
-    fn precedes(&self, first: At, second: At) -> bool {
-        let leads = |from: Node, to: Node| {
-            self.reachable(at(from), 0).iter().any(|&flow| self.facts[flow].target == at(to))
+    /// Runs the handler of any one of these activities. `token` holds those that are then left.
+    fn undo_one(&self, left: &[At], rest: &Scope, token: impl Fn(Vec<At>) -> Token) -> Vec<Move> {
+        let undo = |index| {
+            let mut left = left.to_vec();
+            let handler = self.facts[left.remove(index)].undone_by;
+            to(rest.with([token(left)]), handler)
         };
-        self.nodes[first].ancestors().any(|a| {
-            self.nodes[second]
-                .ancestors()
-                .any(|b| a.parent() == b.parent() && leads(a, b) && !leads(b, a))
-        })
+        (0..left.len()).map(undo).collect()
     }
 
     /// The state in which a node has taken this token, and a gateway its others.

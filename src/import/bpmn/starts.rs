@@ -2,6 +2,7 @@
 
 use roxmltree::Node;
 
+use super::children;
 use super::elements::{Kind, Model, flag, flow_nodes, kind};
 use crate::diagnostic::{Code, Diagnostic};
 
@@ -37,4 +38,23 @@ pub(super) fn read_as_alternative<'a, 'x>(model: &Model<'a, 'x>, node: Node<'a, 
     Diagnostic::new(Code::AmbiguousModel, message)
         .at(model.span(node), "a run may begin here")
         .help("starting them all at once, as BPMN does, would be unsound; add start events or a gateway")
+}
+
+/// BPMN gives a subprocess one start event. Of several, one engine starts all and another refuses the model.
+pub(super) fn several_in_subprocess<'a, 'x>(
+    model: &Model<'a, 'x>,
+    container: Node<'a, 'x>,
+) -> Option<Diagnostic> {
+    if kind(container).is_none() || flag(container, "triggeredByEvent") == Some(true) {
+        return None;
+    }
+    let second = children(container, "startEvent").nth(1)?;
+    let message = format!(
+        "{} has several start events, and is read as beginning at just one of them",
+        model.describe(container)
+    );
+    let warning = Diagnostic::new(Code::AmbiguousModel, message)
+        .at(model.span(second), "an engine may start them all, and such runs are not checked")
+        .help("give the subprocess one start event, and branch at a gateway after it");
+    Some(warning)
 }

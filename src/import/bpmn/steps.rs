@@ -12,6 +12,7 @@ use crate::import::tree::{Roles, Step, Tree};
 use crate::import::xml::{self, Element as _};
 use crate::import::{Pool, Shape, Wanted};
 use crate::source::Span;
+use crate::syntax::ast::DefaultTime;
 use crate::syntax::duration::Millis;
 use crate::text::code;
 
@@ -102,7 +103,15 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
 
     /// That of an activity, event or flow: silent, unless it is always a step or is wanted as one.
     pub fn step(&mut self, node: Node<'a, 'x>) -> Tree {
-        self.step_taking(node, timers::takes(self.model, node))
+        let mut tree = self.step_taking(node, timers::takes(self.model, node));
+        // In a tree a boundary event stands in for its task, so it ends within that task's time.
+        if let Some(host) = self.model.flow_node(node, "attachedToRef")
+            && timers::timer(self.model, node).is_none()
+        {
+            let names = host.own("id").map(xml::tidy_label).into_iter().chain(xml::label(host));
+            tree.set_default_time(DefaultTime::AsTask(names.collect()));
+        }
+        tree
     }
 
     pub fn step_taking(&mut self, node: Node<'a, 'x>, takes: Option<Millis>) -> Tree {
@@ -137,6 +146,7 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
                 is_always_one,
                 roles,
                 takes,
+                default_time: DefaultTime::Unknown,
                 has_content,
                 is_fixed_timer,
                 is_in_lane,

@@ -1,11 +1,12 @@
-//! The longest that an element lasts, as far as the model says.
+//! The longest that an element lasts, and how often a timer fires, as far as the model says.
 
 use roxmltree::Node;
 
-use super::children;
 use super::elements::{Kind, Model, flag, kind};
 use super::markers::Marker;
+use super::{children, is_bpmn};
 use crate::import::xml::Element as _;
+use crate::limits;
 use crate::syntax::duration::{DAY, Millis};
 
 /// For a flow node or a flow. A subprocess's own step follows its content at once.
@@ -46,10 +47,58 @@ fn race<'a, 'x>(model: &Model<'a, 'x>, node: Node<'a, 'x>) -> Option<Millis> {
     rivals.filter_map(|flow| timer(model, flow.target)).min()
 }
 
-pub(super) fn timer<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> Option<Millis> {
-    let text = children(model.definition(event, "timer")?, "timeDuration").next()?.whole_text();
+/// Whether an event has more than one definition, such as a timer and a message.
+pub(super) fn has_several_triggers(event: Node<'_, '_>) -> bool {
+    let is_trigger = |child: &Node<'_, '_>| {
+        let tag = child.tag_name().name();
+        is_bpmn(*child) && (tag.ends_with("EventDefinition") || tag == "eventDefinitionRef")
+    };
+    event.children().filter(is_trigger).count() > 1
+}
+
+/// Whether an event has several triggers, and occurs only when all of them have come.
+pub(super) fn needs_all_triggers(event: Node<'_, '_>) -> bool {
+    flag(event, "parallelMultiple") == Some(true) && has_several_triggers(event)
+}
+
+/// Whether time alone makes an event occur.
+pub(super) fn is_timer<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> bool {
+    model.definition(event, "timer").is_some() && !needs_all_triggers(event)
+}
+
+/// The text of a timer's `timeDuration`, `timeDate` or `timeCycle`, unless it is missing or blank.
+fn setting<'a, 'x>(
+    model: &Model<'a, 'x>,
+    event: Node<'a, 'x>,
+    tag: &'static str,
+) -> Option<String> {
+    let text = children(model.definition(event, "timer")?, tag).next()?.whole_text();
     // Zeebe also takes a literal as an expression, as in `= "PT1H"`.
     let text = text.trim_start_matches(['=', ' ']).trim_matches('"');
+    (!text.is_empty()).then(|| text.to_owned())
+}
+
+/// How often a timer can fire. `None` if the model does not say, or says more than a net counts.
+pub(super) fn most_firings<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> Option<u32> {
+    if has_several_triggers(event) {
+        return None;
+    }
+    if let Some(cycle) = setting(model, event, "timeCycle") {
+        // In ISO 8601, `R2/P1D` is twice, a day apart.
+        let (count, _) = cycle.strip_prefix('R')?.split_once('/')?;
+        return count.parse().ok().filter(|count| (1..=limits::INSTANCES).contains(count));
+    }
+    let once = setting(model, event, "timeDuration").or(setting(model, event, "timeDate"))?;
+    // A cycle that was put in the wrong field is still meant to repeat.
+    (!once.starts_with('R')).then_some(1)
+}
+
+/// The time after which an event is sure to occur.
+pub(super) fn timer<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> Option<Millis> {
+    if !is_timer(model, event) {
+        return None;
+    }
+    let text = setting(model, event, "timeDuration")?;
     let span: jiff::Span = text.parse().ok().filter(|_| text.starts_with(['P', 'p']))?;
     let days = i64::from(span.get_years()) * 366 + i64::from(span.get_months()) * 31;
     let rest =

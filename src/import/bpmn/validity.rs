@@ -70,17 +70,3 @@ pub(super) fn errors<'a, 'x>(
     }
     errors
 }
-
-/// Beside a start event, a gateway or a catching event that nothing leads to has lost a flow.
-pub(super) fn stray<'a, 'x>(model: &Model<'a, 'x>, node: Node<'a, 'x>) -> Option<Diagnostic> {
-    let error = || {
-        model.invalid(
-            node,
-            format!("no flow leads to {}", model.describe(node)),
-            "connect it with a sequence flow, or delete it",
-        )
-    };
-    let is_harmless = matches!(kind(node), Some(Kind::Activity | Kind::Subprocess | Kind::End))
-        || node.tag_name().name() == "intermediateThrowEvent";
-    (!is_harmless).then(error)
-}

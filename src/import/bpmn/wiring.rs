@@ -11,7 +11,7 @@ use super::graph::{ElementId, Graph, Path, Routing, VertexId};
 use super::markers::{Links, Marker};
 use super::reduce::reduce;
 use super::routes::{self, Route, route};
-use super::starts::{Starts, read_as_alternative};
+use super::starts::{Starts, read_as_alternative, several_in_subprocess};
 use super::steps::Steps;
 use super::termination::{self, Uncut};
 use super::{engines, refusals, validity};
@@ -127,6 +127,7 @@ impl<'s, 'm, 'a, 'x> Reader<'s, 'm, 'a, 'x> {
             self.steps.diagnostics.extend(errors);
             return Tree::Skip;
         }
+        self.steps.diagnostics.extend(several_in_subprocess(self.model, container));
         let Some(wiring) = self.wired(flow_nodes(container), &links) else { return Tree::Skip };
         let starts = Starts::of(container, |node| {
             !wiring.graph.vertices[entry(wiring.indexes[&node])].incoming.is_empty()
@@ -312,10 +313,8 @@ impl<'s, 'm, 'a, 'x> Reader<'s, 'm, 'a, 'x> {
     fn has_clear_start(&mut self, starts: &Starts<'a, 'x>) -> bool {
         for &stray in starts.implicit.iter().filter(|_| starts.has_event) {
             let obstacle =
-                || refusals::obstacle(self.model, stray, "an element that no flow leads to");
-            self.steps
-                .diagnostics
-                .push(validity::stray(self.model, stray).unwrap_or_else(obstacle));
+                refusals::obstacle(self.model, stray, "an element that no flow leads to");
+            self.steps.diagnostics.push(obstacle);
         }
         !starts.has_event || starts.implicit.is_empty()
     }
@@ -325,16 +324,19 @@ impl<'s, 'm, 'a, 'x> Reader<'s, 'm, 'a, 'x> {
         let tests = [
             (
                 graph.reached(Graph::SOURCE, |vertex| graph.successors(vertex)),
+                // A net can have a part that never runs.
+                Code::UnsupportedModel,
                 "no run can reach",
                 "add a flow or a start event that leads there",
             ),
             (
                 graph.reached(Graph::SINK, |vertex| graph.predecessors(vertex)),
+                Code::UnsoundModel,
                 "no run can end after",
                 "add a way out of the loop",
             ),
         ];
-        tests.into_iter().all(|(reached, problem, help)| {
+        tests.into_iter().all(|(reached, code, problem, help)| {
             let cut_off: Vec<Node<'a, 'x>> = (0..elements.len())
                 .filter(|&index| !reached[entry(index)])
                 .map(|index| elements[index])
@@ -345,7 +347,7 @@ impl<'s, 'm, 'a, 'x> Reader<'s, 'm, 'a, 'x> {
                     "or",
                 );
                 self.steps.diagnostics.push(
-                    Diagnostic::new(Code::UnsoundModel, format!("{problem} {names}"))
+                    Diagnostic::new(code, format!("{problem} {names}"))
                         .at(self.model.span(first), "here")
                         .help(help),
                 );

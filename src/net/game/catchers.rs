@@ -7,6 +7,8 @@
 //! - It does not interrupt, and has a scope of its own. The new token begins one more instance of that.
 //! - It does not interrupt, and its path joins that of its host. The new token runs in the host's
 //!   scope, and a `Fired` token counts the firing.
+//!
+//! The firings of a timer that fires only so often are counted in either of the last two cases.
 
 use super::{Game, Readiness};
 use crate::limits;
@@ -29,6 +31,10 @@ impl Game<'_> {
         let node = &self.net.nodes[listener.node()];
         let Some(catch) = node.catch else { return Readiness::Enabled };
         if self.is_before_start(marking, listener) {
+            return Readiness::Disabled;
+        }
+        let firings = marking.count(listener.with_phase(Phase::Fired));
+        if catch.most_firings().is_some_and(|most| firings >= most) {
             return Readiness::Disabled;
         }
         if catch.is_thrown && !self.host_runs_code(marking, catch.host, listener.path) {
@@ -166,7 +172,7 @@ impl Game<'_> {
         };
         if catch.interrupts() {
             self.interrupt(marking, catch.host, path);
-        } else if path == listener.path {
+        } else if path == listener.path || catch.most_firings().is_some() {
             marking.add(listener.with_phase(Phase::Fired));
         }
         let ready = Token::new(listener.node(), path, Phase::Ready);
@@ -185,6 +191,7 @@ impl Game<'_> {
                     (token.is_live() && token.is_at(node, path))
                         || content.is_some_and(|area| token.is_in(net, area))
                 });
+                marking.take(Token::new(node, path, Phase::Sent));
                 self.stop_listening(marking, node, path);
             }
         }

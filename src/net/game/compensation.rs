@@ -3,6 +3,9 @@
 //! An activity that can be undone leaves a `Completed` token each time that it completes. While a
 //! token is at the throw, each of those begins the activity's handler once. For example, after
 //! "book flight" and then "book hotel", "cancel hotel" begins, and "cancel flight" waits for it.
+//!
+//! That reverse order is the specification's. Some engines begin all handlers at once, which allows
+//! more orders of steps but takes less time. So the game plays both ways.
 
 use super::Game;
 use crate::net::instances::Area;
@@ -10,6 +13,22 @@ use crate::net::marking::{Marking, Phase, Token};
 use crate::net::{Compensation, CompensationHandler, Net};
 
 impl Game<'_> {
+    /// For a token that has come to a throw: the marking in which handlers wait for each other, and
+    /// the one in which they do not, if that makes a difference.
+    pub(super) fn choose_order(
+        &self,
+        marking: Marking,
+        thrower: Token,
+        compensation: &Compensation,
+    ) -> Vec<Marking> {
+        if compensation.handlers.iter().all(|handler| handler.waits_for.is_empty()) {
+            return vec![marking];
+        }
+        let mut at_once = marking.clone();
+        at_once.add(unordered(self.net, thrower, compensation));
+        vec![marking, at_once]
+    }
+
     /// Begins the first handler whose turn it is, if there is one.
     pub(super) fn begin_next_handler(
         &self,
@@ -31,6 +50,11 @@ impl Game<'_> {
     }
 }
 
+/// The token which says that the handlers of a throw all begin at once. It goes when their scope ends.
+fn unordered(net: &Net, thrower: Token, compensation: &Compensation) -> Token {
+    Token::new(net.scopes[compensation.scope].entry, thrower.path, Phase::Unordered)
+}
+
 /// How far one compensation throw has come in one marking.
 struct Undoing<'a> {
     net: &'a Net,
@@ -41,9 +65,12 @@ struct Undoing<'a> {
 
 impl Undoing<'_> {
     fn may_begin(&self, handler: &CompensationHandler) -> bool {
+        if self.is_running(handler) {
+            return false;
+        }
         let handlers = &self.compensation.handlers;
-        !self.is_running(handler)
-            && handler.waits_for.iter().all(|&earlier| self.is_finished(&handlers[earlier]))
+        self.marking.contains(unordered(self.net, self.thrower, self.compensation))
+            || handler.waits_for.iter().all(|&earlier| self.is_finished(&handlers[earlier]))
     }
 
     fn is_running(&self, handler: &CompensationHandler) -> bool {

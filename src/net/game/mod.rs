@@ -19,9 +19,10 @@ mod scopes;
 mod settle;
 mod throws;
 
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::Exactness;
+use super::graph::{Doubt, Exactness};
 use super::marking::{Marking, Phase, Token};
 use super::{FlowId, Net, NodeId, SendTime, Throw, Wait};
 use crate::limits;
@@ -56,6 +57,9 @@ pub(super) struct Game<'a> {
     net: &'a Net,
     purpose: Purpose,
     exactness: Exactness,
+    pub doubts: IndexSet<Doubt>,
+    /// How many outcomes have been left out because an activity completed more often than is counted.
+    pub outcomes_broken_off: usize,
     /// Says whether so many more units of work are allowed.
     budget: &'a mut dyn FnMut(usize) -> bool,
     /// For each flow into an inclusive join, the nodes that lead to it. It is filled as joins are met.
@@ -64,7 +68,15 @@ pub(super) struct Game<'a> {
 
 impl<'a> Game<'a> {
     pub fn new(net: &'a Net, purpose: Purpose, budget: &'a mut dyn FnMut(usize) -> bool) -> Self {
-        Self { net, purpose, exactness: Exactness::Exact, budget, upstream: FxHashMap::default() }
+        Self {
+            net,
+            purpose,
+            exactness: Exactness::Exact,
+            doubts: IndexSet::new(),
+            outcomes_broken_off: 0,
+            budget,
+            upstream: FxHashMap::default(),
+        }
     }
 
     /// Counts work against the budget. A unit is roughly one word of memory, written or read.
@@ -137,7 +149,12 @@ impl<'a> Game<'a> {
             token = ready;
         }
         marking.take(token);
-        if node.send_time == SendTime::AfterRegion {
+        let has_sent = match node.send_time {
+            SendTime::AfterRegion => false,
+            SendTime::OnArrival => true,
+            SendTime::Either => marking.take(token.with_phase(Phase::Sent)),
+        };
+        if !has_sent {
             self.send_messages(&mut marking, token.node());
         }
 

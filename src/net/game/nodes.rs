@@ -24,17 +24,42 @@ impl Game<'_> {
             Phase::Waiting { flow: NO_FLOW }
         };
         let token = token.with_phase(phase);
+        if let Kind::Undo(compensation) = &node.kind
+            && compensation.is_detached
+            && marking.contains(token)
+        {
+            // The compensation that is still under way also undoes what has completed since.
+            return Ok(vec![marking]);
+        }
         if !self.has_room_for(&marking, token) {
             return self.too_many_tokens(token.node());
         }
         marking.add(token);
         start_listening(&mut marking, &node.listeners, token.path);
-        if node.send_time == SendTime::OnArrival {
-            self.send_messages(&mut marking, token.node());
+        let mut outcomes = Vec::new();
+        for marking in self.send_on_arrival(marking, token) {
+            outcomes.extend(match &node.kind {
+                Kind::Nest(scope) => self.begin_scope(marking, *scope, token.path),
+                Kind::Undo(compensation) => self.choose_order(marking, token, compensation),
+                _ => vec![marking],
+            });
         }
-        match node.kind {
-            Kind::Nest(scope) => Ok(self.begin_scope(marking, scope, token.path)),
-            _ => Ok(vec![marking]),
+        Ok(outcomes)
+    }
+
+    fn send_on_arrival(&self, mut marking: Marking, token: Token) -> Vec<Marking> {
+        match self.net.nodes[token.node()].send_time {
+            SendTime::AfterRegion => vec![marking],
+            SendTime::OnArrival => {
+                self.send_messages(&mut marking, token.node());
+                vec![marking]
+            }
+            SendTime::Either => {
+                let mut sent = marking.clone();
+                self.send_messages(&mut sent, token.node());
+                sent.add(token.with_phase(Phase::Sent));
+                vec![marking, sent]
+            }
         }
     }
 
@@ -67,6 +92,7 @@ impl Game<'_> {
             } else if self.purpose == Purpose::FindRuns {
                 // With a completion forgotten, its handler would run too seldom for a real run.
                 self.leave_out_runs(Exactness::FewRepeats);
+                self.outcomes_broken_off += 1;
                 return Ok(Vec::new());
             }
         }

@@ -4,9 +4,10 @@
 //! in later moves.
 
 use super::{Game, Purpose};
+use crate::net::graph::Doubt;
 use crate::net::instances::Area;
 use crate::net::marking::{Marking, Phase, Token};
-use crate::net::{Throw, Wait};
+use crate::net::{Kind, ScopeId, SignalId, Throw, Wait};
 
 impl Game<'_> {
     /// The markings that can follow a throw. `thrower` is added to them, unless it is interrupted.
@@ -16,8 +17,19 @@ impl Game<'_> {
         thrower: Token,
         throw: Throw,
     ) -> Vec<Marking> {
-        if let Throw::Clear(scope) = throw {
-            marking.clear(self.net, Area::all_instances(self.net, scope, thrower.path));
+        match throw {
+            Throw::Clear(scope) => {
+                marking.clear(self.net, Area::all_instances(self.net, scope, thrower.path));
+            }
+            Throw::Complete(scope) => {
+                marking.clear(self.net, Area::all_instances(self.net, scope, thrower.path));
+                return vec![marking];
+            }
+            Throw::EndBranch { pool } => {
+                return Vec::from_iter(self.end_branch(marking, thrower, pool));
+            }
+            Throw::Signal(signal) => self.note_second_starts(&marking, signal),
+            Throw::Catch(_) | Throw::Nothing => {}
         }
         marking.add(thrower);
         let is_reached = |&token: &Token| self.is_receiver(&marking, token, thrower, throw);
@@ -34,6 +46,44 @@ impl Game<'_> {
         outcomes
     }
 
+    /// `None` while soundness is judged, which goes by the runs in which the error ends the pool.
+    fn end_branch(
+        &mut self,
+        mut marking: Marking,
+        thrower: Token,
+        pool: ScopeId,
+    ) -> Option<Marking> {
+        let net = self.net;
+        let has_more_to_do = |token: Token| {
+            let node = &net.nodes[token.node()];
+            let only_waits_to_end = matches!(node.kind, Kind::Nest(_)) && node.outgoing.is_empty();
+            token.is_live() && token.is_in(net, Area::everywhere(pool)) && !only_waits_to_end
+        };
+        if marking.tokens().any(has_more_to_do) {
+            self.doubts.insert(Doubt::UncaughtError(thrower.node()));
+            if !marking.contains(Token::branch_failed()) {
+                marking.add(Token::branch_failed());
+            }
+        }
+        marking.add(thrower);
+        (self.purpose == Purpose::FindRuns).then_some(marking)
+    }
+
+    /// Notes the pools that this signal would start, had they not begun already.
+    fn note_second_starts(&mut self, marking: &Marking, signal: SignalId) {
+        for &start in &self.net.pool_starts {
+            let is_waiting = |token: Token| {
+                token.node() == start
+                    && matches!(token.phase, Phase::Listening | Phase::Waiting { .. })
+            };
+            if self.net.nodes[start].waits == Wait::Signal(signal)
+                && !marking.tokens().any(is_waiting)
+            {
+                self.doubts.insert(Doubt::SecondStart(start));
+            }
+        }
+    }
+
     fn is_receiver(&self, marking: &Marking, token: Token, thrower: Token, throw: Throw) -> bool {
         match throw {
             Throw::Catch(catcher) => {
@@ -46,7 +96,9 @@ impl Game<'_> {
                     && self.net.nodes[token.node()].waits == Wait::Signal(signal)
                     && !self.is_before_start(marking, token)
             }
-            Throw::Clear(_) | Throw::Nothing => false,
+            Throw::Clear(_) | Throw::Complete(_) | Throw::EndBranch { .. } | Throw::Nothing => {
+                false
+            }
         }
     }
 

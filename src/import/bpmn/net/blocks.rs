@@ -7,6 +7,7 @@
 use indexmap::IndexSet;
 use roxmltree::Node;
 
+use super::ad_hoc::is_under_completion_condition;
 use super::builder::Builder;
 use super::kinds::{followers, has_type, is_throw_event, runs_code};
 use crate::import::bpmn::elements::{Kind, kind};
@@ -133,6 +134,7 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
 
     fn may_act_outside_block(&self, element: Node<'a, 'x>) -> bool {
         self.may_throw(element)
+            || is_under_completion_condition(element)
             || has_type(self.model, element, &["terminate", "link"])
             || (self.net.is_together && self.sends_or_receives(element))
     }

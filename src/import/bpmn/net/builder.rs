@@ -108,7 +108,7 @@ impl<'m, 'a, 'x> Builder<'m, 'a, 'x> {
         }
         builder.connect_throws();
         if pools == Pools::Together {
-            builder.connect_messages_and_signals();
+            builder.connect_messages_and_signals(processes);
         }
         builder.make_endless_gateways_visible();
         builder
@@ -219,12 +219,23 @@ impl<'m, 'a, 'x> Builder<'m, 'a, 'x> {
         element: Node<'a, 'x>,
         instances: Instances,
     ) -> Option<ScopeId> {
+        let has_room = self.has_room_for_instances(parent, element, instances);
+        has_room.then(|| self.add_scope(parent, instances))
+    }
+
+    /// Whether tokens can tell apart the instances of `element` in `parent`. If not, it reports an error.
+    pub fn has_room_for_instances(
+        &mut self,
+        parent: ScopeId,
+        element: Node<'a, 'x>,
+        instances: Instances,
+    ) -> bool {
         if self.net.scopes[parent].depth == REPEATED_DEPTH && instances != Instances::One {
             let message = "too many elements with several instances lie inside each other";
             self.report_limit(element, message);
-            return None;
+            return false;
         }
-        Some(self.add_scope(parent, instances))
+        true
     }
 
     pub fn add_nest(

@@ -7,13 +7,12 @@
 //! A catcher that does not interrupt can fire again while its earlier tokens still run. So what
 //! follows it gets a scope of its own, with an instance for each firing, wherever that is possible.
 
-use indexmap::IndexSet;
 use roxmltree::Node;
 
 use super::builder::{Builder, INSTANT};
 use super::containers::Beginning;
 use super::flows::Walk;
-use super::kinds::{flow_elements, followers, has_type, jump_target};
+use super::kinds::{flow_elements, has_type, led_to_from};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::bpmn::elements::{Kind, flag, kind};
 use crate::import::bpmn::markers::Links;
@@ -62,8 +61,10 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
 
     /// Makes the node of an event a catcher.
     fn listen(&mut self, catcher: NodeId, host: Host, mode: CatchMode, event: Node<'a, 'x>) {
-        let timer = has_type(self.model, event, &["timer"])
-            .then(|| Timer { has_duration: timers::timer(self.model, event).is_some() });
+        let timer = timers::is_timer(self.model, event).then(|| Timer {
+            has_duration: timers::timer(self.model, event).is_some(),
+            most_firings: timers::most_firings(self.model, event),
+        });
         self.net.nodes[catcher].catch = Some(Catch { host, mode, is_thrown: false, timer });
         match host {
             Host::Node(node) => self.net.nodes[node].listeners.push(catcher),
@@ -80,7 +81,7 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
         event: Node<'a, 'x>,
     ) -> NodeId {
         // Only a timer that interrupts limits how long its host can run.
-        let is_timeout = mode == CatchMode::Interrupting && has_type(self.model, event, &["timer"]);
+        let is_timeout = mode == CatchMode::Interrupting && timers::is_timer(self.model, event);
         let takes = if is_timeout { timers::timer(self.model, event) } else { INSTANT };
         let catcher = self.add_step(scope, event, takes);
         self.listen(catcher, host, mode, event);
@@ -132,13 +133,7 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
     /// Whether what follows a boundary event shares nothing with the rest but end events.
     fn has_separate_path(&self, event: Node<'a, 'x>, links: &Links<'a, 'x>) -> bool {
         let model = self.model;
-        let mut path = IndexSet::from([event]);
-        let mut next = 0;
-        while let Some(&element) = path.get_index(next) {
-            path.extend(followers(model, element));
-            path.extend(jump_target(model, links, element));
-            next += 1;
-        }
+        let path = led_to_from(model, [event], links);
         let is_shared = |&element: &Node<'a, 'x>| {
             kind(element) != Some(Kind::End)
                 && model.incoming(element).iter().any(|flow| !path.contains(&flow.source))

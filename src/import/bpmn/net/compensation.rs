@@ -6,6 +6,15 @@
 //! A throw becomes its own step, and then a [`net::Kind::Undo`] node with a copy of each handler that
 //! it may run. The walk can reach the throw before it has seen all the activities. So the throw is
 //! *pending* at first, and gets its handlers when the scope that it undoes is complete.
+//!
+//! A throw may say that it does not wait for its handlers. Some engines wait all the same, so it gets
+//! both ways:
+//!
+//! ```text
+//! step ──→ choice ─┬→ undo ──────────→ exit
+//!                  └→ fork ─┬────────→ exit
+//!                           └→ detached undo
+//! ```
 
 use roxmltree::Node;
 use rustc_hash::FxHashSet;
@@ -85,6 +94,12 @@ fn undone_container<'a, 'x>(throw: Node<'a, 'x>) -> Option<Node<'a, 'x>> {
     if is_event_subprocess(container) { container.parent() } else { Some(container) }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Thrower {
+    Waits,
+    GoesOn,
+}
+
 /// An activity that a throw undoes, and where it stands among the flows.
 struct UndoneActivity {
     node: NodeId,
@@ -114,24 +129,50 @@ impl UndoneActivity {
 }
 
 impl<'a, 'x> Builder<'_, 'a, 'x> {
-    /// If an event throws a compensation or cancels a transaction, adds an `Undo` node after its step.
+    /// If an event throws a compensation or cancels a transaction, adds what follows its step. Returns
+    /// the node that the event's flows then leave.
     pub fn add_compensation_after(&mut self, step: NodeId, event: Node<'a, 'x>) -> Option<NodeId> {
         if !is_throw_event(event) || !has_type(self.model, event, &["compensate", "cancel"]) {
             return None;
         }
-        let outer = self.net.nodes[step].scope;
+        let scope = self.net.nodes[step].scope;
+        let awaited = self.add_undo(scope, event, Thrower::Waits);
+        let definition = self.model.definition(event, "compensate");
+        if definition.and_then(|definition| flag(definition, "waitForCompletion")) != Some(false) {
+            self.connect(step, awaited);
+            return Some(awaited);
+        }
+        let choice = self.add_choice(scope);
+        let fork = self.add_fork(scope);
+        let detached = self.add_undo(scope, event, Thrower::GoesOn);
+        let exit = self.add_fork(scope);
+        self.connect(step, choice);
+        self.connect(choice, awaited);
+        self.connect(awaited, exit);
+        self.connect(choice, fork);
+        self.connect(fork, detached);
+        self.connect(fork, exit);
+        Some(exit)
+    }
+
+    /// An `Undo` node, which is pending.
+    fn add_undo(&mut self, outer: ScopeId, event: Node<'a, 'x>, thrower: Thrower) -> NodeId {
         let undone =
             undone_container(event).and_then(|container| self.scope_of_container(outer, container));
         let compensation = Compensation {
             scope: self.add_scope(outer, Instances::One),
             undone: undone.unwrap_or(outer),
             handlers: Vec::new(),
+            is_detached: thrower == Thrower::GoesOn,
         };
-        let node = self.add_region_node(outer, Some(event), SILENT);
-        self.net.nodes[node].kind = net::Kind::Undo(compensation);
-        self.connect(step, node);
+        let undo = net::Node {
+            kind: net::Kind::Undo(compensation),
+            region: (thrower == Thrower::Waits).then_some(SILENT),
+            ..net::Node::default()
+        };
+        let node = self.add_node(outer, Some(event), undo);
         self.pending_throws.push(PendingThrow { node, undone });
-        Some(node)
+        node
     }
 
     /// Gives their handlers to the throws that undo a scope, once all its activities are in the net.
@@ -148,8 +189,14 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
     /// `throw` undoes the activities of `container`, whose nodes lie within the scope `undone`.
     fn add_handlers_of_throw(&mut self, throw: NodeId, undone: ScopeId, container: Node<'a, 'x>) {
         let Some(event) = self.elements[throw] else { return };
-        let Some(scope) = self.net.nodes[throw].inner_scope() else { return };
-        let activities = self.undone_activities(event, undone, container);
+        let net::Kind::Undo(Compensation { scope, is_detached, .. }) = self.net.nodes[throw].kind
+        else {
+            return;
+        };
+        let mut activities = self.undone_activities(event, undone, container);
+        if is_detached {
+            self.drop_later_activities(&mut activities, throw);
+        }
         let mut handlers = Vec::new();
         for activity in &activities {
             self.net.nodes[activity.node].is_undoable = true;
@@ -164,7 +211,18 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
                 subprocesses: activity.subprocesses.clone(),
             });
         }
-        self.net.nodes[throw].kind = net::Kind::Undo(Compensation { scope, undone, handlers });
+        self.net.nodes[throw].kind =
+            net::Kind::Undo(Compensation { scope, undone, handlers, is_detached });
+    }
+
+    /// What comes only after a throw is not undone by it, even if it completes while handlers still run.
+    fn drop_later_activities(&self, activities: &mut Vec<UndoneActivity>, detached: NodeId) {
+        let fork = self.net.flows[self.net.nodes[detached].incoming[0]].from;
+        let earlier = self.net.upstream(vec![fork], None);
+        activities.retain(|activity| {
+            let mut own_nodes = activity.subprocesses.iter().chain([&activity.node]);
+            !activity.upstream.contains(&fork) || own_nodes.any(|node| earlier.contains(node))
+        });
     }
 
     fn undone_activities(

@@ -1,18 +1,16 @@
-//! Fills a scope with the content of a process or subprocess, and reports what no run can reach.
+//! Fills a scope with the content of a process or subprocess.
 
 use roxmltree::Node;
 
 use super::builder::Builder;
-use super::compensation::is_compensation_handler;
 use super::flows::Walk;
-use super::kinds::{event_subprocesses, flow_elements, is_event_subprocess};
-use crate::diagnostic::{Code, Diagnostic};
-use crate::import::bpmn::elements::{Kind, kind};
+use super::kinds::event_subprocesses;
+use super::unreached::Filled;
 use crate::import::bpmn::markers::Links;
-use crate::import::bpmn::{children, timers, validity};
+use crate::import::bpmn::starts::several_in_subprocess;
+use crate::import::bpmn::{children, validity};
 use crate::limits::{self, descend};
 use crate::net::ScopeId;
-use crate::text::listed;
 
 /// Where the tokens begin in a container.
 #[derive(Clone, Copy)]
@@ -42,6 +40,9 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
             return;
         }
 
+        self.steps.diagnostics.extend(several_in_subprocess(self.model, container));
+
+        let first_node = self.net.nodes.len();
         self.nesting += 1;
         self.containers.insert(scope, container);
         let mut walk = Walk::new(scope, &links);
@@ -54,7 +55,7 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
             self.add_compensation_handlers(scope);
         });
         self.nesting -= 1;
-        self.account_for_unreached(container, &unused_starts);
+        self.account_for_unreached(&Filled { container, links: &links, unused_starts, first_node });
     }
 
     /// Connects the scope's entry. Returns the elements that could be starts, but are not used as such.
@@ -74,39 +75,6 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
                 Vec::new()
             }
             Beginning::AtItsStarts => self.add_starts(container, walk),
-        }
-    }
-
-    /// An element that is not in the net is a mistake, unless it is a handler that nothing calls for,
-    /// or may lie behind an unused start. The tasks of those become steps that never run, so that
-    /// rules can still name them.
-    fn account_for_unreached(&mut self, container: Node<'a, 'x>, unused_starts: &[Node<'a, 'x>]) {
-        let mut mistakes = Vec::new();
-        for element in flow_elements(container) {
-            if self.reached.contains(&element) {
-                continue;
-            }
-            if !unused_starts.is_empty()
-                || is_event_subprocess(element)
-                || is_compensation_handler(self.model, element)
-            {
-                self.add_steps_that_never_run(element);
-            } else {
-                mistakes.push(element);
-            }
-        }
-        if !mistakes.is_empty() && !self.steps.has_errors() {
-            let names = listed(mistakes.iter().map(|&element| self.model.describe(element)), "or");
-            let error = Diagnostic::new(Code::UnsoundModel, format!("no run can reach {names}"))
-                .at(self.model.span(mistakes[0]), "here")
-                .help("add a flow or a start event that leads there");
-            self.report(error);
-        }
-    }
-
-    fn add_steps_that_never_run(&mut self, element: Node<'a, 'x>) {
-        for task in element.descendants().filter(|&inner| kind(inner) == Some(Kind::Activity)) {
-            self.region_of(task, timers::takes(self.model, task));
         }
     }
 }

@@ -163,7 +163,8 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
 
     fn enter_activity(&mut self, activity: Node<'a, 'x>, walk: &mut Walk<'_, 'a, 'x>) -> NodeId {
         let node = self.add_activity(walk.scope, activity);
-        walk.follow_later(activity, node);
+        let exit = self.add_completion_test(node, activity).unwrap_or(node);
+        walk.follow_later(activity, exit);
         descend(|| self.add_boundary_events(node, activity, walk));
         node
     }

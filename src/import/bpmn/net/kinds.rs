@@ -1,5 +1,6 @@
 //! Questions about single elements that several parts of the builder ask.
 
+use indexmap::IndexSet;
 use roxmltree::Node;
 
 use crate::import::bpmn::elements::{Kind, Model, flag, flow_nodes, kind};
@@ -72,4 +73,20 @@ pub(super) fn jump_target<'a, 'x>(
     element: Node<'a, 'x>,
 ) -> Option<Node<'a, 'x>> {
     if Links::is_jump(model, element) { links.target(model, element) } else { None }
+}
+
+/// Some elements, and all that a token can come to from them.
+pub(super) fn led_to_from<'a, 'x>(
+    model: &Model<'a, 'x>,
+    firsts: impl IntoIterator<Item = Node<'a, 'x>>,
+    links: &Links<'a, 'x>,
+) -> IndexSet<Node<'a, 'x>> {
+    let mut found = IndexSet::from_iter(firsts);
+    let mut next = 0;
+    while let Some(&element) = found.get_index(next) {
+        found.extend(followers(model, element));
+        found.extend(jump_target(model, links, element));
+        next += 1;
+    }
+    found
 }

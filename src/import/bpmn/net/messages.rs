@@ -9,11 +9,13 @@ use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::Builder;
-use super::kinds::{is_activity, reference};
-use crate::import::bpmn::children;
-use crate::import::bpmn::elements::Model;
+use super::kinds::{has_type, is_activity, reference};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::import::bpmn::elements::{Kind, Model, kind};
+use crate::import::bpmn::{children, timers};
 use crate::import::xml;
-use crate::net::{self, Mailbox, NodeId, SendTime, Throw, Wait};
+use crate::net::{self, Mailbox, NodeId, SILENT, SendTime, Throw, Wait};
+use crate::syntax::ast::DefaultTime;
 
 /// The message flows that are drawn in a file.
 #[derive(Default)]
@@ -76,7 +78,7 @@ struct Parties<'a, 'x> {
 type NodesByElement<'a, 'x> = IndexMap<Node<'a, 'x>, Vec<NodeId>>;
 
 impl<'a, 'x> Builder<'_, 'a, 'x> {
-    pub fn connect_messages_and_signals(&mut self) {
+    pub fn connect_messages_and_signals(&mut self, pools: &[Node<'a, 'x>]) {
         let nodes = self.nodes_by_element();
         let deliveries = self.deliveries(&nodes);
         for delivery in &deliveries {
@@ -86,6 +88,62 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
             self.send_before_receiving(delivery.receiver, &nodes);
         }
         self.connect_signals(&nodes);
+        for (&element, own_nodes) in &nodes {
+            for &node in own_nodes {
+                self.time_sending(node, element);
+                self.time_receiving(node, element);
+                if self.net.nodes[node].waits != Wait::Nothing && self.begins_pool(element, pools) {
+                    self.net.pool_starts.push(node);
+                }
+            }
+        }
+    }
+
+    /// BPMN does not say when a message leaves the border of a subprocess.
+    fn time_sending(&mut self, node: NodeId, element: Node<'a, 'x>) {
+        let node = &mut self.net.nodes[node];
+        if node.sends.is_empty() || node.inner_scope().is_none() {
+            return;
+        }
+        let label = if node.send_time == SendTime::OnArrival {
+            "read as sending when it begins, since it also receives"
+        } else {
+            node.send_time = SendTime::Either;
+            "read as sending at any time while it runs"
+        };
+        let name = self.model.describe(element);
+        let message = format!("the model does not say at which step {name} sends its message");
+        let warning = Diagnostic::new(Code::AmbiguousModel, message)
+            .at(self.model.span(element), label)
+            .help("start the message flow at the step inside that sends it");
+        self.report(warning);
+    }
+
+    /// An element that does nothing but receive is over as soon as its message or signal is there.
+    fn time_receiving(&mut self, node: NodeId, element: Node<'a, 'x>) {
+        let node = &self.net.nodes[node];
+        let only_receives = matches!(
+            element.tag_name().name(),
+            "startEvent" | "intermediateCatchEvent" | "receiveTask"
+        );
+        if node.waits != Wait::Nothing
+            && only_receives
+            && !timers::has_several_triggers(element)
+            && let Some(region) = node.region
+        {
+            self.regions[region - SILENT].set_default_time(DefaultTime::Instant);
+        }
+    }
+
+    /// Whether an element is the first of a pool, or follows an event-based gateway that is.
+    fn begins_pool(&self, element: Node<'a, 'x>, pools: &[Node<'a, 'x>]) -> bool {
+        let is_first = |element| self.model.incoming(element).is_empty();
+        let follows_first_gateway = self.model.incoming(element).iter().any(|flow| {
+            flow.source.tag_name().name() == "eventBasedGateway" && is_first(flow.source)
+        });
+        element.parent().is_some_and(|container| pools.contains(&container))
+            && kind(element) != Some(Kind::Boundary)
+            && (is_first(element) || follows_first_gateway)
     }
 
     pub fn sends_or_receives(&self, element: Node<'a, 'x>) -> bool {
@@ -130,7 +188,9 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
     }
 
     fn connect_delivery(&mut self, delivery: &Delivery<'a, 'x>, nodes: &NodesByElement<'a, 'x>) {
-        if self.message_flows.fed_from_outside.contains(&delivery.receiver) {
+        if self.message_flows.fed_from_outside.contains(&delivery.receiver)
+            || self.has_other_trigger(delivery.receiver)
+        {
             return;
         }
         // A sender that no run reaches has no nodes.
@@ -143,6 +203,16 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
         for &node in &nodes[&delivery.receiver] {
             self.net.nodes[node].waits = Wait::Message(delivery.mailbox);
         }
+    }
+
+    /// Whether any one of several triggers makes an event occur, and a mailbox cannot stand for them
+    /// all. Such an event may occur at any time.
+    fn has_other_trigger(&self, receiver: Node<'a, 'x>) -> bool {
+        let has_only_drawn_messages = self.message_flows.ends.contains(&receiver)
+            && !has_type(self.model, receiver, &["timer", "conditional", "signal"]);
+        timers::has_several_triggers(receiver)
+            && !timers::needs_all_triggers(receiver)
+            && !has_only_drawn_messages
     }
 
     /// An activity that both sends and receives is taken to ask first, and then wait for the answer.
@@ -167,8 +237,13 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
             for &node in parties.senders.iter().flat_map(|sender| &nodes[sender]) {
                 self.net.nodes[node].throws = vec![Throw::Signal(signal)];
             }
-            for &node in parties.receivers.iter().flat_map(|receiver| &nodes[receiver]) {
-                self.net.nodes[node].waits = Wait::Signal(signal);
+            for &receiver in &parties.receivers {
+                if self.has_other_trigger(receiver) {
+                    continue;
+                }
+                for &node in &nodes[&receiver] {
+                    self.net.nodes[node].waits = Wait::Signal(signal);
+                }
             }
         }
     }

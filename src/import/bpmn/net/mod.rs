@@ -13,7 +13,8 @@
 //! | `flows` | follows the sequence flows from element to element |
 //! | `activities`, `catchers`, `blocks` | make the nodes of those elements that need more than one |
 //! | `throws`, `compensation`, `messages` | connect what no sequence flow does |
-//! | `flaws` | words what is wrong with a net |
+//! | `unreached` | accounts for the elements that no start leads to |
+//! | `flaws`, `doubts` | word what is wrong with a net, and what is open to doubt |
 //! | `kinds` | asks what sort of element something is |
 
 mod activities;
@@ -23,6 +24,7 @@ mod builder;
 mod catchers;
 mod compensation;
 mod containers;
+mod doubts;
 mod flaws;
 mod flows;
 mod kinds;
@@ -30,6 +32,7 @@ mod messages;
 mod readings;
 mod starts;
 mod throws;
+mod unreached;
 
 use roxmltree::Node;
 
@@ -47,6 +50,7 @@ pub(super) fn alone<'a, 'x>(
     obstacles: &[&Diagnostic],
 ) -> Pool {
     let Judged { mut builder, soundness } = best_reading(&steps, &[process], Pools::Alone);
+    builder.warn_of_doubts(&soundness);
     match soundness {
         Soundness::Sound(_) => builder.net.is_sound = true,
         Soundness::Unsound { flaw, run } => builder.report_flaw(&flaw, &run, obstacles),
@@ -64,6 +68,7 @@ pub(super) fn alone<'a, 'x>(
 /// Reads several processes as one net, in which they exchange messages.
 pub(super) fn together<'a, 'x>(steps: Steps<'_, 'a, 'x>, processes: &[Node<'a, 'x>]) -> Pool {
     let Judged { mut builder, soundness } = best_reading(&steps, processes, Pools::Together);
+    builder.warn_of_doubts(&soundness);
     if let Soundness::Sound(graph) = soundness {
         for waiting in &graph.left_waiting {
             builder.warn_of_stuck_pool(waiting);

@@ -20,8 +20,8 @@ use super::readings::Reading;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::bpmn::elements::{Kind, kind};
 use crate::import::bpmn::markers::Links;
+use crate::import::bpmn::refusals;
 use crate::import::bpmn::starts::Starts;
-use crate::import::bpmn::{refusals, validity};
 use crate::net::{ROOT_SCOPE, Route, ScopeId};
 
 impl<'a, 'x> Builder<'_, 'a, 'x> {
@@ -60,7 +60,7 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
 
         let entry = self.entry_of(walk.scope);
         for stray in strays {
-            self.report(self.stray_diagnostic(stray));
+            self.report(self.stray_warning(stray));
             self.has_stray_activities |= is_activity(stray);
             if self.may_start(stray) {
                 let first = self.enter(stray, walk);
@@ -121,11 +121,7 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
         is_activity(stray) && self.reading != Reading::Idle
     }
 
-    /// An error if the stray makes the model invalid, and otherwise a warning of how it is read.
-    fn stray_diagnostic(&self, stray: Node<'a, 'x>) -> Diagnostic {
-        if let Some(error) = validity::stray(self.model, stray) {
-            return error;
-        }
+    fn stray_warning(&self, stray: Node<'a, 'x>) -> Diagnostic {
         let (consequence, label) = if self.may_start(stray) {
             ("may start with its process", "BPMN starts it, and engines never do")
         } else if is_activity(stray) {

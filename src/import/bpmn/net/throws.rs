@@ -40,11 +40,14 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
             let scope = self.terminated_scope(thrower, event, definition);
             self.net.nodes[thrower].throws = vec![Throw::Clear(scope)];
         } else if has_type(model, event, &["error"]) {
-            let if_uncaught = Throw::Clear(self.pool_of(thrower));
-            self.net.nodes[thrower].throws = self.throws(thrower, event, "error", if_uncaught);
+            // The specification leaves this open, and engines differ.
+            let pool = self.pool_of(thrower);
+            let if_uncaught = [Throw::Clear(pool), Throw::EndBranch { pool }];
+            self.net.nodes[thrower].throws = self.throws(thrower, event, "error", &if_uncaught);
         } else if has_type(model, event, &["escalation"]) {
-            let if_uncaught = Throw::Nothing;
-            self.net.nodes[thrower].throws = self.throws(thrower, event, "escalation", if_uncaught);
+            let if_uncaught = [Throw::Nothing];
+            self.net.nodes[thrower].throws =
+                self.throws(thrower, event, "escalation", &if_uncaught);
         } else if has_type(model, event, &["cancel"]) {
             self.connect_cancel(thrower, event);
         }
@@ -57,7 +60,7 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
             Some(&flow) => self.net.flows[flow].to,
             None => step,
         };
-        self.net.nodes[compensation].throws = self.throws(step, event, "cancel", Throw::Nothing);
+        self.net.nodes[compensation].throws = self.throws(step, event, "cancel", &[Throw::Nothing]);
         let transaction = self.container_or_pool(step, event.parent());
         self.net.nodes[step].throws = vec![Throw::Clear(transaction)];
     }
@@ -103,7 +106,7 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
         thrower: NodeId,
         event: Node<'a, 'x>,
         event_type: &str,
-        if_uncaught: Throw,
+        if_uncaught: &[Throw],
     ) -> Vec<Throw> {
         let destinations = self.destinations(thrower, event, event_type);
         let mut throws = Vec::new();
@@ -114,7 +117,7 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
             throws.push(Throw::Catch(catcher));
         }
         if !destinations.is_surely_caught {
-            throws.push(if_uncaught);
+            throws.extend(if_uncaught);
         }
         throws
     }
