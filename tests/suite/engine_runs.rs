@@ -150,6 +150,21 @@ fn a_throw_that_does_not_wait_may_be_in_a_loop() {
 }
 
 #[test]
+fn copies_of_a_handler_with_several_steps_draw_a_warning() {
+    let handler = named("subProcess", "un_a", "isForCompensation='true'", &scope("", "ask>repay"));
+    let elements = compensated(&["a"], "")
+        .replace("<task id='un_a' isForCompensation='true'/>", &handler)
+        + START
+        + "<exclusiveGateway id='x'/>";
+    for (way_back, has_copies) in [("x>a", true), ("", false)] {
+        let flows = format!("s>a a>x x>undo {way_back}");
+        let report = check(&alone(&elements, &flows, "obligation achieve @repay"));
+        assert_eq!(verdicts(&report), ["compliant"]);
+        assert_eq!(warns(&report, "side by side"), has_copies);
+    }
+}
+
+#[test]
 fn a_completion_condition_may_end_an_ad_hoc_subprocess_after_any_activity() {
     let rules = "obligation achieve @sign after @write obligation forbid @sign until @write
         obligation achieve @file";

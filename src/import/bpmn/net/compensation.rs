@@ -23,10 +23,13 @@ use super::builder::{Builder, INSTANT};
 use super::kinds::{
     event_subprocesses, flow_elements, has_type, is_activity, is_event_subprocess, is_throw_event,
 };
+use crate::diagnostic::{Code, Diagnostic};
 use crate::import::bpmn::elements::{Model, flag};
 use crate::import::bpmn::markers::Marker;
 use crate::import::bpmn::{children, engines};
-use crate::net::{self, Compensation, CompensationHandler, Instances, NodeId, SILENT, ScopeId};
+use crate::net::{
+    self, Compensation, CompensationHandler, FlowId, Instances, NodeId, SILENT, ScopeId,
+};
 
 pub(super) struct PendingThrow {
     /// Its `Undo` node.
@@ -203,6 +206,9 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
             let handler_scope = self.add_scope(scope, Instances::One);
             if let Some(element) = self.elements[activity.node] {
                 self.fill_handler_scope(handler_scope, element, undone);
+                if self.may_complete_again(activity) {
+                    self.warn_of_overlapping_copies(element);
+                }
             }
             handlers.push(CompensationHandler {
                 activity: activity.node,
@@ -213,6 +219,31 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
         }
         self.net.nodes[throw].kind =
             net::Kind::Undo(Compensation { scope, undone, handlers, is_detached });
+    }
+
+    fn may_complete_again(&self, activity: &UndoneActivity) -> bool {
+        activity.subprocesses.iter().chain([&activity.node]).any(|&node| {
+            let leads_back = |&flow: &FlowId| activity.upstream.contains(&self.net.flows[flow].to);
+            self.elements[node].and_then(Marker::of).is_some()
+                || self.net.nodes[node].outgoing.iter().any(leads_back)
+        })
+    }
+
+    /// A net runs the copies of one handler in turn. That leaves out runs if the handler has several steps.
+    fn warn_of_overlapping_copies(&mut self, activity: Node<'a, 'x>) {
+        let handler = match Handler::of(self.model, activity) {
+            Some(Handler::Attached(handler)) if self.model.content(handler).is_some() => handler,
+            Some(Handler::Inner { subprocess, .. }) => subprocess,
+            Some(Handler::Attached(_)) | None => return,
+        };
+        let name = self.model.describe(activity);
+        let message = format!(
+            "{name} can complete several times, and an engine may then run copies of its compensation side by side"
+        );
+        let warning = Diagnostic::new(Code::EngineSpecific, message)
+            .at(self.model.span(handler), "checked only with one copy after another")
+            .help("make the handler a single task");
+        self.report(warning);
     }
 
     /// What comes only after a throw is not undone by it, even if it completes while handlers still run.
