@@ -176,7 +176,19 @@ pub fn audit_anything(bytes: &[u8]) {
     request.quoting = Quoting::LinesOfLog;
     request.kept = Kept::AllViolations;
     if bytes.len().is_multiple_of(3) {
-        request.completeness = Completeness::MayBeOpen;
+        request.layout.completeness = Completeness::MayBeOpen;
+    }
+    // The length of the input picks the flags, so that the fuzzer can steer them.
+    let layout = &mut request.layout;
+    match bytes.len() % 11 {
+        0 => layout.timezone = Some("Europe/Berlin".into()),
+        1 => layout.date_format = Some("%d/%m/%y %H:%M %Q".into()),
+        2 => layout.date_format = Some("excel".into()),
+        3 => layout.case = vec!["case".into(), "concept:name".into()],
+        4 => layout.case = vec!["concept:name".into()],
+        5 => layout.time = vec!["date".into(), "time".into()],
+        6 => layout.first_row = crate::log::FirstRow::Event,
+        _ => {}
     }
     assert!(!rules.has_errors());
     let log = LogInput::file("log", || Ok(bytes));

@@ -26,8 +26,10 @@ impl Event {
 
     /// Its time, as in `2026-03-02T09:00:00+01:00`. Days count on that clock.
     pub fn at(self, timestamp: &str) -> Self {
-        let time = match DateFormat::new(None).read(timestamp) {
-            Some(time) if time.clue != Clue::Either => Ok(Some(time.stamp.moment(None))),
+        let time = match DateFormat::USUAL.read(timestamp) {
+            Some(time) if time.clue != Clue::Either && time.short_year.is_none() => {
+                Ok(Some(time.stamp.moment(None)))
+            }
             _ => Err(timestamp.into()),
         };
         Self { time, ..self }

@@ -6,11 +6,11 @@ use std::cmp::Ordering;
 use super::calendar::Clock;
 use super::rules::{Rules, Task};
 use crate::ir::{Comparison, Duration, Literal, Symbol, Value};
-use crate::log::{ValueId, Values};
-use crate::monitor::{Attribute, Event, Moment, Truth};
+use crate::log::{ValueId, Values, is_same_text, tidy_value};
+use crate::monitor::{Attribute, Doubt, Event, Moment, Truth};
 
 /// Which step of its case.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum StepIndex {
     Start,
     /// Counted from 0.
@@ -23,8 +23,20 @@ pub(super) enum StepIndex {
 pub(super) struct Context<'a> {
     pub rules: &'a Rules<'a>,
     pub values: &'a Values,
-    pub clock: Clock,
+    pub clock: Clock<'a>,
 }
+
+/// What a comparison with a missing value gives.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum MissingValue {
+    /// This is what rules mean. The other two serve to find out whether a value could have mattered.
+    IsFalse,
+    IsUnknown,
+    /// Unknown, except for `data` that no event has given so far.
+    IsUnknownButForData,
+}
+
+const UNKNOWN: Truth = Truth::Maybe(Doubt::LOG);
 
 pub(super) struct LogEvent<'a> {
     context: Context<'a>,
@@ -33,6 +45,9 @@ pub(super) struct LogEvent<'a> {
     /// In the order of the rules' keys. `start` has those of the case, and `end` has none.
     own_values: &'a [Option<ValueId>],
     pub time: Option<Moment>,
+    missing: MissingValue,
+    /// Set when `data` takes the person or the role of an earlier event, because this one has none.
+    pub inherited_person: Cell<bool>,
     /// Set when a comparison is false because a value is missing.
     pub lacked_value: Cell<bool>,
     /// Set when a rule asks for more than which task this is.
@@ -54,6 +69,8 @@ impl<'a> Context<'a> {
             task,
             own_values,
             time,
+            missing: MissingValue::IsFalse,
+            inherited_person: Cell::new(false),
             lacked_value: Cell::new(false),
             was_asked_for_details: Cell::new(false),
         }
@@ -70,7 +87,21 @@ impl<'a> Context<'a> {
     }
 }
 
-impl LogEvent<'_> {
+impl<'a> LogEvent<'a> {
+    pub fn where_missing(self, missing: MissingValue) -> Self {
+        Self { missing, ..self }
+    }
+
+    pub fn clock(&self) -> Clock<'a> {
+        self.context.clock
+    }
+
+    /// Notes that a comparison lacks its value, and gives its truth.
+    fn without_value(&self) -> Truth {
+        self.note_missing();
+        if self.missing == MissingValue::IsFalse { Truth::No } else { UNKNOWN }
+    }
+
     fn is_in_log(&self) -> bool {
         matches!(self.index, StepIndex::Event(_))
     }
@@ -127,21 +158,22 @@ impl Event for LogEvent<'_> {
             return logged_roles.any(|own| values.text(own) == rules.role_name(role)).into();
         }
         if self.task.roles.is_empty() {
-            self.note_missing();
+            return self.without_value();
         }
         self.task.roles.contains(&role).into()
     }
 
     fn attribute(&self, name: Symbol) -> Attribute {
         self.was_asked_for_details.set(true);
-        if !self.is_in_log() {
-            return Attribute::Missing;
-        }
         let mut value = self.value(name);
         if value.is_none() && self.context.rules.means_role(name) {
             value = self.role_of_task();
         }
-        value.map_or(Attribute::Missing, |value| Attribute::Is(value.number()))
+        match value {
+            Some(value) if self.is_in_log() => Attribute::Is(value.number()),
+            _ if self.missing == MissingValue::IsFalse => Attribute::Missing,
+            _ => Attribute::Unknown(Doubt::LOG),
+        }
     }
 
     fn compare(&self, name: Symbol, comparison: Comparison, other: &Value) -> Option<Truth> {
@@ -149,12 +181,25 @@ impl Event for LogEvent<'_> {
         let values = self.context.values;
         let order = match other {
             Value::Number(number) => values.as_number(own).and_then(|own| own.partial_cmp(number)),
-            Value::Text(text) => Some(order_of_texts(values.text(own), text)),
+            Value::Text(text) => Some(order_of_texts(values.text(own), &tidy_value(text))),
         };
-        if order.is_none() {
-            self.note_missing();
+        Some(order.map_or_else(|| self.without_value(), |order| comparison.holds(order).into()))
+    }
+
+    fn data_so_far(&self, name: Symbol, remembered: Option<Truth>) -> Truth {
+        let Some(remembered) = remembered else {
+            let truth = self.without_value();
+            return if self.missing == MissingValue::IsUnknown { truth } else { Truth::No };
+        };
+        // An amount stays what it was until it is changed. But each event has a person of its own.
+        if self.context.rules.means_person(name) && self.is_in_log() && self.value(name).is_none() {
+            self.inherited_person.set(true);
+            self.was_asked_for_details.set(true);
+            if self.missing != MissingValue::IsFalse {
+                return UNKNOWN;
+            }
         }
-        Some(order.is_some_and(|order| comparison.holds(order)).into())
+        remembered
     }
 
     fn note_missing(&self) {
@@ -172,8 +217,6 @@ impl Event for LogEvent<'_> {
     }
 }
 
-/// Letter case matters, except in `true` and `false`, which each program writes in its own way.
 fn order_of_texts(one: &str, other: &str) -> Ordering {
-    let are_both = |word| one.eq_ignore_ascii_case(word) && other.eq_ignore_ascii_case(word);
-    if are_both("true") || are_both("false") { Ordering::Equal } else { one.cmp(other) }
+    if is_same_text(one, other) { Ordering::Equal } else { one.cmp(other) }
 }

@@ -2,46 +2,35 @@
 
 use super::calendar::Clock;
 use super::event::{Context, StepIndex};
+use super::following::{Following, StoppedAt};
 use super::known::KnownActivities;
-use super::watch::{BreachAt, Lateness, Outcome, TooManyInstances, Watch};
-use super::{Breach, Listed, Rules, Sample, Step, StepKind, Tally, Violation};
+use super::watch::{BreachAt, Lateness, Watch};
+use super::{
+    Breach, Completeness, Listed, Rules, Sample, Standing, Step, StepKind, Tally, Violation, ties,
+};
 use crate::diagnostic::Code;
 use crate::log::dates::day_number;
-use crate::log::{Activities, Case, Layout, LogResult, Place, Problem, Table};
+use crate::log::{Activities, Case, LogResult, Place, Problem, Table};
 use crate::monitor::Moment;
 use crate::text::code;
-
-/// Whether the cases of a log have ended.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Completeness {
-    #[default]
-    AllFinished,
-    /// No case has an `end`. What one still owes is pending, unless the log has gone past its limit.
-    MayBeOpen,
-}
 
 /// All that the cases of one log share. Judging changes nothing in it, so threads may share one.
 pub(crate) struct Judge<'a> {
     pub rules: &'a Rules<'a>,
     activities: &'a Activities,
     known: KnownActivities,
-    clock: Clock,
+    clock: Clock<'a>,
     completeness: Completeness,
     /// The time of the log's latest event.
     latest: Option<Moment>,
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(
-        rules: &'a Rules<'a>,
-        table: &'a Table<'_>,
-        layout: &Layout,
-        completeness: Completeness,
-    ) -> Self {
+    pub fn new(rules: &'a Rules<'a>, table: &'a Table<'_>, completeness: Completeness) -> Self {
         let activities = &table.summary.activities;
         let mut known = KnownActivities::default();
         known.learn(activities, rules);
-        let clock = if layout.timezone.is_some() { Clock::OfOneZone } else { Clock::OfEachEvent };
+        let clock = table.meaning.zone.as_ref().map_or(Clock::OfEachEvent, Clock::OfZone);
         Self { rules, activities, known, clock, completeness, latest: table.meaning.latest }
     }
 
@@ -58,50 +47,47 @@ impl<'a> Judge<'a> {
         tally.cases += 1;
         tally.events += case.events.len() as u64;
         tally.cases_by_day.count(day);
+        let has_ties = case.events.iter().any(|event| event.is_tied_with_previous);
         for (rule, of_rule) in tally.rules.iter_mut().enumerate() {
-            let outcome = self.follow(rule, case, watch)?;
+            let following = self.following(rule, case);
+            let outcome = following.follow(watch).map_err(|StoppedAt(index)| {
+                self.too_many_instances(rule).on_line(case.events[index].place)
+            })?;
+            let turns_on_tie = has_ties && ties::could_change(&following, outcome.standing);
             of_rule.count(outcome.standing);
             of_rule.missing_values += watch.missing_values;
+            of_rule.ties += u64::from(turns_on_tie);
+            if outcome.standing != Standing::Violated && watch.has_doubtful_value {
+                of_rule.passes_on_missing_values +=
+                    u64::from(following.could_fail_on_missing_values(watch));
+            }
             let Some(breach) = outcome.breach else { continue };
+            let violation = || Violation {
+                case: case.name.into(),
+                breach: self.breach(case, breach),
+                turns_on_tie,
+            };
+            of_rule.violated_on_ties += u64::from(turns_on_tie);
             of_rule.violated_by_day.count(day);
-            of_rule.violations.offer(case.position, || self.violation(case, breach));
+            of_rule.violations.offer(case.position, || violation().packed());
             of_rule.samples.offer(case.position, || self.sample(case));
             if let Some(listed) = &mut listed {
-                let violation = self.violation(case, breach);
-                listed.push(Listed { position: case.position, rule, violation });
+                listed.push(Listed { position: case.position, rule, violation: violation() });
             }
         }
         Ok(())
     }
 
-    /// Follows one rule from the start of a case to its first breach or its last step.
-    fn follow(&self, rule: usize, case: Case<'_>, watch: &mut Watch) -> LogResult<Outcome> {
-        let monitor = &self.rules.judged[rule].monitor;
-        let context = Context { rules: self.rules, values: &case.batch.values, clock: self.clock };
-        let first_time = case.events.first().and_then(|first| first.time);
-        let last_time = case.events.last().and_then(|last| last.time);
-        watch.reset(monitor);
-        watch.take_edge(monitor, &context.start(case.values, first_time));
-        for (index, event) in case.events.iter().enumerate() {
-            if watch.is_broken() {
-                break;
-            }
-            let values = case.batch.values_of(event);
-            let concern = self.known.concern(self.rules, rule, event.activity, values);
-            if watch.can_skip(concern) {
-                continue;
-            }
-            let task = self.known.task(event.activity);
-            let step = context.event(StepIndex::Event(index), task, values, event.time);
-            if let Err(TooManyInstances) = watch.take_event(monitor, &step, concern) {
-                return Err(self.too_many_instances(rule).on_line(event.place));
-            }
+    pub(super) fn following<'c>(&'c self, rule: usize, case: Case<'c>) -> Following<'c> {
+        Following {
+            case,
+            rule: &self.rules.judged[rule],
+            rule_index: rule,
+            context: Context { rules: self.rules, values: &case.batch.values, clock: self.clock },
+            known: &self.known,
+            completeness: self.completeness,
+            latest: self.latest,
         }
-        let end = context.end(last_time);
-        if self.completeness == Completeness::AllFinished {
-            watch.take_edge(monitor, &end);
-        }
-        Ok(watch.outcome(monitor, &end, self.latest))
     }
 
     fn too_many_instances(&self, rule: usize) -> Box<Problem> {
@@ -112,14 +98,14 @@ impl<'a> Judge<'a> {
         )
     }
 
-    fn violation(&self, case: Case<'_>, breach: BreachAt) -> Violation {
+    fn breach(&self, case: Case<'_>, breach: BreachAt) -> Breach {
         let mut step = self.step(case, breach.step);
         if let Lateness::NothingCameBy(due) = breach.lateness {
             step.time = Some(due);
         }
         let trigger = self.step(case, breach.trigger);
         let is_late = breach.lateness != Lateness::InTime;
-        Violation { case: case.name.into(), breach: Breach { trigger, step, is_late } }
+        Breach { trigger, step, is_late }
     }
 
     fn sample(&self, case: Case<'_>) -> Sample {

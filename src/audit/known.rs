@@ -2,7 +2,7 @@
 
 use super::calendar::Clock;
 use super::event::{Context, StepIndex};
-use super::rules::{Rules, Task};
+use super::rules::{JudgedRule, Rules, Task};
 use super::watch::Concern;
 use crate::log::{Activities, ActivityId, Decimal, ValueId, Values};
 
@@ -46,17 +46,23 @@ impl KnownActivities {
         &self.entry(activity).task
     }
 
+    /// Whether every event of this activity concerns a rule.
+    #[inline]
+    pub fn task_concerns(&self, rule_index: usize, activity: ActivityId) -> bool {
+        self.entry(activity).concerns[rule_index]
+    }
+
     /// Whether an event of this activity, with these values, concerns a rule.
     #[inline]
     pub fn concern(
         &self,
-        rules: &Rules<'_>,
-        rule: usize,
+        rule: &JudgedRule<'_>,
+        rule_index: usize,
         activity: ActivityId,
         values: &[Option<ValueId>],
     ) -> Concern {
-        let carries_data = || rules.judged[rule].data_keys.iter().any(|&key| values[key].is_some());
-        if self.entry(activity).concerns[rule] || carries_data() {
+        let carries_data = || rule.data_keys.iter().any(|&key| values[key].is_some());
+        if self.task_concerns(rule_index, activity) || carries_data() {
             Concern::ConcernsRule
         } else {
             Concern::Unrelated
@@ -69,9 +75,7 @@ impl Entry {
         let values = Values::new(Decimal::default(), &[]);
         let context = Context { rules, values: &values, clock: Clock::OfEachEvent };
         let bare_event = context.event(StepIndex::Event(0), &task, &[], None);
-        let describe = |rule: &super::rules::JudgedRule<'_>| {
-            rule.monitor.describe(&bare_event, &mut Vec::new())
-        };
+        let describe = |rule: &JudgedRule<'_>| rule.monitor.describe(&bare_event, &mut Vec::new());
         let concerns = rules.judged.iter().map(describe).collect();
         Self { task, concerns }
     }

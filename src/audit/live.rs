@@ -46,7 +46,10 @@ impl<'a> LiveCase<'a> {
     pub fn add(&mut self, event: &LiveEvent<'_>) -> LogResult<()> {
         let activity = self.activities.id_of(event.activity)?;
         self.known.learn(&self.activities, &self.rules);
-        let value_of = |wanted: &crate::log::Wanted| self.values.add(event.attribute(&wanted.key)?);
+        let value_of = |wanted: &crate::log::Wanted| {
+            let text = event.attribute(&wanted.key)?;
+            if wanted.is_missing(text) { None } else { self.values.add(text) }
+        };
         let values: Vec<Option<ValueId>> = self.rules.keys.iter().map(value_of).collect();
 
         let context =
@@ -57,9 +60,9 @@ impl<'a> LiveCase<'a> {
         for (rule, watch) in self.watches.iter_mut().enumerate() {
             let monitor = &self.rules.judged[rule].monitor;
             if index == StepIndex::Event(0) {
-                watch.take_edge(monitor, &context.start(&[], event.time));
+                watch.take_step(monitor, &context.start(&[], event.time));
             }
-            let concern = self.known.concern(&self.rules, rule, activity, &values);
+            let concern = self.known.concern(&self.rules.judged[rule], rule, activity, &values);
             if watch.can_skip(concern) {
                 continue;
             }
@@ -83,10 +86,10 @@ impl<'a> LiveCase<'a> {
             let mut watch = watch.clone();
             // `start` waits for the first event, whose time it has.
             if self.events == 0 {
-                watch.take_edge(&rule.monitor, &context.start(&[], None));
+                watch.take_step(&rule.monitor, &context.start(&[], None));
             }
             if completeness == Completeness::AllFinished {
-                watch.take_edge(&rule.monitor, &end);
+                watch.take_step(&rule.monitor, &end);
             }
             standings.push(watch.outcome(&rule.monitor, &end, now).standing);
         }

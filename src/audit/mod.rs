@@ -5,7 +5,9 @@
 //! depend on how the log was split.
 
 mod calendar;
+mod crowd;
 mod event;
+mod following;
 mod judge;
 mod known;
 mod listing;
@@ -15,6 +17,7 @@ mod properties;
 mod rules;
 mod standing;
 mod tally;
+mod ties;
 mod violation;
 mod watch;
 
@@ -24,14 +27,15 @@ use rayon::prelude::*;
 
 use crate::check::Progress;
 use crate::diagnostic::Code;
+pub(crate) use crate::log::Completeness;
 use crate::log::{LogResult, Problem, Table};
-pub(crate) use judge::{Completeness, Judge};
+pub(crate) use judge::Judge;
 pub(crate) use listing::{Listed, Listing};
 pub(crate) use live::{LiveCase, LiveEvent};
 pub(crate) use rules::Rules;
 pub use standing::Standing;
 pub(crate) use tally::{ByDay, RuleTally, Tally};
-pub(crate) use violation::{Breach, Sample, Step, StepKind, Violation};
+pub(crate) use violation::{Breach, PackedViolation, Sample, Step, StepKind, Violation};
 
 /// Why the cases of a log could not all be judged.
 struct Failure {
@@ -90,6 +94,7 @@ impl Work<'_> {
             return Err(of_whole_log(stopped));
         }
         let cases = self.table.batch(index).map_err(of_whole_log)?;
+        tally.oddities.merge(cases.oddities.clone());
         let mut listed = self.listing.map(|_| Vec::new());
         let mut watch = watch::Watch::default();
         for case in cases.iter() {

@@ -1,9 +1,10 @@
-//! However a log is split, shuffled or written, its audit gives the same tally.
+//! However a log is split, shuffled or written, its audit gives the same tally. And the shortcuts for tied
+//! events and for crowds of instances agree with trying everything.
 
 use fastrand::Rng;
 
 use super::watch::Watch;
-use super::{Completeness, Judge, Listed, Listing, Rules, Standing, Tally, judge_all};
+use super::{Completeness, Judge, Listed, Listing, Rules, Standing, Tally, judge_all, ties};
 use crate::check::Progress;
 use crate::log::store::{Scratch, no_scratch};
 use crate::log::{self, Layout, Query, Table};
@@ -87,12 +88,14 @@ fn as_xes(rows: &[Row]) -> String {
 
 /// Reads a log, and gives a job the table and its judge.
 fn with_judge<T>(
+    rules: &str,
     text: &str,
     completeness: Completeness,
     scratch: Scratch,
     job: impl FnOnce(&Judge<'_>, &Table<'_>) -> T,
 ) -> T {
-    let compilation = compile_for_logs(Input::text("rules.bpc", RULES), &NoFiles);
+    let compilation = compile_for_logs(Input::text("rules.bpc", rules), &NoFiles);
+    assert!(!compilation.has_errors(), "{rules}");
     let program = &compilation.program;
     let rules = Rules::new(program, &Vec::from_iter(0..program.obligations.len()));
     let layout = Layout::default();
@@ -102,10 +105,10 @@ fn with_judge<T>(
         keys: &rules.keys,
         needs_time: true,
         needs_all_names: false,
-        sought_roles: &rules.role_names(),
+        known_texts: &rules.role_names(),
     };
     let table = log::read(&mut text.as_bytes(), &query, scratch, &Progress::default()).unwrap();
-    job(&Judge::new(&rules, &table, &layout, completeness), &table)
+    job(&Judge::new(&rules, &table, completeness), &table)
 }
 
 fn whole_tally(judge: &Judge<'_>, table: &Table<'_>) -> Tally {
@@ -155,7 +158,7 @@ fn a_log_that_is_split_at_random_gives_the_same_tally() {
     for round in 0..60 {
         let rows = random_rows(&mut rng);
         let text = if round % 2 == 0 { as_csv(&rows) } else { as_xes(&rows) };
-        with_judge(&text, random_completeness(&mut rng), no_scratch, |judge, table| {
+        with_judge(RULES, &text, random_completeness(&mut rng), no_scratch, |judge, table| {
             let whole = whole_tally(judge, table);
             assert_eq!(tally_in_random_parts(judge, table, &mut rng), whole, "{text}");
             for (count, standing) in cases_by_standing.iter_mut().zip(Standing::ALL) {
@@ -172,7 +175,8 @@ fn the_order_of_rows_and_the_format_change_no_count() {
     for _ in 0..40 {
         let mut rows = random_rows(&mut rng);
         let completeness = random_completeness(&mut rng);
-        let audit = |text: &str| counts(&with_judge(text, completeness, no_scratch, whole_tally));
+        let audit =
+            |text: &str| counts(&with_judge(RULES, text, completeness, no_scratch, whole_tally));
         let expected = audit(&as_csv(&rows));
         rng.shuffle(&mut rows);
         assert_eq!(audit(&as_csv(&rows)), expected, "{}", as_csv(&rows));
@@ -189,7 +193,7 @@ fn the_listing_has_every_violation_in_the_order_of_the_log() {
         rows.extend(random_rows(&mut rng).into_iter().map(moved));
     }
     rng.shuffle(&mut rows);
-    with_judge(&as_csv(&rows), Completeness::AllFinished, no_scratch, |judge, table| {
+    with_judge(RULES, &as_csv(&rows), Completeness::AllFinished, no_scratch, |judge, table| {
         let listing = Listing::new(no_scratch);
         let tally =
             judge_all(judge, table, usize::MAX, Some(&listing), &Progress::default()).unwrap();
@@ -203,7 +207,192 @@ fn the_listing_has_every_violation_in_the_order_of_the_log() {
         assert!(all.is_sorted_by_key(|listed| (listed.position, listed.rule)));
         for (index, rule) in tally.rules.iter().enumerate() {
             let own = all.iter().filter(|listed| listed.rule == index);
-            assert!(own.map(|listed| &listed.violation).eq(rule.violations.iter()));
+            assert!(
+                own.map(|listed| &listed.violation)
+                    .cloned()
+                    .eq(rule.violations.iter().map(|packed| packed.unpacked()))
+            );
         }
     });
+}
+
+fn random_rules(rng: &mut Rng, count: usize) -> String {
+    let condition = |rng: &mut Rng| {
+        let task = rng.choice(["a", "b", "c"]).unwrap();
+        let forms = [
+            "@T",
+            "@T",
+            "@T",
+            "not @T",
+            "done(T)",
+            "count(T) > count(b)",
+            "x",
+            "(@T or x)",
+            "(@T and same(resource))",
+            "(@T and not same(resource))",
+            "data(amount) > 1.5",
+            "(@T and data(amount) > 1.5)",
+            "data(resource) = ann",
+        ];
+        rng.choice(forms).unwrap().replace('T', task)
+    };
+    let clause = |rng: &mut Rng, trigger: &str| {
+        let modality = rng.choice(["achieve", "achieve", "forbid", "forbid", "maintain"]).unwrap();
+        let mut clause = format!("{modality} {}{trigger}", condition(rng));
+        for word in ["until", "unless"] {
+            if rng.usize(..4) == 0 {
+                clause += &format!(" {word} {}", condition(rng));
+            }
+        }
+        clause + rng.choice(["", " within 1d", " within 30h"]).unwrap()
+    };
+    let mut rules = "task a { x } task b { -x } task c {}\n".to_owned();
+    for _ in 0..count {
+        let trigger = rng
+            .choice([" after @a", " when @a", " after @a or @c", " when x", " when @start"])
+            .unwrap();
+        rules += &format!("obligation {}", clause(rng, trigger));
+        if rng.usize(..3) == 0 {
+            rules += &format!(" otherwise {}", clause(rng, ""));
+        }
+        rules += ";\n";
+    }
+    rules
+}
+
+fn random_case(rng: &mut Rng, events: usize, days: usize) -> Vec<Row> {
+    let row = |_| Row {
+        case: 0,
+        activity: rng.choice(["a", "a", "b", "c", "other"]).unwrap(),
+        day: 13 + rng.usize(..days),
+        minute: 0,
+        resource: rng.choice(["ann", "bo", "cy", ""]).unwrap(),
+        amount: rng.choice(["1.25", "2.5", "", ""]).unwrap(),
+        lifecycle: "complete",
+    };
+    let mut rows: Vec<Row> = (0..events).map(row).collect();
+    rows.sort_by_key(|row| row.day);
+    rows
+}
+
+/// Every order of the rows that keeps their days in order.
+fn all_orders(rows: &[Row]) -> Vec<Vec<Row>> {
+    let Some(first) = rows.first() else { return vec![Vec::new()] };
+    let mut orders = Vec::new();
+    for index in (0..rows.len()).filter(|&index| rows[index].day == first.day) {
+        let mut rest = rows.to_vec();
+        let chosen = rest.remove(index);
+        orders.extend(
+            all_orders(&rest).into_iter().map(|order| [vec![chosen.clone()], order].concat()),
+        );
+    }
+    orders
+}
+
+#[test]
+fn a_case_counts_as_a_tie_just_if_some_order_gives_another_standing() {
+    let mut rng = Rng::with_seed(26);
+    let (mut with_ties, mut without) = (0, 0);
+    for _ in 0..60 {
+        let rules = random_rules(&mut rng, 25);
+        let mut rows = Vec::new();
+        for (case, order) in all_orders(&random_case(&mut rng, 5, 3)).into_iter().enumerate() {
+            rows.extend(order.into_iter().map(|row| Row { case, ..row }));
+        }
+        with_judge(
+            &rules,
+            &as_xes(&rows),
+            random_completeness(&mut rng),
+            no_scratch,
+            |judge, table| {
+                let batch = table.batch(0).unwrap();
+                for (rule, of_rule) in whole_tally(judge, table).rules.iter().enumerate() {
+                    let standings =
+                        Standing::ALL.iter().filter(|&&standing| of_rule.cases(standing) > 0);
+                    let differs = standings.count() > 1;
+                    let following = judge.following(rule, batch.iter().next().unwrap());
+                    let Ok(outcome) = following.follow(&mut Watch::default()) else {
+                        panic!("too many")
+                    };
+                    let found = ties::could_change(&following, outcome.standing);
+                    assert_eq!(
+                        found,
+                        differs,
+                        "{}\n{}",
+                        judge.rules.judged[rule].obligation.text,
+                        as_csv(&rows[..5])
+                    );
+                    *if differs { &mut with_ties } else { &mut without } += 1;
+                }
+            },
+        );
+    }
+    assert!(with_ties > 150 && without > 500, "{with_ties} and {without}");
+}
+
+#[test]
+fn a_crowd_of_instances_fares_as_a_plain_list_does() {
+    let mut rng = Rng::with_seed(27);
+    let mut with_crowd = 0;
+    for _ in 0..80 {
+        let rules = random_rules(&mut rng, 25);
+        let mut rows = random_case(&mut rng, 25, 6);
+        for (index, row) in rows.iter_mut().enumerate() {
+            row.minute = 50 * index;
+        }
+        with_judge(
+            &rules,
+            &as_xes(&rows),
+            random_completeness(&mut rng),
+            no_scratch,
+            |judge, table| {
+                let batch = table.batch(0).unwrap();
+                for rule in 0..judge.rules.judged.len() {
+                    let following = judge.following(rule, batch.iter().next().unwrap());
+                    let mut most_in_force = 0;
+                    let [plain, crowded] = [usize::MAX, 0].map(|few| {
+                        let mut watch = Watch::default();
+                        following.begin(&mut watch);
+                        watch.few = Some(few);
+                        for index in 0..rows.len() {
+                            assert!(following.take_events(&mut watch, index..index + 1).is_ok());
+                            most_in_force = most_in_force.max(watch.instances());
+                        }
+                        let outcome = following.finish(&mut watch);
+                        (outcome.standing, outcome.breach.map(|breach| breach.step))
+                    });
+                    assert_eq!(
+                        crowded,
+                        plain,
+                        "{}\n{}",
+                        judge.rules.judged[rule].obligation.text,
+                        as_csv(&rows)
+                    );
+                    with_crowd += usize::from(most_in_force > 1);
+                }
+            },
+        );
+    }
+    assert!(with_crowd > 400, "{with_crowd}");
+}
+
+#[test]
+fn the_work_on_one_long_case_grows_in_step_with_its_events() {
+    for rule in [
+        "achieve @b after @a within 1s otherwise achieve @c",
+        "achieve @b after @a within 30d otherwise achieve @c within 1d",
+        "forbid @a and same(resource) after @a",
+    ] {
+        let mut text = "case,activity,time,resource\n".to_owned();
+        for index in 0..4_000 {
+            text += &format!("1,a,{},person {index}\n", 1_700_000_000 + 2 * index);
+        }
+        let rules = format!("obligation {rule}");
+        with_judge(&rules, &text, Completeness::AllFinished, no_scratch, |judge, table| {
+            let batch = table.batch(0).unwrap();
+            let mut watch = Watch::default();
+            assert!(judge.following(0, batch.iter().next().unwrap()).follow(&mut watch).is_ok());
+            assert!(watch.work < 40 * 4_000, "{rule}: {}", watch.work);
+        });
+    }
 }

@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::import::tidy_label;
 use crate::ir::{Condition, Literal, Modality, Obligation, Program, Symbol, Test, Value};
-use crate::log::{Key, Wanted};
+use crate::log::{Key, Wanted, tidy_value};
 use crate::monitor::Monitor;
 use crate::syntax::keywords::Keyword;
 
@@ -34,6 +34,8 @@ pub(crate) struct JudgedRule<'a> {
     pub(super) monitor: Monitor,
     /// The keys that its `data` reads. An event of any activity may carry them.
     pub(super) data_keys: Vec<usize>,
+    /// See [`Monitor::ignores_unrelated_steps`].
+    pub(super) ignores_unrelated_steps: bool,
 }
 
 /// What the rule file says of an activity.
@@ -81,11 +83,21 @@ impl<'a> Rules<'a> {
                 Test::Role(role) => {
                     self.role_keys = self.add_keys(Keyword::Role.text());
                     self.add_role(role.symbol);
+                    for &key in &self.role_keys {
+                        self.keys[key].texts.push(self.role_names[&role.symbol].clone());
+                    }
                 }
-                Test::Same(name) => _ = self.add_keys_of(name.symbol),
+                Test::Same(name) => {
+                    for key in self.add_keys_of(name.symbol) {
+                        self.keys[key].is_compared_with_itself = true;
+                    }
+                }
                 Test::Data(name, _, value) => {
                     for key in self.add_keys_of(name.symbol) {
-                        self.keys[key].is_number |= matches!(value, Value::Number(_));
+                        match value {
+                            Value::Number(_) => self.keys[key].is_number = true,
+                            Value::Text(text) => self.keys[key].texts.push(tidy_value(text).into()),
+                        }
                         data_keys.push(key);
                     }
                 }
@@ -93,7 +105,14 @@ impl<'a> Rules<'a> {
             }
         }
         let monitor = Monitor::new(&obligation.rule);
-        self.judged.push(JudgedRule { index, obligation, monitor, data_keys });
+        let ignores_unrelated_steps = monitor.ignores_unrelated_steps();
+        self.judged.push(JudgedRule {
+            index,
+            obligation,
+            monitor,
+            data_keys,
+            ignores_unrelated_steps,
+        });
     }
 
     /// Where a name stands at several places, the first that gives it effects or roles decides them.
@@ -178,6 +197,19 @@ impl<'a> Rules<'a> {
     /// Whether a name under `data` or `same` is `role`.
     pub(super) fn means_role(&self, name: Symbol) -> bool {
         self.keys_of(name).iter().any(|&key| self.keys[key].key == Key::Role)
+    }
+
+    /// Whether a name under `data` is `role` or `resource`.
+    pub(super) fn means_person(&self, name: Symbol) -> bool {
+        self.keys_of(name).iter().any(|&key| self.keys[key].key.purpose().is_some())
+    }
+
+    /// Whether some task of the rule file has this effect.
+    pub fn any_task_asserts(&self, literal: Literal) -> bool {
+        self.tasks
+            .values()
+            .chain([&self.start, &self.end])
+            .any(|task| task.effects.contains(&literal))
     }
 
     pub fn role_name(&self, role: Symbol) -> &str {

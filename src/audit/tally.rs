@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Sample, Standing, Violation};
+use super::{PackedViolation, Sample, Standing};
+use crate::log::Oddities;
 
 /// How many violations of each rule keep a [`Sample`] of their case.
 const SAMPLES: usize = 3;
@@ -19,6 +20,7 @@ pub(crate) struct Tally {
     /// Those that count.
     pub events: u64,
     pub cases_by_day: ByDay,
+    pub oddities: Oddities,
     /// One for each rule that is judged.
     pub rules: Vec<RuleTally>,
 }
@@ -27,10 +29,16 @@ pub(crate) struct Tally {
 pub(crate) struct RuleTally {
     /// By the number of the [`Standing`].
     cases: [u64; Standing::ALL.len()],
-    pub violations: First<Violation>,
+    pub violations: First<PackedViolation>,
     pub samples: First<Sample>,
     /// Events at which a comparison was false because a value was missing.
     pub missing_values: u64,
+    /// Cases that do not violate the rule, and could have if their missing values were there.
+    pub passes_on_missing_values: u64,
+    /// Cases whose standing could be another if their tied events were in another order.
+    pub ties: u64,
+    /// Those of them that violate the rule.
+    pub violated_on_ties: u64,
     pub violated_by_day: ByDay,
 }
 
@@ -53,9 +61,18 @@ impl Tally {
             violations: First::new(limit),
             samples: First::new(limit.min(SAMPLES)),
             missing_values: 0,
+            passes_on_missing_values: 0,
+            ties: 0,
+            violated_on_ties: 0,
             violated_by_day: ByDay::default(),
         };
-        Self { cases: 0, events: 0, cases_by_day: ByDay::default(), rules: vec![blank; rules] }
+        Self {
+            cases: 0,
+            events: 0,
+            cases_by_day: ByDay::default(),
+            oddities: Oddities::default(),
+            rules: vec![blank; rules],
+        }
     }
 
     /// Adds the tally of other cases under the same rules.
@@ -63,6 +80,7 @@ impl Tally {
         self.cases += other.cases;
         self.events += other.events;
         self.cases_by_day.merge(other.cases_by_day);
+        self.oddities.merge(other.oddities);
         for (rule, other) in self.rules.iter_mut().zip(other.rules) {
             rule.merge(other);
         }
@@ -85,6 +103,9 @@ impl RuleTally {
         self.violations.merge(other.violations);
         self.samples.merge(other.samples);
         self.missing_values += other.missing_values;
+        self.passes_on_missing_values += other.passes_on_missing_values;
+        self.ties += other.ties;
+        self.violated_on_ties += other.violated_on_ties;
         self.violated_by_day.merge(other.violated_by_day);
     }
 }

@@ -3,12 +3,37 @@
 use serde::{Deserialize, Serialize};
 
 use crate::log::Place;
+use crate::log::store::{pack, unpack};
 use crate::monitor::Moment;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Violation {
     pub case: String,
     pub breach: Breach,
+    /// Whether the case would not violate the rule if its tied events were in some other order.
+    pub turns_on_tie: bool,
+}
+
+/// A violation in a quarter of the room, since a report may hold millions.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct PackedViolation(Box<[u8]>);
+
+impl Violation {
+    pub(super) fn packed(&self) -> PackedViolation {
+        let mut bytes = Vec::with_capacity(256);
+        pack(self, &mut bytes);
+        PackedViolation(bytes[..].into())
+    }
+}
+
+impl PackedViolation {
+    pub fn unpacked(&self) -> Violation {
+        unpack(&mut &self.0[..]).expect("it was packed from a violation")
+    }
+
+    pub fn case(&self) -> &str {
+        unpack(&mut &self.0[..]).expect("the name of the case is packed first")
+    }
 }
 
 /// The first time that a case broke a rule.

@@ -1,6 +1,7 @@
 //! Follows one rule along one case, a step at a time, until its first breach.
 
 use super::Standing;
+use super::crowd::Crowd;
 use super::event::{LogEvent, StepIndex};
 use crate::limits;
 use crate::monitor::{Instance, Memory, Moment, Monitor, Outlook, Status};
@@ -8,10 +9,19 @@ use crate::monitor::{Instance, Memory, Moment, Monitor, Outlook, Status};
 /// How often instances may be judged for each event, on top of [`limits::CASE_WORK`].
 const WORK_PER_EVENT: u64 = 64;
 
+/// Past so many instances in force, they are kept in a [`Crowd`].
+const FEW: usize = 32;
+
 #[derive(Clone, Default)]
 pub(super) struct Watch {
     memory: Memory,
+    /// In the order of their triggers. These are shown every event.
     in_force: Vec<OpenInstance>,
+    /// The other instances in force.
+    crowd: Option<Box<Crowd>>,
+    /// Tests set this, to compare a crowd of any size with a plain list.
+    #[cfg(test)]
+    pub few: Option<usize>,
     /// Set once an event that does not concern the rule has changed nothing. More such events will change
     /// nothing either, so they can be passed over.
     is_resting: bool,
@@ -20,14 +30,16 @@ pub(super) struct Watch {
     breach: Option<BreachAt>,
     /// Events at which a comparison was false because a value was missing.
     pub missing_values: u64,
+    /// Whether a comparison lacked a value, or took the person of an earlier event.
+    pub has_doubtful_value: bool,
     /// How often an instance has been judged.
-    work: u64,
+    pub work: u64,
 }
 
 #[derive(Clone, Copy)]
-struct OpenInstance {
-    instance: Instance,
-    trigger: StepIndex,
+pub(super) struct OpenInstance {
+    pub instance: Instance,
+    pub trigger: StepIndex,
 }
 
 /// A breach, by the indexes of its steps.
@@ -80,10 +92,30 @@ impl Watch {
         self.breach.is_some()
     }
 
+    /// How many instances are in force.
+    pub fn instances(&self) -> usize {
+        self.in_force.len() + self.crowd.as_ref().map_or(0, |crowd| crowd.iter().count())
+    }
+
+    /// Whether any further steps are sure to give both the same standing.
+    pub fn has_same_future(&self, other: &Self) -> bool {
+        let covers = |one: &Self, other: &Self| {
+            let is_in_one =
+                |open: &OpenInstance| one.in_force.iter().any(|own| own.instance == open.instance);
+            other.crowd.is_none() && other.in_force.iter().all(is_in_one)
+        };
+        self.memory == other.memory
+            && self.was_triggered == other.was_triggered
+            && self.was_compensated == other.was_compensated
+            && covers(self, other)
+            && covers(other, self)
+    }
+
     /// Whether an event may be passed over, because it cannot change anything.
     #[inline]
     pub fn can_skip(&self, concern: Concern) -> bool {
-        concern == Concern::Unrelated && (self.in_force.is_empty() || self.is_resting)
+        concern == Concern::Unrelated
+            && (self.is_resting || self.in_force.is_empty() && self.crowd.is_none())
     }
 
     /// Takes an event of the log.
@@ -107,9 +139,9 @@ impl Watch {
         }
     }
 
-    /// Takes `start` or `end`.
-    pub fn take_edge(&mut self, monitor: &Monitor, edge: &LogEvent<'_>) {
-        self.step(monitor, edge);
+    /// Takes any step, with no limit on the work and no resting afterwards.
+    pub fn take_step(&mut self, monitor: &Monitor, step: &LogEvent<'_>) {
+        self.step(monitor, step);
     }
 
     /// Says whether an instance that was in force has ended or gone on to another clause.
@@ -118,13 +150,33 @@ impl Watch {
             return false;
         }
         monitor.remember(&mut self.memory, event);
+        if let Some(crowd) = &mut self.crowd {
+            self.work += crowd.take_moved(monitor, &self.memory, event, &mut self.in_force);
+            self.in_force.sort_by_key(|open| open.trigger);
+            self.crowd.take_if(|crowd| crowd.is_empty());
+        }
         let has_moved = self.judge_instances(monitor, event);
         self.open_instance(monitor, event);
+        self.has_doubtful_value |= event.lacked_value.get() || event.inherited_person.get();
         self.missing_values += u64::from(event.lacked_value.take());
         if self.is_broken() {
             self.in_force.clear();
+            self.crowd = None;
+        } else if self.in_force.len() > self.few() {
+            let crowd = self.crowd.get_or_insert_default();
+            for open in self.in_force.drain(..) {
+                crowd.add(open, monitor, event);
+            }
         }
         has_moved
+    }
+
+    fn few(&self) -> usize {
+        #[cfg(test)]
+        if let Some(few) = self.few {
+            return few;
+        }
+        FEW
     }
 
     fn judge_instances(&mut self, monitor: &Monitor, event: &LogEvent<'_>) -> bool {
@@ -135,7 +187,7 @@ impl Watch {
             let status = monitor.judge(&mut open.instance, &self.memory, event);
             self.was_compensated |= open.instance.is_compensated();
             has_moved |= status != Status::InForce || !open.instance.is_at(&before);
-            if status == Status::Violated && self.breach.is_none() {
+            if may_be_breach(status, &open.instance) && self.breach.is_none() {
                 let lateness = lateness_of(monitor, &before, event);
                 self.breach = Some(BreachAt { trigger: open.trigger, step: event.index, lateness });
             }
@@ -150,7 +202,7 @@ impl Watch {
         self.was_triggered = true;
         self.was_compensated |= instance.is_compensated();
         match status {
-            Status::Violated if self.breach.is_none() => {
+            _ if may_be_breach(status, &instance) && self.breach.is_none() => {
                 let here = event.index;
                 self.breach =
                     Some(BreachAt { trigger: here, step: here, lateness: Lateness::InTime });
@@ -176,12 +228,13 @@ impl Watch {
         let mut is_pending = false;
         let mut is_compensated = self.was_compensated;
         let mut first_missed: Option<(Moment, StepIndex)> = None;
-        for open in &self.in_force {
+        let in_crowd = self.crowd.iter().flat_map(|crowd| crowd.iter());
+        for open in self.in_force.iter().copied().chain(in_crowd) {
             match monitor.outlook(&open.instance, end) {
                 Outlook::Safe => {}
                 Outlook::Compensated(due) if has_passed(due) => is_compensated = true,
                 Outlook::Violated(due) if has_passed(due) => {
-                    if first_missed.is_none_or(|(earliest, _)| earliest.is_after(due)) {
+                    if first_missed.is_none_or(|earliest| (due, open.trigger) < earliest) {
                         first_missed = Some((due, open.trigger));
                     }
                 }
@@ -207,6 +260,11 @@ impl Watch {
         };
         Outcome { standing, breach }
     }
+}
+
+/// Only where missing values count as unknown can an instance be in doubt.
+fn may_be_breach(status: Status, instance: &Instance) -> bool {
+    matches!(status, Status::Violated | Status::Doubtful) || instance.may_have_failed()
 }
 
 /// `instance` is as it was before the event that violated it.

@@ -18,6 +18,10 @@ pub enum Caveat {
     /// The rule would fail if a condition such as `not (high_risk)` did not count while it holds merely
     /// because nothing has happened yet.
     ByDefault,
+    /// In a log, some case would stand otherwise if events that have the same time were in another order.
+    Ties,
+    /// In a log, some case lacks a value that could have made it a violation.
+    MissingValue,
 }
 
 impl Caveat {
@@ -29,6 +33,8 @@ impl Caveat {
             Self::NeverWithdrawn => "never-withdrawn",
             Self::LeftOver => "left-over",
             Self::ByDefault => "by-default",
+            Self::Ties => "ties",
+            Self::MissingValue => "missing-value",
         }
     }
 }

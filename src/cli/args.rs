@@ -226,17 +226,18 @@ pub(super) struct Audit {
 #[derive(Args)]
 #[command(next_help_heading = "Reading a log")]
 pub(super) struct Layout {
-    /// The column or key that names the case, where the usual names do not fit
+    /// The column or key that names the case, where the usual names do not fit; may be repeated for a name
+    /// of several columns
     #[arg(long, value_name = "NAME")]
-    case: Option<String>,
+    case: Vec<String>,
 
     /// The same for the activity
     #[arg(long, value_name = "NAME")]
     activity: Option<String>,
 
-    /// The same for the time
+    /// The same for the time; may be given twice, for a date and a time of day
     #[arg(long, value_name = "NAME")]
-    time: Option<String>,
+    time: Vec<String>,
 
     /// The same for the person, as `same(resource)` reads it
     #[arg(long, value_name = "NAME")]
@@ -246,7 +247,7 @@ pub(super) struct Layout {
     #[arg(long, value_name = "NAME")]
     role: Option<String>,
 
-    /// How dates are written, such as "%d/%m/%Y %H:%M"
+    /// How dates are written, such as "%d/%m/%Y %H:%M", `epoch` or `excel`
     #[arg(long, value_name = "FORMAT")]
     date_format: Option<String>,
 
@@ -262,34 +263,72 @@ pub(super) struct Layout {
     #[arg(long, value_name = "VALUE")]
     lifecycle: Option<String>,
 
+    /// The column or key that has the lifecycle value
+    #[arg(long, value_name = "NAME")]
+    lifecycle_column: Option<String>,
+
+    /// The first row is an event, and columns go by their numbers from 1
+    #[arg(long)]
+    no_header: bool,
+
     /// Cases may be unfinished, so what is still owed is pending unless its limit has passed
     #[arg(long)]
     open: bool,
 }
 
+/// Sets one of the library's options to the value of a flag.
+type Setter = fn(AuditOptions, &str) -> AuditOptions;
+
 impl Layout {
+    /// The flags that take one value, without their dashes.
+    fn single_values(&self) -> [(&'static str, &Option<String>, Setter); 8] {
+        [
+            ("activity", &self.activity, AuditOptions::activity),
+            ("resource", &self.resource, AuditOptions::resource),
+            ("role", &self.role, AuditOptions::role),
+            ("date-format", &self.date_format, AuditOptions::date_format),
+            ("timezone", &self.timezone, AuditOptions::timezone),
+            ("decimal", &self.decimal, |options, sign| options.decimal_comma(sign == "comma")),
+            ("lifecycle", &self.lifecycle, AuditOptions::lifecycle),
+            ("lifecycle-column", &self.lifecycle_column, AuditOptions::lifecycle_column),
+        ]
+    }
+
     /// For an audit of these obligations, or of all if there are none.
     pub fn options(&self, obligations: &[String]) -> AuditOptions {
-        type Setter = fn(AuditOptions, &str) -> AuditOptions;
-        let flags: [(&[String], Setter); _] = [
-            (obligations, AuditOptions::obligation),
-            (self.case.as_slice(), AuditOptions::case),
-            (self.activity.as_slice(), AuditOptions::activity),
-            (self.time.as_slice(), AuditOptions::time),
-            (self.resource.as_slice(), AuditOptions::resource),
-            (self.role.as_slice(), AuditOptions::role),
-            (self.date_format.as_slice(), AuditOptions::date_format),
-            (self.timezone.as_slice(), AuditOptions::timezone),
-            (self.decimal.as_slice(), |options, sign| options.decimal_comma(sign == "comma")),
-            (self.lifecycle.as_slice(), AuditOptions::lifecycle),
-        ];
-        let mut options = AuditOptions::new();
-        for (values, set) in flags {
-            for value in values {
+        let mut options = AuditOptions::new().case_of(&self.case).time_of(&self.time);
+        for name in obligations {
+            options = options.obligation(name);
+        }
+        for (_, value, set) in self.single_values() {
+            if let Some(value) = value {
                 options = set(options, value);
             }
         }
+        if self.no_header {
+            options = options.no_header();
+        }
         if self.open { options.open() } else { options }
+    }
+
+    /// The flags that were given, as they would be typed again, each after a space.
+    pub fn as_typed(&self) -> String {
+        let mut given: Vec<(&str, &String)> = self.case.iter().map(|name| ("case", name)).collect();
+        given.extend(self.time.iter().map(|name| ("time", name)));
+        for (flag, value, _) in self.single_values() {
+            given.extend(value.iter().map(|value| (flag, value)));
+        }
+        let mut typed = String::new();
+        for (flag, value) in given {
+            let joint = if value.starts_with('-') { '=' } else { ' ' };
+            typed += &format!(" --{flag}{joint}{}", super::output::shell_word(value.as_ref()));
+        }
+        for (flag, is_given) in [(" --no-header", self.no_header), (" --open", self.open)] {
+            if is_given {
+                typed += flag;
+            }
+        }
+        typed
     }
 }
 

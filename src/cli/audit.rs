@@ -4,10 +4,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::args::{self, AuditFormatName};
-use super::output::{complain, fail, print};
+use super::output::{complain, fail, note, print};
 use super::{Exit, source};
 use crate::api::{Audit, AuditOptions, Compiler, Log, Outcome, Problem};
 use crate::terminal::with_progress;
+use crate::text::code;
 
 /// The violations of each obligation that are drawn, unless `--limit` says.
 const DRAWN_VIOLATIONS: usize = 3;
@@ -26,9 +27,24 @@ pub(super) fn run(args: &args::Audit) -> Exit {
     });
     if args.format == AuditFormatName::Csv {
         complain(&audit.problems(), Problem::DRAWN);
+        tell_notes(&audit);
     }
     let printed = print(|out| audit.write(args.format.into(), out.colour(), out));
     status(&audit, args).max(printed)
+}
+
+/// A table has no place for what was left out or is in doubt, so that goes to standard error.
+fn tell_notes(audit: &Audit) {
+    for log in audit.logs() {
+        for text in log.notes() {
+            note(&format!("{}: {text}", log.name()));
+        }
+        for obligation in log.obligations() {
+            for text in obligation.notes() {
+                note(&format!("{}: {}: {text}", log.name(), code(obligation.obligation())));
+            }
+        }
+    }
 }
 
 fn extension_of_log(path: &Path) -> Option<&str> {

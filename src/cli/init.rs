@@ -9,7 +9,6 @@ use super::output::{complain, fail, print, print_text, quoted, refuse, shell_wor
 use crate::api::{Compiler, FileKind, Problem, Starter, rules_for_log};
 use crate::disk::{self, folder_of};
 use crate::terminal::{Style, with_progress};
-use crate::text::code;
 
 pub(super) fn run(args: &Init) -> Exit {
     let source = &args.source;
@@ -33,7 +32,7 @@ pub(super) fn run(args: &Init) -> Exit {
     let text = if kind == FileKind::Model { for_model(source, destination) } else { for_log(args) };
     match text {
         Ok(text) if output == "-" => print_text(&text),
-        Ok(text) => save(&text, output, &next_command(kind, source, output)),
+        Ok(text) => save(&text, output, &next_command(kind, args, output)),
         Err(exit) => exit,
     }
 }
@@ -72,11 +71,16 @@ fn for_log(Init { source, layout, .. }: &Init) -> Result<String, Exit> {
 }
 
 /// The command that uses the new file.
-fn next_command(kind: FileKind, source: &Path, rules: &Path) -> String {
+fn next_command(kind: FileKind, args: &Init, rules: &Path) -> String {
     if kind == FileKind::Model {
         format!("bpc check {}", shell_word(rules))
     } else {
-        format!("bpc audit {} {}", shell_word(rules), shell_word(source))
+        format!(
+            "bpc audit {} {}{}",
+            shell_word(rules),
+            shell_word(&args.source),
+            args.layout.as_typed()
+        )
     }
 }
 
@@ -84,7 +88,8 @@ fn save(text: &str, output: &Path, next_command: &str) -> Exit {
     match disk::create_file(output, text.as_bytes()) {
         Ok(()) => print(|out| {
             out.announce(Style::Good, "wrote", &format!(" {}", output.display()))?;
-            writeln!(out, "put your own rules in it, and run {}", code(next_command))
+            // The command is not cut short, however long it is, since it is to be copied.
+            writeln!(out, "put your own rules in it, and run `{next_command}`")
         }),
         Err(error) if error.kind() == io::ErrorKind::AlreadyExists => refuse_to_overwrite(output),
         Err(error) => fail(&format!("cannot write {}: {error}", quoted(output))),

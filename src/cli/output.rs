@@ -39,6 +39,11 @@ pub(super) fn fail(message: &str) -> Exit {
     Exit::BadInput
 }
 
+/// Says something on standard error that is neither an error nor a warning.
+pub(super) fn note(message: &str) {
+    _ = terminal::stderr().announce(Style::Faint, "note", &format!(": {message}"));
+}
+
 /// Says that a flag, given without its dashes, has no effect, and when.
 pub(super) fn warn_of_flag(flag: &str, when: &str) {
     let message = format!(": `--{flag}` has no effect {when}");

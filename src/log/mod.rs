@@ -16,6 +16,7 @@ mod place;
 mod problem;
 mod query;
 mod readers;
+mod spelling;
 pub(crate) mod store;
 mod table;
 
@@ -23,14 +24,15 @@ use std::io::Read;
 
 use crate::check::Progress;
 use crate::diagnostic::Code;
-pub(crate) use cases::{Case, ValueId, Values};
-pub(crate) use layout::{Layout, Purpose};
+pub(crate) use cases::{Case, Oddities, ValueId, Values, tidy_value};
+pub(crate) use layout::{Completeness, FirstRow, Layout, Purpose, flag_with};
 pub(crate) use numbers::Decimal;
 pub(crate) use place::Place;
 pub(crate) use problem::{LogResult, Problem};
 pub(crate) use query::{Key, Query, Wanted};
 pub(crate) use readers::lines_at;
 use readers::{Format, Text};
+pub(crate) use spelling::is_same_text;
 use store::Scratch;
 pub(crate) use table::{Activities, ActivityId, Summary, Table};
 

@@ -1,5 +1,7 @@
 //! Numbers as people and spreadsheets write them, such as `1,234.50`, `1.234,50 €` and `(12)`.
 
+use unicode_normalization::UnicodeNormalization;
+
 /// The sign that stands before the fraction of a number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Decimal {
@@ -47,6 +49,9 @@ impl Decimal {
 
 /// Drops a currency sign, and writes an accountant's `(12)` as `-12`.
 fn without_ornaments(text: &str) -> String {
+    // This form of Unicode has the usual digits in place of the wide ones of East Asian text.
+    let is_wide = |c| ('\u{ff01}'..='\u{ff5e}').contains(&c);
+    let text: String = if text.contains(is_wide) { text.nfkc().collect() } else { text.into() };
     let text = text.replace(CURRENCY_SIGNS, "").replace('−', "-");
     let text = text.trim();
     match text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
@@ -68,7 +73,7 @@ fn are_thousands(groups: &[&str]) -> bool {
 
 #[test]
 fn numbers_are_read_as_people_write_them() {
-    for text in ["1,234.5", "$1 234.50", "1234.5", "1.2345e3"] {
+    for text in ["1,234.5", "$1 234.50", "1234.5", "1.2345e3", "１２３４.５"] {
         assert_eq!(Decimal::Point.read(text), Some(1234.5), "{text}");
     }
     for text in ["1.234,5", "1234,5", "1 234,50 €", "1'234,5"] {

@@ -2,6 +2,8 @@
 
 use jiff::tz::TimeZone;
 
+use super::dates::DateFormat;
+use super::spelling::{is_same_text, means_missing};
 use super::{Layout, Purpose};
 
 pub(crate) struct Query<'a> {
@@ -14,8 +16,8 @@ pub(crate) struct Query<'a> {
     pub needs_time: bool,
     /// Whether to note the name of every attribute, even if all that are wanted have been found.
     pub needs_all_names: bool,
-    /// Roles that the caller looks for. Of the log's other roles, only so many are noted.
-    pub sought_roles: &'a [String],
+    /// Texts that need an id in every batch, even if no event has them.
+    pub known_texts: &'a [String],
 }
 
 /// An attribute whose values are wanted.
@@ -24,6 +26,10 @@ pub(crate) struct Wanted {
     pub key: Key,
     /// Whether its values are compared with numbers, so that the table must learn how they are written.
     pub is_number: bool,
+    /// Whether its values are compared with each other, so that any two spellings of one value matter.
+    pub is_compared_with_itself: bool,
+    /// The texts that it is compared with.
+    pub texts: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,9 +40,26 @@ pub(crate) enum Key {
     Named(String),
 }
 
+impl<'a> Query<'a> {
+    pub(super) fn date_format(&self) -> DateFormat<'a> {
+        DateFormat::new(self.layout.date_format.as_deref(), self.zone)
+    }
+}
+
 impl Wanted {
+    /// Whether a text stands for no value. `NULL` and the like do, unless a rule asks for that very text.
+    #[inline]
+    pub fn is_missing(&self, text: &str) -> bool {
+        text.is_empty() || means_missing(text) && !self.is_compared_with(text)
+    }
+
+    /// Whether a rule compares it with this text. Only `true` and `false` match in any letter case.
+    pub fn is_compared_with(&self, text: &str) -> bool {
+        self.texts.iter().any(|own| is_same_text(own, text))
+    }
+
     pub fn text(key: Key) -> Self {
-        Self { key, is_number: false }
+        Self { key, is_number: false, is_compared_with_itself: false, texts: Vec::new() }
     }
 }
 

@@ -31,6 +31,12 @@ pub(crate) trait Event {
     /// Told where a comparison is false because a value is missing.
     fn note_missing(&self) {}
 
+    /// The truth of a comparison under `data`. `remembered` is what it gave for the latest value so far, if
+    /// there has been one.
+    fn data_so_far(&self, _key: Symbol, remembered: Option<Truth>) -> Truth {
+        remembered.unwrap_or(Truth::No)
+    }
+
     /// Without a time, no limit ever passes.
     fn time(&self) -> Option<Moment>;
 

@@ -32,7 +32,10 @@ pub(super) enum Formula {
     Role(Symbol),
     /// With its place among the trigger's attributes.
     Same(Symbol, usize),
-    Data(usize),
+    Data {
+        cell: usize,
+        key: Symbol,
+    },
     Not(Box<Self>),
     And(Vec<Self>),
     Or(Vec<Self>),
@@ -108,10 +111,10 @@ impl Layout {
                 Formula::Role(role.symbol)
             }
             Test::Same(key) => Formula::Same(key.symbol, place_of(&mut self.keys, key.symbol)),
-            Test::Data(key, comparison, value) => Formula::Data(place_of(
-                &mut self.cells,
-                Cell::Data(key.symbol, *comparison, value.clone()),
-            )),
+            Test::Data(key, comparison, value) => Formula::Data {
+                cell: place_of(&mut self.cells, Cell::Data(key.symbol, *comparison, value.clone())),
+                key: key.symbol,
+            },
         }
     }
 
@@ -178,6 +181,15 @@ impl Layout {
         touches
     }
 
+    /// Adds what each comparison under `data` makes of the event's own values.
+    pub fn describe_data(&self, event: &impl Event, marks: &mut Vec<i64>) {
+        for cell in &self.cells {
+            if let Cell::Data(key, comparison, ref value) = *cell {
+                marks.push(event.compare(key, comparison, value).map_or(0, Truth::encoded).into());
+            }
+        }
+    }
+
     /// Whether the step has a part in a formula that holds. `not` moves inward by De Morgan's laws.
     pub fn fires(
         &self,
@@ -211,7 +223,7 @@ impl Layout {
             _ if is_negated => Truth::No,
             Formula::Literal(_, literal) => event.asserts(literal).into(),
             Formula::Count { tasks, .. } => tasks.into_iter().any(|task| event.is(task)).into(),
-            Formula::Data(cell) => match self.cells[cell] {
+            Formula::Data { cell, .. } => match self.cells[cell] {
                 Cell::Data(key, comparison, ref value) => {
                     event.compare(key, comparison, value).unwrap_or(Truth::No)
                 }
@@ -237,11 +249,9 @@ impl Formula {
                 }
                 values[0].same(values[1], at.event)
             }
-            Self::Data(cell) => {
-                if at.memory[cell] == 0 {
-                    at.event.note_missing();
-                }
-                Truth::decoded(at.memory[cell])
+            Self::Data { cell, key } => {
+                let remembered = (at.memory[cell] != 0).then(|| Truth::decoded(at.memory[cell]));
+                at.event.data_so_far(key, remembered)
             }
             Self::Not(ref inner) => !inner.holds(at),
             Self::And(ref parts) => parts.iter().fold(Truth::Yes, |all, part| {
@@ -253,9 +263,36 @@ impl Formula {
         }
     }
 
+    /// Its truth at a step that is none of the tasks that it names, whatever came before.
+    pub fn at_unrelated_step(&self) -> Truth {
+        match self {
+            Self::At(_) => Truth::No,
+            Self::Not(inner) => !inner.at_unrelated_step(),
+            Self::And(parts) => {
+                parts.iter().fold(Truth::Yes, |all, part| all & part.at_unrelated_step())
+            }
+            Self::Or(parts) => {
+                parts.iter().fold(Truth::No, |any, part| any | part.at_unrelated_step())
+            }
+            _ => Truth::Maybe(super::Doubt::NONE),
+        }
+    }
+
+    /// Whether it asks only about what has happened so far, and nothing about the step itself.
+    pub fn reads_only_memory(&self) -> bool {
+        match self {
+            Self::Literal(..) | Self::Count { .. } | Self::Data { .. } => true,
+            Self::At(_) | Self::Role(_) | Self::Same(..) => false,
+            Self::Not(inner) => inner.reads_only_memory(),
+            Self::And(parts) | Self::Or(parts) => parts.iter().all(Self::reads_only_memory),
+        }
+    }
+
     pub fn each_cell(&self, visit: &mut impl FnMut(usize)) {
         match *self {
-            Self::Literal(cell, _) | Self::Count { cell, .. } | Self::Data(cell) => visit(cell),
+            Self::Literal(cell, _) | Self::Count { cell, .. } | Self::Data { cell, .. } => {
+                visit(cell)
+            }
             Self::At(_) | Self::Role(_) | Self::Same(..) => {}
             Self::Not(ref inner) => inner.each_cell(visit),
             Self::And(ref parts) | Self::Or(ref parts) => {

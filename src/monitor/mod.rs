@@ -5,6 +5,7 @@
 mod event;
 mod formula;
 mod guards;
+mod likeness;
 mod periods;
 mod state;
 mod truth;

@@ -29,6 +29,8 @@ impl Finding<'_> {
                 let (fact, help) = self.absence(rule.trigger.as_ref()?, "triggers it");
                 (format!("{fact}, so the rule is never in force"), help)
             }
+            // Only an audit gives these two, and words them itself.
+            Caveat::Ties | Caveat::MissingValue => return None,
             Caveat::NeverHolds => {
                 let (fact, help) = self.absence(requirement, "does what is forbidden");
                 (format!("{fact}, so nothing could break the rule"), help)

@@ -7,7 +7,6 @@ use super::{at, list, role};
 use crate::analysis::audit::{self, AuditRequest, Contents, Kept, Located, LogInput, Quoting};
 use crate::analysis::{Progress, Selection};
 use crate::check::Outcome;
-use crate::log::Summary;
 use crate::lower::{Input, compile_for_logs};
 use crate::source::NoFiles;
 use crate::syntax::spelled;
@@ -30,8 +29,7 @@ pub(crate) fn for_log<R: Read>(
         quoting: Quoting::NamesOfEvents,
         ..request.clone()
     };
-    let contents = audit::contents(LogInput::file(name, &mut open), request, progress);
-    let contents = contents.map_err(|error| vec![error])?;
+    let contents = audit::contents(LogInput::file(name, &mut open), request, progress)?;
     let activities = contents.summary.counted_activities().map(|(_, name)| name);
     let steps: Vec<&str> = activities.filter(|name| !name.is_empty()).collect();
 
@@ -45,7 +43,7 @@ pub(crate) fn for_log<R: Read>(
     }
     let findings: Vec<_> = tried.all_findings().collect();
 
-    let mut text = list_of_names(&contents.summary, &steps);
+    let mut text = list_of_names(&contents, &steps);
     rules::write_kept(&mut text, &candidates, |index| {
         findings[index].outcome() == Some(Outcome::Compliant) && findings[index].caveat.is_none()
     });
@@ -53,12 +51,13 @@ pub(crate) fn for_log<R: Read>(
     Ok(text)
 }
 
-fn list_of_names(summary: &Summary, steps: &[&str]) -> String {
+fn list_of_names(contents: &Contents, steps: &[&str]) -> String {
+    let summary = &contents.summary;
     let mut text =
         "// Rules for an event log. Hold it against them with `bpc audit`, this file and the log.\n"
             .to_owned();
     list(&mut text, "The activities, as a rule names them:", steps.iter().map(|step| at(step)));
-    list(&mut text, "The roles:", summary.roles.iter().map(|name| role(name)));
+    list(&mut text, "The roles:", contents.roles.iter().map(|name| role(name)));
     let is_data = |name: &&String| {
         let is_chosen = summary.columns.iter().any(|column| column.name == **name);
         let is_standard = STANDARD_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
@@ -72,7 +71,7 @@ fn list_of_names(summary: &Summary, steps: &[&str]) -> String {
 
 fn what_is_known<'a>(contents: &'a Contents, steps: &[&'a str]) -> Known<'a> {
     let middle_step = steps.get(steps.len() / 2).copied();
-    let mut roles = contents.summary.roles.iter().map(String::as_str);
+    let mut roles = contents.roles.iter().map(String::as_str);
     let role = middle_step.zip(roles.find(|role| role.contains(char::is_alphanumeric)));
     let who = if contents.has_resources { Some("resource") } else { role.map(|_| "role") };
     Known { role, who, needs_durations: false }

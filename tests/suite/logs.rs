@@ -14,7 +14,7 @@ fn audit(log: impl AsRef<[u8]>, flags: &str) -> Value {
     Folder::with(RULES).and("log", log).json(&format!("audit m.bpc log {flags}"))
 }
 
-fn gzipped(bytes: &[u8]) -> Vec<u8> {
+pub fn gzipped(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()

@@ -4,15 +4,19 @@
 
 mod architecture;
 mod audit;
+mod calendar;
 mod cases;
 mod caveats;
 mod check;
 mod diagnostics;
 mod docs;
+mod doubts;
 mod engine_runs;
 mod engines;
 mod exactness;
 mod explain;
+mod exports;
+mod faults;
 mod fmt;
 mod import;
 mod independence;

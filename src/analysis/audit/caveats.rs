@@ -1,4 +1,4 @@
-//! Finds the passes that prove little, because the log never put the rule to the test.
+//! Finds the passes that prove little, because the log never put the rule to the test or leaves a doubt.
 
 use super::report::Judged;
 use crate::audit::{RuleTally, Rules, Standing, Tally};
@@ -29,6 +29,12 @@ fn caveat(
         Some(Caveat::NeverTriggered)
     } else if clause.modality == Modality::Forbid && !can_hold(&clause.requirement, is_in_log) {
         Some(Caveat::NeverHolds)
+    } else if tally.cases(Standing::Violated) > 0 {
+        None
+    } else if tally.ties > 0 {
+        Some(Caveat::Ties)
+    } else if tally.passes_on_missing_values > 0 {
+        Some(Caveat::MissingValue)
     } else {
         None
     }

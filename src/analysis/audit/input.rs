@@ -73,7 +73,8 @@ impl<'a> LogInput<'a> {
             return BTreeMap::new();
         }
         let mut places = BTreeSet::new();
-        for violation in tally.rules.iter().flat_map(|rule| rule.violations.iter()) {
+        for packed in tally.rules.iter().flat_map(|rule| rule.violations.iter()) {
+            let violation = packed.unpacked();
             places.extend([violation.breach.trigger.place, violation.breach.step.place]);
         }
         let places: Vec<Place> = places.into_iter().filter(|place| place.is_in_log()).collect();

@@ -5,7 +5,9 @@ mod input;
 mod names;
 mod report;
 mod request;
+mod slips;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Progress;
@@ -55,6 +57,9 @@ pub(crate) fn run<'a>(
     }
     if !audit.has_errors() {
         audit.add_problems_of_rules(names::check(&compilation.program, &rules, &audit.logs));
+    }
+    if !audit.has_errors() {
+        audit.add_problems_of_rules(slips::check(&compilation, &rules, &audit.logs));
     }
     if audit.has_errors() {
         audit.logs.clear();
@@ -110,16 +115,17 @@ fn audit_log(
         keys: &rules.keys,
         needs_time: rules.needs_time(),
         needs_all_names: false,
-        sought_roles: &role_names,
+        known_texts: &role_names,
     };
     let table = log::read(&mut input.open(request)?, &query, request.scratch, progress)?;
     refuse_if_empty(&table.summary)?;
 
-    let judge = Judge::new(rules, &table, &request.layout, request.completeness);
+    let judge = Judge::new(rules, &table, request.layout.completeness);
     let listing = (request.kept == Kept::AllViolations).then(|| Listing::new(request.scratch));
     let tally = audit::judge_all(&judge, &table, request.limit, listing.as_ref(), progress)?;
 
-    let summary = table.summary;
+    let mut summary = table.summary;
+    summary.warnings.extend(tally.oddities.warnings());
     let undeclared = summary.counted_activities().filter(|(_, name)| rules.task(name).is_none());
     Ok(LogReport {
         judged: caveats::of_all(rules, &tally, &summary),
@@ -147,6 +153,7 @@ fn refuse_if_empty(summary: &Summary) -> LogResult<()> {
 /// What a log holds, without any rules.
 pub(crate) struct Contents {
     pub summary: Summary,
+    pub roles: BTreeSet<String>,
     pub has_resources: bool,
 }
 
@@ -155,9 +162,9 @@ pub(crate) fn contents(
     mut input: LogInput<'_>,
     request: &AuditRequest,
     progress: &Progress,
-) -> Result<Contents, Located> {
+) -> Result<Contents, Vec<Located>> {
     if let Some(error) = request.errors().pop() {
-        return Err((Arc::default(), error));
+        return Err(vec![(Arc::default(), error)]);
     }
     let zone = request.zone();
     let query = Query {
@@ -166,13 +173,14 @@ pub(crate) fn contents(
         keys: &[Key::Resource, Key::Role, Key::Group].map(Wanted::text),
         needs_time: false,
         needs_all_names: true,
-        sought_roles: &[],
+        known_texts: &[],
     };
-    let mut read = || {
+    let mut read = || -> LogResult<Contents> {
         let summary =
             log::read(&mut input.open(request)?, &query, request.scratch, progress)?.summary;
         refuse_if_empty(&summary)?;
-        Ok(Contents { has_resources: summary.has_key[0], summary })
+        let roles = summary.texts.iter().flatten().cloned().collect();
+        Ok(Contents { roles, has_resources: summary.has_key[0], summary })
     };
-    read().map_err(|problem: Box<Problem>| report::located(*problem, &input.name))
+    read().map_err(|problem| vec![report::located(*problem, &input.name)])
 }

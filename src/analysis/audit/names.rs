@@ -3,7 +3,7 @@
 //! A rule that names what no log has is obeyed by every case, so a misspelling would give a false pass.
 //! A name need be in only one of the logs, since they may be parts of one.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::LogReport;
 use crate::audit::Rules;
@@ -13,14 +13,11 @@ use crate::ir::{Program, Symbol, Test};
 use crate::log::Key;
 use crate::syntax::rule::Name;
 use crate::syntax::spelled;
-use crate::text::{code, folded, nearest, with_words};
+use crate::text::{code, nearest, with_words};
 
 pub(super) fn check(program: &Program, rules: &Rules<'_>, logs: &[LogReport]) -> Vec<Diagnostic> {
     let names = Names { program, rules, logs };
-    let mut problems = names.unknown_names();
-    problems.extend(names.lookalike_activities());
-    problems.extend(names.unrelated_logs());
-    problems
+    names.unknown_names()
 }
 
 struct Names<'a> {
@@ -86,9 +83,16 @@ impl Names<'_> {
         self.program.catalog.details.iter().flat_map(|details| details.roles.iter().copied())
     }
 
+    fn logged_roles(&self) -> impl Iterator<Item = &str> {
+        let of_keys =
+            self.logs.iter().flat_map(|log| self.rules.keys.iter().zip(&log.summary.texts));
+        let of_roles = of_keys.filter(|(wanted, _)| wanted.key.gives_roles());
+        of_roles.flat_map(|(_, texts)| texts).map(String::as_str)
+    }
+
     fn unknown_role(&self, role: Name) -> Option<Diagnostic> {
         let name = self.rules.role_name(role.symbol);
-        let is_logged = self.logs.iter().any(|log| log.summary.roles.contains(name));
+        let is_logged = self.logged_roles().any(|logged| logged == name);
         if is_logged || self.declared_roles().any(|declared| declared == role.symbol) {
             return None;
         }
@@ -97,8 +101,7 @@ impl Names<'_> {
              if it is rightly absent, declare it: `task NAME by {}`",
             self.program.catalog.names.spell(role.symbol)
         );
-        let logged = self.logs.iter().flat_map(|log| &log.summary.roles).map(String::as_str);
-        Some(self.unknown("role", role, logged, &help))
+        Some(self.unknown("role", role, self.logged_roles(), &help))
     }
 
     fn unknown_key(&self, name: Name) -> Option<Diagnostic> {
@@ -139,46 +142,5 @@ impl Names<'_> {
             }
             None => error.help(help),
         }
-    }
-
-    /// An activity that differs from a rule's task only in letter case or punctuation escapes the rule.
-    fn lookalike_activities(&self) -> Vec<Diagnostic> {
-        let undeclared = self.activities().filter(|activity| self.rules.task(activity).is_none());
-        let mut by_folded_name: FxHashMap<String, &str> =
-            undeclared.map(|activity| (folded(activity), activity)).collect();
-        let tasks = self.rules.tests().flat_map(|part| part.tasks());
-        let mut warnings = Vec::new();
-        for task in tasks.filter(|task| !task.symbol.is_keyword()) {
-            let name = self.text(task);
-            let Some(activity) = by_folded_name.remove(&folded(name)) else { continue };
-            let message =
-                format!("the log has {}, which is not the task {}", code(activity), code(name));
-            let help = format!(
-                "if they are the same, mend the log or name both; if not, declare it: `task {} {{}}`",
-                spelled(activity)
-            );
-            warnings.push(
-                Diagnostic::new(Code::NearMiss, message).at(task.span, "named here").help(help),
-            );
-        }
-        warnings
-    }
-
-    /// A log that has none of the model's tasks obeys most rules, and is probably of another process.
-    fn unrelated_logs(&self) -> Vec<Diagnostic> {
-        if self.program.processes.is_empty() {
-            return Vec::new();
-        }
-        let is_unrelated = |log: &&LogReport| {
-            log.summary.activities.names().all(|activity| self.rules.task(activity).is_none())
-        };
-        let warning = |log: &LogReport| {
-            let message = format!("{} has none of the tasks of the model", code(&log.file));
-            Diagnostic::new(Code::SuspectLog, message).help(
-                "if it is the right log, see that `--activity` names its column, \
-                 and that the names are the same",
-            )
-        };
-        self.logs.iter().filter(is_unrelated).map(warning).collect()
     }
 }

@@ -5,7 +5,7 @@ use std::io;
 use std::sync::Arc;
 
 use crate::analysis::Conclusion;
-use crate::audit::{Listing, RuleTally, Standing, Tally, Violation};
+use crate::audit::{Listing, PackedViolation, RuleTally, Standing, Tally, Violation};
 use crate::check::{Caveat, Outcome};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Names, Obligation};
@@ -147,7 +147,11 @@ impl<'a> AuditFinding<'a> {
     }
 
     /// The first ones, up to the limit that was asked for.
-    pub fn violations(self) -> impl Iterator<Item = &'a Violation> + Clone + use<'a> {
+    pub fn violations(self) -> impl Iterator<Item = Violation> + Clone + use<'a> {
+        self.packed_violations().map(PackedViolation::unpacked)
+    }
+
+    pub fn packed_violations(self) -> impl Iterator<Item = &'a PackedViolation> + Clone + use<'a> {
         self.tally.into_iter().flat_map(|tally| tally.violations.iter())
     }
 

@@ -3,7 +3,6 @@
 use jiff::tz::TimeZone;
 
 use crate::analysis::Selection;
-use crate::audit::Completeness;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::log::Layout;
 use crate::log::dates::{self, DateFormat};
@@ -14,7 +13,6 @@ use crate::text::code;
 pub(crate) struct AuditRequest {
     pub layout: Layout,
     pub selection: Selection,
-    pub completeness: Completeness,
     /// The most violations of each rule that the report holds.
     pub limit: usize,
     pub kept: Kept,
@@ -45,7 +43,6 @@ impl AuditRequest {
         Self {
             layout: Layout::default(),
             selection: Selection::default(),
-            completeness: Completeness::AllFinished,
             limit: Self::USUAL_LIMIT,
             kept: Kept::UpToLimit,
             quoting: Quoting::NamesOfEvents,
@@ -65,11 +62,15 @@ impl AuditRequest {
             errors.push(Diagnostic::new(Code::InvalidLog, message));
         }
         if let Some(format) = self.layout.date_format.as_deref()
-            && !DateFormat::new(Some(format)).is_understood()
+            && !DateFormat::new(Some(format), None).is_understood()
         {
             let error =
                 Diagnostic::new(Code::InvalidLog, format!("{} is no date format", code(format)));
             errors.push(error.help("write one such as `%d/%m/%Y %H:%M`"));
+        }
+        if self.layout.time.len() > 2 {
+            let error = Diagnostic::new(Code::InvalidLog, "`--time` is given more than twice");
+            errors.push(error.help("give one column, or one of dates and one of times of day"));
         }
         errors
     }
@@ -80,9 +81,10 @@ impl AuditRequest {
     pub fn set(&mut self, flag: &str, value: &str) -> Result<(), String> {
         let text = Some(value.to_owned());
         match flag {
-            "case" => self.layout.case = text,
+            // A form has a field of its own for a flag that is given a second time.
+            "case" | "case-2" => self.layout.case.push(value.into()),
             "activity" => self.layout.activity = text,
-            "time" => self.layout.time = text,
+            "time" | "time-2" => self.layout.time.push(value.into()),
             "resource" => self.layout.resource = text,
             "role" => self.layout.role = text,
             "date-format" => self.layout.date_format = text,
@@ -90,7 +92,9 @@ impl AuditRequest {
             "decimal" if value == "comma" => self.layout.decimal = Some(crate::log::Decimal::Comma),
             "decimal" => self.layout.decimal = Some(crate::log::Decimal::Point),
             "lifecycle" => self.layout.lifecycle = text,
-            "open" => self.completeness = Completeness::MayBeOpen,
+            "lifecycle-column" => self.layout.lifecycle_column = text,
+            "no-header" => self.layout.first_row = crate::log::FirstRow::Event,
+            "open" => self.layout.completeness = crate::log::Completeness::MayBeOpen,
             _ => return Err(format!("there is no setting {}", code(flag))),
         }
         Ok(())

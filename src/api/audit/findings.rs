@@ -72,9 +72,19 @@ impl<'a> AuditedObligation<'a> {
         self.0.tally.map_or(0, |tally| tally.missing_values)
     }
 
+    /// How many cases could stand otherwise if their events that have the same time were in another order.
+    pub fn ties(&self) -> u64 {
+        self.0.tally.map_or(0, |tally| tally.ties)
+    }
+
+    /// What there is to say besides the counts, in sentences: the caveat, ties and missing values.
+    pub fn notes(&self) -> Vec<String> {
+        self.0.notes().into_iter().map(|note| note.text).collect()
+    }
+
     /// The names of the first ones, up to [`AuditOptions::limit`](crate::AuditOptions::limit).
     pub fn violating_cases(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.0.violations().map(|violation| &violation.case[..])
+        self.0.packed_violations().map(|violation| violation.case())
     }
 
     /// How each of those cases first broke the rule.
@@ -101,7 +111,7 @@ impl<'a> AuditedObligation<'a> {
 #[derive(Clone)]
 pub struct CaseViolation<'a> {
     finding: AuditFinding<'a>,
-    violation: &'a Violation,
+    violation: Violation,
 }
 
 impl CaseViolation<'_> {
@@ -123,6 +133,11 @@ impl CaseViolation<'_> {
     /// Whether a time limit had passed by that step.
     pub fn is_late(&self) -> bool {
         self.violation.breach.is_late
+    }
+
+    /// Whether another order of events that have the same time could make it no violation.
+    pub fn is_tie(&self) -> bool {
+        self.violation.turns_on_tie
     }
 
     /// What went wrong at that step, in words.

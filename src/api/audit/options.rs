@@ -4,7 +4,7 @@ use crate::analysis::audit::{AuditRequest, Kept, Quoting};
 use crate::api::Cancellation;
 use crate::audit::Completeness;
 use crate::disk;
-use crate::log::Decimal;
+use crate::log::{Decimal, FirstRow};
 
 /// The choices for [`Model::audit`](crate::Model::audit). Each method is like the flag of the same name.
 ///
@@ -37,7 +37,13 @@ impl AuditOptions {
 
     /// The column or key that has the name of the case.
     pub fn case(mut self, name: &str) -> Self {
-        self.request.layout.case = Some(name.into());
+        self.request.layout.case = vec![name.into()];
+        self
+    }
+
+    /// Several columns or keys whose values together name the case, like `--case` given several times.
+    pub fn case_of<S: AsRef<str>>(mut self, names: impl IntoIterator<Item = S>) -> Self {
+        self.request.layout.case = names.into_iter().map(|name| name.as_ref().into()).collect();
         self
     }
 
@@ -49,7 +55,13 @@ impl AuditOptions {
 
     /// The column or key that has the time.
     pub fn time(mut self, name: &str) -> Self {
-        self.request.layout.time = Some(name.into());
+        self.request.layout.time = vec![name.into()];
+        self
+    }
+
+    /// The columns or keys that have the date and then the time of day, like `--time` given twice.
+    pub fn time_of<S: AsRef<str>>(mut self, names: impl IntoIterator<Item = S>) -> Self {
+        self.request.layout.time = names.into_iter().map(|name| name.as_ref().into()).collect();
         self
     }
 
@@ -89,9 +101,21 @@ impl AuditOptions {
         self
     }
 
+    /// The column or key that has the lifecycle value.
+    pub fn lifecycle_column(mut self, name: &str) -> Self {
+        self.request.layout.lifecycle_column = Some(name.into());
+        self
+    }
+
+    /// The first row is an event, and columns go by their numbers from 1.
+    pub fn no_header(mut self) -> Self {
+        self.request.layout.first_row = FirstRow::Event;
+        self
+    }
+
     /// Cases may be unfinished.
     pub fn open(mut self) -> Self {
-        self.request.completeness = Completeness::MayBeOpen;
+        self.request.layout.completeness = Completeness::MayBeOpen;
         self
     }
 

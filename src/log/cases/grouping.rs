@@ -6,12 +6,13 @@
 
 use std::hash::BuildHasher;
 
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::Cases;
 use super::unpacking::{Unpacker, Unpacking};
+use super::{Cases, Trace};
 use crate::log::LogResult;
-use crate::log::store::{Page, Store, pack};
+use crate::log::spelling::essence;
+use crate::log::store::{Page, Store, pack, unpack};
 use crate::log::table::Meaning;
 
 const PARTITIONS: usize = 256;
@@ -20,17 +21,8 @@ const PARTITIONS: usize = 256;
 const PARTITION_PAGE_BYTES: usize = 8 << 10;
 const TRACE_PAGE_BYTES: usize = 64 << 10;
 
-/// How the events of a group are ordered.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(in crate::log) enum Order {
-    /// By time, then by rank, and then as in the file.
-    ByTime,
-    AsInFile,
-}
-
 pub(in crate::log) struct Grouper {
     store: Store,
-    order: Order,
     partitions: Vec<Pages>,
     traces: Pages,
 }
@@ -45,7 +37,6 @@ struct Pages {
 /// All the rows of a log, ready to be unpacked a batch at a time.
 pub(in crate::log) struct Grouped {
     store: Store,
-    order: Order,
     batches: Vec<PackedBatch>,
 }
 
@@ -55,9 +46,9 @@ enum PackedBatch {
 }
 
 impl Grouper {
-    pub fn new(store: Store, order: Order) -> Self {
+    pub fn new(store: Store) -> Self {
         let partitions = std::iter::repeat_with(Pages::default).take(PARTITIONS).collect();
-        Self { store, order, partitions, traces: Pages::default() }
+        Self { store, partitions, traces: Pages::default() }
     }
 
     /// `pack_row` appends an event, and then the values that it gives to its case.
@@ -67,19 +58,58 @@ impl Grouper {
         key: &str,
         pack_row: impl FnOnce(&mut Vec<u8>) -> LogResult<()>,
     ) -> LogResult<()> {
-        let pages = &mut self.partitions[FxBuildHasher.hash_one(key) as usize % PARTITIONS];
+        // Keys that look alike share a partition too, where they can be pointed out.
+        let pages =
+            &mut self.partitions[FxBuildHasher.hash_one(essence(key)) as usize % PARTITIONS];
         pack(&key, &mut pages.open);
         pack_row(&mut pages.open)?;
         pages.close_if_past(PARTITION_PAGE_BYTES, &self.store)
     }
 
-    /// `pack_trace` appends a whole trace.
-    pub fn add_trace(
-        &mut self,
-        pack_trace: impl FnOnce(&mut Vec<u8>) -> LogResult<()>,
-    ) -> LogResult<()> {
-        pack_trace(&mut self.traces.open)?;
+    /// Adds a trace as a case of its own.
+    pub fn add_trace(&mut self, trace: &Trace<'_>) -> LogResult<()> {
+        pack(trace, &mut self.traces.open);
         self.traces.close_if_past(TRACE_PAGE_BYTES, &self.store)
+    }
+
+    /// Adds each event of a trace to the group that `key_of` gives for its index.
+    pub fn add_events_to_groups<'k>(
+        &mut self,
+        trace: &Trace<'_>,
+        key_of: impl Fn(usize) -> &'k str,
+    ) -> LogResult<()> {
+        let mut events = trace.events;
+        for (index, &length) in trace.lengths.iter().enumerate() {
+            let (event, rest) = events.split_at(length);
+            events = rest;
+            self.add_to_group(key_of(index), |bytes| {
+                bytes.extend_from_slice(event);
+                bytes.extend_from_slice(trace.case_values);
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Moves the events of the traces that have one of these names to the group of that name.
+    pub fn join_traces_to_groups(&mut self, names: &FxHashSet<String>) -> LogResult<()> {
+        if names.is_empty() {
+            return Ok(());
+        }
+        self.traces.close_if_past(0, &self.store)?;
+        for page in std::mem::take(&mut self.traces.full) {
+            let bytes = self.store.get(&page)?;
+            let mut rest = &bytes[..];
+            while !rest.is_empty() {
+                let trace: Trace<'_> = unpack(&mut rest)?;
+                if names.contains(trace.name) {
+                    self.add_events_to_groups(&trace, |_| trace.name)?;
+                } else {
+                    self.add_trace(&trace)?;
+                }
+            }
+        }
+        Ok(())
     }
 
     pub fn finish(mut self) -> LogResult<Grouped> {
@@ -91,7 +121,7 @@ impl Grouper {
                 batches.push(PackedBatch::Partition(partition.full));
             }
         }
-        Ok(Grouped { store: self.store, order: self.order, batches })
+        Ok(Grouped { store: self.store, batches })
     }
 }
 
@@ -115,17 +145,17 @@ impl Grouped {
         &self,
         index: usize,
         unpacking: &Unpacking<'_>,
-        meaning: Meaning,
+        meaning: &Meaning,
     ) -> LogResult<Cases> {
         let mut unpacker = Unpacker::new(unpacking, meaning);
         match &self.batches[index] {
-            PackedBatch::Traces(page) => unpacker.add_traces(&self.store.get(page)?)?,
+            PackedBatch::Traces(page) => unpacker.into_traces(&self.store.get(page)?),
             PackedBatch::Partition(pages) => {
                 for page in pages {
                     unpacker.add_rows_of_groups(&self.store.get(page)?)?;
                 }
+                Ok(unpacker.into_groups())
             }
         }
-        Ok(unpacker.finish(self.order))
     }
 }

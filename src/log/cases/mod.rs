@@ -1,6 +1,8 @@
 //! Batches of whole cases, each with its events in order.
 
 mod grouping;
+mod oddities;
+mod ordering;
 mod packed;
 mod unpacking;
 mod values;
@@ -9,15 +11,20 @@ use std::ops::Range;
 
 use super::{ActivityId, Place};
 use crate::monitor::Moment;
-pub(super) use grouping::{Grouped, Grouper, Order};
-pub(super) use packed::{PackedEvent, PackedTime, TraceHead};
+pub(super) use grouping::{Grouped, Grouper};
+pub(crate) use oddities::Oddities;
+pub(super) use packed::{PackedEvent, PackedTime, Rank, Trace};
 pub(super) use unpacking::Unpacking;
-pub(super) use values::tidy_value;
-pub(crate) use values::{ValueId, Values};
+pub(crate) use values::{ValueId, Values, tidy_value};
+
+/// It stands between the parts of a name that is made of several columns. No cell is likely to hold it, so
+/// different parts give different names. A report shows it as ` / `.
+pub(super) const NAME_JOINT: char = '\u{1f}';
 
 /// Some cases of a log. A [`ValueId`] has a meaning only within its batch.
 pub(crate) struct Cases {
     pub values: Values,
+    pub oddities: Oddities,
     /// How many keys were wanted. Each event and each case has so many values.
     keys: usize,
     cases: Vec<CaseEntry>,
@@ -40,10 +47,10 @@ pub(crate) struct Event {
     pub activity: ActivityId,
     pub time: Option<Moment>,
     pub place: Place,
-    /// It orders the events that have the same time.
-    rank: i32,
-    /// Where its values begin in [`Cases::event_values`].
-    first_value: usize,
+    /// Whether the log leaves open which of the two was first.
+    pub is_tied_with_previous: bool,
+    /// The index of its row in the batch, by which its values are found.
+    row: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -71,6 +78,6 @@ impl Cases {
     /// An event's own values, in the order of the keys.
     #[inline]
     pub fn values_of(&self, event: &Event) -> &[Option<ValueId>] {
-        &self.event_values[event.first_value..][..self.keys]
+        &self.event_values[event.row as usize * self.keys..][..self.keys]
     }
 }

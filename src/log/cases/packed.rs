@@ -4,7 +4,7 @@
 //! holds one of two things:
 //!
 //! - rows of groups, each the name of its group, an event, and the values that it gives to its case;
-//! - whole traces, each a [`TraceHead`], the values of its case, and its events.
+//! - whole [`Trace`]s.
 
 use serde::{Deserialize, Serialize};
 
@@ -17,8 +17,9 @@ pub(in crate::log) struct PackedEvent {
     pub activity: ActivityId,
     pub time: PackedTime,
     pub place: Place,
-    /// It orders the events that have the same time.
-    pub rank: i32,
+    /// These two order the events that have the same time.
+    pub rank: Option<Rank>,
+    pub started: PackedTime,
     /// Whether the event counts if only those of one lifecycle value do.
     pub has_chosen_lifecycle: bool,
 }
@@ -34,11 +35,41 @@ pub(in crate::log) enum PackedTime {
     },
 }
 
+/// A number of any size, as it stands in a column that orders events.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(in crate::log) struct Rank {
+    whole: i64,
+    billionths: u32,
+}
+
 #[derive(Serialize, Deserialize)]
-pub(in crate::log) struct TraceHead<'a> {
+pub(in crate::log) struct Trace<'a> {
     pub name: &'a str,
     pub position: u64,
-    pub events: u64,
+    #[serde(serialize_with = "as_bytes")]
+    pub case_values: &'a [u8],
+    #[serde(serialize_with = "as_bytes")]
+    pub events: &'a [u8],
+    /// The bytes of each event.
+    pub lengths: Vec<usize>,
+}
+
+/// Copies the bytes at once, where serde would take them one by one.
+fn as_bytes<S: serde::Serializer>(bytes: &&[u8], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_bytes(bytes)
+}
+
+impl Rank {
+    pub fn parse(text: &str) -> Option<Self> {
+        // A floating-point number would take two large neighbours for equal.
+        if let Ok(whole) = text.parse() {
+            return Some(Self { whole, billionths: 0 });
+        }
+        let number =
+            text.replace(',', ".").parse::<f64>().ok().filter(|number| number.is_finite())?;
+        let whole = number.floor();
+        Some(Self { whole: whole as i64, billionths: ((number - whole) * 1e9) as u32 })
+    }
 }
 
 impl PackedTime {

@@ -2,10 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{CaseEntry, Cases, Event, Order, PackedEvent, TraceHead, Values};
+use super::ordering::{self, TieBreakers};
+use super::{
+    CaseEntry, Cases, Event, NAME_JOINT, Oddities, PackedEvent, Trace, Values, tidy_value,
+};
+use crate::log::spelling::essence;
 use crate::log::store::unpack;
 use crate::log::table::{Counting, KeyColumns, Meaning};
-use crate::log::{LogResult, Query};
+use crate::log::{LogResult, Place, Query};
 
 /// What it takes to read the packed rows of one log.
 pub(in crate::log) struct Unpacking<'a> {
@@ -15,18 +19,22 @@ pub(in crate::log) struct Unpacking<'a> {
 
 pub(super) struct Unpacker<'a> {
     columns: &'a KeyColumns,
-    meaning: Meaning,
+    meaning: &'a Meaning,
     /// Until the end, its events are in the order of the pages.
     batch: Cases,
     /// For each of those events, the index of its case.
     case_of_event: Vec<u32>,
+    /// By row. It stays empty while no row has any.
+    tie_breakers: Vec<TieBreakers>,
     groups_by_name: FxHashMap<Box<str>, usize>,
+    groups_by_essence: FxHashMap<Box<str>, usize>,
 }
 
 impl<'a> Unpacker<'a> {
-    pub fn new(unpacking: &'a Unpacking<'_>, meaning: Meaning) -> Self {
+    pub fn new(unpacking: &'a Unpacking<'_>, meaning: &'a Meaning) -> Self {
         let batch = Cases {
-            values: Values::new(meaning.decimal, unpacking.query.sought_roles),
+            values: Values::new(meaning.decimal, unpacking.query.known_texts),
+            oddities: Oddities::default(),
             keys: unpacking.query.keys.len(),
             cases: Vec::new(),
             events: Vec::new(),
@@ -38,21 +46,23 @@ impl<'a> Unpacker<'a> {
             meaning,
             batch,
             case_of_event: Vec::new(),
+            tie_breakers: Vec::new(),
             groups_by_name: FxHashMap::default(),
+            groups_by_essence: FxHashMap::default(),
         }
     }
 
-    pub fn add_traces(&mut self, mut page: &[u8]) -> LogResult<()> {
+    pub fn into_traces(mut self, mut page: &[u8]) -> LogResult<Cases> {
         while !page.is_empty() {
-            let head: TraceHead<'_> = unpack(&mut page)?;
-            let case = self.add_case(head.name, head.position);
-            self.take_case_values(case, &mut page)?;
-            for _ in 0..head.events {
-                let event = unpack(&mut page)?;
-                self.add_event(case, event, &mut page)?;
+            let mut trace: Trace<'_> = unpack(&mut page)?;
+            let case = self.add_case(trace.name, trace.position);
+            self.take_case_values(case, Place::default(), &mut trace.case_values)?;
+            while !trace.events.is_empty() {
+                let event = unpack(&mut trace.events)?;
+                self.add_event(case, event, &mut trace.events)?;
             }
         }
-        Ok(())
+        Ok(self.finish(|events, tie_breakers| ordering::mark_ties(events, tie_breakers)))
     }
 
     pub fn add_rows_of_groups(&mut self, mut page: &[u8]) -> LogResult<()> {
@@ -61,33 +71,60 @@ impl<'a> Unpacker<'a> {
             let event: PackedEvent = unpack(&mut page)?;
             let case = match self.groups_by_name.get(name) {
                 Some(&known) => known,
-                None => {
-                    let case = self.add_case(name, event.place.start);
-                    self.groups_by_name.insert(name.into(), case);
-                    case
-                }
+                None => self.add_group(name, event.place),
             };
             self.add_event(case, event, &mut page)?;
-            self.take_case_values(case, &mut page)?;
+            self.take_case_values(case, event.place, &mut page)?;
         }
         Ok(())
     }
 
+    pub fn into_groups(mut self) -> Cases {
+        self.put_in_order_of_file();
+        self.finish(|events, tie_breakers| ordering::sort_by_time(events, tie_breakers))
+    }
+
+    /// Rows come in that order, except where traces were joined to events outside them.
+    fn put_in_order_of_file(&mut self) {
+        if self.batch.events.is_sorted_by_key(|event| event.place.start) {
+            return;
+        }
+        let mut rows: Vec<_> =
+            self.batch.events.drain(..).zip(self.case_of_event.drain(..)).collect();
+        rows.sort_by_key(|(event, _)| event.place.start);
+        (self.batch.events, self.case_of_event) = rows.into_iter().unzip();
+    }
+
+    fn add_group(&mut self, name: &str, place: Place) -> usize {
+        let case = self.add_case(name, place.start);
+        self.groups_by_name.insert(name.into(), case);
+        let first = *self.groups_by_essence.entry(essence(name).into()).or_insert(case);
+        if first != case {
+            let Cases { cases, oddities, .. } = &mut self.batch;
+            oddities.lookalike_names.note(place, &cases[case].name, &cases[first].name);
+        }
+        case
+    }
+
     fn add_case(&mut self, name: &str, position: u64) -> usize {
         let batch = &mut self.batch;
-        batch.cases.push(CaseEntry { name: name.into(), position, events: 0..0 });
+        let name = name.replace(NAME_JOINT, " / ").into();
+        batch.cases.push(CaseEntry { name, position, events: 0..0 });
         batch.case_values.resize(batch.cases.len() * batch.keys, None);
         batch.cases.len() - 1
     }
 
     /// Where several rows give a case a value, the first one counts.
-    fn take_case_values(&mut self, case: usize, page: &mut &[u8]) -> LogResult<()> {
+    #[inline]
+    fn take_case_values(&mut self, case: usize, place: Place, page: &mut &[u8]) -> LogResult<()> {
         let batch = &mut self.batch;
         for column in &self.columns.of_case {
             let text = unpack(page)?;
             let value = &mut batch.case_values[case * batch.keys + column.key];
-            if value.is_none() {
-                *value = batch.values.add(text);
+            match value.map(|first| batch.values.text(first)) {
+                None => *value = batch.values.add(text),
+                Some(first) if text.is_empty() || first == tidy_value(text) => {}
+                Some(first) => batch.oddities.changed_case_values.note(place, text, first),
             }
         }
         Ok(())
@@ -97,33 +134,37 @@ impl<'a> Unpacker<'a> {
     #[inline]
     fn add_event(&mut self, case: usize, event: PackedEvent, page: &mut &[u8]) -> LogResult<()> {
         let batch = &mut self.batch;
-        let first_value = batch.event_values.len();
-        batch.event_values.resize(first_value + batch.keys, None);
+        let row = batch.events.len();
+        batch.event_values.resize((row + 1) * batch.keys, None);
         for column in &self.columns.of_event {
-            batch.event_values[first_value + column.key] = batch.values.add(unpack(page)?);
+            batch.event_values[row * batch.keys + column.key] = batch.values.add(unpack(page)?);
         }
-        if event.has_chosen_lifecycle || self.meaning.counting == Counting::AllEvents {
-            self.case_of_event.push(case as u32);
-            batch.events.push(Event {
-                activity: event.activity,
-                time: event.time.moment(self.meaning.date_order),
-                place: event.place,
-                rank: event.rank,
-                first_value,
-            });
+        if !event.has_chosen_lifecycle && self.meaning.counting == Counting::ChosenValue {
+            return Ok(());
         }
+        let started = event.started.moment(self.meaning.date_order);
+        if event.rank.is_some() || started.is_some() {
+            self.tie_breakers.resize(row, TieBreakers::default());
+            self.tie_breakers.push(TieBreakers { rank: event.rank, started });
+        }
+        self.case_of_event.push(case as u32);
+        batch.events.push(Event {
+            activity: event.activity,
+            time: event.time.moment(self.meaning.date_order),
+            place: event.place,
+            is_tied_with_previous: false,
+            row: row as u32,
+        });
         Ok(())
     }
 
-    pub fn finish(mut self, order: Order) -> Cases {
+    /// `order` gets the events of each case, in the order of the file.
+    fn finish(mut self, order: impl Fn(&mut [Event], &dyn Fn(&Event) -> TieBreakers)) -> Cases {
         self.bring_events_of_cases_together();
-        if order == Order::ByTime {
-            for case in &self.batch.cases {
-                self.batch.events[case.events.clone()].sort_unstable_by_key(|event| {
-                    let instant = event.time.map(|time| (time.seconds, time.nanos));
-                    (instant, event.rank, event.place.start)
-                });
-            }
+        let tie_breakers =
+            |event: &Event| self.tie_breakers.get(event.row as usize).copied().unwrap_or_default();
+        for case in &self.batch.cases {
+            order(&mut self.batch.events[case.events.clone()], &tie_breakers);
         }
         self.batch
     }

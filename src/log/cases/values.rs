@@ -10,7 +10,7 @@ use crate::import::tidy_label;
 use crate::log::Decimal;
 
 /// Two values of one [`Values`] have the same id just if they are the same text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ValueId(SymbolU32);
 
 pub(crate) struct Values {
@@ -25,7 +25,7 @@ impl ValueId {
 }
 
 /// Gives an accent one spelling, whichever way Unicode writes it.
-pub(in crate::log) fn tidy_value(text: &str) -> Cow<'_, str> {
+pub(crate) fn tidy_value(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { tidy_label(text).into() }
 }
 

@@ -31,7 +31,7 @@ impl<'a> Cursor<'a> {
     /// Passes over any number of these marks.
     #[inline]
     pub fn skip(&mut self, marks: &[u8]) {
-        self.take_while(|byte| marks.iter().any(|&mark| mark == byte));
+        while self.one_of(marks).is_some() {}
     }
 
     /// Takes the next byte if it is one of these marks.
@@ -47,10 +47,13 @@ impl<'a> Cursor<'a> {
         self.take_while(|byte| byte.is_ascii_alphabetic())
     }
 
-    /// Takes this word, in any letter case, and says whether it was there.
+    /// Takes this word, in any letter case, unless it is the beginning of a longer one. Says whether it was there.
     pub fn word(&mut self, word: &[u8]) -> bool {
         match self.rest.split_at_checked(word.len()) {
-            Some((first, rest)) if first.eq_ignore_ascii_case(word) => {
+            Some((first, rest))
+                if first.eq_ignore_ascii_case(word)
+                    && !rest.first().is_some_and(u8::is_ascii_lowercase) =>
+            {
                 self.rest = rest;
                 true
             }

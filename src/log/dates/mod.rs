@@ -1,8 +1,11 @@
 //! Timestamps as logs and spreadsheets write them.
 
+mod advice;
+mod counts;
 mod cursor;
 mod format;
 mod shapes;
+mod zones;
 
 use jiff::civil::{Date, DateTime};
 use jiff::tz::{Offset, TimeZone};
@@ -10,8 +13,11 @@ use jiff::{SignedDuration, Timestamp};
 
 use crate::monitor::Moment;
 use crate::text::code;
+pub(crate) use advice::working_flags;
+pub(crate) use counts::Unit;
 use cursor::Cursor;
 pub(crate) use format::DateFormat;
+pub(crate) use shapes::is_clock;
 
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
@@ -29,6 +35,8 @@ pub(crate) enum DateOrder {
     DayFirst,
     MonthFirst,
     YearFirst,
+    /// The year, the day and the month. It is read only if the user asks for it.
+    YearThenDay,
 }
 
 /// What one timestamp shows about the order of days and months in its log.
@@ -47,9 +55,49 @@ pub(crate) enum Clue {
 pub(crate) struct ReadTime {
     pub stamp: Stamp,
     pub clue: Clue,
+    pub notation: Notation,
+    /// Whether what the user said of the format had a part in reading it.
+    pub follows_format: bool,
+    /// Only for a date such as `24/03/01`, whose year has two digits and was taken to be last.
+    pub short_year: Option<ShortYear>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ShortYear {
+    /// The date that it would be with the year first, if that is a date.
+    pub if_year_first: Option<Date>,
+}
+
+/// What a timestamp is made of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    DateAndClock,
+    /// It is taken to be at 00:00.
+    DateAlone,
+    /// It is taken to be on 1 January 1970.
+    ClockAlone,
+    Count(Unit),
+}
+
+impl ReadTime {
+    fn new(stamp: Stamp, notation: Notation) -> Self {
+        Self { stamp, clue: Clue::None, notation, follows_format: false, short_year: None }
+    }
 }
 
 impl Stamp {
+    pub fn date(self) -> Date {
+        self.wall.date()
+    }
+
+    pub fn has_offset(self) -> bool {
+        self.offset.is_some()
+    }
+
+    pub fn is_at_midnight(self) -> bool {
+        self.wall.time() == jiff::civil::Time::midnight()
+    }
+
     /// The same stamp with its day and its month the other way round.
     pub fn swapped(self) -> Self {
         match Date::new(self.wall.year(), self.wall.day(), self.wall.month()) {
@@ -105,7 +153,7 @@ pub(crate) fn spell(moment: Moment) -> String {
 
 /// A time zone by its IANA name, or by an offset such as `+02:00`. The error is a message.
 pub(crate) fn zone(name: &str) -> Result<TimeZone, String> {
-    if let Some(shapes::Ending::Offset(seconds)) = shapes::ending(&mut Cursor::new(name))
+    if let Some(seconds) = shapes::offset(&mut Cursor::new(name))
         && let Ok(offset) = Offset::from_seconds(seconds)
     {
         return Ok(TimeZone::fixed(offset));
@@ -121,7 +169,7 @@ mod tests {
     use super::*;
 
     fn read(format: Option<&str>, text: &str) -> Option<String> {
-        DateFormat::new(format).read(text).map(|time| spell(time.stamp.moment(None)))
+        DateFormat::new(format, None).read(text).map(|time| spell(time.stamp.moment(None)))
     }
 
     #[test]
@@ -133,6 +181,18 @@ mod tests {
             (None, "1/16/2017 1:29 PM"),
             (None, "16-Jan-17 13:29"),
             (None, "January 16, 2017 13:29 UTC"),
+            (None, "16/01/17 13:29"),
+            (None, "1484573340"),
+            (None, "1484573340000.0"),
+            (None, "42751.561806"),
+            (None, "20170116132900"),
+            (None, "20170116T132900Z"),
+            (None, "Mon Jan 16 13:29:00 2017"),
+            (None, "Mon Jan 16 13:29:00 WET 2017"),
+            (None, "Mon, 16 Jan 2017 13:29:00 GMT"),
+            (None, "Mon Jan 16 2017 13:29:00 GMT+0000 (Greenwich Mean Time)"),
+            (None, "2017-01-16 13:29 Europe/London"),
+            (Some("%Y-%d-%m"), "2017-16-01 13:29"),
             (Some("%s"), "1484573340"),
             (Some("dd/MM/yy"), "16/01/17 13:29"),
             (Some("%Y%m%d%H%M"), "201701161329"),
@@ -151,9 +211,10 @@ mod tests {
         for text in [
             "2017-02-30",
             "2017-01-16 13:2",
-            "42751.56",
-            "16/01/17",
-            "2017-01-16 13:29 CET",
+            "12.5",
+            "2017011613",
+            "13:29",
+            "2017-01-16 13:29 CST",
             "2017-01-16 13:29:61",
             "2017-01-16 130:29",
         ] {

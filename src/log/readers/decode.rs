@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::gzip::{DamagedGzip, Gunzipped};
 use crate::check::Progress;
 use crate::diagnostic::Code;
 use crate::limits;
@@ -34,7 +35,7 @@ impl<'a> Decoded<'a> {
         let mut head = first_chunk(&mut bytes)?;
         if head.starts_with(&GZIP_SIGNATURE) {
             let packed = io::Cursor::new(head).chain(bytes);
-            bytes = Box::new(flate2::read::MultiGzDecoder::new(packed));
+            bytes = Box::new(Gunzipped::new(packed));
             head = first_chunk(&mut bytes)?;
         }
         let decoder = shown_encoding(&head)?.map(Encoding::new_decoder_with_bom_removal);
@@ -120,6 +121,11 @@ fn shown_encoding(head: &[u8]) -> LogResult<Option<&'static Encoding>> {
         [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => Ok(Some(UTF_16LE)),
         [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => Ok(Some(UTF_16BE)),
         [0xef, 0xbb, 0xbf, ..] => Ok(Some(UTF_8)),
+        _ if head.starts_with(b"SQLite format")
+            && memchr::memmem::find(head, b"ocel_id").is_some() =>
+        {
+            Err(Problem::object_centric())
+        }
         _ if head.contains(&0) => {
             refuse("a binary file, not text", "export the log as XES or CSV, plain or gzipped")
         }
@@ -129,6 +135,10 @@ fn shown_encoding(head: &[u8]) -> LogResult<Option<&'static Encoding>> {
 
 /// Says why reading failed.
 pub(super) fn failure(error: &io::Error) -> Box<Problem> {
+    if error.get_ref().is_some_and(|cause| cause.is::<DamagedGzip>()) {
+        return Problem::new(Code::Encoding, error.to_string())
+            .help("copy or export the log again");
+    }
     match error.kind() {
         io::ErrorKind::FileTooLarge => {
             let message = format!("a row or a tag is longer than {} MiB", limits::LOG_FIELD >> 20);

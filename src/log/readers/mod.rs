@@ -7,6 +7,7 @@
 
 pub(super) mod csv;
 mod decode;
+mod gzip;
 mod text;
 pub(super) mod xes;
 
@@ -26,11 +27,33 @@ impl Format {
             [] => Err(Problem::invalid("the log is empty")),
             [b'<', ..] => Ok(Self::Xes),
             [b'{' | b'[', b'"' | b'{' | b'\n' | b'\r' | b' ', ..] => {
+                let has = |word: &[u8]| memchr::memmem::find(beginning, word).is_some();
+                if has(b"\"ocel:") || has(b"\"objectTypes\"") {
+                    return Err(Problem::object_centric());
+                }
                 Err(Problem::invalid("this is JSON").help("export the log as XES or CSV"))
             }
             _ => Ok(Self::Csv),
         }
     }
+}
+
+/// Gives each batch to `take`, in order. Another thread does that while this one reads the next batch.
+pub(super) fn pass_on<Batch: Send>(
+    reader: &mut impl Iterator<Item = LogResult<Batch>>,
+    mut take: impl FnMut(Batch) -> LogResult<()> + Send,
+) -> LogResult<()> {
+    let mut next = reader.next();
+    while let Some(batch) = next.take() {
+        let batch = batch?;
+        let mut taken = Ok(());
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| taken = take(batch));
+            next = reader.next();
+        });
+        taken?;
+    }
+    Ok(())
 }
 
 /// A value, with the type that its format gives it.
@@ -39,6 +62,7 @@ pub(super) enum Cell<'a> {
     Empty,
     /// Without the space around it, and never empty.
     Text(&'a str),
+    Boolean(bool),
 }
 
 impl<'a> Cell<'a> {
@@ -50,6 +74,8 @@ impl<'a> Cell<'a> {
         match self {
             Self::Empty => "",
             Self::Text(text) => text,
+            Self::Boolean(true) => "true",
+            Self::Boolean(false) => "false",
         }
     }
 }

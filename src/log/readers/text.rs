@@ -54,6 +54,29 @@ impl<'a> Text<'a> {
         &self.chunk[self.consumed..]
     }
 
+    /// Reads on until [`Self::ahead`] has so many lines, or the longest that a row may be, or all the log.
+    pub fn read_lines_ahead(&mut self, lines: usize) -> LogResult<()> {
+        let mut more = Vec::new();
+        while memchr::memchr_iter(b'\n', self.ahead()).count() < lines
+            && self.ahead().len() < 2 * limits::LOG_FIELD
+            && !self.is_all_ahead()
+        {
+            let result = self.decoded.next_chunk(&mut more);
+            self.chunk.append(&mut more);
+            self.mend_line_ends();
+            if let Err(error) = result {
+                self.consumed = self.chunk.len();
+                return Err(self.failure(&error));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the log ends with what is [`Self::ahead`].
+    pub fn is_all_ahead(&self) -> bool {
+        self.decoded.is_at_end
+    }
+
     pub fn has_guessed_encoding(&self) -> bool {
         self.decoded.has_guessed_encoding
     }

@@ -1,15 +1,11 @@
-//! Finds the header among the first rows of a file, and tells from its names which column is which.
+//! The names of a log's columns, and which of them are the usual ones for a purpose.
 
 use std::cmp::Reverse;
 
-use super::ChosenColumn;
-use super::columns::{Columns, KeyColumn, KeyColumns};
-use crate::diagnostic::Code;
-use crate::limits;
-use crate::log::{Key, Layout, LogResult, Problem, Purpose, Query};
-use crate::text::{code, folded, grouped, listed, nearest};
+use crate::log::{Layout, LogResult, Problem, Purpose};
+use crate::text::{code, folded};
 
-/// The columns that every log needs.
+/// The columns by which a header is recognised.
 const ESSENTIAL: [Purpose; 3] = [Purpose::Case, Purpose::Activity, Purpose::Time];
 
 /// The names that exports use, without letter case and punctuation, and the likeliest first.
@@ -26,10 +22,12 @@ fn usual_names(purpose: Purpose) -> impl Iterator<Item = &'static str> {
         Purpose::Time => {
             "timetimestamp completetimestamp timestamp eventtime endtimestamp completetime \
              completiontime endtime enddate completed datetime time date eventtimestamp eventdate \
-             end starttimestamp starttime startdate start"
+             end starttimestamp starttime startdate start udate"
         }
-        Purpose::Ties => "sorting",
-        Purpose::Lifecycle => "lifecycletransition lifecycle",
+        Purpose::Date => "date",
+        Purpose::Start => "starttimestamp starttime startdate start started",
+        Purpose::Ties => "sorting sortorder eventorder",
+        Purpose::Lifecycle => "lifecycletransition lifecycle lifecyclestate lifecyclestatus",
         Purpose::Role => "orgrole role",
         Purpose::Group => "orggroup group",
         Purpose::Resource => "orgresource resource username user performer",
@@ -54,11 +52,37 @@ pub(super) struct Likelihood {
     width: usize,
 }
 
+/// Whether a later row is a header too.
+pub(super) enum Repetition {
+    None,
+    SameColumns,
+    OtherColumns,
+}
+
+fn tidied(cell: &str) -> &str {
+    cell.trim().trim_matches(['"', '\u{feff}'])
+}
+
 impl Header {
     pub fn new<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
-        let tidied = |cell: &str| cell.trim().trim_matches(['"', '\u{feff}']).to_owned();
-        let names: Vec<String> = cells.map(tidied).collect();
+        let names: Vec<String> = cells.map(|cell| tidied(cell).to_owned()).collect();
         Self { folded_names: names.iter().map(|name| folded(name)).collect(), names }
+    }
+
+    /// For a file without a header, whose columns go by their numbers.
+    pub fn numbered(width: usize) -> Self {
+        let names: Vec<String> = (1..=width).map(|number| number.to_string()).collect();
+        Self { folded_names: names.clone(), names }
+    }
+
+    pub fn folded(&self, column: usize) -> &str {
+        &self.folded_names[column]
+    }
+
+    pub fn has_usual_names(&self) -> bool {
+        [Purpose::Case, Purpose::Time]
+            .into_iter()
+            .any(|purpose| self.usual_column(purpose).is_some())
     }
 
     pub fn likelihood(&self, row_number: usize, layout: &Layout) -> Likelihood {
@@ -74,7 +98,7 @@ impl Header {
     }
 
     /// The column with this very name, or else one that differs only in letter case and punctuation.
-    fn named(&self, wanted: &str) -> Option<usize> {
+    pub fn named(&self, wanted: &str) -> Option<usize> {
         let exact = self.names.iter().position(|name| name == wanted);
         exact.or_else(|| self.with_folded_name(&folded(wanted)))
     }
@@ -87,82 +111,22 @@ impl Header {
         usual_names(purpose).find_map(|name| self.with_folded_name(name))
     }
 
-    fn column_for(&self, purpose: Purpose, layout: &Layout) -> Option<usize> {
-        match layout.column_for(purpose) {
-            Some(given) => self.named(given),
+    /// Those that the user named and that are there, or else the usual one.
+    pub fn columns_for(&self, purpose: Purpose, layout: &Layout) -> Vec<usize> {
+        match layout.columns_for(purpose) {
             // Whoever names the column of the roles means that one alone.
-            None if purpose == Purpose::Group && layout.role.is_some() => None,
-            None => self.usual_column(purpose),
+            [] if purpose == Purpose::Group && layout.role.is_some() => Vec::new(),
+            [] => Vec::from_iter(self.usual_column(purpose)),
+            given => given.iter().filter_map(|name| self.named(name)).collect(),
         }
     }
 
-    fn required_column(&self, purpose: Purpose, layout: &Layout) -> LogResult<usize> {
-        if let Some(column) = self.column_for(purpose, layout) {
-            return Ok(column);
-        }
-        let given = layout.column_for(purpose);
-        let message = match given {
-            Some(given) => format!("there is no column {}", code(given)),
-            None => format!("no column has a usual name for the {}", purpose.name()),
-        };
-        let flag = purpose.flag();
-        let help =
-            match given.and_then(|given| nearest(given, self.names.iter().map(|name| &name[..]))) {
-                Some(meant) => format!("did you mean {}?", code(format!("{flag} \"{meant}\""))),
-                None => {
-                    let names = listed(self.names.iter().map(code), "and");
-                    format!("name it with `{flag}`; there are {names}")
-                }
-            };
-        Err(Problem::invalid(message).help(help))
+    /// The first of those.
+    pub fn column_for(&self, purpose: Purpose, layout: &Layout) -> Option<usize> {
+        self.columns_for(purpose, layout).first().copied()
     }
 
-    /// The error has no place yet.
-    pub fn columns(&self, query: &Query<'_>) -> LogResult<Columns> {
-        if self.names.len() > limits::LOG_ATTRIBUTES {
-            let most = grouped(limits::LOG_ATTRIBUTES);
-            return Err(Problem::new(Code::Limit, format!("the log has over {most} columns")));
-        }
-        let layout = query.layout;
-        let case = self.required_column(Purpose::Case, layout)?;
-        let activity = self.required_column(Purpose::Activity, layout)?;
-        let time = self.required_column(Purpose::Time, layout)?;
-        for purpose in [Purpose::Resource, Purpose::Role] {
-            if layout.column_for(purpose).is_some() {
-                self.required_column(purpose, layout)?;
-            }
-        }
-        let columns = Columns {
-            case,
-            activity,
-            time,
-            date: self.with_folded_name("date").filter(|&date| date != time),
-            ties: self.column_for(Purpose::Ties, layout),
-            lifecycle: self.column_for(Purpose::Lifecycle, layout),
-            keys: self.key_columns(query),
-        };
-        let of_keys = columns.keys.all().map(|found| found.column);
-        for column in [case, activity, time].into_iter().chain(columns.lifecycle).chain(of_keys) {
-            self.refuse_if_repeated(column)?;
-        }
-        Ok(columns)
-    }
-
-    fn key_columns(&self, query: &Query<'_>) -> KeyColumns {
-        let mut columns = KeyColumns::default();
-        for (key, wanted) in query.keys.iter().enumerate() {
-            let found = |column| KeyColumn { key, column };
-            if let Key::Named(name) = &wanted.key {
-                columns.of_event.extend(self.named(name).map(found));
-                columns.of_case.extend(self.named(&format!("case:{name}")).map(found));
-            } else if let Some(purpose) = wanted.key.purpose() {
-                columns.of_event.extend(self.column_for(purpose, query.layout).map(found));
-            }
-        }
-        columns
-    }
-
-    fn refuse_if_repeated(&self, column: usize) -> LogResult<()> {
+    pub fn refuse_if_repeated(&self, column: usize) -> LogResult<()> {
         let name = &self.names[column];
         if self.names.iter().filter(|other| *other == name).count() > 1 {
             let message = format!("two columns are called {}", code(name));
@@ -171,22 +135,24 @@ impl Header {
         Ok(())
     }
 
-    /// What each column that was chosen stands for, so that the report can say so.
-    pub fn chosen(&self, columns: &Columns, query: &Query<'_>) -> Vec<ChosenColumn> {
-        let mut chosen = vec![
-            (Purpose::Case, columns.case),
-            (Purpose::Activity, columns.activity),
-            (Purpose::Time, columns.time),
-        ];
-        chosen.extend(columns.ties.map(|column| (Purpose::Ties, column)));
-        chosen.extend(columns.lifecycle.map(|column| (Purpose::Lifecycle, column)));
-        for &KeyColumn { key, column } in &columns.keys.of_event {
-            chosen.extend(query.keys[key].key.purpose().map(|purpose| (purpose, column)));
-        }
-        let named = |(purpose, column): (Purpose, usize)| ChosenColumn {
-            purpose,
-            name: self.names[column].clone(),
+    /// A row is a header if it has the names of the `telling` columns, wherever they stand in it.
+    pub fn repetition_in<'a>(
+        &self,
+        cells: impl Iterator<Item = &'a str>,
+        telling: [usize; 2],
+    ) -> Repetition {
+        let cells: Vec<&str> = cells.map(tidied).collect();
+        // Columns that go by their numbers have names that any event may hold.
+        let has_name = |column: usize| {
+            let name = &self.names[column];
+            name.parse::<usize>().is_err() && cells.contains(&&name[..])
         };
-        chosen.into_iter().map(named).collect()
+        if !telling.into_iter().all(has_name) {
+            Repetition::None
+        } else if cells.iter().zip(&self.names).all(|(cell, name)| cell == name) {
+            Repetition::SameColumns
+        } else {
+            Repetition::OtherColumns
+        }
     }
 }

@@ -4,7 +4,13 @@
 //! its lifecycle values. If all the values in a log are those of the XES standard, only the `complete`
 //! events count. With any other value, the column means something else, and all events count.
 
-use super::{Activities, ActivityId};
+use std::collections::BTreeSet;
+
+use super::{Activities, ActivityId, Remarks};
+use crate::log::Problem;
+use crate::log::readers::Row;
+use crate::log::spelling::means_missing;
+use crate::text::code;
 
 const COMPLETE: &str = "complete";
 
@@ -51,7 +57,12 @@ impl LeftOut {
 pub(super) struct LifecycleSurvey<'a> {
     /// What the user said: a value, or `all`.
     given: Option<&'a str>,
-    has_other_than_standard: bool,
+    has_values: bool,
+    has_complete: bool,
+    /// Whether some event has a standard value other than the chosen one.
+    has_other_standard_value: bool,
+    /// The first value that is not standard, with a warning that points at it.
+    stray: Option<(String, Box<Problem>)>,
     events_with_other_value: u64,
     /// By activity, whether one of its events has the chosen value.
     has_chosen_value: Vec<bool>,
@@ -61,7 +72,10 @@ impl<'a> LifecycleSurvey<'a> {
     pub fn new(given: Option<&'a str>) -> Self {
         Self {
             given,
-            has_other_than_standard: false,
+            has_values: false,
+            has_complete: false,
+            has_other_standard_value: false,
+            stray: None,
             events_with_other_value: 0,
             has_chosen_value: Vec::new(),
         }
@@ -72,10 +86,15 @@ impl<'a> LifecycleSurvey<'a> {
     }
 
     /// Notes an event, and says whether it has the chosen value. One without a value is complete.
-    pub fn note(&mut self, activity: ActivityId, value: &str) -> bool {
-        let value = if value.is_empty() { COMPLETE } else { value };
+    #[inline]
+    pub fn note(&mut self, activity: ActivityId, row: &impl Row, column: Option<usize>) -> bool {
+        let written = column.map_or("", |column| row.cell(column).text());
+        let is_written = !written.is_empty() && !means_missing(written);
+        let value = if is_written { written } else { COMPLETE };
         let is_chosen = value.eq_ignore_ascii_case(self.chosen_value());
+        self.has_values |= is_written;
         if is_chosen {
+            self.has_complete |= is_written;
             let index = activity as usize;
             if index >= self.has_chosen_value.len() {
                 self.has_chosen_value.resize(index + 1, false);
@@ -83,7 +102,13 @@ impl<'a> LifecycleSurvey<'a> {
             self.has_chosen_value[index] = true;
         } else {
             self.events_with_other_value += 1;
-            self.has_other_than_standard = self.has_other_than_standard || !is_standard(value);
+            if is_standard(value) {
+                self.has_other_standard_value = true;
+            } else if let (None, Some(column)) = (&self.stray, column) {
+                let message =
+                    format!("{} is no standard lifecycle value, so all events count", code(value));
+                self.stray = Some((value.into(), row.blame(column, Problem::suspect(message))));
+            }
         }
         is_chosen
     }
@@ -91,8 +116,29 @@ impl<'a> LifecycleSurvey<'a> {
     pub fn counting(&self) -> Counting {
         match self.given {
             Some(value) if value.eq_ignore_ascii_case("all") => Counting::AllEvents,
-            None if self.has_other_than_standard => Counting::AllEvents,
+            None if self.stray.is_some() => Counting::AllEvents,
             _ => Counting::ChosenValue,
+        }
+    }
+
+    pub fn remark(&self, remarks: &mut Remarks) {
+        if self.given.is_some() && !self.has_values {
+            let warning =
+                Problem::suspect("no event has a lifecycle value, so `--lifecycle` has no effect");
+            remarks
+                .warnings
+                .push(*warning.help("`--lifecycle-column` says where the values stand"));
+        }
+        let (None, Some((value, warning))) = (self.given, &self.stray) else { return };
+        if self.has_complete && self.has_other_standard_value {
+            let help = "one piece of work may then count twice; `--lifecycle complete` counts only its end, \
+                        and `--lifecycle all` every event";
+            remarks.warnings.push(*warning.clone().help(help));
+        } else {
+            remarks.notes.push(format!(
+                "all events count, since {} is no standard lifecycle value",
+                code(value)
+            ));
         }
     }
 
@@ -111,4 +157,36 @@ impl<'a> LifecycleSurvey<'a> {
 
 fn is_standard(value: &str) -> bool {
     STANDARD_VALUES.iter().any(|standard| standard.eq_ignore_ascii_case(value))
+}
+
+/// What the values of a column with an unusual name suggest.
+pub(super) enum LooksLike {
+    Lifecycle,
+    /// Such as `started` and `finished`. `end` is the value to count.
+    LifecycleInOtherWords {
+        end: String,
+    },
+    SomethingElse,
+}
+
+/// `given` is the value that the user asked to count.
+pub(super) fn look_of<'v>(values: impl Iterator<Item = &'v str>, given: Option<&str>) -> LooksLike {
+    const BEGINNINGS: [&str; 7] =
+        ["start", "schedule", "started", "scheduled", "begin", "begun", "running"];
+    const ENDS: [&str; 7] = [COMPLETE, "completed", "end", "ended", "finish", "finished", "done"];
+    let values: BTreeSet<String> = values.map(str::to_ascii_lowercase).collect();
+    let first_among =
+        |words: &[&'static str]| words.iter().copied().find(|word| values.contains(*word));
+    let has_given = given.is_some_and(|given| values.contains(&given.to_ascii_lowercase()));
+    // A case's status may be `complete` too. It takes a beginning as well to make a lifecycle.
+    let has_both_ends = values.contains(COMPLETE) && first_among(&BEGINNINGS[..2]).is_some();
+    if has_both_ends || has_given && values.iter().all(|value| is_standard(value)) {
+        return LooksLike::Lifecycle;
+    }
+    match (first_among(&BEGINNINGS), first_among(&ENDS)) {
+        (Some(_), Some(end)) if values.len() <= STANDARD_VALUES.len() => {
+            LooksLike::LifecycleInOtherWords { end: end.into() }
+        }
+        _ => LooksLike::SomethingElse,
+    }
 }

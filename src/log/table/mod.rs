@@ -1,22 +1,27 @@
 //! A log whose meaning is settled.
 //!
-//! While the rows come in, the table packs what is wanted of each, and a [`Survey`] gathers what the rows
+//! While the rows come in, the table packs what is wanted of each, and surveys gather what the rows
 //! show of the whole log. No case is judged before the last row, so nothing has to be guessed and
 //! revised. Packed rows take about a tenth of the room of an XES log, and wait in a temporary file.
 
 mod activities;
+mod choosing;
 mod columns;
 mod csv;
+mod decimals;
 mod header;
 mod lifecycle;
-mod notation;
+mod missing_columns;
 mod packer;
-mod survey;
+mod sample;
+mod spellings;
+mod times;
 mod xes;
 
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
+use jiff::tz::TimeZone;
 
 use super::cases::{Cases, Grouped, Unpacking};
 use super::dates::DateOrder;
@@ -37,14 +42,16 @@ pub(crate) struct Table<'a> {
 }
 
 /// What only the whole log shows.
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 pub(crate) struct Meaning {
     /// That of dates such as `03/04/2026`.
     pub(super) date_order: DateOrder,
     pub(super) decimal: Decimal,
     pub(super) counting: Counting,
-    /// The time of the latest event, whether or not that event counts.
+    /// The time of the latest event, whether or not that event counts. A date far from the others is not it.
     pub latest: Option<Moment>,
+    /// The zone on whose clock days count: the one that the user gave, or the one that the offsets show.
+    pub zone: Option<TimeZone>,
 }
 
 /// What there is to tell of a log besides its cases.
@@ -57,10 +64,22 @@ pub(crate) struct Summary {
     /// Names of the log's columns or attributes: enough of them to find one that was misspelt.
     pub names: IndexSet<String>,
     pub activities: Activities,
-    /// The roles that were sought and that an event has, and some thousands of others.
-    pub roles: BTreeSet<String>,
+    /// For each key that is compared as text, the values that a rule names and the log has, and some
+    /// thousands of others.
+    pub texts: Vec<BTreeSet<String>>,
     pub left_out: Option<LeftOut>,
+    /// Sentences on how it was read.
+    pub notes: Vec<String>,
     pub warnings: Vec<Problem>,
+}
+
+/// What the user is told about the reading. Whatever is left out or assumed must end up here.
+#[derive(Default)]
+struct Remarks {
+    /// For what is usual and harmless.
+    notes: Vec<String>,
+    /// For what could change a verdict.
+    warnings: Vec<Problem>,
 }
 
 #[derive(Debug)]
@@ -76,7 +95,7 @@ impl Table<'_> {
 
     /// Unpacks one batch. Each case is in exactly one.
     pub fn batch(&self, index: usize) -> LogResult<Cases> {
-        self.rows.batch(index, &self.unpacking, self.meaning)
+        self.rows.batch(index, &self.unpacking, &self.meaning)
     }
 }
 

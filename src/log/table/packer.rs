@@ -1,21 +1,34 @@
-//! Reads what is wanted from a row of any format, shows it to the survey, and packs it.
+//! Reads what is wanted from a row of any format, and packs it. On the way, surveys gather what the rows
+//! show of the whole log, from which its [`Meaning`] is settled at the end.
 
-use super::Table;
 use super::columns::{Columns, KeyColumn};
-use super::notation::DecimalConvention;
-use super::survey::Survey;
-use crate::log::cases::{Grouped, PackedEvent, PackedTime, Unpacking};
-use crate::log::dates::{Clue, DateFormat, ReadTime};
-use crate::log::readers::{Cell, Row};
+use super::decimals::{DecimalConvention, NumberSurvey};
+use super::lifecycle::LifecycleSurvey;
+use super::spellings::SpellingSurvey;
+use super::times::Times;
+use super::{Activities, Meaning, Remarks, Summary, Table};
+use crate::log::cases::{Grouped, PackedEvent, PackedTime, Rank, Unpacking};
+use crate::log::problem::Occurrences;
+use crate::log::readers::Row;
+use crate::log::spelling::means_missing;
 use crate::log::store::pack;
-use crate::log::{LogResult, Problem, Query};
-use crate::text::code;
+use crate::log::{ActivityId, LogResult, Query};
 
 pub(super) struct Packer<'a> {
     query: &'a Query<'a>,
     pub columns: Columns,
-    date_format: DateFormat<'a>,
-    survey: Survey<'a>,
+    pub times: Times<'a>,
+    activities: Activities,
+    lifecycle: LifecycleSurvey<'a>,
+    values: ValueSurveys<'a>,
+    unreadable_ranks: Occurrences,
+}
+
+struct ValueSurveys<'a> {
+    query: &'a Query<'a>,
+    numbers: NumberSurvey,
+    /// By key.
+    spellings: Vec<Option<SpellingSurvey<'a>>>,
 }
 
 impl<'a> Packer<'a> {
@@ -23,95 +36,125 @@ impl<'a> Packer<'a> {
         Self {
             query,
             columns,
-            date_format: DateFormat::new(query.layout.date_format.as_deref()),
-            survey: Survey::new(query, convention),
+            times: Times::new(query),
+            activities: Activities::default(),
+            lifecycle: LifecycleSurvey::new(query.layout.lifecycle.as_deref()),
+            values: ValueSurveys {
+                query,
+                numbers: NumberSurvey::new(query.layout.decimal, convention),
+                spellings: query.keys.iter().map(SpellingSurvey::new).collect(),
+            },
+            unreadable_ranks: Occurrences::default(),
         }
     }
 
+    #[inline]
     pub fn time_of(&mut self, row: &impl Row) -> LogResult<PackedTime> {
-        let column = self.columns.time;
-        let Cell::Text(text) = row.cell(column) else { return Ok(PackedTime::Missing) };
-        let Some(ReadTime { stamp, clue }) = self.read_time(text, row) else {
-            let problem = Problem::invalid(format!("cannot read the time {}", code(text)))
-                .help("if it is right, give its pattern, as in `--date-format \"%d/%m/%y %H:%M\"`");
-            return Err(row.blame(column, problem));
-        };
-        self.survey.dates.note(clue, row, column)?;
-        let zone = self.query.zone;
-        let moment = stamp.moment(zone);
-        let time = match clue {
-            Clue::Either => PackedTime::Ambiguous {
-                day_first: moment,
-                month_first: stamp.swapped().moment(zone),
-            },
-            Clue::Only(_) | Clue::None => PackedTime::Known(moment),
-        };
-        self.survey.note_time(time);
-        Ok(time)
+        match self.columns.time {
+            Some(columns) => self.times.of_event(row, columns),
+            None => Ok(PackedTime::Missing),
+        }
     }
 
-    /// A time of day alone is read with the date from another column.
-    fn read_time(&self, text: &str, row: &impl Row) -> Option<ReadTime> {
-        self.date_format.read(text).or_else(|| {
-            let date = row.cell(self.columns.date?).text();
-            self.date_format.read(&format!("{date} {text}"))
-        })
+    /// The row must have an activity.
+    #[inline]
+    pub fn activity_of(&mut self, row: &impl Row) -> LogResult<ActivityId> {
+        let column = self.columns.activity;
+        self.activities.id_of(row.cell(column).text()).map_err(|problem| row.blame(column, problem))
     }
 
-    /// Appends the event and its own values. The row must have an activity.
+    /// Appends the event and its own values.
+    #[inline]
     pub fn pack_event(
         &mut self,
         row: &impl Row,
         time: PackedTime,
         bytes: &mut Vec<u8>,
     ) -> LogResult<()> {
-        let text_of = |column: Option<usize>| column.map_or("", |column| row.cell(column).text());
-        let column = self.columns.activity;
-        let activity = self.survey.activities.id_of(row.cell(column).text());
-        let activity = activity.map_err(|problem| row.blame(column, problem))?;
+        let activity = self.activity_of(row)?;
+        let started = self.columns.start.map(|column| self.times.of_start(row, column));
         let event = PackedEvent {
             activity,
             time,
-            place: row.place_of(column),
-            rank: text_of(self.columns.ties).parse::<f64>().map_or(0, |rank| rank as i32),
-            has_chosen_lifecycle: self
-                .survey
-                .lifecycle
-                .note(activity, text_of(self.columns.lifecycle)),
+            place: row.place_of(self.columns.activity),
+            rank: self.columns.ties.and_then(|column| self.rank_in(row, column)),
+            started: started.unwrap_or(PackedTime::Missing),
+            has_chosen_lifecycle: self.lifecycle.note(activity, row, self.columns.lifecycle),
         };
         pack(&event, bytes);
-        pack_values(&self.columns.keys.of_event, row, self.query, &mut self.survey, bytes)
+        self.values.pack(&self.columns.keys.of_event, row, bytes)
+    }
+
+    fn rank_in(&mut self, row: &impl Row, column: usize) -> Option<Rank> {
+        let text = row.cell(column).text();
+        let rank = Rank::parse(text);
+        if rank.is_none() && !text.is_empty() && !means_missing(text) {
+            self.unreadable_ranks.note(|warning| row.blame(column, warning));
+        }
+        rank
     }
 
     /// Appends the values that a row gives to its case.
+    #[inline]
     pub fn pack_case_values(&mut self, row: &impl Row, bytes: &mut Vec<u8>) -> LogResult<()> {
-        pack_values(&self.columns.keys.of_case, row, self.query, &mut self.survey, bytes)
+        self.values.pack(&self.columns.keys.of_case, row, bytes)
     }
 
-    pub fn into_table(self, rows: Grouped) -> LogResult<Table<'a>> {
-        let (meaning, summary) = self.survey.settle()?;
+    /// Settles the meaning of the log. The error is about a value whose meaning the log has left open.
+    pub fn into_table(self, rows: Grouped, mut remarks: Remarks) -> LogResult<Table<'a>> {
+        let times = self.times.settle(&mut remarks)?;
+        let meaning = Meaning {
+            date_order: times.order,
+            decimal: self.values.numbers.settle()?,
+            counting: self.lifecycle.counting(),
+            latest: times.latest,
+            zone: times.zone,
+        };
+        self.lifecycle.remark(&mut remarks);
+        remarks.warnings.extend(self.unreadable_ranks.warning(
+            "row",
+            ["has no number in the column that orders equal times"; 2],
+            "events at the same time as such a row go by the order of the file",
+        ));
+        let examples = |survey: Option<SpellingSurvey<'_>>| {
+            survey.map(|survey| survey.settle(&mut remarks)).unwrap_or_default()
+        };
+        let summary = Summary {
+            texts: self.values.spellings.into_iter().map(examples).collect(),
+            left_out: self.lifecycle.left_out(&self.activities),
+            activities: self.activities,
+            notes: remarks.notes,
+            warnings: remarks.warnings,
+            ..Summary::default()
+        };
         let unpacking = Unpacking { query: self.query, keys: self.columns.keys };
         Ok(Table { summary, meaning, rows, unpacking })
     }
 }
 
-fn pack_values(
-    columns: &[KeyColumn],
-    row: &impl Row,
-    query: &Query<'_>,
-    survey: &mut Survey<'_>,
-    bytes: &mut Vec<u8>,
-) -> LogResult<()> {
-    for &KeyColumn { key, column } in columns {
-        let wanted = &query.keys[key];
-        let text = row.cell(column).text();
-        if wanted.is_number {
-            survey.numbers.note(row, column)?;
+impl ValueSurveys<'_> {
+    #[inline]
+    fn pack(
+        &mut self,
+        columns: &[KeyColumn],
+        row: &impl Row,
+        bytes: &mut Vec<u8>,
+    ) -> LogResult<()> {
+        for &KeyColumn { key, column } in columns {
+            let wanted = &self.query.keys[key];
+            let text = row.cell(column).text();
+            if wanted.is_missing(text) {
+                pack(&"", bytes);
+                continue;
+            }
+            if wanted.is_number {
+                self.numbers.note(row, column)?;
+            }
+            if let Some(spellings) = &mut self.spellings[key] {
+                spellings.note(text, row, column);
+            }
+            pack(&text, bytes);
         }
-        if wanted.key.gives_roles() {
-            survey.note_role(text);
-        }
-        pack(&text, bytes);
+        Ok(())
     }
-    Ok(())
 }

@@ -80,6 +80,10 @@ impl AuditFinding<'_> {
             let span = *span_at.entry(step.place).or_insert_with(quote);
             diagnostic = diagnostic.at(span, format!("{number}. {remark}{}", when(step)));
         }
+        if violation.turns_on_tie {
+            let doubt = "some of its events have the same time, and in another order it may be no violation";
+            diagnostic = diagnostic.note("doubt", doubt);
+        }
         if let Some(doc) = &self.obligation.doc {
             diagnostic = diagnostic.note("about", clip(&doc.replace('\n', " "), 2000));
         }

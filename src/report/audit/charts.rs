@@ -54,8 +54,8 @@ impl Page {
             return None;
         }
         self.charted += 1;
-        let sampled = tally.violations.iter().zip(tally.samples.iter());
-        let samples = sampled.map(|(violation, sample)| timeline(finding, violation, sample));
+        let sampled = finding.violations().zip(tally.samples.iter());
+        let samples = sampled.map(|(violation, sample)| timeline(finding, &violation, sample));
         Some(json!({
             "number": self.charted,
             "trend": trend(&tally.violated_by_day, &finding.log.tally.cases_by_day),

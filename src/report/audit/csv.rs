@@ -41,9 +41,15 @@ fn cells_of(step: &Step) -> [String; 3] {
     [as_text(step.name()), time, step.place.line.to_string()]
 }
 
-/// A spreadsheet would run a cell that begins like a formula, so such a cell gets a `'` before it.
+/// A spreadsheet would run a cell that begins like a formula, so such a cell gets a `'` before it. In many
+/// countries a spreadsheet parts cells at semicolons, so the same goes for what follows one.
 fn as_text(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(FORMULA_SIGNS) || text.starts_with(['\t', '\r']);
-    let guard = if is_formula { "'" } else { "" };
-    format!("{guard}{}", printable(text))
+    let guarded = |piece: &str| {
+        let is_skipped = |c: char| c.is_whitespace() || c == '"';
+        let is_formula = piece.trim_start_matches(is_skipped).starts_with(FORMULA_SIGNS)
+            || piece.starts_with(['\t', '\r']);
+        let guard = if is_formula { "'" } else { "" };
+        format!("{guard}{}", printable(piece))
+    };
+    text.split_inclusive(';').map(guarded).collect()
 }

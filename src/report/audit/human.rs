@@ -20,7 +20,7 @@ pub(crate) fn write(audit: &Audit, out: &mut dyn Output) -> io::Result<()> {
     let mut left_out = 0;
     for finding in audit.all_findings() {
         for violation in finding.violations() {
-            let (sources, diagnostic) = finding.diagnostic(violation);
+            let (sources, diagnostic) = finding.diagnostic(&violation);
             say!(out, draw(&sources, &diagnostic))?;
         }
         left_out += finding.violations_left_out() as usize;

@@ -29,6 +29,7 @@ struct LogJson<'a, Obligations> {
     events: u64,
     columns: Value,
     left_out: Option<Value>,
+    notes: Vec<String>,
     obligations: Obligations,
 }
 
@@ -41,20 +42,22 @@ struct ObligationJson<'a, Violations> {
     caveat: Option<&'static str>,
     cases: Value,
     missing_values: u64,
+    ties: u64,
     complete: bool,
     violations: Violations,
 }
 
 #[derive(Serialize)]
 struct ViolationJson<'a> {
-    case: &'a str,
+    case: String,
     trigger: StepJson<'a>,
     breach: StepJson<'a>,
+    tie: bool,
 }
 
 #[derive(Serialize)]
 struct StepJson<'a> {
-    task: &'a str,
+    task: String,
     time: Option<String>,
     location: Option<PlaceJson<'a>>,
 }
@@ -95,6 +98,7 @@ fn log_json<'a>(audit: &'a Audit, log: &'a LogReport) -> impl Serialize {
         events: log.tally.events,
         columns: Value::from_iter(columns),
         left_out,
+        notes: log.notes(),
         obligations: Each(audit.findings(log).map(|finding| obligation_json(audit, finding))),
     }
 }
@@ -111,20 +115,22 @@ fn obligation_json<'a>(audit: &'a Audit, finding: AuditFinding<'a>) -> impl Seri
         caveat: finding.caveat.map(Caveat::name),
         cases: Value::from_iter(cases),
         missing_values: finding.tally.map_or(0, |tally| tally.missing_values),
+        ties: finding.tally.map_or(0, |tally| tally.ties),
         complete: finding.violations_left_out() == 0,
         violations: Each(finding.violations().map(|violation| violation_json(file, violation))),
     }
 }
 
-fn violation_json<'a>(file: &'a str, violation: &'a Violation) -> ViolationJson<'a> {
+fn violation_json<'a>(file: &'a str, violation: Violation) -> ViolationJson<'a> {
     ViolationJson {
-        case: &violation.case,
+        case: violation.case,
         trigger: step_json(file, &violation.breach.trigger),
         breach: step_json(file, &violation.breach.step),
+        tie: violation.turns_on_tie,
     }
 }
 
-fn step_json<'a>(file: &'a str, step: &'a Step) -> StepJson<'a> {
+fn step_json<'a>(file: &'a str, step: &Step) -> StepJson<'a> {
     let place = step.place;
     let location = place.is_in_log().then(|| PlaceJson {
         file,
@@ -133,5 +139,5 @@ fn step_json<'a>(file: &'a str, step: &'a Step) -> StepJson<'a> {
         start: place.start,
         end: place.start + u64::from(place.length),
     });
-    StepJson { task: step.name(), time: step.time.map(dates::spell), location }
+    StepJson { task: step.name().into(), time: step.time.map(dates::spell), location }
 }

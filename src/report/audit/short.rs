@@ -30,7 +30,7 @@ fn write_violations(finding: AuditFinding<'_>, out: &mut dyn Output) -> io::Resu
         let place = violation.breach.step.place;
         let location =
             format!("{}:{}:{}", finding.log.file, place.line.max(1), place.column.max(1));
-        let headline = finding.headline(violation);
+        let headline = finding.headline(&violation);
         let remarks = finding.remarks(&violation.breach);
         let story = format!("{}; {}", remarks.on_trigger, remarks.on_breach);
         write_line(&format!("{location}: error[violation]: {headline}: {story}"), out)?;

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::analysis::Conclusion;
 use crate::analysis::audit::{Audit, AuditFinding, LogReport};
-use crate::audit::Standing;
+use crate::audit::{RuleTally, Standing};
 use crate::check::{Caveat, Outcome};
 use crate::report::markup::{Markup, Style};
 use crate::text::{code, counted, grouped, listed};
@@ -65,17 +65,17 @@ impl LogReport {
     /// How it was read.
     pub fn notes(&self) -> Vec<String> {
         let notes = [self.note_on_columns(), self.note_on_lifecycle(), self.note_on_activities()];
-        notes.into_iter().flatten().collect()
+        notes.into_iter().flatten().chain(self.summary.notes.iter().cloned()).collect()
     }
 
     fn note_on_columns(&self) -> Option<String> {
-        if self.summary.columns.is_empty() {
-            return None;
-        }
         let columns = self.summary.columns.iter();
         let uses = columns
             .map(|column| format!("{} for the {}", code(&column.name), column.purpose.name()));
-        Some(format!("columns: {}", listed(uses, "and")))
+        // `listed` would cut the list short, and each choice matters.
+        let mut uses: Vec<String> = uses.collect();
+        let last = uses.pop()?;
+        Some(format!("columns: {} and {last}", uses.join(", ")))
     }
 
     fn note_on_lifecycle(&self) -> Option<String> {
@@ -111,14 +111,13 @@ impl AuditFinding<'_> {
             return vec![Note { code: "not-judged", text }];
         };
         let mut notes = Vec::new();
-        if let Some(caveat) = self.caveat {
+        if let Some(caveat @ (Caveat::NeverTriggered | Caveat::NeverHolds)) = self.caveat {
             notes.push(Note { code: caveat.name(), text: self.caveat_text(caveat) });
         }
-        if tally.missing_values > 0 {
-            let events = counted(tally.missing_values as usize, "event");
-            let text = format!("a value was missing at {events}, which made its comparison false");
-            notes.push(Note { code: "missing-value", text });
-        }
+        notes.extend(ties_text(tally).map(|text| Note { code: Caveat::Ties.name(), text }));
+        notes.extend(
+            missing_values_text(tally).map(|text| Note { code: Caveat::MissingValue.name(), text }),
+        );
         notes
     }
 
@@ -132,5 +131,35 @@ impl AuditFinding<'_> {
             text += "; an event has only the effects that a `task` line gives it";
         }
         text
+    }
+}
+
+fn ties_text(tally: &RuleTally) -> Option<String> {
+    if tally.ties == 0 {
+        return None;
+    }
+    let cases = counted(tally.ties as usize, "case");
+    let mut text = format!(
+        "{cases} could stand otherwise, because events have the same time and only the file orders them"
+    );
+    if tally.violated_on_ties > 0 {
+        let violations = counted(tally.cases(Standing::Violated) as usize, "violation");
+        text +=
+            &format!("; that puts {} of {violations} in doubt", grouped(tally.violated_on_ties));
+    }
+    Some(text)
+}
+
+fn missing_values_text(tally: &RuleTally) -> Option<String> {
+    let events = counted(tally.missing_values as usize, "event");
+    let effect = format!("a value was missing at {events}, which made its comparison false");
+    let cases = counted(tally.passes_on_missing_values as usize, "case");
+    match (tally.missing_values, tally.passes_on_missing_values) {
+        (0, 0) => None,
+        (_, 0) => Some(effect),
+        (0, _) => Some(format!(
+            "a person or a role was missing, and that of an earlier event was used; {cases} may pass only for that"
+        )),
+        _ => Some(format!("{effect}; {cases} may pass only for that")),
     }
 }

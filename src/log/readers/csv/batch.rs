@@ -10,9 +10,6 @@ use csv_core::ReadRecordResult;
 use crate::log::readers::{Cell, Row};
 use crate::log::{Place, Problem};
 
-/// The rows of a preview, among which a header is looked for.
-const PREVIEW_ROWS: usize = 30;
-
 /// How much of a file a piece of text is.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Extent {
@@ -21,7 +18,7 @@ pub(super) enum Extent {
     /// The file ends with it, so its last row needs no line break.
     ToTheEnd,
     /// Only its first rows are wanted, and the last of them even if it is unfinished.
-    Preview,
+    Preview { rows: usize },
 }
 
 pub(in crate::log) struct CsvBatch {
@@ -75,7 +72,7 @@ impl CsvBatch {
             split: 0,
             line: place.line,
         };
-        let most_rows = if extent == Extent::Preview { PREVIEW_ROWS } else { usize::MAX };
+        let most_rows = if let Extent::Preview { rows } = extent { rows } else { usize::MAX };
         let mut quotes = None;
         while batch.skip_line_breaks() && batch.rows.len() < most_rows {
             if batch.split_row(extent, &mut quotes).is_none() {
@@ -226,7 +223,7 @@ impl QuoteParser {
             // A line break ends the row, unless a quote is still open.
             Extent::ToTheEnd => b"\n",
             // No more input ends the row in any case.
-            Extent::Preview => b"",
+            Extent::Preview { .. } => b"",
         };
         let (result, _, _, last_fields) =
             self.parser.read_record(ending, &mut self.fields[written..], &mut self.ends[fields..]);
@@ -286,7 +283,7 @@ impl<'a> CsvRow<'a> {
         &self.batch.text[start..start + self.place.length as usize]
     }
 
-    pub(super) fn is_blank(&self) -> bool {
+    pub fn is_blank(&self) -> bool {
         !self.has_text_past(0)
     }
 

@@ -5,7 +5,6 @@ mod batch;
 use std::io::{self, BufRead};
 
 use super::{Text, decode};
-use crate::diagnostic::Code;
 use crate::limits;
 use crate::log::{LogResult, Place, Problem};
 use crate::text::counted;
@@ -14,21 +13,38 @@ pub(in crate::log) use batch::{CsvBatch, CsvRow};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 
-/// The rows that the beginning of a file has with each delimiter. The table picks the one with a header.
-pub(in crate::log) fn previews(text: &Text<'_>) -> Vec<CsvBatch> {
-    let beginning = String::from_utf8_lossy(text.ahead());
-    let split = |delimiter| {
-        CsvBatch::split(beginning.to_string(), Place::BEGINNING, delimiter, Extent::Preview)
-    };
-    DELIMITERS.map(split).into()
+/// The first rows of a file, among which its header is looked for.
+const PREVIEW_ROWS: usize = 30;
+
+/// The first rows of a file with each delimiter. The table picks the one that gives a header.
+pub(in crate::log) fn previews(text: &mut Text<'_>) -> LogResult<Vec<CsvBatch>> {
+    text.read_lines_ahead(PREVIEW_ROWS)?;
+    let split =
+        |delimiter| split_beginning(text, delimiter, Extent::Preview { rows: PREVIEW_ROWS });
+    Ok(DELIMITERS.map(split).into())
+}
+
+/// All the whole rows that have been read so far.
+pub(in crate::log) fn beginning(text: &Text<'_>, delimiter: u8) -> CsvBatch {
+    let extent = if text.is_all_ahead() { Extent::ToTheEnd } else { Extent::Partial };
+    split_beginning(text, delimiter, extent)
+}
+
+fn split_beginning(text: &Text<'_>, delimiter: u8, extent: Extent) -> CsvBatch {
+    CsvBatch::split(
+        String::from_utf8_lossy(text.ahead()).into(),
+        Place::BEGINNING,
+        delimiter,
+        extent,
+    )
 }
 
 /// Where the rows of a file begin, and how they are written.
 #[derive(Clone, Copy)]
 pub(in crate::log) struct Dialect {
     pub delimiter: u8,
-    /// The header, and all above it, is passed over.
-    pub header: Place,
+    /// The rows that begin before this offset are the header and what is above it.
+    pub events_from: u64,
     /// How many fields the header has.
     pub width: usize,
 }
@@ -69,7 +85,7 @@ impl<'a, 't> CsvReader<'a, 't> {
         let mut batch = CsvBatch::split(text, self.place, self.dialect.delimiter, extent);
         self.unfinished = batch.rest().to_owned();
         self.place = batch.place_of_rest();
-        batch.retain(|row| row.place().start > self.dialect.header.start && !row.is_blank());
+        batch.retain(|row| row.place().start >= self.dialect.events_from && !row.is_blank());
         self.fault = self.check_rows(&mut batch).err();
         Ok(batch)
     }
@@ -127,8 +143,7 @@ fn swallowed_rows(row: &CsvRow<'_>, width: usize) -> Option<Box<Problem>> {
         return None;
     }
     let message = "a quoted field here takes in lines that look like rows";
-    let warning =
-        Problem::new(Code::SuspectLog, message).help("if they are rows, close or double the quote");
+    let warning = Problem::suspect(message).help("if they are rows, close or double the quote");
     Some(row.locate(warning))
 }
 

@@ -54,6 +54,12 @@ impl Draft {
         self.attributes[column] = Some(Attribute { place, tag, value });
     }
 
+    /// The value that an attribute has so far.
+    #[inline]
+    pub fn value(&self, column: usize) -> Option<&str> {
+        Some(&self.text[self.attributes[column].as_ref()?.value.clone()])
+    }
+
     fn add_text(&mut self, text: &str) -> Range<usize> {
         let start = self.text.len();
         self.text += text;
@@ -122,7 +128,13 @@ impl Row for XesRow<'_> {
     #[inline]
     fn cell(&self, column: usize) -> Cell<'_> {
         match &self.attributes[column] {
-            Some(attribute) => Cell::of_text(self.text[attribute.value.clone()].trim()),
+            Some(attribute) => match self.text[attribute.value.clone()].trim() {
+                // XML Schema writes truth as a digit too.
+                digit @ ("0" | "1") if is_boolean(&self.text[attribute.tag.clone()]) => {
+                    Cell::Boolean(digit == "1")
+                }
+                text => Cell::of_text(text),
+            },
             None => Cell::Empty,
         }
     }
@@ -137,4 +149,9 @@ impl Row for XesRow<'_> {
             None => self.locate(problem),
         }
     }
+}
+
+fn is_boolean(tag: &str) -> bool {
+    let name = tag.split_ascii_whitespace().next().unwrap_or_default();
+    name == "<boolean" || name.ends_with(":boolean")
 }

@@ -10,6 +10,7 @@ use super::plain::PlainAttribute;
 use super::tag::{Tag, xml_attribute};
 use crate::diagnostic::Code;
 use crate::limits;
+use crate::log::problem::Occurrences;
 use crate::log::readers::Text;
 use crate::log::{LogResult, Place, Problem};
 use crate::text::{clip, grouped};
@@ -40,7 +41,20 @@ pub(in crate::log) struct Seen {
     pub has_column: Vec<bool>,
     pub noted_keys: IndexSet<String>,
     is_seeking: bool,
+    /// Elements that XES does not have, where an event or an attribute could stand.
+    pub unknown_elements: Occurrences,
+    /// Wanted attributes that an event or a trace has twice, with different values.
+    pub repeated_attributes: Occurrences,
 }
+
+const ATTRIBUTE_TYPES: [&str; 8] =
+    ["string", "date", "int", "float", "boolean", "id", "list", "container"];
+
+/// What a log says about itself. None of it is an event.
+const DECLARATIONS: [&str; 3] = ["extension", "global", "classifier"];
+
+/// What OCEL has in its `log`, in place of traces.
+const OCEL_SECTIONS: [&str; 4] = ["object-types", "event-types", "objects", "events"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Element {
@@ -74,6 +88,8 @@ impl<'a> Elements<'a> {
             seen: Seen {
                 has_column: vec![false; columns.len()],
                 noted_keys: IndexSet::new(),
+                unknown_elements: Occurrences::default(),
+                repeated_attributes: Occurrences::default(),
                 is_seeking: columns.iter().any(|column| column.is_sought),
             },
         }
@@ -125,7 +141,16 @@ impl<'a> Elements<'a> {
             (Some(_), "event" | "trace") => {
                 Err(Problem::invalid(format!("no {name} can stand here")))
             }
+            (Some(Element::Log), _) if OCEL_SECTIONS.contains(&name) => {
+                Err(Problem::object_centric())
+            }
+            (Some(Element::Other), _) => Ok(Element::Other),
             (Some(_), _) => {
+                let is_known = ATTRIBUTE_TYPES.contains(&name) || DECLARATIONS.contains(&name);
+                // Some programs invent types, such as `long`. With a key, it is still read as an attribute.
+                if !is_known && xml_attribute(start, "key")?.is_none() {
+                    self.seen.unknown_elements.note(|warning| tag.blame(warning));
+                }
                 if let Some(owner) = self.owner() {
                     self.take_attribute(owner, start, tag)?;
                 }
@@ -181,6 +206,9 @@ impl<'a> Elements<'a> {
         self.seen.note_key(key.as_bytes());
         if let Some(column) = self.column_of(owner, key.as_bytes()) {
             let value = xml_attribute(start, "value")?.unwrap_or_default();
+            if self.draft_of(owner).value(column).is_some_and(|earlier| earlier != value) {
+                self.seen.repeated_attributes.note(|warning| tag.blame(warning));
+            }
             self.draft_of(owner).set(column, tag.place(), &tag.as_written(), &value);
             self.seen.note_column(column, self.columns);
         }
@@ -192,14 +220,15 @@ impl<'a> Elements<'a> {
     pub fn take_plain_attribute(&mut self, text: &mut Text<'_>) -> bool {
         let Some(owner) = self.owner() else { return false };
         let Some(plain) = PlainAttribute::at_start_of(text.ahead()) else { return false };
-        if self.attributes_of_event >= limits::LOG_ATTRIBUTES {
-            // The other way of reading gives the error.
+        let key = &text.ahead()[plain.key];
+        let column = self.column_of(owner, key);
+        let is_repeated = column.is_some_and(|column| self.draft_of(owner).value(column).is_some());
+        if is_repeated || self.attributes_of_event >= limits::LOG_ATTRIBUTES {
+            // The other way of reading says what is wrong.
             return false;
         }
         self.attributes_of_event += usize::from(owner == Owner::Event);
-        let key = &text.ahead()[plain.key];
         self.seen.note_key(key);
-        let column = self.column_of(owner, key);
         let length = plain.tag.len();
         text.consume(plain.tag.start);
         if let Some(column) = column {

@@ -17,7 +17,7 @@ pub(in crate::log) use elements::{Column, Owner, Seen};
 use tag::{Tag, not_well_formed};
 
 /// The rows of one batch.
-const BATCH_ROWS: usize = 512;
+const BATCH_ROWS: usize = 1_024;
 
 /// How tags are read. Both ways give the same rows, which a test holds them to.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,61 +1,11 @@
-//! Learns how a log writes its dates and its numbers.
+//! Learns which sign a log writes before the fraction of a number.
 //!
-//! `03/04/2026` and `1,200` can each be read in two ways. A value such as `25/03/2026` or `1,5` can be
-//! read in only one, and so decides for the whole log. Each survey here keeps the first value of each
-//! kind, as the error to report if that value turns out to be in the way.
+//! `1,200` can be read in two ways. A value such as `1,5` can be read in only one, and so decides for the
+//! whole log.
 
-use crate::log::dates::{Clue, DateOrder};
 use crate::log::readers::Row;
 use crate::log::{Decimal, LogResult, Problem};
 use crate::text::code;
-
-type FirstExample = Option<Box<Problem>>;
-
-#[derive(Default)]
-pub(super) struct DateSurvey {
-    order: Option<DateOrder>,
-    ambiguous: FirstExample,
-}
-
-impl DateSurvey {
-    pub fn note(&mut self, clue: Clue, row: &impl Row, column: usize) -> LogResult<()> {
-        let text = || code(row.cell(column).text());
-        match clue {
-            Clue::Only(order) if self.order.is_none_or(|known| known == order) => {
-                self.order = Some(order);
-            }
-            Clue::Only(_) => {
-                let message = format!(
-                    "{} has its day and month in another order than an earlier row",
-                    text()
-                );
-                let problem = Problem::invalid(message)
-                    .help("write all dates alike; `--date-format` says which order is meant");
-                return Err(row.blame(column, problem));
-            }
-            Clue::Either if self.ambiguous.is_none() => {
-                let message = format!(
-                    "no date in the file shows whether {} has its day or its month first",
-                    text()
-                );
-                let problem = Problem::invalid(message)
-                    .help("say so with `--date-format %d/%m/%Y` or `--date-format %m/%d/%Y`");
-                self.ambiguous = Some(row.blame(column, problem));
-            }
-            Clue::Either | Clue::None => {}
-        }
-        Ok(())
-    }
-
-    pub fn settle(self) -> LogResult<DateOrder> {
-        match (self.order, self.ambiguous) {
-            (Some(order), _) => Ok(order),
-            (None, Some(problem)) => Err(problem),
-            // No date depends on the order, so either will do.
-            (None, None) => Ok(DateOrder::DayFirst),
-        }
-    }
-}
 
 /// What a format implies about the sign before a fraction.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,7 +20,8 @@ pub(super) enum DecimalConvention {
 pub(super) struct NumberSurvey {
     convention: DecimalConvention,
     decimal: Option<Decimal>,
-    ambiguous: FirstExample,
+    /// The error to report if no number decides.
+    ambiguous: Option<Box<Problem>>,
 }
 
 impl NumberSurvey {
@@ -91,10 +42,13 @@ impl NumberSurvey {
         };
         // A word is taken for a missing value. With digits, the value was meant as a number, and would
         // fail every comparison in silence.
-        if !is_number && text.contains(|c: char| c.is_ascii_digit()) {
+        if !is_number && text.contains(char::is_numeric) {
             let message = format!("{} is compared with a number, and is none", code(text));
-            let help = "write it without units; \
-                        `--decimal point` or `--decimal comma` says how the file writes fractions";
+            let help = if Decimal::Point.read(text).or(Decimal::Comma.read(text)).is_some() {
+                "it has another sign before its fraction than the rest of the log; write all numbers alike"
+            } else {
+                "write it in digits, without units"
+            };
             return Err(row.blame(column, Problem::invalid(message).help(help)));
         }
         Ok(())

@@ -1,0 +1,87 @@
+//! What is odd about some cases, and shows only once their rows have been brought together.
+
+use serde::{Deserialize, Serialize};
+
+use crate::diagnostic::Code;
+use crate::log::{Place, Problem};
+use crate::text::{code, counted};
+
+/// Those of several batches merge in any order.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Oddities {
+    /// Cases whose name looks like that of an earlier one.
+    pub(super) lookalike_names: Differences,
+    /// Rows that give their case another value than an earlier row did.
+    pub(super) changed_case_values: Differences,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(super) struct Differences {
+    count: usize,
+    first: Option<Difference>,
+}
+
+/// It compares by its place first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct Difference {
+    place: Place,
+    text: String,
+    earlier_text: String,
+}
+
+impl Differences {
+    /// They must be noted in the order of the file.
+    pub fn note(&mut self, place: Place, text: &str, earlier_text: &str) {
+        self.count += 1;
+        self.first.get_or_insert_with(|| Difference {
+            place,
+            text: text.into(),
+            earlier_text: earlier_text.into(),
+        });
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.count += other.count;
+        self.first = self.first.take().into_iter().chain(other.first).min();
+    }
+
+    /// `message` gets the text and the earlier one. The help also says how many such `noun`s there are.
+    fn warning(
+        &self,
+        kind: Code,
+        message: impl Fn(String, String) -> String,
+        help: &str,
+        noun: &str,
+    ) -> Option<Problem> {
+        let first = self.first.as_ref()?;
+        let mut help = help.to_owned();
+        if self.count > 1 {
+            help += &format!("; the log has {} like this", counted(self.count, noun));
+        }
+        let warning = Problem::new(kind, message(code(&first.text), code(&first.earlier_text)));
+        Some(*warning.on_line(first.place).help(help))
+    }
+}
+
+impl Oddities {
+    pub fn merge(&mut self, other: Self) {
+        self.lookalike_names.merge(other.lookalike_names);
+        self.changed_case_values.merge(other.changed_case_values);
+    }
+
+    pub fn warnings(&self) -> Vec<Problem> {
+        let names = self.lookalike_names.warning(
+            Code::NearMiss,
+            |name, earlier| format!("the case {name} looks like {earlier}, and is not the same"),
+            "if they are one case, write them alike",
+            "name",
+        );
+        let values = self.changed_case_values.warning(
+            Code::SuspectLog,
+            |value, earlier| format!("this row gives its case {value}, and an earlier one gave it {earlier}"),
+            "the first value counts; a value that changes belongs to the events, without `case:` in its name",
+            "row",
+        );
+        names.into_iter().chain(values).collect()
+    }
+}
