@@ -98,7 +98,7 @@ impl ReachableSteps<'_> {
             }
             Test::And(parts) => parts.iter().all(|part| self.can_hold(part)),
             Test::Or(parts) => parts.iter().any(|part| self.can_hold(part)),
-            Test::Role(_) | Test::Same(_) | Test::Data(..) | Test::Not(_) => true,
+            Test::Role(_) | Test::Same(_) | Test::Data(..) | Test::Values(_) | Test::Not(_) => true,
         }
     }
 

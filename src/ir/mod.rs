@@ -11,8 +11,9 @@ use crate::source::Span;
 pub(crate) use crate::syntax::ast::{Operator, Presence, WrittenLiteral};
 pub(crate) use crate::syntax::duration::{Duration, Length, Millis};
 pub(crate) use crate::syntax::rule::{Clause, Comparison, Condition, Modality, Rule, Test, Value};
+pub(crate) use crate::syntax::value;
 pub(crate) use crate::syntax::{Literal, Names, Symbol};
-pub(crate) use obligation::{Obligation, PaperRule};
+pub(crate) use obligation::{Obligation, PaperRule, Waiver};
 pub(crate) use process::{Net, Obstacle, Origin, Process, Tree};
 pub(crate) use roles::RoleSets;
 pub(crate) use steps::{Kind, NodeId, Steps, TreeBuilder};
@@ -22,6 +23,15 @@ pub(crate) struct Program {
     pub catalog: Arc<Catalog>,
     pub processes: Vec<Process>,
     pub obligations: Vec<Obligation>,
+    pub holidays: Holidays,
+}
+
+/// The days that all `holidays` statements name together.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Holidays {
+    pub days: std::collections::BTreeSet<jiff::civil::Date>,
+    /// That of the first such statement.
+    pub span: Option<Span>,
 }
 
 /// What all processes of a program share.

@@ -1,5 +1,9 @@
 //! A rule that every execution must obey.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
 use super::{Literal, Modality, Rule};
 use crate::source::Span;
 
@@ -10,6 +14,17 @@ pub(crate) struct Obligation {
     /// The rule in its canonical spelling, such as `achieve b when c until -a`.
     pub text: String,
     pub doc: Option<String>,
+    pub span: Span,
+    pub waivers: Vec<Waiver>,
+}
+
+/// `waive RULE for NAME, …`: findings that someone has accepted.
+#[derive(Clone, Debug)]
+pub(crate) struct Waiver {
+    /// Its doc comment.
+    pub reason: String,
+    /// Cases, or on a model violating triggers, as they are written or as a file's lines have them.
+    pub names: Arc<FxHashSet<Box<str>>>,
     pub span: Span,
 }
 

@@ -201,7 +201,7 @@ fn bind(condition: &mut Condition, bindings: &Bindings) -> Result<(), Name> {
         Test::And(parts) | Test::Or(parts) => {
             parts.iter_mut().try_for_each(|part| bind(part, bindings))?
         }
-        Test::Literal(_) | Test::Role(_) | Test::Same(_) | Test::Data(..) => {}
+        Test::Literal(_) | Test::Role(_) | Test::Same(_) | Test::Data(..) | Test::Values(_) => {}
     }
     Ok(())
 }

@@ -47,6 +47,7 @@ pub(super) fn program(
     });
     let obligations = scope.obligations.iter();
     Program {
+        holidays: Default::default(),
         processes: processes.collect(),
         obligations: obligations
             .map(|(statement, rule)| obligation(statement, rule, &catalog.names))
@@ -107,6 +108,7 @@ fn sites(nodes: Vec<ast::Node>, scope: &Scope<'_>, details: &mut DetailTable<'_>
 
 fn obligation(statement: &Statement, rule: &ast::Obligation, names: &Names) -> Obligation {
     Obligation {
+        waivers: Vec::new(),
         name: rule.name.map(|name| names.text(name.symbol).into()),
         rule: rule.rule.clone(),
         text: rule.rule.text(names),

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::truth::{Doubt, Truth};
+use crate::ir::value::{EventKey, Expression, Field, Form, ValueTest};
 use crate::ir::{Comparison, Duration, Literal, Millis, Symbol, Value};
 
 pub(crate) trait Event {
@@ -35,6 +36,27 @@ pub(crate) trait Event {
     /// there has been one.
     fn data_so_far(&self, _key: Symbol, remembered: Option<Truth>) -> Truth {
         remembered.unwrap_or(Truth::No)
+    }
+
+    /// The truth of the rule's test of values that has this index. Only a log can tell.
+    fn test_values(&self, _index: usize) -> Truth {
+        Truth::Maybe(Doubt::LOG)
+    }
+
+    /// Whether the step has a part in one of the values of that test. Without a log, any step but `end` may
+    /// carry an attribute, though `start` only for `data`.
+    fn has_part_in_values(&self, _index: usize, test: &ValueTest) -> Truth {
+        let has_part = |reading: &Expression| match (reading.task(), &reading.form) {
+            (Some(task), _) => self.is(task.symbol).into(),
+            (None, Form::Data(_)) if !self.is_end() => Truth::Maybe(Doubt::LOG),
+            (None, Form::This(EventKey { field: Field::Attribute(_), .. }))
+                if !self.is_start() && !self.is_end() =>
+            {
+                Truth::Maybe(Doubt::LOG)
+            }
+            _ => Truth::No,
+        };
+        test.readings().into_iter().fold(Truth::No, |any, reading| any | has_part(reading))
     }
 
     /// Without a time, no limit ever passes.

@@ -2,6 +2,7 @@
 
 use super::event::{Attribute, Event};
 use super::truth::Truth;
+use crate::ir::value::ValueTest;
 use crate::ir::{Comparison, Condition, Literal, Symbol, Test, Value};
 
 /// What some conditions remember of the events so far: a number for each [`Cell`].
@@ -36,6 +37,8 @@ pub(super) enum Formula {
         cell: usize,
         key: Symbol,
     },
+    /// With its index among the rule's tests of values.
+    Values(usize),
     Not(Box<Self>),
     And(Vec<Self>),
     Or(Vec<Self>),
@@ -55,6 +58,7 @@ pub(super) struct Layout {
     pub keys: Vec<Symbol>,
     pub tasks: Vec<Symbol>,
     pub roles: Vec<Symbol>,
+    pub value_tests: Vec<ValueTest>,
 }
 
 fn place_of<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
@@ -109,6 +113,10 @@ impl Layout {
             Test::Role(role) => {
                 place_of(&mut self.roles, role.symbol);
                 Formula::Role(role.symbol)
+            }
+            Test::Values(test) => {
+                self.value_tests.push((**test).clone());
+                Formula::Values(self.value_tests.len() - 1)
             }
             Test::Same(key) => Formula::Same(key.symbol, place_of(&mut self.keys, key.symbol)),
             Test::Data(key, comparison, value) => Formula::Data {
@@ -222,6 +230,7 @@ impl Layout {
             Formula::Role(_) | Formula::Same(..) => Truth::No,
             _ if is_negated => Truth::No,
             Formula::Literal(_, literal) => event.asserts(literal).into(),
+            Formula::Values(index) => event.has_part_in_values(index, &self.value_tests[index]),
             Formula::Count { tasks, .. } => tasks.into_iter().any(|task| event.is(task)).into(),
             Formula::Data { cell, .. } => match self.cells[cell] {
                 Cell::Data(key, comparison, ref value) => {
@@ -253,6 +262,7 @@ impl Formula {
                 let remembered = (at.memory[cell] != 0).then(|| Truth::decoded(at.memory[cell]));
                 at.event.data_so_far(key, remembered)
             }
+            Self::Values(index) => at.event.test_values(index),
             Self::Not(ref inner) => !inner.holds(at),
             Self::And(ref parts) => parts.iter().fold(Truth::Yes, |all, part| {
                 if all == Truth::No { all } else { all & part.holds(at) }
@@ -282,7 +292,7 @@ impl Formula {
     pub fn reads_only_memory(&self) -> bool {
         match self {
             Self::Literal(..) | Self::Count { .. } | Self::Data { .. } => true,
-            Self::At(_) | Self::Role(_) | Self::Same(..) => false,
+            Self::At(_) | Self::Role(_) | Self::Same(..) | Self::Values(_) => false,
             Self::Not(inner) => inner.reads_only_memory(),
             Self::And(parts) | Self::Or(parts) => parts.iter().all(Self::reads_only_memory),
         }
@@ -293,7 +303,7 @@ impl Formula {
             Self::Literal(cell, _) | Self::Count { cell, .. } | Self::Data { cell, .. } => {
                 visit(cell)
             }
-            Self::At(_) | Self::Role(_) | Self::Same(..) => {}
+            Self::At(_) | Self::Role(_) | Self::Same(..) | Self::Values(_) => {}
             Self::Not(ref inner) => inner.each_cell(visit),
             Self::And(ref parts) | Self::Or(ref parts) => {
                 parts.iter().for_each(|part| part.each_cell(visit))

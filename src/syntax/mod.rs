@@ -16,6 +16,7 @@ mod pairs;
 pub(crate) mod rule;
 mod statements;
 pub(crate) mod tokens;
+pub(crate) mod value;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;

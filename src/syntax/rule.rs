@@ -2,6 +2,7 @@
 
 use super::duration::Duration;
 use super::keywords::Keyword;
+use super::value::{GroupKey, Tolerance, ValueTest};
 use super::{Literal, Names, Symbol, quoted, spelled};
 use crate::source::Span;
 
@@ -27,6 +28,9 @@ pub(crate) struct Rule {
     pub is_after: bool,
     /// The first, and then each `otherwise`.
     pub clauses: Vec<Clause>,
+    /// The keys of its groups. With none, its runs are cases.
+    pub per: Vec<GroupKey>,
+    pub tolerance: Option<Tolerance>,
 }
 
 #[derive(Clone, Debug)]
@@ -61,7 +65,9 @@ pub(crate) enum Test {
     Counts(Name, Comparison, Name),
     Role(Name),
     Same(Name),
+    /// An attribute against a plain number or text. Any other comparison of values is the next kind.
     Data(Name, Comparison, Value),
+    Values(Box<ValueTest>),
     Not(Box<Condition>),
     And(Vec<Condition>),
     Or(Vec<Condition>),
@@ -176,7 +182,16 @@ impl Rule {
                 parts.into_iter().flatten().map(|(keyword, text)| format!("{keyword} {text}"));
             words.collect::<Vec<_>>().join(" ")
         });
-        clauses.collect::<Vec<_>>().join(&format!(" {} ", Keyword::Otherwise.text()))
+        let mut text =
+            clauses.collect::<Vec<_>>().join(&format!(" {} ", Keyword::Otherwise.text()));
+        if !self.per.is_empty() {
+            let keys: Vec<String> = self.per.iter().map(|key| key.by.text(names)).collect();
+            text += &format!(" per {}", keys.join(", "));
+        }
+        if let Some(tolerance) = self.tolerance {
+            text += &format!(" tolerate {}%", tolerance.percent);
+        }
+        text
     }
 }
 
@@ -220,7 +235,8 @@ impl Condition {
             Test::Counts(left, _, right) => [Some(left), Some(right)],
             _ => [None, None],
         };
-        names.into_iter().flatten()
+        let in_values = if let Test::Values(test) = &self.test { test.tasks() } else { Vec::new() };
+        names.into_iter().flatten().chain(in_values)
     }
 
     /// Whether some step could have a part in it, as a trigger needs.
@@ -228,6 +244,7 @@ impl Condition {
         self.signed_tests().into_iter().any(|(part, is_negated)| match part.test {
             Test::At(_) => true,
             Test::Role(_) | Test::Same(_) => false,
+            Test::Values(ref test) => !is_negated && test.can_fire(),
             _ => !is_negated,
         })
     }
@@ -266,7 +283,11 @@ impl Condition {
             Test::Data(key, sign, Value::Text(text)) => {
                 format!("{} {} {}", keyed(Keyword::Data, key), sign.sign(), quoted(text))
             }
-            Test::Not(inner) if inner.literal().is_some() => {
+            Test::Values(test) => test.text(names),
+            Test::Not(inner)
+                if inner.literal().is_some()
+                    || matches!(inner.test, Test::Values(ref test) if !matches!(**test, ValueTest::On(_))) =>
+            {
                 format!("{} ({})", Keyword::Not.text(), inner.text(names))
             }
             Test::Not(inner) => format!("{} {}", Keyword::Not.text(), inner.bracketed(names)),

@@ -128,7 +128,7 @@ impl Usage<'_> {
             Test::Counts(left, sign, right) => {
                 Some(sign.holds(count(left.symbol).cmp(&count(right.symbol))))
             }
-            Test::Role(_) | Test::Same(_) | Test::Data(..) => None,
+            Test::Role(_) | Test::Same(_) | Test::Data(..) | Test::Values(_) => None,
             Test::Not(inner) => self.at_start(inner).map(|holds| !holds),
             Test::And(parts) => any_is(parts, false).map(|one_fails| !one_fails),
             Test::Or(parts) => any_is(parts, true),

@@ -26,7 +26,13 @@ fn past_limit(what: &str, most: usize, span: Span) -> Box<Diagnostic> {
 impl Builder<'_> {
     pub(super) fn obligation(&mut self, parts: &mut Pairs<'_>) -> Built<Obligation> {
         let name = take_if(parts, Rule::name).map(|name| self.name(&name)).transpose()?;
-        let mut rule = rule::Rule { trigger: None, is_after: false, clauses: Vec::new() };
+        let mut rule = rule::Rule {
+            trigger: None,
+            is_after: false,
+            clauses: Vec::new(),
+            per: Vec::new(),
+            tolerance: None,
+        };
         for pair in parts.filter(|pair| pair.rule == Rule::clause) {
             let span = self.span(&take(&mut pair.inner.clone()));
             let clause = self.clause(pair.inner, &mut rule)?;
