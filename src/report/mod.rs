@@ -21,6 +21,7 @@ mod models;
 pub(crate) mod pass;
 mod sarif;
 pub(crate) mod snippet;
+mod statements;
 pub(crate) mod traces;
 pub(crate) mod tree;
 pub(crate) mod violation;

@@ -273,7 +273,7 @@ impl Expression {
 }
 
 impl Operation {
-    fn in_words(self) -> &'static str {
+    pub fn in_words(self) -> &'static str {
         match self {
             Self::Add => "plus",
             Self::Subtract => "minus",
