@@ -38,6 +38,22 @@ pub(crate) const SOUNDNESS_WORK: usize = 10_000_000;
 /// Tests, negations and brackets in one condition.
 pub(crate) const CONDITION_PARTS: usize = 256;
 
+/// Values on one side of a comparison, and levels of brackets there.
+pub(crate) const EXPRESSION_VALUES: usize = 64;
+pub(crate) const EXPRESSION_DEPTH: usize = 16;
+
+/// Values in the list of one `in (…)`.
+pub(crate) const LIST_VALUES: usize = 10_000;
+
+/// Lines of a file that `file(…)` names.
+pub(crate) const LIST_LINES: usize = 5_000_000;
+
+/// Days that one file of holidays names.
+pub(crate) const HOLIDAYS: usize = 100_000;
+
+/// Keys of one `per`.
+pub(crate) const GROUP_KEYS: usize = 16;
+
 /// The number that a count is compared with.
 pub(crate) const COUNT: usize = 1_000_000;
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::load::Loaded;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::syntax::ast::{Ast, Name, NodeKind, Operator, Statement, StatementKind};
+use crate::syntax::ast::{Ast, Name, NodeKind, Operator, StatementKind};
 use crate::syntax::rule::{Condition, Test};
 use crate::syntax::{Symbol, spelled};
 use crate::text::{code, grouped, nearest};
@@ -39,7 +39,7 @@ pub(super) fn apply(loaded: &mut Loaded, diagnostics: &mut Vec<Diagnostic>) {
             ast.subtree(body).for_each(|node| ast.nodes[node].kind = NodeKind::Skip);
             return false;
         }
-        for condition in conditions_mut(&mut scoped.statement) {
+        for condition in scoped.statement.conditions_mut() {
             diagnostics.extend(bind_whole(condition, &bindings, ast).err().map(|error| *error));
         }
         true
@@ -48,7 +48,7 @@ pub(super) fn apply(loaded: &mut Loaded, diagnostics: &mut Vec<Diagnostic>) {
 
 fn named_tasks(loaded: &mut Loaded) -> Named {
     let conditions =
-        loaded.statements.iter_mut().flat_map(|scoped| conditions_mut(&mut scoped.statement));
+        loaded.statements.iter_mut().flat_map(|scoped| scoped.statement.conditions_mut());
     let mut named = Named::default();
     conditions.for_each(|condition| {
         named.extend(condition.tests().flat_map(Condition::tasks).map(|task| task.symbol))
@@ -139,20 +139,6 @@ fn tasks_of(ast: &Ast, body: usize) -> Option<Vec<Name>> {
     tasks.collect()
 }
 
-fn conditions_mut(statement: &mut Statement) -> Vec<&mut Condition> {
-    match &mut statement.kind {
-        StatementKind::Obligation(obligation) => {
-            let rule = &mut obligation.rule;
-            let clauses = rule.clauses.iter_mut().flat_map(|clause| {
-                [Some(&mut clause.requirement), clause.deadline.as_mut(), clause.exception.as_mut()]
-            });
-            clauses.chain([rule.trigger.as_mut()]).flatten().collect()
-        }
-        StatementKind::Task { details: Some(details), .. } => details.guard.iter_mut().collect(),
-        _ => Vec::new(),
-    }
-}
-
 fn bind_whole(
     condition: &mut Condition,
     bindings: &Bindings,
@@ -169,9 +155,15 @@ fn bind_whole(
     }
     bind(condition, bindings).map_err(|counted| {
         let name = ast.names.spell(counted.symbol);
-        let message = format!("{} stands for several tasks, and `count` takes one", code(&name));
-        let help =
-            format!("for at most once, write {}", code(format!("forbid @{name} after @{name}")));
+        let is_in_value = condition.tests().any(|part| {
+            matches!(part.test, Test::Values(_)) && part.tasks().any(|task| task.span == counted.span)
+        });
+        let (takers, help) = if is_in_value {
+            ("`count`, `last`, `sum` and `distinct` take", "name each task by its label, as in `sum(\"By card\", amount) + sum(\"By cheque\", amount)`".into())
+        } else {
+            ("`count` takes", format!("for at most once, write {}", code(format!("forbid @{name} after @{name}"))))
+        };
+        let message = format!("{} stands for several tasks, and {takers} one", code(&name));
         Diagnostic::new(Code::UnknownName, message).at(counted.span, "named here").help(help).into()
     })
 }
@@ -201,7 +193,12 @@ fn bind(condition: &mut Condition, bindings: &Bindings) -> Result<(), Name> {
         Test::And(parts) | Test::Or(parts) => {
             parts.iter_mut().try_for_each(|part| bind(part, bindings))?
         }
-        Test::Literal(_) | Test::Role(_) | Test::Same(_) | Test::Data(..) | Test::Values(_) => {}
+        Test::Values(test) => {
+            for task in test.tasks_mut() {
+                *task = one(*task)?;
+            }
+        }
+        Test::Literal(_) | Test::Role(_) | Test::Same(_) | Test::Data(..) => {}
     }
     Ok(())
 }

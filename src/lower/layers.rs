@@ -36,7 +36,9 @@ impl Key {
     fn of(statement: &Statement, ast: &Ast) -> Option<Self> {
         let text = |name: Name| ast.names.text(name.symbol).to_owned();
         let (kind, name) = match &statement.kind {
-            StatementKind::Import { .. } => return None,
+            StatementKind::Import { .. }
+            | StatementKind::Holidays(_)
+            | StatementKind::Waiver(_) => return None,
             StatementKind::Task { name, .. } => {
                 (Definition::Task, ast.names.spell(name.symbol).into())
             }

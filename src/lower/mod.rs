@@ -1,8 +1,10 @@
 //! Source files to IR: imports, names, limits and warnings.
 
 mod bindings;
+mod calendar;
 mod details;
 mod expand;
+mod holidays;
 mod input;
 pub(crate) mod layers;
 mod load;
@@ -11,6 +13,7 @@ mod models;
 mod pools;
 mod references;
 mod scope;
+mod waivers;
 mod warnings;
 
 use std::path::PathBuf;
@@ -129,6 +132,13 @@ fn lower(
     let refusals = models::add(&mut loaded, is_wanted, &mut diagnostics);
     let scope = Scope::new(&loaded.ast, &loaded.statements, &mut diagnostics);
     let measured = measure::measure(&loaded.ast, &scope, &mut diagnostics);
+    let holidays = holidays::gather(&loaded.statements);
+    let mut waivers = Vec::new();
+    // After an error, the holidays or the rule that seem to be missing may only be unread.
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        holidays::check_uses(&holidays, &scope, &mut diagnostics);
+        waivers = waivers::by_obligation(&loaded, &scope, &mut diagnostics);
+    }
     let mut program = Program::default();
     if refusals.is_empty() && !loaded.is_for_logs && !diagnostics.iter().any(Diagnostic::is_error) {
         references::check(&loaded, &scope, &mut diagnostics);
@@ -142,6 +152,10 @@ fn lower(
         };
         let ((), trees) = rayon::join(warn, || expand::trees(&loaded.ast, &scope, &measured.sizes));
         program = expand::program(&mut loaded.ast, &scope, trees, loaded.imported);
+        program.holidays = holidays;
+        for (obligation, waivers) in program.obligations.iter_mut().zip(waivers) {
+            obligation.waivers = waivers;
+        }
         pools::warn(&program, &mut diagnostics);
     }
     diagnostics.extend(refusals);

@@ -156,7 +156,10 @@ impl<'a> Scope<'a> {
             StatementKind::Obligation(ref obligation) => {
                 self.obligations.push((statement, obligation))
             }
-            StatementKind::Import { .. } | StatementKind::Model(_) => {}
+            StatementKind::Import { .. }
+            | StatementKind::Model(_)
+            | StatementKind::Holidays(_)
+            | StatementKind::Waiver(_) => {}
         }
         Ok(())
     }

@@ -1,11 +1,16 @@
 //! What was written, with names not yet resolved. All files of a compilation share one arena.
 
 use std::ops::Range;
+use std::sync::Arc;
+
+use jiff::civil::Date;
+use rustc_hash::FxHashSet;
 
 use super::duration::Millis;
 use super::keywords::Keyword;
 use super::rule::{Condition, Limit, Rule};
 pub(crate) use super::rule::{Modality, Name};
+use super::value::ListFile;
 use super::{Literal, Names, Symbol};
 use crate::source::Span;
 
@@ -50,6 +55,31 @@ pub(crate) enum StatementKind {
     /// `process … from`. Lowering puts the model's processes in its place.
     Model(Box<Model>),
     Obligation(Box<Obligation>),
+    Holidays(Box<Holidays>),
+    Waiver(Box<Waiver>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Holidays {
+    Days(Vec<Date>),
+    /// `holidays from`. Loading puts the file's days in its place.
+    File {
+        path: String,
+        span: Span,
+    },
+}
+
+/// `waive RULE for …`. Its reason is the doc comment of its statement.
+#[derive(Clone, Debug)]
+pub(crate) struct Waiver {
+    pub rule: Name,
+    pub waived: Waived,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Waived {
+    Names(Arc<FxHashSet<Box<str>>>),
+    File(ListFile),
 }
 
 #[derive(Clone, Debug)]
@@ -211,6 +241,27 @@ impl Statement {
         match self.kind {
             StatementKind::Block { body, .. } | StatementKind::Process { body, .. } => Some(body),
             _ => None,
+        }
+    }
+
+    /// The conditions of its rule or of its guard.
+    pub fn conditions_mut(&mut self) -> Vec<&mut Condition> {
+        match &mut self.kind {
+            StatementKind::Obligation(obligation) => {
+                let rule = &mut obligation.rule;
+                let clauses = rule.clauses.iter_mut().flat_map(|clause| {
+                    [
+                        Some(&mut clause.requirement),
+                        clause.deadline.as_mut(),
+                        clause.exception.as_mut(),
+                    ]
+                });
+                clauses.chain([rule.trigger.as_mut()]).flatten().collect()
+            }
+            StatementKind::Task { details: Some(details), .. } => {
+                details.guard.iter_mut().collect()
+            }
+            _ => Vec::new(),
         }
     }
 }

@@ -87,16 +87,23 @@ fn add(pair: Pair<'_>, name: TokenClass, words: &mut Vec<Parsed>) {
         Rule::block => TokenClass::Defines(Definition::Block),
         Rule::process => TokenClass::Defines(Definition::Process),
         Rule::obligation => TokenClass::Defines(Definition::Obligation),
+        Rule::waiver => TokenClass::Property,
         Rule::literal => TokenClass::Atom,
         Rule::by | Rule::role => TokenClass::Property,
-        Rule::at | Rule::done | Rule::count => TokenClass::Step,
+        Rule::at | Rule::done | Rule::count | Rule::of_task => TokenClass::Step,
         _ => name,
     };
     let class = match pair.rule {
         Rule::name | Rule::any_name => name,
-        Rule::key | Rule::value => TokenClass::Property,
+        Rule::key
+        | Rule::value
+        | Rule::event_key
+        | Rule::group_key
+        | Rule::day
+        | Rule::date
+        | Rule::waived => TokenClass::Property,
         Rule::number | Rule::unit => TokenClass::Number,
-        Rule::comparison => TokenClass::Mark,
+        Rule::comparison | Rule::sign | Rule::percent => TokenClass::Mark,
         Rule::path => TokenClass::Path,
         Rule::negation => TokenClass::Negation,
         Rule::operator | Rule::skip | Rule::start | Rule::end => TokenClass::Operator,

@@ -12,6 +12,10 @@ pub(crate) enum Class {
     Detail,
     /// Opens a condition, before its bracket.
     Test,
+    /// Opens a value, before its bracket.
+    Value,
+    /// Leads to a list of values or of names.
+    List,
     Operator,
     /// A step that needs no definition.
     Step,
@@ -46,11 +50,13 @@ macro_rules! keywords {
 }
 
 keywords! {
-    Statement: Import "import", Task "task", Block "block", Process "process", Obligation "obligation";
+    Statement: Import "import", Task "task", Block "block", Process "process", Obligation "obligation", Holidays "holidays", Waive "waive";
     Modality: Achieve "achieve", Maintain "maintain", Forbid "forbid", Permit "permit";
-    Clause: When "when", After "after", Until "until", Within "within", Unless "unless", Otherwise "otherwise";
+    Clause: When "when", After "after", Until "until", Within "within", Unless "unless", Otherwise "otherwise", Per "per", Tolerate "tolerate";
     Detail: By "by", Takes "takes", If "if";
-    Test: Done "done", Count "count", Role "role", Same "same", Data "data";
+    Test: Done "done", Count "count", Role "role", Same "same", Data "data", On "on";
+    Value: This "this", Last "last", Sum "sum", Distinct "distinct", Abs "abs";
+    List: In "in", For "for", File "file";
     Operator: Seq "seq", Xor "xor", And "and", Or "or", Loop "loop";
     Step: Skip "skip", Start "start", End "end";
     Model: From "from", Pool "pool", Together "together";
@@ -61,6 +67,11 @@ impl Keyword {
     /// The keyword that a word spells in any letter case, whether or not it is one where it stands.
     pub fn spelt(word: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|keyword| word.eq_ignore_ascii_case(keyword.text()))
+    }
+
+    /// Whether its bracket follows it with no space, as in `done(pay)`.
+    pub fn takes_arguments(self) -> bool {
+        matches!(self.class(), Class::Test | Class::Value) || self == Self::File
     }
 }
 
@@ -89,7 +100,9 @@ mod tests {
 
     #[test]
     fn the_grammar_has_the_same_keywords() {
-        assert_is_the_table(between(include_str!("../../grammar/bpc.pest"), "^\"", "\""));
+        let grammar = include_str!("../../grammar/bpc.pest");
+        let (rules, _) = grammar.split_once("// ---- Words that are no keywords").unwrap();
+        assert_is_the_table(between(rules, "^\"", "\""));
     }
 
     #[test]

@@ -51,7 +51,7 @@ pub(super) struct Pair<'a> {
 }
 
 /// The rules that may end in an optional part.
-const OPEN_ENDED: [Rule; 10] = [
+const OPEN_ENDED: [Rule; 17] = [
     Rule::task,
     Rule::block,
     Rule::process,
@@ -62,6 +62,13 @@ const OPEN_ENDED: [Rule; 10] = [
     Rule::deadline,
     Rule::exception,
     Rule::guard,
+    Rule::per,
+    Rule::tolerance,
+    Rule::negated,
+    Rule::value_test,
+    Rule::expression,
+    Rule::holidays,
+    Rule::waiver,
 ];
 
 impl Pair<'_> {
@@ -80,6 +87,17 @@ impl Pair<'_> {
 impl Pairs<'_> {
     pub fn next_rule(&self) -> Option<Rule> {
         self.0.first().map(|first| first.rule)
+    }
+
+    /// How many matches there are at any depth, without those inside a match of `closed`.
+    pub fn count_outside(&self, closed: Rule) -> usize {
+        let mut count = 0;
+        let mut index = 0;
+        while let Some(next) = self.0.get(index) {
+            count += 1;
+            index += if next.rule == closed { 1 + next.descendants as usize } else { 1 };
+        }
+        count
     }
 }
 

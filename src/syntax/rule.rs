@@ -213,6 +213,22 @@ impl Condition {
         self.signed_tests().into_iter().map(|(test, _)| test)
     }
 
+    /// [`Self::tests`], to be changed.
+    pub fn tests_mut(&mut self) -> Vec<&mut Test> {
+        let mut to_visit = vec![&mut self.test];
+        let mut tests = Vec::new();
+        while let Some(test) = to_visit.pop() {
+            match test {
+                Test::Not(inner) => to_visit.push(&mut inner.test),
+                Test::And(parts) | Test::Or(parts) => {
+                    to_visit.extend(parts.iter_mut().rev().map(|part| &mut part.test))
+                }
+                _ => tests.push(test),
+            }
+        }
+        tests
+    }
+
     /// Each with whether it stands under an odd number of `not`s.
     pub fn signed_tests(&self) -> Vec<(&Self, bool)> {
         let (mut stack, mut tests) = (vec![(self, false)], Vec::new());

@@ -1,6 +1,9 @@
 //! pest's pairs to the syntax tree.
 
+mod lists;
 mod rules;
+mod values;
+mod whole_rule;
 
 use super::ast::{
     Ast, Effects, Model, Name, Node, NodeKind, Operator, Statement, StatementKind, WrittenLiteral,
@@ -12,6 +15,7 @@ use super::{Literal, Names, Rule, Symbol, too_deep};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::{SourceFile, Span};
+use crate::text::grouped;
 
 type Built<T> = Result<T, Box<Diagnostic>>;
 
@@ -36,6 +40,15 @@ struct Builder<'a> {
     file: &'a SourceFile,
     offset: usize,
     ast: &'a mut Ast,
+}
+
+fn mistake(message: impl Into<String>, span: Span, label: &str) -> Diagnostic {
+    Diagnostic::new(Code::Syntax, message).at(span, label)
+}
+
+fn past_limit(what: &str, most: usize, span: Span) -> Box<Diagnostic> {
+    let message = format!("{what} at most {}", grouped(most));
+    Diagnostic::new(Code::Limit, message).at(span, "the limit is passed here").into()
 }
 
 fn take<'i>(pairs: &mut Pairs<'i>) -> Pair<'i> {
@@ -78,6 +91,8 @@ impl Builder<'_> {
                 body: self.node(parts, 0)?,
             },
             Rule::obligation => StatementKind::Obligation(Box::new(self.obligation(parts)?)),
+            Rule::holidays => StatementKind::Holidays(self.holidays(parts)?.into()),
+            Rule::waiver => StatementKind::Waiver(self.waiver(parts)?.into()),
             _ => StatementKind::Process { name: None, body: self.node(pairs, 0)? },
         };
         Ok(Statement { span, doc, kind })
@@ -187,6 +202,11 @@ impl Builder<'_> {
 
     fn span(&self, pair: &Pair<'_>) -> Span {
         self.file.span(pair.bytes.clone())
+    }
+
+    /// Without the space that pest counts in before an optional part that is absent.
+    fn tight_span(&self, pair: &Pair<'_>) -> Span {
+        self.file.span(pair.bytes.start..pair.end())
     }
 
     fn text(&self, pair: &Pair<'_>) -> &str {

@@ -1,6 +1,6 @@
 //! Obligations, conditions and the details of a `task` line, with the mistakes that parse.
 
-use super::{Builder, Built, take, take_if};
+use super::{Builder, Built, mistake, past_limit, take, take_if};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::Span;
@@ -12,15 +12,11 @@ use crate::syntax::rule::{
     self, Clause, Comparison, Condition, Limit, Modality, Name, Test, Value,
 };
 use crate::syntax::{Rule, unspelled};
-use crate::text::{code, grouped, nearest};
+use crate::text::{code, nearest};
 
-fn mistake(message: impl Into<String>, span: Span, label: &str) -> Diagnostic {
-    Diagnostic::new(Code::Syntax, message).at(span, label)
-}
-
-fn past_limit(what: &str, most: usize, span: Span) -> Box<Diagnostic> {
-    let message = format!("{what} at most {}", grouped(most));
-    Diagnostic::new(Code::Limit, message).at(span, "the limit is passed here").into()
+/// Whether a text was probably meant as a date or a time, and not as a number or a word.
+fn could_be_time(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_digit()) && text.parse::<f64>().is_err()
 }
 
 impl Builder<'_> {
@@ -33,7 +29,12 @@ impl Builder<'_> {
             per: Vec::new(),
             tolerance: None,
         };
-        for pair in parts.filter(|pair| pair.rule == Rule::clause) {
+        let clauses = parts.filter(|pair| pair.rule == Rule::clause).collect::<Vec<_>>();
+        let of_whole_rule = clauses.iter().flat_map(|clause| clause.inner.clone());
+        self.each_once(
+            of_whole_rule.filter(|part| matches!(part.rule, Rule::per | Rule::tolerance)),
+        )?;
+        for pair in clauses {
             let span = self.span(&take(&mut pair.inner.clone()));
             let clause = self.clause(pair.inner, &mut rule)?;
             if rule.clauses.len() > limits::OTHERWISE {
@@ -92,9 +93,18 @@ impl Builder<'_> {
             Clause { modality, requirement, deadline: None, limit: None, exception: None };
         self.each_once(parts.clone())?;
         for Pair { rule: part, mut inner, .. } in parts {
-            let (opener, content) = (take(&mut inner), take(&mut inner));
+            let opener = take(&mut inner);
+            let content = take(&mut inner.clone());
             let span = self.span(&opener);
             match part {
+                Rule::per | Rule::tolerance if modality == Modality::Permit => {
+                    let help = "put it on the rule that the `permit` makes an exception to";
+                    return Err(mistake("`permit` takes no clauses", span, "here")
+                        .help(help)
+                        .into());
+                }
+                Rule::per => rule.per = self.group_keys(inner)?,
+                Rule::tolerance => rule.tolerance = Some(self.tolerance(span, inner)?),
                 _ if modality == Modality::Permit => {
                     let help =
                         "say it in the condition, as in `permit @withdraw and done(consent)`";
@@ -120,7 +130,7 @@ impl Builder<'_> {
         Ok(clause)
     }
 
-    fn each_once(&self, parts: Pairs<'_>) -> Built<()> {
+    fn each_once<'i>(&self, parts: impl Iterator<Item = Pair<'i>>) -> Built<()> {
         let mut seen: Vec<(Rule, Span)> = Vec::new();
         for mut part in parts {
             let opener = take(&mut part.inner);
@@ -133,6 +143,10 @@ impl Builder<'_> {
                     Rule::deadline | Rule::exception | Rule::guard => {
                         (code(self.text(&opener)), "join the conditions with `and` or `or`")
                     }
+                    Rule::per => (
+                        code(self.text(&opener)),
+                        "keep one, and list all its keys, as in `per vendor, day`",
+                    ),
                     _ => (code(self.text(&opener)), "keep one of them"),
                 };
                 let twice = Diagnostic::new(Code::Syntax, format!("{what} is given twice"))
@@ -156,13 +170,14 @@ impl Builder<'_> {
                 "name a step too, as in {}",
                 code(format!("@TASK and {}", trigger.bracketed(&self.ast.names)))
             );
-            return Err(mistake(
-                "no step can fire this trigger",
-                trigger.span,
-                "roles and negated parts only qualify",
-            )
-            .help(help)
-            .into());
+            let label = if trigger.tests().any(|part| matches!(part.test, Test::Values(_))) {
+                "days, times, roles, who did a step, its case and negated parts only qualify"
+            } else {
+                "roles and negated parts only qualify"
+            };
+            return Err(mistake("no step can fire this trigger", trigger.span, label)
+                .help(help)
+                .into());
         }
         Ok(trigger)
     }
@@ -194,7 +209,10 @@ impl Builder<'_> {
         }
         let mut tests = details.guard.iter().flat_map(Condition::tests);
         if let Some(part) = tests.find(|part| {
-            matches!(part.test, Test::At(_) | Test::Role(_) | Test::Same(_) | Test::Data(..))
+            matches!(
+                part.test,
+                Test::At(_) | Test::Role(_) | Test::Same(_) | Test::Data(..) | Test::Values(_)
+            )
         }) {
             let wrong = mistake(
                 "a guard may use only literals, `done` and `count`",
@@ -211,7 +229,7 @@ impl Builder<'_> {
         Ok(Some(details.into()))
     }
 
-    fn limit(&self, mut pair: Pair<'_>) -> Built<Limit> {
+    pub(super) fn limit(&self, mut pair: Pair<'_>) -> Built<Limit> {
         let (number, unit) = (take(&mut pair.inner), take(&mut pair.inner));
         let (span, amount, word) = (self.span(&pair), self.text(&number), self.text(&unit));
         let gap = if number.bytes.end == unit.bytes.start { "" } else { " " };
@@ -235,11 +253,11 @@ impl Builder<'_> {
 
     /// `not paid` is `-paid` only where it always was: as the whole of certain parts.
     fn condition(&mut self, pair: Pair<'_>, allows_bare_not: bool) -> Built<Condition> {
-        if pair.inner.0.len() > 8 * limits::CONDITION_PARTS {
+        if pair.inner.count_outside(Rule::value_test) > 8 * limits::CONDITION_PARTS {
             return Err(past_limit(
                 "the number of parts in a condition is",
                 limits::CONDITION_PARTS,
-                self.file.span(pair.bytes.start..pair.end()),
+                self.tight_span(&pair),
             ));
         }
         let is_whole = allows_bare_not && pair.inner.clone().count() == 1;
@@ -292,7 +310,7 @@ impl Builder<'_> {
     }
 
     fn term(&mut self, pair: Pair<'_>, is_whole: bool, size: &mut usize) -> Built<Condition> {
-        let (span, mut parts) = (self.span(&pair), pair.inner.clone());
+        let (span, mut parts) = (self.tight_span(&pair), pair.inner.clone());
         *size += 1;
         if *size > limits::CONDITION_PARTS {
             return Err(past_limit(
@@ -333,13 +351,15 @@ impl Builder<'_> {
             Rule::role => Test::Role(self.argument(pair)?),
             Rule::same => Test::Same(self.argument(pair)?),
             Rule::count_test => self.count_test(parts)?,
+            Rule::on => Test::Values(self.on(parts)?.into()),
+            Rule::value_test => Test::Values(self.value_test(parts)?.into()),
             _ => self.data_test(pair)?,
         };
         Ok(Condition { test, span })
     }
 
     /// The name in `keyword(name)`.
-    fn argument(&mut self, mut pair: Pair<'_>) -> Built<Name> {
+    pub(super) fn argument(&mut self, mut pair: Pair<'_>) -> Built<Name> {
         self.name(&pair.inner.nth(1).expect("the grammar puts a name here"))
     }
 
@@ -370,9 +390,12 @@ impl Builder<'_> {
             _ if matches!(comparison, Comparison::Equal | Comparison::Unequal) => {
                 Value::Text(unspelled(self.text(&value)).into())
             }
+            _ if could_be_time(&unspelled(self.text(&value))) => {
+                return Ok(Test::Values(self.data_against_date(pair, comparison, value)?.into()));
+            }
             _ => {
                 return Err(mistake("text has no order", self.span(&value), "not a number")
-                    .help("compare text with `=` or `!=`, and write a number without quotes")
+                    .help("compare text with `=` or `!=`, write a number without quotes, and an attribute as `data(NAME)`")
                     .into());
             }
         };

@@ -48,6 +48,12 @@ impl WrittenTime {
     }
 }
 
+/// Reads `2026-12-25`, with no time of day.
+pub(crate) fn written_date(text: &str) -> Option<Date> {
+    let time = WrittenTime::parse(text)?;
+    time.clock.is_none().then_some(time.date)
+}
+
 /// Reads `18:30`, `7:00` or `18:30:15`.
 pub(crate) fn written_clock(text: &str) -> Option<Time> {
     Time::strptime("%H:%M:%S%.f", text).or_else(|_| Time::strptime("%H:%M", text)).ok()

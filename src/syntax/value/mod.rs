@@ -14,7 +14,8 @@ use rustc_hash::FxHashSet;
 use super::Symbol;
 use super::rule::{Comparison, Limit, Name};
 use crate::source::Span;
-pub(crate) use kinds::{Kind, WrittenTime, written_clock};
+pub(crate) use kinds::{Kind, WrittenTime, written_clock, written_date};
+pub(super) use text::{meaning_of, without_case_prefix};
 
 #[derive(Clone, Debug)]
 pub(crate) enum ValueTest {
@@ -165,6 +166,29 @@ impl ValueTest {
     /// The tasks that it names.
     pub fn tasks(&self) -> Vec<Name> {
         self.readings().into_iter().filter_map(Expression::task).collect()
+    }
+
+    /// The tasks that it names, to be changed.
+    pub fn tasks_mut(&mut self) -> Vec<&mut Name> {
+        let mut to_visit = match self {
+            Self::Compare(left, _, right) => vec![right, left],
+            Self::InList(value, members) => members.iter_mut().rev().chain([value]).collect(),
+            Self::InFile(value, _) => vec![value],
+            Self::On(_) => Vec::new(),
+        };
+        let mut tasks = Vec::new();
+        while let Some(expression) = to_visit.pop() {
+            match &mut expression.form {
+                Form::Abs(inner) => to_visit.push(inner),
+                Form::Arithmetic(left, _, right) => to_visit.extend([&mut **right, &mut **left]),
+                Form::Count(task)
+                | Form::Last(task, _)
+                | Form::Sum(task, _)
+                | Form::Distinct(task, _) => tasks.push(task),
+                _ => {}
+            }
+        }
+        tasks
     }
 
     /// Whether some step could have a part in it, as a trigger needs.

@@ -3,6 +3,7 @@
 use jiff::civil::Weekday;
 
 use super::{Day, EventKey, Expression, Field, Form, GroupBy, Operation, Period, ValueTest};
+use crate::syntax::keywords::Keyword;
 use crate::syntax::{Names, quoted, spelled};
 
 impl Day {
@@ -58,10 +59,27 @@ impl GroupBy {
 
     pub fn text(self, names: &Names) -> String {
         match self {
+            // Without quotes, it could open the next clause or statement.
+            Self::Data(key)
+                if names.text(key).split(':').any(|part| Keyword::spelt(part).is_some()) =>
+            {
+                quoted(names.text(key))
+            }
             Self::Data(key) => key_text(names.text(key), &Self::BUILT_IN),
             _ => self.name(names).into(),
         }
     }
+}
+
+/// What one of these words means, in any letter case.
+pub(crate) fn meaning_of<T: Copy>(word: &str, words: &[(&str, T)]) -> Option<T> {
+    words.iter().find(|(own, _)| own.eq_ignore_ascii_case(word)).map(|&(_, meaning)| meaning)
+}
+
+/// The `KEY` of `case:KEY`.
+pub(crate) fn without_case_prefix(key: &str) -> Option<&str> {
+    let (prefix, rest) = key.split_once(':')?;
+    prefix.eq_ignore_ascii_case("case").then_some(rest)
 }
 
 fn word_for<T: PartialEq>(meaning: T, words: &[(&'static str, T)]) -> &'static str {
@@ -78,7 +96,7 @@ fn key_text<T>(key: &str, built_in: &[(&str, T)]) -> String {
 impl EventKey {
     pub fn text(self, names: &Names) -> String {
         match self.field {
-            Field::Attribute(key) if names.text(key).starts_with("case:") => {
+            Field::Attribute(key) if without_case_prefix(names.text(key)).is_some() => {
                 quoted(names.text(key))
             }
             Field::Attribute(key) => key_text(names.text(key), &Field::BUILT_IN),

@@ -1,5 +1,7 @@
 //! Reads and parses a file and everything it imports.
 
+mod lists;
+
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -46,7 +48,7 @@ pub(super) struct Scoped {
     pub layer: usize,
 }
 
-/// A statement that names another file, of rules or a model.
+/// A statement that names another file: of rules, a model, a list or holidays.
 #[derive(Debug)]
 pub(crate) struct Link {
     pub statement: Span,
@@ -94,6 +96,7 @@ struct Loader<'a> {
     loaded: Loaded,
     seen: FxHashSet<PathBuf>,
     models: FxHashMap<PathBuf, Option<usize>>,
+    lists: lists::Lists,
     /// The files being imported, outermost first: identity and name.
     chain: Vec<(Option<PathBuf>, String)>,
     layer: usize,
@@ -102,7 +105,16 @@ struct Loader<'a> {
 impl<'a> Loader<'a> {
     fn new(files: &'a dyn Files, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
         let (loaded, seen, models, chain) = Default::default();
-        Self { files, diagnostics, loaded, seen, models, chain, layer: 0 }
+        Self {
+            files,
+            diagnostics,
+            loaded,
+            seen,
+            models,
+            lists: lists::Lists::default(),
+            chain,
+            layer: 0,
+        }
     }
 
     /// Returns the file's index among the sources.
@@ -123,7 +135,8 @@ impl<'a> Loader<'a> {
         if self.diagnostics.len() == known {
             self.diagnostics.extend(suspect_comments(file, &statements));
         }
-        for statement in statements {
+        for mut statement in statements {
+            self.read_lists(&mut statement, &folder);
             if let (StatementKind::Model(model), None) = (&statement.kind, import) {
                 let path = folder.join(&model.path);
                 let source = self.model(&path, Some(model.path_span));

@@ -1,5 +1,7 @@
 //! Says in the user's terms why a statement did not parse, and finds where to go on.
 
+mod numerals;
+
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::keywords::{Class, Keyword};
@@ -10,6 +12,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::source::{SourceFile, Span};
 use crate::text::{code, listed, nearest};
+pub(super) use numerals::{number_with_comma, unquoted_time};
 
 /// Explains pest's failure on `file.text[offset..]`, and returns the offset at which to resume.
 pub(super) fn explain(
