@@ -36,8 +36,11 @@
     (operator "seq" "xor" "and" "or" "loop")
     (clause "when" "until")
     (before-literal "permit" "after" "unless" "if")
-    (before-other "within" "otherwise" "by" "takes")
-    (test "done" "count" "role" "same" "data")
+    (before-other "within" "otherwise" "by" "takes" "per" "tolerate")
+    (test "done" "count" "role" "same" "data" "this" "last" "sum" "distinct" "abs" "on" "file")
+    (membership "in")
+    (holidays "holidays")
+    (waiver "waive" "for")
     (negation "not")
     (skip "skip")
     (terminal "start" "end")
@@ -54,9 +57,12 @@
   (concat "[0-9]+\\(?:\\.[0-9]+\\)?\\(?: +"
           (regexp-opt '("second" "minute" "hour" "day" "week" "month" "year"
                         "workday" "working day" "business day"))
-          "s?\\>\\|[[:alnum:]]*\\)"))
+          "s?\\>\\|%\\|[[:alnum:]]*\\)"))
 
-(defconst bpc--comparison "[<>!=]=\\|[<>≤≥≠]")
+(defconst bpc--operator "[<>!=]=\\|[<>≤≥≠+*/]"
+  "The comparisons and the signs of arithmetic, except for the minus sign.")
+
+(defconst bpc--opening-quote "[\"'“„”‘‚«]")
 
 (defun bpc--kind (token)
   "Return the kind of keyword that TOKEN spells, or nil."
@@ -99,6 +105,33 @@
         (memq (bpc--kind previous) '(modality clause negation))
         (string-match-p (concat "\\`" bpc--negation) previous))))
 
+(defun bpc--sign-face (position)
+  "Return the face of the negation or minus sign at POSITION.
+It subtracts only after a value, and with a space on each side."
+  (let ((around (buffer-substring-no-properties (max (point-min) (- position 2))
+                                                (min (point-max) (+ position 2)))))
+    (if (string-match-p (format "[)0-9] [%s] " bpc--hyphens) around)
+        'font-lock-builtin-face
+      'font-lock-negation-char-face)))
+
+(defun bpc--holidays-p ()
+  "Return non-nil if a `holidays' statement begins at point."
+  (let ((case-fold-search t))
+    (looking-at-p (concat "holidays[ \t]*\\(?:from[ \t]*\\)?" bpc--opening-quote))))
+
+(defun bpc--waiver-p ()
+  "Return non-nil if a `waive' statement begins at point."
+  (let ((case-fold-search t))
+    (looking-at-p (format "waive\\>[ \t]*\\(?:%s\\|%s.*?\\)[ \t]*\\<for\\>"
+                          bpc--word bpc--opening-quote))))
+
+(defun bpc--begins-before-p (tokens statement-p)
+  "Return non-nil if STATEMENT-P holds that many TOKENS before point."
+  (save-excursion
+    (dotimes (_ tokens)
+      (bpc--backward-token))
+    (funcall statement-p)))
+
 (defun bpc--name-face (word next)
   "Return the face of WORD, which begins at point and has NEXT after it.
 Only its place can make it a keyword."
@@ -136,6 +169,13 @@ Only its place can make it a keyword."
             ((and kind (guard (eq (char-before) ?@)))
              (if (eq kind 'terminal) 'font-lock-constant-face 'font-lock-function-name-face))
             ((and 'test (guard (equal next "("))) 'font-lock-keyword-face)
+            ((and 'membership (guard (member next '("(" "file")))) 'font-lock-keyword-face)
+            ((and 'holidays (guard (bpc--holidays-p))) 'font-lock-keyword-face)
+            ((and 'model (guard (bpc--begins-before-p 1 #'bpc--holidays-p))) 'font-lock-keyword-face)
+            ((and 'waiver (guard (or (bpc--waiver-p) (bpc--begins-before-p 2 #'bpc--waiver-p))))
+             'font-lock-keyword-face)
+            ((guard (and (equal next "for") (bpc--begins-before-p 1 #'bpc--waiver-p)))
+             'font-lock-preprocessor-face)
             ((and (or 'before-literal 'before-other)
                   (guard (not (or name
                                   (member next '(";" ""))
@@ -153,11 +193,11 @@ Only its place can make it a keyword."
 (defconst bpc--font-lock-keywords
   ;; One pattern, so that the hyphen inside a word is never taken for a negation.
   `((,(format "\\(%s\\)\\|\\(@?\\(%s\\)\\)\\|\\(%s\\)\\|\\(%s\\)\\|\\(@\\)"
-              bpc--number bpc--word bpc--comparison bpc--negation)
+              bpc--number bpc--word bpc--operator bpc--negation)
      (1 'font-lock-constant-face nil t)
      (2 (bpc--word-face (match-beginning 3) (match-end 3)) nil t)
      (4 'font-lock-builtin-face nil t)
-     (5 'font-lock-negation-char-face nil t)
+     (5 (bpc--sign-face (match-beginning 5)) nil t)
      (6 'font-lock-function-name-face nil t))
     (,bpc--escape
      (0 (and (nth 3 (syntax-ppss)) 'font-lock-regexp-grouping-backslash) prepend))))

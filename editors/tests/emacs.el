@@ -11,6 +11,7 @@
     ("keyword.control" . font-lock-keyword-face)
     ("keyword.operator.negation" . font-lock-negation-char-face)
     ("keyword.operator.comparison" . font-lock-builtin-face)
+    ("keyword.operator.arithmetic" . font-lock-builtin-face)
     ("constant.numeric" . font-lock-constant-face)
     ("constant.language" . font-lock-constant-face)
     ("entity.name.function" . font-lock-function-name-face)

@@ -7,6 +7,7 @@ local captures = {
   ['keyword.control'] = { 'keyword', 'keyword.operator', 'function.builtin' },
   ['keyword.operator.negation'] = { 'operator' },
   ['keyword.operator.comparison'] = { 'operator' },
+  ['keyword.operator.arithmetic'] = { 'operator' },
   ['constant.numeric'] = { 'number' },
   ['constant.language'] = { 'constant.builtin' },
   ['entity.name.function'] = { 'function' },

@@ -10,6 +10,7 @@ let s:groups = {
       \ 'keyword.control': 'Keyword',
       \ 'keyword.operator.negation': 'Operator',
       \ 'keyword.operator.comparison': 'Operator',
+      \ 'keyword.operator.arithmetic': 'Operator',
       \ 'constant.numeric': 'Number',
       \ 'constant.language': 'Constant',
       \ 'entity.name.function': 'Function',

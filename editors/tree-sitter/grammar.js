@@ -20,10 +20,13 @@ const OPERATORS = tokens("seq", "xor", "and", "or", "loop");
 const NEVER_NAMES = { ...OPERATORS, ...tokens("skip", "not", "when", "until") };
 const STATEMENTS = tokens("import", "task", "block", "process", "obligation");
 const MODALITIES = tokens("achieve", "maintain", "forbid", "permit");
-const CLAUSES = tokens("after", "within", "unless", "otherwise", "by", "takes", "if", "pool");
-const TESTS = tokens("done", "count", "role", "same", "data");
-const OTHERS = tokens("start", "end", "from", "together");
-const KEYWORDS = { ...NEVER_NAMES, ...STATEMENTS, ...MODALITIES, ...CLAUSES, ...TESTS, ...OTHERS };
+const CLAUSES = tokens("after", "within", "unless", "otherwise", "by", "takes", "if", "pool", "per", "tolerate", "in");
+const LOG_STATEMENTS = tokens("holidays", "waive");
+const VALUES = tokens("count", "data", "this", "last", "sum", "distinct", "abs");
+const TESTS = { ...VALUES, ...tokens("done", "role", "same", "on") };
+const FILE = tokens("file");
+const OTHERS = tokens("start", "end", "from", "together", "for");
+const KEYWORDS = { ...NEVER_NAMES, ...STATEMENTS, ...LOG_STATEMENTS, ...MODALITIES, ...CLAUSES, ...TESTS, ...FILE, ...OTHERS };
 
 /** The keyword under its lower-case spelling, which is how queries name it. */
 const kw = (/** @type {keyof typeof KEYWORDS} */ word) => alias(KEYWORDS[word], word);
@@ -49,6 +52,12 @@ const oneOf = (rules) => (rules.length === 1 ? rules[0] : choice(...rules));
 
 /** @param {RuleOrLiteral} item */
 const list = (item) => seq(item, repeat(seq(",", item)), optional(","));
+
+/**
+ * A list without brackets, which cannot end in a comma.
+ * @param {RuleOrLiteral} item
+ */
+const bareList = (item) => seq(item, repeat(seq(",", item)));
 
 /**
  * @param {Symbols} $
@@ -78,7 +87,16 @@ export default grammar({
   },
 
   // Where pest looks ahead, both readings are followed until one fails.
-  conflicts: ($) => [[$.task], [$.process], [$.obligation], [$.clause], [$.condition], [$._lone]],
+  conflicts: ($) => [
+    [$.task],
+    [$.process],
+    [$.obligation],
+    [$.clause],
+    [$.condition],
+    [$._lone],
+    [$._value, $._effect],
+    [$._value, $.duration],
+  ],
 
   rules: {
     // A task that stands alone must be last or come before a statement, so that two stray words are an error.
@@ -89,7 +107,7 @@ export default grammar({
       ),
 
     // In `… after task x {}`, the word `task` opens a statement and is no trigger.
-    _statement: ($) => prec.dynamic(1, choice($.import, $.task, $.block, $.process, $.obligation)),
+    _statement: ($) => prec.dynamic(1, choice($.import, $.task, $.block, $.process, $.obligation, $.holidays, $.waiver)),
 
     // To pest, the `block` of `a block {}` ends `a`, although it then turns out to be a name.
     _lone: ($) =>
@@ -97,7 +115,7 @@ export default grammar({
         choice($.skip, $.occurrence, alias($._like_clause, $.occurrence), alias($._like_statement, $.occurrence)),
         repeat(alias($._like_statement, $.occurrence)),
       ),
-    _like_clause: ($) => seq(field("name", asName(CLAUSES, $.identifier)), optional($.effects)),
+    _like_clause: ($) => seq(field("name", asName({ ...CLAUSES, ...LOG_STATEMENTS }, $.identifier)), optional($.effects)),
     _like_statement: ($) => seq(field("name", asName(STATEMENTS, $.identifier)), $.effects),
 
     // ---- Statements
@@ -130,6 +148,18 @@ export default grammar({
         ),
       ),
 
+    holidays: ($) => seq(kw("holidays"), choice(seq(kw("from"), field("path", $.string)), bareList($.string))),
+
+    waiver: ($) =>
+      seq(
+        kw("waive"),
+        field("rule", choice(name($, $.rule_name), asName(LOG_STATEMENTS, $.rule_name))),
+        kw("for"),
+        choice($.file, bareList(choice(name($, $.identifier), asName(FILE, $.identifier)))),
+      ),
+
+    file: ($) => seq(kw("file"), "(", field("path", $.string), ")"),
+
     // ---- Obligations
 
     obligation: ($) =>
@@ -144,13 +174,16 @@ export default grammar({
       seq(
         field("kind", anyKeyword(MODALITIES)),
         $.condition,
-        repeat(choice($.trigger, $.deadline, $.limit, $.exception)),
+        repeat(choice($.trigger, $.deadline, $.limit, $.exception, $.grouping, $.tolerance)),
       ),
 
     trigger: ($) => seq(choice(kw("when"), kw("after")), $.condition),
     deadline: ($) => seq(kw("until"), $.condition),
     limit: ($) => seq(kw("within"), $.duration),
     exception: ($) => seq(kw("unless"), $.condition),
+    grouping: ($) => seq(kw("per"), bareList($._key)),
+    tolerance: ($) => seq(kw("tolerate"), $.percentage),
+    percentage: ($) => seq($.number, "%"),
 
     duration: ($) => seq($.number, choice(alias($.identifier, $.unit), alias(/(working|business) +days?/, $.unit))),
     number: () => /-?[0-9]+(\.[0-9]+)?/,
@@ -162,19 +195,40 @@ export default grammar({
     _connective: () => choice(kw("and"), kw("or")),
 
     _term: ($) => choice($._test, $.literal),
-    _test: ($) => choice($.at, $.bracket, $.negated, $.done, $.count_test, $.role, $.same, $.data_test),
+    _test: ($) => choice($.at, $.bracket, $.negated, $.done, $.role, $.same, $.on, $.value_test, $.membership),
 
     negated: ($) => seq(kw("not"), choice($._test, alias($._negative, $.literal))),
     at: ($) => seq("@", choice($.start, $.end, name($, $.task_name))),
     done: ($) => seq(kw("done"), "(", $._step, ")"),
-    count: ($) => seq(kw("count"), "(", $._step, ")"),
-    count_test: ($) => seq($.count, $.comparison, choice($.number, $.count)),
     role: ($) => seq(kw("role"), "(", name($, $.identifier), ")"),
-    same: ($) => seq(kw("same"), "(", choice($.key, $.string), ")"),
-    data_test: ($) =>
-      seq(kw("data"), "(", choice($.key, $.string), ")", $.comparison, choice($.number, name($, $.identifier))),
+    same: ($) => seq(kw("same"), "(", $._key, ")"),
+    on: ($) => seq(kw("on"), "(", $.identifier, ")"),
+    value_test: ($) => seq($._value, $.comparison, $._value_or_word),
+    membership: ($) => seq($._value, kw("in"), choice($.file, seq("(", list($._value_or_word), ")"))),
 
-    key: ($) => seq(reserved("none", $.identifier), repeat(seq(token.immediate(":"), reserved("none", $.identifier)))),
+    // ---- Values
+
+    _value: ($) =>
+      choice($.number, $.duration, $.string, $.count, $.attribute, $.aggregate, $.abs, $.arithmetic, $.value_bracket),
+    _value_or_word: ($) => choice($._value, $.identifier, asName(VALUES, $.identifier)),
+
+    count: ($) => seq(kw("count"), "(", $._step, ")"),
+    attribute: ($) => seq(choice(kw("data"), kw("this")), "(", $._key, ")"),
+    aggregate: ($) => seq(choice(kw("last"), kw("sum"), kw("distinct")), "(", $._step, ",", $._key, ")"),
+    abs: ($) => seq(kw("abs"), "(", $._value, ")"),
+    value_bracket: ($) => seq("(", $._value, ")"),
+    arithmetic: ($) =>
+      choice(
+        prec.left(1, seq($._value, alias(new RegExp(`[${HYPHENS}+]`), $.operation), $._value)),
+        prec.left(2, seq($._value, alias(/[*/]/, $.operation), $._value)),
+      ),
+
+    _key: ($) => choice($.key, $.string),
+    key: ($) =>
+      seq(
+        reserved("none", $.identifier),
+        repeat(seq(token.immediate(":"), choice(reserved("none", $.identifier), $.string))),
+      ),
     comparison: () => choice("<=", ">=", "!=", "==", "<", ">", "=", "≤", "≥", "≠"),
 
     // ---- Blocks

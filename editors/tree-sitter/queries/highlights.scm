@@ -1,16 +1,16 @@
 ; No node matches two patterns, so it does not matter which of them an editor prefers.
 
 [
-  "import" "task" "block" "process" "obligation"
+  "import" "task" "block" "process" "obligation" "holidays" "waive" "for"
   "achieve" "maintain" "forbid" "permit"
-  "when" "after" "until" "within" "unless" "otherwise"
+  "when" "after" "until" "within" "unless" "otherwise" "per" "tolerate"
   "by" "takes" "if"
   "from" "together" "pool"
 ] @keyword
 
-["seq" "xor" "and" "or" "loop"] @keyword.operator
-["done" "count" "role" "same" "data"] @function.builtin
-["not" (negation) (comparison)] @operator
+["seq" "xor" "and" "or" "loop" "in"] @keyword.operator
+["done" "count" "role" "same" "data" "this" "last" "sum" "distinct" "abs" "on" "file"] @function.builtin
+["not" (negation) (comparison) (operation)] @operator
 (block "=" @operator)
 (process "=" @operator)
 
@@ -22,9 +22,12 @@
 (rule_name) @label
 (effect_name) @property
 
-(duration) @number
-(count_test (number) @number)
-(data_test (number) @number)
+[(duration) (percentage)] @number
+(value_test (number) @number)
+(membership (number) @number)
+(arithmetic (number) @number)
+(abs (number) @number)
+(value_bracket (number) @number)
 (string) @string
 (escape) @string.escape
 

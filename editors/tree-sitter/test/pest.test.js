@@ -64,7 +64,8 @@ function refusedByBpc(/** @type {string[]} */ sources) {
   return sources.filter((_, index) => files.has(`${index}.bpc`));
 }
 
-const keywords = sorted(matches(read("grammar/bpc.pest"), /\^"(\w+)"/g));
+const [rules] = read("grammar/bpc.pest").split("// ---- Words that are no keywords");
+const keywords = sorted(matches(rules, /\^"(\w+)"/g));
 const examples = readAll("examples", ".bpc");
 const snippets = [read("README.md"), ...readAll("docs", ".md")].flatMap((page) =>
   matches(page, /^ *```bpc\b.*\n([^]*?)^ *```/gm),

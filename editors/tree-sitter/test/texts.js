@@ -32,8 +32,19 @@ export function texts(seed, keywords) {
   const comparison = any("<", "<=", "=", "==", "!=", ">=", ">", "≤", "≥", "≠");
   const literal = any(name, name, [any("-", "!", "¬", "not", "−", "–", "‐", "‑"), name]);
   const effects = ["{", maybe(literal, some(",", literal), maybe(",")), "}"];
-  const key = any(name, "org:role", "not:or");
+  const key = any(name, "org:role", 'case:"a b"', "not:or");
   const count = ["count", "(", name, ")"];
+
+  /** @type {Part} */
+  const reading = any(
+    count,
+    [any("data", "this"), "(", key, ")"],
+    [any("last", "sum", "distinct"), "(", name, ",", key, ")"],
+    [any("abs", []), "(", () => value, ")"],
+  );
+  /** @type {Part} */
+  const value = any(reading, reading, [reading, any("+", " - ", " − ", "*", "/"), any(number, duration, reading)]);
+  const file = ["file", "(", quoted, ")"];
 
   /** @type {Part} */
   const term = any(
@@ -46,6 +57,10 @@ export function texts(seed, keywords) {
     ["same", "(", key, ")"],
     [count, comparison, any("2", count)],
     ["data", "(", key, ")", comparison, any(number, name)],
+    [value, comparison, any(value, number, duration, name)],
+    [any(number, quoted), comparison, value],
+    [value, "in", any(file, ["(", any(number, name), some(",", any(name, value)), maybe(","), ")"])],
+    ["on", "(", any("workday", "weekend", "Monday"), ")"],
   );
   /** @type {Part} */
   const condition = any(term, term, term, [term, any("and", "or"), term]);
@@ -54,7 +69,12 @@ export function texts(seed, keywords) {
   /** @type {Part} */
   const node = any(name, name, [name, effects], "skip", group);
   const detail = any(["by", name], ["takes", duration], ["if", condition]);
-  const rider = any([any("when", "after", "until", "unless"), condition], ["within", duration]);
+  const rider = any(
+    [any("when", "after", "until", "unless"), condition],
+    [any("when", "after", "until", "unless"), condition],
+    ["within", duration],
+    any(["per", key, some(",", key)], ["tolerate", number, "%"]),
+  );
   const clause = [any("achieve", "maintain", "forbid", "permit"), condition, some(rider)];
   const obligation = ["obligation", maybe(name, ":"), clause, any([], [], ["otherwise", clause])];
   const statement = any(
@@ -64,6 +84,8 @@ export function texts(seed, keywords) {
     [any("block", "process"), name, "=", node],
     ["process", name, any(["together", "from", quoted], ["from", quoted, maybe("pool", name)])],
     ["import", quoted],
+    ["holidays", any(["from", quoted], ['"2026-12-25"', some(",", '"2026-12-26"')])],
+    ["/// why\n", "waive", name, "for", any(file, [name, some(",", name)])],
     node,
     keyword,
     ";",

@@ -39,7 +39,8 @@ let s:name = '%(' . join(s:reserved, '|') . ')@!' . s:word
 
 " Other keywords are names too, unless something follows that they could open.
 let s:opens = s:not_a_name . '%(' . s:gap . '%(;|%$|' . s:statement . s:not_a_name . '))@!'
-let s:test = s:words('done count role same data') . '%(\s*\()@='
+let s:test = s:words('done count role same data this last sum distinct abs on file') . '%(\s*\()@='
+let s:membership = s:words('in') . '%(\s*%(\(|' . s:words('file') . '))@='
 let s:unit = '%(second|minute|hour|day|week|month|year|workday|%(working|business) +day)s?'
 
 call s:match('bpcName', s:word)
@@ -47,14 +48,16 @@ call s:match('bpcConstant', s:words('skip') . '|' . s:terminal)
 call s:match('bpcOperator', s:operator, s:then('bpcLiteral'))
 call s:match('bpcStep', '\@%(' . s:word . ')?')
 call s:match('bpcConstant', '\@' . s:terminal)
-call s:match('bpcNumber', '\d+%(\.\d+)?%( +' . s:unit . '>|\k*)')
+call s:match('bpcNumber', '\d+%(\.\d+)?%( +' . s:unit . '>|\%|\k*)')
 
-call s:match('bpcLiteral', '%(' . s:test . ')@!' . s:name, 'contained')
+call s:match('bpcLiteral', '%(' . s:test . '|\d)@!' . s:name, 'contained')
 call s:match('bpcNegation', s:hyphen . '|[!¬]|' . s:words('not'), s:then('bpcLiteral'))
 call s:match('bpcKeyword', s:modality . s:not_a_name . '|' . s:clause, s:then('bpcLiteral'))
 call s:match('bpcKeyword', s:words('permit after unless if') . s:opens, s:then('bpcLiteral'))
-call s:match('bpcKeyword', s:words('within otherwise by takes') . s:opens . '|' . s:test)
+call s:match('bpcKeyword', s:words('within otherwise by takes per tolerate') . s:opens . '|' . s:test . '|' . s:membership)
 call s:match('bpcComparison', '[<>!=]\=|[<>≤≥≠]')
+" A minus sign subtracts only after a value. Anywhere else it negates an effect.
+call s:match('bpcArithmetic', '[+*/]|%([)0-9]\s)@2<=' . s:hyphen . '\s@=')
 
 call s:match('bpcTask', '%(' . s:terminal . ')@!' . s:name, 'contained')
 call s:match('bpcBlock', s:name, 'contained')
@@ -63,12 +66,21 @@ call s:match('bpcObligation', s:name . '%(' . s:gap . ':)@=', 'contained')
 call s:match('bpcTogether', s:words('together'), 'contained', s:then('bpcFrom'))
 call s:match('bpcFrom', s:words('from'), 'contained', s:then('bpcModel'))
 call s:match('bpcPool', s:words('pool'), 'contained')
+call s:match('bpcWaived', s:word, 'contained', s:then('bpcFor'))
+call s:match('bpcFor', s:words('for'), 'contained')
 
 call s:match('bpcStatement', s:words('import') . s:not_a_name)
 call s:match('bpcStatement', s:words('task') . s:not_a_name, s:then('bpcTask'))
 call s:match('bpcStatement', s:words('block') . s:not_a_name, s:then('bpcBlock'))
 call s:match('bpcStatement', s:words('process') . s:not_a_name, s:then('bpcProcess,bpcQuotedProcess'))
 call s:match('bpcStatement', s:words('obligation') . s:not_a_name, s:then('bpcObligation'))
+
+" These two words are names, unless the rest of their statement follows.
+let s:quote = '["''“„”‘‚«]'
+let s:dates = '\s*%(' . s:words('from') . '\s*)?' . s:quote
+let s:waived = '\s*%(' . s:word . '|' . s:quote . '.{-})\s*<' . s:words('for')
+call s:match('bpcStatement', s:words('holidays') . '%(' . s:dates . ')@=', s:then('bpcFrom'))
+call s:match('bpcStatement', s:words('waive') . '%(' . s:waived . ')@=', s:then('bpcWaived,bpcQuotedWaived'))
 
 " A new statement ends it too, so that a missing brace does not spoil the rest of the file.
 let s:ends = 'end=/}/ end=~\v<%(' . s:statement . s:not_a_name . ')@=~'
@@ -81,6 +93,7 @@ for [s:open, s:close] in [['"', '"'], ["'", "'"], ['“„”', '”“'], ['‘
   execute 'syntax region bpcString' s:quoted
   execute 'syntax region bpcQuotedProcess contained' s:quoted s:then('bpcTogether,bpcFrom')
   execute 'syntax region bpcModel contained' s:quoted s:then('bpcPool')
+  execute 'syntax region bpcQuotedWaived contained' s:quoted s:then('bpcFor')
 endfor
 
 syntax match bpcComment ~\%(//\|#\).*~ contains=@Spell
@@ -93,9 +106,11 @@ highlight default link bpcKeyword Keyword
 highlight default link bpcTogether Keyword
 highlight default link bpcFrom Keyword
 highlight default link bpcPool Keyword
+highlight default link bpcFor Keyword
 highlight default link bpcConstant Constant
 highlight default link bpcNegation Operator
 highlight default link bpcComparison Operator
+highlight default link bpcArithmetic Operator
 highlight default link bpcNumber Number
 highlight default link bpcStep Function
 highlight default link bpcLiteral Identifier
@@ -103,9 +118,11 @@ highlight default link bpcTask Function
 highlight default link bpcBlock Type
 highlight default link bpcProcess Type
 highlight default link bpcObligation Macro
+highlight default link bpcWaived Macro
 highlight default link bpcString String
 highlight default link bpcQuotedProcess String
 highlight default link bpcModel String
+highlight default link bpcQuotedWaived String
 highlight default link bpcEscape SpecialChar
 highlight default link bpcComment Comment
 highlight default link bpcBlockComment Comment

@@ -25,8 +25,10 @@ const name = `(?!${reserved})${word}`;
 // These are names too, unless something follows that they could open.
 const opens = `${notAName}(?=${gap}(?!;|//|#|${statement}${notAName})\\S)`;
 const beforeLiteral = `${words("permit", "after", "unless", "if")}${opens}`;
-const beforeOther = `${words("within", "otherwise", "by", "takes")}${opens}`;
-const test = re`${words("done", "count", "role", "same", "data")}(?=\s*\()`;
+const beforeOther = `${words("within", "otherwise", "by", "takes", "per", "tolerate")}${opens}`;
+const beforeBracket = words("done", "count", "role", "same", "data", "this", "last", "sum", "distinct", "abs", "on", "file");
+const test = re`${beforeBracket}(?=\s*\()`;
+const membership = re`${words("in")}(?=\s*(?:\(|${words("file")}))`;
 const unit = "(?:second|minute|hour|day|week|month|year|workday|(?:working|business) +day)s?";
 
 const quotes = [['"', '"'], ["'", "'"], ["“„”", "”“"], ["‘‚", "’‘"], ["«", "»"]];
@@ -57,7 +59,7 @@ const brackets = (open, close, patterns) => ({
   begin: `[${open}]`,
   end: `[${close}]|(?=${statement}${notAName}${gap}(?!//|#)\\S)`,
   captures: { 0: scope("punctuation.section.brackets") },
-  patterns: [...include("comment", "string", "comparison", "separator"), ...patterns],
+  patterns: [...include("comment", "string", "comparison", "arithmetic", "separator"), ...patterns],
 });
 
 const repository = {
@@ -89,6 +91,20 @@ const repository = {
       ]),
     ],
   ),
+  // These two words are names, unless the rest of their statement follows.
+  holidays: {
+    match: re`(${words("holidays")})\s*(?:(${words("from")})\s*)?(?=${quoted})`,
+    captures: { 1: scope("keyword.control.statement"), 2: scope("keyword.control") },
+  },
+  waiver: {
+    match: re`(${words("waive")})\s*(?:(${word})|(${quoted}))\s*(${words("for")})`,
+    captures: {
+      1: scope("keyword.control.statement"),
+      2: scope("entity.name.function.preprocessor"),
+      3: { patterns: include("string") },
+      4: scope("keyword.control"),
+    },
+  },
   statement: {
     patterns: [
       definition("task", "constant.language", terminal),
@@ -99,7 +115,7 @@ const repository = {
     ],
   },
   condition: {
-    match: re`(${modality}${notAName}|${clause}|${beforeLiteral}|${words("and", "or")})\s*(${negation})?\s*((?!${test})${name})?`,
+    match: re`(${modality}${notAName}|${clause}|${beforeLiteral}|${words("and", "or")})\s*(${negation})?\s*((?!${test}|\d)${name})?`,
     captures: {
       1: scope("keyword.control"),
       2: scope("keyword.operator.negation"),
@@ -108,12 +124,14 @@ const repository = {
   },
   clause: token("keyword.control", beforeOther),
   comparison: token("keyword.operator.comparison", "[<>!=]=|[<>≤≥≠]"),
+  // A minus sign subtracts only after a value. Anywhere else it negates an effect.
+  arithmetic: token("keyword.operator.arithmetic", re`[+*/]|(?<=[)\d]\s)${hyphen}(?=\s)`),
   term: {
     patterns: [
       token("constant.language", `@${terminal}`),
       token("entity.name.function", `@${word}?`),
-      token("keyword.control", test),
-      token("constant.numeric", re`\d+(?:\.\d+)?(?: +${unit}\b|\w*)`),
+      token("keyword.control", `${test}|${membership}`),
+      token("constant.numeric", re`\d+(?:\.\d+)?(?: +${unit}\b|%|\w*)`),
     ],
   },
   effects: brackets("{", "}", [...include("negation"), token("variable.other.property", word)]),
@@ -134,8 +152,8 @@ const grammar = {
   name: "bpc",
   scopeName: "source.bpc",
   patterns: [
-    ...include("comment", "string", "comparison", "separator"),
-    ...include("model", "statement", "condition", "clause", "negation", "node"),
+    ...include("comment", "string", "comparison", "arithmetic", "separator"),
+    ...include("model", "holidays", "waiver", "statement", "condition", "clause", "negation", "node"),
   ],
   repository,
 };

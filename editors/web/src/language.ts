@@ -5,8 +5,11 @@ import { tags } from "@lezer/highlight";
 
 const KEYWORDS = {
   reserved: "import task block process obligation achieve maintain forbid when until not",
-  inRules: "permit after within unless otherwise by takes if from pool together",
-  tests: "done count role same data",
+  inRules: "permit after within unless otherwise by takes if from pool together per tolerate",
+  tests: "done count role same data this last sum distinct abs on file",
+  beforeList: "in",
+  beforeQuoted: "holidays for",
+  beforeRule: "waive",
   steps: "seq xor and or loop skip start end",
 };
 
@@ -24,6 +27,9 @@ function word(stream: StringStream): string | null {
   const isIn = (words: string) => words.split(" ").includes(stream.current().toLowerCase());
   if (isIn(KEYWORDS.steps)) return "operator";
   if (stream.match(/^\s*\(/, false) && isIn(KEYWORDS.tests)) return "keyword";
+  if (stream.match(/^\s*(?:\(|file\b)/i, false) && isIn(KEYWORDS.beforeList)) return "keyword";
+  if (stream.match(/^\s*(?:["'“„”‘‚«]|from\b|file\b)/i, false) && isIn(KEYWORDS.beforeQuoted)) return "keyword";
+  if (stream.match(/^.+\bfor\b/i, false) && isIn(KEYWORDS.beforeRule)) return "keyword";
   const isName = stream.match(/^\s*[,){}=:]/, false);
   return !isName && (isIn(KEYWORDS.reserved) || isIn(KEYWORDS.inRules)) ? "keyword" : null;
 }
@@ -41,7 +47,7 @@ function token(stream: StringStream, state: State): string | null {
   state.afterAt = false;
   if (stream.match(QUOTED)) return afterAt ? "labelName" : inEffects ? "propertyName" : "string";
   if (stream.match(WORD)) return afterAt ? "labelName" : inEffects ? "propertyName" : word(stream);
-  if (stream.match(/^\d+(?:\.\d+)?\p{L}*/u)) return "number";
+  if (stream.match(/^\d+(?:\.\d+)?(?:%|\p{L}*)/u)) return "number";
   const mark = stream.next() ?? "";
   state.afterAt = mark === "@";
   state.inEffects = mark === "{" || (inEffects && !"}()".includes(mark));
