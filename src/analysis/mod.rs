@@ -6,6 +6,7 @@ mod conflict;
 pub(crate) mod executions;
 pub(crate) mod explain;
 mod forced_choices;
+mod idle_waivers;
 pub(crate) mod replay;
 mod report;
 mod runs;
@@ -145,6 +146,10 @@ impl Analysis<'_> {
                 Err(error) => remarks.push(*error),
             }
         }
+        // A process that has no verdicts may be the one that a waiver is for.
+        if !remarks.iter().any(Diagnostic::is_error) {
+            remarks.extend(idle_waivers::warnings(program, &obligations, &decided));
+        }
         FileReport {
             obligations: selection.obligation_indexes(program),
             compilation,
@@ -189,7 +194,7 @@ impl Analysis<'_> {
         why: &Undecided,
     ) -> (Vec<Verdict>, Option<Level>) {
         self.progress.done.fetch_add(obligations.len(), Ordering::Relaxed);
-        let verdicts = Vec::from_iter(obligations.iter().map(|_| Verdict::Undecided(why.clone())));
+        let verdicts = Vec::from_iter(obligations.iter().map(|_| Verdict::from(why.clone())));
         let level = self.request.levels.then(|| Level::Unknown(Unsettled::by(&verdicts)));
         (verdicts, level)
     }

@@ -3,6 +3,7 @@
 use super::Finding;
 use crate::check::Step;
 use crate::check::run::instances;
+pub(crate) use crate::check::waivers::waiver_of;
 use crate::ir::{Modality, NodeId, Obligation, Steps};
 pub(crate) use crate::monitor::State;
 use crate::monitor::{Period, Status};
@@ -26,7 +27,11 @@ pub(crate) enum Stage {
     /// The run has done what a `permit` says that some run does.
     BorneOut,
     Violated,
+    /// Violated, but a waiver names the trigger.
+    Waived,
     Undecided,
+    /// The rule is about groups of events in a log, of which one run says nothing.
+    NeedsLog,
 }
 
 /// The one instance that says most about how an obligation stands in a run.
@@ -46,10 +51,18 @@ pub(crate) fn situation(
     process: &Steps,
     run: &[NodeId],
 ) -> Option<Situation> {
+    if !obligation.rule.per.is_empty() {
+        let (opened_by, last_task) = (*run.first()?, *run.last()?);
+        return Some(Situation { stage: Stage::NeedsLog, opened_by, last_task, is_under_otherwise: false });
+    }
     let periods = instances(obligation, process, run);
+    let is_waived = |period: &Period| waiver_of(obligation, process, run[period.opened]).is_some();
     let first_with = |status| periods.iter().find(|period| period.status == status);
-    let period = first_with(Status::Violated)
+    let period = periods
+        .iter()
+        .find(|period| period.status == Status::Violated && !is_waived(period))
         .or(first_with(Status::Doubtful))
+        .or(first_with(Status::Violated))
         .or(first_with(Status::InForce))
         .or(periods.last())?;
     let mut clauses = obligation.rule.clauses.iter();
@@ -61,6 +74,7 @@ pub(crate) fn situation(
         (_, Status::InForce) => Stage::InForce,
         (_, Status::Met) if can_be_late && period.opened != period.last => Stage::MetIfInTime,
         (_, Status::Met) => Stage::Met,
+        (_, Status::Violated) if is_waived(period) => Stage::Waived,
         (_, Status::Violated) => Stage::Violated,
         (_, Status::Doubtful) => Stage::Undecided,
     };
@@ -103,7 +117,7 @@ pub(crate) fn snapshots<T>(
         let stage = if index >= decisive {
             Some(Stage::Violated)
         } else {
-            stage_of_latest(&periods, steps, index)
+            stage_of_latest(finding, &periods, steps, index)
         };
         all.push(show(Snapshot { index, state: &state, stage }));
     }
@@ -111,12 +125,14 @@ pub(crate) fn snapshots<T>(
 }
 
 /// That of the instance that was opened last, at a step before the violation is certain.
-fn stage_of_latest(periods: &[Period], steps: &[Step], index: usize) -> Option<Stage> {
+fn stage_of_latest(finding: Finding<'_>, periods: &[Period], steps: &[Step], index: usize) -> Option<Stage> {
     let latest = periods.iter().rfind(|period| period.opened <= index)?;
     if index < latest.last || steps[latest.opened].is_trigger {
         return Some(Stage::InForce);
     }
+    let waiver = waiver_of(finding.obligation, finding.process, steps[latest.opened].task);
     Some(match latest.status {
+        Status::Violated if waiver.is_some() => Stage::Waived,
         Status::Violated => Stage::Violated,
         Status::Doubtful => Stage::Undecided,
         Status::InForce | Status::Met => Stage::Met,

@@ -134,6 +134,11 @@ impl Report {
         self.findings().filter(|finding| finding.verdict.caveat().is_some()).count()
     }
 
+    /// How many violating triggers are waived, over all processes and obligations.
+    pub fn waived(&self) -> usize {
+        self.findings().map(|finding| finding.verdict.waived().len()).sum()
+    }
+
     pub fn count(&self, outcome: Outcome) -> usize {
         self.findings().filter(|finding| finding.verdict.outcome() == outcome).count()
     }
@@ -155,7 +160,7 @@ impl<'a> ProcessReport<'a> {
                     .first()
                     .filter(|_| {
                         verdict.violation().is_some()
-                            && callers.iter().all(|caller| caller.verdicts[place].pass().is_some())
+                            && callers.iter().all(|caller| { let verdict = &caller.verdicts[place]; verdict.pass().is_some() && !verdict.passes_by_waiver() })
                     })
                     .map(|caller| &program.processes[caller.process].name[..]),
                 sources,
@@ -187,6 +192,9 @@ impl Finding<'_> {
 
     /// The verdict in a word; for a pass with a caveat, that.
     pub fn standing(&self) -> &'static str {
+        if self.verdict.passes_by_waiver() {
+            return "waived";
+        }
         let word = if self.verdict.is_compensated() {
             "compensated"
         } else {
@@ -202,7 +210,7 @@ impl Finding<'_> {
 }
 
 impl Conclusion {
-    /// Its name, except that a pass with caveats is labelled `caveat`, so that it is not taken for
+    /// Its name, except that a pass with caveats or waivers is labelled `caveat`, so that it is not taken for
     /// a clean one.
     pub fn label(self, caveats: usize) -> &'static str {
         if self == Self::Checked(Outcome::Compliant) && caveats > 0 {

@@ -156,7 +156,7 @@ impl<'a> Verdict<'a> {
         self.0.obligation.title()
     }
 
-    /// Whether every execution obeys the obligation.
+    /// Whether every execution obeys the obligation, apart from what is [waived](Self::waived).
     pub fn is_compliant(&self) -> bool {
         self.outcome() == Outcome::Compliant
     }
@@ -208,7 +208,8 @@ impl<'a> Verdict<'a> {
         Some(Violation { finding: self.0, violation: self.0.verdict.violation()? })
     }
 
-    /// Every task that opens a violated instance in some execution, in source order.
+    /// Every task that opens a violated instance in some execution, in source order. Those that are
+    /// [waived](Self::waived) are left out.
     pub fn triggers(&self) -> impl Iterator<Item = Task<'a>> + use<'a> {
         let finding = self.0;
         finding
@@ -217,6 +218,28 @@ impl<'a> Verdict<'a> {
             .into_iter()
             .flat_map(|violation| &violation.triggers)
             .map(move |&id| Task::new(finding.sources, finding.process, id))
+    }
+
+    /// The violating triggers that a `waive` accepts, in source order. They do not count in the outcome.
+    ///
+    /// ```
+    /// let source = "seq(order, pay)
+    ///     obligation checked: achieve @check after @order
+    ///     /// Checked by hand until June.
+    ///     waive checked for order";
+    /// let report = bpc::compile("m.bpc", source)?.check()?;
+    /// assert!(report.is_compliant());
+    /// let waived = report.verdicts().next().unwrap().waived().next().unwrap();
+    /// assert_eq!(waived.trigger().name(), "order");
+    /// assert_eq!(waived.reason(), "Checked by hand until June.");
+    /// # Ok::<(), bpc::Error>(())
+    /// ```
+    pub fn waived(&self) -> impl Iterator<Item = WaivedTrigger<'a>> + use<'a> {
+        let finding = self.0;
+        finding.waived_triggers().map(move |waived| WaivedTrigger {
+            trigger: Task::new(finding.sources, finding.process, waived.task),
+            reason: &waived.waiver.reason,
+        })
     }
 
     /// A run that violates the obligation, or no tasks if it is obeyed. A run of over 200 steps
@@ -243,6 +266,25 @@ impl<'a> Verdict<'a> {
         run.into_iter()
             .flat_map(|run| &run.steps)
             .map(move |step| Task::new(finding.sources, finding.process, step.task))
+    }
+}
+
+/// A violating trigger that a `waive` accepts.
+#[derive(Clone, Copy, Debug)]
+pub struct WaivedTrigger<'a> {
+    trigger: Task<'a>,
+    reason: &'a str,
+}
+
+impl<'a> WaivedTrigger<'a> {
+    /// The task, which is `start` for a rule without a trigger.
+    pub fn trigger(&self) -> Task<'a> {
+        self.trigger
+    }
+
+    /// The waiver's doc comment.
+    pub fn reason(&self) -> &'a str {
+        self.reason
     }
 }
 

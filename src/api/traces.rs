@@ -157,6 +157,12 @@ impl<'a> Trace<'a> {
         let obligations = self.scope.obligations();
         self.trace.violates.iter().map(|&index| obligations[index].title()).collect()
     }
+
+    /// The same for each obligation that this run violates only where a waiver accepts it.
+    pub fn waived_obligations(&self) -> Vec<&'a str> {
+        let obligations = self.scope.obligations();
+        self.trace.waived.iter().map(|&index| obligations[index].title()).collect()
+    }
 }
 
 /// How many runs a process has.

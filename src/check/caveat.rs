@@ -126,6 +126,8 @@ impl ReachableSteps<'_> {
             match part.literal() {
                 Some(literal) if should_hold => tasks.extend(self.index.asserting(literal)),
                 Some(literal) => tasks.extend(self.index.asserting(literal.complement())),
+                // Whether a task moves a value for the condition or against it, only a log shows.
+                None if matches!(part.test, Test::Values(_)) => {}
                 None if should_hold => {
                     tasks.extend(part.tasks().flat_map(|task| self.index.named(task.symbol)))
                 }

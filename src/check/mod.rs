@@ -27,6 +27,7 @@ mod sweep;
 pub(crate) mod traces;
 pub(crate) mod tree;
 mod verdict;
+pub(crate) mod waivers;
 
 use std::sync::atomic::Ordering;
 

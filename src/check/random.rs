@@ -144,9 +144,8 @@ pub(crate) fn rich_model(
                 format!("task t{task}{role}{time}{guard};\n")
             });
             let tasks: String = tasks.collect();
-            let rules: String = (0..obligations)
-                .map(|_| format!("obligation {};\n", dice.rule(is_timed)))
-                .collect();
+            let rules: String =
+                (0..obligations).map(|index| dice.obligation(index, is_timed)).collect();
             format!("{process};\n{tasks}task u by x; task v by y;\n{rules}")
         },
     )
@@ -205,9 +204,22 @@ impl Dice {
                     "same(role)",
                     "same(resource)",
                     "data(n) > 1",
+                    "this(n) > last(t1, n)",
+                    "on(workday)",
                 ])
                 .into(),
         }
+    }
+
+    /// A rule, and at times a waiver for it.
+    fn obligation(&mut self, index: usize, is_timed: bool) -> String {
+        let rule = self.rule(is_timed);
+        let mut text = format!("obligation r{index}: {rule};\n");
+        if !rule.starts_with("permit") && self.roll(4) == 3 {
+            let names = [self.task(), self.pick(&["start", "t0", "t1", "t2"])];
+            text += &format!("/// Accepted.\nwaive r{index} for \"{}\";\n", names.join("\", \""));
+        }
+        text
     }
 
     fn rule(&mut self, is_timed: bool) -> String {
@@ -224,7 +236,11 @@ impl Dice {
                     dice.condition(1, 8)
                 ))
             );
-            format!(" {} ({fires})", dice.pick(&["when", "after"]))
+            let by_value = dice.maybe(1, |dice| {
+                let test = dice.pick(&["this(n) > 1", "sum(t0, n) > 1", "data(n) in (1, 2)"]);
+                format!(" {} {test}", dice.pick(&["and", "or"]))
+            });
+            format!(" {} ({fires}{by_value})", dice.pick(&["when", "after"]))
         });
         let kinds = if trigger.is_empty() { 9 } else { 10 };
         let clause = |dice: &mut Self, trigger: &str| {

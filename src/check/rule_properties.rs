@@ -10,6 +10,7 @@ use super::behaviour::Walk;
 use super::guarded::Guarded;
 use super::random::{ALL_OPERATORS, program, rich_model, runs_of, seeded};
 use super::run::events;
+use super::waivers::waiver_of;
 use super::{
     Caveat, Counterexample, Engine, Outcome, Progress, Reach, Reason, Runs, Settings, Verdict,
     check, reach,
@@ -75,6 +76,7 @@ struct Summary {
     outcome: Outcome,
     reason: Option<Reason>,
     triggers: Vec<NodeId>,
+    waived: Vec<NodeId>,
     caveat: Option<Caveat>,
     is_compensated: bool,
     delay_of_pass: Option<Millis>,
@@ -86,6 +88,7 @@ impl Summary {
             outcome: verdict.outcome(),
             reason: verdict.reason(),
             triggers: verdict.violation().map_or(vec![], |violation| violation.triggers.clone()),
+            waived: verdict.waived().to_vec(),
             caveat: verdict.caveat(),
             is_compensated: verdict.is_compensated(),
             delay_of_pass: verdict.pass().and_then(|pass| pass.delay.as_ref()?.total),
@@ -102,10 +105,27 @@ struct Tally {
     undecided: usize,
     /// One of the two reached a limit, so there was nothing to compare.
     skipped: usize,
+    /// Of those compared, the ones with a waived trigger.
+    waived: usize,
 }
 
 fn reached_limit(verdict: &Verdict) -> bool {
     verdict.reason() == Some(Reason::Limit)
+}
+
+/// The triggers that violate a rule without its waivers are those that violate it or are waived.
+fn assert_waivers_only_move_triggers(process: &Runs, reach: &Reach, obligation: &Obligation, verdict: &Verdict) {
+    if obligation.waivers.is_empty() || reached_limit(verdict) {
+        return;
+    }
+    let bare = Obligation { waivers: Vec::new(), ..obligation.clone() };
+    let settings = Settings { engine: Engine::Exhaustive, ..Settings::default() };
+    let without = check(process, &[&bare], reach, settings, &Progress::default()).unwrap();
+    let is_waived = |&task: &NodeId| waiver_of(obligation, process, task).is_some();
+    let (waived, others): (Vec<NodeId>, Vec<NodeId>) =
+        Summary::of(&without[0]).triggers.into_iter().partition(is_waived);
+    assert_eq!(verdict.waived(), waived, "{}", obligation.text);
+    assert_eq!(Summary::of(verdict).triggers, others, "{}", obligation.text);
 }
 
 fn compare_engines(source: &str, size: &Size, tally: &mut Tally) -> TestCaseResult {
@@ -134,6 +154,9 @@ fn compare_engines(source: &str, size: &Size, tally: &mut Tally) -> TestCaseResu
         verdicts
     };
     let reference = replayed_verdicts(Engine::Exhaustive);
+    for (obligation, verdict) in obligations.iter().zip(&reference) {
+        assert_waivers_only_move_triggers(process, &reach, obligation, verdict);
+    }
     for engine in [Engine::Sweep, Engine::Search] {
         for (index, verdict) in replayed_verdicts(engine).iter().enumerate() {
             let expected = &reference[index];
@@ -143,6 +166,7 @@ fn compare_engines(source: &str, size: &Size, tally: &mut Tally) -> TestCaseResu
             }
             let text = &obligations[index].text;
             prop_assert_eq!(Summary::of(verdict), Summary::of(expected), "{:?}: {}", engine, text);
+            tally.waived += usize::from(!verdict.waived().is_empty());
             match verdict.outcome() {
                 Outcome::Compliant => tally.compliant += 1,
                 Outcome::Violated => tally.violated += 1,
@@ -171,5 +195,6 @@ fn the_engines_agree_and_their_runs_replay() {
     assert!(tally.compliant >= verdicts_of_two_engines / 4, "{tally:?}");
     assert!(tally.violated >= verdicts_of_two_engines / 8, "{tally:?}");
     assert!(tally.undecided > 0, "{tally:?}");
+    assert!(tally.waived >= verdicts_of_two_engines / 200, "{tally:?}");
     assert!(tally.skipped <= verdicts_of_two_engines / 20, "{tally:?}");
 }

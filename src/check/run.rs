@@ -2,7 +2,8 @@
 
 use super::Refusal;
 use super::event::TaskEvent;
-use crate::ir::{Millis, NodeId, Obligation, Process, Steps};
+use super::waivers::waiver_of;
+use crate::ir::{Millis, Modality, NodeId, Obligation, Process, Steps};
 use crate::monitor::{Doubt, Event, Monitor, Period, Status};
 
 /// An execution that violates an obligation, as an engine finds it.
@@ -83,10 +84,17 @@ pub(crate) fn instances(obligation: &Obligation, process: &Steps, run: &[NodeId]
     Monitor::new(&obligation.rule).periods(run.iter().map(|&task| process.event(task)))
 }
 
-/// No one run violates a `permit`.
+/// The triggers whose instances a run violates. No one run violates a `permit`, or a rule with `per`.
+pub(crate) fn violated_triggers(obligation: &Obligation, process: &Steps, run: &[NodeId]) -> Vec<NodeId> {
+    if obligation.modality() == Modality::Permit || !obligation.rule.per.is_empty() {
+        return Vec::new();
+    }
+    let periods = instances(obligation, process, run).into_iter();
+    periods.filter(|period| period.status == Status::Violated).map(|period| run[period.opened]).collect()
+}
+
+/// Whether a run has a violation that no waiver accepts.
 pub(crate) fn violates(obligation: &Obligation, process: &Steps, run: &[NodeId]) -> bool {
-    obligation.modality() != crate::ir::Modality::Permit
-        && instances(obligation, process, run)
-            .iter()
-            .any(|period| period.status == Status::Violated)
+    let mut triggers = violated_triggers(obligation, process, run).into_iter();
+    triggers.any(|trigger| waiver_of(obligation, process, trigger).is_none())
 }

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::behaviour::{Behaviour, Move};
-use super::run::violates;
+use super::run::violated_triggers;
+use super::waivers::waiver_of;
 use super::{Budget, Progress, Refusal};
 use crate::ir::{NodeId, Obligation};
 use crate::limits;
@@ -30,6 +31,8 @@ pub(crate) struct Trace {
     pub steps: Vec<(NodeId, State)>,
     /// Indexes of the obligations.
     pub violates: Vec<usize>,
+    /// Those of the other obligations whose violations in this run are all waived.
+    pub waived: Vec<usize>,
 }
 
 /// The tasks that may come next, last choice first, each with its ways to get there.
@@ -118,9 +121,17 @@ impl<B: Behaviour> Lister<'_, B> {
             self.budget.spend(1 + state.literals().len())?;
             steps.push((task, state.clone()));
         }
-        let violates = (0..self.obligations.len())
-            .filter(|&index| violates(self.obligations[index], self.process.steps(), run));
-        self.listing.traces.push(Trace { steps, violates: violates.collect() });
+        let process = self.process.steps();
+        let mut trace = Trace { steps, violates: Vec::new(), waived: Vec::new() };
+        for (index, obligation) in self.obligations.iter().enumerate() {
+            let triggers = violated_triggers(obligation, process, run);
+            if triggers.iter().any(|&task| waiver_of(obligation, process, task).is_none()) {
+                trace.violates.push(index);
+            } else if !triggers.is_empty() {
+                trace.waived.push(index);
+            }
+        }
+        self.listing.traces.push(trace);
         Ok(())
     }
 }

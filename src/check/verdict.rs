@@ -10,7 +10,11 @@ use crate::ir::{Condition, Literal, Millis, NodeId};
 pub(crate) enum Verdict {
     Compliant(Box<Pass>),
     Violated(Box<Violation>),
-    Undecided(Undecided),
+    Undecided {
+        why: Undecided,
+        /// As in [`Verdict::waived`].
+        waived: Vec<NodeId>,
+    },
 }
 
 /// Why a verdict is undecided, in full. [`Reason`] is what other programs see of it.
@@ -21,6 +25,8 @@ pub(crate) enum Undecided {
     /// With the tasks whose role or time would settle it.
     NeedsDetail(Box<[NodeId]>),
     NeedsLog,
+    /// Some run violates a rule that tolerates a share of violations, and only a log has shares.
+    NeedsRate,
 }
 
 /// Which limit kept a check from its answer. Only the budget can be raised.
@@ -44,7 +50,7 @@ impl Undecided {
             Self::Stopped => Reason::Stopped,
             Self::Limit(_) => Reason::Limit,
             Self::NeedsDetail(_) => Reason::NeedsDetail,
-            Self::NeedsLog => Reason::NeedsLog,
+            Self::NeedsLog | Self::NeedsRate => Reason::NeedsLog,
         }
     }
 }
@@ -72,6 +78,8 @@ pub(crate) struct Pass {
     pub compensation: Option<Counterexample>,
     /// A run that bears out a `permit`.
     pub witness: Option<Counterexample>,
+    /// As in [`Verdict::waived`]. If there are any, the rest speaks only of the other triggers.
+    pub waived: Vec<NodeId>,
     pub delay: Option<Delay>,
 }
 
@@ -103,6 +111,8 @@ pub(crate) struct Violation {
     pub counterexample: Option<Counterexample>,
     /// Where that run misses a limit.
     pub delay: Option<Delay>,
+    /// As in [`Verdict::waived`].
+    pub waived: Vec<NodeId>,
 }
 
 /// Why a verdict is undecided.
@@ -140,12 +150,32 @@ impl Pass {
     }
 }
 
+impl From<Undecided> for Verdict {
+    fn from(why: Undecided) -> Self {
+        Self::Undecided { why, waived: Vec::new() }
+    }
+}
+
 impl Verdict {
+    /// The violating triggers that a waiver accepts, in source order. The outcome is that of the others.
+    pub fn waived(&self) -> &[NodeId] {
+        match self {
+            Self::Compliant(pass) => &pass.waived,
+            Self::Violated(violation) => &violation.waived,
+            Self::Undecided { waived, .. } => waived,
+        }
+    }
+
+    /// Whether it is a pass only because every violation is waived.
+    pub fn passes_by_waiver(&self) -> bool {
+        self.pass().is_some_and(|pass| !pass.waived.is_empty())
+    }
+
     pub fn outcome(&self) -> Outcome {
         match self {
             Self::Compliant(_) => Outcome::Compliant,
             Self::Violated(_) => Outcome::Violated,
-            Self::Undecided(..) => Outcome::Undecided,
+            Self::Undecided { .. } => Outcome::Undecided,
         }
     }
 
@@ -154,7 +184,7 @@ impl Verdict {
     }
 
     pub fn undecided(&self) -> Option<&Undecided> {
-        if let Self::Undecided(why) = self { Some(why) } else { None }
+        if let Self::Undecided { why, .. } = self { Some(why) } else { None }
     }
 
     pub fn reason(&self) -> Option<Reason> {

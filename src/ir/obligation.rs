@@ -71,6 +71,8 @@ impl PaperRule {
     pub fn of(rule: &Rule) -> Option<Self> {
         let [clause] = &rule.clauses[..] else { return None };
         if rule.is_after
+            || !rule.per.is_empty()
+            || rule.tolerance.is_some()
             || clause.limit.is_some()
             || clause.exception.is_some()
             || clause.modality == Modality::Permit

@@ -108,7 +108,18 @@ impl<'a> View<'a> {
             .findings()
             .filter_map(|finding| self.caveat(&finding).or_else(|| self.undecided(&finding)));
         found.extend(remarks.take(SENT));
+        found.extend(self.checked.findings().flat_map(|finding| self.waived(finding)).take(SENT));
         found
+    }
+
+    /// One for each waived trigger. They only inform, since they fail nothing.
+    fn waived(&self, finding: Finding<'_>) -> Vec<(Uri, lsp_types::Diagnostic)> {
+        let each = finding.waived_triggers().map(|waived| {
+            let message = printable(&finding.waived_sentence(waived)).into_owned();
+            let (uri, warning) = self.warning(finding.place_of(waived.task), "waived", message);
+            (uri, lsp_types::Diagnostic { severity: Some(DiagnosticSeverity::INFORMATION), ..warning })
+        });
+        each.collect()
     }
 
     /// `None` too where a warning on the rule says the same.

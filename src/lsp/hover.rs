@@ -111,9 +111,10 @@ fn verdict(finding: Finding<'_>) -> Paragraph {
             ("✗", String::new())
         }
         (Verdict::Violated(violation), _) => {
-            ("✗", format!(", by the run {}", ViolationText { finding, violation }.run()))
+            ("✗", format!(", by the run {}{details}", ViolationText { finding, violation }.run()))
         }
-        (Verdict::Undecided(..), _) => ("?", details),
+        (Verdict::Undecided { .. }, _) => ("?", details),
+        (Verdict::Compliant(_), _) if finding.verdict.passes_by_waiver() => ("!", details),
         (Verdict::Compliant(_), Some(text)) => ("!", format!(": {}; {}", text.reason, text.help)),
         (Verdict::Compliant(_), None) => ("✓", details),
     };

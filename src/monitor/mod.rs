@@ -11,7 +11,7 @@ mod state;
 mod truth;
 mod waiting;
 
-use crate::ir::{Duration, Modality, Rule};
+use crate::ir::{Duration, Modality, Rule, Symbol};
 use crate::limits;
 pub(crate) use event::{Attribute, Event, Moment};
 pub(crate) use formula::Memory;
@@ -88,6 +88,8 @@ pub(crate) struct Monitor {
     is_after: bool,
     has_limit: bool,
     clauses: Vec<Clause>,
+    /// The tasks that open no instance, since a waiver accepts whatever they trigger.
+    waived_triggers: Vec<Symbol>,
 }
 
 impl Monitor {
@@ -122,7 +124,16 @@ impl Monitor {
             }
         });
         let clauses = clauses.collect();
-        Self { layout, trigger, is_after: rule.is_after, has_limit: rule.has_limit(), clauses }
+        Self { layout, trigger, is_after: rule.is_after, has_limit: rule.has_limit(), clauses, waived_triggers: Vec::new() }
+    }
+
+    /// The same rule, except that these tasks open no instance. They are still steps of the others.
+    pub fn without_triggers(self, tasks: Vec<Symbol>) -> Self {
+        Self { waived_triggers: tasks, ..self }
+    }
+
+    fn is_waived(&self, event: &impl Event) -> bool {
+        self.waived_triggers.iter().any(|&task| event.is(task))
     }
 
     pub fn blank(&self) -> Memory {
@@ -154,7 +165,7 @@ impl Monitor {
             }
             None => event.is_start().into(),
         };
-        if fires == Truth::No || self.is_after && event.is_end() || !self.sees(event) {
+        if fires == Truth::No || self.is_after && event.is_end() || !self.sees(event) || self.is_waived(event) {
             return None;
         }
         self.layout.forget(memory, event);
@@ -269,13 +280,16 @@ impl Monitor {
     /// Whether an event could open an instance, whatever came before it.
     pub fn may_open(&self, event: &impl Event) -> bool {
         let has_part = |trigger| self.layout.has_part(trigger, event, false).is_possible();
-        self.trigger.as_ref().map_or(event.is_start(), has_part) && self.sees(event)
+        self.trigger.as_ref().map_or(event.is_start(), has_part) && self.sees(event) && !self.is_waived(event)
     }
 
     /// Adds numbers that are equal for two events unless the rule can tell them apart. Says whether
     /// the event touches the rule.
     pub fn describe(&self, event: &impl Event, marks: &mut Vec<i64>) -> bool {
         marks.push(self.sees(event).into());
+        if !self.waived_triggers.is_empty() {
+            marks.push(self.is_waived(event).into());
+        }
         self.layout.describe(event, marks) || self.may_open(event)
     }
 

@@ -123,6 +123,10 @@ pub(super) fn write(
         0 if new.report.conclusion() == Conclusion::Error => {
             Some("no verdict changed; a process has none".into())
         }
+        0 if outcome == Outcome::Compliant && new.report.waived() > 0 => Some(format!(
+            "no verdict changed; all hold, apart from {}",
+            counted(new.report.waived(), "waived finding")
+        )),
         0 if outcome == Outcome::Compliant => Some(match new.report.caveats() {
             0 => "no verdict changed; all compliant".into(),
             caveats => format!("no verdict changed; all hold, with {}", counted(caveats, "caveat")),

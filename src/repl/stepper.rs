@@ -14,6 +14,7 @@ use crate::ir::{NodeId, Obligation, Process, Steps};
 use crate::report::markup::Markup;
 use crate::report::markup::Style::{Accent, Bad, Faint, Good, Strong, Warning};
 use crate::report::traces::sorted;
+use crate::report::waived::reason_on_one_line;
 use crate::syntax::bare_or_quoted;
 use crate::text::{clip, code, grouped, listed, nearest_label};
 
@@ -75,6 +76,9 @@ impl Session {
             Outcome::Violated | Outcome::Undecided if name.is_empty() => {
                 Failure::new("there is no counterexample")
             }
+            _ if model.report.waived() > 0 => Failure::new("there is no counterexample that is not waived"),
+            // The rule that was named may be undecided, which is not to be called compliant.
+            _ if model.report.count(Outcome::Undecided) > 0 => Failure::new("there is no counterexample"),
             _ => Failure::new("there is no counterexample: every execution complies"),
         };
         let finding = last_shown.ok_or_else(none)?;
@@ -189,11 +193,12 @@ impl Run {
         let stages = || situations.iter().map(|(_, situation)| situation.stage);
         let is_violated = stages().any(|stage| stage == Stage::Violated);
         let is_doubtful =
-            stages().any(|stage| matches!(stage, Stage::Undecided | Stage::MetIfInTime));
+            stages().any(|stage| matches!(stage, Stage::Undecided | Stage::MetIfInTime | Stage::NeedsLog));
+        let is_waived = stages().any(|stage| stage == Stage::Waived);
         if situations.len() > SHOWN {
             situations.sort_by_key(|(_, situation)| match situation.stage {
                 Stage::Violated => 0,
-                Stage::InForce | Stage::Undecided | Stage::MetIfInTime => 1,
+                Stage::InForce | Stage::Undecided | Stage::MetIfInTime | Stage::Waived | Stage::NeedsLog => 1,
                 Stage::Met | Stage::BorneOut => 2,
             });
         }
@@ -217,6 +222,7 @@ impl Run {
                 say!(out, "  ", Accent.on("next"), "  ", Markup::joined(first_few(next), "  "))
             }
             (true, true) => say!(out, "the run is over, and ", Bad.on("does not comply")),
+            (true, false) if is_waived => say!(out, "the run is over, and complies ", Warning.on("only by a waiver")),
             (true, false) => say!(out, "the run is over, and ", Good.on("complies")),
         }?)
     }
@@ -233,6 +239,12 @@ impl Run {
             }
             Stage::BorneOut => (Good.on("✓"), format!("borne out at {last}")),
             Stage::Violated => (Bad.on("✗"), format!("violated at {last}")),
+            Stage::Waived => {
+                let waiver = replay::waiver_of(obligation, self.process(), situation.opened_by);
+                let reason = waiver.map(reason_on_one_line).unwrap_or_default();
+                (Warning.on("!"), format!("violated at {last}, and waived: {reason}"))
+            }
+            Stage::NeedsLog => (Warning.on("?"), "only a log has its groups".into()),
             Stage::Undecided => (Warning.on("?"), format!("undecided at {last}")),
         };
         markup![mark, " ", clip(&obligation.heading(), 300), " ", Faint.on(format!("({remark})"))]

@@ -3,7 +3,7 @@
 use super::pass::names_of;
 use super::violation::spell_example;
 use crate::analysis::{Finding, ProcessReport};
-use crate::check::{LimitCause, Undecided};
+use crate::check::{LimitCause, Undecided, Verdict};
 use crate::ir::{Length, NodeId};
 use crate::limits::INSTANCES;
 use crate::text::{code, listed};
@@ -21,6 +21,11 @@ impl Finding<'_> {
                 let example = tasks.first().map(|&task| format!(", as in {}", code(format!("task {} {detail}", process.spell(task)))));
                 format!("it turns on {what} {}; say so{}", names_of(process, tasks, "and"), example.unwrap_or_default())
             }
+            Undecided::NeedsRate => format!(
+                "some run violates it, and only an event log shows whether more than {}% of the tested cases do; `bpc audit` holds a log against it",
+                rule.tolerance?.percent
+            ),
+            Undecided::NeedsLog if !rule.per.is_empty() => "`per` makes it a rule about groups of events, which only an event log has; `bpc audit` holds a log against it".into(),
             Undecided::NeedsLog => "it turns on people, data or times that only an event log records; `bpc audit` holds a log against it".into(),
         })
     }
@@ -52,8 +57,13 @@ impl Finding<'_> {
         })
     }
 
-    /// Each with its code, for a verdict that is no violation. A caveat is told apart.
+    /// Each with its code. A violation and a caveat are told apart.
     pub fn details(&self) -> Vec<(&'static str, String)> {
+        let waivers = self.waiver_texts().into_iter().map(|text| ("waived", text));
+        waivers.chain(self.details_of_unwaived()).collect()
+    }
+
+    fn details_of_unwaived(&self) -> Vec<(&'static str, String)> {
         let Some(pass) = self.verdict.pass() else {
             return Vec::from_iter(self.undecided_text().map(|text| ("undecided", text)));
         };
@@ -76,10 +86,13 @@ impl Finding<'_> {
     /// A detail in a sentence that stands alone.
     pub fn detail_sentence(&self, detail: &str) -> String {
         let (rule, process) = (code(self.obligation.title()), code(&self.process.name));
-        format!(
-            "{rule} {} in {process}: {detail}",
-            if self.verdict.pass().is_some() { "holds" } else { "is undecided" }
-        )
+        let standing = match self.verdict {
+            Verdict::Compliant(_) if self.verdict.passes_by_waiver() => "passes only by a waiver",
+            Verdict::Compliant(_) => "holds",
+            Verdict::Violated(_) => "is violated",
+            Verdict::Undecided { .. } => "is undecided",
+        };
+        format!("{rule} {standing} in {process}: {detail}")
     }
 }
 

@@ -85,8 +85,13 @@ pub(crate) fn mark_and_remark(finding: &Finding<'_>) -> (Markup, Option<String>)
             (Bad.on("✗"), Some(format!("violated, triggered by {triggers}")))
         }
         Verdict::Violated(_) => (Bad.on("✗"), Some("violated".into())),
-        Verdict::Undecided(why) => {
+        Verdict::Undecided { why, .. } => {
             (Warning.on("?"), Some(format!("undecided: {}", why.reason().name())))
+        }
+        Verdict::Compliant(pass) if !pass.waived.is_empty() => {
+            let triggers = names_of(finding.process, &pass.waived, "and");
+            let caveat = pass.caveat.map(|caveat| format!(", with the caveat {}", caveat.name()));
+            (Warning.on("!"), Some(format!("waived for {triggers}{}", caveat.unwrap_or_default())))
         }
         Verdict::Compliant(pass) => match pass.caveat {
             Some(caveat) => {
@@ -133,6 +138,9 @@ pub(crate) fn conclusion(report: &Report) -> Markup {
     let sentence = match outcome {
         Outcome::Violated => format!("{some} of {what} can fail"),
         Outcome::Undecided => format!("{some} of {what} could not be decided"),
+        Outcome::Compliant if report.waived() > 0 => {
+            format!("{what} {}, apart from what is waived", if checks == 1 { "holds" } else { "hold" })
+        }
         // A permission speaks of some run, not of every one.
         Outcome::Compliant
             if report
@@ -149,7 +157,7 @@ pub(crate) fn conclusion(report: &Report) -> Markup {
     };
     let undecided = Some(report.count(Outcome::Undecided)).filter(|_| outcome == Outcome::Violated);
     let compensated = report.findings().filter(|finding| finding.verdict.is_compensated()).count();
-    let others = [(undecided.unwrap_or(0), "undecided"), (compensated, "compensated")]
+    let others = [(undecided.unwrap_or(0), "undecided"), (compensated, "compensated"), (report.waived(), "waived")]
         .into_iter()
         .filter(|&(count, _)| count > 0);
     let others: String =

@@ -166,6 +166,9 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         #[serde(skip_serializing_if = "Option::is_none")]
         evidence: Option<Value>,
         triggers: T,
+        waived: usize,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        waived_triggers: Vec<WaivedJson<'a>>,
         counterexample: Option<S>,
         #[serde(skip_serializing_if = "Option::is_none")]
         witness: Option<S>,
@@ -182,7 +185,7 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
         verdict: verdict.outcome(),
         reason: verdict.reason().map(Reason::name),
         needs: match verdict {
-            Verdict::Undecided(Undecided::NeedsDetail(tasks)) => Some(tasks.iter().map(|&task| Task::new(sources, process, task)).collect()),
+            Verdict::Undecided { why: Undecided::NeedsDetail(tasks), .. } => Some(tasks.iter().map(|&task| Task::new(sources, process, task)).collect()),
             _ => None,
         },
         obeyed_by_caller: finding.obedient_caller,
@@ -195,6 +198,8 @@ fn obligation(finding: Finding<'_>) -> impl Serialize {
             json!({ "triggers": tasks(triggers), "met_by": tasks(met_by), "at_risk": tasks(at_risk), "ended_by": tasks(ended_by) })
         }),
         triggers: Each(triggers.map(move |&trigger| Task::new(sources, process, trigger))),
+        waived: verdict.waived().len(),
+        waived_triggers: finding.waived_triggers().map(|waived| WaivedJson { task: Task::new(sources, process, waived.task), reason: &waived.waiver.reason }).collect(),
         counterexample: verdict.counterexample().map(|run| example(sources, process, run)),
         witness: verdict.pass().and_then(Pass::example).map(|run| example(sources, process, run)),
         delay: verdict.delay().map(|delay| {
@@ -221,6 +226,13 @@ impl<'a> Task<'a> {
             location: process.span_of(task).map(|span| sources.locate(span)),
         }
     }
+}
+
+#[derive(Serialize)]
+struct WaivedJson<'a> {
+    #[serde(flatten)]
+    task: Task<'a>,
+    reason: &'a str,
 }
 
 #[derive(Serialize)]

@@ -15,9 +15,11 @@ use crate::text::{clip, code, counted};
 
 /// What the level means for this process.
 pub(super) fn meaning(checked: ProcessReport<'_>, level: &Level, hints: &Hints) -> String {
+    let has_waived = checked.findings().any(|finding| !finding.verdict.waived().is_empty());
+    let exception = if has_waived { ", apart from what is waived" } else { "" };
     match level {
-        Level::Full => "every run obeys all obligations".into(),
-        Level::Partial(_) => "some runs obey all obligations".into(),
+        Level::Full => format!("every run obeys all obligations{exception}"),
+        Level::Partial(_) => format!("some runs obey all obligations{exception}"),
         Level::None { conflict, .. } => format!(
             "no run obeys {}",
             together(&conflict.iter().map(|&index| checked.obligation(index)).collect::<Vec<_>>())

@@ -74,7 +74,7 @@ pub(super) fn write_narrated(report: &Report, out: &mut dyn Write) -> io::Result
     writeln!(out, "{}", human::summary(report))
 }
 
-/// What there is to say of a verdict that is no violation, each with its code.
+/// What there is to say of a verdict besides its violation, each with its code.
 fn notes(finding: &Finding<'_>) -> Vec<(&'static str, String)> {
     let caveat = finding
         .caveat_text()

@@ -25,6 +25,7 @@ mod statements;
 pub(crate) mod traces;
 pub(crate) mod tree;
 pub(crate) mod violation;
+pub(crate) mod waived;
 pub(crate) mod words;
 
 use std::io;

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
 use super::violation::ViolationText;
+use super::waived::reason_on_one_line;
 use crate::analysis::{Conclusion, Finding, Report};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Sources, Span, uri_reference};
@@ -44,10 +45,17 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> io::Result<()> {
         .chain(firsts)
         .chain(undecided)
         .chain(others)
+        .chain(report.findings().flat_map(waived))
         .chain(caveats)
         .chain(problems(false));
     let mut results: Vec<Value> = all.by_ref().take(RESULTS).collect();
     add_fingerprints(&mut results);
+    // Either every result of a run has `suppressions`, or none has (section 3.27.23).
+    if report.waived() > 0 {
+        for result in results.iter_mut().filter(|result| result.get("suppressions").is_none()) {
+            result["suppressions"] = json!([]);
+        }
+    }
     let cut = all.next().map(|_| {
         let text = message(&format!(
             "more results were left out; {} has them all",
@@ -121,6 +129,24 @@ fn caveat(finding: Finding<'_>) -> Option<Value> {
         "message": message(&format!("{}; {}", finding.caveat_sentence(&text), text.help)),
         "locations": [location(finding.sources, finding.obligation.span)],
     }))
+}
+
+/// Each is only a note, so that it fails nothing in a tool that does not read suppressions.
+fn waived(finding: Finding<'_>) -> impl Iterator<Item = Value> {
+    finding.waived_triggers().map(move |waived| {
+        json!({
+            "ruleId": Code::Violation.name(),
+            "level": "note",
+            "message": message(&finding.waived_sentence(waived)),
+            "locations": [location(finding.sources, finding.place_of(waived.task))],
+            "suppressions": [{
+                "kind": "inSource",
+                "status": "accepted",
+                "justification": printable(&reason_on_one_line(waived.waiver)),
+                "location": location(finding.sources, waived.waiver.span),
+            }],
+        })
+    })
 }
 
 fn violation(described: &ViolationText<'_>, index: usize) -> Value {

@@ -4,14 +4,14 @@ use std::io;
 
 use serde_json::{Value, json};
 
-use super::markup::Style::{Bad, Faint, Strong};
+use super::markup::Style::{Bad, Faint, Strong, Warning};
 use super::markup::{Markup, Output};
 use crate::analysis::replay::State;
 use crate::check::behaviour::Count;
 use crate::check::traces::{Listing, Trace};
 use crate::hints::Hints;
 use crate::ir::{Literal, Names, Obligation, Process};
-use crate::text::{clip, counted, grouped};
+use crate::text::{clip, code, counted, grouped};
 
 pub(crate) fn write(
     process: &Process,
@@ -34,6 +34,17 @@ pub(crate) fn write(
         for &violated in &trace.violates {
             say!(out, "  ", Bad.on("✗ violates"), " ", obligations[violated].heading())?;
         }
+        for &waived in &trace.waived {
+            say!(out, "  ", Warning.on("! violates, with a waiver"), " ", obligations[waived].heading())?;
+        }
+    }
+    for obligation in obligations.iter().filter(|obligation| !obligation.rule.per.is_empty()) {
+        let remark = format!(
+            "{} is about groups of events in a log, so no one execution obeys or violates it",
+            code(obligation.title())
+        );
+        say!(out)?;
+        say!(out, Faint.on(remark))?;
     }
     let cuts = [
         (listing.cut_by_limit, format!("there are more executions; {}", hints.more_executions)),
@@ -77,9 +88,12 @@ pub(crate) fn to_json(process: &Process, obligations: &[&Obligation], listing: &
                 sorted(state, names).into_iter().map(|l| literal_in_json(l, names)).collect();
             json!({ "task": process.name_of(*task), "state": state })
         });
-        let violates: Vec<&str> =
-            trace.violates.iter().map(|&index| &obligations[index].text[..]).collect();
-        json!({ "steps": Value::from_iter(steps), "violates": violates })
+        let texts = |indexes: &[usize]| Value::from_iter(indexes.iter().map(|&index| &obligations[index].text[..]));
+        let mut json = json!({ "steps": Value::from_iter(steps), "violates": texts(&trace.violates) });
+        if !trace.waived.is_empty() {
+            json["waived"] = texts(&trace.waived);
+        }
+        json
     };
     let traces = Value::from_iter(listing.traces.iter().map(trace));
     json!({ "name": process.name, "complete": listing.is_complete(), "traces": traces })

@@ -44,14 +44,14 @@ pub(super) fn summary(report: &Report) -> Value {
     let left_out = findings.len().saturating_sub(VERDICTS);
     if left_out > 0 {
         findings.sort_by_key(|(.., finding)| {
-            std::cmp::Reverse((finding.verdict.outcome(), finding.verdict.caveat().is_some()))
+            std::cmp::Reverse((finding.verdict.outcome(), finding.verdict.caveat().is_some() || finding.verdict.passes_by_waiver()))
         });
         findings.truncate(VERDICTS);
         findings.sort_by_key(|&(process, obligation, _)| (process, obligation));
     }
     let is_unchecked = report.conclusion() == Conclusion::Unchecked;
     json!({
-        "outcome": report.conclusion().label(report.caveats()),
+        "outcome": report.conclusion().label(report.caveats() + report.waived()),
         "conclusion": human::summary(report).to_string(),
         "problems": problems(report.diagnostics().filter(|_| !is_unchecked), Some(compilation)),
         "verdicts": Value::from_iter(findings.into_iter().map(|(process, obligation, finding)| verdict(compilation, process, obligation, finding))),

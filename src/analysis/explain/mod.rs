@@ -122,7 +122,7 @@ fn explanations<'a>(
             .into_iter()
             .flat_map(|violation| violation.triggers.iter().copied());
         let mut leaves: indexmap::IndexSet<NodeId> =
-            violating.chain(relevant.with(Bearings::TRIGGER)).filter(is_wanted).collect();
+            violating.chain(verdict.waived().iter().copied()).chain(relevant.with(Bearings::TRIGGER)).filter(is_wanted).collect();
         if leaves.is_empty() && !focus.triggers.is_empty() {
             continue;
         }

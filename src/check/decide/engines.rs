@@ -13,7 +13,7 @@ use crate::check::search::violations::{self, Triggers};
 use crate::check::stem::Stems;
 use crate::check::sweep::{SharedSweeps, Shortcuts, Sweep, WORTH_SHARING};
 use crate::check::{Budget, Engine, LimitCause, Refusal, Runs, Undecided, exhaustive};
-use crate::ir::{PaperRule, Tree};
+use crate::ir::{PaperRule, Symbol, Tree};
 use crate::limits;
 use crate::monitor::{Doubt, Monitor};
 
@@ -42,6 +42,7 @@ impl<'a> TreeEngines<'a> {
         &self,
         lists: &BearingLists<'_>,
         decider: &Decider<'_>,
+        waived_names: &[Symbol],
     ) -> Result<Option<Failure>, Refusal> {
         if self.shared.is_violated(lists, Past::Counts) == Some(false) {
             return Ok(None);
@@ -53,7 +54,8 @@ impl<'a> TreeEngines<'a> {
             Engine::Stem => Stems::new(&relevant, decider.progress).violating_triggers()?,
             _ => sweep.violating_triggers(),
         };
-        let triggers = in_source_order(self.tree, triggers);
+        let mut triggers = in_source_order(self.tree, triggers);
+        triggers.retain(|&task| !self.tree.names_of(task).any(|name| waived_names.contains(&name)));
         let Some(&first) = triggers.first() else { return Ok(None) };
         let run = sweep.run(first, decider.settings.full_trace);
         Ok(Some(Failure { triggers, run, delay: None }))
@@ -89,7 +91,9 @@ impl Inquiry<'_> {
             return Ok(None);
         };
         let failure = match question.past {
-            Past::Counts => engines.failure(lists, decider)?,
+            Past::Counts => engines.failure(lists, decider, &self.waived_names)?,
+            // That sweep does not say which trigger fails, and it might be a waived one.
+            Past::Forgotten if !self.waived_names.is_empty() => return Ok(None),
             Past::Forgotten => engines.fails_without_the_past(lists).then(Failure::default),
         };
         // Guards only take runs away, so a pass without them stands, and a violation may not.
@@ -109,7 +113,7 @@ impl Inquiry<'_> {
             // A caveat names no triggers, so one is proof enough.
             Past::Forgotten => Triggers::One,
         };
-        let searched = violations::find(self.subject(), &question.monitor(), triggers_wanted);
+        let searched = violations::find(self.subject(), &self.monitor(question), triggers_wanted);
         let Some(findings) = self.within_budget(searched)? else {
             return Ok(Answer::limited_by(LimitCause::Budget));
         };
@@ -125,7 +129,7 @@ impl Inquiry<'_> {
         let is_as_in_paper = matches!(runs, Runs::Tree(_))
             && guards.is_empty()
             && PaperRule::of(question.rule).is_some();
-        match self.exhaustive_findings(&question.monitor()) {
+        match self.exhaustive_findings(&self.monitor(question)) {
             Ok(findings) => Ok(self.answer_from(findings)),
             // The sweep is sure to decide what the paper has, so the user is sent to it by an error.
             Err(Refusal::TooLarge) if is_as_in_paper => Err(Refusal::TooLarge),

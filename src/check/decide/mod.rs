@@ -15,11 +15,12 @@ use super::net::RuleForm;
 use super::run::Run;
 use super::search::Subject;
 use super::sweep::Shortcuts;
+use super::waivers::{waived_names, waiver_of};
 use super::{
     Caveat, Counterexample, Delay, Engine, LimitCause, Pass, Progress, Reach, Refusal, Runs,
     Settings, Undecided, Verdict, Violation,
 };
-use crate::ir::{Modality, NodeId, Obligation, Rule};
+use crate::ir::{Modality, NodeId, Obligation, Rule, Symbol};
 use crate::monitor::Monitor;
 use engines::TreeEngines;
 
@@ -57,6 +58,8 @@ struct Inquiry<'a> {
     /// What each search may spend.
     steps: u64,
     ran_out_of_budget: bool,
+    /// The triggers that the questions leave out, once a waiver has accepted a violation.
+    waived_names: Vec<Symbol>,
 }
 
 /// Whether every run obeys a rule.
@@ -123,11 +126,11 @@ impl<'a> Decider<'a> {
             lists: self.lists[index].as_ref(),
             past: Past::Counts,
         };
-        let mut inquiry = Inquiry { decider: self, steps, ran_out_of_budget: false };
-        match self.progress.go_on().and_then(|()| inquiry.verdict(question)) {
+        let mut inquiry = Inquiry { decider: self, steps, ran_out_of_budget: false, waived_names: Vec::new() };
+        match self.progress.go_on().and_then(|()| inquiry.verdict(self.obligations[index], question)) {
             Ok(verdict) => Ok(Decision { verdict, ran_out_of_budget: inquiry.ran_out_of_budget }),
             Err(Refusal::Cancelled) => Ok(Decision {
-                verdict: Verdict::Undecided(Undecided::Stopped),
+                verdict: Undecided::Stopped.into(),
                 ran_out_of_budget: false,
             }),
             Err(refusal) => Err(refusal),
@@ -164,37 +167,80 @@ impl<'a> Decider<'a> {
 }
 
 impl<'a> Inquiry<'a> {
-    fn verdict(&mut self, question: Question<'_>) -> Result<Verdict, Refusal> {
+    fn verdict(&mut self, obligation: &Obligation, question: Question<'_>) -> Result<Verdict, Refusal> {
+        // A group has events of many cases, and a run of a model is one case.
+        if !question.rule.per.is_empty() {
+            return Ok(Undecided::NeedsLog.into());
+        }
+        let mut answer = self.answer(question)?;
+        let waived = self.waived_among(&answer, obligation);
+        if !waived.is_empty() {
+            // A violation hides any doubt about the other triggers, so they are asked about anew.
+            self.waived_names = waived_names(obligation, self.decider.runs);
+            answer = self.answer(question)?;
+        }
+        match self.verdict_from(answer, question, waived)? {
+            Verdict::Violated(violation) if question.rule.tolerance.is_some() => {
+                Ok(Verdict::Undecided { why: Undecided::NeedsRate, waived: violation.waived })
+            }
+            verdict => Ok(verdict),
+        }
+    }
+
+    /// The violating triggers that a waiver names.
+    fn waived_among(&self, answer: &Answer, obligation: &Obligation) -> Vec<NodeId> {
+        let Answer::Fails(failure) = answer else { return Vec::new() };
+        let is_waived = |&task: &NodeId| waiver_of(obligation, self.decider.runs, task).is_some();
+        failure.triggers.iter().copied().filter(is_waived).collect()
+    }
+
+    fn verdict_from(
+        &mut self,
+        answer: Answer,
+        question: Question<'_>,
+        waived: Vec<NodeId>,
+    ) -> Result<Verdict, Refusal> {
         let decider = self.decider;
         // The engines read `permit` as `forbid`. A run that breaks that bears out the permission.
         let is_permit = question.rule.first().modality == Modality::Permit;
-        Ok(match self.answer(question)? {
-            Answer::Unknown(why) => Verdict::Undecided(why),
+        Ok(match answer {
+            Answer::Unknown(why) => Verdict::Undecided { why, waived },
             Answer::Fails(Failure { triggers, run, delay }) => {
                 let example = run.map(|run| decider.counterexample(question, &run));
                 if is_permit {
                     Verdict::Compliant(Pass { witness: example, ..Pass::default() }.into())
                 } else {
-                    Verdict::Violated(Violation { triggers, counterexample: example, delay }.into())
+                    Verdict::Violated(Violation { triggers, counterexample: example, delay, waived }.into())
                 }
             }
             Answer::Holds { is_triggered, delay } => {
                 if let Some(why) = decider.doubt_about_other_runs(question) {
-                    Verdict::Undecided(why)
+                    Verdict::Undecided { why, waived }
                 } else if is_permit {
                     let by_all_runs =
-                        Violation { triggers: Vec::new(), counterexample: None, delay: None };
+                        Violation { triggers: Vec::new(), counterexample: None, delay: None, waived };
                     Verdict::Violated(by_all_runs.into())
                 } else {
-                    let caveat = if is_triggered {
+                    // A rule that some run violates is not idle, which is what these caveats say.
+                    let caveat = if !waived.is_empty() {
+                        None
+                    } else if is_triggered {
                         decider.reachable_steps().caveat(question.rule)
                     } else {
                         Some(Caveat::NeverTriggered)
                     };
-                    Verdict::Compliant(self.pass(question, caveat, delay)?.into())
+                    Verdict::Compliant(Pass { waived, ..self.pass(question, caveat, delay)? }.into())
                 }
             }
         })
+    }
+
+    fn monitor(&self, question: Question<'_>) -> Monitor {
+        let monitor = match question.past {
+            Past::Counts => Monitor::new(question.rule),
+            Past::Forgotten => Monitor::without_the_past(question.rule),
+        };
+        monitor.without_triggers(self.waived_names.clone())
     }
 
     fn answer(&mut self, question: Question<'_>) -> Result<Answer, Refusal> {
@@ -216,15 +262,6 @@ impl<'a> Inquiry<'a> {
                 Ok(None)
             }
             Err(Refusal::Cancelled) => Err(Refusal::Cancelled),
-        }
-    }
-}
-
-impl Question<'_> {
-    fn monitor(self) -> Monitor {
-        match self.past {
-            Past::Counts => Monitor::new(self.rule),
-            Past::Forgotten => Monitor::without_the_past(self.rule),
         }
     }
 }

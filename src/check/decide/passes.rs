@@ -7,7 +7,7 @@ use crate::check::bearings::Past;
 use crate::check::caveat::Side;
 use crate::check::run::in_source_order;
 use crate::check::{Caveat, Counterexample, Delay, Evidence, Pass, Refusal, Undecided};
-use crate::ir::{Condition, Literal, Modality, NodeId, Process, Rule};
+use crate::ir::{Condition, Literal, Modality, NodeId, Process, Rule, Test};
 use crate::monitor::Monitor;
 
 impl Inquiry<'_> {
@@ -20,7 +20,7 @@ impl Inquiry<'_> {
     ) -> Result<Pass, Refusal> {
         let mut pass = Pass { caveat, delay, ..Pass::default() };
         if self.decider.settings.evidence {
-            pass.evidence = Some(self.decider.evidence(question.rule));
+            pass.evidence = Some(self.decider.evidence(question.rule, &self.monitor(question)));
         }
         if caveat.is_none()
             && let Some(stale) = self.left_over(question)?
@@ -88,15 +88,18 @@ impl Inquiry<'_> {
 }
 
 impl Decider<'_> {
-    fn evidence(&self, rule: &Rule) -> Evidence {
+    fn evidence(&self, rule: &Rule, monitor: &Monitor) -> Evidence {
         let steps = self.reachable_steps();
         let clause = rule.first();
 
         let mut triggers = match &rule.trigger {
+            // Any step may carry a value, so each is tried below.
+            Some(trigger) if trigger.tests().any(|part| matches!(part.test, Test::Values(_))) => {
+                self.runs.tasks().filter(|&task| steps.first_of([task]).is_some()).collect()
+            }
             Some(trigger) => steps.bearing_on(trigger, Side::For),
             None => vec![Process::START],
         };
-        let monitor = Monitor::new(rule);
         triggers.retain(|&task| monitor.may_open(&self.runs.event(task)));
 
         let (helps, harms) = match clause.modality {

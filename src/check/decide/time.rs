@@ -46,7 +46,7 @@ impl Inquiry<'_> {
         failure: Failure,
     ) -> Result<Failure, Refusal> {
         let process = self.decider.runs;
-        let monitor = question.monitor();
+        let monitor = self.monitor(question);
         let mut triggers = process.tasks().filter(|&task| monitor.may_open(&process.event(task)));
         if triggers.all(|task| failure.triggers.contains(&task)) {
             return Ok(failure);
@@ -65,7 +65,7 @@ impl Inquiry<'_> {
 
     /// For a rule that is not known to fail with time left aside.
     fn unless_late(&mut self, question: Question<'_>, untimed: Answer) -> Result<Answer, Refusal> {
-        let monitor = question.monitor();
+        let monitor = self.monitor(question);
         let Some(at_best) = self.delays(question.rule, &monitor, Assume::Best)? else {
             return Ok(Answer::limited_by(LimitCause::Budget));
         };
@@ -110,7 +110,7 @@ impl Inquiry<'_> {
     fn what_is_missing(&self, rule: &Rule, tasks_without_time: Vec<NodeId>) -> Undecided {
         let process = self.decider.runs;
         let is_only_in_logs = |test: &Test| match test {
-            Test::Data(..) => true,
+            Test::Data(..) | Test::Values(_) => true,
             Test::Same(key) => process.names().text(key.symbol) != Keyword::Role.text(),
             _ => false,
         };

@@ -86,6 +86,7 @@ enum Answer {
 }
 
 /// An obligation that every run obeys cannot stand in the way, so only the others are searched.
+/// Waived violations count against no run.
 pub(crate) fn level(
     runs: &Runs,
     obligations: &[&Obligation],
@@ -105,7 +106,7 @@ pub(crate) fn level(
         };
     }
     let are_rules_as_in_paper = undecided.is_empty()
-        && violated.iter().all(|&index| obligations[index].as_in_paper().is_some());
+        && violated.iter().all(|&index| obligations[index].as_in_paper().is_some() && verdicts[index].waived().is_empty());
     match runs {
         Runs::Tree(tree) if are_rules_as_in_paper && !tree.has_guards() => {
             level_of_tree(tree, obligations, violated, Budget::new(steps, progress))

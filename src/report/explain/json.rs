@@ -18,7 +18,7 @@ pub(crate) fn to_json(
     let obligations = explanations.iter().map(|explanation| {
         let obligation = explanation.obligation;
         let writer = Writer { sources, process, obligation };
-        json!({
+        let mut json = json!({
             "name": obligation.name,
             "text": obligation.text,
             "verdict": explanation.verdict.outcome(),
@@ -26,7 +26,11 @@ pub(crate) fn to_json(
             "constraints": Value::from_iter(Delta::all_for(obligation.modality()).iter().map(|delta| writer.constraint(delta))),
             "complete": explanation.left_out == 0,
             "triggers": Value::from_iter(explanation.stems.iter().map(|stem| writer.stem(stem))),
-        })
+        });
+        if !obligation.waivers.is_empty() {
+            json["waived"] = explanation.verdict.waived().len().into();
+        }
+        json
     });
     json!({ "name": process.name, "obligations": Value::from_iter(obligations) })
 }

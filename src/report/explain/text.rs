@@ -85,7 +85,11 @@ impl Page<'_> {
             "obligation ",
             Strong.on(obligation.heading()),
             ": ",
-            verdict(explanation.verdict.outcome())
+            if explanation.verdict.passes_by_waiver() {
+                Style::Warning.on("waived")
+            } else {
+                verdict(explanation.verdict.outcome())
+            }
         )?;
         let finding = Finding {
             sources: self.sources,

@@ -61,7 +61,7 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
     let obligations = rows.len();
     if obligations > 100 {
         let weight =
-            |finding: &Finding<'_>| (finding.verdict.outcome(), finding.verdict.caveat().is_some());
+            |finding: &Finding<'_>| (finding.verdict.outcome(), finding.verdict.caveat().is_some() || finding.verdict.passes_by_waiver());
         rows.sort_by_key(|row| std::cmp::Reverse(row.iter().map(weight).max()));
     }
     let cell = |finding: &Finding<'_>| {
@@ -123,7 +123,7 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
     let page = context! {
         file => report.compilation().sources.files()[0].name.as_str(),
         version => env!("CARGO_PKG_VERSION"),
-        outcome => Conclusion::Checked(report.outcome()).label(report.caveats()),
+        outcome => Conclusion::Checked(report.outcome()).label(report.caveats() + report.waived()),
         conclusion => human::conclusion(report).to_string(),
         processes => Serde(Value::from_iter(processes.iter().map(|checked| clip(&checked.process.name, 200)))),
         audit => Serde(json!(audited)),
