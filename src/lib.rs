@@ -89,8 +89,8 @@ pub use api::{
     CaseStep, CaseViolation, Colour, Compiler, Count, DataFormat, Engine, Error, Event,
     Explanation, FileKind, Format, Formatted, ImportOptions, Imported, Ir, Level, Log, Model,
     Options, Outcome, Problem, ProcessTraces, Progress, Report, Source, Starter, Step, Task, Trace,
-    TraceCounts, Traces, Verdict, Violation, ViolationKind, compile, compile_file, compile_with,
-    format, format_source, import, rules_for_log, write_problems,
+    TraceCounts, Traces, Verdict, Violation, ViolationKind, WaivedTrigger, compile, compile_file,
+    compile_with, format, format_source, import, rules_for_log, write_problems,
 };
 pub use audit::Standing;
 pub use check::{Caveat, Reason};

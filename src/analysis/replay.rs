@@ -53,7 +53,12 @@ pub(crate) fn situation(
 ) -> Option<Situation> {
     if !obligation.rule.per.is_empty() {
         let (opened_by, last_task) = (*run.first()?, *run.last()?);
-        return Some(Situation { stage: Stage::NeedsLog, opened_by, last_task, is_under_otherwise: false });
+        return Some(Situation {
+            stage: Stage::NeedsLog,
+            opened_by,
+            last_task,
+            is_under_otherwise: false,
+        });
     }
     let periods = instances(obligation, process, run);
     let is_waived = |period: &Period| waiver_of(obligation, process, run[period.opened]).is_some();
@@ -125,7 +130,12 @@ pub(crate) fn snapshots<T>(
 }
 
 /// That of the instance that was opened last, at a step before the violation is certain.
-fn stage_of_latest(finding: Finding<'_>, periods: &[Period], steps: &[Step], index: usize) -> Option<Stage> {
+fn stage_of_latest(
+    finding: Finding<'_>,
+    periods: &[Period],
+    steps: &[Step],
+    index: usize,
+) -> Option<Stage> {
     let latest = periods.iter().rfind(|period| period.opened <= index)?;
     if index < latest.last || steps[latest.opened].is_trigger {
         return Some(Stage::InForce);

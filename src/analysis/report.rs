@@ -160,7 +160,10 @@ impl<'a> ProcessReport<'a> {
                     .first()
                     .filter(|_| {
                         verdict.violation().is_some()
-                            && callers.iter().all(|caller| { let verdict = &caller.verdicts[place]; verdict.pass().is_some() && !verdict.passes_by_waiver() })
+                            && callers.iter().all(|caller| {
+                                let verdict = &caller.verdicts[place];
+                                verdict.pass().is_some() && !verdict.passes_by_waiver()
+                            })
                     })
                     .map(|caller| &program.processes[caller.process].name[..]),
                 sources,

@@ -40,7 +40,7 @@ pub use ir::Ir;
 pub use monitor::{CaseMonitor, Event};
 pub use options::{Cancellation, Options, Progress};
 pub use output::{Colour, DataFormat};
-pub use report::{Level, Report, Task, Verdict};
+pub use report::{Level, Report, Task, Verdict, WaivedTrigger};
 use scope::Scope;
 pub use source::{FileKind, Source};
 pub use starter::Starter;

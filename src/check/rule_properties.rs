@@ -114,7 +114,12 @@ fn reached_limit(verdict: &Verdict) -> bool {
 }
 
 /// The triggers that violate a rule without its waivers are those that violate it or are waived.
-fn assert_waivers_only_move_triggers(process: &Runs, reach: &Reach, obligation: &Obligation, verdict: &Verdict) {
+fn assert_waivers_only_move_triggers(
+    process: &Runs,
+    reach: &Reach,
+    obligation: &Obligation,
+    verdict: &Verdict,
+) {
     if obligation.waivers.is_empty() || reached_limit(verdict) {
         return;
     }

@@ -85,12 +85,19 @@ pub(crate) fn instances(obligation: &Obligation, process: &Steps, run: &[NodeId]
 }
 
 /// The triggers whose instances a run violates. No one run violates a `permit`, or a rule with `per`.
-pub(crate) fn violated_triggers(obligation: &Obligation, process: &Steps, run: &[NodeId]) -> Vec<NodeId> {
+pub(crate) fn violated_triggers(
+    obligation: &Obligation,
+    process: &Steps,
+    run: &[NodeId],
+) -> Vec<NodeId> {
     if obligation.modality() == Modality::Permit || !obligation.rule.per.is_empty() {
         return Vec::new();
     }
     let periods = instances(obligation, process, run).into_iter();
-    periods.filter(|period| period.status == Status::Violated).map(|period| run[period.opened]).collect()
+    periods
+        .filter(|period| period.status == Status::Violated)
+        .map(|period| run[period.opened])
+        .collect()
 }
 
 /// Whether a run has a violation that no waiver accepts.

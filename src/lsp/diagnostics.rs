@@ -117,7 +117,13 @@ impl<'a> View<'a> {
         let each = finding.waived_triggers().map(|waived| {
             let message = printable(&finding.waived_sentence(waived)).into_owned();
             let (uri, warning) = self.warning(finding.place_of(waived.task), "waived", message);
-            (uri, lsp_types::Diagnostic { severity: Some(DiagnosticSeverity::INFORMATION), ..warning })
+            (
+                uri,
+                lsp_types::Diagnostic {
+                    severity: Some(DiagnosticSeverity::INFORMATION),
+                    ..warning
+                },
+            )
         });
         each.collect()
     }

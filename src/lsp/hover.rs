@@ -10,10 +10,10 @@ use super::transport::Fault;
 use super::workspace::Workspace;
 use crate::analysis::{Finding, names_process};
 use crate::check::Verdict;
-use crate::lower::{Input, compile};
 use crate::report::human::verdict_line;
 use crate::report::violation::ViolationText;
-use crate::source::NoFiles;
+use crate::source::SourceFile;
+use crate::syntax::ast::{Ast, StatementKind};
 use crate::syntax::keywords::Keyword;
 use crate::syntax::outline::{Definition, Expected, Item, Section, TokenClass};
 use crate::text::{clip, code, listed, printable};
@@ -40,7 +40,7 @@ pub(super) fn hover(
             Some(section) => obligation(workspace, &document, section),
             None => Vec::new(),
         };
-    match Target::of(&item) {
+    match Target::at(&document, &item) {
         Some(target) if target.space == TokenClass::Step => {
             paragraphs.extend(step(&target, &project()))
         }
@@ -54,6 +54,13 @@ pub(super) fn hover(
             let own = findings.filter(|finding| names_process(&target.name, &finding.process.name));
             paragraphs
                 .extend(own.take(SHOWN).map(|finding| prose(&verdict_line(&finding).to_string())));
+        }
+        // Inside the rule itself, its paragraphs are there already.
+        Some(target)
+            if target.space == TokenClass::Defines(Definition::Obligation)
+                && paragraphs.is_empty() =>
+        {
+            paragraphs = named_obligation(workspace, &target, &project())
         }
         None if item.class == TokenClass::Operator => {
             paragraphs.extend(operator(item.token.text).map(prose))
@@ -69,12 +76,35 @@ pub(super) fn hover(
         .then_some(Hover { contents: HoverContents::Markup(contents), range }))
 }
 
+/// For the name of a rule in a `waive`.
+fn named_obligation(
+    workspace: &Workspace,
+    target: &Target,
+    project: &Project<'_>,
+) -> Vec<Paragraph> {
+    let occurrences = target.everywhere(project);
+    let Some(definition) = occurrences.iter().find(|occurrence| occurrence.defines) else {
+        return Vec::new();
+    };
+    let sections = definition.document.sections();
+    let section =
+        sections.iter().find(|section| section.range().contains(&definition.item.token.start));
+    section.map_or(Vec::new(), |section| obligation(workspace, definition.document, section))
+}
+
 fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>) -> Vec<Paragraph> {
-    // Compiled alone, the rule can be put in words whatever else is half typed.
-    let alone = compile(Input::text("", &document.file.text[section.range()]), &NoFiles).program;
-    let Some(rule) = alone.obligations.first() else { return Vec::new() };
-    let words = crate::report::words::in_plain_words(&rule.rule, &alone.catalog.names);
-    let mut paragraphs = vec![fenced(&format!("obligation {}", rule.heading()))];
+    // Parsed alone, the rule can be put in words whatever else is half typed or cannot be read.
+    let alone = SourceFile::alone(document.file.text[section.range()].into());
+    let mut ast = Ast::default();
+    let statements = crate::syntax::parse(&alone, &mut ast, &mut Vec::new());
+    let Some(StatementKind::Obligation(written)) = statements.first().map(|first| &first.kind)
+    else {
+        return Vec::new();
+    };
+    let words = crate::report::words::in_plain_words(&written.rule, &ast.names);
+    let name = written.name.map(|name| format!("{}: ", ast.names.text(name.symbol)));
+    let heading = name.unwrap_or_default() + &written.rule.text(&ast.names);
+    let mut paragraphs = vec![fenced(&format!("obligation {heading}"))];
     paragraphs.push(prose(&format!("{}{}.", words[..1].to_uppercase(), &words[1..])));
     paragraphs.extend(doc(section));
     let mut verdicts = Vec::new();

@@ -11,6 +11,7 @@ mod partial;
 mod project;
 mod server;
 mod transport;
+mod watching;
 mod workspace;
 
 use std::io;

@@ -36,8 +36,19 @@ struct Searched<'a> {
 }
 
 impl Target {
-    pub fn of(item: &Item<'_>) -> Option<Self> {
+    /// What an item of a document names.
+    pub fn at(document: &Document, item: &Item<'_>) -> Option<Self> {
+        let before = document.items().take_while(|other| other.token.start < item.token.start);
+        Self::of(item, before.filter(|other| other.class != TokenClass::Comment).last().as_ref())
+    }
+
+    fn of(item: &Item<'_>, previous: Option<&Item<'_>>) -> Option<Self> {
+        let follows_waive = previous.is_some_and(|previous| {
+            previous.class == TokenClass::Keyword
+                && previous.token.text.eq_ignore_ascii_case("waive")
+        });
         let space = match item.class {
+            _ if follows_waive => TokenClass::Defines(Definition::Obligation),
             TokenClass::Step | TokenClass::Defines(Definition::Task | Definition::Block) => {
                 TokenClass::Step
             }
@@ -51,15 +62,18 @@ impl Target {
         let mut items =
             document.items().filter(|item| item.class != TokenClass::Comment).peekable();
         let mut found = Vec::new();
+        let mut previous = None;
         while let Some(item) = items.next() {
-            if item.name() == self.name && Self::of(&item).as_ref() == Some(self) {
+            if item.name() == self.name && Self::of(&item, previous.as_ref()).as_ref() == Some(self)
+            {
                 let defines = match item.class {
                     TokenClass::Step => items.peek().is_some_and(|next| next.token.text == "{"),
                     TokenClass::Atom => item.next == Expected::Mark,
-                    _ => true,
+                    class => matches!(class, TokenClass::Defines(_)),
                 };
                 found.push(Occurrence { document, item, defines });
             }
+            previous = Some(item);
         }
         found
     }
@@ -94,7 +108,7 @@ fn target_at<'a>(
     at: &TextDocumentPositionParams,
 ) -> Result<Option<(Target, Project<'a>)>, Fault> {
     let document = workspace.document(&at.text_document.uri)?;
-    let target = document.item_at(at.position).and_then(|item| Target::of(&item));
+    let target = document.item_at(at.position).and_then(|item| Target::at(&document, &item));
     Ok(target.map(|target| (target, Project::around(workspace, document))))
 }
 
@@ -110,7 +124,7 @@ pub(super) fn definition(
             .read(&document.resolve(&item.name()))
             .map(|file| vec![file.location(0..0)].into()));
     }
-    let Some(target) = Target::of(&item) else { return Ok(None) };
+    let Some(target) = Target::at(&document, &item) else { return Ok(None) };
     // A library's literals are asserted only in the files that import it.
     let found = [Project::below, Project::around].into_iter().find_map(|gather| {
         let project = gather(workspace, document.clone());
@@ -149,7 +163,7 @@ pub(super) fn prepare_rename(
     at: TextDocumentPositionParams,
 ) -> Result<Option<PrepareRenameResponse>, Fault> {
     let document = workspace.document(&at.text_document.uri)?;
-    let item = document.item_at(at.position).filter(|item| Target::of(item).is_some());
+    let item = document.item_at(at.position).filter(|item| Target::at(&document, item).is_some());
     Ok(item.map(|item| PrepareRenameResponse::RangeWithPlaceholder {
         range: document.range(item.token.range()),
         placeholder: item.name().into(),

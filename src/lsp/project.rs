@@ -11,6 +11,7 @@ use super::workspace::Workspace;
 use crate::disk::Disk;
 use crate::import::Pool;
 use crate::source::Files;
+use crate::syntax::keywords::Keyword;
 use crate::syntax::outline::{Expected, TokenClass};
 
 /// Entries of the workspace's folders that are searched for files that import a document.
@@ -82,7 +83,7 @@ impl<'a> Project<'a> {
             let sections = document.sections();
             let paths = sections
                 .iter()
-                .filter(|section| section.kind.is_none())
+                .filter(|section| section.items[0].token.keyword() == Some(Keyword::Import))
                 .flat_map(|section| &section.items);
             let paths = paths
                 .filter(|item| item.class == TokenClass::Path)

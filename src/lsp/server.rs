@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 use super::client::Client;
 use super::diagnostics::{self, Publisher};
 use super::document::{escape_uri, path_of};
-use super::transport::{Fault, notify, send};
+use super::transport::{Fault, notify};
+use super::watching::Watchers;
 use super::workspace::Workspace;
 use super::{assist, hover, navigate};
 
@@ -17,6 +18,7 @@ use super::{assist, hover, navigate};
 pub(super) struct Server {
     workspace: Workspace,
     publisher: Publisher,
+    watchers: Watchers,
     is_initialised: bool,
     pub is_shut_down: bool,
 }
@@ -123,14 +125,7 @@ impl Server {
                 Ok(())
             }
             notification::Initialized::METHOD if workspace.client.watches_files() => {
-                let pattern = format!("**/*.{{bpc,{}}}", crate::import::EXTENSIONS.join(","));
-                let watchers = json!({ "watchers": [{ "globPattern": pattern }] });
-                let registration = json!({ "id": "files", "method": notification::DidChangeWatchedFiles::METHOD, "registerOptions": watchers });
-                send(Request::new(
-                    0.into(),
-                    request::RegisterCapability::METHOD.into(),
-                    json!({ "registrations": [registration] }),
-                ));
+                self.watchers.watch_rules_and_models();
                 Ok(())
             }
             _ => Ok(()),
@@ -144,6 +139,9 @@ impl Server {
     pub fn publish(&mut self) {
         let publish = |params: &_| notify(notification::PublishDiagnostics::METHOD, params);
         self.publisher.update(&mut self.workspace, publish);
+        if self.workspace.client.watches_files() {
+            self.watchers.watch_lists(&self.workspace);
+        }
     }
 }
 

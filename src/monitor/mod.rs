@@ -124,7 +124,14 @@ impl Monitor {
             }
         });
         let clauses = clauses.collect();
-        Self { layout, trigger, is_after: rule.is_after, has_limit: rule.has_limit(), clauses, waived_triggers: Vec::new() }
+        Self {
+            layout,
+            trigger,
+            is_after: rule.is_after,
+            has_limit: rule.has_limit(),
+            clauses,
+            waived_triggers: Vec::new(),
+        }
     }
 
     /// The same rule, except that these tasks open no instance. They are still steps of the others.
@@ -165,7 +172,11 @@ impl Monitor {
             }
             None => event.is_start().into(),
         };
-        if fires == Truth::No || self.is_after && event.is_end() || !self.sees(event) || self.is_waived(event) {
+        if fires == Truth::No
+            || self.is_after && event.is_end()
+            || !self.sees(event)
+            || self.is_waived(event)
+        {
             return None;
         }
         self.layout.forget(memory, event);
@@ -280,7 +291,9 @@ impl Monitor {
     /// Whether an event could open an instance, whatever came before it.
     pub fn may_open(&self, event: &impl Event) -> bool {
         let has_part = |trigger| self.layout.has_part(trigger, event, false).is_possible();
-        self.trigger.as_ref().map_or(event.is_start(), has_part) && self.sees(event) && !self.is_waived(event)
+        self.trigger.as_ref().map_or(event.is_start(), has_part)
+            && self.sees(event)
+            && !self.is_waived(event)
     }
 
     /// Adds numbers that are equal for two events unless the rule can tell them apart. Says whether

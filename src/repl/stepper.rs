@@ -76,9 +76,13 @@ impl Session {
             Outcome::Violated | Outcome::Undecided if name.is_empty() => {
                 Failure::new("there is no counterexample")
             }
-            _ if model.report.waived() > 0 => Failure::new("there is no counterexample that is not waived"),
+            _ if model.report.waived() > 0 => {
+                Failure::new("there is no counterexample that is not waived")
+            }
             // The rule that was named may be undecided, which is not to be called compliant.
-            _ if model.report.count(Outcome::Undecided) > 0 => Failure::new("there is no counterexample"),
+            _ if model.report.count(Outcome::Undecided) > 0 => {
+                Failure::new("there is no counterexample")
+            }
             _ => Failure::new("there is no counterexample: every execution complies"),
         };
         let finding = last_shown.ok_or_else(none)?;
@@ -192,13 +196,17 @@ impl Run {
         }
         let stages = || situations.iter().map(|(_, situation)| situation.stage);
         let is_violated = stages().any(|stage| stage == Stage::Violated);
-        let is_doubtful =
-            stages().any(|stage| matches!(stage, Stage::Undecided | Stage::MetIfInTime | Stage::NeedsLog));
+        let is_doubtful = stages()
+            .any(|stage| matches!(stage, Stage::Undecided | Stage::MetIfInTime | Stage::NeedsLog));
         let is_waived = stages().any(|stage| stage == Stage::Waived);
         if situations.len() > SHOWN {
             situations.sort_by_key(|(_, situation)| match situation.stage {
                 Stage::Violated => 0,
-                Stage::InForce | Stage::Undecided | Stage::MetIfInTime | Stage::Waived | Stage::NeedsLog => 1,
+                Stage::InForce
+                | Stage::Undecided
+                | Stage::MetIfInTime
+                | Stage::Waived
+                | Stage::NeedsLog => 1,
                 Stage::Met | Stage::BorneOut => 2,
             });
         }
@@ -222,7 +230,9 @@ impl Run {
                 say!(out, "  ", Accent.on("next"), "  ", Markup::joined(first_few(next), "  "))
             }
             (true, true) => say!(out, "the run is over, and ", Bad.on("does not comply")),
-            (true, false) if is_waived => say!(out, "the run is over, and complies ", Warning.on("only by a waiver")),
+            (true, false) if is_waived => {
+                say!(out, "the run is over, and complies ", Warning.on("only by a waiver"))
+            }
             (true, false) => say!(out, "the run is over, and ", Good.on("complies")),
         }?)
     }

@@ -139,7 +139,10 @@ pub(crate) fn conclusion(report: &Report) -> Markup {
         Outcome::Violated => format!("{some} of {what} can fail"),
         Outcome::Undecided => format!("{some} of {what} could not be decided"),
         Outcome::Compliant if report.waived() > 0 => {
-            format!("{what} {}, apart from what is waived", if checks == 1 { "holds" } else { "hold" })
+            format!(
+                "{what} {}, apart from what is waived",
+                if checks == 1 { "holds" } else { "hold" }
+            )
         }
         // A permission speaks of some run, not of every one.
         Outcome::Compliant
@@ -157,9 +160,13 @@ pub(crate) fn conclusion(report: &Report) -> Markup {
     };
     let undecided = Some(report.count(Outcome::Undecided)).filter(|_| outcome == Outcome::Violated);
     let compensated = report.findings().filter(|finding| finding.verdict.is_compensated()).count();
-    let others = [(undecided.unwrap_or(0), "undecided"), (compensated, "compensated"), (report.waived(), "waived")]
-        .into_iter()
-        .filter(|&(count, _)| count > 0);
+    let others = [
+        (undecided.unwrap_or(0), "undecided"),
+        (compensated, "compensated"),
+        (report.waived(), "waived"),
+    ]
+    .into_iter()
+    .filter(|&(count, _)| count > 0);
     let others: String =
         others.map(|(count, word)| format!("; {} {word}", grouped(count))).collect();
     markup![Style::of(outcome).on(outcome.name()), ": ", sentence, others, caveats]

@@ -35,7 +35,13 @@ pub(crate) fn write(
             say!(out, "  ", Bad.on("✗ violates"), " ", obligations[violated].heading())?;
         }
         for &waived in &trace.waived {
-            say!(out, "  ", Warning.on("! violates, with a waiver"), " ", obligations[waived].heading())?;
+            say!(
+                out,
+                "  ",
+                Warning.on("! violates, with a waiver"),
+                " ",
+                obligations[waived].heading()
+            )?;
         }
     }
     for obligation in obligations.iter().filter(|obligation| !obligation.rule.per.is_empty()) {
@@ -88,8 +94,11 @@ pub(crate) fn to_json(process: &Process, obligations: &[&Obligation], listing: &
                 sorted(state, names).into_iter().map(|l| literal_in_json(l, names)).collect();
             json!({ "task": process.name_of(*task), "state": state })
         });
-        let texts = |indexes: &[usize]| Value::from_iter(indexes.iter().map(|&index| &obligations[index].text[..]));
-        let mut json = json!({ "steps": Value::from_iter(steps), "violates": texts(&trace.violates) });
+        let texts = |indexes: &[usize]| {
+            Value::from_iter(indexes.iter().map(|&index| &obligations[index].text[..]))
+        };
+        let mut json =
+            json!({ "steps": Value::from_iter(steps), "violates": texts(&trace.violates) });
         if !trace.waived.is_empty() {
             json["waived"] = texts(&trace.waived);
         }

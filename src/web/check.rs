@@ -44,7 +44,10 @@ pub(super) fn summary(report: &Report) -> Value {
     let left_out = findings.len().saturating_sub(VERDICTS);
     if left_out > 0 {
         findings.sort_by_key(|(.., finding)| {
-            std::cmp::Reverse((finding.verdict.outcome(), finding.verdict.caveat().is_some() || finding.verdict.passes_by_waiver()))
+            std::cmp::Reverse((
+                finding.verdict.outcome(),
+                finding.verdict.caveat().is_some() || finding.verdict.passes_by_waiver(),
+            ))
         });
         findings.truncate(VERDICTS);
         findings.sort_by_key(|&(process, obligation, _)| (process, obligation));

@@ -121,8 +121,11 @@ fn explanations<'a>(
             .violation()
             .into_iter()
             .flat_map(|violation| violation.triggers.iter().copied());
-        let mut leaves: indexmap::IndexSet<NodeId> =
-            violating.chain(verdict.waived().iter().copied()).chain(relevant.with(Bearings::TRIGGER)).filter(is_wanted).collect();
+        let mut leaves: indexmap::IndexSet<NodeId> = violating
+            .chain(verdict.waived().iter().copied())
+            .chain(relevant.with(Bearings::TRIGGER))
+            .filter(is_wanted)
+            .collect();
         if leaves.is_empty() && !focus.triggers.is_empty() {
             continue;
         }

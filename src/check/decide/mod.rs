@@ -126,13 +126,17 @@ impl<'a> Decider<'a> {
             lists: self.lists[index].as_ref(),
             past: Past::Counts,
         };
-        let mut inquiry = Inquiry { decider: self, steps, ran_out_of_budget: false, waived_names: Vec::new() };
-        match self.progress.go_on().and_then(|()| inquiry.verdict(self.obligations[index], question)) {
+        let mut inquiry =
+            Inquiry { decider: self, steps, ran_out_of_budget: false, waived_names: Vec::new() };
+        match self
+            .progress
+            .go_on()
+            .and_then(|()| inquiry.verdict(self.obligations[index], question))
+        {
             Ok(verdict) => Ok(Decision { verdict, ran_out_of_budget: inquiry.ran_out_of_budget }),
-            Err(Refusal::Cancelled) => Ok(Decision {
-                verdict: Undecided::Stopped.into(),
-                ran_out_of_budget: false,
-            }),
+            Err(Refusal::Cancelled) => {
+                Ok(Decision { verdict: Undecided::Stopped.into(), ran_out_of_budget: false })
+            }
             Err(refusal) => Err(refusal),
         }
     }
@@ -167,7 +171,11 @@ impl<'a> Decider<'a> {
 }
 
 impl<'a> Inquiry<'a> {
-    fn verdict(&mut self, obligation: &Obligation, question: Question<'_>) -> Result<Verdict, Refusal> {
+    fn verdict(
+        &mut self,
+        obligation: &Obligation,
+        question: Question<'_>,
+    ) -> Result<Verdict, Refusal> {
         // A group has events of many cases, and a run of a model is one case.
         if !question.rule.per.is_empty() {
             return Ok(Undecided::NeedsLog.into());
@@ -210,15 +218,21 @@ impl<'a> Inquiry<'a> {
                 if is_permit {
                     Verdict::Compliant(Pass { witness: example, ..Pass::default() }.into())
                 } else {
-                    Verdict::Violated(Violation { triggers, counterexample: example, delay, waived }.into())
+                    Verdict::Violated(
+                        Violation { triggers, counterexample: example, delay, waived }.into(),
+                    )
                 }
             }
             Answer::Holds { is_triggered, delay } => {
                 if let Some(why) = decider.doubt_about_other_runs(question) {
                     Verdict::Undecided { why, waived }
                 } else if is_permit {
-                    let by_all_runs =
-                        Violation { triggers: Vec::new(), counterexample: None, delay: None, waived };
+                    let by_all_runs = Violation {
+                        triggers: Vec::new(),
+                        counterexample: None,
+                        delay: None,
+                        waived,
+                    };
                     Verdict::Violated(by_all_runs.into())
                 } else {
                     // A rule that some run violates is not idle, which is what these caveats say.
@@ -229,7 +243,9 @@ impl<'a> Inquiry<'a> {
                     } else {
                         Some(Caveat::NeverTriggered)
                     };
-                    Verdict::Compliant(Pass { waived, ..self.pass(question, caveat, delay)? }.into())
+                    Verdict::Compliant(
+                        Pass { waived, ..self.pass(question, caveat, delay)? }.into(),
+                    )
                 }
             }
         })

@@ -21,16 +21,27 @@ pub(super) fn level(
     if let Some(&index) = violated.iter().find(|index| is_permit(index)) {
         return Ok(Some(Level::None { conflict: vec![index], doubt: None }));
     }
-    let monitors: Vec<Monitor> =
-        obligations.iter().map(|obligation| monitor_of_unwaived(obligation, subject.runs)).collect();
+    let monitors: Vec<Monitor> = obligations
+        .iter()
+        .map(|obligation| monitor_of_unwaived(obligation, subject.runs))
+        .collect();
     let search = Search { subject, monitors: &monitors };
     // No one run obeys or violates a permission, or a rule about groups of events.
-    let is_beyond_one_run = |index: &usize| is_permit(index) || !obligations[*index].rule.per.is_empty();
-    let mut open: Vec<usize> =
-        violated.iter().chain(undecided).copied().filter(|index| !is_beyond_one_run(index)).collect();
+    let is_beyond_one_run =
+        |index: &usize| is_permit(index) || !obligations[*index].rule.per.is_empty();
+    let mut open: Vec<usize> = violated
+        .iter()
+        .chain(undecided)
+        .copied()
+        .filter(|index| !is_beyond_one_run(index))
+        .collect();
     // A run may take no time, so one that obeys without the limits obeys with them.
     if let Ok(run) = search.run_or_conflict(&open, InDoubt::CountAsViolated)? {
-        return Ok(if undecided.iter().any(is_beyond_one_run) { None } else { Some(Level::Partial(run)) });
+        return Ok(if undecided.iter().any(is_beyond_one_run) {
+            None
+        } else {
+            Some(Level::Partial(run))
+        });
     }
     // Only a log shows whether a rule is violated more often than it tolerates.
     open.retain(|&index| obligations[index].rule.tolerance.is_none());

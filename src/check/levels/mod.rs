@@ -106,7 +106,9 @@ pub(crate) fn level(
         };
     }
     let are_rules_as_in_paper = undecided.is_empty()
-        && violated.iter().all(|&index| obligations[index].as_in_paper().is_some() && verdicts[index].waived().is_empty());
+        && violated.iter().all(|&index| {
+            obligations[index].as_in_paper().is_some() && verdicts[index].waived().is_empty()
+        });
     match runs {
         Runs::Tree(tree) if are_rules_as_in_paper && !tree.has_guards() => {
             level_of_tree(tree, obligations, violated, Budget::new(steps, progress))

@@ -126,8 +126,13 @@ fn document(subjects: &[Subject<'_>]) -> String {
                 format!("holds, with the caveat {}: {}; {}", text.name, text.reason, text.help)
             });
             let why = finding.undecided_text().map(|text| format!(": {text}"));
-            let waivers: String = finding.waiver_texts().iter().map(|text| format!("; {text}")).collect();
-            format!("{} — {standing}{}{waivers}", finding.obligation.heading(), why.unwrap_or_default())
+            let waivers: String =
+                finding.waiver_texts().iter().map(|text| format!("; {text}")).collect();
+            format!(
+                "{} — {standing}{}{waivers}",
+                finding.obligation.heading(),
+                why.unwrap_or_default()
+            )
         });
         page.width = page.width.max(figure.width);
         page.write("title", &process.name);

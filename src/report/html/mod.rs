@@ -60,8 +60,12 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
         .collect();
     let obligations = rows.len();
     if obligations > 100 {
-        let weight =
-            |finding: &Finding<'_>| (finding.verdict.outcome(), finding.verdict.caveat().is_some() || finding.verdict.passes_by_waiver());
+        let weight = |finding: &Finding<'_>| {
+            (
+                finding.verdict.outcome(),
+                finding.verdict.caveat().is_some() || finding.verdict.passes_by_waiver(),
+            )
+        };
         rows.sort_by_key(|row| std::cmp::Reverse(row.iter().map(weight).max()));
     }
     let cell = |finding: &Finding<'_>| {

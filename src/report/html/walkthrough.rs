@@ -67,7 +67,8 @@ fn steps(described: &ViolationText<'_>, shown: &[usize]) -> Value {
                 None => "not yet in force",
                 Some(Stage::InForce) => "in force",
                 Some(Stage::Violated) => "violated",
-                Some(Stage::Undecided) => "undecided",
+                Some(Stage::Waived) => "waived",
+                Some(Stage::Undecided | Stage::NeedsLog) => "undecided",
                 Some(Stage::Met | Stage::MetIfInTime | Stage::BorneOut) => "met",
             };
             json!({
