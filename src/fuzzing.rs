@@ -195,7 +195,7 @@ pub fn audit_anything(bytes: &[u8]) {
     let audit = audit::run(rules.clone(), [log], &request, &Progress::default());
     for finding in audit.all_findings() {
         let counted: u64 = Standing::ALL.map(|standing| finding.cases(standing)).iter().sum();
-        assert_eq!(counted, finding.log.tally.cases);
+        assert!(counted == finding.log.tally.cases || finding.unit() == "group");
     }
     let out = &mut Unstyled(io::sink());
     report::audit::human::write(&audit, out)

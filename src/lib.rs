@@ -86,7 +86,7 @@ mod terminal;
 
 pub use api::{
     Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, Cancellation, CaseMonitor,
-    CaseStep, CaseViolation, Colour, Compiler, Count, DataFormat, Engine, Error, Event,
+    CaseStep, CaseViolation, Colour, Compiler, Count, CountsByValue, DataFormat, Engine, Error, Event,
     Explanation, FileKind, Format, Formatted, ImportOptions, Imported, Ir, Level, Log, Model,
     Options, Outcome, Problem, ProcessTraces, Progress, Report, Source, Starter, Step, Task, Trace,
     TraceCounts, Traces, Verdict, Violation, ViolationKind, WaivedTrigger, compile, compile_file,

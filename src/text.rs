@@ -78,6 +78,13 @@ pub(crate) fn listed(items: impl IntoIterator<Item = String>, conjunction: &str)
     }
 }
 
+/// Whether two values of a log are equal. Letter case matters, except in `true` and `false`, which each
+/// program writes in its own way.
+pub(crate) fn is_same_text(one: &str, other: &str) -> bool {
+    let are_both = |word| one.eq_ignore_ascii_case(word) && other.eq_ignore_ascii_case(word);
+    one == other || are_both("true") || are_both("false")
+}
+
 /// Its letters and digits alone, in lower case.
 pub(crate) fn folded(name: &str) -> String {
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()

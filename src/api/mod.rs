@@ -28,7 +28,7 @@ pub use crate::report::Format;
 use crate::report::{diagram, html};
 use crate::source::Files;
 pub use audit::{
-    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, CaseStep, CaseViolation, Log,
+    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, CaseStep, CaseViolation, CountsByValue, Log,
     rules_for_log,
 };
 pub use compiler::Compiler;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::SystemTime;
 
 use super::{Error, Model};
-use crate::audit::{Completeness, LiveCase, LiveEvent, Rules, Standing};
+use crate::audit::{Completeness, Details, LiveCase, LiveEvent, Rules, Standing};
 use crate::log::dates::{Clue, DateFormat};
 use crate::monitor::Moment;
 use crate::text::code;
@@ -56,7 +56,8 @@ fn moment(time: SystemTime) -> Option<Moment> {
     })
 }
 
-/// Watches one case against every obligation but the `permit`s.
+/// Watches one case against every obligation but the `permit`s and those with `per`, which are about
+/// groups of events.
 ///
 /// ```
 /// use bpc::{Event, Standing};
@@ -75,8 +76,9 @@ impl Model {
     /// A monitor for a new case.
     pub fn monitor(&self) -> CaseMonitor<'_> {
         let program = &self.0.program;
-        let all_obligations = Vec::from_iter(0..program.obligations.len());
-        CaseMonitor(LiveCase::new(Rules::new(program, &all_obligations)))
+        let is_of_cases = |&index: &usize| program.obligations[index].rule.per.is_empty();
+        let obligations: Vec<usize> = (0..program.obligations.len()).filter(is_of_cases).collect();
+        CaseMonitor(LiveCase::new(Rules::new(program, &obligations, &Details::default())))
     }
 }
 
@@ -90,7 +92,7 @@ impl<'a> CaseMonitor<'a> {
         let time = match &event.time {
             Ok(None) if self.0.rules.needs_time() => {
                 return Err(Error::invalid_log(format!(
-                    "a rule has a limit, and {} has no time",
+                    "a rule needs times, and {} has none",
                     code(&event.activity)
                 )));
             }

@@ -21,7 +21,7 @@ type Likenesses = IndexSet<Likeness, FxBuildHasher>;
 
 #[derive(Clone, Default)]
 pub(super) struct Crowd {
-    members: FxHashMap<Likeness, BTreeMap<StepIndex, Instance>>,
+    members: FxHashMap<Likeness, BTreeMap<StepIndex, OpenInstance>>,
     by_clause: BTreeMap<usize, Likenesses>,
     by_value: FxHashMap<ComparedValue, Likenesses>,
     /// An entry may outlive its instance. The limits in one queue pass in its order, on any clock.
@@ -58,15 +58,14 @@ impl Crowd {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = OpenInstance> {
-        let members = self.members.values().flatten();
-        members.map(|(&trigger, &instance)| OpenInstance { instance, trigger })
+        self.members.values().flat_map(|alike| alike.values().copied())
     }
 
     /// `event` is the latest one, which has the clock.
     pub fn add(&mut self, open: OpenInstance, monitor: &Monitor, event: &LogEvent<'_>) {
-        let OpenInstance { instance, trigger } = open;
+        let OpenInstance { instance, trigger, .. } = open;
         let likeness = instance.timeless();
-        self.members.entry(likeness).or_default().insert(trigger, instance);
+        self.members.entry(likeness).or_default().insert(trigger, open);
         self.by_clause.entry(instance.clause()).or_default().insert(likeness);
         for value in compared_values(monitor.values_of_trigger(&instance)) {
             self.by_value.entry(value).or_default().insert(likeness);
@@ -74,7 +73,7 @@ impl Crowd {
         if let Some(limit) = monitor.limit_of(&instance) {
             let since = instance.since();
             let key = QueueKey { clause: instance.clause(), offset: since.offset };
-            let due = event.clock().due(since, limit, None);
+            let due = event.context.calendar.due(since, limit, None);
             self.queues.entry(key).or_default().insert(Deadline { due, trigger, instance });
         }
     }
@@ -90,7 +89,7 @@ impl Crowd {
         self.take_expired(monitor, event, moved);
         let singled_out = self.singled_out_by(monitor, event);
         let moves = |likeness: &Likeness| {
-            let Some(&before) = self.members[likeness].values().next() else { return false };
+            let Some(before) = self.example_of(likeness) else { return false };
             let mut after = before;
             monitor.judge(&mut after, memory, event) != Status::InForce || !after.is_at(&before)
         };
@@ -102,10 +101,21 @@ impl Crowd {
             }
         }
         for likeness in moving {
-            let members = self.remove_all(likeness, monitor).into_iter();
-            moved.extend(members.map(|(trigger, instance)| OpenInstance { instance, trigger }));
+            moved.extend(self.remove_all(likeness, monitor).into_values());
         }
         (singled_out.len() + self.by_clause.len()) as u64
+    }
+
+    fn example_of(&self, likeness: &Likeness) -> Option<Instance> {
+        self.members[likeness].values().next().map(|open| open.instance)
+    }
+
+    /// An instance of each kind that the event can tell apart.
+    pub fn one_of_each_kind(&self, monitor: &Monitor, event: &LogEvent<'_>) -> Vec<Instance> {
+        let singled_out = self.singled_out_by(monitor, event);
+        let one_other = |in_clause: &Likenesses| in_clause.iter().find(|own| !singled_out.contains(*own)).copied();
+        let likenesses = singled_out.iter().copied().chain(self.by_clause.values().filter_map(one_other));
+        likenesses.filter_map(|likeness| self.example_of(&likeness)).collect()
     }
 
     /// Those whose trigger shares a value with the event, or lacked one.
@@ -127,7 +137,7 @@ impl Crowd {
     ) {
         let has_expired = |instance: &Instance| {
             let due = monitor.limit_of(instance).map(|limit| event.due(instance.since(), limit));
-            due.zip(event.time).is_some_and(|(due, now)| now.is_after(due))
+            due.zip(event.time()).is_some_and(|(due, now)| now.is_after(due))
         };
         let mut expired = Vec::new();
         for queue in self.queues.values_mut() {
@@ -138,9 +148,7 @@ impl Crowd {
         for Deadline { trigger, instance, .. } in expired {
             let likeness = instance.timeless();
             let Some(members) = self.members.get_mut(&likeness) else { continue };
-            if members.remove(&trigger).is_some() {
-                moved.push(OpenInstance { instance, trigger });
-            }
+            moved.extend(members.remove(&trigger));
             if members.is_empty() {
                 self.remove_all(likeness, monitor);
             }
@@ -151,7 +159,7 @@ impl Crowd {
         &mut self,
         likeness: Likeness,
         monitor: &Monitor,
-    ) -> BTreeMap<StepIndex, Instance> {
+    ) -> BTreeMap<StepIndex, OpenInstance> {
         self.by_clause.entry(likeness.clause()).or_default().swap_remove(&likeness);
         for value in compared_values(monitor.values_of_trigger(&likeness)) {
             self.by_value.entry(value).or_default().swap_remove(&likeness);

@@ -1,17 +1,17 @@
-//! Shows the steps of one case to a watch on one rule.
+//! Shows the steps of one run to a watch on one rule. A run is a case, or under `per` a group.
 
 use std::ops::Range;
 
-use super::calendar::Clock;
-use super::event::{Context, LogEvent, MissingValue, StepIndex};
+use super::breaches::Lateness;
+use super::event::{Context, Facts, LogEvent, MissingValue, StepIndex};
+use super::judged_rule::JudgedRule;
 use super::known::KnownActivities;
-use super::rules::JudgedRule;
-use super::watch::{Concern, Lateness, Outcome, TooManyInstances, Watch};
+use super::watch::{Concern, Outcome, Stop, Watch};
 use super::{Completeness, Standing};
-use crate::log::Case;
+use crate::log::{Case, Event};
 use crate::monitor::Moment;
 
-/// Where missing values count as unknown, instances multiply. Past so many, the case is taken to be in doubt.
+/// Where missing values count as unknown, instances multiply. Past so many, the run is taken to be in doubt.
 const MOST_DOUBTFUL_INSTANCES: usize = 32;
 
 pub(super) struct Following<'a> {
@@ -19,124 +19,146 @@ pub(super) struct Following<'a> {
     pub rule: &'a JudgedRule<'a>,
     /// The rule's index among those that are judged.
     pub rule_index: usize,
-    pub context: Context<'a>,
+    pub context: &'a Context<'a>,
     pub known: &'a KnownActivities,
     pub completeness: Completeness,
     /// The time of the log's latest event.
     pub latest: Option<Moment>,
 }
 
-/// The index of the event at which there came to be too many instances.
-pub(super) struct StoppedAt(pub usize);
+#[derive(Debug)]
+pub(super) struct Stopped {
+    pub at: StepIndex,
+    pub why: Stop,
+}
 
-impl Following<'_> {
-    /// Follows the rule from the start of the case to its first breach or its last step.
+impl<'a> Following<'a> {
+    /// Follows the rule from the start of the run to the first breach that counts, or to its last step.
     #[inline]
-    pub fn follow(&self, watch: &mut Watch) -> Result<Outcome, StoppedAt> {
-        self.begin(watch);
+    pub fn follow(&self, watch: &mut Watch) -> Result<Outcome, Stopped> {
+        self.begin(watch)?;
         self.take_events(watch, 0..self.case.events.len())?;
-        Ok(self.finish(watch))
+        self.finish(watch)
     }
 
-    pub fn begin(&self, watch: &mut Watch) {
-        watch.reset(&self.rule.monitor);
-        watch.take_step(&self.rule.monitor, &self.start());
+    pub fn begin(&self, watch: &mut Watch) -> Result<(), Stopped> {
+        watch.reset(self.rule);
+        self.take(watch, self.step(StepIndex::Start), Concern::ConcernsRule)
     }
 
-    fn start(&self) -> LogEvent<'_> {
-        self.context.start(self.case.values, self.case.events.first().and_then(|first| first.time))
+    #[inline]
+    fn take(&self, watch: &mut Watch, step: LogEvent<'_>, concern: Concern) -> Result<(), Stopped> {
+        let at = step.facts.index;
+        watch.take(self.rule, step, concern).map_err(|why| Stopped { at, why })
     }
 
     #[inline]
     pub fn concern(&self, index: usize) -> Concern {
         let event = &self.case.events[index];
-        self.known.concern(
-            self.rule,
-            self.rule_index,
-            event.activity,
-            self.case.batch.values_of(event),
-        )
+        self.known.concern(self.rule, self.rule_index, event.activity, self.case.batch.values_of(event))
+    }
+
+    /// The event that a step is, or for `start` and `end` the one beside it.
+    #[inline]
+    pub fn event_at(&self, index: StepIndex) -> Option<&'a Event> {
+        match index {
+            StepIndex::Start => self.case.events.first(),
+            StepIndex::Event(index) => Some(&self.case.events[index]),
+            StepIndex::End => self.case.events.last(),
+        }
     }
 
     #[inline]
-    pub fn event(&self, index: usize) -> LogEvent<'_> {
-        let event = &self.case.events[index];
-        let task = self.known.task(event.activity);
-        self.context.event(
-            StepIndex::Event(index),
+    pub fn facts(&self, index: StepIndex) -> Facts<'a> {
+        let rules = self.context.rules;
+        let event = self.event_at(index);
+        let (task, own_values) = match (index, event) {
+            (StepIndex::Event(_), Some(event)) => (self.known.task(event.activity), self.case.batch.values_of(event)),
+            (StepIndex::End, _) => (&rules.end, &[][..]),
+            _ => (&rules.start, self.case.values),
+        };
+        Facts {
+            index,
             task,
-            self.case.batch.values_of(event),
-            event.time,
-        )
+            own_values,
+            time: event.and_then(|event| event.time),
+            has_time_of_day: event.is_some_and(|event| event.has_time_of_day),
+            origin: self.case.origin_of(event),
+        }
     }
 
     #[inline]
-    pub fn take_events(&self, watch: &mut Watch, events: Range<usize>) -> Result<(), StoppedAt> {
+    pub fn step(&self, index: StepIndex) -> LogEvent<'a> {
+        self.context.event(self.facts(index))
+    }
+
+    #[inline]
+    pub fn take_events(&self, watch: &mut Watch, events: Range<usize>) -> Result<(), Stopped> {
         for index in events {
             if watch.is_broken() {
                 break;
             }
             let concern = self.concern(index);
             if !watch.can_skip(concern) {
-                let taken = watch.take_event(&self.rule.monitor, &self.event(index), concern);
-                taken.map_err(|TooManyInstances| StoppedAt(index))?;
+                self.take(watch, self.step(StepIndex::Event(index)), concern)?;
             }
         }
         Ok(())
     }
 
-    pub fn finish(&self, watch: &mut Watch) -> Outcome {
-        let monitor = &self.rule.monitor;
-        let end = self.context.end(self.case.events.last().and_then(|last| last.time));
+    pub fn finish(&self, watch: &mut Watch) -> Result<Outcome, Stopped> {
+        let end = self.facts(StepIndex::End);
         if self.completeness == Completeness::AllFinished {
-            watch.take_step(monitor, &end);
-        }
-        let outcome = watch.outcome(monitor, &end, self.latest);
-        let is_overdue = |lateness| matches!(lateness, Lateness::NothingCameBy(_));
-        if outcome.breach.is_some_and(|breach| is_overdue(breach.lateness))
-            && matches!(self.context.clock, Clock::OfEachEvent)
-        {
-            // The clocks may have changed since the case's last event, which only the latest one shows.
-            let by_latest_clock =
-                watch.outcome(monitor, &self.context.end(self.latest), self.latest);
-            if by_latest_clock.standing != Standing::Violated {
-                return by_latest_clock;
+            self.take(watch, self.context.event(end), Concern::ConcernsRule)?;
+        } else if self.context.calendar.zone.is_none() && end.time.map(|time| time.offset) != self.latest.map(|time| time.offset) {
+            // The clocks may have changed since the run's last event, which only the latest one shows.
+            let on_latest_clock = self.context.event(Facts { time: self.latest, ..end });
+            let by_latest_clock = watch.state.clone().outcome(self.rule, &on_latest_clock, self.latest);
+            if by_latest_clock.standing == Standing::Pending {
+                return Ok(by_latest_clock);
             }
         }
-        outcome
+        Ok(watch.state.outcome(self.rule, &self.context.event(end), self.latest))
     }
 
-    /// Whether a case that passes could have violated the rule, had its missing values been there.
+    /// Whether a run that passes could have violated the rule, had its missing values been there.
     ///
     /// The rule is followed again with each missing value as unknown, as on a model. Data that a later
     /// event gives is not missing yet, except at a task that the rule names.
     pub fn could_fail_on_missing_values(&self, watch: &mut Watch) -> bool {
-        let monitor = &self.rule.monitor;
-        let elsewhere = if self.has_all_data() {
-            MissingValue::IsUnknownButForData
-        } else {
-            MissingValue::IsUnknown
+        let elsewhere = if self.has_all_data() { MissingValue::IsUnknownButForData } else { MissingValue::IsUnknown };
+        let take = |watch: &mut Watch, index, missing| {
+            self.take(watch, self.step(index).where_missing(missing), Concern::ConcernsRule)
         };
-        watch.reset(monitor);
-        watch.take_step(monitor, &self.start().where_missing(MissingValue::IsUnknownButForData));
+        watch.reset(self.rule);
+        let mut taken = take(watch, StepIndex::Start, MissingValue::IsUnknownButForData);
         for (index, event) in self.case.events.iter().enumerate() {
-            if watch.is_broken() || watch.instances() >= MOST_DOUBTFUL_INSTANCES {
+            if taken.is_err() || watch.is_broken() || watch.instances() >= MOST_DOUBTFUL_INSTANCES {
                 return true;
             }
-            let is_named = self.known.task_concerns(self.rule_index, event.activity);
-            let missing = if is_named { MissingValue::IsUnknown } else { elsewhere };
-            watch.take_step(monitor, &self.event(index).where_missing(missing));
+            let is_named = self.known.is_named(self.rule_index, event.activity);
+            taken = take(watch, StepIndex::Event(index), if is_named { MissingValue::IsUnknown } else { elsewhere });
         }
-        self.finish(watch).standing == Standing::Violated
+        !self.finish(watch).is_ok_and(|outcome| outcome.standing != Standing::Violated)
     }
 
-    /// Whether the case gives, at some time, each attribute that the rule's `data` reads.
+    /// Whether the run gives, at some time, each attribute that the rule's `data` and `this` read.
     fn has_all_data(&self) -> bool {
-        let of_events = self.case.events.iter().map(|event| self.case.batch.values_of(event));
-        let all_values = of_events.chain([self.case.values]);
-        self.rule
-            .data_keys
-            .iter()
-            .all(|&key| all_values.clone().any(|values| values[key].is_some()))
+        let has = |key: usize| {
+            let in_event = |event| {
+                let origin = self.case.origin_of(Some(event));
+                self.case.batch.values_of(event)[key].or(origin.case_values[key]).is_some()
+            };
+            self.case.events.iter().any(in_event)
+        };
+        self.rule.data_keys.iter().all(|&key| has(key))
+    }
+
+    /// When the limit of a breach was due, for the step of a run that is unfinished.
+    pub fn time_of(&self, index: StepIndex, lateness: Lateness) -> Option<Moment> {
+        match lateness {
+            Lateness::NothingCameBy(due) => Some(due),
+            _ => self.event_at(index)?.time,
+        }
     }
 }

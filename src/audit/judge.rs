@@ -1,129 +1,166 @@
-//! Judges one whole case under every rule.
+//! Judges one whole run, and counts it. A run is a case, or under `per` a group.
 
-use super::calendar::Clock;
-use super::event::{Context, StepIndex};
-use super::following::{Following, StoppedAt};
+use jiff::civil::Date;
+
+use super::breaches::BreachAt;
+use super::event::Context;
+use super::finding::Describer;
+use super::following::{Following, Stopped};
 use super::known::KnownActivities;
-use super::watch::{BreachAt, Lateness, Watch};
-use super::{
-    Breach, Completeness, Listed, Rules, Sample, Standing, Step, StepKind, Tally, Violation, ties,
-};
+use super::watch::{Outcome, Stop, Watch};
+use super::{Completeness, Listed, RuleTally, Rules, Standing, Tally, ties};
 use crate::diagnostic::Code;
 use crate::log::dates::day_number;
-use crate::log::{Activities, Case, LogResult, Place, Problem, Table};
-use crate::monitor::Moment;
+use crate::log::{Case, Cases, LogResult, Problem, Table};
+use crate::monitor::Calendar;
 use crate::text::code;
 
-/// All that the cases of one log share. Judging changes nothing in it, so threads may share one.
+/// All that the runs of one log share. Judging changes nothing in it, so threads may share one.
 pub(crate) struct Judge<'a> {
     pub rules: &'a Rules<'a>,
-    activities: &'a Activities,
-    known: KnownActivities,
-    clock: Clock<'a>,
+    pub(super) table: &'a Table<'a>,
+    pub(super) known: KnownActivities,
     completeness: Completeness,
-    /// The time of the log's latest event.
-    latest: Option<Moment>,
+    since: Option<Date>,
+}
+
+/// Where the results of some runs go, with room to work in.
+pub(super) struct Desk<'a> {
+    pub tally: &'a mut Tally,
+    /// Every violation, if they are all wanted.
+    pub listed: Option<Vec<Listed>>,
+    watch: Watch,
+}
+
+impl<'a> Desk<'a> {
+    pub fn new(tally: &'a mut Tally, listed: Option<Vec<Listed>>) -> Self {
+        Self { tally, listed, watch: Watch::default() }
+    }
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(rules: &'a Rules<'a>, table: &'a Table<'_>, completeness: Completeness) -> Self {
-        let activities = &table.summary.activities;
+    /// A breach before the date `since` does not count.
+    pub fn new(rules: &'a Rules<'a>, table: &'a Table<'a>, completeness: Completeness, since: Option<Date>) -> Self {
         let mut known = KnownActivities::default();
-        known.learn(activities, rules);
-        let clock = table.meaning.zone.as_ref().map_or(Clock::OfEachEvent, Clock::OfZone);
-        Self { rules, activities, known, clock, completeness, latest: table.meaning.latest }
+        known.learn(&table.summary.activities, rules);
+        Self { rules, table, known, completeness, since }
     }
 
-    /// Adds the case to a tally, and its violations to `listed` if there is such a list. `watch` is only
-    /// room to work in.
+    pub(super) fn context<'c>(&'c self, batch: &'c Cases) -> Context<'c> {
+        let holidays = &self.rules.program.holidays.days;
+        Context {
+            rules: self.rules,
+            values: &batch.values,
+            calendar: Calendar { zone: self.table.meaning.zone.as_ref(), holidays },
+            times: self.table.time_reading(),
+            since: self.since,
+        }
+    }
+
+    pub(super) fn following<'c>(&'c self, rule: usize, case: Case<'c>, context: &'c Context<'c>) -> Following<'c> {
+        Following {
+            case,
+            rule: &self.rules.judged[rule],
+            rule_index: rule,
+            context,
+            known: &self.known,
+            completeness: self.completeness,
+            latest: self.table.meaning.latest,
+        }
+    }
+
+    /// Judges a case under the rules without `per`, or a group under the rules of its grouping.
     pub(super) fn judge(
         &self,
-        case: Case<'_>,
-        watch: &mut Watch,
-        tally: &mut Tally,
-        mut listed: Option<&mut Vec<Listed>>,
+        run: Case<'_>,
+        grouping: Option<usize>,
+        context: &Context<'_>,
+        desk: &mut Desk<'_>,
     ) -> LogResult<()> {
-        let day = case.events.first().and_then(|first| first.time).map(day_number);
-        tally.cases += 1;
-        tally.events += case.events.len() as u64;
-        tally.cases_by_day.count(day);
-        let has_ties = case.events.iter().any(|event| event.is_tied_with_previous);
-        for (rule, of_rule) in tally.rules.iter_mut().enumerate() {
-            let following = self.following(rule, case);
-            let outcome = following.follow(watch).map_err(|StoppedAt(index)| {
-                self.too_many_instances(rule).on_line(case.events[index].place)
-            })?;
-            let turns_on_tie = has_ties && ties::could_change(&following, outcome.standing);
-            of_rule.count(outcome.standing);
-            of_rule.missing_values += watch.missing_values;
-            of_rule.ties += u64::from(turns_on_tie);
-            if outcome.standing != Standing::Violated && watch.has_doubtful_value {
-                of_rule.passes_on_missing_values +=
-                    u64::from(following.could_fail_on_missing_values(watch));
+        if grouping.is_none() {
+            desk.tally.count_case(run);
+        }
+        let has_ties = run.events.iter().any(|event| event.is_tied_with_previous);
+        for (index, rule) in self.rules.judged.iter().enumerate() {
+            if rule.grouping != grouping {
+                continue;
             }
-            let Some(breach) = outcome.breach else { continue };
-            let violation = || Violation {
-                case: case.name.into(),
-                breach: self.breach(case, breach),
-                turns_on_tie,
-            };
-            of_rule.violated_on_ties += u64::from(turns_on_tie);
-            of_rule.violated_by_day.count(day);
-            of_rule.violations.offer(case.position, || violation().packed());
-            of_rule.samples.offer(case.position, || self.sample(case));
-            if let Some(listed) = &mut listed {
-                listed.push(Listed { position: case.position, rule, violation: violation() });
+            let following = self.following(index, run, context);
+            let outcome = following.follow(&mut desk.watch).map_err(|stopped| problem(&following, stopped))?;
+            let turns_on_tie = has_ties && ties::could_change(&following, outcome.standing);
+            self.count(&following, outcome, turns_on_tie, desk)?;
+        }
+        Ok(())
+    }
+
+    fn count(&self, following: &Following<'_>, outcome: Outcome, turns_on_tie: bool, desk: &mut Desk<'_>) -> LogResult<()> {
+        let tally = &mut desk.tally.rules[following.rule_index];
+        let describer = Describer { following, activities: &self.table.summary.activities };
+        let run = following.case;
+        let day = || run.events.first().and_then(|first| first.time).map(day_number);
+        let state = &desk.watch.state;
+        tally.count(outcome.standing);
+        tally.missing_values += state.missing_values;
+        tally.ties += u64::from(turns_on_tie);
+        if outcome.is_tested {
+            tally.tested += 1;
+            tally.tested_by_day.count(day());
+            self.break_down(&describer, outcome.breach, tally);
+        }
+        tally.waived_cases.extend(state.breaches.waived.iter().map(|&breach| describer.case_of(breach).to_owned()));
+        if let (Standing::Waived, Some(&breach)) = (outcome.standing, state.breaches.waived.first()) {
+            tally.waived.offer(run.position, || describer.violation(breach, turns_on_tie).packed());
+        }
+        let Some(breach) = outcome.breach else {
+            if state.has_doubtful_value && following.could_fail_on_missing_values(&mut desk.watch) {
+                tally.passes_on_missing_values += 1;
+            }
+            return Ok(());
+        };
+        tally.violated_on_ties += u64::from(turns_on_tie);
+        tally.violated_by_day.count(day());
+        tally.violations.offer(run.position, || describer.violation(breach, turns_on_tie).packed());
+        tally.samples.offer(run.position, || describer.sample());
+        if let Some(listed) = &mut desk.listed {
+            let violation = describer.violation(breach, turns_on_tie);
+            listed.push(Listed { position: run.position, rule: following.rule_index, violation });
+        }
+        if let (Some(keys), Some(total)) = (&self.rules.amount_keys, &mut tally.amount) {
+            let decimal = following.context.values.decimal;
+            match describer.data(keys, Some(breach)).and_then(|text| decimal.read_exactly(text)) {
+                Some(Ok(amount)) => total.add(amount),
+                Some(Err(_)) => total.note_overflow(),
+                None => total.missing += 1,
             }
         }
         Ok(())
     }
 
-    pub(super) fn following<'c>(&'c self, rule: usize, case: Case<'c>) -> Following<'c> {
-        Following {
-            case,
-            rule: &self.rules.judged[rule],
-            rule_index: rule,
-            context: Context { rules: self.rules, values: &case.batch.values, clock: self.clock },
-            known: &self.known,
-            completeness: self.completeness,
-            latest: self.latest,
-        }
-    }
-
-    fn too_many_instances(&self, rule: usize) -> Box<Problem> {
-        let title = code(self.rules.judged[rule].obligation.title());
-        let message = format!("in one case, too many instances of {title} are in force at once");
-        Problem::new(Code::Limit, message).help(
-            "give the rule an `until`; if this is not one case, `--case` says where their names stand",
-        )
-    }
-
-    fn breach(&self, case: Case<'_>, breach: BreachAt) -> Breach {
-        let mut step = self.step(case, breach.step);
-        if let Lateness::NothingCameBy(due) = breach.lateness {
-            step.time = Some(due);
-        }
-        let trigger = self.step(case, breach.trigger);
-        let is_late = breach.lateness != Lateness::InTime;
-        Breach { trigger, step, is_late }
-    }
-
-    fn sample(&self, case: Case<'_>) -> Sample {
-        let events = case.events.len();
-        let first_steps = (0..events.min(Sample::STEPS)).map(StepIndex::Event);
-        Sample { first_steps: first_steps.map(|index| self.step(case, index)).collect(), events }
-    }
-
-    fn step(&self, case: Case<'_>, index: StepIndex) -> Step {
-        let (kind, event) = match index {
-            StepIndex::Start => (StepKind::Start, case.events.first()),
-            StepIndex::End => (StepKind::End, case.events.last()),
-            StepIndex::Event(index) => {
-                let event = &case.events[index];
-                (StepKind::Activity(self.activities.name(event.activity).into()), Some(event))
+    /// Counts a tested run under its value of each key.
+    fn break_down(&self, describer: &Describer<'_>, breach: Option<BreachAt>, tally: &mut RuleTally) {
+        for (key, breakdown) in self.rules.breakdowns.iter().zip(&mut tally.breakdowns) {
+            match breach {
+                Some(breach) if key.is_resource() => breakdown.count(describer.blamed(breach), Standing::Violated),
+                Some(_) => breakdown.count(describer.data(&key.keys, breach), Standing::Violated),
+                None if key.is_resource() => {}
+                None => breakdown.count(describer.data(&key.keys, None), Standing::Obeyed),
             }
-        };
-        let time = event.and_then(|event| event.time);
-        Step { kind, time, place: event.map_or(Place::default(), |event| event.place) }
+        }
+    }
+}
+
+fn problem(following: &Following<'_>, stopped: Stopped) -> Box<Problem> {
+    let title = code(following.rule.obligation.title());
+    let problem = match stopped.why {
+        Stop::TooManyInstances => {
+            let message = format!("in one case, too many instances of {title} are in force at once");
+            let help = "give the rule an `until`; if this is not one case, `--case` says where their names stand";
+            Problem::new(Code::Limit, message).help(help)
+        }
+        Stop::BadValue(message) => Problem::invalid(message).help(format!("the rule {title} needs it at this event")),
+    };
+    match following.event_at(stopped.at) {
+        Some(event) => problem.on_line(event.place),
+        None => problem,
     }
 }

@@ -1,10 +1,10 @@
 //! What each activity of a log means to the rules. It is worked out once, and not for each event.
 
-use super::calendar::Clock;
-use super::event::{Context, StepIndex};
-use super::rules::{JudgedRule, Rules, Task};
+use super::judged_rule::JudgedRule;
+use super::rules::{Rules, Task};
 use super::watch::Concern;
-use crate::log::{Activities, ActivityId, Decimal, ValueId, Values};
+use crate::ir::Test;
+use crate::log::{Activities, ActivityId, ValueId};
 
 #[derive(Default)]
 pub(super) struct KnownActivities {
@@ -15,8 +15,18 @@ pub(super) struct KnownActivities {
 
 struct Entry {
     task: Task,
-    /// By rule, whether the task alone makes an event concern it.
-    concerns: Vec<bool>,
+    /// By rule.
+    parts: Vec<Part>,
+}
+
+/// The part that a task has in a rule.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    None,
+    /// Any step may trigger the rule, as under `after not @a`.
+    MayTrigger,
+    /// The rule names it, or one of its effects.
+    Named,
 }
 
 impl KnownActivities {
@@ -46,10 +56,9 @@ impl KnownActivities {
         &self.entry(activity).task
     }
 
-    /// Whether every event of this activity concerns a rule.
-    #[inline]
-    pub fn task_concerns(&self, rule_index: usize, activity: ActivityId) -> bool {
-        self.entry(activity).concerns[rule_index]
+    /// Whether a rule names the task of this activity, or one of its effects.
+    pub fn is_named(&self, rule_index: usize, activity: ActivityId) -> bool {
+        self.entry(activity).parts[rule_index] == Part::Named
     }
 
     /// Whether an event of this activity, with these values, concerns a rule.
@@ -61,8 +70,9 @@ impl KnownActivities {
         activity: ActivityId,
         values: &[Option<ValueId>],
     ) -> Concern {
-        let carries_data = || rule.data_keys.iter().any(|&key| values[key].is_some());
-        if self.task_concerns(rule_index, activity) || carries_data() {
+        // In a group, `data` is that of each event's own case, and so may change at any event.
+        let changes_data = |&key: &usize| rule.grouping.is_some() || values[key].is_some();
+        if self.entry(activity).parts[rule_index] != Part::None || rule.data_keys.iter().any(changes_data) {
             Concern::ConcernsRule
         } else {
             Concern::Unrelated
@@ -72,11 +82,23 @@ impl KnownActivities {
 
 impl Entry {
     fn new(task: Task, rules: &Rules<'_>) -> Self {
-        let values = Values::new(Decimal::default(), &[]);
-        let context = Context { rules, values: &values, clock: Clock::OfEachEvent };
-        let bare_event = context.event(StepIndex::Event(0), &task, &[], None);
-        let describe = |rule: &JudgedRule<'_>| rule.monitor.describe(&bare_event, &mut Vec::new());
-        let concerns = rules.judged.iter().map(describe).collect();
-        Self { task, concerns }
+        Self { parts: rules.judged.iter().map(|rule| Part::of(&task, rule)).collect(), task }
+    }
+}
+
+impl Part {
+    fn of(task: &Task, rule: &JudgedRule<'_>) -> Self {
+        let has_effect = |atom| task.effects.iter().any(|effect| effect.atom() == atom);
+        if rule.tasks().any(|name| task.names.contains(&name))
+            || rule.obligation.literals().any(|literal| has_effect(literal.atom()))
+        {
+            return Self::Named;
+        }
+        let mut in_trigger = rule.obligation.rule.trigger.iter().flat_map(|trigger| trigger.signed_tests());
+        if in_trigger.any(|(test, is_negated)| is_negated && matches!(test.test, Test::At(_))) {
+            Self::MayTrigger
+        } else {
+            Self::None
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Every violation in a log, however many there are.
 //!
-//! Each batch of cases adds its violations as a *run*, which is in the order of the log. Runs wait in a
+//! Each batch of cases adds its violations as a *sequence*, which is in the order of the log. Sequences wait in a
 //! [`Store`], and are merged as they are read, so memory does not grow with the number of violations.
 
 use std::cmp::Reverse;
@@ -13,12 +13,12 @@ use super::Violation;
 use crate::log::LogResult;
 use crate::log::store::{Page, SMALL_ALLOWANCE, Scratch, Store, pack, unpack};
 
-/// The violations in one page. Reading holds one page of each run that it has begun.
+/// The violations in one page. Reading holds one page of each sequence that it has begun.
 const PAGE_VIOLATIONS: usize = 64;
 
 pub(crate) struct Listing {
     store: Store,
-    runs: Mutex<Vec<Run>>,
+    sequences: Mutex<Vec<Sequence>>,
 }
 
 #[derive(Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,35 +30,36 @@ pub(crate) struct Listed {
     pub violation: Violation,
 }
 
-struct Run {
-    /// That of its first case.
+struct Sequence {
+    /// Those of its first violation.
     position: u64,
+    rule: usize,
     pages: Vec<Page>,
 }
 
-/// How far a run has been read.
+/// How far a sequence has been read.
 #[derive(Default)]
-struct RunReader {
+struct SequenceReader {
     pages_read: usize,
     unpacked: VecDeque<Listed>,
 }
 
 impl Listing {
     pub fn new(scratch: Scratch) -> Self {
-        Self { store: Store::new(SMALL_ALLOWANCE, scratch), runs: Mutex::default() }
+        Self { store: Store::new(SMALL_ALLOWANCE, scratch), sequences: Mutex::default() }
     }
 
     /// Adds the violations of some cases, in the order of their cases and then of their rules.
     pub(super) fn add(&self, violations: &[Listed]) -> LogResult<()> {
         let Some(first) = violations.first() else { return Ok(()) };
-        let mut run = Run { position: first.position, pages: Vec::new() };
+        let mut sequence = Sequence { position: first.position, rule: first.rule, pages: Vec::new() };
         let mut bytes = Vec::new();
         for page in violations.chunks(PAGE_VIOLATIONS) {
             bytes.clear();
             pack(&page, &mut bytes);
-            run.pages.push(self.store.put(&bytes)?);
+            sequence.pages.push(self.store.put(&bytes)?);
         }
-        self.runs.lock().unwrap_or_else(PoisonError::into_inner).push(run);
+        self.sequences.lock().unwrap_or_else(PoisonError::into_inner).push(sequence);
         Ok(())
     }
 
@@ -68,29 +69,29 @@ impl Listing {
         &self,
         mut visit: impl FnMut(Listed) -> std::io::Result<()>,
     ) -> std::io::Result<()> {
-        let runs = self.runs.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut readers: Vec<_> = runs.iter().map(|_| RunReader::default()).collect();
+        let sequences = self.sequences.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut readers: Vec<_> = sequences.iter().map(|_| SequenceReader::default()).collect();
         let first_positions =
-            runs.iter().enumerate().map(|(index, run)| Reverse((run.position, index)));
+            sequences.iter().enumerate().map(|(index, sequence)| Reverse((sequence.position, sequence.rule, index)));
         let mut queue: BinaryHeap<_> = first_positions.collect();
-        while let Some(Reverse((_, index))) = queue.pop() {
-            let (run, reader) = (&runs[index], &mut readers[index]);
-            self.fill(reader, run)?;
+        while let Some(Reverse((_, _, index))) = queue.pop() {
+            let (sequence, reader) = (&sequences[index], &mut readers[index]);
+            self.fill(reader, sequence)?;
             if let Some(next) = reader.unpacked.pop_front() {
                 visit(next)?;
             }
-            self.fill(reader, run)?;
+            self.fill(reader, sequence)?;
             match reader.unpacked.front() {
-                Some(next) => queue.push(Reverse((next.position, index))),
-                None => *reader = RunReader::default(),
+                Some(next) => queue.push(Reverse((next.position, next.rule, index))),
+                None => *reader = SequenceReader::default(),
             }
         }
         Ok(())
     }
 
-    fn fill(&self, reader: &mut RunReader, run: &Run) -> std::io::Result<()> {
+    fn fill(&self, reader: &mut SequenceReader, sequence: &Sequence) -> std::io::Result<()> {
         if reader.unpacked.is_empty()
-            && let Some(page) = run.pages.get(reader.pages_read)
+            && let Some(page) = sequence.pages.get(reader.pages_read)
         {
             let unpacked = self.store.get(page).and_then(|bytes| unpack(&mut &bytes[..]));
             reader.unpacked =

@@ -1,12 +1,12 @@
 //! One case that is still going on, whose events come one at a time.
 
-use super::calendar::Clock;
-use super::event::{Context, StepIndex};
+use super::event::{Context, Facts, StepIndex};
 use super::known::KnownActivities;
-use super::watch::{TooManyInstances, Watch};
+use super::rules::Task;
+use super::watch::{Concern, Stop, Watch};
 use super::{Completeness, Rules, Standing};
-use crate::log::{Activities, Decimal, Key, LogResult, Problem, ValueId, Values};
-use crate::monitor::Moment;
+use crate::log::{Activities, Decimal, Key, LogResult, Origin, Problem, TimeReading, ValueId, Values, Wanted};
+use crate::monitor::{Calendar, Moment};
 
 pub(crate) struct LiveCase<'a> {
     pub rules: Rules<'a>,
@@ -27,10 +27,11 @@ pub(crate) struct LiveEvent<'a> {
 }
 
 impl<'a> LiveCase<'a> {
+    /// None of the rules may have a `per`.
     pub fn new(rules: Rules<'a>) -> Self {
         let mut watches = vec![Watch::default(); rules.judged.len()];
         for (watch, rule) in watches.iter_mut().zip(&rules.judged) {
-            watch.reset(&rule.monitor);
+            watch.reset(rule);
         }
         Self {
             values: Values::new(Decimal::Point, &rules.role_names()),
@@ -46,31 +47,25 @@ impl<'a> LiveCase<'a> {
     pub fn add(&mut self, event: &LiveEvent<'_>) -> LogResult<()> {
         let activity = self.activities.id_of(event.activity)?;
         self.known.learn(&self.activities, &self.rules);
-        let value_of = |wanted: &crate::log::Wanted| {
+        let value_of = |wanted: &Wanted| {
             let text = event.attribute(&wanted.key)?;
             if wanted.is_missing(text) { None } else { self.values.add(text) }
         };
-        let values: Vec<Option<ValueId>> = self.rules.keys.iter().map(value_of).collect();
+        let values: Vec<Option<ValueId>> = self.rules.keys.wanted.iter().map(value_of).collect();
 
-        let context =
-            Context { rules: &self.rules, values: &self.values, clock: Clock::OfEachEvent };
+        let context = context(&self.rules, &self.values);
         let index = StepIndex::Event(self.events);
         self.events += 1;
         self.last_time = event.time;
-        for (rule, watch) in self.watches.iter_mut().enumerate() {
-            let monitor = &self.rules.judged[rule].monitor;
+        for (number, (watch, rule)) in self.watches.iter_mut().zip(&self.rules.judged).enumerate() {
             if index == StepIndex::Event(0) {
-                watch.take_step(monitor, &context.start(&[], event.time));
+                let start = facts(StepIndex::Start, &self.rules.start, &[], event.time);
+                watch.take(rule, context.event(start), Concern::ConcernsRule).map_err(problem)?;
             }
-            let concern = self.known.concern(&self.rules.judged[rule], rule, activity, &values);
-            if watch.can_skip(concern) {
-                continue;
-            }
-            let step = context.event(index, self.known.task(activity), &values, event.time);
-            if let Err(TooManyInstances) = watch.take_event(monitor, &step, concern) {
-                return Err(Problem::invalid(
-                    "too many instances of one rule are in force at once",
-                ));
+            let concern = self.known.concern(rule, number, activity, &values);
+            if !watch.can_skip(concern) {
+                let step = facts(index, self.known.task(activity), &values, event.time);
+                watch.take(rule, context.event(step), concern).map_err(problem)?;
             }
         }
         Ok(())
@@ -78,22 +73,44 @@ impl<'a> LiveCase<'a> {
 
     /// How the case stands with each rule that is judged, if nothing more has happened by `now`.
     pub fn standings(&self, completeness: Completeness, now: Option<Moment>) -> Vec<Standing> {
-        let context =
-            Context { rules: &self.rules, values: &self.values, clock: Clock::OfEachEvent };
-        let end = context.end(self.last_time);
+        let context = context(&self.rules, &self.values);
+        let end = facts(StepIndex::End, &self.rules.end, &[], self.last_time);
+        let mut edges = Vec::new();
+        // `start` waits for the first event, whose time it has.
+        if self.events == 0 {
+            edges.push(facts(StepIndex::Start, &self.rules.start, &[], None));
+        }
+        if completeness == Completeness::AllFinished {
+            edges.push(end);
+        }
         let mut standings = Vec::new();
         for (watch, rule) in self.watches.iter().zip(&self.rules.judged) {
             let mut watch = watch.clone();
-            // `start` waits for the first event, whose time it has.
-            if self.events == 0 {
-                watch.take_step(&rule.monitor, &context.start(&[], None));
+            for &edge in &edges {
+                // An edge brings no value, so one that cannot be worked out makes its comparison false.
+                _ = watch.take(rule, context.event(edge), Concern::ConcernsRule);
             }
-            if completeness == Completeness::AllFinished {
-                watch.take_step(&rule.monitor, &end);
-            }
-            standings.push(watch.outcome(&rule.monitor, &end, now).standing);
+            standings.push(watch.state.outcome(rule, &context.event(end), now).standing);
         }
         standings
+    }
+}
+
+fn context<'a>(rules: &'a Rules<'a>, values: &'a Values) -> Context<'a> {
+    let calendar = Calendar { zone: None, holidays: &rules.program.holidays.days };
+    Context { rules, values, calendar, times: TimeReading::USUAL, since: None }
+}
+
+/// The case has no name and no attributes of its own.
+fn facts<'a>(index: StepIndex, task: &'a Task, own_values: &'a [Option<ValueId>], time: Option<Moment>) -> Facts<'a> {
+    let origin = Origin { name: "", name_as_value: None, case_values: &[], data: None };
+    Facts { index, task, own_values, time, has_time_of_day: true, origin }
+}
+
+fn problem(stop: Stop) -> Box<Problem> {
+    match stop {
+        Stop::TooManyInstances => Problem::invalid("too many instances of one rule are in force at once"),
+        Stop::BadValue(message) => Problem::invalid(message),
     }
 }
 

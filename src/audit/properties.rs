@@ -3,8 +3,9 @@
 
 use fastrand::Rng;
 
+use super::judge::Desk;
 use super::watch::Watch;
-use super::{Completeness, Judge, Listed, Listing, Rules, Standing, Tally, judge_all, ties};
+use super::{Completeness, Details, Judge, Listed, Listing, Rules, Standing, Tally, judge_all, ties};
 use crate::check::Progress;
 use crate::log::store::{Scratch, no_scratch};
 use crate::log::{self, Layout, Query, Table};
@@ -19,6 +20,9 @@ const RULES: &str = "
     obligation forbid @b and same(resource) after @a
     obligation forbid @c and data(amount) > 1.5 unless role(boss)
     obligation maintain count(b) <= count(a)
+    obligation total: forbid @a and sum(a, amount) > 2
+    /// Known.
+    waive total for "0", "1", "2"
 ";
 
 const LIMIT: usize = 4;
@@ -97,22 +101,23 @@ fn with_judge<T>(
     let compilation = compile_for_logs(Input::text("rules.bpc", rules), &NoFiles);
     assert!(!compilation.has_errors(), "{rules}");
     let program = &compilation.program;
-    let rules = Rules::new(program, &Vec::from_iter(0..program.obligations.len()));
+    let details = Details { by: vec!["resource".into(), "amount".into()], amount: Some("amount".into()), ..Details::default() };
+    let rules = Rules::new(program, &Vec::from_iter(0..program.obligations.len()), &details);
     let layout = Layout::default();
     let query = Query {
         layout: &layout,
         zone: None,
-        keys: &rules.keys,
+        keys: &rules.keys.wanted,
         needs_time: true,
         needs_all_names: false,
         known_texts: &rules.role_names(),
     };
     let table = log::read(&mut text.as_bytes(), &query, scratch, &Progress::default()).unwrap();
-    job(&Judge::new(&rules, &table, completeness), &table)
+    job(&Judge::new(&rules, &table, completeness, None), &table)
 }
 
-fn whole_tally(judge: &Judge<'_>, table: &Table<'_>) -> Tally {
-    judge_all(judge, table, LIMIT, None, &Progress::default()).unwrap()
+fn whole_tally(judge: &Judge<'_>, _: &Table<'_>) -> Tally {
+    judge_all(judge, LIMIT, None, &Progress::default()).unwrap()
 }
 
 /// Deals the cases out to a few tallies, sends each through JSON, and merges them in a random order.
@@ -121,9 +126,10 @@ fn tally_in_random_parts(judge: &Judge<'_>, table: &Table<'_>, rng: &mut Rng) ->
         (0..table.batch_count()).map(|index| table.batch(index).unwrap()).collect();
     let mut cases: Vec<_> = batches.iter().flat_map(|batch| batch.iter()).collect();
     rng.shuffle(&mut cases);
-    let mut parts = vec![Tally::new(judge.rules.judged.len(), LIMIT); rng.usize(1..8)];
+    let mut parts = vec![Tally::new(judge.rules, LIMIT); rng.usize(1..8)];
     for case in cases {
-        judge.judge(case, &mut Watch::default(), rng.choice(&mut parts).unwrap(), None).unwrap();
+        let desk = &mut Desk::new(rng.choice(&mut parts).unwrap(), None);
+judge.judge(case, None, &judge.context(case.batch), desk).unwrap();
     }
     while parts.len() > 1 {
         let sent = serde_json::to_string(&parts.swap_remove(rng.usize(..parts.len()))).unwrap();
@@ -136,13 +142,13 @@ fn tally_in_random_parts(judge: &Judge<'_>, table: &Table<'_>, rng: &mut Rng) ->
 fn counts(tally: &Tally) -> String {
     let of_rules = tally.rules.iter().map(|rule| {
         let cases = Standing::ALL.map(|standing| rule.cases(standing));
-        format!("{cases:?} {} {:?}\n", rule.missing_values, rule.violated_by_day)
+        format!("{cases:?} {} {:?} {:?}\n", rule.missing_values, rule.violated_by_day, rule.tested_by_day)
     });
     format!(
         "{} {} {:?}\n{}",
         tally.cases,
         tally.events,
-        tally.cases_by_day,
+        tally.period,
         String::from_iter(of_rules)
     )
 }
@@ -166,7 +172,8 @@ fn a_log_that_is_split_at_random_gives_the_same_tally() {
             }
         });
     }
-    assert!(cases_by_standing.iter().all(|&count| count >= 10), "{cases_by_standing:?}");
+    // No case is `earlier`, since these audits have no date to count from.
+    assert_eq!(cases_by_standing.iter().filter(|&&count| count >= 10).count(), Standing::ALL.len() - 1);
 }
 
 #[test]
@@ -193,10 +200,10 @@ fn the_listing_has_every_violation_in_the_order_of_the_log() {
         rows.extend(random_rows(&mut rng).into_iter().map(moved));
     }
     rng.shuffle(&mut rows);
-    with_judge(RULES, &as_csv(&rows), Completeness::AllFinished, no_scratch, |judge, table| {
+    with_judge(RULES, &as_csv(&rows), Completeness::AllFinished, no_scratch, |judge, _| {
         let listing = Listing::new(no_scratch);
         let tally =
-            judge_all(judge, table, usize::MAX, Some(&listing), &Progress::default()).unwrap();
+            judge_all(judge, usize::MAX, Some(&listing), &Progress::default()).unwrap();
         let mut all: Vec<Listed> = Vec::new();
         let visited = listing.visit(|listed| {
             all.push(listed);
@@ -306,11 +313,12 @@ fn a_case_counts_as_a_tie_just_if_some_order_gives_another_standing() {
             no_scratch,
             |judge, table| {
                 let batch = table.batch(0).unwrap();
+let context = judge.context(&batch);
                 for (rule, of_rule) in whole_tally(judge, table).rules.iter().enumerate() {
                     let standings =
                         Standing::ALL.iter().filter(|&&standing| of_rule.cases(standing) > 0);
                     let differs = standings.count() > 1;
-                    let following = judge.following(rule, batch.iter().next().unwrap());
+                    let following = judge.following(rule, batch.iter().next().unwrap(), &context);
                     let Ok(outcome) = following.follow(&mut Watch::default()) else {
                         panic!("too many")
                     };
@@ -347,18 +355,19 @@ fn a_crowd_of_instances_fares_as_a_plain_list_does() {
             no_scratch,
             |judge, table| {
                 let batch = table.batch(0).unwrap();
+let context = judge.context(&batch);
                 for rule in 0..judge.rules.judged.len() {
-                    let following = judge.following(rule, batch.iter().next().unwrap());
+                    let following = judge.following(rule, batch.iter().next().unwrap(), &context);
                     let mut most_in_force = 0;
                     let [plain, crowded] = [usize::MAX, 0].map(|few| {
                         let mut watch = Watch::default();
-                        following.begin(&mut watch);
-                        watch.few = Some(few);
+                        assert!(following.begin(&mut watch).is_ok());
+                        watch.state.few = Some(few);
                         for index in 0..rows.len() {
                             assert!(following.take_events(&mut watch, index..index + 1).is_ok());
-                            most_in_force = most_in_force.max(watch.instances());
+                            most_in_force = most_in_force.max(watch.state.instances());
                         }
-                        let outcome = following.finish(&mut watch);
+                        let Ok(outcome) = following.finish(&mut watch) else { panic!("too many") };
                         (outcome.standing, outcome.breach.map(|breach| breach.step))
                     });
                     assert_eq!(
@@ -390,9 +399,10 @@ fn the_work_on_one_long_case_grows_in_step_with_its_events() {
         let rules = format!("obligation {rule}");
         with_judge(&rules, &text, Completeness::AllFinished, no_scratch, |judge, table| {
             let batch = table.batch(0).unwrap();
+let context = judge.context(&batch);
             let mut watch = Watch::default();
-            assert!(judge.following(0, batch.iter().next().unwrap()).follow(&mut watch).is_ok());
-            assert!(watch.work < 40 * 4_000, "{rule}: {}", watch.work);
+            assert!(judge.following(0, batch.iter().next().unwrap(), &context).follow(&mut watch).is_ok());
+            assert!(watch.state.work < 40 * 4_000, "{rule}: {}", watch.state.work);
         });
     }
 }

@@ -1,24 +1,25 @@
-//! A rule file as a log needs it: the monitors, the attributes that they read, and what each task is.
+//! A rule file as a log needs it: the rules, the attributes that they read, and what each task is.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::judged_rule::JudgedRule;
+use super::keys::Keys;
 use crate::import::tidy_label;
-use crate::ir::{Condition, Literal, Modality, Obligation, Program, Symbol, Test, Value};
-use crate::log::{Key, Wanted, tidy_value};
-use crate::monitor::Monitor;
-use crate::syntax::keywords::Keyword;
+use crate::ir::value::{Field, GroupBy, ValueTest};
+use crate::ir::{Condition, Literal, Modality, Program, Symbol, Test};
 
 pub(crate) struct Rules<'a> {
-    program: &'a Program,
+    pub(super) program: &'a Program,
     /// All that were asked for but the `permit`s, which no case can violate.
     pub judged: Vec<JudgedRule<'a>>,
-    /// The attributes to read from the log. Elsewhere a key is an index into this list.
-    pub keys: Vec<Wanted>,
-    /// For each name under `data` or `same`, the keys that may give its value, the preferred one first.
-    keys_by_name: FxHashMap<Symbol, Vec<usize>>,
-    /// The keys that `role(…)` reads. There are none unless a rule uses it.
-    pub(super) role_keys: Vec<usize>,
+    pub keys: Keys,
+    /// The keys of each different `per`.
+    pub(super) groupings: Vec<Vec<GroupBy>>,
+    /// What the findings are counted by.
+    pub breakdowns: Vec<BreakdownKey>,
+    /// The keys of the amount that is totalled, if one is.
+    pub amount_keys: Option<Vec<usize>>,
     /// The roles that rules name or tasks have, as a log would spell them.
     role_names: IndexMap<Symbol, String, FxBuildHasher>,
     /// By the name that its activity would have.
@@ -27,15 +28,21 @@ pub(crate) struct Rules<'a> {
     pub(super) end: Task,
 }
 
-pub(crate) struct JudgedRule<'a> {
-    /// Its index in the program.
-    pub index: usize,
-    pub obligation: &'a Obligation,
-    pub(super) monitor: Monitor,
-    /// The keys that its `data` reads. An event of any activity may carry them.
-    pub(super) data_keys: Vec<usize>,
-    /// See [`Monitor::ignores_unrelated_steps`].
-    pub(super) ignores_unrelated_steps: bool,
+/// What an audit is to say of its findings besides their number.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Details {
+    /// The attributes to count them by.
+    pub by: Vec<String>,
+    /// More of those, which nobody asked for. One that has too many values is dropped.
+    pub explored: Vec<String>,
+    pub amount: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct BreakdownKey {
+    pub name: String,
+    pub keys: Vec<usize>,
+    pub is_asked: bool,
 }
 
 /// What the rule file says of an activity.
@@ -49,15 +56,23 @@ pub(crate) struct Task {
     pub is_declared: bool,
 }
 
+impl BreakdownKey {
+    /// It is then about who did the breaching step, and not about the case.
+    pub fn is_resource(&self) -> bool {
+        self.name == "resource"
+    }
+}
+
 impl<'a> Rules<'a> {
     /// `obligations` are the indexes of those that were asked for.
-    pub fn new(program: &'a Program, obligations: &[usize]) -> Self {
+    pub fn new(program: &'a Program, obligations: &[usize], details: &Details) -> Self {
         let mut rules = Self {
             program,
             judged: Vec::new(),
-            keys: Vec::new(),
-            keys_by_name: FxHashMap::default(),
-            role_keys: Vec::new(),
+            keys: Keys::default(),
+            groupings: Vec::new(),
+            breakdowns: Vec::new(),
+            amount_keys: None,
             role_names: IndexMap::default(),
             tasks: FxHashMap::default(),
             start: Task::default(),
@@ -68,51 +83,56 @@ impl<'a> Rules<'a> {
                 rules.add_rule(index);
             }
         }
+        rules.add_details(details);
         rules.add_declared_tasks();
         rules
     }
 
     fn add_rule(&mut self, index: usize) {
         let obligation = &self.program.obligations[index];
-        let mut data_keys = Vec::new();
+        let names = &self.program.catalog.names;
+        let mut rule = JudgedRule::new(index, obligation, names, &mut self.keys);
         for part in obligation.rule.tests() {
             for task in part.tasks() {
                 self.add_task(task.symbol);
             }
-            match &part.test {
-                Test::Role(role) => {
-                    self.role_keys = self.add_keys(Keyword::Role.text());
-                    self.add_role(role.symbol);
-                    for &key in &self.role_keys {
-                        self.keys[key].texts.push(self.role_names[&role.symbol].clone());
-                    }
-                }
-                Test::Same(name) => {
-                    for key in self.add_keys_of(name.symbol) {
-                        self.keys[key].is_compared_with_itself = true;
-                    }
-                }
-                Test::Data(name, _, value) => {
-                    for key in self.add_keys_of(name.symbol) {
-                        match value {
-                            Value::Number(_) => self.keys[key].is_number = true,
-                            Value::Text(text) => self.keys[key].texts.push(tidy_value(text).into()),
-                        }
-                        data_keys.push(key);
-                    }
-                }
-                _ => {}
+            if let Test::Role(role) = part.test {
+                self.add_role(role.symbol);
             }
         }
-        let monitor = Monitor::new(&obligation.rule);
-        let ignores_unrelated_steps = monitor.ignores_unrelated_steps();
-        self.judged.push(JudgedRule {
-            index,
-            obligation,
-            monitor,
-            data_keys,
-            ignores_unrelated_steps,
-        });
+        let grouping: Vec<GroupBy> = obligation.rule.per.iter().map(|key| key.by).collect();
+        for key in &grouping {
+            match *key {
+                GroupBy::Resource => _ = self.keys.add_called("resource"),
+                GroupBy::Role => _ = self.keys.add_roles(),
+                GroupBy::Data(name) => _ = self.keys.add_name(name, names),
+                GroupBy::Case | GroupBy::Period(_) => {}
+            }
+        }
+        if !grouping.is_empty() {
+            let known = self.groupings.iter().position(|known| *known == grouping);
+            rule.grouping = Some(known.unwrap_or(self.groupings.len()));
+            self.groupings.extend(known.is_none().then_some(grouping));
+        }
+        self.judged.push(rule);
+    }
+
+    fn add_details(&mut self, details: &Details) {
+        if let Some(name) = &details.amount {
+            let keys = self.keys.add_called(name);
+            for &key in &keys {
+                self.keys.wanted[key].is_number = true;
+            }
+            self.amount_keys = Some(keys);
+        }
+        for name in details.by.iter().chain(&details.explored) {
+            if self.breakdowns.iter().all(|known| known.name != *name) {
+                let is_asked = details.by.contains(name);
+                let keys = if is_asked { self.keys.add_called(name) } else { self.keys.add_optional(name) };
+                self.breakdowns.push(BreakdownKey { name: name.clone(), keys, is_asked });
+            }
+        }
+        self.keys.of_resource = self.keys.add_optional("resource");
     }
 
     /// Where a name stands at several places, the first that gives it effects or roles decides them.
@@ -157,31 +177,14 @@ impl<'a> Rules<'a> {
         self.role_names.insert(role, tidy_label(self.text_of(role)));
     }
 
-    fn add_keys_of(&mut self, name: Symbol) -> Vec<usize> {
-        let keys = self.add_keys(self.text_of(name));
-        self.keys_by_name.insert(name, keys.clone());
-        keys
-    }
-
-    fn add_keys(&mut self, name: &str) -> Vec<usize> {
-        let keys = match name {
-            "role" => vec![Key::Role, Key::Group],
-            "resource" => vec![Key::Resource],
-            _ => vec![Key::Named(name.into())],
-        };
-        keys.into_iter().map(|key| self.add_key(key)).collect()
-    }
-
-    fn add_key(&mut self, key: Key) -> usize {
-        let known = self.keys.iter().position(|wanted| wanted.key == key);
-        known.unwrap_or_else(|| {
-            self.keys.push(Wanted::text(key));
-            self.keys.len() - 1
-        })
-    }
-
     pub fn needs_time(&self) -> bool {
+        let reads_time = |test: &ValueTest| {
+            let keys = test.readings().into_iter().filter_map(|reading| reading.event_key());
+            matches!(test, ValueTest::On(_)) || keys.into_iter().any(|key| matches!(key.field, Field::Time | Field::Clock))
+        };
         self.judged.iter().any(|rule| rule.obligation.rule.has_limit())
+            || self.value_tests().any(reads_time)
+            || self.groupings.iter().flatten().any(|key| matches!(key, GroupBy::Period(_)))
     }
 
     /// Every test in the rules that are judged.
@@ -189,27 +192,14 @@ impl<'a> Rules<'a> {
         self.judged.iter().flat_map(|rule| rule.obligation.rule.tests())
     }
 
-    /// The keys that may give the value of a name under `data` or `same`.
-    pub fn keys_of(&self, name: Symbol) -> &[usize] {
-        self.keys_by_name.get(&name).map_or(&[], |keys| keys)
-    }
-
-    /// Whether a name under `data` or `same` is `role`.
-    pub(super) fn means_role(&self, name: Symbol) -> bool {
-        self.keys_of(name).iter().any(|&key| self.keys[key].key == Key::Role)
-    }
-
-    /// Whether a name under `data` is `role` or `resource`.
-    pub(super) fn means_person(&self, name: Symbol) -> bool {
-        self.keys_of(name).iter().any(|&key| self.keys[key].key.purpose().is_some())
+    /// Those of them that are of values.
+    pub fn value_tests(&self) -> impl Iterator<Item = &'a ValueTest> {
+        self.tests().filter_map(|part| if let Test::Values(test) = &part.test { Some(&**test) } else { None })
     }
 
     /// Whether some task of the rule file has this effect.
     pub fn any_task_asserts(&self, literal: Literal) -> bool {
-        self.tasks
-            .values()
-            .chain([&self.start, &self.end])
-            .any(|task| task.effects.contains(&literal))
+        self.tasks.values().chain([&self.start, &self.end]).any(|task| task.effects.contains(&literal))
     }
 
     pub fn role_name(&self, role: Symbol) -> &str {
@@ -226,11 +216,7 @@ impl<'a> Rules<'a> {
     }
 
     /// Whether `start`, `end` or one of these activities is a task that `test` names, or asserts its literal.
-    pub fn any_takes_part<'n>(
-        &self,
-        activities: impl Iterator<Item = &'n str>,
-        test: &Condition,
-    ) -> bool {
+    pub fn any_takes_part<'n>(&self, activities: impl Iterator<Item = &'n str>, test: &Condition) -> bool {
         let logged = activities.filter_map(|activity| self.task(activity));
         logged.chain([&self.start, &self.end]).any(|task| {
             test.tasks().any(|name| task.names.contains(&name.symbol))

@@ -1,6 +1,7 @@
 //! How a case stands with a rule.
 
-/// How a case stands with one rule. It has the first of these that fits.
+/// How a case stands with one rule. It has the first that fits of `Violated`, `Waived`, `Earlier`, and then
+/// the others in their order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Standing {
@@ -14,17 +15,23 @@ pub enum Standing {
     Obeyed,
     /// The rule never came into force.
     Untriggered,
+    /// It has broken the rule, and a waiver accepts that.
+    Waived,
+    /// It broke the rule only before the date from which breaches count.
+    Earlier,
 }
 
 impl Standing {
     /// In the order in which reports list them.
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Violated, Self::Pending, Self::Compensated, Self::Obeyed, Self::Untriggered];
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Violated, Self::Waived, Self::Earlier, Self::Pending, Self::Compensated, Self::Obeyed, Self::Untriggered];
 
     /// Its spelling in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::Violated => "violated",
+            Self::Waived => "waived",
+            Self::Earlier => "earlier",
             Self::Pending => "pending",
             Self::Compensated => "compensated",
             Self::Obeyed => "obeyed",

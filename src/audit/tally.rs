@@ -4,12 +4,14 @@
 //! whole. For that, whatever keeps only the first few of something goes by the cases' positions in the
 //! log, and never by the order in which they were judged.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use super::{PackedViolation, Sample, Standing};
-use crate::log::Oddities;
+use super::totals::{Amount, Breakdown};
+use super::{BreakdownKey, PackedViolation, Rules, Sample, Standing};
+use crate::log::{Case, Oddities};
+use crate::monitor::Moment;
 
 /// How many violations of each rule keep a [`Sample`] of their case.
 const SAMPLES: usize = 3;
@@ -19,7 +21,8 @@ pub(crate) struct Tally {
     pub cases: u64,
     /// Those that count.
     pub events: u64,
-    pub cases_by_day: ByDay,
+    /// `None` for a log without times.
+    pub period: Option<Period>,
     pub oddities: Oddities,
     /// One for each rule that is judged.
     pub rules: Vec<RuleTally>,
@@ -29,6 +32,18 @@ pub(crate) struct Tally {
 pub(crate) struct RuleTally {
     /// By the number of the [`Standing`].
     cases: [u64; Standing::ALL.len()],
+    /// The runs that put the rule to the test.
+    pub tested: u64,
+    pub tested_by_day: ByDay,
+    /// The first waived breach of each run that stands as waived.
+    pub waived: First<PackedViolation>,
+    /// The cases of all waived breaches.
+    pub waived_cases: BTreeSet<String>,
+    pub amount: Option<Amount>,
+    /// One for each key that findings are counted by.
+    pub breakdowns: Vec<Breakdown>,
+    /// Under `per`, events of a task that the rule names which lack a key.
+    pub events_without_group: u64,
     pub violations: First<PackedViolation>,
     pub samples: First<Sample>,
     /// Events at which a comparison was false because a value was missing.
@@ -42,7 +57,14 @@ pub(crate) struct RuleTally {
     pub violated_by_day: ByDay,
 }
 
-/// Counts of cases, by the day since 1970 on which they began.
+/// From the first event that counts to the last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Period {
+    pub first: Moment,
+    pub last: Moment,
+}
+
+/// Counts of runs, by the day since 1970 on which they began.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct ByDay(pub BTreeMap<i64, u64>);
 
@@ -54,11 +76,19 @@ pub(crate) struct First<T> {
 }
 
 impl Tally {
-    /// It keeps the first `limit` violations of each of so many rules.
-    pub fn new(rules: usize, limit: usize) -> Self {
+    /// It keeps the first `limit` violations of each rule.
+    pub fn new(rules: &Rules<'_>, limit: usize) -> Self {
+        let breakdown = |key: &BreakdownKey| if key.is_asked { Breakdown::asked_for() } else { Breakdown::explored() };
         let blank = RuleTally {
             cases: Default::default(),
-            violations: First::new(limit),
+            tested: 0,
+tested_by_day: ByDay::default(),
+waived: First::new(limit),
+waived_cases: BTreeSet::new(),
+amount: rules.amount_keys.as_ref().map(|_| Amount::default()),
+breakdowns: rules.breakdowns.iter().map(breakdown).collect(),
+events_without_group: 0,
+violations: First::new(limit),
             samples: First::new(limit.min(SAMPLES)),
             missing_values: 0,
             passes_on_missing_values: 0,
@@ -69,17 +99,32 @@ impl Tally {
         Self {
             cases: 0,
             events: 0,
-            cases_by_day: ByDay::default(),
+            period: None,
             oddities: Oddities::default(),
-            rules: vec![blank; rules],
+            rules: vec![blank; rules.judged.len()],
         }
+    }
+
+    pub(super) fn count_case(&mut self, case: Case<'_>) {
+        self.cases += 1;
+        self.events += case.events.len() as u64;
+        let times = case.events.iter().filter_map(|event| event.time);
+        if let Some((first, last)) = times.clone().min().zip(times.max()) {
+            self.widen(Period { first, last });
+        }
+    }
+
+    fn widen(&mut self, Period { first, last }: Period) {
+        let known = self.period.get_or_insert(Period { first, last });
+        known.first = known.first.min(first);
+        known.last = known.last.max(last);
     }
 
     /// Adds the tally of other cases under the same rules.
     pub fn merge(&mut self, other: Self) {
         self.cases += other.cases;
         self.events += other.events;
-        self.cases_by_day.merge(other.cases_by_day);
+        other.period.into_iter().for_each(|period| self.widen(period));
         self.oddities.merge(other.oddities);
         for (rule, other) in self.rules.iter_mut().zip(other.rules) {
             rule.merge(other);
@@ -92,6 +137,11 @@ impl RuleTally {
         self.cases[standing as usize]
     }
 
+    /// How many cases it counts, or under `per` how many groups.
+    pub fn runs(&self) -> u64 {
+        self.cases.iter().sum()
+    }
+
     pub(super) fn count(&mut self, standing: Standing) {
         self.cases[standing as usize] += 1;
     }
@@ -100,6 +150,17 @@ impl RuleTally {
         for (count, other) in self.cases.iter_mut().zip(other.cases) {
             *count += other;
         }
+        self.tested += other.tested;
+        self.tested_by_day.merge(other.tested_by_day);
+        self.waived.merge(other.waived);
+        self.waived_cases.extend(other.waived_cases);
+        if let (Some(amount), Some(other)) = (&mut self.amount, other.amount) {
+            amount.merge(other);
+        }
+        for (breakdown, other) in self.breakdowns.iter_mut().zip(other.breakdowns) {
+            breakdown.merge(other);
+        }
+        self.events_without_group += other.events_without_group;
         self.violations.merge(other.violations);
         self.samples.merge(other.samples);
         self.missing_values += other.missing_values;

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::Standing;
+use super::event::{Facts, StepIndex};
 use super::following::Following;
 use super::watch::{Concern, Watch};
 
@@ -49,7 +50,9 @@ pub(super) fn could_change(following: &Following<'_>, standing: Standing) -> boo
         return false;
     }
     let mut first = Watch::default();
-    following.begin(&mut first);
+    if following.begin(&mut first).is_err() {
+        return true;
+    }
     let steps_left = STEPS + STEPS_PER_EVENT * following.case.events.len();
     let orders = Orders { following, standing, states: vec![first], steps_left };
     orders.follow_all(groups).is_err()
@@ -78,7 +81,7 @@ fn groups_that_matter(
 fn kinds_among(events: impl Iterator<Item = usize>, following: &Following<'_>) -> Vec<Alike> {
     let mut kinds: Vec<Alike> = Vec::new();
     for index in events {
-        let signature = following.rule.monitor.signature(&following.event(index));
+        let signature = signature(index, following);
         match kinds.iter_mut().find(|kind| kind.signature == signature) {
             Some(kind) => kind.count += 1,
             None => kinds.push(Alike { signature, example: index, count: 1 }),
@@ -89,6 +92,25 @@ fn kinds_among(events: impl Iterator<Item = usize>, following: &Following<'_>) -
         }
     }
     kinds
+}
+
+/// Two events at one time do the same to the rule if they have the same signature.
+fn signature(index: usize, following: &Following<'_>) -> Vec<i64> {
+    let rule = following.rule;
+    let event = following.step(StepIndex::Event(index));
+    let mut marks = rule.monitor.signature(&event);
+    let Facts { own_values, origin, .. } = event.facts;
+    if !rule.value_tests.is_empty() || origin.data.is_some() {
+        for values in [own_values, origin.case_values, origin.data.unwrap_or_default()] {
+            let number = |&key: &usize| values.get(key).copied().flatten().map_or(-1, |value| value.number().into());
+            marks.extend(rule.keys.iter().map(number));
+        }
+    }
+    if rule.value_tests.reads_case_name() {
+        marks.push(origin.name_as_value.map_or(-1, |name| name.number().into()));
+    }
+    marks.push(rule.waives(origin.name).into());
+    marks
 }
 
 impl Orders<'_> {
@@ -107,7 +129,7 @@ impl Orders<'_> {
         }
         self.follow_in_order(next..self.following.case.events.len())?;
         for watch in &mut self.states {
-            if self.following.finish(watch).standing != self.standing {
+            if self.following.finish(watch).map_err(|_| MayDiffer)?.standing != self.standing {
                 return Err(MayDiffer);
             }
         }
@@ -152,7 +174,7 @@ impl Orders<'_> {
         kind: &Alike,
         reached: &mut Vec<Partial>,
     ) -> Result<(), MayDiffer> {
-        self.spend(1 + from.watch.instances())?;
+        self.spend(from.watch.size())?;
         let mut next = Partial { watch: from.watch.clone(), to_come: from.to_come.clone() };
         next.to_come[index] -= 1;
         let event = kind.example..kind.example + 1;

@@ -8,10 +8,17 @@ use crate::monitor::Moment;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Violation {
+    /// In a group, that of the breach.
     pub case: String,
+    /// Under `per`, the value of each key.
+    pub group: Vec<String>,
     pub breach: Breach,
     /// Whether the case would not violate the rule if its tied events were in some other order.
     pub turns_on_tie: bool,
+    /// What each value in the rule was at the breach.
+    pub values: Vec<Option<String>>,
+    /// Under `--amount`, written with a decimal point.
+    pub amount: Option<String>,
 }
 
 /// A violation in a quarter of the room, since a report may hold millions.
@@ -45,6 +52,22 @@ pub(crate) struct Breach {
     pub step: Step,
     /// Whether a time limit had passed by then.
     pub is_late: bool,
+    /// A limit is missed, too, where the case ends before it and still owes.
+    pub missed: Option<MissedLimit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct MissedLimit {
+    pub due: Moment,
+    /// The step that did at last what was due, if any did.
+    pub came: Option<Step>,
+}
+
+impl Breach {
+    /// Who did the breaching step. A missed limit blames nobody.
+    pub fn resource(&self) -> Option<&str> {
+        if self.missed.is_some() { None } else { self.step.resource.as_deref() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -53,6 +76,9 @@ pub(crate) struct Step {
     pub time: Option<Moment>,
     /// `start` and `end` have the place of the event beside them.
     pub place: Place,
+    pub resource: Option<String>,
+    /// Only in a group, whose steps may be of several cases.
+    pub case: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

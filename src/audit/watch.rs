@@ -1,10 +1,13 @@
-//! Follows one rule along one case, a step at a time, until its first breach.
+//! Follows one rule along one run, a step at a time, until the first breach that counts.
 
 use super::Standing;
+use super::breaches::{BreachAt, Breaches, Lateness};
 use super::crowd::Crowd;
 use super::event::{LogEvent, StepIndex};
+use super::judged_rule::JudgedRule;
 use crate::limits;
-use crate::monitor::{Instance, Memory, Moment, Monitor, Outlook, Status};
+use crate::monitor::values::Past;
+use crate::monitor::{Event, Instance, Memory, Moment, Outlook, Status};
 
 /// How often instances may be judged for each event, on top of [`limits::CASE_WORK`].
 const WORK_PER_EVENT: u64 = 64;
@@ -14,6 +17,13 @@ const FEW: usize = 32;
 
 #[derive(Clone, Default)]
 pub(super) struct Watch {
+    /// What the rule's values remember.
+    past: Past,
+    pub state: State,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct State {
     memory: Memory,
     /// In the order of their triggers. These are shown every event.
     in_force: Vec<OpenInstance>,
@@ -27,7 +37,9 @@ pub(super) struct Watch {
     is_resting: bool,
     was_triggered: bool,
     was_compensated: bool,
-    breach: Option<BreachAt>,
+    /// Whether a trigger or a step in question has put the rule to the test.
+    was_tested: bool,
+    pub breaches: Breaches,
     /// Events at which a comparison was false because a value was missing.
     pub missing_values: u64,
     /// Whether a comparison lacked a value, or took the person of an earlier event.
@@ -36,28 +48,12 @@ pub(super) struct Watch {
     pub work: u64,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct OpenInstance {
     pub instance: Instance,
     pub trigger: StepIndex,
-}
-
-/// A breach, by the indexes of its steps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct BreachAt {
-    pub trigger: StepIndex,
-    pub step: StepIndex,
-    pub lateness: Lateness,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Lateness {
-    /// No time limit had passed.
-    InTime,
-    /// The step of the breach came after the limit.
-    StepCameLate,
-    /// The case is unfinished, and the log has gone past this limit.
-    NothingCameBy(Moment),
+    /// Whether a waiver names the case of its trigger.
+    is_waived: bool,
 }
 
 /// Whether an event's task or values are among those that a rule reads.
@@ -67,99 +63,124 @@ pub(super) enum Concern {
     Unrelated,
 }
 
-/// What a case comes to with one rule.
+/// What a run comes to with one rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Outcome {
     pub standing: Standing,
     /// There is one just if the standing is `Violated`.
     pub breach: Option<BreachAt>,
+    pub is_tested: bool,
 }
 
-/// Too many different instances of the rule are in force at once.
-pub(super) struct TooManyInstances;
+/// Why a run cannot be followed any further.
+#[derive(Debug)]
+pub(super) enum Stop {
+    TooManyInstances,
+    /// A value could not be worked out. This is the message.
+    BadValue(Box<str>),
+}
 
 impl Watch {
-    /// Makes it ready for a new case. It keeps its allocations.
-    pub fn reset(&mut self, monitor: &Monitor) {
-        let mut in_force = std::mem::take(&mut self.in_force);
+    /// Makes it ready for a new run. It keeps its allocations.
+    pub fn reset(&mut self, rule: &JudgedRule<'_>) {
+        rule.value_tests.clear(&mut self.past);
+        let mut in_force = std::mem::take(&mut self.state.in_force);
         in_force.clear();
-        let mut memory = std::mem::take(&mut self.memory);
-        monitor.clear(&mut memory);
-        *self = Self { memory, in_force, ..Self::default() };
+        let mut memory = std::mem::take(&mut self.state.memory);
+        rule.monitor.clear(&mut memory);
+        self.state = State { memory, in_force, ..State::default() };
     }
 
     pub fn is_broken(&self) -> bool {
-        self.breach.is_some()
+        self.state.breaches.first_that_counts.is_some()
     }
 
     /// How many instances are in force.
     pub fn instances(&self) -> usize {
-        self.in_force.len() + self.crowd.as_ref().map_or(0, |crowd| crowd.iter().count())
+        self.state.all_in_force().count()
+    }
+
+    /// What a copy of it costs, in units of about one instance.
+    pub fn size(&self) -> usize {
+        1 + self.instances() + self.past.size() + self.state.breaches.waived.len()
     }
 
     /// Whether any further steps are sure to give both the same standing.
     pub fn has_same_future(&self, other: &Self) -> bool {
-        let covers = |one: &Self, other: &Self| {
-            let is_in_one =
-                |open: &OpenInstance| one.in_force.iter().any(|own| own.instance == open.instance);
+        let covers = |one: &State, other: &State| {
+            let is_in_one = |open: &OpenInstance| one.in_force.iter().any(|own| own.is_like(open));
             other.crowd.is_none() && other.in_force.iter().all(is_in_one)
         };
-        self.memory == other.memory
-            && self.was_triggered == other.was_triggered
-            && self.was_compensated == other.was_compensated
-            && covers(self, other)
-            && covers(other, self)
+        let (own, others) = (&self.state, &other.state);
+        own.memory == others.memory
+            && own.was_triggered == others.was_triggered
+            && own.was_compensated == others.was_compensated
+            && own.breaches.standing() == others.breaches.standing()
+            && self.past == other.past
+            && covers(own, others)
+            && covers(others, own)
     }
 
     /// Whether an event may be passed over, because it cannot change anything.
     #[inline]
     pub fn can_skip(&self, concern: Concern) -> bool {
-        concern == Concern::Unrelated
-            && (self.is_resting || self.in_force.is_empty() && self.crowd.is_none())
+        let state = &self.state;
+        concern == Concern::Unrelated && (state.is_resting || state.in_force.is_empty() && state.crowd.is_none())
     }
 
-    /// Takes an event of the log.
+    /// Takes the next step. `start` and `end` concern every rule.
     #[inline]
-    pub fn take_event(
-        &mut self,
-        monitor: &Monitor,
-        event: &LogEvent<'_>,
-        concern: Concern,
-    ) -> Result<(), TooManyInstances> {
-        let has_moved = self.step(monitor, event);
-        self.is_resting =
-            concern == Concern::Unrelated && !has_moved && !event.was_asked_for_details.get();
-        match event.index {
-            StepIndex::Event(index)
-                if self.work > limits::CASE_WORK + WORK_PER_EVENT * (index as u64 + 1) =>
-            {
-                Err(TooManyInstances)
+    pub fn take(&mut self, rule: &JudgedRule<'_>, step: LogEvent<'_>, concern: Concern) -> Result<(), Stop> {
+        if self.is_broken() {
+            return Ok(());
+        }
+        let step = step.remembered_in(&rule.value_tests, &mut self.past);
+        let state = &mut self.state;
+        let has_moved = state.take(rule, &step);
+        // Under `--since`, a later step may count where this one did not.
+        let depends_on_step = step.was_asked_for_details.get() || step.context.since.is_some();
+        state.is_resting = concern == Concern::Unrelated && !has_moved && !depends_on_step;
+        if let Some(message) = step.error.take() {
+            return Err(Stop::BadValue(message));
+        }
+        match step.facts.index {
+            StepIndex::Event(index) if state.work > limits::CASE_WORK + WORK_PER_EVENT * index as u64 => {
+                Err(Stop::TooManyInstances)
             }
             _ => Ok(()),
         }
     }
+}
 
-    /// Takes any step, with no limit on the work and no resting afterwards.
-    pub fn take_step(&mut self, monitor: &Monitor, step: &LogEvent<'_>) {
-        self.step(monitor, step);
+impl OpenInstance {
+    fn is_like(&self, other: &Self) -> bool {
+        self.instance == other.instance && self.is_waived == other.is_waived
+    }
+}
+
+impl State {
+    fn all_in_force(&self) -> impl Iterator<Item = OpenInstance> {
+        self.in_force.iter().copied().chain(self.crowd.iter().flat_map(|crowd| crowd.iter()))
     }
 
     /// Says whether an instance that was in force has ended or gone on to another clause.
-    fn step(&mut self, monitor: &Monitor, event: &LogEvent<'_>) -> bool {
-        if self.is_broken() {
-            return false;
-        }
+    #[inline]
+    fn take(&mut self, rule: &JudgedRule<'_>, event: &LogEvent<'_>) -> bool {
+        let monitor = &rule.monitor;
         monitor.remember(&mut self.memory, event);
         if let Some(crowd) = &mut self.crowd {
             self.work += crowd.take_moved(monitor, &self.memory, event, &mut self.in_force);
             self.in_force.sort_by_key(|open| open.trigger);
             self.crowd.take_if(|crowd| crowd.is_empty());
         }
-        let has_moved = self.judge_instances(monitor, event);
-        self.open_instance(monitor, event);
+        if !self.was_tested && !monitor.is_tested_by_trigger() {
+            self.was_tested = self.is_in_question(rule, event);
+        }
+        let has_moved = self.judge_instances(rule, event);
+        self.open_instance(rule, event);
         self.has_doubtful_value |= event.lacked_value.get() || event.inherited_person.get();
-        self.missing_values += u64::from(event.lacked_value.take());
-        if self.is_broken() {
+        self.missing_values += u64::from(event.lacked_value.get());
+        if self.breaches.first_that_counts.is_some() {
             self.in_force.clear();
             self.crowd = None;
         } else if self.in_force.len() > self.few() {
@@ -179,98 +200,123 @@ impl Watch {
         FEW
     }
 
-    fn judge_instances(&mut self, monitor: &Monitor, event: &LogEvent<'_>) -> bool {
+    /// Whether the step puts a `forbid` that is in force to the test.
+    fn is_in_question(&self, rule: &JudgedRule<'_>, event: &LogEvent<'_>) -> bool {
+        let questions = |instance: &Instance| rule.monitor.is_in_question(instance, &self.memory, event);
+        let in_crowd = |crowd: &Crowd| crowd.one_of_each_kind(&rule.monitor, event).iter().any(questions);
+        (self.in_force.iter().any(|open| questions(&open.instance)) || self.crowd.as_deref().is_some_and(in_crowd))
+            && !event.context.is_earlier(event.time())
+    }
+
+    #[inline]
+    fn judge_instances(&mut self, rule: &JudgedRule<'_>, event: &LogEvent<'_>) -> bool {
         self.work += self.in_force.len() as u64;
         let mut has_moved = false;
-        self.in_force.retain_mut(|open| {
+        let mut in_force = std::mem::take(&mut self.in_force);
+        in_force.retain_mut(|open| {
             let before = open.instance;
-            let status = monitor.judge(&mut open.instance, &self.memory, event);
-            self.was_compensated |= open.instance.is_compensated();
+            let status = rule.monitor.judge(&mut open.instance, &self.memory, event);
             has_moved |= status != Status::InForce || !open.instance.is_at(&before);
-            if may_be_breach(status, &open.instance) && self.breach.is_none() {
-                let lateness = lateness_of(monitor, &before, event);
-                self.breach = Some(BreachAt { trigger: open.trigger, step: event.index, lateness });
-            }
-            status == Status::InForce
+            self.stays_in_force(open, status, &before, rule, event)
         });
+        self.in_force = in_force;
         has_moved
     }
 
+    /// Notes what an event has made of an instance, which was `before` until then.
+    #[inline]
+    fn stays_in_force(
+        &mut self,
+        open: &mut OpenInstance,
+        status: Status,
+        before: &Instance,
+        rule: &JudgedRule<'_>,
+        event: &LogEvent<'_>,
+    ) -> bool {
+        self.was_compensated |= open.instance.is_compensated();
+        // Only where missing values count as unknown can an instance be in doubt.
+        let is_breach = matches!(status, Status::Violated | Status::Doubtful) || open.instance.may_have_failed();
+        if !is_breach {
+            return status == Status::InForce;
+        }
+        let monitor = &rule.monitor;
+        let lateness = Lateness::of(monitor, before, event);
+        let was_owed = monitor.owes_at_last() && (event.is_end() || lateness != Lateness::InTime);
+        let is_waived = if was_owed { open.is_waived } else { rule.waives(event.facts.origin.name) };
+        let breach = BreachAt { trigger: open.trigger, step: event.facts.index, lateness, was_owed };
+        self.breaches.add(breach, event, is_waived);
+        if self.breaches.first_that_counts.is_some() {
+            return false;
+        }
+        let Some(carried_on) = monitor.carried_on(&open.instance, &self.memory, event) else { return false };
+        open.instance = carried_on;
+        true
+    }
+
     /// Opens an instance if the event triggers the rule.
-    fn open_instance(&mut self, monitor: &Monitor, event: &LogEvent<'_>) {
-        let Some((instance, status)) = monitor.opens(&mut self.memory, event) else { return };
+    #[inline]
+    fn open_instance(&mut self, rule: &JudgedRule<'_>, event: &LogEvent<'_>) {
+        let monitor = &rule.monitor;
+        let Some(opened) = monitor.opens_unjudged(&mut self.memory, event) else { return };
         self.was_triggered = true;
-        self.was_compensated |= instance.is_compensated();
-        match status {
-            _ if may_be_breach(status, &instance) && self.breach.is_none() => {
-                let here = event.index;
-                self.breach =
-                    Some(BreachAt { trigger: here, step: here, lateness: Lateness::InTime });
+        let is_judged_now = monitor.is_in_force_at_trigger();
+        if !self.was_tested && !event.context.is_earlier(event.time()) {
+            self.was_tested = monitor.is_tested_by_trigger()
+                || is_judged_now && monitor.is_in_question(&opened, &self.memory, event);
+        }
+        let is_waived = rule.waives(event.facts.origin.name);
+        let mut new = OpenInstance { instance: opened, trigger: event.facts.index, is_waived };
+        if is_judged_now {
+            let status = monitor.judge(&mut new.instance, &self.memory, event);
+            if !self.stays_in_force(&mut new, status, &opened, rule, event) {
+                return;
             }
-            // An instance need not be watched if another is sure to be violated no later than it is.
-            Status::InForce
-                if !self
-                    .in_force
-                    .iter()
-                    .any(|open| monitor.covers(&open.instance, &instance, event)) =>
-            {
-                self.in_force.retain(|open| !monitor.covers(&instance, &open.instance, event));
-                self.in_force.push(OpenInstance { instance, trigger: event.index });
-            }
-            _ => {}
+        }
+        // An instance need not be watched if another is sure to be violated no later than it is. That no
+        // longer follows where the other's breach may not count.
+        let has_excuses = event.context.since.is_some() || !rule.obligation.waivers.is_empty();
+        let covers = |one: &OpenInstance, other: &OpenInstance| {
+            if has_excuses { one.is_like(other) } else { monitor.covers(&one.instance, &other.instance, event) }
+        };
+        if !self.in_force.iter().any(|open| covers(open, &new)) {
+            self.in_force.retain(|open| !covers(&new, open));
+            self.in_force.push(new);
         }
     }
 
-    /// What the case comes to if it has no more events by the time `now`. `end` is the step that would
-    /// end it, which has the clock of its last event.
-    pub fn outcome(&self, monitor: &Monitor, end: &LogEvent<'_>, now: Option<Moment>) -> Outcome {
+    /// What the run comes to if it has no more events by the time `now`. `end` is the step that would end
+    /// it, which has the clock of its last event.
+    pub fn outcome(&mut self, rule: &JudgedRule<'_>, end: &LogEvent<'_>, now: Option<Moment>) -> Outcome {
         let has_passed = |due: Moment| now.is_some_and(|now| now.is_after(due));
         let mut is_pending = false;
         let mut is_compensated = self.was_compensated;
-        let mut first_missed: Option<(Moment, StepIndex)> = None;
-        let in_crowd = self.crowd.iter().flat_map(|crowd| crowd.iter());
-        for open in self.in_force.iter().copied().chain(in_crowd) {
-            match monitor.outlook(&open.instance, end) {
+        let mut missed = Vec::new();
+        for open in self.all_in_force() {
+            match rule.monitor.outlook(&open.instance, end) {
                 Outlook::Safe => {}
                 Outlook::Compensated(due) if has_passed(due) => is_compensated = true,
-                Outlook::Violated(due) if has_passed(due) => {
-                    if first_missed.is_none_or(|earliest| (due, open.trigger) < earliest) {
-                        first_missed = Some((due, open.trigger));
-                    }
-                }
+                Outlook::Violated(due) if has_passed(due) => missed.push((due, open)),
                 Outlook::Owed | Outlook::Compensated(_) | Outlook::Violated(_) => is_pending = true,
             }
         }
-        let missed = first_missed.map(|(due, trigger)| BreachAt {
-            trigger,
-            step: StepIndex::End,
-            lateness: Lateness::NothingCameBy(due),
-        });
-        let breach = self.breach.or(missed);
-        let standing = if breach.is_some() {
-            Standing::Violated
-        } else if is_pending {
-            Standing::Pending
-        } else if is_compensated {
-            Standing::Compensated
-        } else if self.was_triggered {
-            Standing::Obeyed
-        } else {
-            Standing::Untriggered
+        missed.sort_by_key(|(due, open)| (*due, open.trigger));
+        for (due, OpenInstance { trigger, is_waived, .. }) in missed {
+            let lateness = Lateness::NothingCameBy(due);
+            self.breaches.add(BreachAt { trigger, step: StepIndex::End, lateness, was_owed: true }, end, is_waived);
+        }
+        let standing = match self.breaches.standing() {
+            Some(standing) => standing,
+            None if is_pending => Standing::Pending,
+            None if is_compensated => Standing::Compensated,
+            None if self.was_triggered => Standing::Obeyed,
+            None => Standing::Untriggered,
         };
-        Outcome { standing, breach }
-    }
-}
-
-/// Only where missing values count as unknown can an instance be in doubt.
-fn may_be_breach(status: Status, instance: &Instance) -> bool {
-    matches!(status, Status::Violated | Status::Doubtful) || instance.may_have_failed()
-}
-
-/// `instance` is as it was before the event that violated it.
-fn lateness_of(monitor: &Monitor, instance: &Instance, event: &LogEvent<'_>) -> Lateness {
-    match (monitor.outlook(instance, event), event.time) {
-        (Outlook::Violated(due), Some(now)) if now.is_after(due) => Lateness::StepCameLate,
-        _ => Lateness::InTime,
+        let is_tested = match standing {
+            Standing::Violated | Standing::Waived => true,
+            Standing::Compensated => self.was_tested || end.context.since.is_none(),
+            Standing::Obeyed => self.was_tested,
+            Standing::Earlier | Standing::Pending | Standing::Untriggered => false,
+        };
+        Outcome { standing, breach: self.breaches.first_that_counts, is_tested }
     }
 }

@@ -207,6 +207,18 @@ pub(super) struct Audit {
     #[arg(long, value_name = "NAME")]
     pub obligation: Vec<String>,
 
+    /// Count only breaches on or after this date, written as in 2026-01-31
+    #[arg(long, value_name = "DATE")]
+    pub since: Option<String>,
+
+    /// Count the tested and the violating for each value of this attribute; may be repeated
+    #[arg(long, value_name = "KEY")]
+    pub by: Vec<String>,
+
+    /// Total this attribute over the violations
+    #[arg(long, value_name = "KEY")]
+    pub amount: Option<String>,
+
     /// List at most this many violating cases of each obligation [default: 3 drawn, 10 otherwise; csv lists all]
     #[arg(long, value_name = "N")]
     pub limit: Option<usize>,

@@ -61,6 +61,9 @@ pub(super) fn logs(paths: &[PathBuf]) -> impl Iterator<Item = Log<'static>> {
 
 fn options(args: &args::Audit) -> AuditOptions {
     let mut options = args.layout.options(&args.obligation);
+    options = args.by.iter().fold(options, |options, key| options.by(key));
+    options = args.since.iter().fold(options, |options, date| options.since(date));
+    options = args.amount.iter().fold(options, |options, key| options.amount(key));
     options = match args.format {
         AuditFormatName::Human => options.quote_lines().limit(DRAWN_VIOLATIONS),
         AuditFormatName::Csv => return options.all_violations().limit(0),

@@ -24,7 +24,7 @@ use std::io::Read;
 
 use crate::check::Progress;
 use crate::diagnostic::Code;
-pub(crate) use cases::{Case, Oddities, ValueId, Values, tidy_value};
+pub(crate) use cases::{Case, Cases, Event, Groups, NAME_JOINT, Oddities, Origin, Regrouper, ValueId, Values, tidy_value};
 pub(crate) use layout::{Completeness, FirstRow, Layout, Purpose, flag_with};
 pub(crate) use numbers::Decimal;
 pub(crate) use place::Place;
@@ -32,9 +32,8 @@ pub(crate) use problem::{LogResult, Problem};
 pub(crate) use query::{Key, Query, Wanted};
 pub(crate) use readers::lines_at;
 use readers::{Format, Text};
-pub(crate) use spelling::is_same_text;
 use store::Scratch;
-pub(crate) use table::{Activities, ActivityId, Summary, Table};
+pub(crate) use table::{Activities, ActivityId, KeyPresence, Summary, Table, TimeReading};
 
 /// Reads a whole log, in any format. `progress` counts its bytes, and can stop the reading.
 pub(crate) fn read<'a>(
@@ -48,6 +47,7 @@ pub(crate) fn read<'a>(
         Format::Csv => table::from_csv(&mut text, query, scratch)?,
         Format::Xes => table::from_xes(&mut text, query, scratch)?,
     };
+    table.scratch = scratch;
     if text.has_guessed_encoding() {
         let message = "the log is not UTF-8, and was read as windows-1252";
         let warning = Problem::new(Code::LegacyEncoding, message)

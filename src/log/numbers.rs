@@ -32,20 +32,41 @@ impl Decimal {
 
     /// The number that `text` is in this way of writing, if it is one. `NaN` is none.
     pub fn read(self, text: &str) -> Option<f64> {
-        let point_is_fraction = self == Self::Point || !text.contains('.');
-        if point_is_fraction && let Ok(number) = text.parse::<f64>() {
-            return if number.is_nan() { None } else { Some(number) };
+        let plain = self.has_usual_point(text).then(|| text.parse().ok()).flatten();
+        let number: f64 = plain.or_else(|| self.in_plain_digits(text)?.parse().ok())?;
+        if number.is_nan() { None } else { Some(number) }
+    }
+
+    /// The same as an exact decimal, of up to 28 digits.
+    pub fn read_exactly(self, text: &str) -> Option<Result<rust_decimal::Decimal, TooLarge>> {
+        if self.has_usual_point(text)
+            && !text.contains('_')
+            && let Ok(number) = text.parse()
+        {
+            return Some(Ok(number));
         }
+        let roughly = self.read(text)?;
+        let plain = self.in_plain_digits(text).unwrap_or_default();
+        let number = plain.trim_end_matches('.').parse().or_else(|_| roughly.to_string().parse());
+        Some(number.map_err(|_| TooLarge))
+    }
+
+    fn has_usual_point(self, text: &str) -> bool {
+        self == Self::Point || !text.contains('.')
+    }
+
+    /// With a decimal point, and without any other sign but a minus.
+    fn in_plain_digits(self, text: &str) -> Option<String> {
         let bare = without_ornaments(text);
         let (whole, fraction) = bare.split_once(self.before_fraction()).unwrap_or((&bare, ""));
         let is_grouping = |c: char| c == self.between_thousands() || GROUPING_SIGNS.contains(&c);
         let groups: Vec<&str> = whole.split(is_grouping).collect();
-        if !are_thousands(&groups) {
-            return None;
-        }
-        format!("{}.{fraction}", groups.concat()).parse().ok()
+        are_thousands(&groups).then(|| format!("{}.{fraction}", groups.concat()))
     }
 }
+
+/// A number has too many digits before its fraction to be calculated with exactly.
+pub(crate) struct TooLarge;
 
 /// Drops a currency sign, and writes an accountant's `(12)` as `-12`.
 fn without_ornaments(text: &str) -> String {

@@ -1,9 +1,13 @@
 //! What a caller wants from a log. Nothing else of it is kept.
 
+use std::sync::Arc;
+
 use jiff::tz::TimeZone;
+use rustc_hash::FxHashSet;
 
 use super::dates::DateFormat;
-use super::spelling::{is_same_text, means_missing};
+use super::spelling::means_missing;
+use crate::text::is_same_text;
 use super::{Layout, Purpose};
 
 pub(crate) struct Query<'a> {
@@ -30,6 +34,14 @@ pub(crate) struct Wanted {
     pub is_compared_with_itself: bool,
     /// The texts that it is compared with.
     pub texts: Vec<String>,
+    /// The lines of the files in which it is looked up.
+    pub lists: Vec<Arc<FxHashSet<Box<str>>>>,
+    /// Whether its values are read as times.
+    pub is_time: bool,
+    /// Whether it is compared with another attribute, as a number or a time if both are such.
+    pub is_of_any_kind: bool,
+    /// Whether it is only shown, so that nothing is wrong if the log lacks it.
+    pub is_optional: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +59,11 @@ impl<'a> Query<'a> {
 }
 
 impl Wanted {
+    /// Whether any two spellings of one of its values matter. Amounts such as `5` and `5.0` are equal anyway.
+    pub fn has_own_lookalikes(&self) -> bool {
+        self.is_compared_with_itself || self.is_of_any_kind && self.key.purpose().is_some()
+    }
+
     /// Whether a text stands for no value. `NULL` and the like do, unless a rule asks for that very text.
     #[inline]
     pub fn is_missing(&self, text: &str) -> bool {
@@ -55,11 +72,11 @@ impl Wanted {
 
     /// Whether a rule compares it with this text. Only `true` and `false` match in any letter case.
     pub fn is_compared_with(&self, text: &str) -> bool {
-        self.texts.iter().any(|own| is_same_text(own, text))
+        self.texts.iter().any(|own| is_same_text(own, text)) || self.lists.iter().any(|list| list.contains(text))
     }
 
     pub fn text(key: Key) -> Self {
-        Self { key, is_number: false, is_compared_with_itself: false, texts: Vec::new() }
+        Self { key, is_number: false, is_compared_with_itself: false, texts: Vec::new(), lists: Vec::new(), is_time: false, is_of_any_kind: false, is_optional: false }
     }
 }
 

@@ -20,12 +20,6 @@ pub(super) fn means_missing(text: &str) -> bool {
     )
 }
 
-/// Letter case matters, except in `true` and `false`, which each program writes in its own way.
-pub(crate) fn is_same_text(one: &str, other: &str) -> bool {
-    let are_both = |word| one.eq_ignore_ascii_case(word) && other.eq_ignore_ascii_case(word);
-    one == other || are_both("true") || are_both("false")
-}
-
 /// What is left of a value without letter case and spacing, and without the zeros that a spreadsheet adds
 /// to a number or takes from it. Two values with the same one look alike.
 #[inline]

@@ -18,7 +18,6 @@ impl<T: Read + Write + Seek + Send> TemporaryFile for T {}
 pub(crate) type Scratch = fn() -> io::Result<Box<dyn TemporaryFile>>;
 
 /// A [`Scratch`] for where there is no disk. All pages then stay in memory.
-#[cfg(any(test, fuzzing, feature = "web"))]
 pub(crate) fn no_scratch() -> io::Result<Box<dyn TemporaryFile>> {
     Err(io::ErrorKind::Unsupported.into())
 }

@@ -29,6 +29,12 @@ pub(crate) trait Event {
     /// `None` if the step does not carry the attribute.
     fn compare(&self, key: Symbol, comparison: Comparison, value: &Value) -> Option<Truth>;
 
+    /// Only for an event in a group, whose `data` is that of its own case and not of the group's last event:
+    /// the comparison on that value, or `Some(None)` if its case has none so far.
+    fn compare_in_own_case(&self, _key: Symbol, _: Comparison, _: &Value) -> Option<Option<Truth>> {
+        None
+    }
+
     /// Told where a comparison is false because a value is missing.
     fn note_missing(&self) {}
 
@@ -106,6 +112,14 @@ impl Moment {
         let nanos = self.nanos + (millis % 1_000) as u32 * 1_000_000;
         let seconds = self.seconds + (millis / 1_000) as i64 + i64::from(nanos / 1_000_000_000);
         Self { seconds, nanos: nanos % 1_000_000_000, ..self }
+    }
+
+    /// As RFC 3339 writes it, such as `2026-03-02T09:00:00+01:00`.
+    pub fn spell(self) -> String {
+        let wall = self.wall_clock().unwrap_or(jiff::civil::DateTime::MAX);
+        let sign = if self.offset < 0 { '-' } else { '+' };
+        let minutes = self.offset.abs() / 60;
+        format!("{wall}{sign}{:02}:{:02}", minutes / 60, minutes % 60)
     }
 
     pub fn is_after(self, other: Self) -> bool {

@@ -149,7 +149,10 @@ impl Layout {
                     value.saturating_add(i32::from(event.is(left)) - i32::from(event.is(right)))
                 }
                 Cell::Data(key, comparison, ref other) => {
-                    event.compare(key, comparison, other).map_or(*value, Truth::encoded)
+                    match event.compare_in_own_case(key, comparison, other) {
+                        Some(in_own_case) => in_own_case.map_or(0, Truth::encoded),
+                        None => event.compare(key, comparison, other).map_or(*value, Truth::encoded),
+                    }
                 }
             };
         }

@@ -2,17 +2,21 @@
 //!
 //! This is the specification. It knows no process, and the sweep and the stem share no logic with it.
 
+mod calendar;
 mod event;
 mod formula;
 mod guards;
 mod likeness;
 mod periods;
 mod state;
+mod tested;
 mod truth;
+pub(crate) mod values;
 mod waiting;
 
 use crate::ir::{Duration, Modality, Rule, Symbol};
 use crate::limits;
+pub(crate) use calendar::Calendar;
 pub(crate) use event::{Attribute, Event, Moment};
 pub(crate) use formula::Memory;
 use formula::{Formula, Layout, Situation};
@@ -90,6 +94,8 @@ pub(crate) struct Monitor {
     clauses: Vec<Clause>,
     /// The tasks that open no instance, since a waiver accepts whatever they trigger.
     waived_triggers: Vec<Symbol>,
+    /// Those that put a `forbid` without `unless` to the test.
+    tasks_in_question: Vec<Symbol>,
 }
 
 impl Monitor {
@@ -131,6 +137,7 @@ impl Monitor {
             has_limit: rule.has_limit(),
             clauses,
             waived_triggers: Vec::new(),
+tasks_in_question: tested::tasks_in_question(rule.first()),
         }
     }
 
@@ -152,6 +159,11 @@ impl Monitor {
         self.layout.clear(memory);
     }
 
+    /// In the order of the indexes that [`Event::test_values`] gets.
+    pub fn value_tests(&self) -> &[crate::ir::value::ValueTest] {
+        &self.layout.value_tests
+    }
+
     pub fn has_one_clause(&self) -> bool {
         self.clauses.len() == 1
     }
@@ -166,6 +178,14 @@ impl Monitor {
 
     /// The instance that an event opens, judged at that event unless it is in force only after it.
     pub fn opens(&self, memory: &mut [i32], event: &impl Event) -> Option<(Instance, Status)> {
+        let mut instance = self.opens_unjudged(memory, event)?;
+        let status =
+            if self.is_after { Status::InForce } else { self.judge(&mut instance, memory, event) };
+        Some((instance, status))
+    }
+
+    /// The instance that an event opens, as it is before any event is judged.
+    pub fn opens_unjudged(&self, memory: &mut [i32], event: &impl Event) -> Option<Instance> {
         let fires = match &self.trigger {
             Some(trigger) => {
                 self.layout.fires(trigger, &Situation { memory, event, trigger: &[] }, false)
@@ -188,9 +208,7 @@ impl Monitor {
             .iter_mut()
             .zip(&self.layout.keys)
             .for_each(|(value, &key)| *value = event.attribute(key));
-        let status =
-            if self.is_after { Status::InForce } else { self.judge(&mut instance, memory, event) };
-        Some((instance, status))
+        Some(instance)
     }
 
     pub fn judge(&self, instance: &mut Instance, memory: &[i32], event: &impl Event) -> Status {
@@ -251,7 +269,10 @@ impl Monitor {
             true => [obeys, !obeys & closes, !obeys & !closes],
             false => [obeys & closes, !obeys, obeys & !closes],
         };
-        if fates[1] == Truth::Yes && self.has_limit {
+        // The next clause counts from here. A last clause that forbids keeps its own limit, in case its breach
+        // is waived.
+        let may_carry_on = !is_achieve && self.clauses.last().is_some_and(|last| std::ptr::eq(last, clause));
+        if fates[1] == Truth::Yes && self.has_limit && !may_carry_on {
             instance.since = event.time().unwrap_or_default();
         }
         fates

@@ -27,7 +27,7 @@ commands! {
         ":levels" => Session::levels,
     "budget" "[N]" "give each search N million steps"
         ":budget 500" => Session::budget,
-    "audit" "FILE" "hold an event log, in XES or CSV, against the obligations"
+    "audit" "FILE" "hold an event log against the obligations; the flags of `bpc audit` may follow"
         ":audit orders.csv" => Session::audit,
     "explain" "[NAME]" "show why an obligation holds or fails, node by node"
         ":explain prepaid" => Session::explain,

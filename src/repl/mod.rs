@@ -4,6 +4,7 @@ mod changes;
 mod commands;
 mod completion;
 mod editing;
+mod flags;
 mod help;
 mod lines;
 mod model;

@@ -75,13 +75,14 @@ impl Session {
         self.change(inputs, |_| format!("each search has {budget} million steps"), out)
     }
 
-    pub(super) fn audit(&mut self, file: &str, out: &mut dyn Output) -> Done {
-        let path = super::commands::path_in(file);
-        let request = AuditRequest {
+    pub(super) fn audit(&mut self, argument: &str, out: &mut dyn Output) -> Done {
+        let mut request = AuditRequest {
             limit: 1,
             quoting: Quoting::LinesOfLog,
             ..AuditRequest::new(disk::temporary_file)
         };
+        let file = super::flags::apply(argument, &mut request).map_err(Failure::new)?;
+        let path = super::commands::path_in(&file);
         let rules = self.model.compilation().clone();
         let audit = crate::terminal::showing(&self.progress, || {
             audit::run(rules, [disk::log_at(&path)], &request, &self.progress)

@@ -50,6 +50,12 @@ pub(crate) struct Limit {
     pub span: Span,
 }
 
+impl Limit {
+    pub fn is_in_workdays(&self) -> bool {
+        matches!(self.duration, Duration::Workdays(_))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Condition {
     pub test: Test,
@@ -158,6 +164,10 @@ impl Rule {
 
     pub fn has_limit(&self) -> bool {
         self.clauses.iter().any(|clause| clause.limit.is_some())
+    }
+
+    pub fn counts_workdays(&self) -> bool {
+        self.clauses.iter().filter_map(|clause| clause.limit.as_ref()).any(Limit::is_in_workdays)
     }
 
     /// The canonical spelling.

@@ -23,6 +23,7 @@ mod import;
 mod independence;
 mod init;
 mod input;
+mod known_controls;
 mod lanes;
 mod language;
 mod levels;

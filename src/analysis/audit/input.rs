@@ -50,6 +50,10 @@ impl<'a> LogInput<'a> {
         Self { name: name.into(), source, quoting: Quoting::NamesOfEvents }
     }
 
+    pub(super) fn can_be_read_twice(&self) -> bool {
+        matches!(self.source, Source::File(_))
+    }
+
     pub(super) fn open(&mut self, request: &AuditRequest) -> LogResult<Stream<'_>> {
         self.quoting = request.quoting;
         match &mut self.source {

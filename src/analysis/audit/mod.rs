@@ -1,6 +1,8 @@
 //! From rules and logs to the report of an audit. Every front end asks here.
 
+mod breakdowns;
 mod caveats;
+mod coverage;
 mod input;
 mod names;
 mod report;
@@ -11,15 +13,19 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::Progress;
-use crate::audit::{self, Judge, Listing, Rules};
+use crate::audit::{self, Details, Judge, Listing, Rules};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::Modality;
 use crate::log::{self, Key, LogResult, Problem, Query, Summary, Wanted};
 use crate::lower::Compilation;
 use crate::text::code;
+pub(crate) use breakdowns::{ByValue, KeyBreakdown};
 pub(crate) use input::LogInput;
 pub(crate) use report::{Audit, AuditFinding, Located, LogReport};
-pub(crate) use request::{AuditRequest, Kept, Quoting};
+pub(crate) use request::{AuditRequest, Exploring, Kept, Quoting};
+
+/// The most attributes of a log in which a report looks for where violations gather.
+const EXPLORED_ATTRIBUTES: usize = 16;
 
 /// Audits each log in turn, until there is an error. A report with an error has no logs.
 pub(crate) fn run<'a>(
@@ -34,10 +40,16 @@ pub(crate) fn run<'a>(
         logs: Vec::new(),
         problems: Vec::new(),
         has_unrelated_log: false,
+since: request.since_date(),
+amount_key: request.amount.clone(),
     };
     audit.add_problems_of_rules(problems_before_reading(&compilation, &audit.obligations, request));
-    let rules = Rules::new(&compilation.program, &audit.obligations);
-    let mut logs = logs.into_iter();
+    let mut logs = logs.into_iter().peekable();
+    let mut details = Details { by: request.by.clone(), explored: Vec::new(), amount: request.amount.clone() };
+    if request.exploring == Exploring::AttributesOfLog && !audit.has_errors() {
+        details.explored = attributes_to_explore(logs.peek_mut(), request, progress);
+    }
+    let rules = Rules::new(&compilation.program, &audit.obligations, &details);
     while !audit.has_errors()
         && let Some(input) = logs.next()
     {
@@ -56,15 +68,32 @@ pub(crate) fn run<'a>(
         audit.add_problems_of_rules(vec![Diagnostic::new(Code::NothingChecked, "there is no log")]);
     }
     if !audit.has_errors() {
-        audit.add_problems_of_rules(names::check(&compilation.program, &rules, &audit.logs));
+        audit.add_problems_of_rules(names::check(&compilation.program, &rules, request, &audit.logs));
     }
     if !audit.has_errors() {
         audit.add_problems_of_rules(slips::check(&compilation, &rules, &audit.logs));
+audit.add_problems_of_rules(coverage::check(&compilation.program, &rules, &audit.logs));
     }
     if audit.has_errors() {
         audit.logs.clear();
     }
     audit
+}
+
+/// A log that can be read twice is read once for the names of its attributes.
+fn attributes_to_explore(input: Option<&mut LogInput<'_>>, request: &AuditRequest, progress: &Progress) -> Vec<String> {
+    let mut explored = vec!["resource".to_owned()];
+    // If the log cannot be read, the audit itself says why.
+    if let Some(input) = input.filter(|input| input.can_be_read_twice())
+        && let Ok(Contents { summary, .. }) = read_contents(input, request, progress)
+    {
+        let is_chosen = |name: &str| summary.columns.iter().any(|column| column.name == name);
+        let is_standard = |name: &str| ["concept:name", "time:timestamp", "lifecycle:transition", "org:resource"].contains(&name);
+        let others = summary.names.iter().filter(|name| !is_chosen(name) && !is_standard(name));
+        explored.extend(others.take(EXPLORED_ATTRIBUTES).cloned());
+        explored.push("role".into());
+    }
+    explored
 }
 
 fn problems_before_reading(
@@ -112,23 +141,27 @@ fn audit_log(
     let query = Query {
         layout: &request.layout,
         zone: zone.as_ref(),
-        keys: &rules.keys,
-        needs_time: rules.needs_time(),
+        keys: &rules.keys.wanted,
+        needs_time: rules.needs_time() || request.since.is_some(),
         needs_all_names: false,
         known_texts: &role_names,
     };
     let table = log::read(&mut input.open(request)?, &query, request.scratch, progress)?;
     refuse_if_empty(&table.summary)?;
 
-    let judge = Judge::new(rules, &table, request.layout.completeness);
+    let judge = Judge::new(rules, &table, request.layout.completeness, request.since_date());
     let listing = (request.kept == Kept::AllViolations).then(|| Listing::new(request.scratch));
-    let tally = audit::judge_all(&judge, &table, request.limit, listing.as_ref(), progress)?;
+    let tally = audit::judge_all(&judge, request.limit, listing.as_ref(), progress)?;
+    if tally.rules.iter().filter_map(|rule| rule.amount.as_ref()).any(|amount| amount.has_overflowed) {
+        return Err(Problem::invalid("the total of `--amount` has more than 28 digits"));
+    }
 
     let mut summary = table.summary;
     summary.warnings.extend(tally.oddities.warnings());
     let undeclared = summary.counted_activities().filter(|(_, name)| rules.task(name).is_none());
     Ok(LogReport {
-        judged: caveats::of_all(rules, &tally, &summary),
+        judged: caveats::of_all(rules, &tally, &summary, request),
+breakdown_keys: rules.breakdowns.clone(),
         undeclared_activities: undeclared.map(|(_, name)| name.to_owned()).collect(),
         lines: input.lines_of_violations(&tally),
         file: input.name,
@@ -166,6 +199,10 @@ pub(crate) fn contents(
     if let Some(error) = request.errors().pop() {
         return Err(vec![(Arc::default(), error)]);
     }
+    read_contents(&mut input, request, progress).map_err(|problem| vec![report::located(*problem, &input.name)])
+}
+
+fn read_contents(input: &mut LogInput<'_>, request: &AuditRequest, progress: &Progress) -> LogResult<Contents> {
     let zone = request.zone();
     let query = Query {
         layout: &request.layout,
@@ -175,12 +212,8 @@ pub(crate) fn contents(
         needs_all_names: true,
         known_texts: &[],
     };
-    let mut read = || -> LogResult<Contents> {
-        let summary =
-            log::read(&mut input.open(request)?, &query, request.scratch, progress)?.summary;
-        refuse_if_empty(&summary)?;
-        let roles = summary.texts.iter().flatten().cloned().collect();
-        Ok(Contents { roles, has_resources: summary.has_key[0], summary })
-    };
-    read().map_err(|problem| vec![report::located(*problem, &input.name)])
+    let summary = log::read(&mut input.open(request)?, &query, request.scratch, progress)?.summary;
+    refuse_if_empty(&summary)?;
+    let roles = summary.texts.iter().flatten().cloned().collect();
+    Ok(Contents { roles, has_resources: summary.has_key[0].anywhere(), summary })
 }

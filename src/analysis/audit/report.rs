@@ -4,11 +4,14 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::Arc;
 
+use jiff::civil::Date;
+use rust_decimal::Decimal;
+
 use crate::analysis::Conclusion;
-use crate::audit::{Listing, PackedViolation, RuleTally, Standing, Tally, Violation};
+use crate::audit::{BreakdownKey, Listing, PackedViolation, RuleTally, Standing, Tally, Violation};
 use crate::check::{Caveat, Outcome};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Names, Obligation};
+use crate::ir::{Names, Obligation, Rule};
 use crate::log::{Place, Problem, Summary};
 use crate::lower::Compilation;
 use crate::source::Sources;
@@ -24,6 +27,10 @@ pub(crate) struct Audit {
     pub problems: Vec<Located>,
     /// Whether the rule file has none of the activities of some log that could be read.
     pub has_unrelated_log: bool,
+    /// The first day on which a breach counts.
+    pub since: Option<Date>,
+    /// The attribute that is totalled.
+    pub amount_key: Option<String>,
 }
 
 pub(crate) struct LogReport {
@@ -32,6 +39,8 @@ pub(crate) struct LogReport {
     pub tally: Tally,
     /// In step with the rules of the tally.
     pub(super) judged: Vec<Judged>,
+    /// In step with the breakdowns of each rule.
+    pub(super) breakdown_keys: Vec<BreakdownKey>,
     /// The activities that count and that the rule file does not mention.
     pub undeclared_activities: Vec<String>,
     /// The text at the places of the violations, if it was asked for and could be read again.
@@ -44,6 +53,7 @@ pub(super) struct Judged {
     /// Its index in the program.
     pub obligation: usize,
     pub caveat: Option<Caveat>,
+    pub value_names: Vec<String>,
 }
 
 /// What the cases of one log did about one obligation.
@@ -54,6 +64,7 @@ pub(crate) struct AuditFinding<'a> {
     pub names: &'a Names,
     /// `None` for a `permit`, which is not judged.
     pub tally: Option<&'a RuleTally>,
+    value_names: &'a [String],
     pub caveat: Option<Caveat>,
 }
 
@@ -96,7 +107,8 @@ impl Audit {
             obligation: &program.obligations[obligation],
             names: &program.catalog.names,
             tally: rule.map(|rule| &log.tally.rules[rule]),
-            caveat: rule.and_then(|rule| log.judged[rule].caveat),
+            value_names: rule.map_or(&[], |rule| &log.judged[rule].value_names),
+caveat: rule.and_then(|rule| log.judged[rule].caveat),
         }
     }
 
@@ -135,15 +147,58 @@ impl Audit {
     }
 }
 
+/// Whether so many violations among so many tested are more than a rule tolerates.
+pub(super) fn are_too_many(violated: u64, tested: u64, rule: &Rule) -> bool {
+    let percent = rule.tolerance.map_or(Decimal::ZERO, |tolerance| tolerance.percent);
+    Decimal::from(violated) * Decimal::ONE_HUNDRED > percent * Decimal::from(tested)
+}
+
 impl<'a> AuditFinding<'a> {
     /// `None` for a `permit`.
     pub fn outcome(self) -> Option<Outcome> {
-        let is_violated = self.tally?.cases(Standing::Violated) > 0;
+        let tally = self.tally?;
+let is_violated = are_too_many(tally.cases(Standing::Violated), tally.tested, &self.obligation.rule);
         Some(if is_violated { Outcome::Violated } else { Outcome::Compliant })
     }
 
     pub fn cases(self, standing: Standing) -> u64 {
         self.tally.map_or(0, |tally| tally.cases(standing))
+    }
+
+    /// How many of them put the rule to the test.
+    pub fn tested(self) -> u64 {
+        self.tally.map_or(0, |tally| tally.tested)
+    }
+
+    /// Whether it has violations, and no more than its `tolerate` allows.
+    pub fn is_tolerated(self) -> bool {
+        self.cases(Standing::Violated) > 0 && self.outcome() == Some(Outcome::Compliant)
+    }
+
+    /// What its counts are of.
+    pub fn unit(self) -> &'static str {
+        if self.obligation.rule.per.is_empty() { "case" } else { "group" }
+    }
+
+    /// How the rule writes each of [`Violation::values`].
+    pub fn value_names(self) -> &'a [String] {
+        self.value_names
+    }
+
+    /// The name of the key for each value of [`Violation::group`].
+    pub fn group_keys(self) -> Vec<String> {
+        self.obligation.rule.per.iter().map(|key| key.by.name(self.names).into()).collect()
+    }
+
+    /// The first of those that a waiver accepts.
+    pub fn waived_violations(self) -> impl Iterator<Item = Violation> + Clone + use<'a> {
+        self.tally.into_iter().flat_map(|tally| tally.waived.iter()).map(PackedViolation::unpacked)
+    }
+
+    /// Why a violation is waived, if it is.
+    pub fn reason_for(self, violation: &Violation) -> Option<&'a str> {
+        let waiver = self.obligation.waivers.iter().find(|waiver| waiver.names.contains(&violation.case[..]))?;
+        Some(&waiver.reason)
     }
 
     /// The first ones, up to the limit that was asked for.

@@ -1,5 +1,6 @@
 //! What a front end can ask of an audit.
 
+use jiff::civil::Date;
 use jiff::tz::TimeZone;
 
 use crate::analysis::Selection;
@@ -18,6 +19,21 @@ pub(crate) struct AuditRequest {
     pub kept: Kept,
     pub quoting: Quoting,
     pub scratch: Scratch,
+    /// The first day on which a breach counts, as it was written.
+    pub since: Option<String>,
+    /// The attributes to count the findings by.
+    pub by: Vec<String>,
+    /// The attribute to total over the violations.
+    pub amount: Option<String>,
+    pub exploring: Exploring,
+}
+
+/// What the findings are counted by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exploring {
+    OnlyAskedKeys,
+    /// Also the attributes that have few values. To learn their names, the first log is read twice.
+    AttributesOfLog,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +63,18 @@ impl AuditRequest {
             kept: Kept::UpToLimit,
             quoting: Quoting::NamesOfEvents,
             scratch,
+            since: None,
+            by: Vec::new(),
+            amount: None,
+            exploring: Exploring::OnlyAskedKeys,
         }
+    }
+
+    /// `None` if there is none, or if it is one of the [`Self::errors`].
+    pub(super) fn since_date(&self) -> Option<Date> {
+        let text = self.since.as_deref()?;
+        // A year must have four digits, or else `01-02-03` would be a day in the year 1.
+        Date::strptime("%Y-%m-%d", text).ok().filter(|date| date.to_string() == text)
     }
 
     /// `None` if there is none, or if its name is one of the [`Self::errors`].
@@ -68,6 +95,10 @@ impl AuditRequest {
                 Diagnostic::new(Code::InvalidLog, format!("{} is no date format", code(format)));
             errors.push(error.help("write one such as `%d/%m/%Y %H:%M`"));
         }
+        if let Some(text) = self.since.as_deref().filter(|_| self.since_date().is_none()) {
+            let error = Diagnostic::new(Code::InvalidLog, format!("`--since` needs a date, and {} is none", code(text)));
+            errors.push(error.help("write the year, the month and the day, as in `2026-01-31`"));
+        }
         if self.layout.time.len() > 2 {
             let error = Diagnostic::new(Code::InvalidLog, "`--time` is given more than twice");
             errors.push(error.help("give one column, or one of dates and one of times of day"));
@@ -77,7 +108,7 @@ impl AuditRequest {
 
     /// Takes a setting by the name of its flag, such as `date-format`, for the front ends that get their
     /// settings as text. The error is a message.
-    #[cfg(any(test, feature = "web"))]
+    #[cfg(any(test, feature = "web", feature = "cli"))]
     pub fn set(&mut self, flag: &str, value: &str) -> Result<(), String> {
         let text = Some(value.to_owned());
         match flag {
@@ -90,7 +121,13 @@ impl AuditRequest {
             "date-format" => self.layout.date_format = text,
             "timezone" => self.layout.timezone = text,
             "decimal" if value == "comma" => self.layout.decimal = Some(crate::log::Decimal::Comma),
-            "decimal" => self.layout.decimal = Some(crate::log::Decimal::Point),
+            "decimal" if value == "point" => self.layout.decimal = Some(crate::log::Decimal::Point),
+"decimal" => return Err("`--decimal` is `point` or `comma`".into()),
+"since" => self.since = text,
+"by" => self.by.push(value.into()),
+"amount" => self.amount = text,
+"obligation" => self.selection.add_obligation(value),
+"limit" => self.limit = value.parse().map_err(|_| "`--limit` needs a whole number")?,
             "lifecycle" => self.layout.lifecycle = text,
             "lifecycle-column" => self.layout.lifecycle_column = text,
             "no-header" => self.layout.first_row = crate::log::FirstRow::Event,

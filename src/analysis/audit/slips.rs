@@ -6,13 +6,15 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::LogReport;
-use crate::audit::Rules;
+use crate::audit::{Rules, texts_compared};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::ir::value::{Form, ValueTest};
 use crate::ir::{Comparison, Condition, Test, Value};
-use crate::log::{is_same_text, tidy_value};
+use crate::log::tidy_value;
 use crate::lower::Compilation;
+use crate::monitor::values::Source;
 use crate::syntax::spelled;
-use crate::text::{code, folded, listed, nearest};
+use crate::text::{code, folded, is_same_text, listed, nearest};
 
 /// Shorter names differ by one letter without any slip, as `pay` and `play` do.
 const SHORTEST_MISSPELT: usize = 5;
@@ -29,7 +31,7 @@ pub(super) fn check(
     let mut warnings = slips.lookalike_activities();
     warnings.extend(slips.unrelated_logs());
     warnings.extend(slips.effects_that_no_task_has());
-    warnings.extend(rules.tests().filter_map(|test| slips.text_that_no_event_has(test)));
+    warnings.extend(rules.tests().flat_map(|test| slips.doubtful_texts(test)));
     warnings
 }
 
@@ -142,14 +144,55 @@ impl Slips<'_> {
         warnings
     }
 
-    fn text_that_no_event_has(&self, test: &Condition) -> Option<Diagnostic> {
-        let Test::Data(key, Comparison::Equal | Comparison::Unequal, Value::Text(text)) =
-            &test.test
-        else {
-            return None;
+    fn doubtful_texts(&self, test: &Condition) -> Vec<Diagnostic> {
+        let compared = match &test.test {
+            Test::Data(key, Comparison::Equal | Comparison::Unequal, Value::Text(text)) => {
+                vec![(Source::Data(key.symbol), &text[..])]
+            }
+            Test::Values(values) => {
+                let words = self.words_that_name_attributes(values);
+                if !words.is_empty() {
+                    return words;
+                }
+                texts_compared(values)
+            }
+            _ => Vec::new(),
         };
+        let mut warnings: Vec<_> =
+            compared.iter().filter_map(|&(source, text)| self.text_that_no_event_has(source, text, test)).collect();
+        // A list names what might come, so it is enough that the log has one of its members.
+        if warnings.len() < compared.len() {
+            warnings.clear();
+        }
+        warnings.truncate(1);
+        warnings
+    }
+
+    fn words_that_name_attributes(&self, test: &ValueTest) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        for side in test.sides() {
+            if let Form::Word(word) = &side.form
+                && self.has_attribute(word)
+            {
+                let message = format!("here {} is a text, and not the attribute of that name", code(word));
+                let help = format!("write `data({})` for the attribute, or put the text in quotes", spelled(word));
+                warnings.push(Diagnostic::new(Code::SuspectLog, message).at(side.span, "a text").help(help));
+            }
+        }
+        warnings
+    }
+
+    fn text_that_no_event_has(&self, source: Source, text: &str, test: &Condition) -> Option<Diagnostic> {
+        let names = &self.compilation.program.catalog.names;
+        let (name, keys) = match source {
+            Source::Data(key) => (names.text(key).into(), self.rules.keys.of_name(key)),
+            Source::Field(field) => (field.text(names), self.rules.keys.of_field(field)),
+        };
+        // The texts of a log are not collected for the names of cases or for times.
+        if keys.is_empty() || keys.iter().any(|&key| self.rules.keys.wanted[key].is_time) {
+            return None;
+        }
         let text = tidy_value(text);
-        let keys = self.rules.keys_of(key.symbol);
         let of_log = |log: &'_ LogReport| {
             keys.iter().flat_map(|&key| &log.summary.texts[key]).cloned().collect::<Vec<_>>()
         };
@@ -171,7 +214,7 @@ impl Slips<'_> {
         } else {
             format!("the log has {}", listed(values.iter().map(code), "and"))
         };
-        let name = code(self.compilation.program.catalog.names.text(key.symbol));
+        let name = code(name);
         let message = format!("no event has {} as its {name}", code(&text));
         Some(Diagnostic::new(Code::SuspectLog, message).at(test.span, "compared here").help(help))
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::SystemTime;
 
-use crate::analysis::audit::{Audit, AuditFinding, LogReport};
+use crate::analysis::audit::{Audit, AuditFinding, ByValue, LogReport};
 use crate::audit::{Standing, Step, StepKind, Violation};
 use crate::check::{Caveat, Outcome};
 use crate::log::dates;
@@ -67,6 +67,35 @@ impl<'a> AuditedObligation<'a> {
         self.0.cases(standing)
     }
 
+    /// How many cases put the rule to the test. Under `per`, this and [`Self::cases`] count groups.
+    pub fn tested(&self) -> u64 {
+        self.0.tested()
+    }
+
+    /// The total that [`AuditOptions::amount`](crate::AuditOptions::amount) asked for, as in `-1234.50`.
+    pub fn amount(&self) -> Option<String> {
+        Some(self.0.tally?.amount.as_ref()?.total().to_string())
+    }
+
+    /// The counts for each value of a key that [`AuditOptions::by`](crate::AuditOptions::by) named, with
+    /// the most violations first.
+    ///
+    /// ```
+    /// let model = bpc::compile("rules.bpc", "obligation forbid @pay and this(sum) > 100")?;
+    /// let log = "case,activity,vendor,sum\n1,pay,Acme,50\n2,pay,Bolt,150.50\n3,pay,Bolt,20\n";
+    /// let options = bpc::AuditOptions::new().by("vendor").amount("sum");
+    /// let audit = model.audit("log.csv", log.as_bytes(), &options)?;
+    /// let rule = audit.obligations().next().unwrap();
+    /// let worst = rule.by("vendor")[0];
+    /// assert_eq!((worst.value(), worst.violated(), worst.tested()), (Some("Bolt"), 1, Some(2)));
+    /// assert_eq!(rule.amount().unwrap(), "150.50");
+    /// # Ok::<(), bpc::Error>(())
+    /// ```
+    pub fn by(&self, key: &str) -> Vec<CountsByValue<'a>> {
+        let of_key = self.0.asked_breakdowns().filter(|breakdown| breakdown.key == key);
+        of_key.flat_map(|breakdown| breakdown.rows).map(CountsByValue).collect()
+    }
+
     /// At how many events a comparison was false because a value was missing.
     pub fn missing_values(&self) -> u64 {
         self.0.tally.map_or(0, |tally| tally.missing_values)
@@ -107,6 +136,27 @@ impl<'a> AuditedObligation<'a> {
     }
 }
 
+/// The findings among the cases that have one value of an attribute.
+#[derive(Clone, Copy, Debug)]
+pub struct CountsByValue<'a>(ByValue<'a>);
+
+impl<'a> CountsByValue<'a> {
+    /// `None` stands for the cases that have no value.
+    pub fn value(&self) -> Option<&'a str> {
+        self.0.value
+    }
+
+    /// How many of them put the rule to the test. It is `None` by `resource`.
+    pub fn tested(&self) -> Option<u64> {
+        self.0.tested
+    }
+
+    /// How many of them violate it.
+    pub fn violated(&self) -> u64 {
+        self.0.violated
+    }
+}
+
 /// How one case first broke one obligation.
 #[derive(Clone)]
 pub struct CaseViolation<'a> {
@@ -140,6 +190,32 @@ impl CaseViolation<'_> {
         self.violation.turns_on_tie
     }
 
+    /// Each value as the rule writes it, with what it was at the breach, or `None` if it was missing.
+    pub fn values(&self) -> Vec<(&str, Option<&str>)> {
+        let names = self.finding.value_names().iter().map(String::as_str);
+        names.zip(self.violation.values.iter().map(Option::as_deref)).collect()
+    }
+
+    /// Each key of `per`, with its value in the group.
+    pub fn group(&self) -> Vec<(String, &str)> {
+        self.finding.group_keys().into_iter().zip(self.violation.group.iter().map(String::as_str)).collect()
+    }
+
+    /// When a missed limit was due, as in `2026-03-04T09:00:00+01:00`.
+    pub fn due(&self) -> Option<String> {
+        Some(dates::spell(self.violation.breach.missed.as_ref()?.due))
+    }
+
+    /// The step that did at last what was due by a missed limit.
+    pub fn came(&self) -> Option<CaseStep<'_>> {
+        self.violation.breach.missed.as_ref()?.came.as_ref().map(CaseStep)
+    }
+
+    /// Its part of [`AuditedObligation::amount`].
+    pub fn amount(&self) -> Option<&str> {
+        self.violation.amount.as_deref()
+    }
+
     /// What went wrong at that step, in words.
     pub fn reason(&self) -> String {
         self.finding.remarks(&self.violation.breach).on_breach
@@ -159,6 +235,16 @@ impl<'a> CaseStep<'a> {
     /// Whether it is an event of the log, and not `start` or `end`.
     pub fn is_event(&self) -> bool {
         matches!(self.0.kind, StepKind::Activity(_))
+    }
+
+    /// Who did it.
+    pub fn resource(&self) -> Option<&'a str> {
+        self.0.resource.as_deref()
+    }
+
+    /// Under `per`, the case that it belongs to.
+    pub fn case(&self) -> Option<&'a str> {
+        self.0.case.as_deref()
     }
 
     /// `None` in a log without times.

@@ -13,7 +13,7 @@ use super::{Compiler, Error, Model, Source};
 use crate::analysis::audit::{self, LogInput};
 use crate::disk;
 use crate::lower::{self, Compilation};
-pub use findings::{AuditedLog, AuditedObligation, CaseStep, CaseViolation};
+pub use findings::{AuditedLog, AuditedObligation, CaseStep, CaseViolation, CountsByValue};
 pub use options::AuditOptions;
 pub use report::{Audit, AuditFormat};
 

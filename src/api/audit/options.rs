@@ -125,6 +125,24 @@ impl AuditOptions {
         self
     }
 
+    /// Only a breach on or after this date counts. It is written as in `2026-01-31`.
+    pub fn since(mut self, date: &str) -> Self {
+        self.request.since = Some(date.into());
+        self
+    }
+
+    /// Counts the findings by the values of this attribute, and of any others that are named so.
+    pub fn by(mut self, key: &str) -> Self {
+        self.request.by.push(key.into());
+        self
+    }
+
+    /// Totals this attribute over the violations of each obligation.
+    pub fn amount(mut self, key: &str) -> Self {
+        self.request.amount = Some(key.into());
+        self
+    }
+
     /// Keeps so many violating cases of each obligation, and not ten.
     pub fn limit(mut self, cases: usize) -> Self {
         self.request.limit = cases;

@@ -144,10 +144,11 @@ impl Grouped {
     pub fn batch(
         &self,
         index: usize,
-        unpacking: &Unpacking<'_>,
+        unpacking: &Unpacking,
         meaning: &Meaning,
+        known_texts: &[String],
     ) -> LogResult<Cases> {
-        let mut unpacker = Unpacker::new(unpacking, meaning);
+        let mut unpacker = Unpacker::new(unpacking, meaning, known_texts);
         match &self.batches[index] {
             PackedBatch::Traces(page) => unpacker.into_traces(&self.store.get(page)?),
             PackedBatch::Partition(pages) => {

@@ -11,6 +11,8 @@ use crate::text::{code, counted};
 pub(crate) struct Oddities {
     /// Cases whose name looks like that of an earlier one.
     pub(super) lookalike_names: Differences,
+    /// The same for the groups of a `per`.
+    pub(super) lookalike_groups: Differences,
     /// Rows that give their case another value than an earlier row did.
     pub(super) changed_case_values: Differences,
 }
@@ -66,6 +68,7 @@ impl Differences {
 impl Oddities {
     pub fn merge(&mut self, other: Self) {
         self.lookalike_names.merge(other.lookalike_names);
+        self.lookalike_groups.merge(other.lookalike_groups);
         self.changed_case_values.merge(other.changed_case_values);
     }
 
@@ -76,12 +79,18 @@ impl Oddities {
             "if they are one case, write them alike",
             "name",
         );
+        let groups = self.lookalike_groups.warning(
+            Code::NearMiss,
+            |name, earlier| format!("the group {name} looks like {earlier}, and is not the same"),
+            "if they are one group, write their values alike",
+            "group",
+        );
         let values = self.changed_case_values.warning(
             Code::SuspectLog,
             |value, earlier| format!("this row gives its case {value}, and an earlier one gave it {earlier}"),
             "the first value counts; a value that changes belongs to the events, without `case:` in its name",
             "row",
         );
-        names.into_iter().chain(values).collect()
+        names.into_iter().chain(groups).chain(values).collect()
     }
 }

@@ -16,6 +16,7 @@ use crate::monitor::Moment;
 pub(in crate::log) struct PackedEvent {
     pub activity: ActivityId,
     pub time: PackedTime,
+    pub has_time_of_day: bool,
     pub place: Place,
     /// These two order the events that have the same time.
     pub rank: Option<Rank>,

@@ -9,12 +9,22 @@ use super::{
 use crate::log::spelling::essence;
 use crate::log::store::unpack;
 use crate::log::table::{Counting, KeyColumns, Meaning};
-use crate::log::{LogResult, Place, Query};
+use crate::log::{LogResult, Place};
 
-/// What it takes to read the packed rows of one log.
-pub(in crate::log) struct Unpacking<'a> {
-    pub query: &'a Query<'a>,
+/// What it takes to read some packed rows.
+pub(in crate::log) struct Unpacking {
+    pub runs: Runs,
+    /// How many keys were wanted.
+    pub key_count: usize,
     pub keys: KeyColumns,
+}
+
+/// What the rows are grouped into.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::log) enum Runs {
+    Cases,
+    /// Their rows are wider. The module `regrouping` says how.
+    Groups,
 }
 
 pub(super) struct Unpacker<'a> {
@@ -24,38 +34,32 @@ pub(super) struct Unpacker<'a> {
     batch: Cases,
     /// For each of those events, the index of its case.
     case_of_event: Vec<u32>,
-    /// By row. It stays empty while no row has any.
-    tie_breakers: Vec<TieBreakers>,
     groups_by_name: FxHashMap<Box<str>, usize>,
-    groups_by_essence: FxHashMap<Box<str>, usize>,
 }
 
 impl<'a> Unpacker<'a> {
-    pub fn new(unpacking: &'a Unpacking<'_>, meaning: &'a Meaning) -> Self {
+    /// `known_texts` get an id even if no event has them.
+    pub fn new(unpacking: &'a Unpacking, meaning: &'a Meaning, known_texts: &[String]) -> Self {
+        let keys = unpacking.key_count;
         let batch = Cases {
-            values: Values::new(meaning.decimal, unpacking.query.known_texts),
+            values: Values::new(meaning.decimal, known_texts),
             oddities: Oddities::default(),
-            keys: unpacking.query.keys.len(),
+            runs: unpacking.runs,
+            keys,
+            row_width: if unpacking.runs == Runs::Groups { super::regrouping::PARTS * keys + 1 } else { keys },
             cases: Vec::new(),
             events: Vec::new(),
             event_values: Vec::new(),
             case_values: Vec::new(),
-        };
-        Self {
-            columns: &unpacking.keys,
-            meaning,
-            batch,
-            case_of_event: Vec::new(),
             tie_breakers: Vec::new(),
-            groups_by_name: FxHashMap::default(),
-            groups_by_essence: FxHashMap::default(),
-        }
+        };
+        Self { columns: &unpacking.keys, meaning, batch, case_of_event: Vec::new(), groups_by_name: FxHashMap::default() }
     }
 
     pub fn into_traces(mut self, mut page: &[u8]) -> LogResult<Cases> {
         while !page.is_empty() {
             let mut trace: Trace<'_> = unpack(&mut page)?;
-            let case = self.add_case(trace.name, trace.position);
+            let case = self.add_case(trace.name, Place { start: trace.position, ..Place::default() });
             self.take_case_values(case, Place::default(), &mut trace.case_values)?;
             while !trace.events.is_empty() {
                 let event = unpack(&mut trace.events)?;
@@ -81,35 +85,41 @@ impl<'a> Unpacker<'a> {
 
     pub fn into_groups(mut self) -> Cases {
         self.put_in_order_of_file();
-        self.finish(|events, tie_breakers| ordering::sort_by_time(events, tie_breakers))
+        let mut batch = self.finish(|events, tie_breakers| ordering::sort_by_time(events, tie_breakers));
+        batch.cases.sort_by_key(|case| case.place.start);
+        note_lookalike_names(&mut batch);
+        batch
     }
 
-    /// Rows come in that order, except where traces were joined to events outside them.
+    /// Rows come in that order, unless they were grouped before.
     fn put_in_order_of_file(&mut self) {
         if self.batch.events.is_sorted_by_key(|event| event.place.start) {
             return;
         }
-        let mut rows: Vec<_> =
-            self.batch.events.drain(..).zip(self.case_of_event.drain(..)).collect();
-        rows.sort_by_key(|(event, _)| event.place.start);
+        let mut rows: Vec<_> = self.batch.events.drain(..).zip(self.case_of_event.drain(..)).collect();
+        rows.sort_unstable_by_key(|(event, _)| event.place.start);
+        for (event, case) in &rows {
+            let first = &mut self.batch.cases[*case as usize].place;
+            *first = event.place.min(*first);
+        }
         (self.batch.events, self.case_of_event) = rows.into_iter().unzip();
     }
 
     fn add_group(&mut self, name: &str, place: Place) -> usize {
-        let case = self.add_case(name, place.start);
+        let case = self.add_case(name, place);
         self.groups_by_name.insert(name.into(), case);
-        let first = *self.groups_by_essence.entry(essence(name).into()).or_insert(case);
-        if first != case {
-            let Cases { cases, oddities, .. } = &mut self.batch;
-            oddities.lookalike_names.note(place, &cases[case].name, &cases[first].name);
-        }
         case
     }
 
-    fn add_case(&mut self, name: &str, position: u64) -> usize {
+    fn add_case(&mut self, name: &str, place: Place) -> usize {
         let batch = &mut self.batch;
-        let name = name.replace(NAME_JOINT, " / ").into();
-        batch.cases.push(CaseEntry { name, position, events: 0..0 });
+        batch.cases.push(CaseEntry {
+            name: name.replace(NAME_JOINT, " / ").into(),
+            joined_parts: name.contains(NAME_JOINT).then(|| name.into()),
+            place,
+            first_value: batch.case_values.len(),
+            events: 0..0,
+        });
         batch.case_values.resize(batch.cases.len() * batch.keys, None);
         batch.cases.len() - 1
     }
@@ -135,23 +145,24 @@ impl<'a> Unpacker<'a> {
     fn add_event(&mut self, case: usize, event: PackedEvent, page: &mut &[u8]) -> LogResult<()> {
         let batch = &mut self.batch;
         let row = batch.events.len();
-        batch.event_values.resize((row + 1) * batch.keys, None);
+        batch.event_values.resize((row + 1) * batch.row_width, None);
         for column in &self.columns.of_event {
-            batch.event_values[row * batch.keys + column.key] = batch.values.add(unpack(page)?);
+            batch.event_values[row * batch.row_width + column.key] = batch.values.add(unpack(page)?);
         }
         if !event.has_chosen_lifecycle && self.meaning.counting == Counting::ChosenValue {
             return Ok(());
         }
         let started = event.started.moment(self.meaning.date_order);
         if event.rank.is_some() || started.is_some() {
-            self.tie_breakers.resize(row, TieBreakers::default());
-            self.tie_breakers.push(TieBreakers { rank: event.rank, started });
+            batch.tie_breakers.resize(row, TieBreakers::default());
+            batch.tie_breakers.push(TieBreakers { rank: event.rank, started });
         }
         self.case_of_event.push(case as u32);
         batch.events.push(Event {
             activity: event.activity,
             time: event.time.moment(self.meaning.date_order),
             place: event.place,
+            has_time_of_day: event.has_time_of_day,
             is_tied_with_previous: false,
             row: row as u32,
         });
@@ -161,11 +172,11 @@ impl<'a> Unpacker<'a> {
     /// `order` gets the events of each case, in the order of the file.
     fn finish(mut self, order: impl Fn(&mut [Event], &dyn Fn(&Event) -> TieBreakers)) -> Cases {
         self.bring_events_of_cases_together();
-        let tie_breakers =
-            |event: &Event| self.tie_breakers.get(event.row as usize).copied().unwrap_or_default();
+        let mut events = std::mem::take(&mut self.batch.events);
         for case in &self.batch.cases {
-            order(&mut self.batch.events[case.events.clone()], &tie_breakers);
+            order(&mut events[case.events.clone()], &|event| self.batch.tie_breakers_of(event));
         }
+        self.batch.events = events;
         self.batch
     }
 
@@ -191,6 +202,22 @@ impl<'a> Unpacker<'a> {
             let slot = &mut next_free[case as usize];
             batch.events[*slot] = event;
             *slot += 1;
+        }
+    }
+}
+
+/// The cases are in the order of the file.
+fn note_lookalike_names(batch: &mut Cases) {
+    let lookalikes = match batch.runs {
+        Runs::Cases => &mut batch.oddities.lookalike_names,
+        Runs::Groups => &mut batch.oddities.lookalike_groups,
+    };
+    let mut first_by_essence = FxHashMap::default();
+    for case in &batch.cases {
+        let key = essence(case.joined_parts.as_ref().unwrap_or(&case.name));
+        let first = *first_by_essence.entry(key).or_insert(case);
+        if !std::ptr::eq(first, case) {
+            lookalikes.note(case.place, &case.name, &first.name);
         }
     }
 }

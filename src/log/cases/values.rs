@@ -15,7 +15,7 @@ pub(crate) struct ValueId(SymbolU32);
 
 pub(crate) struct Values {
     texts: StringInterner<StringBackend>,
-    decimal: Decimal,
+    pub decimal: Decimal,
 }
 
 impl ValueId {
@@ -50,6 +50,11 @@ impl Values {
 
     pub fn text(&self, value: ValueId) -> &str {
         self.texts.resolve(value.0).unwrap_or_default()
+    }
+
+    /// See [`ValueId::number`].
+    pub fn text_of_number(&self, number: u32) -> &str {
+        SymbolU32::try_from_usize(number as usize).map_or("", |symbol| self.text(ValueId(symbol)))
     }
 
     pub fn as_number(&self, value: ValueId) -> Option<f64> {

@@ -9,7 +9,6 @@ mod zones;
 
 use jiff::civil::{Date, DateTime};
 use jiff::tz::{Offset, TimeZone};
-use jiff::{SignedDuration, Timestamp};
 
 use crate::monitor::Moment;
 use crate::text::code;
@@ -118,24 +117,13 @@ impl Stamp {
         };
         let offset = self.offset.or_else(offset_in_zone).unwrap_or(0);
         let nanos = self.wall.subsec_nanosecond() as u32;
-        on_clock(Moment { seconds: wall_seconds - i64::from(offset), nanos, offset }, zone)
+        Moment { seconds: wall_seconds - i64::from(offset), nanos, offset }.in_zone(zone)
     }
 }
 
-/// The same moment on the clock of `zone`, if there is one.
-pub(crate) fn on_clock(moment: Moment, zone: Option<&TimeZone>) -> Moment {
-    if let Some(zone) = zone
-        && let Ok(instant) = Timestamp::from_second(moment.seconds)
-    {
-        return Moment { offset: zone.to_offset(instant).seconds(), ..moment };
-    }
-    moment
-}
-
-/// What a moment's own clock shows. `None` past the year 9999.
+/// See [`Moment::wall_clock`].
 pub(crate) fn wall_clock(moment: Moment) -> Option<DateTime> {
-    let seconds = SignedDuration::from_secs(moment.seconds + i64::from(moment.offset));
-    EPOCH.checked_add(seconds + SignedDuration::from_nanos(moment.nanos.into())).ok()
+    moment.wall_clock()
 }
 
 /// The day on a moment's own clock, counted from 1 January 1970.
@@ -143,12 +131,9 @@ pub(crate) fn day_number(moment: Moment) -> i64 {
     (moment.seconds + i64::from(moment.offset)).div_euclid(86_400)
 }
 
-/// A moment as RFC 3339 writes it, such as `2026-03-02T09:00:00+01:00`.
+/// See [`Moment::spell`].
 pub(crate) fn spell(moment: Moment) -> String {
-    let wall = wall_clock(moment).unwrap_or(DateTime::MAX);
-    let sign = if moment.offset < 0 { '-' } else { '+' };
-    let minutes = moment.offset.abs() / 60;
-    format!("{wall}{sign}{:02}:{:02}", minutes / 60, minutes % 60)
+    moment.spell()
 }
 
 /// A time zone by its IANA name, or by an offset such as `+02:00`. The error is a message.

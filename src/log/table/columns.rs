@@ -83,16 +83,32 @@ pub(in crate::log) struct KeyColumn {
     pub column: usize,
 }
 
+/// Where a log has an attribute.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct KeyPresence {
+    pub on_events: bool,
+    pub on_cases: bool,
+}
+
+impl KeyPresence {
+    pub fn anywhere(self) -> bool {
+        self.on_events || self.on_cases
+    }
+}
+
 impl KeyColumns {
     pub fn all(&self) -> impl Iterator<Item = KeyColumn> {
         self.of_event.iter().chain(&self.of_case).copied()
     }
 
     /// For each of so many keys, whether one of its columns `is_in_log`.
-    pub fn keys_in_log(&self, keys: usize, is_in_log: impl Fn(usize) -> bool) -> Vec<bool> {
-        let mut has_key = vec![false; keys];
-        for KeyColumn { key, column } in self.all() {
-            has_key[key] |= is_in_log(column);
+    pub fn keys_in_log(&self, keys: usize, is_in_log: impl Fn(usize) -> bool) -> Vec<KeyPresence> {
+        let mut has_key = vec![KeyPresence::default(); keys];
+        for &KeyColumn { key, column } in &self.of_event {
+            has_key[key].on_events = is_in_log(column);
+        }
+        for &KeyColumn { key, column } in &self.of_case {
+            has_key[key].on_cases = is_in_log(column);
         }
         has_key
     }

@@ -36,10 +36,7 @@ impl NumberSurvey {
         if text.bytes().all(|byte| byte.is_ascii_digit()) {
             return Ok(());
         }
-        let is_number = match self.decimal {
-            Some(decimal) => decimal.read(text).is_some(),
-            None => self.learn_from(row, column),
-        };
+        let is_number = self.learn_if_number(row, column);
         // A word is taken for a missing value. With digits, the value was meant as a number, and would
         // fail every comparison in silence.
         if !is_number && text.contains(char::is_numeric) {
@@ -52,6 +49,16 @@ impl NumberSurvey {
             return Err(row.blame(column, Problem::invalid(message).help(help)));
         }
         Ok(())
+    }
+
+    /// Notes a value that need not be a number, and says whether it is one.
+    pub fn learn_if_number(&mut self, row: &impl Row, column: usize) -> bool {
+        let text = row.cell(column).text();
+        match self.decimal {
+            _ if !text.contains(char::is_numeric) => false,
+            Some(decimal) => decimal.read(text).is_some(),
+            None => self.learn_from(row, column),
+        }
     }
 
     /// Says whether the value is a number in either way of writing.

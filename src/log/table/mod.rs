@@ -15,6 +15,7 @@ mod missing_columns;
 mod packer;
 mod sample;
 mod spellings;
+mod time_reading;
 mod times;
 mod xes;
 
@@ -23,22 +24,27 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 use jiff::tz::TimeZone;
 
-use super::cases::{Cases, Grouped, Unpacking};
+use super::cases::{Cases, Grouped, Groups, Regrouper, Unpacking};
+use super::store::Scratch;
 use super::dates::DateOrder;
-use super::{Decimal, LogResult, Problem, Purpose};
+use super::{Decimal, LogResult, Problem, Purpose, Query};
 use crate::monitor::Moment;
 pub(crate) use activities::{Activities, ActivityId};
-pub(super) use columns::KeyColumns;
+pub(crate) use columns::KeyPresence;
+pub(super) use columns::{KeyColumn, KeyColumns};
 pub(super) use csv::from_csv;
 pub(super) use lifecycle::Counting;
 use lifecycle::LeftOut;
+pub(crate) use time_reading::TimeReading;
 pub(super) use xes::from_xes;
 
 pub(crate) struct Table<'a> {
     pub summary: Summary,
     pub meaning: Meaning,
     rows: Grouped,
-    unpacking: Unpacking<'a>,
+    unpacking: Unpacking,
+    query: &'a Query<'a>,
+    pub(super) scratch: Scratch,
 }
 
 /// What only the whole log shows.
@@ -60,7 +66,7 @@ pub(crate) struct Summary {
     /// For a log with a header, the columns that were chosen.
     pub columns: Vec<ChosenColumn>,
     /// For each key that was wanted, whether the log has it.
-    pub has_key: Vec<bool>,
+    pub has_key: Vec<KeyPresence>,
     /// Names of the log's columns or attributes: enough of them to find one that was misspelt.
     pub names: IndexSet<String>,
     pub activities: Activities,
@@ -95,7 +101,20 @@ impl Table<'_> {
 
     /// Unpacks one batch. Each case is in exactly one.
     pub fn batch(&self, index: usize) -> LogResult<Cases> {
-        self.rows.batch(index, &self.unpacking, &self.meaning)
+        self.rows.batch(index, &self.unpacking, &self.meaning, self.query.known_texts)
+    }
+
+    /// For grouping the events of its cases anew. The groups keep the values of these keys.
+    pub fn regrouper(&self, needed_keys: Vec<usize>) -> Regrouper {
+        Regrouper::new(self.query.keys.len(), needed_keys, self.scratch)
+    }
+
+    pub fn batch_of_groups(&self, groups: &Groups, index: usize) -> LogResult<Cases> {
+        groups.rows.batch(index, &groups.unpacking, &self.meaning, self.query.known_texts)
+    }
+
+    pub fn time_reading(&self) -> TimeReading<'_> {
+        TimeReading { format: self.query.date_format(), order: self.meaning.date_order, zone: self.query.zone }
     }
 }
 

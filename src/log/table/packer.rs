@@ -7,11 +7,11 @@ use super::lifecycle::LifecycleSurvey;
 use super::spellings::SpellingSurvey;
 use super::times::Times;
 use super::{Activities, Meaning, Remarks, Summary, Table};
-use crate::log::cases::{Grouped, PackedEvent, PackedTime, Rank, Unpacking};
+use crate::log::cases::{Grouped, PackedEvent, PackedTime, Rank, Runs, Unpacking};
 use crate::log::problem::Occurrences;
 use crate::log::readers::Row;
 use crate::log::spelling::means_missing;
-use crate::log::store::pack;
+use crate::log::store::{no_scratch, pack};
 use crate::log::{ActivityId, LogResult, Query};
 
 pub(super) struct Packer<'a> {
@@ -76,13 +76,14 @@ impl<'a> Packer<'a> {
         let event = PackedEvent {
             activity,
             time,
+            has_time_of_day: self.times.latest_had_time_of_day,
             place: row.place_of(self.columns.activity),
             rank: self.columns.ties.and_then(|column| self.rank_in(row, column)),
             started: started.unwrap_or(PackedTime::Missing),
             has_chosen_lifecycle: self.lifecycle.note(activity, row, self.columns.lifecycle),
         };
         pack(&event, bytes);
-        self.values.pack(&self.columns.keys.of_event, row, bytes)
+        self.values.pack(&self.columns.keys.of_event, row, &mut self.times, bytes)
     }
 
     fn rank_in(&mut self, row: &impl Row, column: usize) -> Option<Rank> {
@@ -97,7 +98,7 @@ impl<'a> Packer<'a> {
     /// Appends the values that a row gives to its case.
     #[inline]
     pub fn pack_case_values(&mut self, row: &impl Row, bytes: &mut Vec<u8>) -> LogResult<()> {
-        self.values.pack(&self.columns.keys.of_case, row, bytes)
+        self.values.pack(&self.columns.keys.of_case, row, &mut self.times, bytes)
     }
 
     /// Settles the meaning of the log. The error is about a value whose meaning the log has left open.
@@ -127,8 +128,9 @@ impl<'a> Packer<'a> {
             warnings: remarks.warnings,
             ..Summary::default()
         };
-        let unpacking = Unpacking { query: self.query, keys: self.columns.keys };
-        Ok(Table { summary, meaning, rows, unpacking })
+        let query = self.query;
+        let unpacking = Unpacking { runs: Runs::Cases, key_count: query.keys.len(), keys: self.columns.keys };
+        Ok(Table { summary, meaning, rows, unpacking, query, scratch: no_scratch })
     }
 }
 
@@ -136,9 +138,7 @@ impl ValueSurveys<'_> {
     #[inline]
     fn pack(
         &mut self,
-        columns: &[KeyColumn],
-        row: &impl Row,
-        bytes: &mut Vec<u8>,
+        columns: &[KeyColumn], row: &impl Row, times: &mut Times<'_>, bytes: &mut Vec<u8>,
     ) -> LogResult<()> {
         for &KeyColumn { key, column } in columns {
             let wanted = &self.query.keys[key];
@@ -149,6 +149,13 @@ impl ValueSurveys<'_> {
             }
             if wanted.is_number {
                 self.numbers.note(row, column)?;
+            }
+            if wanted.is_time {
+                times.note_attribute(row, column)?;
+            }
+            // Only a value with one of these marks can show how numbers or dates are written.
+            if wanted.is_of_any_kind && text.contains(['.', ',', '/', '-']) && !self.numbers.learn_if_number(row, column) {
+                times.learn_if_time(row, column)?;
             }
             if let Some(spellings) = &mut self.spellings[key] {
                 spellings.note(text, row, column);

@@ -34,7 +34,7 @@ pub(super) struct SpellingSurvey<'a> {
 impl<'a> SpellingSurvey<'a> {
     /// `None` for an attribute whose spelling does not matter.
     pub fn new(wanted: &'a Wanted) -> Option<Self> {
-        if !wanted.is_compared_with_itself && wanted.texts.is_empty() && !wanted.key.gives_roles() {
+        if !wanted.has_own_lookalikes() && wanted.texts.is_empty() && !wanted.key.gives_roles() {
             return None;
         }
         let mut survey = Self {
@@ -85,7 +85,7 @@ impl<'a> SpellingSurvey<'a> {
                         Some(row.blame(column, Problem::new(Code::NearMiss, message)));
                 }
             }
-            None if self.wanted.is_compared_with_itself => {
+            None if self.wanted.has_own_lookalikes() => {
                 self.first_spellings.insert(essence.into(), value.into());
             }
             _ => {}

@@ -6,7 +6,6 @@ use crate::analysis::audit::AuditFinding;
 use crate::audit::{Breach, Step, StepKind, Violation};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Length, Modality};
-use crate::log::dates;
 use crate::monitor::Moment;
 use crate::report::words::{holding, in_plain_words, subject_and_verb};
 use crate::source::Sources;
@@ -24,9 +23,13 @@ impl AuditFinding<'_> {
     }
 
     pub fn remarks(self, breach: &Breach) -> Remarks {
+        let of_other_case = match &breach.trigger.case {
+            Some(case) if breach.trigger.case != breach.step.case => format!(" in case {}", code(case)),
+            _ => String::new(),
+        };
         let on_trigger = match breach.trigger.kind {
             StepKind::Start => "the obligation is in force from the start".into(),
-            _ => format!("{} puts the obligation in force", code(breach.trigger.name())),
+            _ => format!("{}{of_other_case} puts the obligation in force", code(breach.trigger.name())),
         };
         Remarks { on_trigger, on_breach: self.what_went_wrong(breach) }
     }
@@ -48,7 +51,7 @@ impl AuditFinding<'_> {
         {
             let waited = time_between(from, to);
             return if is_at_end {
-                format!("the case goes no further, and after {waited} {lacking}")
+                format!("the {} goes no further, and after {waited} {lacking}", self.unit())
             } else {
                 format!("{waited} later, past the limit")
             };
@@ -57,7 +60,7 @@ impl AuditFinding<'_> {
             Some(deadline) if !is_at_end => {
                 format!("{}, and {lacking}", holding(deadline, self.names))
             }
-            _ => format!("the case ends, and {lacking}"),
+            _ => format!("the {} ends, and {lacking}", self.unit()),
         }
     }
 
@@ -80,6 +83,9 @@ impl AuditFinding<'_> {
             let span = *span_at.entry(step.place).or_insert_with(quote);
             diagnostic = diagnostic.at(span, format!("{number}. {remark}{}", when(step)));
         }
+        for particular in self.particulars(violation) {
+            diagnostic = diagnostic.note(particular.label, clip(&particular.text, 2000));
+        }
         if violation.turns_on_tie {
             let doubt = "some of its events have the same time, and in another order it may be no violation";
             diagnostic = diagnostic.note("doubt", doubt);
@@ -99,8 +105,10 @@ fn time_between(from: Moment, to: Moment) -> Length {
 }
 
 fn when(step: &Step) -> String {
-    match step.time.and_then(dates::wall_clock) {
-        Some(wall) => format!(" ({})", wall.strftime("%Y-%m-%d %H:%M:%S")),
-        None => String::new(),
-    }
+    step.time.map_or(String::new(), |time| format!(" ({})", wall_time(time)))
+}
+
+/// As the log's clock shows it.
+pub(super) fn wall_time(time: Moment) -> String {
+    time.wall_clock().map_or("after the year 9999".into(), |wall| wall.strftime("%Y-%m-%d %H:%M:%S").to_string())
 }

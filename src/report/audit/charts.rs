@@ -58,14 +58,14 @@ impl Page {
         let samples = sampled.map(|(violation, sample)| timeline(finding, &violation, sample));
         Some(json!({
             "number": self.charted,
-            "trend": trend(&tally.violated_by_day, &finding.log.tally.cases_by_day),
+            "trend": trend(&tally.violated_by_day, &tally.tested_by_day),
             "samples": Value::from_iter(samples),
         }))
     }
 }
 
 fn row(finding: AuditFinding<'_>, charts: Option<Value>) -> Value {
-    let cases = finding.log.tally.cases;
+    let cases = finding.tally.map_or(0, |tally| tally.runs());
     let obligation = finding.obligation;
     let standings = Standing::ALL.into_iter().filter(|&standing| finding.cases(standing) > 0);
     let parts = standings.map(|standing| {
@@ -81,7 +81,7 @@ fn row(finding: AuditFinding<'_>, charts: Option<Value>) -> Value {
         "text": clip(&obligation.text, 600),
         "title": clip(obligation.title(), 200),
         "verdict": if finding.caveat.is_some() { "caveat" } else { finding.verdict() },
-        "share": finding.tally.map(|tally| share(tally.cases(Standing::Violated), cases)),
+        "share": finding.rate(),
         "parts": Value::from_iter(parts),
         "notes": Value::from_iter(finding.notes().into_iter().map(|note| note.text)),
         "charts": charts,

@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
-use crate::analysis::audit::Audit;
-use crate::audit::Step;
+use crate::analysis::audit::{Audit, AuditFinding};
+use crate::audit::{Step, Violation};
 use crate::log::dates;
 use crate::text::printable;
 
 const HEADER: &str =
-    "log,obligation,case,trigger,trigger_time,trigger_line,breach,breach_time,breach_line\n";
+    "log,obligation,case,trigger,trigger_time,trigger_line,breach,breach_time,breach_line,\
+    resource,due,came,group,values,amount\n";
 
 const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
@@ -23,7 +24,8 @@ pub(crate) fn write(audit: &Audit, out: &mut dyn Write) -> io::Result<()> {
         let subject = [&finding.log.file, finding.obligation.title(), &violation.case].map(as_text);
         let trigger = cells_of(&violation.breach.trigger);
         let breach = cells_of(&violation.breach.step);
-        rows.write_record(subject.iter().chain(&trigger).chain(&breach)).map_err(io_error)
+        let particulars = particulars_of(finding, violation);
+rows.write_record(subject.iter().chain(&trigger).chain(&breach).chain(&particulars)).map_err(io_error)
     })?;
     rows.flush()
 }
@@ -39,6 +41,19 @@ fn io_error(error: csv::Error) -> io::Error {
 fn cells_of(step: &Step) -> [String; 3] {
     let time = step.time.map(dates::spell).unwrap_or_default();
     [as_text(step.name()), time, step.place.line.to_string()]
+}
+
+fn particulars_of(finding: AuditFinding<'_>, violation: &Violation) -> [String; 6] {
+    let missed = violation.breach.missed.as_ref();
+    let cells = [
+        violation.breach.resource().map(as_text),
+        missed.map(|missed| dates::spell(missed.due)),
+        missed.and_then(|missed| missed.came.as_ref()?.time).map(dates::spell),
+        finding.group_text(violation).as_deref().map(as_text),
+        finding.values_text(violation).as_deref().map(as_text),
+        violation.amount.clone(),
+    ];
+    cells.map(Option::unwrap_or_default)
 }
 
 /// A spreadsheet would run a cell that begins like a formula, so such a cell gets a `'` before it. In many

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::words::{conclusion, share};
+use super::words::conclusion;
 use crate::analysis::audit::{Audit, AuditFinding, LogReport};
 use crate::audit::Standing;
 use crate::check::Outcome;
@@ -39,18 +39,18 @@ fn write_log(audit: &Audit, log: &LogReport, out: &mut dyn Output) -> io::Result
         say!(out, "  ", Faint.on(line))?;
     }
     let columns = Columns::of(log);
-    let header = columns.row("share", |standing| standing.name().into());
+    let header = columns.row("share", "tested", |standing| standing.name().into());
     say!(out)?;
     say!(out, "    ", Faint.on(format!("{header}obligation")))?;
     for finding in audit.findings(log) {
         let counts = if finding.tally.is_some() {
-            let violated = share(finding.cases(Standing::Violated), log.tally.cases);
-            columns.row(&violated, |standing| grouped(finding.cases(standing)))
+            let rate = finding.rate().unwrap_or("-".into());
+            columns.row(&rate, &grouped(finding.tested()), |standing| grouped(finding.cases(standing)))
         } else {
             " ".repeat(header.len())
         };
         say!(out, "  ", mark(finding), " ", counts, clip(&finding.obligation.heading(), 300))?;
-        for line in finding.notes().iter().flat_map(|note| wrapped(&note.text, 90)) {
+        for line in finding.totals().iter().chain(&finding.notes()).flat_map(|note| wrapped(&note.text, 90)) {
             say!(out, "        ", Faint.on(line))?;
         }
     }
@@ -82,12 +82,13 @@ impl Columns {
         };
         Self {
             standings: Standing::ALL.into_iter().filter(is_shown).collect(),
-            count_width: grouped(log.tally.cases).len(),
+            count_width: grouped(log.tally.rules.iter().map(|rule| rule.runs()).fold(log.tally.cases, u64::max)).len(),
         }
     }
 
-    fn row(&self, share: &str, cell: impl Fn(Standing) -> String) -> String {
-        let mut row = format!("{share:>6}");
+    fn row(&self, share: &str, tested: &str, cell: impl Fn(Standing) -> String) -> String {
+        let width = self.count_width.max("tested".len());
+let mut row = format!("{share:>6}  {tested:>width$}");
         for &standing in &self.standings {
             let width = self.count_width.max(standing.name().len());
             row += &format!("  {:>width$}", cell(standing));

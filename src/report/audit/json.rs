@@ -5,9 +5,9 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
-use crate::analysis::audit::{Audit, AuditFinding, LogReport};
+use crate::analysis::audit::{Audit, AuditFinding, ByValue, LogReport};
 use crate::audit::{Standing, Step, Violation};
 use crate::check::Caveat;
 use crate::log::dates;
@@ -41,9 +41,14 @@ struct ObligationJson<'a, Violations> {
     verdict: &'static str,
     caveat: Option<&'static str>,
     cases: Value,
+    tested: u64,
     missing_values: u64,
     ties: u64,
     complete: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    amount: Option<String>,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    by: Map<String, Value>,
     violations: Violations,
 }
 
@@ -53,6 +58,19 @@ struct ViolationJson<'a> {
     trigger: StepJson<'a>,
     breach: StepJson<'a>,
     tie: bool,
+    values: Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    group: Option<Value>,
+    #[serde(flatten)]
+    missed: Option<MissedLimitJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    amount: Option<String>,
+}
+
+#[derive(Serialize)]
+struct MissedLimitJson<'a> {
+    due: String,
+    came: Option<StepJson<'a>>,
 }
 
 #[derive(Serialize)]
@@ -60,6 +78,9 @@ struct StepJson<'a> {
     task: String,
     time: Option<String>,
     location: Option<PlaceJson<'a>>,
+    resource: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    case: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -106,7 +127,6 @@ fn log_json<'a>(audit: &'a Audit, log: &'a LogReport) -> impl Serialize {
 fn obligation_json<'a>(audit: &'a Audit, finding: AuditFinding<'a>) -> impl Serialize {
     let obligation = finding.obligation;
     let cases = Standing::ALL.map(|standing| (standing.name(), finding.cases(standing)));
-    let file = &finding.log.file;
     ObligationJson {
         name: obligation.name.as_deref(),
         text: &obligation.text,
@@ -114,19 +134,36 @@ fn obligation_json<'a>(audit: &'a Audit, finding: AuditFinding<'a>) -> impl Seri
         verdict: finding.verdict(),
         caveat: finding.caveat.map(Caveat::name),
         cases: Value::from_iter(cases),
+tested: finding.tested(),
         missing_values: finding.tally.map_or(0, |tally| tally.missing_values),
         ties: finding.tally.map_or(0, |tally| tally.ties),
         complete: finding.violations_left_out() == 0,
-        violations: Each(finding.violations().map(|violation| violation_json(file, violation))),
+        amount: finding.tally.and_then(|tally| Some(tally.amount.as_ref()?.total().to_string())),
+by: finding.asked_breakdowns().map(|breakdown| (breakdown.key.into(), rows_json(&breakdown.rows))).collect(),
+violations: Each(finding.violations().map(move |violation| violation_json(finding, violation))),
     }
 }
 
-fn violation_json<'a>(file: &'a str, violation: Violation) -> ViolationJson<'a> {
+fn rows_json(rows: &[ByValue<'_>]) -> Value {
+    rows.iter().map(|row| json!({"value": row.value, "tested": row.tested, "violated": row.violated})).collect()
+}
+
+fn violation_json(finding: AuditFinding<'_>, violation: Violation) -> ViolationJson<'_> {
+    let file = &finding.log.file;
+    let is_group = !violation.group.is_empty();
+    let missed = violation.breach.missed.as_ref().map(|missed| MissedLimitJson {
+        due: dates::spell(missed.due),
+        came: missed.came.as_ref().map(|step| step_json(file, step)),
+    });
     ViolationJson {
         case: violation.case,
         trigger: step_json(file, &violation.breach.trigger),
         breach: step_json(file, &violation.breach.step),
         tie: violation.turns_on_tie,
+values: finding.value_names().iter().zip(violation.values).collect(),
+group: is_group.then(|| finding.group_keys().into_iter().zip(violation.group).collect()),
+missed,
+amount: violation.amount,
     }
 }
 
@@ -139,5 +176,5 @@ fn step_json<'a>(file: &'a str, step: &Step) -> StepJson<'a> {
         start: place.start,
         end: place.start + u64::from(place.length),
     });
-    StepJson { task: step.name().into(), time: step.time.map(dates::spell), location }
+    StepJson { task: step.name().into(), time: step.time.map(dates::spell), location, resource: step.resource.clone(), case: step.case.clone() }
 }

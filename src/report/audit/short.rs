@@ -32,18 +32,25 @@ fn write_violations(finding: AuditFinding<'_>, out: &mut dyn Output) -> io::Resu
             format!("{}:{}:{}", finding.log.file, place.line.max(1), place.column.max(1));
         let headline = finding.headline(&violation);
         let remarks = finding.remarks(&violation.breach);
-        let story = format!("{}; {}", remarks.on_trigger, remarks.on_breach);
-        write_line(&format!("{location}: error[violation]: {headline}: {story}"), out)?;
+        let mut story = format!("{}; {}", remarks.on_trigger, remarks.on_breach);
+        for particular in finding.particulars(&violation) {
+            story += &format!(" [{}: {}]", particular.label, particular.text);
+        }
+        let severity = if finding.is_tolerated() { "warning" } else { "error" };
+        write_line(&format!("{location}: {severity}[violation]: {headline}: {story}"), out)?;
     }
     Ok(())
 }
 
 fn write_notes(audit: &Audit, finding: AuditFinding<'_>, out: &mut dyn Output) -> io::Result<()> {
-    let mut notes = finding.notes();
-    if finding.tally.is_some() {
+    let mut notes = finding.totals();
+    notes.extend(finding.notes());
+    if let Some(tally) = finding.tally {
         let violated = grouped(finding.cases(Standing::Violated));
-        let cases = counted(finding.log.tally.cases as usize, "case");
-        notes.insert(0, Note { code: "cases", text: format!("violated in {violated} of {cases}") });
+        let cases = counted(tally.runs() as usize, finding.unit());
+let rate = finding.rate().map_or(String::new(), |rate| format!(", of which {rate} violate it"));
+let text = format!("violated in {violated} of {cases}; {} tested{rate}", grouped(tally.tested));
+        notes.insert(0, Note { code: "cases", text });
     }
     let location = audit.compilation.sources.locate(finding.obligation.span);
     let subject = format!("{} in {}", code(finding.obligation.title()), finding.log.file);

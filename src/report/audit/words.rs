@@ -33,7 +33,12 @@ pub(crate) fn conclusion(audit: &Audit) -> Markup {
     };
     let judged = counted(count_rules(audit, |finding| finding.tally.is_some()), "obligation");
     let cases = counted(audit.logs.iter().map(|log| log.tally.cases as usize).sum(), "case");
-    let sentence = match count_rules(audit, |finding| finding.cases(Standing::Violated) > 0) {
+    let with_any = |standing| count_rules(audit, |finding| finding.cases(standing) > 0);
+    let tolerated = count_rules(audit, |finding| finding.is_tolerated());
+    let waived = with_any(Standing::Waived);
+    let earlier = with_any(Standing::Earlier);
+    let sentence = match count_rules(audit, |finding| finding.outcome() == Some(Outcome::Violated)) {
+        0 if tolerated + waived + earlier > 0 => format!("no breach that counts, of {judged} in {cases}"),
         0 => format!("no breach of {judged} in {cases}"),
         broken => format!("{} of {judged} broken; {cases} audited", grouped(broken)),
     };
@@ -43,7 +48,10 @@ pub(crate) fn conclusion(audit: &Audit) -> Markup {
             line.push(markup!["; ", Style::Warning.on(text)]);
         }
     };
-    let pending = count_rules(audit, |finding| finding.cases(Standing::Pending) > 0);
+    add_if_any(tolerated, format!("{} with tolerated breaches", grouped(tolerated)));
+    add_if_any(waived, format!("{} with waived breaches", grouped(waived)));
+    add_if_any(earlier, format!("{} with earlier breaches", grouped(earlier)));
+    let pending = with_any(Standing::Pending);
     add_if_any(pending, format!("{} with pending cases", grouped(pending)));
     add_if_any(audit.caveats(), counted(audit.caveats(), "caveat"));
     add_if_any(audit.problems.len(), counted(audit.problems.len(), "warning"));
@@ -114,15 +122,24 @@ impl AuditFinding<'_> {
         if let Some(caveat @ (Caveat::NeverTriggered | Caveat::NeverHolds)) = self.caveat {
             notes.push(Note { code: caveat.name(), text: self.caveat_text(caveat) });
         }
-        notes.extend(ties_text(tally).map(|text| Note { code: Caveat::Ties.name(), text }));
+        if tally.events_without_group > 0 {
+            let events = counted(tally.events_without_group as usize, "event");
+            let text = format!("a key of `per` was missing at {events} that the rule is about, and no group has them");
+            notes.push(Note { code: Caveat::MissingValue.name(), text });
+        }
+        notes.extend(ties_text(tally, self.unit()).map(|text| Note { code: Caveat::Ties.name(), text }));
         notes.extend(
-            missing_values_text(tally).map(|text| Note { code: Caveat::MissingValue.name(), text }),
+            missing_values_text(tally, self.unit()).map(|text| Note { code: Caveat::MissingValue.name(), text }),
         );
         notes
     }
 
     fn caveat_text(self, caveat: Caveat) -> String {
         let reason = match caveat {
+            Caveat::NeverTriggered if self.tally.is_some_and(|tally| tally.runs() == 0) => "no event has all the keys of `per`",
+            Caveat::NeverTriggered if self.tally.is_some_and(|tally| tally.runs() > tally.cases(Standing::Untriggered)) => {
+                "nothing puts the rule to the test from the date of `--since` on"
+            }
             Caveat::NeverTriggered => "no event triggers the rule",
             _ => "no event does what is forbidden",
         };
@@ -134,11 +151,11 @@ impl AuditFinding<'_> {
     }
 }
 
-fn ties_text(tally: &RuleTally) -> Option<String> {
+fn ties_text(tally: &RuleTally, unit: &str) -> Option<String> {
     if tally.ties == 0 {
         return None;
     }
-    let cases = counted(tally.ties as usize, "case");
+    let cases = counted(tally.ties as usize, unit);
     let mut text = format!(
         "{cases} could stand otherwise, because events have the same time and only the file orders them"
     );
@@ -150,10 +167,10 @@ fn ties_text(tally: &RuleTally) -> Option<String> {
     Some(text)
 }
 
-fn missing_values_text(tally: &RuleTally) -> Option<String> {
+fn missing_values_text(tally: &RuleTally, unit: &str) -> Option<String> {
     let events = counted(tally.missing_values as usize, "event");
     let effect = format!("a value was missing at {events}, which made its comparison false");
-    let cases = counted(tally.passes_on_missing_values as usize, "case");
+    let cases = counted(tally.passes_on_missing_values as usize, unit);
     match (tally.missing_values, tally.passes_on_missing_values) {
         (0, 0) => None,
         (_, 0) => Some(effect),

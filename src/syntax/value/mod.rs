@@ -163,6 +163,11 @@ impl ValueTest {
         readings
     }
 
+    /// Whether it adds workdays to a time.
+    pub fn adds_workdays(&self) -> bool {
+        self.sides().into_iter().any(Expression::has_workdays)
+    }
+
     /// The tasks that it names.
     pub fn tasks(&self) -> Vec<Name> {
         self.readings().into_iter().filter_map(Expression::task).collect()
@@ -201,6 +206,15 @@ impl ValueTest {
 }
 
 impl Expression {
+    fn has_workdays(&self) -> bool {
+        match &self.form {
+            Form::Duration(limit) => limit.is_in_workdays(),
+            Form::Abs(inner) => inner.has_workdays(),
+            Form::Arithmetic(left, _, right) => left.has_workdays() || right.has_workdays(),
+            _ => false,
+        }
+    }
+
     /// The task of a `count`, `last`, `sum` or `distinct`.
     pub fn task(&self) -> Option<Name> {
         match self.form {

@@ -95,7 +95,13 @@ fn key_text<T>(key: &str, built_in: &[(&str, T)]) -> String {
 
 impl EventKey {
     pub fn text(self, names: &Names) -> String {
-        match self.field {
+        self.field.text(names)
+    }
+}
+
+impl Field {
+    pub fn text(self, names: &Names) -> String {
+        match self {
             Field::Attribute(key) if without_case_prefix(names.text(key)).is_some() => {
                 quoted(names.text(key))
             }

@@ -35,6 +35,8 @@ pub(super) struct Times<'a> {
     /// How many times there are.
     count: usize,
     follows_format: bool,
+    /// Of the event whose time was read last.
+    pub latest_had_time_of_day: bool,
     units: BTreeSet<Unit>,
     without_clock: Occurrences,
     without_date: Occurrences,
@@ -58,6 +60,7 @@ impl<'a> Times<'a> {
             clock: ClockSurvey::default(),
             count: 0,
             follows_format: false,
+            latest_had_time_of_day: false,
             units: BTreeSet::new(),
             without_clock: Occurrences::default(),
             without_date: Occurrences::default(),
@@ -99,6 +102,25 @@ impl<'a> Times<'a> {
         Ok(packed)
     }
 
+    /// Notes an attribute that a rule reads as a time. A word there is a missing value.
+    pub fn note_attribute(&mut self, row: &impl Row, column: usize) -> LogResult<()> {
+        let text = row.cell(column).text();
+        if !self.learn_if_time(row, column)? && text.contains(char::is_numeric) {
+            let problem = Problem::invalid(format!("{} is compared with a time, and is none", code(text)))
+                .help("write it as the log's times are written, or as in `2026-03-02`");
+            return Err(row.blame(column, problem));
+        }
+        Ok(())
+    }
+
+    /// Notes a value that need not be a time, and says whether it is one.
+    pub fn learn_if_time(&mut self, row: &impl Row, column: usize) -> LogResult<bool> {
+        let Some(time) = self.format.read(row.cell(column).text()) else { return Ok(false) };
+        self.follows_format |= time.follows_format;
+        self.order.note(time, row, column)?;
+        Ok(true)
+    }
+
     fn whole_time_in(&self, cell: &str) -> Option<ReadTime> {
         self.format.read(cell).filter(|time| time.notation == Notation::DateAndClock)
     }
@@ -126,6 +148,7 @@ impl<'a> Times<'a> {
     fn note_notation(&mut self, time: ReadTime, packed: PackedTime, row: &impl Row, column: usize) {
         let locate = |warning| row.blame(column, warning);
         self.count += 1;
+        self.latest_had_time_of_day = time.notation != Notation::DateAlone;
         self.follows_format |= time.follows_format;
         match time.notation {
             Notation::DateAndClock => {}
