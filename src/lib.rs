@@ -86,11 +86,11 @@ mod terminal;
 
 pub use api::{
     Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, Cancellation, CaseMonitor,
-    CaseStep, CaseViolation, Colour, Compiler, Count, CountsByValue, DataFormat, Engine, Error, Event,
-    Explanation, FileKind, Format, Formatted, ImportOptions, Imported, Ir, Level, Log, Model,
-    Options, Outcome, Problem, ProcessTraces, Progress, Report, Source, Starter, Step, Task, Trace,
-    TraceCounts, Traces, Verdict, Violation, ViolationKind, WaivedTrigger, compile, compile_file,
-    compile_with, format, format_source, import, rules_for_log, write_problems,
+    CaseStep, CaseViolation, Colour, Compiler, Count, CountsByValue, DataFormat, Engine, Error,
+    Event, Explanation, FileKind, Format, Formatted, ImportOptions, Imported, Ir, Level, Log,
+    Model, Options, Outcome, Problem, ProcessTraces, Progress, Report, Source, Starter, Step, Task,
+    Trace, TraceCounts, Traces, Verdict, Violation, ViolationKind, WaivedTrigger, compile,
+    compile_file, compile_with, format, format_source, import, rules_for_log, write_problems,
 };
 pub use audit::Standing;
 pub use check::{Caveat, Reason};

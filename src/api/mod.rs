@@ -28,8 +28,8 @@ pub use crate::report::Format;
 use crate::report::{diagram, html};
 use crate::source::Files;
 pub use audit::{
-    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, CaseStep, CaseViolation, CountsByValue, Log,
-    rules_for_log,
+    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, CaseStep, CaseViolation,
+    CountsByValue, Log, rules_for_log,
 };
 pub use compiler::Compiler;
 pub use error::{Error, Problem, write_problems};

@@ -113,8 +113,11 @@ impl Crowd {
     /// An instance of each kind that the event can tell apart.
     pub fn one_of_each_kind(&self, monitor: &Monitor, event: &LogEvent<'_>) -> Vec<Instance> {
         let singled_out = self.singled_out_by(monitor, event);
-        let one_other = |in_clause: &Likenesses| in_clause.iter().find(|own| !singled_out.contains(*own)).copied();
-        let likenesses = singled_out.iter().copied().chain(self.by_clause.values().filter_map(one_other));
+        let one_other = |in_clause: &Likenesses| {
+            in_clause.iter().find(|own| !singled_out.contains(*own)).copied()
+        };
+        let likenesses =
+            singled_out.iter().copied().chain(self.by_clause.values().filter_map(one_other));
         likenesses.filter_map(|likeness| self.example_of(&likeness)).collect()
     }
 

@@ -96,7 +96,9 @@ impl<'a> Context<'a> {
     /// Whether a time is before the date from which breaches count.
     #[inline]
     pub fn is_earlier(&self, time: Option<Moment>) -> bool {
-        self.since.is_some_and(|since| time.and_then(Moment::wall_clock).is_some_and(|wall| wall.date() < since))
+        self.since.is_some_and(|since| {
+            time.and_then(Moment::wall_clock).is_some_and(|wall| wall.date() < since)
+        })
     }
 }
 
@@ -198,7 +200,8 @@ impl Event for LogEvent<'_> {
         }
         let Context { rules, values, .. } = self.context;
         let own_values = self.facts.own_values;
-        let mut logged_roles = rules.keys.of_roles.iter().filter_map(|&key| *own_values.get(key)?).peekable();
+        let mut logged_roles =
+            rules.keys.of_roles.iter().filter_map(|&key| *own_values.get(key)?).peekable();
         if logged_roles.peek().is_some() {
             return logged_roles.any(|own| values.text(own) == rules.role_name(role)).into();
         }
@@ -225,7 +228,12 @@ impl Event for LogEvent<'_> {
         Some(self.compare_value(self.value(name)?, comparison, other))
     }
 
-    fn compare_in_own_case(&self, name: Symbol, comparison: Comparison, other: &Value) -> Option<Option<Truth>> {
+    fn compare_in_own_case(
+        &self,
+        name: Symbol,
+        comparison: Comparison,
+        other: &Value,
+    ) -> Option<Option<Truth>> {
         let own = first_among(self.context.rules.keys.of_name(name), self.facts.origin.data?);
         Some(own.map(|own| self.compare_value(own, comparison, other)))
     }
@@ -233,7 +241,10 @@ impl Event for LogEvent<'_> {
     fn data_so_far(&self, name: Symbol, remembered: Option<Truth>) -> Truth {
         let Some(remembered) = remembered else { return self.without_data() };
         // An amount stays what it was until it is changed. But each event has a person of its own.
-        if self.is_in_log() && self.value(name).is_none() && self.context.rules.keys.means_person(name) {
+        if self.is_in_log()
+            && self.value(name).is_none()
+            && self.context.rules.keys.means_person(name)
+        {
             self.inherited_person.set(true);
             self.was_asked_for_details.set(true);
             if self.missing != MissingValue::IsFalse {
@@ -264,7 +275,9 @@ impl Event for LogEvent<'_> {
         let has_part = |reading: &Expression| match (reading.task(), &reading.form) {
             (Some(task), _) => self.is(task.symbol),
             (None, Form::Data(key)) => self.value(key.symbol).is_some(),
-            (None, Form::This(key)) => matches!(key.field, Field::Attribute(_)) && self.field(key.field).is_some(),
+            (None, Form::This(key)) => {
+                matches!(key.field, Field::Attribute(_)) && self.field(key.field).is_some()
+            }
             (None, _) => false,
         };
         test.readings().into_iter().any(has_part).into()
@@ -288,14 +301,22 @@ impl Event for LogEvent<'_> {
 impl LoggedStep for LogEvent<'_> {
     fn field(&self, field: Field) -> Option<Logged> {
         let Facts { own_values, time, has_time_of_day, origin, .. } = self.facts;
-        let text = |values| Some(Logged::Text(first_among(self.context.rules.keys.of_field(field), values)?.number()));
+        let text = |values| {
+            Some(Logged::Text(
+                first_among(self.context.rules.keys.of_field(field), values)?.number(),
+            ))
+        };
         match field {
-            Field::Case => Some(Logged::Text(origin.name_as_value.map_or(NAME_OF_THIS_CASE, ValueId::number))),
+            Field::Case => {
+                Some(Logged::Text(origin.name_as_value.map_or(NAME_OF_THIS_CASE, ValueId::number)))
+            }
             Field::Time if has_time_of_day => Some(Logged::Time(When::Moment(time?))),
             Field::Time => Some(Logged::Time(When::Date(time?.wall_clock()?.date()))),
             Field::Clock if has_time_of_day => Some(Logged::Clock(time?.wall_clock()?.time())),
             Field::OfCase(_) => text(origin.case_values),
-            Field::Resource | Field::Role | Field::Attribute(_) if self.is_in_log() => text(own_values),
+            Field::Resource | Field::Role | Field::Attribute(_) if self.is_in_log() => {
+                text(own_values)
+            }
             _ => None,
         }
     }
@@ -312,7 +333,13 @@ impl LoggedStep for LogEvent<'_> {
     }
 
     fn number(&self, value: u32) -> Option<Result<Decimal, Gap>> {
-        Some(self.context.values.decimal.read_exactly(self.text(value))?.map_err(|_| Gap::overflow()))
+        Some(
+            self.context
+                .values
+                .decimal
+                .read_exactly(self.text(value))?
+                .map_err(|_| Gap::overflow()),
+        )
     }
 
     fn time_in(&self, value: u32) -> Option<When> {

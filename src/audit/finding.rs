@@ -39,7 +39,8 @@ impl<'a> Describer<'a> {
             StepIndex::Event(index) => &case.events[..=index],
             StepIndex::End => case.events,
         };
-        let latest = so_far.iter().rev().find_map(|event| first_among(keys, case.batch.values_of(event)));
+        let latest =
+            so_far.iter().rev().find_map(|event| first_among(keys, case.batch.values_of(event)));
         self.text(latest.or(first_among(keys, case.values)))
     }
 
@@ -57,16 +58,26 @@ impl<'a> Describer<'a> {
     pub fn violation(&self, breach: BreachAt, turns_on_tie: bool) -> Violation {
         let amount_keys = self.following.context.rules.amount_keys.as_ref();
         let amount = amount_keys.and_then(|keys| self.data(keys, Some(breach)));
-        let exact_amount = amount.and_then(|text| self.following.context.values.decimal.read_exactly(text)?.ok());
+        let exact_amount =
+            amount.and_then(|text| self.following.context.values.decimal.read_exactly(text)?.ok());
         let group = if self.is_group() { self.following.case.name_parts() } else { Vec::new() };
         Violation {
             case: self.case_of(breach).into(),
             group,
             breach: Breach {
                 trigger: self.step(breach.trigger),
-                step: Step { time: self.following.time_of(breach.step, breach.lateness), ..self.step(breach.step) },
-                is_late: matches!(breach.lateness, Lateness::StepCameLate(_) | Lateness::NothingCameBy(_)),
-                missed: breach.lateness.due().map(|due| MissedLimit { due, came: self.came(breach) }),
+                step: Step {
+                    time: self.following.time_of(breach.step, breach.lateness),
+                    ..self.step(breach.step)
+                },
+                is_late: matches!(
+                    breach.lateness,
+                    Lateness::StepCameLate(_) | Lateness::NothingCameBy(_)
+                ),
+                missed: breach
+                    .lateness
+                    .due()
+                    .map(|due| MissedLimit { due, came: self.came(breach) }),
             },
             turns_on_tie,
             values: self.values(breach),
@@ -83,7 +94,9 @@ impl<'a> Describer<'a> {
     fn step(&self, index: StepIndex) -> Step {
         let event = self.following.event_at(index);
         let kind = match (index, event) {
-            (StepIndex::Event(_), Some(event)) => StepKind::Activity(self.activities.name(event.activity).into()),
+            (StepIndex::Event(_), Some(event)) => {
+                StepKind::Activity(self.activities.name(event.activity).into())
+            }
             (StepIndex::End, _) => StepKind::End,
             _ => StepKind::Start,
         };
@@ -113,7 +126,10 @@ impl<'a> Describer<'a> {
         for index in self.all_steps().take_while(|&index| index < breach.step) {
             following.step(index).remembered_in(values, &mut past);
         }
-        let facts = Facts { origin: following.facts(breach.owner()).origin, ..following.facts(breach.step) };
+        let facts = Facts {
+            origin: following.facts(breach.owner()).origin,
+            ..following.facts(breach.step)
+        };
         following.context.event(facts).remembered_in(values, &mut past).shown_values()
     }
 
@@ -131,7 +147,9 @@ impl<'a> Describer<'a> {
             if index == breach.trigger {
                 instance = rule.monitor.opens_unjudged(&mut memory, &step);
             }
-            if index >= breach.step && rule.monitor.is_done_at_last(instance.as_ref()?, &memory, &step) {
+            if index >= breach.step
+                && rule.monitor.is_done_at_last(instance.as_ref()?, &memory, &step)
+            {
                 return Some(self.step(index));
             }
         }

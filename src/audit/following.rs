@@ -55,7 +55,12 @@ impl<'a> Following<'a> {
     #[inline]
     pub fn concern(&self, index: usize) -> Concern {
         let event = &self.case.events[index];
-        self.known.concern(self.rule, self.rule_index, event.activity, self.case.batch.values_of(event))
+        self.known.concern(
+            self.rule,
+            self.rule_index,
+            event.activity,
+            self.case.batch.values_of(event),
+        )
     }
 
     /// The event that a step is, or for `start` and `end` the one beside it.
@@ -73,7 +78,9 @@ impl<'a> Following<'a> {
         let rules = self.context.rules;
         let event = self.event_at(index);
         let (task, own_values) = match (index, event) {
-            (StepIndex::Event(_), Some(event)) => (self.known.task(event.activity), self.case.batch.values_of(event)),
+            (StepIndex::Event(_), Some(event)) => {
+                (self.known.task(event.activity), self.case.batch.values_of(event))
+            }
             (StepIndex::End, _) => (&rules.end, &[][..]),
             _ => (&rules.start, self.case.values),
         };
@@ -110,10 +117,13 @@ impl<'a> Following<'a> {
         let end = self.facts(StepIndex::End);
         if self.completeness == Completeness::AllFinished {
             self.take(watch, self.context.event(end), Concern::ConcernsRule)?;
-        } else if self.context.calendar.zone.is_none() && end.time.map(|time| time.offset) != self.latest.map(|time| time.offset) {
+        } else if self.context.calendar.zone.is_none()
+            && end.time.map(|time| time.offset) != self.latest.map(|time| time.offset)
+        {
             // The clocks may have changed since the run's last event, which only the latest one shows.
             let on_latest_clock = self.context.event(Facts { time: self.latest, ..end });
-            let by_latest_clock = watch.state.clone().outcome(self.rule, &on_latest_clock, self.latest);
+            let by_latest_clock =
+                watch.state.clone().outcome(self.rule, &on_latest_clock, self.latest);
             if by_latest_clock.standing == Standing::Pending {
                 return Ok(by_latest_clock);
             }
@@ -126,7 +136,11 @@ impl<'a> Following<'a> {
     /// The rule is followed again with each missing value as unknown, as on a model. Data that a later
     /// event gives is not missing yet, except at a task that the rule names.
     pub fn could_fail_on_missing_values(&self, watch: &mut Watch) -> bool {
-        let elsewhere = if self.has_all_data() { MissingValue::IsUnknownButForData } else { MissingValue::IsUnknown };
+        let elsewhere = if self.has_all_data() {
+            MissingValue::IsUnknownButForData
+        } else {
+            MissingValue::IsUnknown
+        };
         let take = |watch: &mut Watch, index, missing| {
             self.take(watch, self.step(index).where_missing(missing), Concern::ConcernsRule)
         };
@@ -137,7 +151,11 @@ impl<'a> Following<'a> {
                 return true;
             }
             let is_named = self.known.is_named(self.rule_index, event.activity);
-            taken = take(watch, StepIndex::Event(index), if is_named { MissingValue::IsUnknown } else { elsewhere });
+            taken = take(
+                watch,
+                StepIndex::Event(index),
+                if is_named { MissingValue::IsUnknown } else { elsewhere },
+            );
         }
         !self.finish(watch).is_ok_and(|outcome| outcome.standing != Standing::Violated)
     }

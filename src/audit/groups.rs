@@ -20,10 +20,15 @@ impl<'a> Grouping<'a> {
     /// `index` is that of the grouping among those of the rules.
     pub fn new(judge: &'a Judge<'a>, index: usize) -> Self {
         let rules = judge.rules;
-        let of_rules = rules.judged.iter().filter(|rule| rule.grouping == Some(index)).flat_map(|rule| &rule.keys);
+        let of_rules = rules
+            .judged
+            .iter()
+            .filter(|rule| rule.grouping == Some(index))
+            .flat_map(|rule| &rule.keys);
         let of_breakdowns = rules.breakdowns.iter().flat_map(|breakdown| &breakdown.keys);
         let of_findings = rules.keys.of_resource.iter().chain(rules.amount_keys.iter().flatten());
-        let mut keys: Vec<usize> = of_rules.chain(of_breakdowns).chain(of_findings).copied().collect();
+        let mut keys: Vec<usize> =
+            of_rules.chain(of_breakdowns).chain(of_findings).copied().collect();
         keys.sort_unstable();
         keys.dedup();
         Self { judge, index, regrouper: Mutex::new(judge.table.regrouper(keys)) }
@@ -46,7 +51,8 @@ impl<'a> Grouping<'a> {
 
     fn count_as_missing(&self, event: &Event, tally: &mut Tally) {
         for (index, rule) in self.judge.rules.judged.iter().enumerate() {
-            if rule.grouping == Some(self.index) && self.judge.known.is_named(index, event.activity) {
+            if rule.grouping == Some(self.index) && self.judge.known.is_named(index, event.activity)
+            {
                 tally.rules[index].missing_values += 1;
                 tally.rules[index].events_without_group += 1;
             }
@@ -54,7 +60,13 @@ impl<'a> Grouping<'a> {
     }
 
     /// Writes the name of the event's group, which is made of its keys. `data` is that of its case so far.
-    fn write_name(&self, case: Case<'_>, event: &Event, data: &[Option<ValueId>], name: &mut String) -> Option<()> {
+    fn write_name(
+        &self,
+        case: Case<'_>,
+        event: &Event,
+        data: &[Option<ValueId>],
+        name: &mut String,
+    ) -> Option<()> {
         let keys = &self.judge.rules.keys;
         let own_values = case.batch.values_of(event);
         let text = |value: Option<ValueId>| Some(case.batch.values.text(value?));
@@ -64,10 +76,14 @@ impl<'a> Grouping<'a> {
             }
             match *key {
                 GroupBy::Case => name.push_str(case.name),
-                GroupBy::Resource => name.push_str(text(first_among(&keys.of_resource, own_values))?),
+                GroupBy::Resource => {
+                    name.push_str(text(first_among(&keys.of_resource, own_values))?)
+                }
                 GroupBy::Role => name.push_str(text(first_among(&keys.of_roles, own_values))?),
                 GroupBy::Data(key) => name.push_str(text(first_among(keys.of_name(key), data))?),
-                GroupBy::Period(period) => write_period(period, event.time?.wall_clock()?.date(), name),
+                GroupBy::Period(period) => {
+                    write_period(period, event.time?.wall_clock()?.date(), name)
+                }
             }
         }
         Some(())

@@ -40,7 +40,12 @@ impl<'a> Desk<'a> {
 
 impl<'a> Judge<'a> {
     /// A breach before the date `since` does not count.
-    pub fn new(rules: &'a Rules<'a>, table: &'a Table<'a>, completeness: Completeness, since: Option<Date>) -> Self {
+    pub fn new(
+        rules: &'a Rules<'a>,
+        table: &'a Table<'a>,
+        completeness: Completeness,
+        since: Option<Date>,
+    ) -> Self {
         let mut known = KnownActivities::default();
         known.learn(&table.summary.activities, rules);
         Self { rules, table, known, completeness, since }
@@ -57,7 +62,12 @@ impl<'a> Judge<'a> {
         }
     }
 
-    pub(super) fn following<'c>(&'c self, rule: usize, case: Case<'c>, context: &'c Context<'c>) -> Following<'c> {
+    pub(super) fn following<'c>(
+        &'c self,
+        rule: usize,
+        case: Case<'c>,
+        context: &'c Context<'c>,
+    ) -> Following<'c> {
         Following {
             case,
             rule: &self.rules.judged[rule],
@@ -86,14 +96,22 @@ impl<'a> Judge<'a> {
                 continue;
             }
             let following = self.following(index, run, context);
-            let outcome = following.follow(&mut desk.watch).map_err(|stopped| problem(&following, stopped))?;
+            let outcome = following
+                .follow(&mut desk.watch)
+                .map_err(|stopped| problem(&following, stopped))?;
             let turns_on_tie = has_ties && ties::could_change(&following, outcome.standing);
             self.count(&following, outcome, turns_on_tie, desk)?;
         }
         Ok(())
     }
 
-    fn count(&self, following: &Following<'_>, outcome: Outcome, turns_on_tie: bool, desk: &mut Desk<'_>) -> LogResult<()> {
+    fn count(
+        &self,
+        following: &Following<'_>,
+        outcome: Outcome,
+        turns_on_tie: bool,
+        desk: &mut Desk<'_>,
+    ) -> LogResult<()> {
         let tally = &mut desk.tally.rules[following.rule_index];
         let describer = Describer { following, activities: &self.table.summary.activities };
         let run = following.case;
@@ -107,8 +125,11 @@ impl<'a> Judge<'a> {
             tally.tested_by_day.count(day());
             self.break_down(&describer, outcome.breach, tally);
         }
-        tally.waived_cases.extend(state.breaches.waived.iter().map(|&breach| describer.case_of(breach).to_owned()));
-        if let (Standing::Waived, Some(&breach)) = (outcome.standing, state.breaches.waived.first()) {
+        tally.waived_cases.extend(
+            state.breaches.waived.iter().map(|&breach| describer.case_of(breach).to_owned()),
+        );
+        if let (Standing::Waived, Some(&breach)) = (outcome.standing, state.breaches.waived.first())
+        {
             tally.waived.offer(run.position, || describer.violation(breach, turns_on_tie).packed());
         }
         let Some(breach) = outcome.breach else {
@@ -137,10 +158,17 @@ impl<'a> Judge<'a> {
     }
 
     /// Counts a tested run under its value of each key.
-    fn break_down(&self, describer: &Describer<'_>, breach: Option<BreachAt>, tally: &mut RuleTally) {
+    fn break_down(
+        &self,
+        describer: &Describer<'_>,
+        breach: Option<BreachAt>,
+        tally: &mut RuleTally,
+    ) {
         for (key, breakdown) in self.rules.breakdowns.iter().zip(&mut tally.breakdowns) {
             match breach {
-                Some(breach) if key.is_resource() => breakdown.count(describer.blamed(breach), Standing::Violated),
+                Some(breach) if key.is_resource() => {
+                    breakdown.count(describer.blamed(breach), Standing::Violated)
+                }
                 Some(_) => breakdown.count(describer.data(&key.keys, breach), Standing::Violated),
                 None if key.is_resource() => {}
                 None => breakdown.count(describer.data(&key.keys, None), Standing::Obeyed),
@@ -153,11 +181,14 @@ fn problem(following: &Following<'_>, stopped: Stopped) -> Box<Problem> {
     let title = code(following.rule.obligation.title());
     let problem = match stopped.why {
         Stop::TooManyInstances => {
-            let message = format!("in one case, too many instances of {title} are in force at once");
+            let message =
+                format!("in one case, too many instances of {title} are in force at once");
             let help = "give the rule an `until`; if this is not one case, `--case` says where their names stand";
             Problem::new(Code::Limit, message).help(help)
         }
-        Stop::BadValue(message) => Problem::invalid(message).help(format!("the rule {title} needs it at this event")),
+        Stop::BadValue(message) => {
+            Problem::invalid(message).help(format!("the rule {title} needs it at this event"))
+        }
     };
     match following.event_at(stopped.at) {
         Some(event) => problem.on_line(event.place),

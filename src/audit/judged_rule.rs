@@ -28,7 +28,12 @@ pub(crate) struct JudgedRule<'a> {
 
 impl<'a> JudgedRule<'a> {
     /// Adds the attributes that the rule reads to `keys`.
-    pub(super) fn new(index: usize, obligation: &'a Obligation, names: &Names, keys: &mut Keys) -> Self {
+    pub(super) fn new(
+        index: usize,
+        obligation: &'a Obligation,
+        names: &Names,
+        keys: &mut Keys,
+    ) -> Self {
         let monitor = Monitor::new(&obligation.rule);
         let mut value_names = Vec::new();
         let mut values = Vec::new();
@@ -71,7 +76,9 @@ impl<'a> JudgedRule<'a> {
                 note(keys.add_roles(), keys, &|wanted| wanted.texts.push(name.clone()));
             }
             Test::Same(name) => {
-                note(keys.add_name(name.symbol, names), keys, &|wanted| wanted.is_compared_with_itself = true);
+                note(keys.add_name(name.symbol, names), keys, &|wanted| {
+                    wanted.is_compared_with_itself = true
+                });
             }
             Test::Data(name, _, value) => {
                 note(keys.add_name(name.symbol, names), keys, &|wanted| match value {
@@ -82,16 +89,26 @@ impl<'a> JudgedRule<'a> {
             }
             Test::Values(test) => {
                 for (source, text) in texts_compared(test) {
-                    note(add_source(source, names, keys), keys, &|wanted| wanted.texts.push(tidy_value(text).into()));
+                    note(add_source(source, names, keys), keys, &|wanted| {
+                        wanted.texts.push(tidy_value(text).into())
+                    });
                 }
                 if let ValueTest::InFile(value, file) = &**test
                     && let Some(source) = source_of(value)
                 {
-                    note(add_source(source, names, keys), keys, &|wanted| wanted.lists.push(file.lines.clone()));
+                    note(add_source(source, names, keys), keys, &|wanted| {
+                        wanted.lists.push(file.lines.clone())
+                    });
                 }
                 for reading in test.readings() {
-                    if let Form::Data(_) | Form::This(EventKey { field: Field::Attribute(_), .. }) = reading.form {
-                        self.data_keys.extend(source_of(reading).into_iter().flat_map(|source| add_source(source, names, keys)));
+                    if let Form::Data(_) | Form::This(EventKey { field: Field::Attribute(_), .. }) =
+                        reading.form
+                    {
+                        self.data_keys.extend(
+                            source_of(reading)
+                                .into_iter()
+                                .flat_map(|source| add_source(source, names, keys)),
+                        );
                     }
                 }
             }
@@ -134,7 +151,9 @@ fn add_source(source: Source, names: &Names, keys: &mut Keys) -> Vec<usize> {
 pub(crate) fn source_of(value: &Expression) -> Option<Source> {
     match value.form {
         Form::Data(name) => Some(Source::Data(name.symbol)),
-        Form::This(key) | Form::Last(_, key) if !matches!(key.field, Field::Time | Field::Clock) => {
+        Form::This(key) | Form::Last(_, key)
+            if !matches!(key.field, Field::Time | Field::Clock) =>
+        {
             Some(Source::Field(key.field))
         }
         _ => None,
@@ -144,13 +163,16 @@ pub(crate) fn source_of(value: &Expression) -> Option<Source> {
 /// Each attribute that a test holds against a text, with that text.
 pub(crate) fn texts_compared(test: &ValueTest) -> Vec<(Source, &str)> {
     let pairs: Vec<[&Expression; 2]> = match test {
-        ValueTest::Compare(left, Comparison::Equal | Comparison::Unequal, right) => vec![[left, right], [right, left]],
+        ValueTest::Compare(left, Comparison::Equal | Comparison::Unequal, right) => {
+            vec![[left, right], [right, left]]
+        }
         ValueTest::InList(value, members) => members.iter().map(|member| [value, member]).collect(),
         _ => Vec::new(),
     };
     let mut compared = Vec::new();
     for [value, other] in pairs {
-        if let (Some(source), Form::Text(text) | Form::Word(text)) = (source_of(value), &other.form) {
+        if let (Some(source), Form::Text(text) | Form::Word(text)) = (source_of(value), &other.form)
+        {
             compared.push((source, &text[..]));
         }
     }
@@ -162,7 +184,9 @@ fn values_in(condition: &Condition) -> Vec<Expression> {
     let at_condition = |form| Expression { form, span: condition.span };
     match &condition.test {
         Test::Count(task, ..) => vec![at_condition(Form::Count(*task))],
-        Test::Counts(left, _, right) => vec![at_condition(Form::Count(*left)), at_condition(Form::Count(*right))],
+        Test::Counts(left, _, right) => {
+            vec![at_condition(Form::Count(*left)), at_condition(Form::Count(*right))]
+        }
         Test::Data(key, ..) => vec![at_condition(Form::Data(*key))],
         Test::Values(test) => test.readings().into_iter().cloned().collect(),
         _ => Vec::new(),

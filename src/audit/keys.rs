@@ -82,7 +82,9 @@ impl Keys {
         match field {
             Field::Resource => &self.of_resource,
             Field::Role => &self.of_roles,
-            Field::Attribute(name) | Field::OfCase(name) => self.by_attribute.get(&name).map_or(&[], |keys| keys),
+            Field::Attribute(name) | Field::OfCase(name) => {
+                self.by_attribute.get(&name).map_or(&[], |keys| keys)
+            }
             Field::Case | Field::Time | Field::Clock => &[],
         }
     }

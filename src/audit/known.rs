@@ -72,7 +72,9 @@ impl KnownActivities {
     ) -> Concern {
         // In a group, `data` is that of each event's own case, and so may change at any event.
         let changes_data = |&key: &usize| rule.grouping.is_some() || values[key].is_some();
-        if self.entry(activity).parts[rule_index] != Part::None || rule.data_keys.iter().any(changes_data) {
+        if self.entry(activity).parts[rule_index] != Part::None
+            || rule.data_keys.iter().any(changes_data)
+        {
             Concern::ConcernsRule
         } else {
             Concern::Unrelated
@@ -94,7 +96,8 @@ impl Part {
         {
             return Self::Named;
         }
-        let mut in_trigger = rule.obligation.rule.trigger.iter().flat_map(|trigger| trigger.signed_tests());
+        let mut in_trigger =
+            rule.obligation.rule.trigger.iter().flat_map(|trigger| trigger.signed_tests());
         if in_trigger.any(|(test, is_negated)| is_negated && matches!(test.test, Test::At(_))) {
             Self::MayTrigger
         } else {

@@ -52,7 +52,8 @@ impl Listing {
     /// Adds the violations of some cases, in the order of their cases and then of their rules.
     pub(super) fn add(&self, violations: &[Listed]) -> LogResult<()> {
         let Some(first) = violations.first() else { return Ok(()) };
-        let mut sequence = Sequence { position: first.position, rule: first.rule, pages: Vec::new() };
+        let mut sequence =
+            Sequence { position: first.position, rule: first.rule, pages: Vec::new() };
         let mut bytes = Vec::new();
         for page in violations.chunks(PAGE_VIOLATIONS) {
             bytes.clear();
@@ -71,8 +72,10 @@ impl Listing {
     ) -> std::io::Result<()> {
         let sequences = self.sequences.lock().unwrap_or_else(PoisonError::into_inner);
         let mut readers: Vec<_> = sequences.iter().map(|_| SequenceReader::default()).collect();
-        let first_positions =
-            sequences.iter().enumerate().map(|(index, sequence)| Reverse((sequence.position, sequence.rule, index)));
+        let first_positions = sequences
+            .iter()
+            .enumerate()
+            .map(|(index, sequence)| Reverse((sequence.position, sequence.rule, index)));
         let mut queue: BinaryHeap<_> = first_positions.collect();
         while let Some(Reverse((_, _, index))) = queue.pop() {
             let (sequence, reader) = (&sequences[index], &mut readers[index]);

@@ -5,7 +5,9 @@ use super::known::KnownActivities;
 use super::rules::Task;
 use super::watch::{Concern, Stop, Watch};
 use super::{Completeness, Rules, Standing};
-use crate::log::{Activities, Decimal, Key, LogResult, Origin, Problem, TimeReading, ValueId, Values, Wanted};
+use crate::log::{
+    Activities, Decimal, Key, LogResult, Origin, Problem, TimeReading, ValueId, Values, Wanted,
+};
 use crate::monitor::{Calendar, Moment};
 
 pub(crate) struct LiveCase<'a> {
@@ -102,14 +104,21 @@ fn context<'a>(rules: &'a Rules<'a>, values: &'a Values) -> Context<'a> {
 }
 
 /// The case has no name and no attributes of its own.
-fn facts<'a>(index: StepIndex, task: &'a Task, own_values: &'a [Option<ValueId>], time: Option<Moment>) -> Facts<'a> {
+fn facts<'a>(
+    index: StepIndex,
+    task: &'a Task,
+    own_values: &'a [Option<ValueId>],
+    time: Option<Moment>,
+) -> Facts<'a> {
     let origin = Origin { name: "", name_as_value: None, case_values: &[], data: None };
     Facts { index, task, own_values, time, has_time_of_day: true, origin }
 }
 
 fn problem(stop: Stop) -> Box<Problem> {
     match stop {
-        Stop::TooManyInstances => Problem::invalid("too many instances of one rule are in force at once"),
+        Stop::TooManyInstances => {
+            Problem::invalid("too many instances of one rule are in force at once")
+        }
         Stop::BadValue(message) => Problem::invalid(message),
     }
 }

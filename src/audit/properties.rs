@@ -5,7 +5,9 @@ use fastrand::Rng;
 
 use super::judge::Desk;
 use super::watch::Watch;
-use super::{Completeness, Details, Judge, Listed, Listing, Rules, Standing, Tally, judge_all, ties};
+use super::{
+    Completeness, Details, Judge, Listed, Listing, Rules, Standing, Tally, judge_all, ties,
+};
 use crate::check::Progress;
 use crate::log::store::{Scratch, no_scratch};
 use crate::log::{self, Layout, Query, Table};
@@ -22,7 +24,7 @@ const RULES: &str = "
     obligation maintain count(b) <= count(a)
     obligation total: forbid @a and sum(a, amount) > 2
     /// Known.
-    waive total for "0", "1", "2"
+    waive total for \"0\", \"1\", \"2\"
 ";
 
 const LIMIT: usize = 4;
@@ -101,7 +103,11 @@ fn with_judge<T>(
     let compilation = compile_for_logs(Input::text("rules.bpc", rules), &NoFiles);
     assert!(!compilation.has_errors(), "{rules}");
     let program = &compilation.program;
-    let details = Details { by: vec!["resource".into(), "amount".into()], amount: Some("amount".into()), ..Details::default() };
+    let details = Details {
+        by: vec!["resource".into(), "amount".into()],
+        amount: Some("amount".into()),
+        ..Details::default()
+    };
     let rules = Rules::new(program, &Vec::from_iter(0..program.obligations.len()), &details);
     let layout = Layout::default();
     let query = Query {
@@ -129,7 +135,7 @@ fn tally_in_random_parts(judge: &Judge<'_>, table: &Table<'_>, rng: &mut Rng) ->
     let mut parts = vec![Tally::new(judge.rules, LIMIT); rng.usize(1..8)];
     for case in cases {
         let desk = &mut Desk::new(rng.choice(&mut parts).unwrap(), None);
-judge.judge(case, None, &judge.context(case.batch), desk).unwrap();
+        judge.judge(case, None, &judge.context(case.batch), desk).unwrap();
     }
     while parts.len() > 1 {
         let sent = serde_json::to_string(&parts.swap_remove(rng.usize(..parts.len()))).unwrap();
@@ -142,15 +148,12 @@ judge.judge(case, None, &judge.context(case.batch), desk).unwrap();
 fn counts(tally: &Tally) -> String {
     let of_rules = tally.rules.iter().map(|rule| {
         let cases = Standing::ALL.map(|standing| rule.cases(standing));
-        format!("{cases:?} {} {:?} {:?}\n", rule.missing_values, rule.violated_by_day, rule.tested_by_day)
+        format!(
+            "{cases:?} {} {:?} {:?}\n",
+            rule.missing_values, rule.violated_by_day, rule.tested_by_day
+        )
     });
-    format!(
-        "{} {} {:?}\n{}",
-        tally.cases,
-        tally.events,
-        tally.period,
-        String::from_iter(of_rules)
-    )
+    format!("{} {} {:?}\n{}", tally.cases, tally.events, tally.period, String::from_iter(of_rules))
 }
 
 fn random_completeness(rng: &mut Rng) -> Completeness {
@@ -173,7 +176,10 @@ fn a_log_that_is_split_at_random_gives_the_same_tally() {
         });
     }
     // No case is `earlier`, since these audits have no date to count from.
-    assert_eq!(cases_by_standing.iter().filter(|&&count| count >= 10).count(), Standing::ALL.len() - 1);
+    assert_eq!(
+        cases_by_standing.iter().filter(|&&count| count >= 10).count(),
+        Standing::ALL.len() - 1
+    );
 }
 
 #[test]
@@ -202,8 +208,7 @@ fn the_listing_has_every_violation_in_the_order_of_the_log() {
     rng.shuffle(&mut rows);
     with_judge(RULES, &as_csv(&rows), Completeness::AllFinished, no_scratch, |judge, _| {
         let listing = Listing::new(no_scratch);
-        let tally =
-            judge_all(judge, usize::MAX, Some(&listing), &Progress::default()).unwrap();
+        let tally = judge_all(judge, usize::MAX, Some(&listing), &Progress::default()).unwrap();
         let mut all: Vec<Listed> = Vec::new();
         let visited = listing.visit(|listed| {
             all.push(listed);
@@ -313,7 +318,7 @@ fn a_case_counts_as_a_tie_just_if_some_order_gives_another_standing() {
             no_scratch,
             |judge, table| {
                 let batch = table.batch(0).unwrap();
-let context = judge.context(&batch);
+                let context = judge.context(&batch);
                 for (rule, of_rule) in whole_tally(judge, table).rules.iter().enumerate() {
                     let standings =
                         Standing::ALL.iter().filter(|&&standing| of_rule.cases(standing) > 0);
@@ -355,7 +360,7 @@ fn a_crowd_of_instances_fares_as_a_plain_list_does() {
             no_scratch,
             |judge, table| {
                 let batch = table.batch(0).unwrap();
-let context = judge.context(&batch);
+                let context = judge.context(&batch);
                 for rule in 0..judge.rules.judged.len() {
                     let following = judge.following(rule, batch.iter().next().unwrap(), &context);
                     let mut most_in_force = 0;
@@ -399,9 +404,14 @@ fn the_work_on_one_long_case_grows_in_step_with_its_events() {
         let rules = format!("obligation {rule}");
         with_judge(&rules, &text, Completeness::AllFinished, no_scratch, |judge, table| {
             let batch = table.batch(0).unwrap();
-let context = judge.context(&batch);
+            let context = judge.context(&batch);
             let mut watch = Watch::default();
-            assert!(judge.following(0, batch.iter().next().unwrap(), &context).follow(&mut watch).is_ok());
+            assert!(
+                judge
+                    .following(0, batch.iter().next().unwrap(), &context)
+                    .follow(&mut watch)
+                    .is_ok()
+            );
             assert!(watch.state.work < 40 * 4_000, "{rule}: {}", watch.state.work);
         });
     }

@@ -128,7 +128,11 @@ impl<'a> Rules<'a> {
         for name in details.by.iter().chain(&details.explored) {
             if self.breakdowns.iter().all(|known| known.name != *name) {
                 let is_asked = details.by.contains(name);
-                let keys = if is_asked { self.keys.add_called(name) } else { self.keys.add_optional(name) };
+                let keys = if is_asked {
+                    self.keys.add_called(name)
+                } else {
+                    self.keys.add_optional(name)
+                };
                 self.breakdowns.push(BreakdownKey { name: name.clone(), keys, is_asked });
             }
         }
@@ -180,7 +184,8 @@ impl<'a> Rules<'a> {
     pub fn needs_time(&self) -> bool {
         let reads_time = |test: &ValueTest| {
             let keys = test.readings().into_iter().filter_map(|reading| reading.event_key());
-            matches!(test, ValueTest::On(_)) || keys.into_iter().any(|key| matches!(key.field, Field::Time | Field::Clock))
+            matches!(test, ValueTest::On(_))
+                || keys.into_iter().any(|key| matches!(key.field, Field::Time | Field::Clock))
         };
         self.judged.iter().any(|rule| rule.obligation.rule.has_limit())
             || self.value_tests().any(reads_time)
@@ -194,12 +199,17 @@ impl<'a> Rules<'a> {
 
     /// Those of them that are of values.
     pub fn value_tests(&self) -> impl Iterator<Item = &'a ValueTest> {
-        self.tests().filter_map(|part| if let Test::Values(test) = &part.test { Some(&**test) } else { None })
+        self.tests().filter_map(|part| {
+            if let Test::Values(test) = &part.test { Some(&**test) } else { None }
+        })
     }
 
     /// Whether some task of the rule file has this effect.
     pub fn any_task_asserts(&self, literal: Literal) -> bool {
-        self.tasks.values().chain([&self.start, &self.end]).any(|task| task.effects.contains(&literal))
+        self.tasks
+            .values()
+            .chain([&self.start, &self.end])
+            .any(|task| task.effects.contains(&literal))
     }
 
     pub fn role_name(&self, role: Symbol) -> &str {
@@ -216,7 +226,11 @@ impl<'a> Rules<'a> {
     }
 
     /// Whether `start`, `end` or one of these activities is a task that `test` names, or asserts its literal.
-    pub fn any_takes_part<'n>(&self, activities: impl Iterator<Item = &'n str>, test: &Condition) -> bool {
+    pub fn any_takes_part<'n>(
+        &self,
+        activities: impl Iterator<Item = &'n str>,
+        test: &Condition,
+    ) -> bool {
         let logged = activities.filter_map(|activity| self.task(activity));
         logged.chain([&self.start, &self.end]).any(|task| {
             test.tasks().any(|name| task.names.contains(&name.symbol))

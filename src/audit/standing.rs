@@ -23,8 +23,15 @@ pub enum Standing {
 
 impl Standing {
     /// In the order in which reports list them.
-    pub(crate) const ALL: [Self; 7] =
-        [Self::Violated, Self::Waived, Self::Earlier, Self::Pending, Self::Compensated, Self::Obeyed, Self::Untriggered];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Violated,
+        Self::Waived,
+        Self::Earlier,
+        Self::Pending,
+        Self::Compensated,
+        Self::Obeyed,
+        Self::Untriggered,
+    ];
 
     /// Its spelling in JSON.
     pub fn name(self) -> &'static str {

@@ -78,17 +78,19 @@ pub(crate) struct First<T> {
 impl Tally {
     /// It keeps the first `limit` violations of each rule.
     pub fn new(rules: &Rules<'_>, limit: usize) -> Self {
-        let breakdown = |key: &BreakdownKey| if key.is_asked { Breakdown::asked_for() } else { Breakdown::explored() };
+        let breakdown = |key: &BreakdownKey| {
+            if key.is_asked { Breakdown::asked_for() } else { Breakdown::explored() }
+        };
         let blank = RuleTally {
             cases: Default::default(),
             tested: 0,
-tested_by_day: ByDay::default(),
-waived: First::new(limit),
-waived_cases: BTreeSet::new(),
-amount: rules.amount_keys.as_ref().map(|_| Amount::default()),
-breakdowns: rules.breakdowns.iter().map(breakdown).collect(),
-events_without_group: 0,
-violations: First::new(limit),
+            tested_by_day: ByDay::default(),
+            waived: First::new(limit),
+            waived_cases: BTreeSet::new(),
+            amount: rules.amount_keys.as_ref().map(|_| Amount::default()),
+            breakdowns: rules.breakdowns.iter().map(breakdown).collect(),
+            events_without_group: 0,
+            violations: First::new(limit),
             samples: First::new(limit.min(SAMPLES)),
             missing_values: 0,
             passes_on_missing_values: 0,

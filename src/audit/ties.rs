@@ -102,7 +102,9 @@ fn signature(index: usize, following: &Following<'_>) -> Vec<i64> {
     let Facts { own_values, origin, .. } = event.facts;
     if !rule.value_tests.is_empty() || origin.data.is_some() {
         for values in [own_values, origin.case_values, origin.data.unwrap_or_default()] {
-            let number = |&key: &usize| values.get(key).copied().flatten().map_or(-1, |value| value.number().into());
+            let number = |&key: &usize| {
+                values.get(key).copied().flatten().map_or(-1, |value| value.number().into())
+            };
             marks.extend(rule.keys.iter().map(number));
         }
     }

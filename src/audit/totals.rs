@@ -67,7 +67,11 @@ impl Amount {
 
 impl Breakdown {
     pub(super) fn asked_for() -> Self {
-        Self { most_values: usize::MAX, by_value: Some(BTreeMap::new()), without_value: Counts::default() }
+        Self {
+            most_values: usize::MAX,
+            by_value: Some(BTreeMap::new()),
+            without_value: Counts::default(),
+        }
     }
 
     pub(super) fn explored() -> Self {
@@ -93,15 +97,20 @@ impl Breakdown {
     pub(super) fn merge(&mut self, other: Self) {
         self.without_value.add(other.without_value);
         match other.by_value {
-            Some(by_value) => by_value.iter().for_each(|(value, &counts)| self.add(Some(value), counts)),
+            Some(by_value) => {
+                by_value.iter().for_each(|(value, &counts)| self.add(Some(value), counts))
+            }
             None => self.by_value = None,
         }
     }
 
     /// In the order of the values, with the runs that have none last. `None` if it was dropped.
     pub fn rows(&self) -> Option<impl Iterator<Item = (Option<&str>, Counts)>> {
-        let with_value = self.by_value.as_ref()?.iter().map(|(value, &counts)| (Some(&value[..]), counts));
-        Some(with_value.chain((self.without_value.tested > 0).then_some((None, self.without_value))))
+        let with_value =
+            self.by_value.as_ref()?.iter().map(|(value, &counts)| (Some(&value[..]), counts));
+        Some(
+            with_value.chain((self.without_value.tested > 0).then_some((None, self.without_value))),
+        )
     }
 }
 

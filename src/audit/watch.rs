@@ -125,12 +125,18 @@ impl Watch {
     #[inline]
     pub fn can_skip(&self, concern: Concern) -> bool {
         let state = &self.state;
-        concern == Concern::Unrelated && (state.is_resting || state.in_force.is_empty() && state.crowd.is_none())
+        concern == Concern::Unrelated
+            && (state.is_resting || state.in_force.is_empty() && state.crowd.is_none())
     }
 
     /// Takes the next step. `start` and `end` concern every rule.
     #[inline]
-    pub fn take(&mut self, rule: &JudgedRule<'_>, step: LogEvent<'_>, concern: Concern) -> Result<(), Stop> {
+    pub fn take(
+        &mut self,
+        rule: &JudgedRule<'_>,
+        step: LogEvent<'_>,
+        concern: Concern,
+    ) -> Result<(), Stop> {
         if self.is_broken() {
             return Ok(());
         }
@@ -144,7 +150,9 @@ impl Watch {
             return Err(Stop::BadValue(message));
         }
         match step.facts.index {
-            StepIndex::Event(index) if state.work > limits::CASE_WORK + WORK_PER_EVENT * index as u64 => {
+            StepIndex::Event(index)
+                if state.work > limits::CASE_WORK + WORK_PER_EVENT * index as u64 =>
+            {
                 Err(Stop::TooManyInstances)
             }
             _ => Ok(()),
@@ -202,9 +210,12 @@ impl State {
 
     /// Whether the step puts a `forbid` that is in force to the test.
     fn is_in_question(&self, rule: &JudgedRule<'_>, event: &LogEvent<'_>) -> bool {
-        let questions = |instance: &Instance| rule.monitor.is_in_question(instance, &self.memory, event);
-        let in_crowd = |crowd: &Crowd| crowd.one_of_each_kind(&rule.monitor, event).iter().any(questions);
-        (self.in_force.iter().any(|open| questions(&open.instance)) || self.crowd.as_deref().is_some_and(in_crowd))
+        let questions =
+            |instance: &Instance| rule.monitor.is_in_question(instance, &self.memory, event);
+        let in_crowd =
+            |crowd: &Crowd| crowd.one_of_each_kind(&rule.monitor, event).iter().any(questions);
+        (self.in_force.iter().any(|open| questions(&open.instance))
+            || self.crowd.as_deref().is_some_and(in_crowd))
             && !event.context.is_earlier(event.time())
     }
 
@@ -235,20 +246,25 @@ impl State {
     ) -> bool {
         self.was_compensated |= open.instance.is_compensated();
         // Only where missing values count as unknown can an instance be in doubt.
-        let is_breach = matches!(status, Status::Violated | Status::Doubtful) || open.instance.may_have_failed();
+        let is_breach = matches!(status, Status::Violated | Status::Doubtful)
+            || open.instance.may_have_failed();
         if !is_breach {
             return status == Status::InForce;
         }
         let monitor = &rule.monitor;
         let lateness = Lateness::of(monitor, before, event);
         let was_owed = monitor.owes_at_last() && (event.is_end() || lateness != Lateness::InTime);
-        let is_waived = if was_owed { open.is_waived } else { rule.waives(event.facts.origin.name) };
-        let breach = BreachAt { trigger: open.trigger, step: event.facts.index, lateness, was_owed };
+        let is_waived =
+            if was_owed { open.is_waived } else { rule.waives(event.facts.origin.name) };
+        let breach =
+            BreachAt { trigger: open.trigger, step: event.facts.index, lateness, was_owed };
         self.breaches.add(breach, event, is_waived);
         if self.breaches.first_that_counts.is_some() {
             return false;
         }
-        let Some(carried_on) = monitor.carried_on(&open.instance, &self.memory, event) else { return false };
+        let Some(carried_on) = monitor.carried_on(&open.instance, &self.memory, event) else {
+            return false;
+        };
         open.instance = carried_on;
         true
     }
@@ -276,7 +292,11 @@ impl State {
         // longer follows where the other's breach may not count.
         let has_excuses = event.context.since.is_some() || !rule.obligation.waivers.is_empty();
         let covers = |one: &OpenInstance, other: &OpenInstance| {
-            if has_excuses { one.is_like(other) } else { monitor.covers(&one.instance, &other.instance, event) }
+            if has_excuses {
+                one.is_like(other)
+            } else {
+                monitor.covers(&one.instance, &other.instance, event)
+            }
         };
         if !self.in_force.iter().any(|open| covers(open, &new)) {
             self.in_force.retain(|open| !covers(&new, open));
@@ -286,7 +306,12 @@ impl State {
 
     /// What the run comes to if it has no more events by the time `now`. `end` is the step that would end
     /// it, which has the clock of its last event.
-    pub fn outcome(&mut self, rule: &JudgedRule<'_>, end: &LogEvent<'_>, now: Option<Moment>) -> Outcome {
+    pub fn outcome(
+        &mut self,
+        rule: &JudgedRule<'_>,
+        end: &LogEvent<'_>,
+        now: Option<Moment>,
+    ) -> Outcome {
         let has_passed = |due: Moment| now.is_some_and(|now| now.is_after(due));
         let mut is_pending = false;
         let mut is_compensated = self.was_compensated;
@@ -302,7 +327,11 @@ impl State {
         missed.sort_by_key(|(due, open)| (*due, open.trigger));
         for (due, OpenInstance { trigger, is_waived, .. }) in missed {
             let lateness = Lateness::NothingCameBy(due);
-            self.breaches.add(BreachAt { trigger, step: StepIndex::End, lateness, was_owed: true }, end, is_waived);
+            self.breaches.add(
+                BreachAt { trigger, step: StepIndex::End, lateness, was_owed: true },
+                end,
+                is_waived,
+            );
         }
         let standing = match self.breaches.standing() {
             Some(standing) => standing,

@@ -21,7 +21,8 @@ pub(crate) fn judge_all(
 ) -> LogResult<Tally> {
     let table = judge.table;
     let work = Work { judge, limit, listing, progress, first_failure: AtomicU64::new(u64::MAX) };
-    let groupings: Vec<_> = (0..judge.rules.groupings.len()).map(|index| Grouping::new(judge, index)).collect();
+    let groupings: Vec<_> =
+        (0..judge.rules.groupings.len()).map(|index| Grouping::new(judge, index)).collect();
     let mut tally = work.judge_batches(table.batch_count(), None, |index, tally| {
         let cases = table.batch(index)?;
         tally.oddities.merge(cases.oddities.clone());
@@ -70,10 +71,16 @@ impl Work<'_> {
         grouping: Option<usize>,
         unpack: impl Fn(usize, &mut Tally) -> LogResult<Cases> + Sync,
     ) -> LogResult<Tally> {
-        let blank = || Part { tally: Tally::new(self.judge.rules, self.limit), failures: Vec::new() };
+        let blank =
+            || Part { tally: Tally::new(self.judge.rules, self.limit), failures: Vec::new() };
         let parts = (0..count).into_par_iter().fold(blank, |mut part, index| {
-            let batch = self.go_on().and_then(|()| unpack(index, &mut part.tally)).map_err(Failure::of_whole_log);
-            part.failures.extend(batch.and_then(|batch| self.judge_batch(&batch, grouping, &mut part.tally)).err());
+            let batch = self
+                .go_on()
+                .and_then(|()| unpack(index, &mut part.tally))
+                .map_err(Failure::of_whole_log);
+            part.failures.extend(
+                batch.and_then(|batch| self.judge_batch(&batch, grouping, &mut part.tally)).err(),
+            );
             part
         });
         let whole = parts.reduce(blank, |mut part, other| {
@@ -88,10 +95,17 @@ impl Work<'_> {
     }
 
     fn go_on(&self) -> LogResult<()> {
-        self.progress.go_on().map_err(|_| Problem::new(Code::Unreadable, "cannot read on: reading was stopped"))
+        self.progress
+            .go_on()
+            .map_err(|_| Problem::new(Code::Unreadable, "cannot read on: reading was stopped"))
     }
 
-    fn judge_batch(&self, batch: &Cases, grouping: Option<usize>, tally: &mut Tally) -> Result<(), Failure> {
+    fn judge_batch(
+        &self,
+        batch: &Cases,
+        grouping: Option<usize>,
+        tally: &mut Tally,
+    ) -> Result<(), Failure> {
         let context = self.judge.context(batch);
         let mut desk = Desk::new(tally, self.listing.map(|_| Vec::new()));
         for run in batch.iter() {

@@ -24,7 +24,10 @@ use std::io::Read;
 
 use crate::check::Progress;
 use crate::diagnostic::Code;
-pub(crate) use cases::{Case, Cases, Event, Groups, NAME_JOINT, Oddities, Origin, Regrouper, ValueId, Values, tidy_value};
+pub(crate) use cases::{
+    Case, Cases, Event, Groups, NAME_JOINT, Oddities, Origin, Regrouper, ValueId, Values,
+    tidy_value,
+};
 pub(crate) use layout::{Completeness, FirstRow, Layout, Purpose, flag_with};
 pub(crate) use numbers::Decimal;
 pub(crate) use place::Place;

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 
 use super::dates::DateFormat;
 use super::spelling::means_missing;
-use crate::text::is_same_text;
 use super::{Layout, Purpose};
+use crate::text::is_same_text;
 
 pub(crate) struct Query<'a> {
     pub layout: &'a Layout,
@@ -72,11 +72,21 @@ impl Wanted {
 
     /// Whether a rule compares it with this text. Only `true` and `false` match in any letter case.
     pub fn is_compared_with(&self, text: &str) -> bool {
-        self.texts.iter().any(|own| is_same_text(own, text)) || self.lists.iter().any(|list| list.contains(text))
+        self.texts.iter().any(|own| is_same_text(own, text))
+            || self.lists.iter().any(|list| list.contains(text))
     }
 
     pub fn text(key: Key) -> Self {
-        Self { key, is_number: false, is_compared_with_itself: false, texts: Vec::new(), lists: Vec::new(), is_time: false, is_of_any_kind: false, is_optional: false }
+        Self {
+            key,
+            is_number: false,
+            is_compared_with_itself: false,
+            texts: Vec::new(),
+            lists: Vec::new(),
+            is_time: false,
+            is_of_any_kind: false,
+            is_optional: false,
+        }
     }
 }
 

@@ -78,7 +78,8 @@ impl Calendar<'_> {
     /// the time of the event that is held against it.
     #[inline]
     pub fn due(self, since: Moment, limit: Duration, now: Option<Moment>) -> Moment {
-        self.moved(since, limit, Direction::Later, now).unwrap_or(Moment { seconds: NEVER, ..since })
+        self.moved(since, limit, Direction::Later, now)
+            .unwrap_or(Moment { seconds: NEVER, ..since })
     }
 
     /// `None` past the ends of the calendar.
@@ -91,8 +92,12 @@ impl Calendar<'_> {
         now: Option<Moment>,
     ) -> Option<Moment> {
         match (by, self.zone) {
-            (Duration::Elapsed(millis), zone) => Some(from.moved_by(millis, direction).in_zone(zone)),
-            (Duration::Days(millis), None) => Some(on_clock_of(from.moved_by(millis, direction), now)),
+            (Duration::Elapsed(millis), zone) => {
+                Some(from.moved_by(millis, direction).in_zone(zone))
+            }
+            (Duration::Days(millis), None) => {
+                Some(on_clock_of(from.moved_by(millis, direction), now))
+            }
             (_, zone) => {
                 let wall = self.moved_on_wall(from.wall_clock()?, by, direction)?;
                 let moved = self.moment_of(wall, from.offset)?;
@@ -110,11 +115,20 @@ impl Calendar<'_> {
         let whole_seconds = wall.date().at(wall.hour(), wall.minute(), wall.second(), 0);
         let instant = zone.to_timestamp(whole_seconds).ok()?;
         let offset = zone.to_offset(instant).seconds();
-        Some(Moment { seconds: instant.as_second(), nanos: wall.subsec_nanosecond() as u32, offset })
+        Some(Moment {
+            seconds: instant.as_second(),
+            nanos: wall.subsec_nanosecond() as u32,
+            offset,
+        })
     }
 
     /// What a clock shows so much later or earlier. Workdays only go forward.
-    pub(super) fn moved_on_wall(self, wall: DateTime, by: Duration, direction: Direction) -> Option<DateTime> {
+    pub(super) fn moved_on_wall(
+        self,
+        wall: DateTime,
+        by: Duration,
+        direction: Direction,
+    ) -> Option<DateTime> {
         let sign = if direction == Direction::Later { 1 } else { -1 };
         match by {
             Duration::Elapsed(millis) | Duration::Days(millis) => {
@@ -125,7 +139,9 @@ impl Calendar<'_> {
                 Some(self.workday_after(wall.date(), count)?.to_datetime(wall.time()))
             }
             // Workdays that begin on a day off count from 00:00 on the next workday.
-            Duration::Workdays(count) => Some(self.workday_after(wall.date(), count + 1)?.at(0, 0, 0, 0)),
+            Duration::Workdays(count) => {
+                Some(self.workday_after(wall.date(), count + 1)?.at(0, 0, 0, 0))
+            }
         }
     }
 

@@ -151,7 +151,9 @@ impl Layout {
                 Cell::Data(key, comparison, ref other) => {
                     match event.compare_in_own_case(key, comparison, other) {
                         Some(in_own_case) => in_own_case.map_or(0, Truth::encoded),
-                        None => event.compare(key, comparison, other).map_or(*value, Truth::encoded),
+                        None => {
+                            event.compare(key, comparison, other).map_or(*value, Truth::encoded)
+                        }
                     }
                 }
             };

@@ -137,7 +137,7 @@ impl Monitor {
             has_limit: rule.has_limit(),
             clauses,
             waived_triggers: Vec::new(),
-tasks_in_question: tested::tasks_in_question(rule.first()),
+            tasks_in_question: tested::tasks_in_question(rule.first()),
         }
     }
 
@@ -271,7 +271,8 @@ tasks_in_question: tested::tasks_in_question(rule.first()),
         };
         // The next clause counts from here. A last clause that forbids keeps its own limit, in case its breach
         // is waived.
-        let may_carry_on = !is_achieve && self.clauses.last().is_some_and(|last| std::ptr::eq(last, clause));
+        let may_carry_on =
+            !is_achieve && self.clauses.last().is_some_and(|last| std::ptr::eq(last, clause));
         if fates[1] == Truth::Yes && self.has_limit && !may_carry_on {
             instance.since = event.time().unwrap_or_default();
         }

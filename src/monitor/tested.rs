@@ -39,7 +39,10 @@ impl Monitor {
         let comes_into_question = match clause.exception {
             _ if instance.is_compensated() => false,
             Some(_) => self.is_required(0, instance, memory, event),
-            None => self.tasks_in_question.is_empty() || self.tasks_in_question.iter().any(|&task| event.is(task)),
+            None => {
+                self.tasks_in_question.is_empty()
+                    || self.tasks_in_question.iter().any(|&task| event.is(task))
+            }
         };
         let has_expired = || {
             let due = clause.limit.map(|limit| event.due(instance.since, limit));
@@ -53,7 +56,13 @@ impl Monitor {
         self.is_required(self.clauses.len() - 1, instance, memory, event)
     }
 
-    fn is_required(&self, clause: usize, instance: &Instance, memory: &[i32], event: &impl Event) -> bool {
+    fn is_required(
+        &self,
+        clause: usize,
+        instance: &Instance,
+        memory: &[i32],
+        event: &impl Event,
+    ) -> bool {
         let at = Situation { memory, event, trigger: &instance.trigger };
         self.clauses[clause].requirement.holds(&at) == Truth::Yes
     }
@@ -65,10 +74,16 @@ impl Monitor {
 
     /// An instance that the event has just violated, as it is if that breach does not count. A `forbid` or
     /// a `maintain` stays in force, unless the same event ends it.
-    pub fn carried_on(&self, violated: &Instance, memory: &[i32], event: &impl Event) -> Option<Instance> {
+    pub fn carried_on(
+        &self,
+        violated: &Instance,
+        memory: &[i32],
+        event: &impl Event,
+    ) -> Option<Instance> {
         let last = self.clauses.len() - 1;
         let at = Situation { memory, event, trigger: &violated.trigger };
-        let ends = event.is_end() || self.clauses[last].deadline.iter().any(|deadline| deadline.holds(&at) == Truth::Yes);
+        let ends = event.is_end()
+            || self.clauses[last].deadline.iter().any(|deadline| deadline.holds(&at) == Truth::Yes);
         (!self.owes_at_last() && !ends).then_some(Instance { clauses: 1 << last, ..*violated })
     }
 }

@@ -19,13 +19,20 @@ pub(super) fn apply(argument: &str, request: &mut AuditRequest) -> Result<String
             Some(flag) => match flag.split_once('=') {
                 Some((flag, value)) => request.set(flag, value)?,
                 None => {
-                    let value = words.next().ok_or_else(|| format!("{} needs a value", code(&word)))?;
+                    let value =
+                        words.next().ok_or_else(|| format!("{} needs a value", code(&word)))?;
                     request.set(flag, &value)?;
                 }
             },
             None if file.is_empty() => file = word,
-            None => return Err(format!("{} is no flag; a value with spaces needs quotes", code(word))),
+            None => {
+                return Err(format!("{} is no flag; a value with spaces needs quotes", code(word)));
+            }
         }
     }
-    if file.is_empty() { Err("name the log, as in `:audit orders.csv --by vendor`".into()) } else { Ok(file) }
+    if file.is_empty() {
+        Err("name the log, as in `:audit orders.csv --by vendor`".into())
+    } else {
+        Ok(file)
+    }
 }

@@ -6,22 +6,27 @@ use serde_json::{Value, json};
 
 use crate::support::{Folder, shared};
 
-const STANDINGS: [&str; 7] = ["violated", "waived", "earlier", "pending", "compensated", "obeyed", "untriggered"];
+const STANDINGS: [&str; 7] =
+    ["violated", "waived", "earlier", "pending", "compensated", "obeyed", "untriggered"];
 
 /// An obligation of the JSON, as the table would have it.
 fn cells_of(rule: &Value) -> BTreeMap<&'static str, String> {
-    let mut cells = BTreeMap::from(STANDINGS.map(|standing| (standing, rule["cases"][standing].to_string())));
+    let mut cells =
+        BTreeMap::from(STANDINGS.map(|standing| (standing, rule["cases"][standing].to_string())));
     cells.insert("verdict", rule["verdict"].as_str().unwrap_or("none").into());
     cells.insert("tested", rule["tested"].to_string());
     let violations = rule["violations"].as_array().into_iter().flatten();
-    let cases: BTreeSet<&str> = violations.map(|violation| violation["case"].as_str().unwrap()).collect();
+    let cases: BTreeSet<&str> =
+        violations.map(|violation| violation["case"].as_str().unwrap()).collect();
     cells.insert("first_cases", Vec::from_iter(cases.into_iter().take(5)).join(", "));
     cells.insert("amount", rule["amount"].as_str().unwrap_or_default().into());
     let first_rows = |rows: &Value| -> Value {
         let rows = rows.as_array().unwrap().iter().take(3);
         rows.map(|row| json!([row["value"], row["tested"], row["violated"]])).collect()
     };
-    let by = rule["by"].as_object().map(|by| Value::from_iter(by.iter().map(|(key, rows)| (key, first_rows(rows)))));
+    let by = rule["by"]
+        .as_object()
+        .map(|by| Value::from_iter(by.iter().map(|(key, rows)| (key, first_rows(rows)))));
     cells.insert("by", by.map_or(String::new(), |by| by.to_string()));
     cells
 }
@@ -46,7 +51,11 @@ fn each_known_control_gets_its_answer() {
         let row: BTreeMap<&str, &str> = header.iter().copied().zip(line.split('\t')).collect();
         folder.write("rules.bpc", row["rules"].replace("\\n", "\n"));
         let log = shared("cases/controls").join(row["log"]);
-        let report = folder.json(&format!("audit rules.bpc {} --limit 1000000 {}", log.display(), row["flags"]));
+        let report = folder.json(&format!(
+            "audit rules.bpc {} --limit 1000000 {}",
+            log.display(),
+            row["flags"]
+        ));
         let mut rules = report["logs"][0]["obligations"].as_array().into_iter().flatten();
         let Some(rule) = rules.find(|rule| rule["name"] == "r") else {
             wrong.push(format!("{}: {}", row["rules"], report["diagnostics"][0]["message"]));
@@ -54,7 +63,10 @@ fn each_known_control_gets_its_answer() {
         };
         for (column, cell) in cells_of(rule) {
             if !is_same(&cell, row[column]) {
-                wrong.push(format!("{} {}: {column} is {cell}, not {}", row["rules"], row["flags"], row[column]));
+                wrong.push(format!(
+                    "{} {}: {column} is {cell}, not {}",
+                    row["rules"], row["flags"], row[column]
+                ));
             }
         }
     }

@@ -8,14 +8,19 @@ use crate::ir::{Condition, Modality, Obligation, Test};
 use crate::log::Summary;
 
 /// One for each rule that was judged.
-pub(super) fn of_all(rules: &Rules<'_>, tally: &Tally, summary: &Summary, request: &AuditRequest) -> Vec<Judged> {
+pub(super) fn of_all(
+    rules: &Rules<'_>,
+    tally: &Tally,
+    summary: &Summary,
+    request: &AuditRequest,
+) -> Vec<Judged> {
     let is_in_log = |test: &Condition| {
         rules.any_takes_part(summary.counted_activities().map(|(_, name)| name), test)
     };
     let judged = rules.judged.iter().zip(&tally.rules).map(|(rule, of_rule)| Judged {
         obligation: rule.index,
         caveat: caveat(rule.obligation, of_rule, request, &is_in_log),
-value_names: rule.value_names.clone(),
+        value_names: rule.value_names.clone(),
     });
     judged.collect()
 }
@@ -29,9 +34,11 @@ fn caveat(
     let clause = obligation.rule.first();
     let violated = tally.cases(Standing::Violated);
     // Under `tolerate`, a doubt matters only if it could take the rule past its tolerance.
-    let could_fail_by = |doubtful: u64| are_too_many(violated + doubtful, tally.tested, &obligation.rule);
+    let could_fail_by =
+        |doubtful: u64| are_too_many(violated + doubtful, tally.tested, &obligation.rule);
     let passes_on_ties = tally.ties - tally.violated_on_ties;
-    let is_idle_since = request.since.is_some() && tally.tested + tally.cases(Standing::Pending) == 0;
+    let is_idle_since =
+        request.since.is_some() && tally.tested + tally.cases(Standing::Pending) == 0;
     if tally.cases(Standing::Untriggered) == tally.runs() || is_idle_since {
         Some(Caveat::NeverTriggered)
     } else if clause.modality == Modality::Forbid && !can_hold(&clause.requirement, is_in_log) {
@@ -40,7 +47,9 @@ fn caveat(
         None
     } else if passes_on_ties > 0 && could_fail_by(passes_on_ties) {
         Some(Caveat::Ties)
-    } else if could_fail_by(passes_on_ties + tally.passes_on_missing_values + tally.events_without_group) {
+    } else if could_fail_by(
+        passes_on_ties + tally.passes_on_missing_values + tally.events_without_group,
+    ) {
         Some(Caveat::MissingValue)
     } else {
         None

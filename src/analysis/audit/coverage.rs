@@ -12,8 +12,11 @@ use crate::text::{code, listed};
 pub(super) fn check(program: &Program, rules: &Rules<'_>, logs: &[LogReport]) -> Vec<Diagnostic> {
     let mut warnings = Vec::new();
     for (number, rule) in rules.judged.iter().enumerate() {
-        let is_used = |name: &str| logs.iter().any(|log| log.tally.rules[number].waived_cases.contains(name));
-        warnings.extend(rule.obligation.waivers.iter().filter_map(|waiver| idle_waiver(waiver, &is_used)));
+        let is_used =
+            |name: &str| logs.iter().any(|log| log.tally.rules[number].waived_cases.contains(name));
+        warnings.extend(
+            rule.obligation.waivers.iter().filter_map(|waiver| idle_waiver(waiver, &is_used)),
+        );
     }
     warnings.extend(years_without_holidays(program, rules, logs));
     if logs.len() > 1 {
@@ -23,16 +26,25 @@ pub(super) fn check(program: &Program, rules: &Rules<'_>, logs: &[LogReport]) ->
 }
 
 fn idle_waiver(waiver: &Waiver, is_used: &dyn Fn(&str) -> bool) -> Option<Diagnostic> {
-    let idle: BTreeSet<&str> = waiver.names.iter().map(|name| &**name).filter(|name| !is_used(name)).collect();
+    let idle: BTreeSet<&str> =
+        waiver.names.iter().map(|name| &**name).filter(|name| !is_used(name)).collect();
     if idle.is_empty() {
         return None;
     }
-    let message = format!("there is no finding to waive for {}", listed(idle.into_iter().map(code), "or"));
+    let message =
+        format!("there is no finding to waive for {}", listed(idle.into_iter().map(code), "or"));
     let warning = Diagnostic::new(Code::NoEffect, message).at(waiver.span, "waived here");
-    Some(warning.help("see that it is spelled as the log has it; if it is no longer needed, remove it"))
+    Some(
+        warning
+            .help("see that it is spelled as the log has it; if it is no longer needed, remove it"),
+    )
 }
 
-fn years_without_holidays(program: &Program, rules: &Rules<'_>, logs: &[LogReport]) -> Option<Diagnostic> {
+fn years_without_holidays(
+    program: &Program,
+    rules: &Rules<'_>,
+    logs: &[LogReport],
+) -> Option<Diagnostic> {
     let span = program.holidays.span?;
     if !depends_on_holidays(rules) {
         return None;
@@ -49,8 +61,11 @@ fn years_without_holidays(program: &Program, rules: &Rules<'_>, logs: &[LogRepor
     }
     let years = listed(years.iter().map(i16::to_string), "and");
     let message = format!("the log reaches into {years}, and no holiday does");
-    let warning = Diagnostic::new(Code::SuspectLog, message).at(span, "the holidays are named here");
-    Some(warning.help("add the missing holidays; until then, every day from Monday to Friday is a workday there"))
+    let warning =
+        Diagnostic::new(Code::SuspectLog, message).at(span, "the holidays are named here");
+    Some(warning.help(
+        "add the missing holidays; until then, every day from Monday to Friday is a workday there",
+    ))
 }
 
 fn depends_on_holidays(rules: &Rules<'_>) -> bool {
@@ -66,7 +81,10 @@ fn groups_across_logs(rules: &Rules<'_>) -> Vec<Diagnostic> {
         if let Some(first) = keys.first()
             && keys.iter().all(|key| key.by != GroupBy::Case)
         {
-            let message = format!("the groups of {} do not reach from one log into another", code(rule.obligation.title()));
+            let message = format!(
+                "the groups of {} do not reach from one log into another",
+                code(rule.obligation.title())
+            );
             let warning = Diagnostic::new(Code::SuspectLog, message).at(first.span, "grouped here");
             warnings.push(warning.help("to find what spans the logs, put them into one file"));
         }

@@ -40,12 +40,13 @@ pub(crate) fn run<'a>(
         logs: Vec::new(),
         problems: Vec::new(),
         has_unrelated_log: false,
-since: request.since_date(),
-amount_key: request.amount.clone(),
+        since: request.since_date(),
+        amount_key: request.amount.clone(),
     };
     audit.add_problems_of_rules(problems_before_reading(&compilation, &audit.obligations, request));
     let mut logs = logs.into_iter().peekable();
-    let mut details = Details { by: request.by.clone(), explored: Vec::new(), amount: request.amount.clone() };
+    let mut details =
+        Details { by: request.by.clone(), explored: Vec::new(), amount: request.amount.clone() };
     if request.exploring == Exploring::AttributesOfLog && !audit.has_errors() {
         details.explored = attributes_to_explore(logs.peek_mut(), request, progress);
     }
@@ -68,11 +69,16 @@ amount_key: request.amount.clone(),
         audit.add_problems_of_rules(vec![Diagnostic::new(Code::NothingChecked, "there is no log")]);
     }
     if !audit.has_errors() {
-        audit.add_problems_of_rules(names::check(&compilation.program, &rules, request, &audit.logs));
+        audit.add_problems_of_rules(names::check(
+            &compilation.program,
+            &rules,
+            request,
+            &audit.logs,
+        ));
     }
     if !audit.has_errors() {
         audit.add_problems_of_rules(slips::check(&compilation, &rules, &audit.logs));
-audit.add_problems_of_rules(coverage::check(&compilation.program, &rules, &audit.logs));
+        audit.add_problems_of_rules(coverage::check(&compilation.program, &rules, &audit.logs));
     }
     if audit.has_errors() {
         audit.logs.clear();
@@ -81,14 +87,21 @@ audit.add_problems_of_rules(coverage::check(&compilation.program, &rules, &audit
 }
 
 /// A log that can be read twice is read once for the names of its attributes.
-fn attributes_to_explore(input: Option<&mut LogInput<'_>>, request: &AuditRequest, progress: &Progress) -> Vec<String> {
+fn attributes_to_explore(
+    input: Option<&mut LogInput<'_>>,
+    request: &AuditRequest,
+    progress: &Progress,
+) -> Vec<String> {
     let mut explored = vec!["resource".to_owned()];
     // If the log cannot be read, the audit itself says why.
     if let Some(input) = input.filter(|input| input.can_be_read_twice())
         && let Ok(Contents { summary, .. }) = read_contents(input, request, progress)
     {
         let is_chosen = |name: &str| summary.columns.iter().any(|column| column.name == name);
-        let is_standard = |name: &str| ["concept:name", "time:timestamp", "lifecycle:transition", "org:resource"].contains(&name);
+        let is_standard = |name: &str| {
+            ["concept:name", "time:timestamp", "lifecycle:transition", "org:resource"]
+                .contains(&name)
+        };
         let others = summary.names.iter().filter(|name| !is_chosen(name) && !is_standard(name));
         explored.extend(others.take(EXPLORED_ATTRIBUTES).cloned());
         explored.push("role".into());
@@ -152,7 +165,12 @@ fn audit_log(
     let judge = Judge::new(rules, &table, request.layout.completeness, request.since_date());
     let listing = (request.kept == Kept::AllViolations).then(|| Listing::new(request.scratch));
     let tally = audit::judge_all(&judge, request.limit, listing.as_ref(), progress)?;
-    if tally.rules.iter().filter_map(|rule| rule.amount.as_ref()).any(|amount| amount.has_overflowed) {
+    if tally
+        .rules
+        .iter()
+        .filter_map(|rule| rule.amount.as_ref())
+        .any(|amount| amount.has_overflowed)
+    {
         return Err(Problem::invalid("the total of `--amount` has more than 28 digits"));
     }
 
@@ -161,7 +179,7 @@ fn audit_log(
     let undeclared = summary.counted_activities().filter(|(_, name)| rules.task(name).is_none());
     Ok(LogReport {
         judged: caveats::of_all(rules, &tally, &summary, request),
-breakdown_keys: rules.breakdowns.clone(),
+        breakdown_keys: rules.breakdowns.clone(),
         undeclared_activities: undeclared.map(|(_, name)| name.to_owned()).collect(),
         lines: input.lines_of_violations(&tally),
         file: input.name,
@@ -199,10 +217,15 @@ pub(crate) fn contents(
     if let Some(error) = request.errors().pop() {
         return Err(vec![(Arc::default(), error)]);
     }
-    read_contents(&mut input, request, progress).map_err(|problem| vec![report::located(*problem, &input.name)])
+    read_contents(&mut input, request, progress)
+        .map_err(|problem| vec![report::located(*problem, &input.name)])
 }
 
-fn read_contents(input: &mut LogInput<'_>, request: &AuditRequest, progress: &Progress) -> LogResult<Contents> {
+fn read_contents(
+    input: &mut LogInput<'_>,
+    request: &AuditRequest,
+    progress: &Progress,
+) -> LogResult<Contents> {
     let zone = request.zone();
     let query = Query {
         layout: &request.layout,

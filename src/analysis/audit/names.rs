@@ -16,7 +16,12 @@ use crate::syntax::rule::Name;
 use crate::syntax::spelled;
 use crate::text::{code, listed, nearest, with_words};
 
-pub(super) fn check(program: &Program, rules: &Rules<'_>, request: &AuditRequest, logs: &[LogReport]) -> Vec<Diagnostic> {
+pub(super) fn check(
+    program: &Program,
+    rules: &Rules<'_>,
+    request: &AuditRequest,
+    logs: &[LogReport],
+) -> Vec<Diagnostic> {
     let names = Names { program, rules, logs };
     let mut errors = names.unknown_names();
     errors.extend(names.unknown_keys_of_events());
@@ -144,8 +149,12 @@ impl Names<'_> {
     }
 
     fn presence(&self, keys: &[usize]) -> KeyPresence {
-        let in_logs = || self.logs.iter().flat_map(|log| keys.iter().map(|&key| log.summary.has_key[key]));
-        KeyPresence { on_events: in_logs().any(|key| key.on_events), on_cases: in_logs().any(|key| key.on_cases) }
+        let in_logs =
+            || self.logs.iter().flat_map(|log| keys.iter().map(|&key| log.summary.has_key[key]));
+        KeyPresence {
+            on_events: in_logs().any(|key| key.on_events),
+            on_cases: in_logs().any(|key| key.on_cases),
+        }
     }
 
     /// The keys of `this`, `last`, `sum` and `distinct`, and the built-in ones of `per`.
@@ -166,25 +175,30 @@ impl Names<'_> {
 
     fn unknown_key_of_event(&self, EventKey { field, span }: EventKey) -> Option<Diagnostic> {
         let presence = self.presence(self.rules.keys.of_field(field));
-        let error = |message: String| Diagnostic::new(Code::UnknownName, message).at(span, "named here");
+        let error =
+            |message: String| Diagnostic::new(Code::UnknownName, message).at(span, "named here");
         let names = &self.program.catalog.names;
         match field {
-            Field::Resource if !presence.anywhere() => {
-                Some(error("the log does not say who did its events".into()).help("`--resource` names the column or key that does"))
-            }
-            Field::Role if !presence.anywhere() && self.declared_roles().next().is_none() => {
-                Some(error("the log has no roles".into()).help("`--role` names the column or key that has them"))
-            }
+            Field::Resource if !presence.anywhere() => Some(
+                error("the log does not say who did its events".into())
+                    .help("`--resource` names the column or key that does"),
+            ),
+            Field::Role if !presence.anywhere() && self.declared_roles().next().is_none() => Some(
+                error("the log has no roles".into())
+                    .help("`--role` names the column or key that has them"),
+            ),
             Field::Attribute(symbol) | Field::OfCase(symbol) if !presence.anywhere() => {
                 let help = "name a column of the log, or a key of its events or traces";
                 Some(self.unknown("key", Name { symbol, span }, self.logged_keys(), help))
             }
             Field::Attribute(symbol) if !presence.on_events => {
-                let message = format!("no event has the key {}, but cases have it", code(names.text(symbol)));
+                let message =
+                    format!("no event has the key {}, but cases have it", code(names.text(symbol)));
                 Some(error(message).suggest(span, &Field::OfCase(symbol).text(names)))
             }
             Field::OfCase(symbol) if !presence.on_cases => {
-                let message = format!("no case has the key {}, but events have it", code(names.text(symbol)));
+                let message =
+                    format!("no case has the key {}, but events have it", code(names.text(symbol)));
                 Some(error(message).suggest(span, &Field::Attribute(symbol).text(names)))
             }
             _ => None,

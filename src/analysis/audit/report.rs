@@ -108,7 +108,7 @@ impl Audit {
             names: &program.catalog.names,
             tally: rule.map(|rule| &log.tally.rules[rule]),
             value_names: rule.map_or(&[], |rule| &log.judged[rule].value_names),
-caveat: rule.and_then(|rule| log.judged[rule].caveat),
+            caveat: rule.and_then(|rule| log.judged[rule].caveat),
         }
     }
 
@@ -157,7 +157,8 @@ impl<'a> AuditFinding<'a> {
     /// `None` for a `permit`.
     pub fn outcome(self) -> Option<Outcome> {
         let tally = self.tally?;
-let is_violated = are_too_many(tally.cases(Standing::Violated), tally.tested, &self.obligation.rule);
+        let is_violated =
+            are_too_many(tally.cases(Standing::Violated), tally.tested, &self.obligation.rule);
         Some(if is_violated { Outcome::Violated } else { Outcome::Compliant })
     }
 
@@ -197,7 +198,11 @@ let is_violated = are_too_many(tally.cases(Standing::Violated), tally.tested, &s
 
     /// Why a violation is waived, if it is.
     pub fn reason_for(self, violation: &Violation) -> Option<&'a str> {
-        let waiver = self.obligation.waivers.iter().find(|waiver| waiver.names.contains(&violation.case[..]))?;
+        let waiver = self
+            .obligation
+            .waivers
+            .iter()
+            .find(|waiver| waiver.names.contains(&violation.case[..]))?;
         Some(&waiver.reason)
     }
 

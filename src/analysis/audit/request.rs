@@ -96,7 +96,10 @@ impl AuditRequest {
             errors.push(error.help("write one such as `%d/%m/%Y %H:%M`"));
         }
         if let Some(text) = self.since.as_deref().filter(|_| self.since_date().is_none()) {
-            let error = Diagnostic::new(Code::InvalidLog, format!("`--since` needs a date, and {} is none", code(text)));
+            let error = Diagnostic::new(
+                Code::InvalidLog,
+                format!("`--since` needs a date, and {} is none", code(text)),
+            );
             errors.push(error.help("write the year, the month and the day, as in `2026-01-31`"));
         }
         if self.layout.time.len() > 2 {
@@ -122,12 +125,12 @@ impl AuditRequest {
             "timezone" => self.layout.timezone = text,
             "decimal" if value == "comma" => self.layout.decimal = Some(crate::log::Decimal::Comma),
             "decimal" if value == "point" => self.layout.decimal = Some(crate::log::Decimal::Point),
-"decimal" => return Err("`--decimal` is `point` or `comma`".into()),
-"since" => self.since = text,
-"by" => self.by.push(value.into()),
-"amount" => self.amount = text,
-"obligation" => self.selection.add_obligation(value),
-"limit" => self.limit = value.parse().map_err(|_| "`--limit` needs a whole number")?,
+            "decimal" => return Err("`--decimal` is `point` or `comma`".into()),
+            "since" => self.since = text,
+            "by" => self.by.push(value.into()),
+            "amount" => self.amount = text,
+            "obligation" => self.selection.add_obligation(value),
+            "limit" => self.limit = value.parse().map_err(|_| "`--limit` needs a whole number")?,
             "lifecycle" => self.layout.lifecycle = text,
             "lifecycle-column" => self.layout.lifecycle_column = text,
             "no-header" => self.layout.first_row = crate::log::FirstRow::Event,

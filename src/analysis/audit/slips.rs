@@ -158,8 +158,10 @@ impl Slips<'_> {
             }
             _ => Vec::new(),
         };
-        let mut warnings: Vec<_> =
-            compared.iter().filter_map(|&(source, text)| self.text_that_no_event_has(source, text, test)).collect();
+        let mut warnings: Vec<_> = compared
+            .iter()
+            .filter_map(|&(source, text)| self.text_that_no_event_has(source, text, test))
+            .collect();
         // A list names what might come, so it is enough that the log has one of its members.
         if warnings.len() < compared.len() {
             warnings.clear();
@@ -174,15 +176,26 @@ impl Slips<'_> {
             if let Form::Word(word) = &side.form
                 && self.has_attribute(word)
             {
-                let message = format!("here {} is a text, and not the attribute of that name", code(word));
-                let help = format!("write `data({})` for the attribute, or put the text in quotes", spelled(word));
-                warnings.push(Diagnostic::new(Code::SuspectLog, message).at(side.span, "a text").help(help));
+                let message =
+                    format!("here {} is a text, and not the attribute of that name", code(word));
+                let help = format!(
+                    "write `data({})` for the attribute, or put the text in quotes",
+                    spelled(word)
+                );
+                warnings.push(
+                    Diagnostic::new(Code::SuspectLog, message).at(side.span, "a text").help(help),
+                );
             }
         }
         warnings
     }
 
-    fn text_that_no_event_has(&self, source: Source, text: &str, test: &Condition) -> Option<Diagnostic> {
+    fn text_that_no_event_has(
+        &self,
+        source: Source,
+        text: &str,
+        test: &Condition,
+    ) -> Option<Diagnostic> {
         let names = &self.compilation.program.catalog.names;
         let (name, keys) = match source {
             Source::Data(key) => (names.text(key).into(), self.rules.keys.of_name(key)),

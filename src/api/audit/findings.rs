@@ -198,7 +198,11 @@ impl CaseViolation<'_> {
 
     /// Each key of `per`, with its value in the group.
     pub fn group(&self) -> Vec<(String, &str)> {
-        self.finding.group_keys().into_iter().zip(self.violation.group.iter().map(String::as_str)).collect()
+        self.finding
+            .group_keys()
+            .into_iter()
+            .zip(self.violation.group.iter().map(String::as_str))
+            .collect()
     }
 
     /// When a missed limit was due, as in `2026-03-04T09:00:00+01:00`.

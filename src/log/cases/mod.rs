@@ -122,7 +122,12 @@ impl<'a> Case<'a> {
     pub fn origin_of(&self, event: Option<&Event>) -> Origin<'a> {
         let batch = self.batch;
         let (Runs::Groups, Some(event)) = (batch.runs, event) else {
-            return Origin { name: self.name, case_values: self.values, name_as_value: None, data: None };
+            return Origin {
+                name: self.name,
+                case_values: self.values,
+                name_as_value: None,
+                data: None,
+            };
         };
         let row = &batch.event_values[event.row as usize * batch.row_width..][..batch.row_width];
         let part = |number: usize| &row[number * batch.keys..][..batch.keys];

@@ -73,7 +73,8 @@ impl Regrouper {
     }
 
     pub fn finish(self) -> LogResult<Groups> {
-        let of_part = |part: usize| self.needed_keys.iter().map(move |key| part * self.key_count + key);
+        let of_part =
+            |part: usize| self.needed_keys.iter().map(move |key| part * self.key_count + key);
         let slots = (0..PARTS).flat_map(of_part).chain([PARTS * self.key_count]);
         let of_event = slots.enumerate().map(|(column, key)| KeyColumn { key, column }).collect();
         let keys = KeyColumns { of_event, of_case: Vec::new() };

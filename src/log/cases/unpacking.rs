@@ -46,20 +46,31 @@ impl<'a> Unpacker<'a> {
             oddities: Oddities::default(),
             runs: unpacking.runs,
             keys,
-            row_width: if unpacking.runs == Runs::Groups { super::regrouping::PARTS * keys + 1 } else { keys },
+            row_width: if unpacking.runs == Runs::Groups {
+                super::regrouping::PARTS * keys + 1
+            } else {
+                keys
+            },
             cases: Vec::new(),
             events: Vec::new(),
             event_values: Vec::new(),
             case_values: Vec::new(),
             tie_breakers: Vec::new(),
         };
-        Self { columns: &unpacking.keys, meaning, batch, case_of_event: Vec::new(), groups_by_name: FxHashMap::default() }
+        Self {
+            columns: &unpacking.keys,
+            meaning,
+            batch,
+            case_of_event: Vec::new(),
+            groups_by_name: FxHashMap::default(),
+        }
     }
 
     pub fn into_traces(mut self, mut page: &[u8]) -> LogResult<Cases> {
         while !page.is_empty() {
             let mut trace: Trace<'_> = unpack(&mut page)?;
-            let case = self.add_case(trace.name, Place { start: trace.position, ..Place::default() });
+            let case =
+                self.add_case(trace.name, Place { start: trace.position, ..Place::default() });
             self.take_case_values(case, Place::default(), &mut trace.case_values)?;
             while !trace.events.is_empty() {
                 let event = unpack(&mut trace.events)?;
@@ -85,7 +96,8 @@ impl<'a> Unpacker<'a> {
 
     pub fn into_groups(mut self) -> Cases {
         self.put_in_order_of_file();
-        let mut batch = self.finish(|events, tie_breakers| ordering::sort_by_time(events, tie_breakers));
+        let mut batch =
+            self.finish(|events, tie_breakers| ordering::sort_by_time(events, tie_breakers));
         batch.cases.sort_by_key(|case| case.place.start);
         note_lookalike_names(&mut batch);
         batch
@@ -96,7 +108,8 @@ impl<'a> Unpacker<'a> {
         if self.batch.events.is_sorted_by_key(|event| event.place.start) {
             return;
         }
-        let mut rows: Vec<_> = self.batch.events.drain(..).zip(self.case_of_event.drain(..)).collect();
+        let mut rows: Vec<_> =
+            self.batch.events.drain(..).zip(self.case_of_event.drain(..)).collect();
         rows.sort_unstable_by_key(|(event, _)| event.place.start);
         for (event, case) in &rows {
             let first = &mut self.batch.cases[*case as usize].place;
@@ -147,7 +160,8 @@ impl<'a> Unpacker<'a> {
         let row = batch.events.len();
         batch.event_values.resize((row + 1) * batch.row_width, None);
         for column in &self.columns.of_event {
-            batch.event_values[row * batch.row_width + column.key] = batch.values.add(unpack(page)?);
+            batch.event_values[row * batch.row_width + column.key] =
+                batch.values.add(unpack(page)?);
         }
         if !event.has_chosen_lifecycle && self.meaning.counting == Counting::ChosenValue {
             return Ok(());

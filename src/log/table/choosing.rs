@@ -75,7 +75,11 @@ impl Chooser<'_> {
         if columns.lifecycle.is_none() {
             columns.lifecycle = self.lifecycle_by_values(&columns, remarks);
         }
-        let of_keys = columns.keys.all().filter(|found| !self.query.keys[found.key].is_optional).map(|found| found.column);
+        let of_keys = columns
+            .keys
+            .all()
+            .filter(|found| !self.query.keys[found.key].is_optional)
+            .map(|found| found.column);
         for column in columns.essential().chain(columns.lifecycle).chain(of_keys) {
             self.header.refuse_if_repeated(column)?;
         }

@@ -25,8 +25,8 @@ use indexmap::IndexSet;
 use jiff::tz::TimeZone;
 
 use super::cases::{Cases, Grouped, Groups, Regrouper, Unpacking};
-use super::store::Scratch;
 use super::dates::DateOrder;
+use super::store::Scratch;
 use super::{Decimal, LogResult, Problem, Purpose, Query};
 use crate::monitor::Moment;
 pub(crate) use activities::{Activities, ActivityId};
@@ -114,7 +114,11 @@ impl Table<'_> {
     }
 
     pub fn time_reading(&self) -> TimeReading<'_> {
-        TimeReading { format: self.query.date_format(), order: self.meaning.date_order, zone: self.query.zone }
+        TimeReading {
+            format: self.query.date_format(),
+            order: self.meaning.date_order,
+            zone: self.query.zone,
+        }
     }
 }
 

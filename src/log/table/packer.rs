@@ -129,7 +129,8 @@ impl<'a> Packer<'a> {
             ..Summary::default()
         };
         let query = self.query;
-        let unpacking = Unpacking { runs: Runs::Cases, key_count: query.keys.len(), keys: self.columns.keys };
+        let unpacking =
+            Unpacking { runs: Runs::Cases, key_count: query.keys.len(), keys: self.columns.keys };
         Ok(Table { summary, meaning, rows, unpacking, query, scratch: no_scratch })
     }
 }
@@ -138,7 +139,10 @@ impl ValueSurveys<'_> {
     #[inline]
     fn pack(
         &mut self,
-        columns: &[KeyColumn], row: &impl Row, times: &mut Times<'_>, bytes: &mut Vec<u8>,
+        columns: &[KeyColumn],
+        row: &impl Row,
+        times: &mut Times<'_>,
+        bytes: &mut Vec<u8>,
     ) -> LogResult<()> {
         for &KeyColumn { key, column } in columns {
             let wanted = &self.query.keys[key];
@@ -154,7 +158,10 @@ impl ValueSurveys<'_> {
                 times.note_attribute(row, column)?;
             }
             // Only a value with one of these marks can show how numbers or dates are written.
-            if wanted.is_of_any_kind && text.contains(['.', ',', '/', '-']) && !self.numbers.learn_if_number(row, column) {
+            if wanted.is_of_any_kind
+                && text.contains(['.', ',', '/', '-'])
+                && !self.numbers.learn_if_number(row, column)
+            {
                 times.learn_if_time(row, column)?;
             }
             if let Some(spellings) = &mut self.spellings[key] {

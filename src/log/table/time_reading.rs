@@ -15,7 +15,8 @@ pub(crate) struct TimeReading<'a> {
 
 impl TimeReading<'_> {
     /// For values that come without a log.
-    pub const USUAL: Self = Self { format: DateFormat::USUAL, order: DateOrder::DayFirst, zone: None };
+    pub const USUAL: Self =
+        Self { format: DateFormat::USUAL, order: DateOrder::DayFirst, zone: None };
 
     pub fn read(self, text: &str) -> Option<When> {
         let time = self.format.read(text)?;

@@ -8,7 +8,9 @@ use unicode_normalization::UnicodeNormalization;
 use super::evaluate::Value;
 use super::past::{Past, Record, Tracked};
 use super::{Gap, LoggedStep, When};
-use crate::ir::value::{Day, Expression, Field, Form, Kind, Operation, ValueTest, WrittenTime, written_clock};
+use crate::ir::value::{
+    Day, Expression, Field, Form, Kind, Operation, ValueTest, WrittenTime, written_clock,
+};
 use crate::ir::{Comparison, Duration, Symbol};
 use crate::monitor::calendar::Direction;
 
@@ -104,19 +106,31 @@ impl ValueTests {
 
     #[inline]
     pub fn remember(&self, past: &mut Past, step: &impl LoggedStep) -> Result<(), Gap> {
-        past.0.iter_mut().zip(&self.tracked).try_for_each(|(record, &tracked)| record.remember(tracked, step))
+        past.0
+            .iter_mut()
+            .zip(&self.tracked)
+            .try_for_each(|(record, &tracked)| record.remember(tracked, step))
     }
 
     fn test(&mut self, test: &ValueTest) -> Test {
         match test {
-            ValueTest::Compare(left, sign, right) => Test::Any(vec![self.compared(left, *sign, right)]),
+            ValueTest::Compare(left, sign, right) => {
+                Test::Any(vec![self.compared(left, *sign, right)])
+            }
             ValueTest::InList(value, members) => match members.iter().map(plain_text).collect() {
                 Some(texts) if value.kind().is_ok_and(|kind| kind == Kind::Attribute) => {
                     Test::Among(self.term(value, Kind::Text), Arc::new(texts))
                 }
-                _ => Test::Any(members.iter().map(|member| self.compared(value, Comparison::Equal, member)).collect()),
+                _ => Test::Any(
+                    members
+                        .iter()
+                        .map(|member| self.compared(value, Comparison::Equal, member))
+                        .collect(),
+                ),
             },
-            ValueTest::InFile(value, file) => Test::Among(self.term(value, Kind::Text), file.lines.clone()),
+            ValueTest::InFile(value, file) => {
+                Test::Among(self.term(value, Kind::Text), file.lines.clone())
+            }
             ValueTest::On(day) => Test::On(*day),
         }
     }
@@ -137,33 +151,58 @@ impl ValueTests {
         match (&expression.form, expression.event_key()) {
             (Form::Data(key), _) => self.uses.push((Source::Data(key.symbol), kind)),
             (Form::Sum(..), Some(key)) => self.uses.push((Source::Field(key.field), Kind::Number)),
-            (Form::Distinct(..), Some(key)) => self.uses.push((Source::Field(key.field), Kind::Attribute)),
+            (Form::Distinct(..), Some(key)) => {
+                self.uses.push((Source::Field(key.field), Kind::Attribute))
+            }
             (_, Some(key)) => self.uses.push((Source::Field(key.field), kind)),
             (_, None) => {}
         }
         match &expression.form {
             Form::Number(number) => Term::Constant(Value::Number(*number)),
             Form::Text(text) | Form::Word(text) => constant_text(text, kind),
-            Form::Duration(limit) => Term::Constant(Value::Elapsed(i128::from(limit.duration.shortest()) * 1_000_000)),
+            Form::Duration(limit) => {
+                Term::Constant(Value::Elapsed(i128::from(limit.duration.shortest()) * 1_000_000))
+            }
             Form::Data(key) => Term::Data(key.symbol, self.track(Tracked::Data(key.symbol)), kind),
             Form::Count(task) => Term::Count(self.track(Tracked::Count(task.symbol))),
             Form::This(key) => Term::This(key.field, kind),
-            Form::Last(task, key) => Term::Last(self.track(Tracked::Last(task.symbol, key.field)), kind),
+            Form::Last(task, key) => {
+                Term::Last(self.track(Tracked::Last(task.symbol, key.field)), kind)
+            }
             Form::Sum(task, key) => Term::Sum(self.track(Tracked::Sum(task.symbol, key.field))),
-            Form::Distinct(task, key) => Term::Distinct(self.track(Tracked::Distinct(task.symbol, key.field))),
+            Form::Distinct(task, key) => {
+                Term::Distinct(self.track(Tracked::Distinct(task.symbol, key.field)))
+            }
             Form::Abs(inner) => Term::Abs(self.term(inner, kind).into()),
-            Form::Arithmetic(left, operation, right) => self.arithmetic(left, *operation, right, kind),
+            Form::Arithmetic(left, operation, right) => {
+                self.arithmetic(left, *operation, right, kind)
+            }
         }
     }
 
-    fn arithmetic(&mut self, left: &Expression, operation: Operation, right: &Expression, kind: Kind) -> Term {
-        let direction = if operation == Operation::Subtract { Direction::Earlier } else { Direction::Later };
+    fn arithmetic(
+        &mut self,
+        left: &Expression,
+        operation: Operation,
+        right: &Expression,
+        kind: Kind,
+    ) -> Term {
+        let direction =
+            if operation == Operation::Subtract { Direction::Earlier } else { Direction::Later };
         match (&left.form, &right.form) {
-            (_, Form::Duration(by)) if kind == Kind::Time => Term::Moved(self.term(left, kind).into(), by.duration, direction),
-            (Form::Duration(by), _) if kind == Kind::Time => Term::Moved(self.term(right, kind).into(), by.duration, direction),
+            (_, Form::Duration(by)) if kind == Kind::Time => {
+                Term::Moved(self.term(left, kind).into(), by.duration, direction)
+            }
+            (Form::Duration(by), _) if kind == Kind::Time => {
+                Term::Moved(self.term(right, kind).into(), by.duration, direction)
+            }
             _ => {
                 let [left_kind, right_kind] = Expression::kinds_of_operands(left, right, kind);
-                Term::Arithmetic(self.term(left, left_kind).into(), operation, self.term(right, right_kind).into())
+                Term::Arithmetic(
+                    self.term(left, left_kind).into(),
+                    operation,
+                    self.term(right, right_kind).into(),
+                )
             }
         }
     }

@@ -78,7 +78,9 @@ impl<'a, Step: LoggedStep> Evaluation<'a, Step> {
     fn holds(&self, Compared { left, sign, right }: &'a Compared) -> Result<bool, Gap> {
         let (left, right) = both(self.value(left), self.value(right))?;
         let order = match (left, right) {
-            (Value::Attribute(left), Value::Attribute(right)) => self.order_of_attributes(left, *sign, right)?,
+            (Value::Attribute(left), Value::Attribute(right)) => {
+                self.order_of_attributes(left, *sign, right)?
+            }
             _ => self.order(left, right).ok_or(Gap::Undefined)?,
         };
         Ok(sign.holds(order))
@@ -97,7 +99,12 @@ impl<'a, Step: LoggedStep> Evaluation<'a, Step> {
     }
 
     /// As numbers if both are numbers, as times if both are times, and otherwise as text.
-    fn order_of_attributes(&self, left: u32, sign: Comparison, right: u32) -> Result<Ordering, Gap> {
+    fn order_of_attributes(
+        &self,
+        left: u32,
+        sign: Comparison,
+        right: u32,
+    ) -> Result<Ordering, Gap> {
         let step = self.step;
         let is_equality = matches!(sign, Comparison::Equal | Comparison::Unequal);
         if is_equality && left == right {
@@ -120,7 +127,9 @@ impl<'a, Step: LoggedStep> Evaluation<'a, Step> {
         }
         if !is_equality {
             let (left, right, sign) = (code(left_text), code(right_text), sign.sign());
-            let message = format!("{left} {sign} {right} has no meaning, since only numbers and times have an order");
+            let message = format!(
+                "{left} {sign} {right} has no meaning, since only numbers and times have an order"
+            );
             return Err(Gap::Error(message.into()));
         }
         self.order(Value::Text(left_text), Value::Text(right_text)).ok_or(Gap::Undefined)
@@ -140,7 +149,10 @@ impl<'a, Step: LoggedStep> Evaluation<'a, Step> {
             Term::This(field, kind) => self.this(field, kind),
             Term::Data(key, index, kind) => {
                 let in_own_case = self.step.data_of_own_case(key);
-                self.read(in_own_case.map_or(record(index).latest, |own| own.map(Logged::Text)), kind)
+                self.read(
+                    in_own_case.map_or(record(index).latest, |own| own.map(Logged::Text)),
+                    kind,
+                )
             }
             Term::Last(index, _) if record(index).count == 0 => Err(Gap::Undefined),
             Term::Last(index, kind) => self.read(record(index).latest, kind),
@@ -173,22 +185,39 @@ impl<'a, Step: LoggedStep> Evaluation<'a, Step> {
         match (value.ok_or(Gap::Missing)?, kind) {
             (Logged::Time(when), _) => Ok(Value::Time(when)),
             (Logged::Clock(clock), _) => Ok(Value::Clock(clock)),
-            (Logged::Text(text), Kind::Number) => Ok(Value::Number(self.step.number(text).ok_or(Gap::Missing)??)),
-            (Logged::Text(text), Kind::Time) => self.step.time_in(text).map(Value::Time).ok_or(Gap::Missing),
+            (Logged::Text(text), Kind::Number) => {
+                Ok(Value::Number(self.step.number(text).ok_or(Gap::Missing)??))
+            }
+            (Logged::Text(text), Kind::Time) => {
+                self.step.time_in(text).map(Value::Time).ok_or(Gap::Missing)
+            }
             (Logged::Text(text), Kind::Attribute) => Ok(Value::Attribute(text)),
             (Logged::Text(text), _) => Ok(Value::Text(self.step.text(text))),
         }
     }
 
-    fn calculate(&self, left: Value<'a>, operation: Operation, right: Value<'a>) -> Result<Value<'a>, Gap> {
+    fn calculate(
+        &self,
+        left: Value<'a>,
+        operation: Operation,
+        right: Value<'a>,
+    ) -> Result<Value<'a>, Gap> {
         match (left, operation, right) {
-            (Value::Number(left), _, Value::Number(right)) => calculate(left, operation, right).map(Value::Number),
-            (Value::Elapsed(left), Operation::Add, Value::Elapsed(right)) => Ok(Value::Elapsed(left + right)),
-            (Value::Elapsed(left), Operation::Subtract, Value::Elapsed(right)) => Ok(Value::Elapsed(left - right)),
-            (Value::Time(left), Operation::Subtract, Value::Time(right)) => {
-                left.nanos_since(right, self.step.calendar()).map(Value::Elapsed).ok_or(Gap::Undefined)
+            (Value::Number(left), _, Value::Number(right)) => {
+                calculate(left, operation, right).map(Value::Number)
             }
-            (time @ Value::Time(_), _, Value::Elapsed(nanos)) | (Value::Elapsed(nanos), _, time @ Value::Time(_)) => {
+            (Value::Elapsed(left), Operation::Add, Value::Elapsed(right)) => {
+                Ok(Value::Elapsed(left + right))
+            }
+            (Value::Elapsed(left), Operation::Subtract, Value::Elapsed(right)) => {
+                Ok(Value::Elapsed(left - right))
+            }
+            (Value::Time(left), Operation::Subtract, Value::Time(right)) => left
+                .nanos_since(right, self.step.calendar())
+                .map(Value::Elapsed)
+                .ok_or(Gap::Undefined),
+            (time @ Value::Time(_), _, Value::Elapsed(nanos))
+            | (Value::Elapsed(nanos), _, time @ Value::Time(_)) => {
                 let is_earlier = (operation == Operation::Subtract) != (nanos < 0);
                 let by = Duration::Elapsed((nanos.unsigned_abs() / 1_000_000) as u64);
                 self.moved(time, by, if is_earlier { Direction::Earlier } else { Direction::Later })

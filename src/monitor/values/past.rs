@@ -49,10 +49,14 @@ impl Record {
                 self.count = 1;
                 self.latest = step.field(field);
             }
-            Tracked::Sum(task, field) if step.is(task) => match number_in(step.field(field), step) {
-                Some(number) => self.total = self.total.checked_add(number?).ok_or_else(Gap::overflow)?,
-                None => self.note_missing(step),
-            },
+            Tracked::Sum(task, field) if step.is(task) => {
+                match number_in(step.field(field), step) {
+                    Some(number) => {
+                        self.total = self.total.checked_add(number?).ok_or_else(Gap::overflow)?
+                    }
+                    None => self.note_missing(step),
+                }
+            }
             Tracked::Distinct(task, field) if step.is(task) => match step.field(field) {
                 Some(value) => _ = self.different.insert(value),
                 None => self.note_missing(step),

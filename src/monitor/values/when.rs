@@ -24,7 +24,9 @@ impl When {
         match (time.clock, time.offset) {
             (None, _) => Self::Date(time.date),
             (Some(clock), None) => Self::Wall(time.date.to_datetime(clock)),
-            (Some(clock), Some(offset)) => Self::Moment(Moment::on_wall(time.date.to_datetime(clock), offset)),
+            (Some(clock), Some(offset)) => {
+                Self::Moment(Moment::on_wall(time.date.to_datetime(clock), offset))
+            }
         }
     }
 
@@ -41,7 +43,9 @@ impl When {
     pub(super) fn order(self, other: Self, calendar: Calendar<'_>) -> Option<Ordering> {
         if matches!(self, Self::Date(_)) || matches!(other, Self::Date(_)) {
             let day = |when: Self| match when {
-                Self::Moment(moment) => moment.in_zone(calendar.zone).wall_clock().map(|wall| wall.date()),
+                Self::Moment(moment) => {
+                    moment.in_zone(calendar.zone).wall_clock().map(|wall| wall.date())
+                }
                 _ => when.wall().map(|wall| wall.date()),
             };
             return Some(day(self)?.cmp(&day(other)?));
@@ -56,7 +60,9 @@ impl When {
             (_, Self::Moment(met)) => calendar.moment_of(when.wall()?, met.offset),
             _ => calendar.moment_of(when.wall()?, 0),
         };
-        Some(moment(self, earlier)?.nanos_since_epoch() - moment(earlier, self)?.nanos_since_epoch())
+        Some(
+            moment(self, earlier)?.nanos_since_epoch() - moment(earlier, self)?.nanos_since_epoch(),
+        )
     }
 
     /// Counts as `within` does, where `now` is the time of the step. Whole days leave a date a date.
@@ -69,11 +75,18 @@ impl When {
     ) -> Option<Self> {
         let on_wall = || calendar.moved_on_wall(self.wall()?, by, direction);
         match (self, by) {
-            (Self::Moment(moment), _) => calendar.moved(moment, by, direction, now).map(Self::Moment),
-            (Self::Date(date), Duration::Workdays(count)) => calendar.workday_after(date, count).map(Self::Date),
+            (Self::Moment(moment), _) => {
+                calendar.moved(moment, by, direction, now).map(Self::Moment)
+            }
+            (Self::Date(date), Duration::Workdays(count)) => {
+                calendar.workday_after(date, count).map(Self::Date)
+            }
             (Self::Date(_), Duration::Months(_)) => Some(Self::Date(on_wall()?.date())),
-            (Self::Date(_), Duration::Days(millis)) if millis % DAY_MILLIS == 0 => Some(Self::Date(on_wall()?.date())),
-            _ if calendar.zone.is_some() => Self::Moment(calendar.moment_of(self.wall()?, 0)?).moved(by, direction, calendar, now),
+            (Self::Date(_), Duration::Days(millis)) if millis % DAY_MILLIS == 0 => {
+                Some(Self::Date(on_wall()?.date()))
+            }
+            _ if calendar.zone.is_some() => Self::Moment(calendar.moment_of(self.wall()?, 0)?)
+                .moved(by, direction, calendar, now),
             _ => on_wall().map(Self::Wall),
         }
     }

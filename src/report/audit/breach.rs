@@ -24,12 +24,17 @@ impl AuditFinding<'_> {
 
     pub fn remarks(self, breach: &Breach) -> Remarks {
         let of_other_case = match &breach.trigger.case {
-            Some(case) if breach.trigger.case != breach.step.case => format!(" in case {}", code(case)),
+            Some(case) if breach.trigger.case != breach.step.case => {
+                format!(" in case {}", code(case))
+            }
             _ => String::new(),
         };
         let on_trigger = match breach.trigger.kind {
             StepKind::Start => "the obligation is in force from the start".into(),
-            _ => format!("{}{of_other_case} puts the obligation in force", code(breach.trigger.name())),
+            _ => format!(
+                "{}{of_other_case} puts the obligation in force",
+                code(breach.trigger.name())
+            ),
         };
         Remarks { on_trigger, on_breach: self.what_went_wrong(breach) }
     }
@@ -110,5 +115,6 @@ fn when(step: &Step) -> String {
 
 /// As the log's clock shows it.
 pub(super) fn wall_time(time: Moment) -> String {
-    time.wall_clock().map_or("after the year 9999".into(), |wall| wall.strftime("%Y-%m-%d %H:%M:%S").to_string())
+    time.wall_clock()
+        .map_or("after the year 9999".into(), |wall| wall.strftime("%Y-%m-%d %H:%M:%S").to_string())
 }

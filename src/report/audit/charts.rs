@@ -6,7 +6,6 @@ use serde_json::{Value, json};
 
 use super::timeline::timeline;
 use super::trend::trend;
-use super::words::share;
 use crate::analysis::audit::{Audit, AuditFinding, LogReport};
 use crate::audit::Standing;
 use crate::text::{clip, counted, grouped};

@@ -7,8 +7,7 @@ use crate::audit::{Step, Violation};
 use crate::log::dates;
 use crate::text::printable;
 
-const HEADER: &str =
-    "log,obligation,case,trigger,trigger_time,trigger_line,breach,breach_time,breach_line,\
+const HEADER: &str = "log,obligation,case,trigger,trigger_time,trigger_line,breach,breach_time,breach_line,\
     resource,due,came,group,values,amount\n";
 
 const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
@@ -25,7 +24,8 @@ pub(crate) fn write(audit: &Audit, out: &mut dyn Write) -> io::Result<()> {
         let trigger = cells_of(&violation.breach.trigger);
         let breach = cells_of(&violation.breach.step);
         let particulars = particulars_of(finding, violation);
-rows.write_record(subject.iter().chain(&trigger).chain(&breach).chain(&particulars)).map_err(io_error)
+        rows.write_record(subject.iter().chain(&trigger).chain(&breach).chain(&particulars))
+            .map_err(io_error)
     })?;
     rows.flush()
 }

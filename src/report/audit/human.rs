@@ -45,12 +45,15 @@ fn write_log(audit: &Audit, log: &LogReport, out: &mut dyn Output) -> io::Result
     for finding in audit.findings(log) {
         let counts = if finding.tally.is_some() {
             let rate = finding.rate().unwrap_or("-".into());
-            columns.row(&rate, &grouped(finding.tested()), |standing| grouped(finding.cases(standing)))
+            columns
+                .row(&rate, &grouped(finding.tested()), |standing| grouped(finding.cases(standing)))
         } else {
             " ".repeat(header.len())
         };
         say!(out, "  ", mark(finding), " ", counts, clip(&finding.obligation.heading(), 300))?;
-        for line in finding.totals().iter().chain(&finding.notes()).flat_map(|note| wrapped(&note.text, 90)) {
+        for line in
+            finding.totals().iter().chain(&finding.notes()).flat_map(|note| wrapped(&note.text, 90))
+        {
             say!(out, "        ", Faint.on(line))?;
         }
     }
@@ -82,13 +85,16 @@ impl Columns {
         };
         Self {
             standings: Standing::ALL.into_iter().filter(is_shown).collect(),
-            count_width: grouped(log.tally.rules.iter().map(|rule| rule.runs()).fold(log.tally.cases, u64::max)).len(),
+            count_width: grouped(
+                log.tally.rules.iter().map(|rule| rule.runs()).fold(log.tally.cases, u64::max),
+            )
+            .len(),
         }
     }
 
     fn row(&self, share: &str, tested: &str, cell: impl Fn(Standing) -> String) -> String {
         let width = self.count_width.max("tested".len());
-let mut row = format!("{share:>6}  {tested:>width$}");
+        let mut row = format!("{share:>6}  {tested:>width$}");
         for &standing in &self.standings {
             let width = self.count_width.max(standing.name().len());
             row += &format!("  {:>width$}", cell(standing));

@@ -134,18 +134,25 @@ fn obligation_json<'a>(audit: &'a Audit, finding: AuditFinding<'a>) -> impl Seri
         verdict: finding.verdict(),
         caveat: finding.caveat.map(Caveat::name),
         cases: Value::from_iter(cases),
-tested: finding.tested(),
+        tested: finding.tested(),
         missing_values: finding.tally.map_or(0, |tally| tally.missing_values),
         ties: finding.tally.map_or(0, |tally| tally.ties),
         complete: finding.violations_left_out() == 0,
         amount: finding.tally.and_then(|tally| Some(tally.amount.as_ref()?.total().to_string())),
-by: finding.asked_breakdowns().map(|breakdown| (breakdown.key.into(), rows_json(&breakdown.rows))).collect(),
-violations: Each(finding.violations().map(move |violation| violation_json(finding, violation))),
+        by: finding
+            .asked_breakdowns()
+            .map(|breakdown| (breakdown.key.into(), rows_json(&breakdown.rows)))
+            .collect(),
+        violations: Each(
+            finding.violations().map(move |violation| violation_json(finding, violation)),
+        ),
     }
 }
 
 fn rows_json(rows: &[ByValue<'_>]) -> Value {
-    rows.iter().map(|row| json!({"value": row.value, "tested": row.tested, "violated": row.violated})).collect()
+    rows.iter()
+        .map(|row| json!({"value": row.value, "tested": row.tested, "violated": row.violated}))
+        .collect()
 }
 
 fn violation_json(finding: AuditFinding<'_>, violation: Violation) -> ViolationJson<'_> {
@@ -160,10 +167,10 @@ fn violation_json(finding: AuditFinding<'_>, violation: Violation) -> ViolationJ
         trigger: step_json(file, &violation.breach.trigger),
         breach: step_json(file, &violation.breach.step),
         tie: violation.turns_on_tie,
-values: finding.value_names().iter().zip(violation.values).collect(),
-group: is_group.then(|| finding.group_keys().into_iter().zip(violation.group).collect()),
-missed,
-amount: violation.amount,
+        values: finding.value_names().iter().zip(violation.values).collect(),
+        group: is_group.then(|| finding.group_keys().into_iter().zip(violation.group).collect()),
+        missed,
+        amount: violation.amount,
     }
 }
 
@@ -176,5 +183,11 @@ fn step_json<'a>(file: &'a str, step: &Step) -> StepJson<'a> {
         start: place.start,
         end: place.start + u64::from(place.length),
     });
-    StepJson { task: step.name().into(), time: step.time.map(dates::spell), location, resource: step.resource.clone(), case: step.case.clone() }
+    StepJson {
+        task: step.name().into(),
+        time: step.time.map(dates::spell),
+        location,
+        resource: step.resource.clone(),
+        case: step.case.clone(),
+    }
 }

@@ -32,7 +32,9 @@ impl AuditFinding<'_> {
             ("values", self.values_text(violation)),
             ("amount", violation.amount.clone()),
         ];
-        all.into_iter().filter_map(|(label, text)| Some(Particular { label, text: text? })).collect()
+        all.into_iter()
+            .filter_map(|(label, text)| Some(Particular { label, text: text? }))
+            .collect()
     }
 
     /// As in `vendor = Acme; day = 2026-01-05`.
@@ -53,7 +55,8 @@ impl AuditFinding<'_> {
     /// Sentences on the tolerance, the waivers, the amount and each `--by`.
     pub fn totals(self) -> Vec<Note> {
         let mut notes = Vec::new();
-        let mut add = |code, text: Option<String>| notes.extend(text.map(|text| Note { code, text }));
+        let mut add =
+            |code, text: Option<String>| notes.extend(text.map(|text| Note { code, text }));
         add("groups", self.groups_text());
         add("tolerated", self.tolerance_text());
         add("waived", self.waivers_text());
@@ -67,19 +70,25 @@ impl AuditFinding<'_> {
     fn groups_text(self) -> Option<String> {
         let keys = self.group_keys();
         let groups = counted(self.tally?.runs() as usize, "group");
-        (!keys.is_empty()).then(|| format!("the counts are of {groups}, by {}", listed(keys.iter().map(code), "and")))
+        (!keys.is_empty()).then(|| {
+            format!("the counts are of {groups}, by {}", listed(keys.iter().map(code), "and"))
+        })
     }
 
     fn tolerance_text(self) -> Option<String> {
         let percent = self.obligation.rule.tolerance?.percent;
         let rate = self.rate().filter(|_| self.cases(Standing::Violated) > 0)?;
         let relation = if self.is_tolerated() { "within" } else { "more than" };
-        Some(format!("{rate} of the tested violate it, which is {relation} the {percent}% that it tolerates"))
+        Some(format!(
+            "{rate} of the tested violate it, which is {relation} the {percent}% that it tolerates"
+        ))
     }
 
     fn waivers_text(self) -> Option<String> {
         let cases = &self.tally?.waived_cases;
-        (!cases.is_empty()).then(|| format!("a waiver accepts the breaches of {}", listed(cases.iter().map(code), "and")))
+        (!cases.is_empty()).then(|| {
+            format!("a waiver accepts the breaches of {}", listed(cases.iter().map(code), "and"))
+        })
     }
 
     fn amount_text(self) -> Option<String> {
@@ -93,7 +102,8 @@ impl AuditFinding<'_> {
 }
 
 fn equations<'a>(names: &[String], values: impl Iterator<Item = &'a str>) -> Option<String> {
-    let pairs: Vec<String> = names.iter().zip(values).map(|(name, value)| format!("{name} = {value}")).collect();
+    let pairs: Vec<String> =
+        names.iter().zip(values).map(|(name, value)| format!("{name} = {value}")).collect();
     (!pairs.is_empty()).then(|| pairs.join("; "))
 }
 
@@ -110,7 +120,9 @@ fn row_text(row: &ByValue<'_>) -> String {
     let value = row.value.map_or("no value".into(), code);
     let violated = grouped(row.violated);
     match row.tested {
-        Some(tested) => format!("{value} {violated} of {} ({})", grouped(tested), share(row.violated, tested)),
+        Some(tested) => {
+            format!("{value} {violated} of {} ({})", grouped(tested), share(row.violated, tested))
+        }
         None => format!("{value} {violated}"),
     }
 }

@@ -48,8 +48,10 @@ fn write_notes(audit: &Audit, finding: AuditFinding<'_>, out: &mut dyn Output) -
     if let Some(tally) = finding.tally {
         let violated = grouped(finding.cases(Standing::Violated));
         let cases = counted(tally.runs() as usize, finding.unit());
-let rate = finding.rate().map_or(String::new(), |rate| format!(", of which {rate} violate it"));
-let text = format!("violated in {violated} of {cases}; {} tested{rate}", grouped(tally.tested));
+        let rate =
+            finding.rate().map_or(String::new(), |rate| format!(", of which {rate} violate it"));
+        let text =
+            format!("violated in {violated} of {cases}; {} tested{rate}", grouped(tally.tested));
         notes.insert(0, Note { code: "cases", text });
     }
     let location = audit.compilation.sources.locate(finding.obligation.span);

@@ -37,8 +37,11 @@ pub(crate) fn conclusion(audit: &Audit) -> Markup {
     let tolerated = count_rules(audit, |finding| finding.is_tolerated());
     let waived = with_any(Standing::Waived);
     let earlier = with_any(Standing::Earlier);
-    let sentence = match count_rules(audit, |finding| finding.outcome() == Some(Outcome::Violated)) {
-        0 if tolerated + waived + earlier > 0 => format!("no breach that counts, of {judged} in {cases}"),
+    let sentence = match count_rules(audit, |finding| finding.outcome() == Some(Outcome::Violated))
+    {
+        0 if tolerated + waived + earlier > 0 => {
+            format!("no breach that counts, of {judged} in {cases}")
+        }
         0 => format!("no breach of {judged} in {cases}"),
         broken => format!("{} of {judged} broken; {cases} audited", grouped(broken)),
     };
@@ -124,20 +127,31 @@ impl AuditFinding<'_> {
         }
         if tally.events_without_group > 0 {
             let events = counted(tally.events_without_group as usize, "event");
-            let text = format!("a key of `per` was missing at {events} that the rule is about, and no group has them");
+            let text = format!(
+                "a key of `per` was missing at {events} that the rule is about, and no group has them"
+            );
             notes.push(Note { code: Caveat::MissingValue.name(), text });
         }
-        notes.extend(ties_text(tally, self.unit()).map(|text| Note { code: Caveat::Ties.name(), text }));
         notes.extend(
-            missing_values_text(tally, self.unit()).map(|text| Note { code: Caveat::MissingValue.name(), text }),
+            ties_text(tally, self.unit()).map(|text| Note { code: Caveat::Ties.name(), text }),
+        );
+        notes.extend(
+            missing_values_text(tally, self.unit())
+                .map(|text| Note { code: Caveat::MissingValue.name(), text }),
         );
         notes
     }
 
     fn caveat_text(self, caveat: Caveat) -> String {
         let reason = match caveat {
-            Caveat::NeverTriggered if self.tally.is_some_and(|tally| tally.runs() == 0) => "no event has all the keys of `per`",
-            Caveat::NeverTriggered if self.tally.is_some_and(|tally| tally.runs() > tally.cases(Standing::Untriggered)) => {
+            Caveat::NeverTriggered if self.tally.is_some_and(|tally| tally.runs() == 0) => {
+                "no event has all the keys of `per`"
+            }
+            Caveat::NeverTriggered
+                if self
+                    .tally
+                    .is_some_and(|tally| tally.runs() > tally.cases(Standing::Untriggered)) =>
+            {
                 "nothing puts the rule to the test from the date of `--since` on"
             }
             Caveat::NeverTriggered => "no event triggers the rule",

@@ -106,8 +106,9 @@ impl<'a> Times<'a> {
     pub fn note_attribute(&mut self, row: &impl Row, column: usize) -> LogResult<()> {
         let text = row.cell(column).text();
         if !self.learn_if_time(row, column)? && text.contains(char::is_numeric) {
-            let problem = Problem::invalid(format!("{} is compared with a time, and is none", code(text)))
-                .help("write it as the log's times are written, or as in `2026-03-02`");
+            let problem =
+                Problem::invalid(format!("{} is compared with a time, and is none", code(text)))
+                    .help("write it as the log's times are written, or as in `2026-03-02`");
             return Err(row.blame(column, problem));
         }
         Ok(())

@@ -88,7 +88,9 @@ impl<'a> WantedAttributes<'a> {
                 Key::Group if layout.role.is_some() => continue,
                 Key::Group => self.add(Owner::Event, key_for(Purpose::Group, layout)),
                 Key::Role => self.add(Owner::Event, key_for(Purpose::Role, layout)),
-                Key::Resource if wanted.is_optional => self.add(Owner::Event, key_for(Purpose::Resource, layout)),
+                Key::Resource if wanted.is_optional => {
+                    self.add(Owner::Event, key_for(Purpose::Resource, layout))
+                }
                 Key::Resource => self.add_sought(Owner::Event, key_for(Purpose::Resource, layout)),
                 Key::Named(name) => {
                     let of_trace = name.strip_prefix("case:").unwrap_or(name);
