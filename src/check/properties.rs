@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 
 use super::behaviour::{Behaviour, Count, Walk, count_by_walking};
-use super::random::{ALL_OPERATORS, LOOP_FREE, model, program, runs_of, seeded, tree_of};
+use super::random::{
+    ALL_OPERATORS, LOOP_FREE, compare_at_least, model, program, runs_of, seeded, tree_of,
+};
 use super::run::instances;
 use super::traces::list;
 use super::tree::Unrolled;
@@ -94,20 +96,21 @@ fn listed(process: &Tree, limit: usize) -> Option<Vec<Vec<NodeId>>> {
     (!listing.cut_by_limit && !listing.cut_by_size).then(|| runs.collect())
 }
 
-proptest! {
-    #![proptest_config(seeded(1500))]
-
-    #[test]
-    fn all_engines_name_the_same_triggers(source in model(ALL_OPERATORS, 8, 4)) {
+#[test]
+fn all_engines_name_the_same_triggers() {
+    let outcomes = |verdicts: &[Verdict]| Vec::from_iter(verdicts.iter().map(Verdict::outcome));
+    compare_at_least(seeded(1500), model(ALL_OPERATORS, 8, 4), 380, |source| {
         let program = program(&source);
         let reference = verdicts(&program, Engine::Exhaustive);
         assert_counterexamples_replay(&program, &reference);
         for engine in [Engine::Sweep, Engine::Stem, Engine::Search] {
             let found = verdicts(&program, engine);
+            prop_assert_eq!(outcomes(&found), outcomes(&reference), "{:?}", engine);
             prop_assert_eq!(triggers(&found), triggers(&reference), "{:?}", engine);
             assert_counterexamples_replay(&program, &found);
         }
-    }
+        Ok(reference.iter().filter(|verdict| verdict.outcome() != Outcome::Undecided).count())
+    });
 }
 
 proptest! {
@@ -136,16 +139,18 @@ proptest! {
         let walked = count_by_walking(tree_of(&program), &mut Budget::new(u64::MAX, &progress));
         prop_assert_eq!(walked, tree_of(&program).count(&progress));
     }
+}
 
-    #[test]
-    fn traces_lists_each_execution_once(source in model(ALL_OPERATORS, 4, 0)) {
+#[test]
+fn traces_lists_each_execution_once() {
+    compare_at_least(seeded(300), model(ALL_OPERATORS, 4, 0), 90, |source| {
         let program = program(&source);
         let process = tree_of(&program);
-        if let Some(mut runs) = listed(process, 500) {
-            runs.sort();
-            prop_assert_eq!(runs, Vec::from_iter(language(process, Process::ROOT)));
-        }
-    }
+        let Some(mut runs) = listed(process, 500) else { return Ok(0) };
+        runs.sort();
+        prop_assert_eq!(runs, Vec::from_iter(language(process, Process::ROOT)));
+        Ok(1)
+    });
 }
 
 proptest! {
@@ -158,22 +163,36 @@ proptest! {
         prop_assert_eq!(triggers(&found), triggers(&verdicts(&program, Engine::Stem)));
         assert_counterexamples_replay(&program, &found);
     }
+}
 
-    #[test]
-    fn a_cut_run_keeps_the_steps_that_play_a_part(source in model(&["seq", "and", "seq", "loop"], 900, 4)) {
+#[test]
+fn a_cut_run_keeps_the_steps_that_play_a_part() {
+    let parts = |example: &Counterexample| {
+        let steps = example.steps.iter().filter(|step| !step.parts_played().is_empty());
+        (example.constraint, steps.map(|step| (step.task, step.parts_played())).collect::<Vec<_>>())
+    };
+    compare_at_least(seeded(40), model(&["seq", "and", "seq", "loop"], 900, 4), 70, |source| {
         let program = program(&source);
         let obligations: Vec<&Obligation> = program.obligations.iter().collect();
-        let cut = check(&runs_of(&program), &obligations, &Reach::ALL, Settings::default(), &Progress::default());
+        let cut = check(
+            &runs_of(&program),
+            &obligations,
+            &Reach::ALL,
+            Settings::default(),
+            &Progress::default(),
+        );
+        let mut cut_runs = 0;
         for (cut, whole) in cut.unwrap().iter().zip(&verdicts(&program, Engine::Sweep)) {
-            let (Some(cut), Some(whole)) = (cut.counterexample(), whole.counterexample()) else { continue };
-            let parts = |example: &Counterexample| {
-                let steps = example.steps.iter().filter(|step| !step.parts_played().is_empty());
-                (example.constraint, steps.map(|step| (step.task, step.parts_played())).collect::<Vec<_>>())
+            prop_assert_eq!(cut.counterexample().is_some(), whole.counterexample().is_some());
+            let (Some(cut), Some(whole)) = (cut.counterexample(), whole.counterexample()) else {
+                continue;
             };
             prop_assert_eq!(parts(cut), parts(whole));
             prop_assert_eq!(cut.complete, whole.steps.len() <= 200);
+            cut_runs += usize::from(!cut.complete);
         }
-    }
+        Ok(cut_runs)
+    });
 }
 
 /// Whether an instance is violated once the literal that helps it counts only from its trigger on.
@@ -207,18 +226,24 @@ fn fails_without_the_past(obligation: &Obligation, process: &Tree, run: &[NodeId
     })
 }
 
-proptest! {
-    #![proptest_config(seeded(600))]
-
-    #[test]
-    fn left_over_is_what_its_definition_says(source in model(LOOP_FREE, 6, 8)) {
+#[test]
+fn left_over_is_what_its_definition_says() {
+    let with_caveat = std::cell::Cell::new(0);
+    compare_at_least(seeded(600), model(LOOP_FREE, 6, 8), 60, |source| {
         let program = program(&source);
         let (process, runs) = (tree_of(&program), language(tree_of(&program), Process::ROOT));
+        let mut passes = 0;
         for (rule, verdict) in program.obligations.iter().zip(verdicts(&program, Engine::Sweep)) {
-if verdict.outcome() == Outcome::Compliant && matches!(verdict.caveat(), None | Some(Caveat::LeftOver)) {
-                let fails = runs.iter().any(|run| fails_without_the_past(rule, process, run));
-                prop_assert_eq!(verdict.caveat().is_some(), fails, "{}", rule.text);
+            let has_other_caveat = !matches!(verdict.caveat(), None | Some(Caveat::LeftOver));
+            if verdict.outcome() != Outcome::Compliant || has_other_caveat {
+                continue;
             }
+            let fails = runs.iter().any(|run| fails_without_the_past(rule, process, run));
+            prop_assert_eq!(verdict.caveat().is_some(), fails, "{}", rule.text);
+            passes += 1;
+            with_caveat.set(with_caveat.get() + usize::from(fails));
         }
-    }
+        Ok(passes)
+    });
+    assert!(with_caveat.get() > 0, "no pass had the caveat");
 }

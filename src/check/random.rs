@@ -1,7 +1,9 @@
 //! Random models for the property tests, as source text.
 
+use std::cell::Cell;
+
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::ir::Program;
 use crate::lower::{Input, compile};
@@ -21,6 +23,27 @@ pub(crate) fn seeded(cases: u32) -> Config {
         },
         ..config
     }
+}
+
+/// Runs a property that may skip cases. `compare` says how many things it compared in one case, and
+/// that must come to `least_per_hundred` or more for every hundred cases.
+pub(crate) fn compare_at_least<S: Strategy>(
+    config: Config,
+    cases: S,
+    least_per_hundred: usize,
+    compare: impl Fn(S::Value) -> Result<usize, TestCaseError>,
+) {
+    let least = least_per_hundred * config.cases as usize / 100;
+    let compared = Cell::new(0);
+    let result = TestRunner::new(config).run(&cases, |case| {
+        compared.set(compared.get() + compare(case)?);
+        Ok(())
+    });
+    if let Err(failure) = result {
+        panic!("{failure}");
+    }
+    let compared = compared.get();
+    assert!(compared >= least, "only {compared} were compared, and not {least}");
 }
 
 pub(crate) fn program(source: &str) -> Program {

@@ -157,29 +157,37 @@ mod tests {
     use super::super::Sweep;
     use super::*;
     use crate::check::bearings::TasksByLiteral;
-    use crate::check::random::{ALL_OPERATORS, model, program, rich_model, seeded, tree_of};
+    use crate::check::random::{
+        ALL_OPERATORS, compare_at_least, model, program, rich_model, seeded, tree_of,
+    };
 
-    proptest! {
-        #![proptest_config(seeded(200))]
-
-        #[test]
-        fn sharing_changes_no_verdict(
-            source in prop_oneof![model(ALL_OPERATORS, 24, 30), rich_model(ALL_OPERATORS, 30)],
-            length in 1..5usize,
-            users in 1..3usize,
-        ) {
+    #[test]
+    fn sharing_changes_no_verdict() {
+        let sources = prop_oneof![model(ALL_OPERATORS, 24, 30), rich_model(ALL_OPERATORS, 30)];
+        let cases = (sources, 1..5usize, 1..3usize);
+        compare_at_least(seeded(200), cases, 1000, |(source, length, users)| {
             let program = program(&source);
             let (process, obligations) = (tree_of(&program), Vec::from_iter(&program.obligations));
-            let (index, shortcuts) = (TasksByLiteral::new(process, &obligations), Shortcuts::new(process));
-            let rules = Vec::from_iter(obligations.iter().filter_map(|one| index.lists_for(&one.rule)));
-            let shared = SharedSweeps::new(process, &Vec::from_iter(&rules), &shortcuts, (length, users));
-            for (rule, past) in rules.iter().flat_map(|rule| [(rule, Past::Counts), (rule, Past::Forgotten)]) {
+            let (index, shortcuts) =
+                (TasksByLiteral::new(process, &obligations), Shortcuts::new(process));
+            let rules =
+                Vec::from_iter(obligations.iter().filter_map(|one| index.lists_for(&one.rule)));
+            let shared =
+                SharedSweeps::new(process, &Vec::from_iter(&rules), &shortcuts, (length, users));
+            let mut compared = 0;
+            for (rule, past) in
+                rules.iter().flat_map(|rule| [(rule, Past::Counts), (rule, Past::Forgotten)])
+            {
                 let form = rule.form.with(past);
-                let plain = Sweep::new(&BearingLists { form, ..rule.clone() }.merged(process), &shortcuts).is_violated();
+                let plain =
+                    Sweep::new(&BearingLists { form, ..rule.clone() }.merged(process), &shortcuts)
+                        .is_violated();
                 let is_shared = users == 1 && rule.lists.iter().any(|list| list.0.len() >= length);
                 let found = shared.is_violated(rule, past);
                 prop_assert!(found == Some(plain) || found.is_none() && !is_shared);
+                compared += usize::from(found.is_some());
             }
-        }
+            Ok(compared)
+        });
     }
 }
