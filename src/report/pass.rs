@@ -95,9 +95,15 @@ impl Finding<'_> {
         match default.tests().find_map(Condition::literal) {
             Some(literal) => {
                 let opposite = code(names.spell_literal(literal.complement()));
-                format!(
-                    "{help}; or write {opposite}, and give that effect to the step that finds it out"
-                )
+                let assert_it =
+                    format!("write {opposite}, and give that effect to the step that finds it out");
+                // Waiting for `@end` is of use only to an `achieve`.
+                let clauses = &self.obligation.rule.clauses;
+                if clauses.iter().any(|clause| clause.modality == Modality::Achieve) {
+                    format!("{help}; or {assert_it}")
+                } else {
+                    format!("{assert_it}, or to `start` if it is known from the beginning")
+                }
             }
             None => help,
         }

@@ -85,3 +85,25 @@ fn verbose_names_the_steps_that_a_pass_rests_on() {
     let report = folder.json("check m.bpc --verbose");
     assert_eq!(each(&first_obligation(&report)["evidence"]["met_by"], "task"), ["mail", "call"]);
 }
+
+#[test]
+fn a_prohibition_that_is_excused_before_the_facts_are_known_has_a_caveat() {
+    let early = "seq(open { insured }, log, ship { -insured }, rate { risky })";
+    let late = "seq(open, log, rate { risky }, ship)";
+    let careful = "seq(open, rate, xor(flag { risky }, ship))";
+    let stated = "task start { -risky } seq(open, ship, rate { risky })";
+    let by_default = json!("by-default");
+    for (process, rule, caveat) in [
+        (early, "forbid @ship unless not (risky)", &by_default),
+        (early, "maintain insured after @open until @ship unless not (risky)", &by_default),
+        (late, "forbid @ship after @open until not (risky)", &by_default),
+        (early, "forbid @ship unless not done(rate)", &Value::Null),
+        (early, "forbid @ship unless done(log) and not (risky)", &Value::Null),
+        (careful, "forbid @ship unless not (risky)", &Value::Null),
+        (stated, "forbid @ship unless not (risky)", &Value::Null),
+    ] {
+        let report = check(&format!("{process} obligation {rule}"));
+        let found = first_obligation(&report);
+        assert_eq!((&found["verdict"], &found["caveat"]), (&json!("compliant"), caveat), "{rule}");
+    }
+}

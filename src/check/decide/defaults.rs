@@ -3,11 +3,14 @@
 //! `not (high_risk)` holds before anyone has assessed the risk, and one step at which it holds meets
 //! an `achieve`. To find out whether a pass rests on that, a stricter rule is checked, in which such
 //! a condition counts only at the last step of an instance, or once a step has asserted `-high_risk`.
+//!
+//! Such a condition also excuses or ends a `forbid` or a `maintain`. That is as it should be in a run
+//! in which no risk is ever found, so there the stricter rule fails only if a step does find one.
 
 use std::cmp::Ordering;
 
 use crate::check::caveat::ReachableSteps;
-use crate::ir::{Condition, Modality, Rule, Symbol, Test};
+use crate::ir::{Clause, Condition, Modality, Rule, Symbol, Test};
 use crate::syntax::rule::Name;
 
 pub(super) struct WithoutDefaults {
@@ -36,6 +39,69 @@ pub(super) fn without_defaults(rule: &Rule, steps: &ReachableSteps<'_>) -> Optio
         defaults = rewriter.defaults;
     }
     if defaults.is_empty() { None } else { Some(WithoutDefaults { rule, defaults }) }
+}
+
+/// A stricter rule for each default in the `unless` or `until` of a final `forbid` or `maintain`.
+///
+/// Only effects count here. Whoever writes `not done(cancel)` is speaking of the order of steps.
+pub(super) fn without_each_excuse(rule: &Rule, steps: &ReachableSteps<'_>) -> Vec<WithoutDefaults> {
+    let Some((last, earlier)) = rule.clauses.split_last() else { return Vec::new() };
+    if !matches!(last.modality, Modality::Forbid | Modality::Maintain) {
+        return Vec::new();
+    }
+    let excuses = last.exception.iter().chain(&last.deadline);
+    let mut stricter_rules = Vec::new();
+    for (effect, is_negated) in excuses.flat_map(Condition::signed_tests) {
+        if effect.literal().is_none() || !is_default(effect, is_negated, steps) {
+            continue;
+        }
+        let mut stricter = last.clone();
+        let mut is_changed = false;
+        for excuse in stricter.exception.iter_mut().chain(&mut stricter.deadline) {
+            is_changed |= demand_opposite(excuse, effect, false);
+        }
+        if !is_changed {
+            continue;
+        }
+        let never_afterwards = Clause {
+            modality: Modality::Forbid,
+            requirement: effect.clone(),
+            deadline: None,
+            exception: None,
+            limit: None,
+            ..last.clone()
+        };
+        let clauses = earlier.iter().cloned().chain([stricter, never_afterwards]).collect();
+        let default = Condition { test: Test::Not(effect.clone().into()), span: effect.span };
+        stricter_rules.push(WithoutDefaults {
+            rule: Rule { clauses, ..rule.clone() },
+            defaults: vec![default],
+        });
+    }
+    stricter_rules
+}
+
+/// Turns `not (effect)` into `-effect`, and says whether it found any to turn.
+fn demand_opposite(condition: &mut Condition, effect: &Condition, is_negated: bool) -> bool {
+    let span = condition.span;
+    match &mut condition.test {
+        Test::Literal(literal) if is_negated && effect.literal() == Some(*literal) => {
+            let opposite = Condition { test: Test::Literal(literal.complement()), span };
+            // The `not`s around the test stay where they are, so this one cancels them.
+            condition.test = Test::Not(opposite.into());
+            true
+        }
+        Test::Not(inner) => demand_opposite(inner, effect, !is_negated),
+        Test::And(parts) if !is_negated && parts.iter().any(names_a_moment) => false,
+        Test::And(parts) | Test::Or(parts) => {
+            let mut is_changed = false;
+            for part in parts {
+                is_changed |= demand_opposite(part, effect, is_negated);
+            }
+            is_changed
+        }
+        _ => false,
+    }
 }
 
 /// Whether a test, with the `not`s around it, holds at first and is made false by some step.

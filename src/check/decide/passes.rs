@@ -1,7 +1,7 @@
 //! What there is to say about a rule that holds: its caveat, its evidence, and whether it holds only
 //! through an `otherwise`.
 
-use super::defaults::{WithoutDefaults, without_defaults};
+use super::defaults::{WithoutDefaults, without_defaults, without_each_excuse};
 use super::{Answer, Decider, Failure, Inquiry, Question};
 use crate::check::bearings::Past;
 use crate::check::caveat::Side;
@@ -56,6 +56,12 @@ impl Inquiry<'_> {
 
     /// If the rule holds only by conditions that are true before anything has happened: those.
     fn needed_defaults(&mut self, rule: &Rule) -> Result<Option<Vec<Condition>>, Refusal> {
+        for stricter in without_each_excuse(rule, &self.decider.reachable_steps()) {
+            let question = Question { rule: &stricter.rule, lists: None, past: Past::Counts };
+            if let Answer::Fails(_) = self.answer(question)? {
+                return Ok(Some(stricter.defaults));
+            }
+        }
         let Some(WithoutDefaults { rule, defaults }) =
             without_defaults(rule, &self.decider.reachable_steps())
         else {
