@@ -29,6 +29,7 @@ mod library;
 mod limits;
 mod logs;
 mod lsp;
+mod mistaken_models;
 mod net_exactness;
 mod nets;
 mod no_effect;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::elements::Model;
 use super::lanes::Lanes;
-use super::{Run, assignments, is_bpmn, lanes, unread};
+use super::{Run, assignments, calls, engines, is_bpmn, lane_layout, lanes, unread};
 use crate::diagnostic::Diagnostic;
 use crate::import::Wanted;
 
@@ -42,7 +42,18 @@ impl<'m, 'a, 'x> Doubts<'m, 'a, 'x> {
             warnings.extend(lanes.warning_of_overlap(model, process));
             if self.wanted.roles {
                 warnings.extend(assignments::warning(model, process, lanes));
+                warnings.extend(lanes.warning_of_undivided(model, process));
+                warnings.extend(lane_layout::warning(model, process, lanes));
             }
+            for element in process.descendants().filter(|&element| is_bpmn(element)) {
+                warnings.extend(calls::warning(model, element));
+                if self.wanted.time {
+                    warnings.extend(engines::warning_of_late_timer(model, element));
+                }
+            }
+        }
+        if self.wanted.roles {
+            warnings.extend(lanes::warnings_of_plurals(model, &all_lanes));
         }
         warnings
     }

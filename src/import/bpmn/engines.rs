@@ -5,7 +5,7 @@ use roxmltree::Node;
 use super::elements::{Kind, Model, flag, kind};
 use super::markers::Marker;
 use super::routes::{Route, route};
-use super::{children, is_bpmn};
+use super::{children, is_bpmn, timers};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::xml::{Element as _, is_true};
 
@@ -167,6 +167,41 @@ pub(super) fn warnings<'a, 'x>(model: &Model<'a, 'x>, node: Node<'a, 'x>) -> Vec
             .help(help)
     });
     found.collect()
+}
+
+/// Warns of a timer that counts toward time limits, and that an engine may fire later than it says.
+pub(super) fn warning_of_late_timer<'a, 'x>(
+    model: &Model<'a, 'x>,
+    event: Node<'a, 'x>,
+) -> Option<Diagnostic> {
+    timers::timer(model, event)?;
+    let timer = model.definition(event, "timer")?;
+    let has_calendar =
+        timer.any("businessCalendarName").is_some() || has_extension(timer, "calendar");
+    let interrupts_code = flag(event, "cancelActivity") != Some(false)
+        && model.flow_node(event, "attachedToRef").is_some_and(runs_inside_engine);
+    let (problem, help) = if has_calendar {
+        ("goes by a business calendar, so it may fire later", "give the duration in calendar time")
+    } else if interrupts_code {
+        (
+            "cannot interrupt code that runs inside the engine, so its task may last longer",
+            "make it an external task, or set the timeout in its code",
+        )
+    } else {
+        return None;
+    };
+    let warning =
+        Diagnostic::new(Code::EngineSpecific, format!("{} {problem}", model.describe(event)))
+            .at(model.span(event), "time limits are checked with its plain duration")
+            .help(help);
+    Some(warning)
+}
+
+/// Camunda 7, Flowable and Activiti run such a task in one transaction, and no timer sees it meanwhile.
+fn runs_inside_engine(task: Node<'_, '_>) -> bool {
+    let has_code =
+        ["class", "delegateExpression", "expression"].iter().any(|key| task.any(key).is_some());
+    has_code && !task.any("triggerable").is_some_and(is_true)
 }
 
 /// Whether an event around an activity catches what is of this type.

@@ -85,7 +85,7 @@ impl<'a, 'x> Lanes<'a, 'x> {
     }
 
     /// The lanes that list an element, and those around them, in the order of the file.
-    fn lanes_of(&self, element: Node<'a, 'x>) -> Vec<Node<'a, 'x>> {
+    pub fn lanes_of(&self, element: Node<'a, 'x>) -> Vec<Node<'a, 'x>> {
         let listing = self.listing.get(&element).into_iter().flatten();
         let mut lanes: Vec<_> = listing.flat_map(|lane| lane.ancestors().filter(is_lane)).collect();
         lanes.sort_by_key(|lane| lane.id().get());
@@ -116,6 +116,32 @@ impl<'a, 'x> Lanes<'a, 'x> {
             .label(model.span(first), "one lane")
             .label(model.span(second), "the other");
         Some(warning.help("move it wholly into one lane"))
+    }
+
+    /// A task that is in a divided lane, and in none of its parts, could be done in any of them.
+    pub fn warning_of_undivided(
+        &self,
+        model: &Model<'a, 'x>,
+        process: Node<'a, 'x>,
+    ) -> Option<Diagnostic> {
+        let mut tasks = process.descendants().filter(|&task| kind(task) == Some(Kind::Activity));
+        let (task, lane) = tasks.find_map(|task| {
+            let lanes = self.lanes_of(task);
+            let lacks_part = |&lane: &Node<'a, 'x>| {
+                lane.descendants().skip(1).any(|part| is_lane(&part) && xml::label(part).is_some())
+                    && !lanes.iter().any(|&other| is_inside(other, lane))
+            };
+            Some((task, lanes.iter().copied().find(lacks_part)?))
+        })?;
+        let message = format!(
+            "{} is in {}, but in none of the lanes inside that",
+            model.describe(task),
+            model.describe(lane)
+        );
+        let warning = Diagnostic::new(Code::AmbiguousModel, message)
+            .at(model.span(task), "it has none of their roles")
+            .help("move it into one of them");
+        Some(warning)
     }
 
     fn two_lanes_of_one_set(&self, step: Node<'a, 'x>) -> Option<[Node<'a, 'x>; 2]> {
@@ -163,4 +189,27 @@ pub(super) fn warnings_of_lookalikes<'a, 'x>(
         }
     }
     warnings
+}
+
+/// Warns of two roles such as `Clerk` and `Clerks`, among processes that run as one.
+pub(super) fn warnings_of_plurals<'a, 'x>(
+    model: &Model<'a, 'x>,
+    all: &[Lanes<'a, 'x>],
+) -> Vec<Diagnostic> {
+    let lanes = all.iter().flat_map(Lanes::compared);
+    let by_name: indexmap::IndexMap<String, Node<'a, 'x>> =
+        lanes.filter_map(|&lane| Some((xml::label(lane)?.to_lowercase(), lane))).collect();
+    let warnings = by_name.iter().filter_map(|(name, &plural)| {
+        let singular = *by_name.get(name.strip_suffix('s')?)?;
+        let message = format!(
+            "{} and {} are different roles",
+            model.describe(singular),
+            model.describe(plural)
+        );
+        let warning = Diagnostic::new(Code::NearMiss, message)
+            .label(model.span(singular), "one role")
+            .at(model.span(plural), "another role");
+        Some(warning.help("if they are one role, spell them alike"))
+    });
+    warnings.collect()
 }

@@ -3,11 +3,13 @@
 //! what is left. `unread` warns of whatever none of them understands.
 
 mod assignments;
+mod calls;
 mod doubts;
 mod elements;
 mod engines;
 mod faults;
 mod graph;
+mod lane_layout;
 mod lanes;
 mod markers;
 mod net;

@@ -87,7 +87,7 @@ fn number(node: Node<'_, '_>, key: &str) -> Option<i32> {
         .map(|number| number.round() as i32)
 }
 
-fn bounds(shape: Node<'_, '_>) -> Option<Bounds> {
+pub(super) fn bounds(shape: Node<'_, '_>) -> Option<Bounds> {
     let [x, y, width, height] =
         ["x", "y", "width", "height"].map(|key| number(tagged(shape, "Bounds").next()?, key));
     Some(Bounds { x: x?, y: y?, width: width?.max(0), height: height?.max(0) })

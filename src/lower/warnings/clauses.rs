@@ -14,6 +14,7 @@ impl Usage<'_> {
     pub(super) fn idle_clause(&self, rule: &Rule) -> Option<Diagnostic> {
         self.settled_at_start(rule)
             .or_else(|| self.settled_at_trigger(rule))
+            .or_else(|| self.settled_at_end(rule))
             .or_else(|| start_after_trigger(rule))
             .or_else(|| rule.clauses.iter().find_map(|clause| self.idle_exception(clause)))
             .or_else(|| rule.clauses.iter().find_map(|clause| self.idle_deadline(clause)))
@@ -54,6 +55,27 @@ impl Usage<'_> {
         let part = ways_to_obey(rule.first()).find(|part| self.implies(trigger, part))?;
         let warning = weak("under `when`, the trigger's own step settles this rule")
             .at(part.span, "holds at the trigger");
+        Some(warning)
+    }
+
+    /// `achieve not @ship` asks for one step that is not `ship`, and `end` is such a step.
+    fn settled_at_end(&self, rule: &Rule) -> Option<Diagnostic> {
+        let clause = rule.first();
+        if clause.modality != Modality::Achieve
+            || clause.deadline.is_some()
+            || clause.limit.is_some()
+        {
+            return None;
+        }
+        let part = ways_to_obey(clause).flat_map(alternatives).find(|part| match &part.test {
+            Test::Not(inner) => only_at(inner).is_some_and(|tasks| !tasks.contains(&Symbol::END)),
+            _ => false,
+        })?;
+        let message =
+            format!("{} holds at `end`, so the rule cannot fail", self.quote_condition(part));
+        let warning = weak(message)
+            .at(part.span, "any other step meets this")
+            .help("to say that a step must not happen, use `forbid`");
         Some(warning)
     }
 

@@ -1,6 +1,7 @@
 //! Guards against a "compliant" that comes from a typo.
 
 mod clauses;
+mod labels;
 mod lookalikes;
 mod spelling;
 mod task_lines;
@@ -65,6 +66,7 @@ pub(super) fn warn(
     usage.conditions(scope.details.values().filter_map(|details| details.guard.as_ref()), out);
     usage.unused(loaded, out);
     task_lines::warn(loaded, scope, reachable, out);
+    labels::warn(loaded, scope, reachable, out);
     usage.mistaken_tasks(out);
     usage.misspelt_steps(out);
     usage.misspelt_effects(out);

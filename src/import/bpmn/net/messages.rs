@@ -11,11 +11,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::builder::Builder;
 use super::kinds::{has_type, is_activity, reference};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::import::bpmn::elements::{Kind, Model, kind};
+use crate::import::bpmn::elements::{Kind, Model, flag, kind};
 use crate::import::bpmn::{children, timers};
 use crate::import::xml;
 use crate::net::{self, Mailbox, NodeId, SILENT, SendTime, Throw, Wait};
 use crate::syntax::ast::DefaultTime;
+use crate::text::code;
 
 /// The message flows that are drawn in a file.
 #[derive(Default)]
@@ -203,6 +204,50 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
         for &node in &nodes[&delivery.receiver] {
             self.net.nodes[node].waits = Wait::Message(delivery.mailbox);
         }
+        if let Some(warning) = self.warning_of_delivery(delivery) {
+            self.report(warning);
+        }
+    }
+
+    /// A drawn flow always makes its receiver wait, even where the rest of the model says otherwise.
+    fn warning_of_delivery(&self, delivery: &Delivery<'a, 'x>) -> Option<Diagnostic> {
+        let (model, receiver) = (self.model, delivery.receiver);
+        let tag = receiver.tag_name().name();
+        let waits_for_something_else = has_type(model, receiver, &["timer", "conditional"])
+            && !has_type(model, receiver, &["message"]);
+        let is_executable =
+            receiver.ancestors().any(|outer| flag(outer, "isExecutable") == Some(true));
+        let topics = [delivery.sender, receiver].map(|end| self.topic(end, "message"));
+        let (kind_of_warning, problem, help) =
+            if waits_for_something_else || matches!(tag, "intermediateThrowEvent" | "endEvent") {
+                (
+                    Code::AmbiguousModel,
+                    "is an event that cannot receive a message".to_owned(),
+                    "end the message flow at an event that catches a message",
+                )
+            } else if is_executable && matches!(tag, "userTask" | "manualTask" | "scriptTask") {
+                (
+                    Code::EngineSpecific,
+                    "is a task at which an engine does not wait for a message".to_owned(),
+                    "put a receive task or a message event before it",
+                )
+            } else if let [Some(sent), Some(awaited)] = topics
+                && sent != awaited
+                && !timers::has_several_triggers(receiver)
+            {
+                (
+                    Code::EngineSpecific,
+                    format!("waits for the message {}, but is sent {}", code(awaited), code(sent)),
+                    "an engine goes by the message's name, so use the same at both ends",
+                )
+            } else {
+                return None;
+            };
+        let warning =
+            Diagnostic::new(kind_of_warning, format!("{} {problem}", model.describe(receiver)))
+                .at(model.span(receiver), "checked as if it waited for its message flow")
+                .help(help);
+        Some(warning)
     }
 
     /// Whether any one of several triggers makes an event occur, and a mailbox cannot stand for them
