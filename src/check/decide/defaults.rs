@@ -69,7 +69,6 @@ pub(super) fn without_each_excuse(rule: &Rule, steps: &ReachableSteps<'_>) -> Ve
             deadline: None,
             exception: None,
             limit: None,
-            ..last.clone()
         };
         let clauses = earlier.iter().cloned().chain([stricter, never_afterwards]).collect();
         let default = Condition { test: Test::Not(effect.clone().into()), span: effect.span };
