@@ -32,7 +32,7 @@ pub(crate) use problem::{LogResult, Problem};
 pub(crate) use query::{Key, Query, Wanted};
 pub(crate) use readers::lines_at;
 use readers::{Format, Text};
-pub(crate) use spelling::is_same_text;
+pub(crate) use spelling::{NO_WORDS, YES_WORDS, is_among, is_same_text, without_accents};
 use store::Scratch;
 pub(crate) use table::{Activities, ActivityId, Summary, Table};
 

@@ -30,6 +30,11 @@ impl Decimal {
         }
     }
 
+    /// Whether two texts are the same number, as `100` and `100.0` are.
+    pub fn are_equal(self, one: &str, other: &str) -> bool {
+        self.read(one).is_some_and(|number| self.read(other) == Some(number))
+    }
+
     /// The number that `text` is in this way of writing, if it is one. `NaN` is none.
     pub fn read(self, text: &str) -> Option<f64> {
         let point_is_fraction = self == Self::Point || !text.contains('.');

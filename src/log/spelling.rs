@@ -2,6 +2,19 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
+
+/// How programs and people say that a flag is set, and that it is not.
+pub(crate) const YES_WORDS: [&str; 13] =
+    ["true", "t", "yes", "y", "x", "1", "1.0", "-1", "on", "ja", "wahr", "oui", "vrai"];
+pub(crate) const NO_WORDS: [&str; 11] =
+    ["false", "f", "no", "n", "0", "0.0", "off", "nein", "falsch", "non", "faux"];
+
+/// Whether a text is one of the words, in any letter case.
+pub(crate) fn is_among(text: &str, words: &[&str]) -> bool {
+    words.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
 /// What R, pandas, SQL and spreadsheets write where there is no value.
 pub(super) fn means_missing(text: &str) -> bool {
     matches!(
@@ -18,6 +31,71 @@ pub(super) fn means_missing(text: &str) -> bool {
             | "None"
             | "\\N"
     )
+}
+
+/// Whether a spreadsheet wrote it in place of a value that it could not compute, as it does `#REF!`.
+pub(super) fn is_spreadsheet_error(text: &str) -> bool {
+    text.starts_with('#') && text.ends_with(['!', '?'])
+}
+
+/// Whether it probably stands for no value, though it could be one.
+pub(super) fn is_placeholder(text: &str) -> bool {
+    const WORDS: [&str; 12] = [
+        "blank",
+        "empty",
+        "none",
+        "null",
+        "n/a",
+        "n.a.",
+        "unassigned",
+        "not assigned",
+        "unknown",
+        "undefined",
+        "nobody",
+        "tbd",
+    ];
+    text.chars().all(|c| matches!(c, '-' | '–' | '—' | '.' | '_' | '#'))
+        || is_among(text.trim_matches(['(', ')', '[', ']', '<', '>']), &WORDS)
+}
+
+/// Such as `4.5E+11`, which is how a spreadsheet or R shortens a long number.
+#[inline]
+pub(super) fn is_in_scientific_notation(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'1'..=b'9', .., b'+', b'0'..=b'9', b'0'..=b'9'])
+        && scientific_number(text).is_some()
+}
+
+fn scientific_number(text: &str) -> Option<f64> {
+    text.replace(',', ".").parse().ok()
+}
+
+/// Drops the accents of a text. Where UTF-8 was once read as windows-1252, which turns `ü` into `Ã¼`, it
+/// undoes that first.
+pub(crate) fn without_accents(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let (bytes, _, has_other_letters) = encoding_rs::WINDOWS_1252.encode(text);
+    let repaired = if has_other_letters { text } else { str::from_utf8(&bytes).unwrap_or(text) };
+    repaired.nfd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).collect()
+}
+
+/// The [`essence`] of an attribute's value, which is also without accents, without the apostrophe that
+/// marks text in a spreadsheet, and with a number such as `1e+05` written out.
+pub(super) fn essence_of_value(text: &str) -> Box<str> {
+    let text = text.strip_prefix('\'').unwrap_or(text);
+    if is_in_scientific_notation(text)
+        && let Some(number) = scientific_number(text)
+    {
+        return number.to_string().into();
+    }
+    essence(&without_accents(text)).into()
+}
+
+/// `CORP\jsmith` and `jsmith@corp.com` both give `jsmith`.
+pub(super) fn without_domain(account: &str) -> &str {
+    let account = account.rsplit_once('\\').map_or(account, |(_, name)| name);
+    account.split_once('@').map_or(account, |(name, _)| name)
 }
 
 /// Letter case matters, except in `true` and `false`, which each program writes in its own way.

@@ -128,17 +128,30 @@ pub(crate) fn draw(sources: &Sources, diagnostic: &Diagnostic) -> Markup {
     lines.into_iter().fold(Markup::default(), |all, line| all.then(line).end_line())
 }
 
-/// Breaks at spaces only, so that a name stays whole.
+/// Breaks at spaces only, so that a name stays whole, and never inside flags that are there to be copied.
 pub(crate) fn wrapped(text: &str, width: usize) -> Vec<String> {
     let options = textwrap::Options::new(width)
         .break_words(false)
-        .word_separator(textwrap::WordSeparator::AsciiSpace)
+        .word_separator(textwrap::WordSeparator::Custom(words))
         .word_splitter(textwrap::WordSplitter::NoHyphenation)
         .wrap_algorithm(textwrap::WrapAlgorithm::FirstFit);
     let wrap = |line| {
         textwrap::wrap(&printable(line), &options).into_iter().map(String::from).collect::<Vec<_>>()
     };
     text.lines().flat_map(wrap).collect()
+}
+
+/// Each word with the spaces after it. Flags in backticks are one word, with all their values.
+fn words(line: &str) -> Box<dyn Iterator<Item = textwrap::core::Word<'_>> + '_> {
+    let mut rest = line;
+    Box::new(std::iter::from_fn(move || {
+        let flags = rest.strip_prefix("`--").and_then(|inside| inside.find('`'));
+        let after_flags = &rest[flags.map_or(0, |length| "`--".len() + length)..];
+        let next = after_flags.trim_start_matches(|c| c != ' ').trim_start_matches(' ');
+        let word = &rest[..rest.len() - next.len()];
+        rest = next;
+        (!word.is_empty()).then(|| textwrap::core::Word::from(word))
+    }))
 }
 
 /// The excerpt's line and the arrows under it, each without its margin.

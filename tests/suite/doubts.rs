@@ -243,3 +243,169 @@ fn a_formula_after_a_semicolon_stays_text() {
         folder(IN_ORDER, log).run("audit m.bpc log --format csv").stdout.contains(",x;' =2*3;y,")
     );
 }
+
+#[test]
+fn a_lifecycle_in_other_words_draws_a_warning() {
+    for values in [["started", "completed"], ["cancelled", "completed"], ["started", "complete"]] {
+        assert_warns(IN_ORDER, &two_events("lifecycle", values), "", "no standard lifecycle value");
+    }
+    assert_clean_pass(IN_ORDER, &two_events("lifecycle", ["In Progress", "Closed"]));
+    let mixed = two_events("lifecycle", ["complete"; 2]) + "2,ship,2025-02-03,completed\n";
+    assert_warns(IN_ORDER, &mixed, "--lifecycle complete", "`completed` are left out");
+}
+
+#[test]
+fn work_that_was_given_up_draws_a_warning_unless_it_is_the_whole_case() {
+    for (column, given_up, done) in [("canceled", "true", "false"), ("status", "cancelled", "done")]
+    {
+        assert_warns(IN_ORDER, &two_events(column, [given_up, done]), "", "given up");
+        let whole_case =
+            two_events(column, [given_up; 2]) + &format!("2,check,2025-02-03,{done}\n");
+        assert_clean_pass(IN_ORDER, &whole_case);
+    }
+    assert_clean_pass(IN_ORDER, &two_events("status", ["open", "cancelled"]));
+}
+
+#[test]
+fn a_value_that_only_a_left_out_event_has_draws_a_warning() {
+    let rule = "forbid @ship and data(n) > 5";
+    let log = |[begun, ended]: [&str; 2]| {
+        format!(
+            "case,activity,lifecycle,n\n1,check,complete,1\n1,ship,start,{begun}\n1,ship,complete,{ended}\n"
+        )
+    };
+    assert_warns(rule, &log(["9", ""]), "", "only on an event that is left out");
+    assert_clean_pass(rule, &log(["1", ""]));
+    assert_clean_pass(rule, &log(["9", "2"]));
+}
+
+#[test]
+fn an_activity_in_another_spelling_draws_a_warning() {
+    let rule = |task: &str| format!("forbid @\"{task}\" until @check");
+    let log = |task: &str, other: &str| format!("case,activity\n1,check\n1,{task}\n2,{other}\n");
+    for [task, other] in [
+        ["Ship parcel", "Ship parcels"],
+        ["Ship parcel", "Ship parsel"],
+        ["Finalize", "Finalise"],
+        ["Zählen", "ZÃ¤hlen"],
+        ["Zählen", "Zahlen"],
+        ["Ship", "Ship (by hand)"],
+    ] {
+        assert_warns(&rule(task), &log(task, other), "", "which is not the task");
+    }
+    for [task, other] in [
+        ["Release A", "Release B"],
+        ["Admission IC", "Admission NC"],
+        ["Send Fine", "Send Fine 2"],
+        ["Ship (air)", "Ship (sea)"],
+        ["Approved", "Approver"],
+    ] {
+        assert_clean_pass(&rule(task), &log(task, other));
+    }
+}
+
+#[test]
+fn one_person_in_two_spellings_or_a_placeholder_draws_a_warning() {
+    for values in [
+        ["HQ\\ann", "ann"],
+        ["ann", "ann@hq.example"],
+        ["Zoë", "Zoe"],
+        ["2e+05", "200000"],
+        ["17", "'17"],
+    ] {
+        assert_warns(FOUR_EYES, &two_events("resource", values), "", "looks like");
+    }
+    assert_clean_pass(FOUR_EYES, &two_events("resource", ["ann@one.example", "ann@other.example"]));
+    for placeholder in ["-", "(blank)", "Unassigned", "#REF!"] {
+        assert_warns(
+            FOUR_EYES,
+            &two_events("resource", ["ann", placeholder]),
+            "",
+            "like any other",
+        );
+    }
+}
+
+#[test]
+fn accents_and_placeholders_draw_no_warning_where_the_rule_is_violated_anyway() {
+    let log =
+        two_events("resource", ["Zoë", "Zoë"]) + "2,check,2025-02-03,Zoe\n2,ship,2025-02-04,-\n";
+    let report = audit(FOUR_EYES, &log, "");
+    assert_eq!(report["verdict"], "violated");
+    assert!(codes(&report).is_empty(), "{report}");
+}
+
+#[test]
+fn a_case_whose_name_was_lost_draws_a_warning() {
+    let log = |names: [&str; 2]| {
+        format!("case,activity\n{0},check\n{0},ship\n{1},check\n", names[0], names[1])
+    };
+    for name in ["NULL", "NA", "1.2E+14"] {
+        assert_warns(IN_ORDER, &log([name, "7"]), "", "or a rounded number");
+    }
+    assert_clean_pass(IN_ORDER, &log(["NA", "NB"]));
+}
+
+#[test]
+fn a_case_in_two_logs_draws_a_warning() {
+    let log = |case: &str, day: u32| format!("case,activity,time\n{case},ship,2025-02-{day}\n");
+    let codes_with = |other: String| {
+        let folder = folder("forbid @ship after @ship", &log("1", 10)).and("other", other);
+        codes(&folder.json("audit m.bpc log other")).join(" ")
+    };
+    assert_eq!(codes_with(log("1", 11)), "suspect-log");
+    assert_eq!(codes_with(log("2", 11)), "");
+    assert_eq!(codes_with(log("1", 10)), "");
+}
+
+#[test]
+fn cases_of_one_event_draw_a_warning_if_a_rule_relates_events() {
+    let rows: String = (0..10).map(|row| format!("{row},ship,1\n")).collect();
+    let log = format!("case,activity,n\n{rows}");
+    assert_warns("forbid @ship after @ship", &log, "", "as many cases as events");
+    assert_clean_pass("forbid @ship and data(n) > 5", &log);
+}
+
+#[test]
+fn values_that_a_rule_probably_means_and_misses_draw_a_warning() {
+    let numbers = two_events("n", ["70", "70"]);
+    assert_warns("forbid data(n) < 2.500", &numbers, "", "write `2500`");
+    assert_clean_pass("forbid data(n) < 0.500 or data(n) < 2.125", &numbers);
+    let held = "forbid @ship and data(held) = true";
+    for word in ["X", "1"] {
+        assert_warns(held, &two_events("held", ["false", word]), "", "does not count as `true`");
+    }
+    assert_clean_pass(held, &two_events("held", ["false", "0"]));
+    let roles = two_events("role", ["temp", "packer; temp"]);
+    assert_warns("forbid @ship and role(temp)", &roles, "", "counts as one role");
+    let large = "forbid data(n) > 500";
+    assert_warns(large, &two_events("n,note", ["1,fine", "2,300"]), "", "go on in the next column");
+    assert_clean_pass(large, &two_events("n,weight", ["1,20", "2,300"]));
+    assert_clean_pass(large, &two_events("case:n", ["100", "100.0"]));
+}
+
+#[test]
+fn a_part_of_the_time_that_is_not_read_draws_a_warning() {
+    let prompt = "achieve @ship after @check within 24h";
+    assert_warns(prompt, &two_events("n", ["", ""]), "", "no times of day");
+    assert_clean_pass(&prompt.replace("24h", "1d"), &two_events("n", ["", ""]));
+    let log = |column: &str, values, clock: &str| {
+        two_events(column, values)
+            .replace("02-03", "02-03 08:00")
+            .replace("02-04", &format!("02-03 {clock}"))
+    };
+    assert_warns(prompt, &log("half", ["AM", "PM"], "09:00"), "", "`PM` in `half`");
+    assert_clean_pass(prompt, &log("half", ["AM", "PM"], "21:00"));
+    assert_warns(prompt, &log("tz", ["UTC", "Asia/Tokyo"], "09:00"), "", "another time zone");
+    assert_clean_pass(prompt, &log("tz", ["UTC", "UTC"], "09:00"));
+}
+
+#[test]
+fn columns_that_only_look_special_are_ordinary() {
+    assert_clean_pass(IN_ORDER, &two_events("phase", ["start", "complete"]));
+    assert_clean_pass(IN_ORDER, &two_events("order_status", ["schedule", "complete"]));
+    assert_clean_pass(IN_ORDER, &two_events("sort order", ["asc", "asc"]));
+    for column in ["time spent", "hours"] {
+        assert_clean_pass(IN_ORDER, &two_events(column, ["01:30", "02:00"]));
+    }
+}

@@ -178,3 +178,41 @@ fn init_passes_its_flags_on_to_the_next_command() {
     let command = printed.split('`').nth(1).unwrap().strip_prefix("bpc ").unwrap();
     assert_eq!(folder.run(command).status, 0, "{printed}");
 }
+
+#[test]
+fn times_of_day_may_have_lost_their_leading_zeros() {
+    for [late, early] in [["110000", "90000"], ["20000", "500"]] {
+        let log = format!(
+            "case,activity,UDATE,UTIME\n1,answer,20250523,{late}\n1,ask,20250523,{early}\n"
+        );
+        assert_late(&log, "");
+    }
+}
+
+#[test]
+fn the_offered_case_repeats_and_the_offered_time_differs_within_it() {
+    let log = "Row,Ticket number,What was done,First opened,Last changed\n\
+               1,T,answer,2025-05-23 08:00,2025-05-23 11:00\n\
+               2,T,ask,2025-05-23 08:00,2025-05-23 09:00\n";
+    let flags = offered_flags(&audit(LATE, log, ""));
+    assert_late(log, &flags);
+    let output = Folder::with(LATE).and("log", log).run("audit m.bpc log");
+    let text = output.stdout + &output.stderr;
+    assert!(text.contains(&flags), "the flags are on one line:\n{text}");
+}
+
+#[test]
+fn rows_with_names_of_their_own_are_explained() {
+    let report = audit("obligation achieve @ask", "case,activity\n1,T,ask\n2,T,answer\n", "");
+    assert!(
+        report["diagnostics"][0]["help"].as_str().unwrap().contains("as R writes them"),
+        "{report}"
+    );
+}
+
+#[test]
+fn a_log_whose_times_are_not_read_is_not_said_to_have_none() {
+    let log = with_times("2025-05-23 11:00", "2025-05-23 09:00");
+    let report = audit("obligation achieve @answer after @ask", &log, "--time none");
+    assert!(report["logs"][0]["notes"].to_string().contains("under `--time none`"), "{report}");
+}

@@ -2,10 +2,12 @@
 
 mod caveats;
 mod input;
+mod lookalikes;
 mod names;
 mod report;
 mod request;
 mod slips;
+mod split_cases;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -20,6 +22,7 @@ use crate::text::code;
 pub(crate) use input::LogInput;
 pub(crate) use report::{Audit, AuditFinding, Located, LogReport};
 pub(crate) use request::{AuditRequest, Kept, Quoting};
+use split_cases::EarlierCases;
 
 /// Audits each log in turn, until there is an error. A report with an error has no logs.
 pub(crate) fn run<'a>(
@@ -37,12 +40,14 @@ pub(crate) fn run<'a>(
     };
     audit.add_problems_of_rules(problems_before_reading(&compilation, &audit.obligations, request));
     let rules = Rules::new(&compilation.program, &audit.obligations);
+    let logs = Vec::from_iter(logs);
+    let mut earlier_cases = (logs.len() > 1).then(EarlierCases::default);
     let mut logs = logs.into_iter();
     while !audit.has_errors()
         && let Some(input) = logs.next()
     {
         let file = input.name.clone();
-        match audit_log(input, &rules, request, progress) {
+        match audit_log(input, &rules, request, earlier_cases.as_mut(), progress) {
             Ok(mut log) => {
                 audit.add_problems_of_log(&file, std::mem::take(&mut log.summary.warnings));
                 audit.has_unrelated_log |=
@@ -105,6 +110,7 @@ fn audit_log(
     mut input: LogInput<'_>,
     rules: &Rules<'_>,
     request: &AuditRequest,
+    earlier_cases: Option<&mut EarlierCases>,
     progress: &Progress,
 ) -> LogResult<LogReport> {
     let role_names = rules.role_names();
@@ -124,7 +130,11 @@ fn audit_log(
     let listing = (request.kept == Kept::AllViolations).then(|| Listing::new(request.scratch));
     let tally = audit::judge_all(&judge, &table, request.limit, listing.as_ref(), progress)?;
 
+    let split_cases = earlier_cases.map(|cases| cases.add(&input.name, &table)).transpose()?;
+
     let mut summary = table.summary;
+    summary.warnings.extend(split_cases.flatten());
+    summary.warnings.extend(slips::doubts_about_passes(rules, &tally, &summary.slight_doubts));
     summary.warnings.extend(tally.oddities.warnings());
     let undeclared = summary.counted_activities().filter(|(_, name)| rules.task(name).is_none());
     Ok(LogReport {

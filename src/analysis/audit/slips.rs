@@ -6,16 +6,17 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::LogReport;
-use crate::audit::Rules;
+use super::lookalikes::Spelling;
+use crate::audit::{Rules, Standing, Tally};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::{Comparison, Condition, Test, Value};
-use crate::log::{is_same_text, tidy_value};
+use crate::ir::{Comparison, Condition, Duration, Test, Value};
+use crate::log::{NO_WORDS, Problem, YES_WORDS, is_among, is_same_text, tidy_value};
 use crate::lower::Compilation;
 use crate::syntax::spelled;
-use crate::text::{code, folded, listed, nearest};
+use crate::text::{code, listed, nearest};
 
-/// Shorter names differ by one letter without any slip, as `pay` and `play` do.
-const SHORTEST_MISSPELT: usize = 5;
+/// With fewer cases, each may have one event by chance.
+const FEWEST_LONE_EVENTS: u64 = 10;
 
 /// The most pairs of a task and an activity that are compared letter by letter.
 const COMPARED_PAIRS: usize = 2_000_000;
@@ -30,7 +31,31 @@ pub(super) fn check(
     warnings.extend(slips.unrelated_logs());
     warnings.extend(slips.effects_that_no_task_has());
     warnings.extend(rules.tests().filter_map(|test| slips.text_that_no_event_has(test)));
+    warnings.extend(rules.tests().filter_map(|test| slips.number_with_thousands(test)));
+    warnings.extend(slips.hours_on_bare_dates());
+    warnings.extend(slips.logs_of_lone_events());
     warnings
+}
+
+/// Of the warnings about each key's values, those that could turn a pass into a violation.
+pub(super) fn doubts_about_passes(
+    rules: &Rules<'_>,
+    tally: &Tally,
+    doubts_by_key: &[Vec<Problem>],
+) -> Vec<Problem> {
+    let judged = rules.judged.iter().zip(&tally.rules);
+    let passed = judged.filter(|(_, of_rule)| of_rule.cases(Standing::Violated) == 0);
+    let tests: Vec<&Condition> =
+        passed.flat_map(|(rule, _)| rule.obligation.rule.tests()).collect();
+    let is_read = |key: usize| {
+        tests.iter().any(|test| match test.test {
+            Test::Same(name) | Test::Data(name, ..) => rules.keys_of(name.symbol).contains(&key),
+            Test::Role(_) => rules.keys[key].key.gives_roles(),
+            _ => false,
+        })
+    };
+    let keys = (0..doubts_by_key.len()).filter(|&key| is_read(key));
+    keys.flat_map(|key| doubts_by_key[key].clone()).collect()
 }
 
 struct Slips<'a> {
@@ -51,8 +76,11 @@ impl Slips<'_> {
     /// An activity that is a rule's task in another spelling escapes the rule.
     fn lookalike_activities(&self) -> Vec<Diagnostic> {
         let undeclared = self.activities().filter(|activity| self.rules.task(activity).is_none());
-        let mut by_folded_name: IndexMap<String, &str> =
-            undeclared.map(|activity| (folded(activity), activity)).collect();
+        let mut by_letters: IndexMap<String, (Spelling, &str)> = IndexMap::new();
+        for activity in undeclared {
+            let spelling = Spelling::of(activity);
+            by_letters.insert(spelling.letters.clone(), (spelling, activity));
+        }
         let mut seen = FxHashSet::default();
         let mut warnings = Vec::new();
         for task in self.rules.tests().flat_map(|part| part.tasks()) {
@@ -60,13 +88,13 @@ impl Slips<'_> {
                 continue;
             }
             let name = self.compilation.program.catalog.names.text(task.symbol);
-            let own = folded(name);
-            let mut found = by_folded_name.get_index_of(&own);
-            if found.is_none() && seen.len() * by_folded_name.len() <= COMPARED_PAIRS {
-                found = by_folded_name.keys().position(|other| is_slip_of_the_pen(&own, other));
+            let own = Spelling::of(name);
+            let mut found = by_letters.get_index_of(&own.letters);
+            if found.is_none() && seen.len() * by_letters.len() <= COMPARED_PAIRS {
+                found = by_letters.values().position(|(other, _)| other.looks_like(&own));
             }
-            let Some((_, activity)) =
-                found.and_then(|index| by_folded_name.swap_remove_index(index))
+            let Some((_, (_, activity))) =
+                found.and_then(|index| by_letters.swap_remove_index(index))
             else {
                 continue;
             };
@@ -142,6 +170,65 @@ impl Slips<'_> {
         warnings
     }
 
+    /// In much of the world `5.000` is five thousand, and nobody needs its zeros to write five.
+    fn number_with_thousands(&self, test: &Condition) -> Option<Diagnostic> {
+        let Test::Data(_, _, Value::Number(_)) = &test.test else { return None };
+        let written = self.compilation.sources.text(test.span);
+        let number = written
+            .rsplit(|c: char| !c.is_ascii_digit() && c != '.')
+            .find(|part| !part.is_empty())?;
+        let (whole, fraction) = number.split_once('.')?;
+        let could_be_thousands =
+            (1..=3).contains(&whole.len()) && !whole.starts_with('0') && fraction.len() == 3;
+        if !could_be_thousands || !fraction.ends_with('0') {
+            return None;
+        }
+        let shortest = number.trim_end_matches('0').trim_end_matches('.');
+        let message = format!("{} is read as {shortest}", code(number));
+        let help = format!(
+            "write `{whole}{fraction}` if the point stands between thousands, and `{shortest}` if not"
+        );
+        Some(Diagnostic::new(Code::NearMiss, message).at(test.span, "compared here").help(help))
+    }
+
+    /// Between two bare dates that follow each other lies anything from a moment to 48 hours.
+    fn hours_on_bare_dates(&self) -> Vec<Diagnostic> {
+        let Some(log) = self.logs.iter().find(|log| log.summary.has_only_dates) else {
+            return Vec::new();
+        };
+        let clauses = self.rules.judged.iter().flat_map(|rule| &rule.obligation.rule.clauses);
+        let limits = clauses.filter_map(|clause| clause.limit.as_ref());
+        let on_the_clock = limits.filter(|limit| matches!(limit.duration, Duration::Elapsed(_)));
+        let warnings = on_the_clock.map(|limit| {
+            let message = format!("{} has no times of day by which to measure {}", code(&log.file), code(&limit.text));
+            Diagnostic::new(Code::SuspectLog, message)
+                .at(limit.span, "this limit")
+                .help("each event is taken to be at 00:00; export the times of day, or give the limit in days")
+        });
+        warnings.collect()
+    }
+
+    /// Where the number of a row is taken for its case, no rule about two events finds anything.
+    fn logs_of_lone_events(&self) -> Vec<Diagnostic> {
+        let relates_events = self.rules.judged.iter().any(|rule| {
+            let tests = || rule.obligation.rule.tests();
+            tests().flat_map(|test| test.tasks()).count() > 1
+                || tests().any(|test| matches!(test.test, Test::Count(..)))
+        });
+        let has_lone_events = |log: &&LogReport| {
+            relates_events
+                && log.tally.cases >= FEWEST_LONE_EVENTS
+                && log.tally.events == log.tally.cases
+        };
+        let warning = |log: &LogReport| {
+            let message = format!("{} has as many cases as events", code(&log.file));
+            Diagnostic::new(Code::SuspectLog, message).help(
+                "if the column of the case only numbers the rows, name the right one with `--case`",
+            )
+        };
+        self.logs.iter().filter(has_lone_events).map(warning).collect()
+    }
+
     fn text_that_no_event_has(&self, test: &Condition) -> Option<Diagnostic> {
         let Test::Data(key, Comparison::Equal | Comparison::Unequal, Value::Text(text)) =
             &test.test
@@ -160,7 +247,7 @@ impl Slips<'_> {
             .iter()
             .any(|value| is_same_text(value, &text) || is_truth(value) && is_truth(&text))
         {
-            return None;
+            return other_word_for_truth(test, &text, &values);
         }
         let help = if self.has_attribute(&text) {
             format!("here {} is a text, and not the attribute of that name", code(&text))
@@ -177,18 +264,15 @@ impl Slips<'_> {
     }
 }
 
-/// Whether one letter was dropped or added inside a name, or two were swapped. Another letter in the same
-/// place or at the end is usually meant, as in `Release A` and `Release B`.
-fn is_slip_of_the_pen(one: &str, other: &str) -> bool {
-    if one.len().abs_diff(other.len()) > 1 || one.len().min(other.len()) < SHORTEST_MISSPELT {
-        return false;
-    }
-    let digits = |name: &str| name.chars().filter(char::is_ascii_digit).collect::<String>();
-    let is_extended = one.starts_with(other) || other.starts_with(one);
-    let is_replaced = strsim::hamming(one, other) == Ok(1);
-    one.len() <= crate::limits::COMPARED_NAME
-        && !is_extended
-        && !is_replaced
-        && strsim::osa_distance(one, other) == 1
-        && digits(one) == digits(other)
+/// A log that has `true` or `false` may also say the same with `X` or `0`, which the rule does not match.
+fn other_word_for_truth(test: &Condition, text: &str, values: &[String]) -> Option<Diagnostic> {
+    let words: &[&str] = match text.to_ascii_lowercase().as_str() {
+        "true" => &YES_WORDS,
+        "false" => &NO_WORDS,
+        _ => return None,
+    };
+    let other = values.iter().find(|value| is_among(value, words) && !is_same_text(value, text))?;
+    let message = format!("the log has {}, which does not count as {}", code(other), code(text));
+    let help = "if they mean the same, write them alike";
+    Some(Diagnostic::new(Code::NearMiss, message).at(test.span, "compared here").help(help))
 }

@@ -1,6 +1,7 @@
 //! Batches of whole cases, each with its events in order.
 
 mod grouping;
+mod left_out_values;
 mod oddities;
 mod ordering;
 mod packed;

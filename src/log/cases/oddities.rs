@@ -13,6 +13,8 @@ pub(crate) struct Oddities {
     pub(super) lookalike_names: Differences,
     /// Rows that give their case another value than an earlier row did.
     pub(super) changed_case_values: Differences,
+    /// Values that stand only on events that do not count, each with the name of its attribute.
+    pub(super) lost_values: Differences,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -67,6 +69,7 @@ impl Oddities {
     pub fn merge(&mut self, other: Self) {
         self.lookalike_names.merge(other.lookalike_names);
         self.changed_case_values.merge(other.changed_case_values);
+        self.lost_values.merge(other.lost_values);
     }
 
     pub fn warnings(&self) -> Vec<Problem> {
@@ -82,6 +85,12 @@ impl Oddities {
             "the first value counts; a value that changes belongs to the events, without `case:` in its name",
             "row",
         );
-        names.into_iter().chain(values).collect()
+        let lost = self.lost_values.warning(
+            Code::SuspectLog,
+            |value, name| format!("{value} as {name} stands only on an event that is left out"),
+            "no rule sees it; put it on the event that counts, or give `--lifecycle all`",
+            "value",
+        );
+        names.into_iter().chain(values).chain(lost).collect()
     }
 }

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::left_out_values::LeftOutValues;
 use super::ordering::{self, TieBreakers};
 use super::{
     CaseEntry, Cases, Event, NAME_JOINT, Oddities, PackedEvent, Trace, Values, tidy_value,
@@ -9,7 +10,7 @@ use super::{
 use crate::log::spelling::essence;
 use crate::log::store::unpack;
 use crate::log::table::{Counting, KeyColumns, Meaning};
-use crate::log::{LogResult, Place, Query};
+use crate::log::{LogResult, Place, Query, Wanted};
 
 /// What it takes to read the packed rows of one log.
 pub(in crate::log) struct Unpacking<'a> {
@@ -20,6 +21,8 @@ pub(in crate::log) struct Unpacking<'a> {
 pub(super) struct Unpacker<'a> {
     columns: &'a KeyColumns,
     meaning: &'a Meaning,
+    keys: &'a [Wanted],
+    left_out_values: LeftOutValues,
     /// Until the end, its events are in the order of the pages.
     batch: Cases,
     /// For each of those events, the index of its case.
@@ -44,6 +47,8 @@ impl<'a> Unpacker<'a> {
         Self {
             columns: &unpacking.keys,
             meaning,
+            keys: unpacking.query.keys,
+            left_out_values: LeftOutValues::default(),
             batch,
             case_of_event: Vec::new(),
             tie_breakers: Vec::new(),
@@ -124,6 +129,9 @@ impl<'a> Unpacker<'a> {
             match value.map(|first| batch.values.text(first)) {
                 None => *value = batch.values.add(text),
                 Some(first) if text.is_empty() || first == tidy_value(text) => {}
+                Some(first)
+                    if self.keys[column.key].is_number
+                        && self.meaning.decimal.are_equal(first, text) => {}
                 Some(first) => batch.oddities.changed_case_values.note(place, text, first),
             }
         }
@@ -140,6 +148,8 @@ impl<'a> Unpacker<'a> {
             batch.event_values[row * batch.keys + column.key] = batch.values.add(unpack(page)?);
         }
         if !event.has_chosen_lifecycle && self.meaning.counting == Counting::ChosenValue {
+            let values = &batch.event_values[row * batch.keys..];
+            self.left_out_values.add(case, &event, values, self.keys);
             return Ok(());
         }
         let started = event.started.moment(self.meaning.date_order);
@@ -166,6 +176,7 @@ impl<'a> Unpacker<'a> {
         for case in &self.batch.cases {
             order(&mut self.batch.events[case.events.clone()], &tie_breakers);
         }
+        self.left_out_values.note_lost(&mut self.batch, self.keys);
         self.batch
     }
 

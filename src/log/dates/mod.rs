@@ -17,7 +17,7 @@ pub(crate) use advice::working_flags;
 pub(crate) use counts::Unit;
 use cursor::Cursor;
 pub(crate) use format::DateFormat;
-pub(crate) use shapes::is_clock;
+pub(crate) use shapes::{is_clock, padded_clock};
 
 const EPOCH: DateTime = DateTime::constant(1970, 1, 1, 0, 0, 0, 0);
 
@@ -96,6 +96,11 @@ impl Stamp {
 
     pub fn is_at_midnight(self) -> bool {
         self.wall.time() == jiff::civil::Time::midnight()
+    }
+
+    /// Whether its hour is one that a clock of twelve hours does not have.
+    pub fn is_past_twelve(self) -> bool {
+        self.wall.hour() > 12
     }
 
     /// The same stamp with its day and its month the other way round.

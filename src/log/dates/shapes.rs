@@ -71,6 +71,12 @@ pub(crate) fn is_clock(text: &str) -> bool {
     with_clock(Stamp { wall: super::EPOCH, offset: None }, text, None).is_some()
 }
 
+/// Gives a time of day that was stored as a number its six digits again. `None` for any other text.
+pub(crate) fn padded_clock(text: &str) -> Option<String> {
+    let is_number = (1..=6).contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit());
+    is_number.then(|| format!("{text:0>6}"))
+}
+
 /// Rewrites a rarer shape as one that [`read`] takes. `None` if there is nothing to rewrite.
 pub(super) fn in_usual_order(text: &str) -> Option<String> {
     // ISO 8601 may leave out its marks, as in `20240301T100000Z`.

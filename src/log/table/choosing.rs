@@ -8,6 +8,7 @@ use super::sample::Sample;
 use super::{ChosenColumn, Remarks};
 use crate::diagnostic::Code;
 use crate::limits;
+use crate::log::cases::Rank;
 use crate::log::{Key, Layout, LogResult, Problem, Purpose, Query, flag_with};
 use crate::text::{code, grouped};
 
@@ -28,6 +29,12 @@ const CLOCK_NAMES: [&str; 12] = [
     "hora",
     "ora",
     "tijd",
+];
+
+/// With one of these in its name, a column with values such as `01:30` has lengths of time.
+const DURATION_WORDS: [&str; 10] = [
+    "spent", "duration", "hours", "minutes", "elapsed", "effort", "worked", "wait", "length",
+    "dauer",
 ];
 
 /// How the name of a column of dates ends, and that of the times of day beside it. The last two are SAP's.
@@ -68,7 +75,7 @@ impl Chooser<'_> {
             activity: first_for(Purpose::Activity).expect("no needed column is missing"),
             time,
             start: self.start_column(time),
-            ties: first_for(Purpose::Ties),
+            ties: first_for(Purpose::Ties).filter(|&column| self.may_have_ranks(column)),
             lifecycle: first_for(Purpose::Lifecycle),
             keys: self.key_columns(),
         };
@@ -92,9 +99,12 @@ impl Chooser<'_> {
     fn time_columns(&self, remarks: &mut Remarks) -> Option<TimeColumns> {
         match self.header.columns_for(Purpose::Time, self.layout())[..] {
             [] => {
-                remarks.notes.push(
-                    "the log has no times, so its events count in the order of its rows".into(),
-                );
+                let note = if self.layout().time.is_empty() {
+                    "the log has no times, so its events count in the order of its rows"
+                } else {
+                    "under `--time none`, events count in the order of their rows, whatever their times"
+                };
+                remarks.notes.push(note.into());
                 None
             }
             [one, other, ..] if self.sample.has_clocks(one) => {
@@ -123,13 +133,21 @@ impl Chooser<'_> {
             return None;
         }
         let clocks: Vec<usize> = others().filter(|&other| self.sample.has_clocks(other)).collect();
-        let paired = clocks.iter().find(|&&clock| self.are_named_as_pair(time, clock));
-        let usual =
-            || clocks.iter().find(|&&clock| CLOCK_NAMES.contains(&self.header.folded(clock)));
-        if let Some(&clock) = paired.or_else(usual) {
+        let paired = others().find(|&other| {
+            self.are_named_as_pair(time, other)
+                && (clocks.contains(&other) || self.sample.has_clocks_as_numbers(other))
+        });
+        let usual = || {
+            clocks.iter().copied().find(|&clock| CLOCK_NAMES.contains(&self.header.folded(clock)))
+        };
+        if let Some(clock) = paired.or_else(usual) {
             return Some(TimeColumns::Pair { date: time, clock });
         }
-        let clock = clocks.into_iter().find(|&clock| self.sample.has_written_clocks(clock))?;
+        let is_duration =
+            |column| DURATION_WORDS.iter().any(|word| self.header.folded(column).contains(word));
+        let clock = clocks
+            .into_iter()
+            .find(|&clock| self.sample.has_written_clocks(clock) && !is_duration(clock))?;
         let flags = [time, clock].map(|column| flag_with("--time", self.name(column))).join(" ");
         let message = format!(
             "{} has only dates, and {} looks like times of day",
@@ -150,6 +168,12 @@ impl Chooser<'_> {
         })
     }
 
+    /// A column called `sort order` may also hold words, such as `asc`.
+    fn may_have_ranks(&self, column: usize) -> bool {
+        let mut values = self.sample.values(column).peekable();
+        values.peek().is_none() || values.any(|value| Rank::parse(value).is_some())
+    }
+
     fn start_column(&self, time: Option<TimeColumns>) -> Option<usize> {
         let Some(TimeColumns::Whole(time)) = time else { return None };
         let start = self.header.column_for(Purpose::Start, self.layout())?;
@@ -163,7 +187,16 @@ impl Chooser<'_> {
             self.all_columns().filter(|&column| chosen.essential().all(|own| own != column))
         {
             match lifecycle::look_of(self.sample.values(column), given_value) {
-                LooksLike::Lifecycle => return Some(column),
+                LooksLike::Lifecycle => {
+                    if given_value.is_some() || self.has_both_ends_of_some_work(column, chosen) {
+                        return Some(column);
+                    }
+                    remarks.notes.push(format!(
+                        "{} is not taken for a lifecycle, since no activity begins and completes in the first rows; {} makes it one",
+                        code(self.name(column)),
+                        code(flag_with("--lifecycle-column", self.name(column)))
+                    ));
+                }
                 LooksLike::LifecycleInOtherWords { end } => {
                     doubtful = doubtful.or(Some((column, end)))
                 }
@@ -180,6 +213,14 @@ impl Chooser<'_> {
             format!("if one piece of work has several rows, count only its last with `{flags}`");
         remarks.warnings.push(*Problem::suspect(message).help(help));
         None
+    }
+
+    /// Whether some case has one activity with both a beginning and `complete` in this column. A case's
+    /// own status may have those words too, but at different activities.
+    fn has_both_ends_of_some_work(&self, column: usize, chosen: &Columns) -> bool {
+        let work = [&chosen.case[..], &[chosen.activity]].concat();
+        let values_by_work = self.sample.values_by_group(column, &work);
+        values_by_work.iter().any(|values| lifecycle::has_both_ends(values.iter().copied()))
     }
 
     fn key_columns(&self) -> KeyColumns {

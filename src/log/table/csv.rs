@@ -5,6 +5,7 @@ use super::columns::{Columns, TimeColumns};
 use super::decimals::DecimalConvention;
 use super::header::{Header, Repetition};
 use super::packer::Packer;
+use super::row_checks::RowChecks;
 use super::sample::Sample;
 use super::{Remarks, Table};
 use crate::log::cases::{Grouper, PackedTime};
@@ -36,7 +37,11 @@ pub(in crate::log) fn from_csv<'a>(
         b',' => DecimalConvention::LikelyPoint,
         _ => DecimalConvention::Unknown,
     };
+    let checks = RowChecks::new(&chooser, &columns, dialect.delimiter);
     let mut packer = Packer::new(query, columns, convention);
+    if let Some(TimeColumns::Pair { clock, .. }) = packer.columns.time {
+        packer.times.has_clocks_as_numbers = sample.has_clocks_as_numbers(clock);
+    }
     if let Some(TimeColumns::Whole(time)) = packer.columns.time {
         packer.times.add_examples(sample.values(time).filter(|text| *text != header.names[time]));
     }
@@ -44,6 +49,7 @@ pub(in crate::log) fn from_csv<'a>(
         header: &header,
         completeness: query.layout.completeness,
         packer,
+        checks,
         grouper: Grouper::new(Store::new(usize::MAX, scratch)),
         case_name: String::new(),
         repeated_headers: 0,
@@ -133,6 +139,7 @@ struct Rows<'h, 'a> {
     header: &'h Header,
     completeness: Completeness,
     packer: Packer<'a>,
+    checks: RowChecks,
     grouper: Grouper,
     /// Room for a name that is made of several columns.
     case_name: String,
@@ -165,6 +172,7 @@ impl Rows<'_, '_> {
         if let (PackedTime::Missing, Some(time_columns)) = (time, columns.time) {
             return self.add_without_time(row, time_columns);
         }
+        self.checks.note(row);
         self.grouper.add_to_group(case, |bytes| {
             self.packer.pack_event(row, time, bytes)?;
             self.packer.pack_case_values(row, bytes)
@@ -210,6 +218,7 @@ impl Rows<'_, '_> {
             let rows = counted(self.repeated_headers, "row");
             remarks.notes.push(format!("left out as a repeated header: {rows}"));
         }
+        remarks.warnings.extend(self.checks.warnings(self.header));
         remarks.warnings.extend(self.still_running.warning(
             "row",
             [

@@ -6,10 +6,13 @@
 
 use std::collections::BTreeSet;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
 use super::{Activities, ActivityId, Remarks};
-use crate::log::Problem;
 use crate::log::readers::Row;
-use crate::log::spelling::means_missing;
+use crate::log::spelling::{is_among, means_missing};
+use crate::log::{Problem, flag_with};
 use crate::text::code;
 
 const COMPLETE: &str = "complete";
@@ -29,6 +32,21 @@ const STANDARD_VALUES: [&str; 13] = [
     "unknown",
     "withdraw",
 ];
+
+const STANDARD_BEGINNINGS: [&str; 2] = ["start", "schedule"];
+
+const BEGINNINGS: [&str; 7] =
+    ["start", "schedule", "started", "scheduled", "begin", "begun", "running"];
+
+pub(super) const ENDS: [&str; 7] =
+    [COMPLETE, "completed", "end", "ended", "finish", "finished", "done"];
+
+/// Words for work that was given up.
+pub(super) const CANCELLATIONS: [&str; 7] =
+    ["cancelled", "canceled", "aborted", "terminated", "skipped", "withdrawn", "failed"];
+
+/// The most values other than the chosen one that are remembered.
+const REMEMBERED_VALUES: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Counting {
@@ -59,8 +77,10 @@ pub(super) struct LifecycleSurvey<'a> {
     given: Option<&'a str>,
     has_values: bool,
     has_complete: bool,
-    /// Whether some event has a standard value other than the chosen one.
-    has_other_standard_value: bool,
+    /// The values other than the chosen one.
+    other_values: IndexSet<String, FxBuildHasher>,
+    /// A warning about the first of them that probably means the same as the chosen one.
+    synonym: Option<Box<Problem>>,
     /// The first value that is not standard, with a warning that points at it.
     stray: Option<(String, Box<Problem>)>,
     events_with_other_value: u64,
@@ -74,7 +94,8 @@ impl<'a> LifecycleSurvey<'a> {
             given,
             has_values: false,
             has_complete: false,
-            has_other_standard_value: false,
+            other_values: IndexSet::default(),
+            synonym: None,
             stray: None,
             events_with_other_value: 0,
             has_chosen_value: Vec::new(),
@@ -102,15 +123,51 @@ impl<'a> LifecycleSurvey<'a> {
             self.has_chosen_value[index] = true;
         } else {
             self.events_with_other_value += 1;
-            if is_standard(value) {
-                self.has_other_standard_value = true;
-            } else if let (None, Some(column)) = (&self.stray, column) {
-                let message =
-                    format!("{} is no standard lifecycle value, so all events count", code(value));
-                self.stray = Some((value.into(), row.blame(column, Problem::suspect(message))));
+            if let Some(column) = column
+                && is_written
+                && !self.other_values.contains(value)
+            {
+                self.note_other_value(value, row, column);
             }
         }
         is_chosen
+    }
+
+    fn note_other_value(&mut self, value: &str, row: &impl Row, column: usize) {
+        if self.other_values.len() < REMEMBERED_VALUES {
+            self.other_values.insert(value.into());
+        }
+        if self.stray.is_none() && !is_standard(value) {
+            let message =
+                format!("{} is no standard lifecycle value, so all events count", code(value));
+            self.stray = Some((value.into(), row.blame(column, Problem::suspect(message))));
+        }
+        let chosen = self.chosen_value();
+        let are_both_among = |words: &[&str]| is_among(value, words) && is_among(chosen, words);
+        if self.synonym.is_none() && are_both_among(&ENDS) {
+            let message = format!(
+                "events with {} are left out, since only {} counts",
+                code(value),
+                code(chosen)
+            );
+            let warning = Problem::suspect(message).help("if they mean the same, write them alike");
+            self.synonym = Some(row.blame(column, warning));
+        }
+    }
+
+    /// The value to count, if the log has one for work that has ended and one for work that has not.
+    fn end_among_other_stages(&self) -> Option<&str> {
+        let mut values = self.other_values.iter().map(String::as_str);
+        let is_other_stage = |value: &str| {
+            !is_among(value, &ENDS)
+                && (is_standard(value)
+                    || is_among(value, &BEGINNINGS)
+                    || is_among(value, &CANCELLATIONS))
+        };
+        if !values.clone().any(is_other_stage) {
+            return None;
+        }
+        if self.has_complete { Some(COMPLETE) } else { values.find(|value| is_among(value, &ENDS)) }
     }
 
     pub fn counting(&self) -> Counting {
@@ -129,10 +186,15 @@ impl<'a> LifecycleSurvey<'a> {
                 .warnings
                 .push(*warning.help("`--lifecycle-column` says where the values stand"));
         }
+        if self.counting() == Counting::ChosenValue {
+            remarks.warnings.extend(self.synonym.as_deref().cloned());
+        }
         let (None, Some((value, warning))) = (self.given, &self.stray) else { return };
-        if self.has_complete && self.has_other_standard_value {
-            let help = "one piece of work may then count twice; `--lifecycle complete` counts only its end, \
-                        and `--lifecycle all` every event";
+        if let Some(end) = self.end_among_other_stages() {
+            let help = format!(
+                "one piece of work may then count twice; {} counts only its end, and `--lifecycle all` every event",
+                code(flag_with("--lifecycle", end))
+            );
             remarks.warnings.push(*warning.clone().help(help));
         } else {
             remarks.notes.push(format!(
@@ -156,7 +218,13 @@ impl<'a> LifecycleSurvey<'a> {
 }
 
 fn is_standard(value: &str) -> bool {
-    STANDARD_VALUES.iter().any(|standard| standard.eq_ignore_ascii_case(value))
+    is_among(value, &STANDARD_VALUES)
+}
+
+/// Whether the values have `complete`, and a standard word for a beginning.
+pub(super) fn has_both_ends<'v>(mut values: impl Iterator<Item = &'v str> + Clone) -> bool {
+    values.clone().any(|value| is_among(value, &STANDARD_BEGINNINGS))
+        && values.any(|value| value.eq_ignore_ascii_case(COMPLETE))
 }
 
 /// What the values of a column with an unusual name suggest.
@@ -171,15 +239,12 @@ pub(super) enum LooksLike {
 
 /// `given` is the value that the user asked to count.
 pub(super) fn look_of<'v>(values: impl Iterator<Item = &'v str>, given: Option<&str>) -> LooksLike {
-    const BEGINNINGS: [&str; 7] =
-        ["start", "schedule", "started", "scheduled", "begin", "begun", "running"];
-    const ENDS: [&str; 7] = [COMPLETE, "completed", "end", "ended", "finish", "finished", "done"];
     let values: BTreeSet<String> = values.map(str::to_ascii_lowercase).collect();
     let first_among =
         |words: &[&'static str]| words.iter().copied().find(|word| values.contains(*word));
     let has_given = given.is_some_and(|given| values.contains(&given.to_ascii_lowercase()));
     // A case's status may be `complete` too. It takes a beginning as well to make a lifecycle.
-    let has_both_ends = values.contains(COMPLETE) && first_among(&BEGINNINGS[..2]).is_some();
+    let has_both_ends = has_both_ends(values.iter().map(String::as_str));
     if has_both_ends || has_given && values.iter().all(|value| is_standard(value)) {
         return LooksLike::Lifecycle;
     }

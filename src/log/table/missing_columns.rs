@@ -135,15 +135,38 @@ fn guesses(chooser: &Chooser<'_>, purposes: &[Purpose]) -> Vec<(Purpose, usize)>
     );
     let has_digits =
         |column| sample.values(column).all(|value| value.contains(|c: char| c.is_ascii_digit()));
+    // In a file without a header, the name of a column is its first value.
+    let has_repeats = |column| {
+        sample.has_repeats(column)
+            || sample.values(column).any(|value| value == chooser.name(column))
+    };
+    let may_be_case = |column| is_no_time(column) && has_repeats(column);
     guess(
         Purpose::Case,
         &[
-            &|column| is_no_time(column) && has_digits(column) && sample.has_repeats(column),
-            &|column| is_no_time(column) && !has_words(column),
-            &is_no_time,
+            &|column| may_be_case(column) && has_digits(column),
+            &|column| may_be_case(column) && !has_words(column),
+            &may_be_case,
         ],
     );
     guess(Purpose::Activity, &[&|column| is_no_time(column) && has_words(column), &is_no_time]);
+    prefer_time_of_events(chooser, &mut guesses, &free);
     guesses.sort_by_key(|&(purpose, _)| purpose as u8);
     guesses
+}
+
+/// A time that is the same in all rows of a case, such as that of its creation, is not that of its events.
+fn prefer_time_of_events(chooser: &Chooser<'_>, guesses: &mut [(Purpose, usize)], free: &[usize]) {
+    let case = match guesses.iter().find(|(purpose, _)| *purpose == Purpose::Case) {
+        Some(&(_, column)) => vec![column],
+        None => chooser.header.columns_for(Purpose::Case, chooser.layout()),
+    };
+    let Some((_, time)) = guesses.iter_mut().find(|(purpose, _)| *purpose == Purpose::Time) else {
+        return;
+    };
+    let differs = |column| chooser.sample.differs_within_a_case(column, &case);
+    let is_better = |&column: &usize| chooser.sample.has_written_times(column) && differs(column);
+    if !differs(*time) {
+        *time = free.iter().copied().find(is_better).unwrap_or(*time);
+    }
 }

@@ -13,6 +13,7 @@ mod header;
 mod lifecycle;
 mod missing_columns;
 mod packer;
+mod row_checks;
 mod sample;
 mod spellings;
 mod times;
@@ -67,7 +68,11 @@ pub(crate) struct Summary {
     /// For each key that is compared as text, the values that a rule names and the log has, and some
     /// thousands of others.
     pub texts: Vec<BTreeSet<String>>,
+    /// For each key, warnings that are worth giving only if a rule that reads the key passes.
+    pub slight_doubts: Vec<Vec<Problem>>,
     pub left_out: Option<LeftOut>,
+    /// Whether it has times, and none of them has a time of day.
+    pub has_only_dates: bool,
     /// Sentences on how it was read.
     pub notes: Vec<String>,
     pub warnings: Vec<Problem>,

@@ -101,7 +101,7 @@ impl<'a> Packer<'a> {
     }
 
     /// Settles the meaning of the log. The error is about a value whose meaning the log has left open.
-    pub fn into_table(self, rows: Grouped, mut remarks: Remarks) -> LogResult<Table<'a>> {
+    pub fn into_table(mut self, rows: Grouped, mut remarks: Remarks) -> LogResult<Table<'a>> {
         let times = self.times.settle(&mut remarks)?;
         let meaning = Meaning {
             date_order: times.order,
@@ -113,16 +113,25 @@ impl<'a> Packer<'a> {
         self.lifecycle.remark(&mut remarks);
         remarks.warnings.extend(self.unreadable_ranks.warning(
             "row",
-            ["has no number in the column that orders equal times"; 2],
+            [
+                "has no number in the column that orders equal times",
+                "have no number in the column that orders equal times",
+            ],
             "events at the same time as such a row go by the order of the file",
         ));
         let examples = |survey: Option<SpellingSurvey<'_>>| {
             survey.map(|survey| survey.settle(&mut remarks)).unwrap_or_default()
         };
+        let surveys = self.values.spellings.iter_mut();
+        let slight_doubts = surveys
+            .map(|survey| survey.as_mut().map_or(Vec::new(), SpellingSurvey::take_slight_doubts))
+            .collect();
         let summary = Summary {
+            slight_doubts,
             texts: self.values.spellings.into_iter().map(examples).collect(),
             left_out: self.lifecycle.left_out(&self.activities),
             activities: self.activities,
+            has_only_dates: times.has_only_dates,
             notes: remarks.notes,
             warnings: remarks.warnings,
             ..Summary::default()

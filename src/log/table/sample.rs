@@ -1,13 +1,13 @@
 //! The first rows below a header. Where the names of columns say too little, their values say more.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::log::dates::{self, DateFormat, Notation, ReadTime};
 use crate::log::readers::Row;
 use crate::log::spelling::means_missing;
 
 pub(super) struct Sample<'a> {
-    /// The cells that have a value, by column.
+    /// The cells by column, and then by row. One without a value is empty.
     columns: Vec<Vec<String>>,
     rows: usize,
     date_format: DateFormat<'a>,
@@ -24,25 +24,40 @@ impl<'a> Sample<'a> {
             sample.rows += 1;
             for (column, values) in sample.columns.iter_mut().enumerate() {
                 let text = row.cell(column).text();
-                if !text.is_empty() && !means_missing(text) {
-                    values.push(text.into());
-                }
+                values.push(if means_missing(text) { String::new() } else { text.into() });
             }
         }
         sample
     }
 
     pub fn values(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
-        self.columns[column].iter().map(String::as_str)
+        self.columns[column].iter().map(String::as_str).filter(|value| !value.is_empty())
+    }
+
+    /// The different values of a column, for each group of rows that agree in the columns of the `key`.
+    pub fn values_by_group(&self, column: usize, key: &[usize]) -> Vec<FxHashSet<&str>> {
+        let mut groups: FxHashMap<Vec<&str>, FxHashSet<&str>> = FxHashMap::default();
+        for (row, value) in self.columns[column].iter().enumerate() {
+            if !value.is_empty() {
+                let group = key.iter().map(|&part| self.columns[part][row].as_str()).collect();
+                groups.entry(group).or_default().insert(value);
+            }
+        }
+        groups.into_values().collect()
+    }
+
+    /// Whether two rows of one case differ in the column. `case` has the columns that name a case.
+    pub fn differs_within_a_case(&self, column: usize, case: &[usize]) -> bool {
+        self.values_by_group(column, case).iter().any(|values| values.len() > 1)
     }
 
     /// Whether nearly every row has a value there. A few may be broken, or be a repeated header.
     pub fn is_filled(&self, column: usize) -> bool {
-        self.nearly_all(self.columns[column].len(), self.rows)
+        self.nearly_all(self.values(column).count(), self.rows)
     }
 
     pub fn has_repeats(&self, column: usize) -> bool {
-        FxHashSet::from_iter(self.values(column)).len() < self.columns[column].len()
+        FxHashSet::from_iter(self.values(column)).len() < self.values(column).count()
     }
 
     fn nearly_all(&self, part: usize, whole: usize) -> bool {
@@ -51,7 +66,7 @@ impl<'a> Sample<'a> {
 
     fn nearly_all_values(&self, column: usize, fits: impl Fn(&str) -> bool) -> bool {
         let fitting = self.values(column).filter(|value| fits(value)).count();
-        self.nearly_all(fitting, self.columns[column].len())
+        self.nearly_all(fitting, self.values(column).count())
     }
 
     /// Reads a text as a time that is written with a date. A bare number could be anything.
@@ -82,7 +97,15 @@ impl<'a> Sample<'a> {
         self.nearly_all_values(column, dates::is_clock)
     }
 
-    /// The same, and written with a colon, so that they are no other numbers of six digits.
+    /// Whether it has times of day that have lost their leading zeros, as `90000` for 09:00:00 has.
+    pub fn has_clocks_as_numbers(&self, column: usize) -> bool {
+        let is_clock =
+            |value: &str| dates::padded_clock(value).is_some_and(|padded| dates::is_clock(&padded));
+        // With four digits at most, they could be hours and minutes.
+        self.values(column).any(|value| value.len() > 4) && self.nearly_all_values(column, is_clock)
+    }
+
+    /// Whether it has times of day that are written with a colon, and so are no other numbers of six digits.
     pub fn has_written_clocks(&self, column: usize) -> bool {
         self.nearly_all_values(column, |value| value.contains(':') && dates::is_clock(value))
     }

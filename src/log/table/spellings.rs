@@ -11,8 +11,10 @@ use super::Remarks;
 use crate::diagnostic::Code;
 use crate::log::cases::tidy_value;
 use crate::log::readers::Row;
-use crate::log::spelling::essence;
-use crate::log::{Problem, Wanted};
+use crate::log::spelling::{
+    essence, essence_of_value, is_placeholder, is_spreadsheet_error, without_domain,
+};
+use crate::log::{Key, Problem, Wanted};
 use crate::text::{code, counted};
 
 /// After so many different values the survey forgets them and begins again, which bounds its memory.
@@ -21,12 +23,22 @@ const REMEMBERED: usize = 20_000;
 /// The most values that are kept as examples, besides those that a rule names.
 const EXAMPLES: usize = 2_000;
 
+const WRITE_THEM_ALIKE: &str = "if they are one value, write them alike";
+
 pub(super) struct SpellingSurvey<'a> {
     wanted: &'a Wanted,
     seen: FxHashSet<Box<str>>,
     /// The first spelling of each value, by its essence.
     first_spellings: FxHashMap<Box<str>, Box<str>>,
+    /// For resources, the first spelling of each account, by its essence without a domain.
+    first_accounts: FxHashMap<Box<str>, Box<str>>,
     examples: BTreeSet<String>,
+    /// A warning about the first value that probably stands for none.
+    placeholder: Option<Box<Problem>>,
+    /// A warning about the first value that differs from another in its accents.
+    other_accents: Option<Box<Problem>>,
+    /// A warning about the first value that lists several roles, one of which a rule names.
+    list_of_roles: Option<Box<Problem>>,
     first_warning: Option<Box<Problem>>,
     other_spellings: usize,
 }
@@ -41,7 +53,11 @@ impl<'a> SpellingSurvey<'a> {
             wanted,
             seen: FxHashSet::default(),
             first_spellings: FxHashMap::default(),
+            first_accounts: FxHashMap::default(),
             examples: BTreeSet::new(),
+            placeholder: None,
+            other_accents: None,
+            list_of_roles: None,
             first_warning: None,
             other_spellings: 0,
         };
@@ -52,9 +68,11 @@ impl<'a> SpellingSurvey<'a> {
     fn forget(&mut self) {
         self.seen.clear();
         self.first_spellings.clear();
-        let spellings =
-            self.wanted.texts.iter().map(|text| (essence(text).into(), text[..].into()));
-        self.first_spellings.extend(spellings);
+        self.first_accounts.clear();
+        for text in &self.wanted.texts {
+            self.first_spellings.insert(essence_of_value(text), text[..].into());
+            self.first_accounts.insert(essence_of_value(without_domain(text)), text[..].into());
+        }
     }
 
     #[inline]
@@ -74,28 +92,93 @@ impl<'a> SpellingSurvey<'a> {
         if is_named || self.examples.len() < EXAMPLES {
             self.examples.insert(value.to_string());
         }
-        let essence = essence(&value);
-        match self.first_spellings.get(&*essence) {
-            Some(first) if **first != *value && !is_named => {
-                self.other_spellings += 1;
-                if self.first_warning.is_none() {
-                    let message =
-                        format!("{} looks like {}, and is not the same", code(&value), code(first));
-                    self.first_warning =
-                        Some(row.blame(column, Problem::new(Code::NearMiss, message)));
-                }
-            }
-            None if self.wanted.is_compared_with_itself => {
-                self.first_spellings.insert(essence.into(), value.into());
-            }
-            _ => {}
+        let lookalike = self.earlier_spelling(&value).or_else(|| self.earlier_account(&value));
+        if is_named {
+            return;
         }
+        if let Some(first) = lookalike {
+            let warning = || {
+                let message =
+                    format!("{} looks like {}, and is not the same", code(&value), code(&first));
+                row.blame(column, Problem::new(Code::NearMiss, message))
+            };
+            let has_accents = !value.is_ascii() || !first.is_ascii();
+            if has_accents && essence(without_domain(&value)) != essence(without_domain(&first)) {
+                self.other_accents.get_or_insert_with(|| warning().help(WRITE_THEM_ALIKE));
+            } else {
+                self.other_spellings += 1;
+                self.first_warning.get_or_insert_with(warning);
+            }
+        }
+        if self.placeholder.is_none() {
+            self.placeholder =
+                self.as_placeholder(&value).map(|warning| row.blame(column, warning));
+        }
+        if self.list_of_roles.is_none() {
+            self.list_of_roles =
+                self.as_list_of_roles(&value).map(|warning| row.blame(column, warning));
+        }
+    }
+
+    /// Another spelling of the value, in a rule or an earlier row. It remembers a value that has none.
+    fn earlier_spelling(&mut self, value: &str) -> Option<Box<str>> {
+        let essence = essence_of_value(value);
+        let first = self.first_spellings.get(&essence).cloned();
+        if first.is_none() && self.wanted.is_compared_with_itself {
+            self.first_spellings.insert(essence, value.into());
+        }
+        first.filter(|first| **first != *value)
+    }
+
+    /// The same for a resource that is written with and without its domain.
+    fn earlier_account(&mut self, value: &str) -> Option<Box<str>> {
+        if self.wanted.key != Key::Resource {
+            return None;
+        }
+        let essence = essence_of_value(without_domain(value));
+        let first = self.first_accounts.get(&essence).cloned();
+        if first.is_none() && self.wanted.is_compared_with_itself {
+            self.first_accounts.insert(essence, value.into());
+        }
+        // `ann@one.com` and `ann@other.com` are written in the same way, and so are two people.
+        let marks = |account: &str| ['@', '\\'].map(|mark| account.contains(mark));
+        first.filter(|first| marks(first) != marks(value))
+    }
+
+    fn as_placeholder(&self, value: &str) -> Option<Box<Problem>> {
+        let is_doubtful = is_spreadsheet_error(value)
+            || self.wanted.is_compared_with_itself && is_placeholder(value);
+        is_doubtful.then(|| {
+            Problem::suspect(format!("{} counts as a value like any other", code(value)))
+                .help("if it stands for no value, leave the cell empty")
+        })
+    }
+
+    fn as_list_of_roles(&self, value: &str) -> Option<Box<Problem>> {
+        if !self.wanted.key.gives_roles() {
+            return None;
+        }
+        let role = value
+            .split([',', ';', '|', '/'])
+            .map(str::trim)
+            .find(|part| self.wanted.is_compared_with(part))?;
+        let message = format!("{} counts as one role, which is not {}", code(value), code(role));
+        Some(
+            Problem::suspect(message)
+                .help("give the event one role, or name this one in the rule too"),
+        )
+    }
+
+    /// Large logs often have a few of these, and rightly so: `Zoë` and `Zoe` may well be two people.
+    pub fn take_slight_doubts(&mut self) -> Vec<Problem> {
+        let doubts = [self.other_accents.take(), self.placeholder.take()];
+        doubts.into_iter().flatten().map(|warning| *warning).collect()
     }
 
     /// Gives the values that a rule names and the log has, and some thousands of others.
     pub fn settle(self, remarks: &mut Remarks) -> BTreeSet<String> {
         if let Some(warning) = self.first_warning {
-            let mut help = "if they are one value, write them alike".to_owned();
+            let mut help = WRITE_THEM_ALIKE.to_owned();
             if self.other_spellings > 1 {
                 help += &format!(
                     "; the log has {} like this",
@@ -104,6 +187,7 @@ impl<'a> SpellingSurvey<'a> {
             }
             remarks.warnings.push(*warning.help(help));
         }
+        remarks.warnings.extend(self.list_of_roles.map(|warning| *warning));
         self.examples
     }
 }

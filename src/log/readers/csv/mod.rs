@@ -108,9 +108,16 @@ impl<'a, 't> CsvReader<'a, 't> {
         let too_wide = batch.rows().enumerate().find(|(_, row)| row.has_text_past(width));
         if let Some((index, row)) = too_wide {
             let fields = counted(row.width(), "field");
+            let are_all_wider = index == 0 && batch.rows().all(|row| row.width() == width + 1);
+            let help = if are_all_wider {
+                "if each row begins with its own name or number, as R writes them, add a name for that \
+                 column at the start of the header; otherwise put quotes around a field that holds the delimiter"
+            } else {
+                "put quotes around a field that holds the delimiter"
+            };
             let problem =
                 Problem::invalid(format!("this row has {fields}, and the header has {width}"))
-                    .help("put quotes around a field that holds the delimiter");
+                    .help(help);
             let problem = row.locate(problem);
             batch.truncate(index);
             return Err(problem);

@@ -35,6 +35,8 @@ pub(super) struct Times<'a> {
     /// How many times there are.
     count: usize,
     follows_format: bool,
+    /// Whether the column of the times of day has numbers, such as `90000` for 09:00:00.
+    pub has_clocks_as_numbers: bool,
     units: BTreeSet<Unit>,
     without_clock: Occurrences,
     without_date: Occurrences,
@@ -45,6 +47,7 @@ pub(super) struct SettledTimes {
     pub order: DateOrder,
     pub latest: Option<Moment>,
     pub zone: Option<TimeZone>,
+    pub has_only_dates: bool,
 }
 
 impl<'a> Times<'a> {
@@ -58,6 +61,7 @@ impl<'a> Times<'a> {
             clock: ClockSurvey::default(),
             count: 0,
             follows_format: false,
+            has_clocks_as_numbers: false,
             units: BTreeSet::new(),
             without_clock: Occurrences::default(),
             without_date: Occurrences::default(),
@@ -79,6 +83,8 @@ impl<'a> Times<'a> {
             TimeColumns::Whole(_) => "",
             TimeColumns::Pair { clock, .. } => filled(row, clock),
         };
+        let padded = if self.has_clocks_as_numbers { dates::padded_clock(clock) } else { None };
+        let clock = padded.as_deref().unwrap_or(clock);
         let time = match (text, clock) {
             ("", "") => return Ok(PackedTime::Missing),
             (text, "") => self.format.read(text),
@@ -169,7 +175,8 @@ impl<'a> Times<'a> {
             None if self.without_offset.count() == 0 => self.clock.zone(),
             None => None,
         };
-        Ok(SettledTimes { order, latest, zone })
+        let has_only_dates = self.count > 0 && self.without_clock.count() == self.count;
+        Ok(SettledTimes { order, latest, zone, has_only_dates })
     }
 
     fn remark_on_notation(&self, remarks: &mut Remarks) {
