@@ -19,7 +19,7 @@ pub(crate) struct JudgedRule<'a> {
     /// The keys that its `data` or its `this` reads. An event of any activity may carry them.
     pub(super) data_keys: Vec<usize>,
     /// All the keys that it reads.
-    pub(super) keys: Vec<usize>,
+    pub keys: Vec<usize>,
     /// See [`Monitor::ignores_unrelated_steps`].
     pub(super) ignores_unrelated_steps: bool,
     /// Under `per`, the index of its grouping.

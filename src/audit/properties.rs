@@ -370,7 +370,7 @@ fn a_crowd_of_instances_fares_as_a_plain_list_does() {
                         watch.state.few = Some(few);
                         for index in 0..rows.len() {
                             assert!(following.take_events(&mut watch, index..index + 1).is_ok());
-                            most_in_force = most_in_force.max(watch.state.instances());
+                            most_in_force = most_in_force.max(watch.instances());
                         }
                         let Ok(outcome) = following.finish(&mut watch) else { panic!("too many") };
                         (outcome.standing, outcome.breach.map(|breach| breach.step))

@@ -35,6 +35,7 @@ pub(crate) use problem::{LogResult, Problem};
 pub(crate) use query::{Key, Query, Wanted};
 pub(crate) use readers::lines_at;
 use readers::{Format, Text};
+pub(crate) use spelling::{NO_WORDS, YES_WORDS, is_among, without_accents};
 use store::Scratch;
 pub(crate) use table::{Activities, ActivityId, KeyPresence, Summary, Table, TimeReading};
 

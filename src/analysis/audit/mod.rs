@@ -4,10 +4,12 @@ mod breakdowns;
 mod caveats;
 mod coverage;
 mod input;
+mod lookalikes;
 mod names;
 mod report;
 mod request;
 mod slips;
+mod split_cases;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -23,6 +25,7 @@ pub(crate) use breakdowns::{ByValue, KeyBreakdown};
 pub(crate) use input::LogInput;
 pub(crate) use report::{Audit, AuditFinding, Located, LogReport};
 pub(crate) use request::{AuditRequest, Exploring, Kept, Quoting};
+use split_cases::EarlierCases;
 
 /// The most attributes of a log in which a report looks for where violations gather.
 const EXPLORED_ATTRIBUTES: usize = 16;
@@ -44,18 +47,20 @@ pub(crate) fn run<'a>(
         amount_key: request.amount.clone(),
     };
     audit.add_problems_of_rules(problems_before_reading(&compilation, &audit.obligations, request));
-    let mut logs = logs.into_iter().peekable();
+    let mut logs = Vec::from_iter(logs);
+    let mut earlier_cases = (logs.len() > 1).then(EarlierCases::default);
     let mut details =
         Details { by: request.by.clone(), explored: Vec::new(), amount: request.amount.clone() };
     if request.exploring == Exploring::AttributesOfLog && !audit.has_errors() {
-        details.explored = attributes_to_explore(logs.peek_mut(), request, progress);
+        details.explored = attributes_to_explore(logs.first_mut(), request, progress);
     }
     let rules = Rules::new(&compilation.program, &audit.obligations, &details);
+    let mut logs = logs.into_iter();
     while !audit.has_errors()
         && let Some(input) = logs.next()
     {
         let file = input.name.clone();
-        match audit_log(input, &rules, request, progress) {
+        match audit_log(input, &rules, request, earlier_cases.as_mut(), progress) {
             Ok(mut log) => {
                 audit.add_problems_of_log(&file, std::mem::take(&mut log.summary.warnings));
                 audit.has_unrelated_log |=
@@ -147,6 +152,7 @@ fn audit_log(
     mut input: LogInput<'_>,
     rules: &Rules<'_>,
     request: &AuditRequest,
+    earlier_cases: Option<&mut EarlierCases>,
     progress: &Progress,
 ) -> LogResult<LogReport> {
     let role_names = rules.role_names();
@@ -174,7 +180,11 @@ fn audit_log(
         return Err(Problem::invalid("the total of `--amount` has more than 28 digits"));
     }
 
+    let split_cases = earlier_cases.map(|cases| cases.add(&input.name, &table)).transpose()?;
+
     let mut summary = table.summary;
+    summary.warnings.extend(split_cases.flatten());
+    summary.warnings.extend(slips::doubts_about_passes(rules, &tally, &summary.slight_doubts));
     summary.warnings.extend(tally.oddities.warnings());
     let undeclared = summary.counted_activities().filter(|(_, name)| rules.task(name).is_none());
     Ok(LogReport {

@@ -15,6 +15,8 @@ pub(crate) struct Oddities {
     pub(super) lookalike_groups: Differences,
     /// Rows that give their case another value than an earlier row did.
     pub(super) changed_case_values: Differences,
+    /// Values that stand only on events that do not count, each with the name of its attribute.
+    pub(super) lost_values: Differences,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,6 +72,7 @@ impl Oddities {
         self.lookalike_names.merge(other.lookalike_names);
         self.lookalike_groups.merge(other.lookalike_groups);
         self.changed_case_values.merge(other.changed_case_values);
+        self.lost_values.merge(other.lost_values);
     }
 
     pub fn warnings(&self) -> Vec<Problem> {
@@ -91,6 +94,12 @@ impl Oddities {
             "the first value counts; a value that changes belongs to the events, without `case:` in its name",
             "row",
         );
-        names.into_iter().chain(groups).chain(values).collect()
+        let lost = self.lost_values.warning(
+            Code::SuspectLog,
+            |value, name| format!("{value} as {name} stands only on an event that is left out"),
+            "no rule sees it; put it on the event that counts, or give `--lifecycle all`",
+            "value",
+        );
+        names.into_iter().chain(groups).chain(values).chain(lost).collect()
     }
 }

@@ -78,7 +78,8 @@ impl Regrouper {
         let slots = (0..PARTS).flat_map(of_part).chain([PARTS * self.key_count]);
         let of_event = slots.enumerate().map(|(column, key)| KeyColumn { key, column }).collect();
         let keys = KeyColumns { of_event, of_case: Vec::new() };
-        let unpacking = Unpacking { runs: Runs::Groups, key_count: self.key_count, keys };
+        let unpacking =
+            Unpacking { runs: Runs::Groups, key_count: self.key_count, wanted: Vec::new(), keys };
         Ok(Groups { rows: self.grouper.finish()?, unpacking })
     }
 }

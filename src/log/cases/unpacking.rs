@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::left_out_values::LeftOutValues;
 use super::ordering::{self, TieBreakers};
 use super::{
     CaseEntry, Cases, Event, NAME_JOINT, Oddities, PackedEvent, Trace, Values, tidy_value,
@@ -9,13 +10,15 @@ use super::{
 use crate::log::spelling::essence;
 use crate::log::store::unpack;
 use crate::log::table::{Counting, KeyColumns, Meaning};
-use crate::log::{LogResult, Place};
+use crate::log::{LogResult, Place, Wanted};
 
 /// What it takes to read some packed rows.
 pub(in crate::log) struct Unpacking {
     pub runs: Runs,
     /// How many keys were wanted.
     pub key_count: usize,
+    /// Those keys, for the rows of a log. The rows of groups have only events that count, and need none.
+    pub wanted: Vec<Wanted>,
     pub keys: KeyColumns,
 }
 
@@ -30,6 +33,8 @@ pub(in crate::log) enum Runs {
 pub(super) struct Unpacker<'a> {
     columns: &'a KeyColumns,
     meaning: &'a Meaning,
+    keys: &'a [Wanted],
+    left_out_values: LeftOutValues,
     /// Until the end, its events are in the order of the pages.
     batch: Cases,
     /// For each of those events, the index of its case.
@@ -60,6 +65,8 @@ impl<'a> Unpacker<'a> {
         Self {
             columns: &unpacking.keys,
             meaning,
+            keys: &unpacking.wanted,
+            left_out_values: LeftOutValues::default(),
             batch,
             case_of_event: Vec::new(),
             groups_by_name: FxHashMap::default(),
@@ -147,6 +154,9 @@ impl<'a> Unpacker<'a> {
             match value.map(|first| batch.values.text(first)) {
                 None => *value = batch.values.add(text),
                 Some(first) if text.is_empty() || first == tidy_value(text) => {}
+                Some(first)
+                    if self.keys[column.key].is_number
+                        && self.meaning.decimal.are_equal(first, text) => {}
                 Some(first) => batch.oddities.changed_case_values.note(place, text, first),
             }
         }
@@ -164,6 +174,8 @@ impl<'a> Unpacker<'a> {
                 batch.values.add(unpack(page)?);
         }
         if !event.has_chosen_lifecycle && self.meaning.counting == Counting::ChosenValue {
+            let values = &batch.event_values[row * batch.row_width..];
+            self.left_out_values.add(case, &event, values, self.keys);
             return Ok(());
         }
         let started = event.started.moment(self.meaning.date_order);
@@ -191,6 +203,7 @@ impl<'a> Unpacker<'a> {
             order(&mut events[case.events.clone()], &|event| self.batch.tie_breakers_of(event));
         }
         self.batch.events = events;
+        self.left_out_values.note_lost(&mut self.batch, self.keys);
         self.batch
     }
 
