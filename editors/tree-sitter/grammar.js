@@ -96,6 +96,7 @@ export default grammar({
     [$._lone],
     [$._value, $._effect],
     [$._value, $.duration],
+    [$._like_clause, $.waiver],
   ],
 
   rules: {
