@@ -7,7 +7,36 @@ tools=$target/editors
 mkdir -p "$tools/bin"
 export PATH=$tools/bin:$PATH
 
-step() { printf '\n== %s\n' "$*"; "$@"; }
+# Runs a command under a heading, and notes how long it took.
+step() {
+    local began=$SECONDS
+    printf '\n== %s\n' "$*"
+    "$@" || return
+    printf '%5d s  %s\n' $((SECONDS - began)) "$*" >>"${STEP_TIMES:-/dev/null}"
+}
+
+declare -A background_jobs=()
+
+# Starts a step under the name $1. Its output is held back until `finish_background`.
+in_background() {
+    # With job control the step gets a process group, so that a failure elsewhere can stop all of it.
+    set -m
+    step "${@:2}" >"$target/$1.log" 2>&1 </dev/null &
+    set +m
+    background_jobs[$1]=$!
+    trap 'for job in "${background_jobs[@]}"; do kill -- "-$job" 2>/dev/null || true; done' EXIT
+}
+
+finish_background() {
+    local name status=0
+    for name in "${!background_jobs[@]}"; do
+        wait "${background_jobs[$name]}" || status=$?
+        cat "$target/$name.log"
+    done
+    background_jobs=()
+    return "$status"
+}
+
 has() { command -v "$1" >/dev/null; }
 
 install() {

@@ -4,6 +4,7 @@
 
 mod audit;
 mod browser;
+mod controls;
 mod editor;
 mod large;
 mod levels;
@@ -31,6 +32,7 @@ const TABLES: &[(&str, Table)] = &[
     ("rules", rules::mixed),
     ("nets", nets::samples),
     ("audit", audit::beside_peers),
+    ("controls", controls::beside_plain_rules),
     ("levels", levels::decided),
 ];
 

@@ -53,6 +53,7 @@ mod token_game;
 mod traces;
 mod undecided;
 mod unread;
+mod value_definitions;
 mod watch;
 #[cfg(unix)]
 mod writing;
