@@ -263,7 +263,7 @@ impl Dice {
                 let test = dice.pick(&["this(n) > 1", "sum(t0, n) > 1", "data(n) in (1, 2)"]);
                 format!(" {} {test}", dice.pick(&["and", "or"]))
             });
-            format!(" {} ({fires}{by_value})", dice.pick(&["when", "after"]))
+            format!(" {} (({fires}){by_value})", dice.pick(&["when", "after"]))
         });
         let kinds = if trigger.is_empty() { 9 } else { 10 };
         let clause = |dice: &mut Self, trigger: &str| {
