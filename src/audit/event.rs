@@ -342,6 +342,10 @@ impl LoggedStep for LogEvent<'_> {
         )
     }
 
+    fn note_unequal(&self, one: &str, other: &str) {
+        self.context.values.note_unequal(one, other);
+    }
+
     fn time_in(&self, value: u32) -> Option<When> {
         self.context.times.read(self.text(value))
     }

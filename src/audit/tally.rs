@@ -23,6 +23,8 @@ pub(crate) struct Tally {
     pub events: u64,
     /// `None` for a log without times.
     pub period: Option<Period>,
+    /// Whether any event is at another time than midnight.
+    pub has_times_of_day: bool,
     pub oddities: Oddities,
     /// One for each rule that is judged.
     pub rules: Vec<RuleTally>,
@@ -102,6 +104,7 @@ impl Tally {
             cases: 0,
             events: 0,
             period: None,
+            has_times_of_day: false,
             oddities: Oddities::default(),
             rules: vec![blank; rules.judged.len()],
         }
@@ -111,6 +114,8 @@ impl Tally {
         self.cases += 1;
         self.events += case.events.len() as u64;
         let times = case.events.iter().filter_map(|event| event.time);
+        let is_midnight = |time: Moment| (time.seconds + i64::from(time.offset)) % 86_400 == 0;
+        self.has_times_of_day = self.has_times_of_day || !times.clone().all(is_midnight);
         if let Some((first, last)) = times.clone().min().zip(times.max()) {
             self.widen(Period { first, last });
         }
@@ -127,6 +132,7 @@ impl Tally {
         self.cases += other.cases;
         self.events += other.events;
         other.period.into_iter().for_each(|period| self.widen(period));
+        self.has_times_of_day |= other.has_times_of_day;
         self.oddities.merge(other.oddities);
         for (rule, other) in self.rules.iter_mut().zip(other.rules) {
             rule.merge(other);

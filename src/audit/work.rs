@@ -117,6 +117,7 @@ impl Work<'_> {
                 return Err(Failure { position: run.position, problem });
             }
         }
+        desk.tally.oddities.note_comparisons(context.values);
         match (self.listing, desk.listed) {
             (Some(listing), Some(listed)) => listing.add(&listed).map_err(Failure::of_whole_log),
             _ => Ok(()),

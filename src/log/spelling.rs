@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::NAME_JOINT;
+
 use unicode_normalization::UnicodeNormalization;
 
 /// How programs and people say that a flag is set, and that it is not.
@@ -112,6 +114,50 @@ pub(super) fn essence(text: &str) -> Cow<'_, str> {
     let is_seen =
         |c: &char| !c.is_whitespace() && !matches!(c, '\u{200b}'..='\u{200f}' | '\u{feff}');
     text.chars().filter(is_seen).flat_map(char::to_uppercase).collect()
+}
+
+/// The [`essence`] of each part of a group's name, in which `12.50` is also `12.5`.
+pub(super) fn essence_of_group(name: &str) -> Cow<'_, str> {
+    if !name.contains(NAME_JOINT) {
+        return essence(without_trailing_zeros(name));
+    }
+    let parts = name.split(NAME_JOINT).map(|part| essence(without_trailing_zeros(part)));
+    parts.collect::<Vec<_>>().join("\n").into()
+}
+
+fn without_trailing_zeros(text: &str) -> &str {
+    let has_fraction = text.ends_with('0')
+        && text.trim_end_matches(|c: char| c.is_ascii_digit()).ends_with(['.', ',']);
+    if has_fraction { text.trim_end_matches('0').trim_end_matches(['.', ',']) } else { text }
+}
+
+/// Whether two different texts may well be one value: `Bob` and `bob`, `1,50` and `1.5`, or `5` and `5 EUR`.
+pub(super) fn look_alike(one: &str, other: &str) -> bool {
+    fn number_in(text: &str) -> String {
+        without_trailing_zeros(text.trim_matches(|c: char| !c.is_ascii_digit())).replace(',', ".")
+    }
+    let is_bare_number =
+        |text: &str| text.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte));
+    if is_bare_number(one) || is_bare_number(other) {
+        return number_in(one) == number_in(other);
+    }
+    let has_domain = |text: &str| text.contains(['@', '\\']);
+    let (one, other) = if has_domain(one) == has_domain(other) {
+        (one, other)
+    } else {
+        (without_domain(one), without_domain(other))
+    };
+    // Most texts are told apart by this, which spares making their essences.
+    fn letters(text: &str) -> impl Iterator<Item = u8> {
+        text.bytes()
+            .filter(|byte| !byte.is_ascii_whitespace())
+            .map(|byte| byte.to_ascii_uppercase())
+    }
+    if one.is_ascii() && other.is_ascii() {
+        letters(one).eq(letters(other))
+    } else {
+        essence_of_value(one) == essence_of_value(other)
+    }
 }
 
 /// `0112` and `112.0` both give `112`.

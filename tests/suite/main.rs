@@ -8,6 +8,7 @@ mod calendar;
 mod cases;
 mod caveats;
 mod check;
+mod controls;
 mod controls_on_models;
 mod diagnostics;
 mod docs;

@@ -2,6 +2,7 @@
 
 mod breakdowns;
 mod caveats;
+mod clocks;
 mod coverage;
 mod input;
 mod lookalikes;
@@ -83,6 +84,7 @@ pub(crate) fn run<'a>(
     }
     if !audit.has_errors() {
         audit.add_problems_of_rules(slips::check(&compilation, &rules, &audit.logs));
+        audit.add_problems_of_rules(clocks::check(&rules, &audit.logs));
         audit.add_problems_of_rules(coverage::check(&compilation.program, &rules, &audit.logs));
     }
     if audit.has_errors() {

@@ -65,7 +65,10 @@ impl Slips<'_> {
     }
 
     fn has_attribute(&self, name: &str) -> bool {
-        self.logs.iter().any(|log| log.summary.names.contains(name))
+        let of_case = format!("case:{name}");
+        self.logs
+            .iter()
+            .any(|log| log.summary.names.contains(name) || log.summary.names.contains(&of_case))
     }
 
     /// An activity that is a rule's task in another spelling escapes the rule.

@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::unpacking::{Unpacker, Unpacking};
 use super::{Cases, Trace};
 use crate::log::LogResult;
-use crate::log::spelling::essence;
+use crate::log::spelling::essence_of_group;
 use crate::log::store::{Page, Store, pack, unpack};
 use crate::log::table::Meaning;
 
@@ -59,8 +59,8 @@ impl Grouper {
         pack_row: impl FnOnce(&mut Vec<u8>) -> LogResult<()>,
     ) -> LogResult<()> {
         // Keys that look alike share a partition too, where they can be pointed out.
-        let pages =
-            &mut self.partitions[FxBuildHasher.hash_one(essence(key)) as usize % PARTITIONS];
+        let pages = &mut self.partitions
+            [FxBuildHasher.hash_one(essence_of_group(key)) as usize % PARTITIONS];
         pack(&key, &mut pages.open);
         pack_row(&mut pages.open)?;
         pages.close_if_past(PARTITION_PAGE_BYTES, &self.store)

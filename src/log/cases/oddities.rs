@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Values;
 use crate::diagnostic::Code;
 use crate::log::{Place, Problem};
 use crate::text::{code, counted};
@@ -17,6 +18,8 @@ pub(crate) struct Oddities {
     pub(super) changed_case_values: Differences,
     /// Values that stand only on events that do not count, each with the name of its attribute.
     pub(super) lost_values: Differences,
+    /// Two values that a rule held against each other, and that differ though they look alike.
+    compared_lookalikes: Option<[String; 2]>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,6 +76,17 @@ impl Oddities {
         self.lookalike_groups.merge(other.lookalike_groups);
         self.changed_case_values.merge(other.changed_case_values);
         self.lost_values.merge(other.lost_values);
+        self.add_lookalikes(other.compared_lookalikes);
+    }
+
+    /// Adds what the rules found while they compared these values.
+    pub fn note_comparisons(&mut self, values: &Values) {
+        self.add_lookalikes(values.lookalikes());
+    }
+
+    /// The least pair is kept, so that the order of merging does not matter.
+    fn add_lookalikes(&mut self, pair: Option<[String; 2]>) {
+        self.compared_lookalikes = self.compared_lookalikes.take().into_iter().chain(pair).min();
     }
 
     pub fn warnings(&self) -> Vec<Problem> {
@@ -100,6 +114,14 @@ impl Oddities {
             "no rule sees it; put it on the event that counts, or give `--lifecycle all`",
             "value",
         );
-        names.into_iter().chain(groups).chain(values).chain(lost).collect()
+        let compared = self.compared_lookalikes.as_ref().map(|[one, other]| {
+            let message = format!(
+                "a rule compares {} with {}, which looks like it and is not the same",
+                code(one),
+                code(other)
+            );
+            *Problem::new(Code::NearMiss, message).help("if they are one value, write them alike")
+        });
+        names.into_iter().chain(groups).chain(values).chain(lost).chain(compared).collect()
     }
 }

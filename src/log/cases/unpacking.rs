@@ -7,7 +7,7 @@ use super::ordering::{self, TieBreakers};
 use super::{
     CaseEntry, Cases, Event, NAME_JOINT, Oddities, PackedEvent, Trace, Values, tidy_value,
 };
-use crate::log::spelling::essence;
+use crate::log::spelling::{essence, essence_of_group};
 use crate::log::store::unpack;
 use crate::log::table::{Counting, KeyColumns, Meaning};
 use crate::log::{LogResult, Place, Wanted};
@@ -241,7 +241,11 @@ fn note_lookalike_names(batch: &mut Cases) {
     };
     let mut first_by_essence = FxHashMap::default();
     for case in &batch.cases {
-        let key = essence(case.joined_parts.as_ref().unwrap_or(&case.name));
+        let name = case.joined_parts.as_ref().unwrap_or(&case.name);
+        let key = match batch.runs {
+            Runs::Cases => essence(name),
+            Runs::Groups => essence_of_group(name),
+        };
         let first = *first_by_essence.entry(key).or_insert(case);
         if !std::ptr::eq(first, case) {
             lookalikes.note(case.place, &case.name, &first.name);

@@ -1,6 +1,7 @@
 //! The values of some events, each stored once.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use string_interner::backend::StringBackend;
 use string_interner::symbol::SymbolU32;
@@ -8,6 +9,7 @@ use string_interner::{StringInterner, Symbol as _};
 
 use crate::import::tidy_label;
 use crate::log::Decimal;
+use crate::log::spelling::look_alike;
 
 /// Two values of one [`Values`] have the same id just if they are the same text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,6 +18,8 @@ pub(crate) struct ValueId(SymbolU32);
 pub(crate) struct Values {
     texts: StringInterner<StringBackend>,
     pub decimal: Decimal,
+    /// The first two that a rule held against each other, and that differ though they look alike.
+    lookalikes: OnceLock<[String; 2]>,
 }
 
 impl ValueId {
@@ -32,7 +36,18 @@ pub(crate) fn tidy_value(text: &str) -> Cow<'_, str> {
 impl Values {
     /// `known` are texts that need an id even if no event has them.
     pub fn new(decimal: Decimal, known: &[String]) -> Self {
-        Self { texts: known.iter().collect(), decimal }
+        Self { texts: known.iter().collect(), decimal, lookalikes: OnceLock::new() }
+    }
+
+    /// Hears of two values that a rule has compared as text and found to differ.
+    pub fn note_unequal(&self, one: &str, other: &str) {
+        if self.lookalikes.get().is_none() && look_alike(one, other) {
+            self.lookalikes.get_or_init(|| [one.into(), other.into()]);
+        }
+    }
+
+    pub(super) fn lookalikes(&self) -> Option<[String; 2]> {
+        self.lookalikes.get().cloned()
     }
 
     /// `None` for an empty text, which is a missing value.

@@ -40,11 +40,11 @@ impl NumberSurvey {
         // A word is taken for a missing value. With digits, the value was meant as a number, and would
         // fail every comparison in silence.
         if !is_number && text.contains(char::is_numeric) {
-            let message = format!("{} is compared with a number, and is none", code(text));
+            let message = format!("{} should be a number, and is none", code(text));
             let help = if Decimal::Point.read(text).or(Decimal::Comma.read(text)).is_some() {
                 "it has another sign before its fraction than the rest of the log; write all numbers alike"
             } else {
-                "write it in digits, without units"
+                "write it in digits, without units; if it is a time, give what it meets in the rule a unit, as in `3d`"
             };
             return Err(row.blame(column, Problem::invalid(message).help(help)));
         }

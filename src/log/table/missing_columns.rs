@@ -76,7 +76,7 @@ fn advice(chooser: &Chooser<'_>, flags: &[String], unnamed: &[Purpose]) -> Strin
     }
     if unnamed.contains(&Purpose::Time) {
         advice += &if chooser.query.needs_time {
-            "; a rule has a time limit, so the log needs times".to_owned()
+            "; a rule or `--since` depends on time, so the log needs times".to_owned()
         } else {
             format!(
                 "; where no column has the events' times, give {NO_TIME} as the name of that column"

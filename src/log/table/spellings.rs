@@ -4,8 +4,9 @@
 //! in silence, so they draw a warning.
 
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Remarks;
 use crate::diagnostic::Code;
@@ -32,6 +33,8 @@ pub(super) struct SpellingSurvey<'a> {
     first_spellings: FxHashMap<Box<str>, Box<str>>,
     /// For resources, the first spelling of each account, by its essence without a domain.
     first_accounts: FxHashMap<Box<str>, Box<str>>,
+    /// The lines of the files in which it is looked up, by the hashes of their essences.
+    listed: FxHashMap<u64, &'a str>,
     examples: BTreeSet<String>,
     /// A warning about the first value that probably stands for none.
     placeholder: Option<Box<Problem>>,
@@ -43,10 +46,30 @@ pub(super) struct SpellingSurvey<'a> {
     other_spellings: usize,
 }
 
+/// A list that was saved from a spreadsheet may have quotes and further columns, so a line also stands
+/// under its first field.
+fn lines_by_essence(wanted: &Wanted) -> FxHashMap<u64, &str> {
+    let mut lines = FxHashMap::default();
+    for line in wanted.lists.iter().flat_map(|list| list.iter()) {
+        lines.insert(hash_of_essence(line), &line[..]);
+        let first_field =
+            line.split([',', ';', '\t', '#']).next().unwrap_or_default().trim().trim_matches('"');
+        if first_field.len() < line.len() {
+            lines.insert(hash_of_essence(first_field), &line[..]);
+        }
+    }
+    lines
+}
+
+fn hash_of_essence(text: &str) -> u64 {
+    FxBuildHasher.hash_one(essence_of_value(text))
+}
+
 impl<'a> SpellingSurvey<'a> {
     /// `None` for an attribute whose spelling does not matter.
     pub fn new(wanted: &'a Wanted) -> Option<Self> {
-        if !wanted.has_own_lookalikes() && wanted.texts.is_empty() && !wanted.key.gives_roles() {
+        let is_named = !wanted.texts.is_empty() || !wanted.lists.is_empty();
+        if !wanted.has_own_lookalikes() && !is_named && !wanted.key.gives_roles() {
             return None;
         }
         let mut survey = Self {
@@ -54,6 +77,7 @@ impl<'a> SpellingSurvey<'a> {
             seen: FxHashSet::default(),
             first_spellings: FxHashMap::default(),
             first_accounts: FxHashMap::default(),
+            listed: lines_by_essence(wanted),
             examples: BTreeSet::new(),
             placeholder: None,
             other_accents: None,
@@ -96,7 +120,7 @@ impl<'a> SpellingSurvey<'a> {
         if is_named {
             return;
         }
-        if let Some(first) = lookalike {
+        if let Some(first) = lookalike.or_else(|| self.listed_spelling(&value)) {
             let warning = || {
                 let message =
                     format!("{} looks like {}, and is not the same", code(&value), code(&first));
@@ -128,6 +152,10 @@ impl<'a> SpellingSurvey<'a> {
             self.first_spellings.insert(essence, value.into());
         }
         first.filter(|first| **first != *value)
+    }
+
+    fn listed_spelling(&self, value: &str) -> Option<Box<str>> {
+        self.listed.get(&hash_of_essence(value)).map(|&line| line.into())
     }
 
     /// The same for a resource that is written with and without its domain.

@@ -128,11 +128,16 @@ impl<'a, Step: LoggedStep> Evaluation<'a, Step> {
         if !is_equality {
             let (left, right, sign) = (code(left_text), code(right_text), sign.sign());
             let message = format!(
-                "{left} {sign} {right} has no meaning, since only numbers and times have an order"
+                "{left} {sign} {right} has no meaning, since only numbers and times have an order; \
+                 write both as numbers with the same decimal sign and no unit, or both as times"
             );
             return Err(Gap::Error(message.into()));
         }
-        self.order(Value::Text(left_text), Value::Text(right_text)).ok_or(Gap::Undefined)
+        if is_same_text(left_text, right_text) {
+            return Ok(Ordering::Equal);
+        }
+        step.note_unequal(left_text, right_text);
+        Ok(left_text.cmp(right_text))
     }
 
     fn value(&self, term: &'a Term) -> Result<Value<'a>, Gap> {
@@ -154,7 +159,7 @@ impl<'a, Step: LoggedStep> Evaluation<'a, Step> {
                     kind,
                 )
             }
-            Term::Last(index, _) if record(index).count == 0 => Err(Gap::Undefined),
+            Term::Last(index, _) if record(index).count == 0 => Err(Gap::Missing),
             Term::Last(index, kind) => self.read(record(index).latest, kind),
             Term::Count(index) => Ok(Value::Number(record(index).count.into())),
             Term::Sum(index) => whole_total(index, record(index).total),
@@ -249,7 +254,7 @@ fn calculate(left: Decimal, operation: Operation, right: Decimal) -> Result<Deci
         Operation::Add => left.checked_add(right),
         Operation::Subtract => left.checked_sub(right),
         Operation::Multiply => left.checked_mul(right),
-        Operation::Divide if right.is_zero() => return Err(Gap::Undefined),
+        Operation::Divide if right.is_zero() => return Err(Gap::Missing),
         Operation::Divide => left.checked_div(right),
     };
     result.ok_or_else(Gap::overflow)

@@ -29,9 +29,9 @@ pub(crate) enum Logged {
 /// Why an expression has no value.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Gap {
-    /// An event lacks it.
+    /// An event lacks it, no such event has come yet, or something was divided by zero.
     Missing,
-    /// There is none to have: no such event has come yet, or something was divided by zero.
+    /// There is none to have, as for an attribute of `start`.
     Undefined,
     /// The audit cannot go on. This is the message.
     Error(Box<str>),
@@ -48,6 +48,9 @@ pub(crate) trait LoggedStep: Event {
 
     /// `None` if the text is no number.
     fn number(&self, value: u32) -> Option<Result<Decimal, Gap>>;
+
+    /// Hears that two attributes differ as text, which may be only in how they are written.
+    fn note_unequal(&self, one: &str, other: &str);
 
     /// `None` if the text is no time.
     fn time_in(&self, value: u32) -> Option<When>;

@@ -91,6 +91,10 @@ impl AuditFinding<'_> {
         for particular in self.particulars(violation) {
             diagnostic = diagnostic.note(particular.label, clip(&particular.text, 2000));
         }
+        if self.is_tolerated() {
+            diagnostic =
+                diagnostic.note("tolerated", "the rule allows so many violations, and passes");
+        }
         if violation.turns_on_tie {
             let doubt = "some of its events have the same time, and in another order it may be no violation";
             diagnostic = diagnostic.note("doubt", doubt);

@@ -182,10 +182,12 @@ fn ties_text(tally: &RuleTally, unit: &str) -> Option<String> {
 }
 
 fn missing_values_text(tally: &RuleTally, unit: &str) -> Option<String> {
-    let events = counted(tally.missing_values as usize, "event");
+    // Events that lack a key of `per` have a note of their own.
+    let in_comparisons = tally.missing_values - tally.events_without_group;
+    let events = counted(in_comparisons as usize, "event");
     let effect = format!("a value was missing at {events}, which made its comparison false");
     let cases = counted(tally.passes_on_missing_values as usize, unit);
-    match (tally.missing_values, tally.passes_on_missing_values) {
+    match (in_comparisons, tally.passes_on_missing_values) {
         (0, 0) => None,
         (_, 0) => Some(effect),
         (0, _) => Some(format!(
