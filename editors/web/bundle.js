@@ -13,7 +13,10 @@ const [library = "", output = ""] = process.argv.slice(2);
 const here = fileURLToPath(new URL(".", import.meta.url));
 const FIRST = "examples/loan-flawed.bpc";
 /** @type {Record<string, string>} */
-const LOGS = { "examples/rules/claims.bpc": "examples/claims.csv" };
+const LOGS = {
+  "examples/rules/claims.bpc": "examples/claims.csv",
+  "examples/packs/purchase-to-pay/log-rules.bpc": "examples/packs/purchase-to-pay/purchases.csv",
+};
 
 /** @param {string} path From the root of the repository. */
 const read = (path) => readFileSync(join(here, "../..", path), "utf8");

@@ -1,6 +1,6 @@
 //! The rule packs, and blocks that bind a pack's steps to a model's labels.
 
-use crate::support::{Folder, check, codes, underlined, verdict};
+use crate::support::{Folder, check, codes, each, underlined, verdict};
 
 /// The name of each obligation that is violated or has a caveat.
 fn remarked(file: &str) -> Vec<String> {
@@ -32,6 +32,31 @@ fn each_pack_is_obeyed_and_broken_as_its_files_say() {
         remarked("purchase-to-pay/flawed"),
         violated(&["three_documents", "four_eyes", "paid_once"])
     );
+}
+
+#[test]
+fn the_rules_for_a_log_find_exactly_the_planted_frauds() {
+    let pack = "examples/packs/purchase-to-pay";
+    let report =
+        Folder::with_examples().json(&format!("audit {pack}/log-rules.bpc {pack}/purchases.csv"));
+    assert_eq!(codes(&report), [""; 0]);
+
+    let mut found = Vec::new();
+    for rule in report["logs"][0]["obligations"].as_array().unwrap() {
+        assert_eq!(rule["complete"], true);
+        let mut cases = each(&rule["violations"], "case");
+        cases.sort_unstable();
+        found.push(format!("{}: {}", rule["name"].as_str().unwrap(), cases.join(" ")));
+    }
+    let planted = [
+        "order_match: PO-103",
+        "goods_match: PO-103 PO-107",
+        "paid_as_invoiced: PO-110",
+        "duplicate_invoice: PO-116",
+        "split_order: PO-112",
+        "two_people: PO-108 PO-114",
+    ];
+    assert_eq!(found, planted);
 }
 
 #[test]
