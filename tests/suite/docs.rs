@@ -17,7 +17,7 @@ fn pages() -> Vec<(PathBuf, String)> {
 }
 
 /// Each fenced block's language and content.
-fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
+pub fn blocks(page: &str) -> impl Iterator<Item = (&str, &str)> {
     page.split("```").skip(1).step_by(2).map(|block| block.split_once('\n').unwrap())
 }
 

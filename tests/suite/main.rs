@@ -38,6 +38,7 @@ mod no_effect;
 mod packs;
 mod patterns;
 mod pipelines;
+mod recipes;
 mod render;
 mod repl;
 mod requirements;
