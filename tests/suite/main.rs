@@ -39,6 +39,7 @@ mod no_effect;
 mod packs;
 mod patterns;
 mod pipelines;
+mod recipes;
 mod render;
 mod repl;
 mod requirements;
