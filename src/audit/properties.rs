@@ -133,6 +133,9 @@ fn tally_in_random_parts(judge: &Judge<'_>, table: &Table<'_>, rng: &mut Rng) ->
     let mut cases: Vec<_> = batches.iter().flat_map(|batch| batch.iter()).collect();
     rng.shuffle(&mut cases);
     let mut parts = vec![Tally::new(judge.rules, LIMIT); rng.usize(1..8)];
+    for batch in &batches {
+ rng.choice(&mut parts).unwrap().oddities.merge(batch.oddities.clone());
+}
     for case in cases {
         let desk = &mut Desk::new(rng.choice(&mut parts).unwrap(), None);
         judge.judge(case, None, &judge.context(case.batch), desk).unwrap();

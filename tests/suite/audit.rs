@@ -101,7 +101,7 @@ fn an_open_case_is_pending_until_the_log_passes_its_limit() {
         |flags| first_rule(&folder.json(&format!("audit m.bpc l.csv {flags}")))["cases"].clone();
     assert_eq!(
         cases("--open"),
-        json!({ "violated": 1, "pending": 1, "compensated": 0, "obeyed": 1, "untriggered": 1 })
+        json!({ "violated": 1, "waived": 0, "earlier": 0, "pending": 1, "compensated": 0, "obeyed": 1, "untriggered": 1 })
     );
     assert_eq!(cases("")["violated"], 2);
 }
