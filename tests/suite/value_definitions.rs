@@ -300,7 +300,7 @@ fn compare(
 fn values_mean_what_their_definitions_say() {
     let mut rng = Rng::with_seed(25);
     let mut telling = 0;
-    for _ in 0..40 {
+    for _ in 0..50 {
         let rules: Vec<Rule> = (0..25).map(|_| Rule::random(&mut rng)).collect();
         let events = random_log(&mut rng);
         telling += compare(
