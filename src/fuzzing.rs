@@ -18,13 +18,18 @@ use crate::syntax::tokens::{TokenKind, tokens};
 const MODEL: &str = "<definitions xmlns='http://www.omg.org/spec/BPMN/20100524/MODEL'>\
     <process name='Shop'><task id='pay'/></process></definitions>";
 
-/// Every path holds the same library or the same model, so that no input can reach the disk.
+const CALENDAR: &str = "BEGIN:VCALENDAR\nBEGIN:VEVENT\nDTSTART:20261225\nEND:VEVENT\nEND:VCALENDAR";
+
+/// Every path holds the same library, model or calendar, so that no input can reach the disk.
 struct Library;
 
 impl Files for Library {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         if crate::import::is_model(path) {
             return Ok(MODEL.into());
+        }
+        if path.extension().is_some_and(|extension| extension == "ics") {
+            return Ok(CALENDAR.into());
         }
         Ok(b"task pay { paid } block b = xor(pay, skip) obligation achieve paid".into())
     }

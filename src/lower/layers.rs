@@ -19,7 +19,7 @@ pub(crate) struct Replacements {
     pub cuts: Vec<Span>,
     /// By the statement that is gone: the names and inline effects that outlive it.
     pub kept: FxHashMap<Span, Vec<[Span; 2]>>,
-    /// The processes of imported files.
+    /// The processes of imported files, and the waivers of rules that were dropped.
     pub ignored: Vec<Span>,
 }
 
@@ -104,6 +104,12 @@ struct Settler<'a> {
 impl Settler<'_> {
     fn stands(&mut self, scoped: &Scoped) -> bool {
         let (statement, layer) = (&scoped.statement, scoped.layer);
+        if let StatementKind::Waiver(waiver) = &statement.kind
+            && self.drops_rule_after(waiver.rule, layer)
+        {
+            self.replacements.ignored.push(statement.span);
+            return false;
+        }
         let Some(key) = Key::of(statement, self.ast) else { return true };
         let layers = self.layers.entry(key.slot()).or_default();
         let mut ended_by = layers.iter().copied().filter(|&other| other > layer).min();
@@ -133,6 +139,14 @@ impl Settler<'_> {
         }
         self.replacements.records.push(Record { key, span: statement.span, layer, ended_by });
         ended_by.is_none()
+    }
+
+    /// A waiver goes when its rule is dropped, and stays when that is only replaced.
+    fn drops_rule_after(&self, rule: Name, layer: usize) -> bool {
+        let name = self.ast.names.text(rule.symbol);
+        self.drops.iter().any(|(later, key)| {
+            *later > layer && key.kind == Definition::Obligation && key.name == name
+        })
     }
 
     fn settle_inline_effects(&mut self, node: usize, owner: &Scoped, owner_stands: bool) {

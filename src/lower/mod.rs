@@ -25,7 +25,7 @@ use crate::source::{Files, Sources, Span};
 pub(crate) use input::{Input, Key, Layer};
 use layers::Replacements;
 use load::Loaded;
-pub(crate) use load::{Link, why_unreadable};
+pub(crate) use load::{Link, Target, why_unreadable};
 use scope::Scope;
 
 /// A program, or the errors that stand in its way, with the text that both point into.
@@ -50,6 +50,11 @@ pub(crate) struct Compilation {
 impl Compilation {
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+
+    /// Whether the source with this index is a list of values, cases or holidays, and so holds no statements.
+    pub fn is_list(&self, source: usize) -> bool {
+        self.links.iter().any(|link| link.source == Some(source) && link.target == Target::List)
     }
 
     /// The path in the first file that leads to another file's span.

@@ -26,7 +26,10 @@ pub(super) fn warn(program: &Program, out: &mut Vec<Diagnostic>) {
         models.entry(line).or_default().push((process, parts.collect()));
     }
     for (line, pools) in models.iter().filter(|(_, pools)| pools.len() > 1) {
-        for obligation in &program.obligations {
+        // A rule across cases is judged on a log, where the pools play no part.
+        for obligation in
+            program.obligations.iter().filter(|obligation| obligation.rule.per.is_empty())
+        {
             let tasks = obligation
                 .rule
                 .tests()

@@ -63,6 +63,7 @@ pub(super) fn defined(old: &Model, model: &Model) -> String {
         {
             "added processes that may be called".into()
         }
+        [] if !added_lists(old, model).is_empty() => format!("added {}", added_lists(old, model)),
         _ if overridden.is_empty() => format!("added {}{}", census(model), replaced(model)),
         _ => format!(
             "added {}{}; this replaces the effects of {overridden}",
@@ -70,6 +71,20 @@ pub(super) fn defined(old: &Model, model: &Model) -> String {
             replaced(model)
         ),
     }
+}
+
+/// How many holidays and waivers the new model has that the old one lacks.
+fn added_lists(old: &Model, new: &Model) -> String {
+    let holidays = |model: &Model| model.program().holidays.days.len();
+    let waivers = |model: &Model| {
+        model.program().obligations.iter().map(|rule| rule.waivers.len()).sum::<usize>()
+    };
+    let added = [
+        (holidays(new).saturating_sub(holidays(old)), "holiday"),
+        (waivers(new).saturating_sub(waivers(old)), "waiver"),
+    ];
+    let parts = added.into_iter().filter(|&(count, _)| count > 0);
+    listed(parts.map(|(count, noun)| counted(count, noun)), "and")
 }
 
 /// The tasks that have effects in some process, however they got them.

@@ -89,7 +89,7 @@ fn in_statement(model: &Model, expected: Expected, word: &str) -> Vec<String> {
         Expected::Name(Definition::Process) => {
             defined(Definition::Process).map(|name| spelled(&name).into()).collect()
         }
-        Expected::Name(Definition::Obligation) => program
+        Expected::Name(Definition::Obligation) | Expected::WaivedRule => program
             .obligations
             .iter()
             .filter_map(|rule| Some(spelled(rule.name.as_ref()?).into()))

@@ -8,7 +8,7 @@ use super::commands::path_in;
 use super::model::{Entry, Inputs, Model};
 use super::{Done, Failure, Session, write_remark};
 use crate::disk::{Disk, is_same_file, write_file};
-use crate::lower::{Input, compile};
+use crate::lower::{Input, Target, compile};
 use crate::report::tree;
 use crate::source::{Files, Sources, Span};
 use crate::syntax::quoted;
@@ -125,7 +125,7 @@ pub(super) fn source_text(model: &Model, folder: &Path, is_flat: bool) -> String
             .filter(|base| *base != "");
         let is_model = link.source.is_some_and(|index| sources.files()[index].is_model);
         let slash = if link.path.to_string_lossy().ends_with('/') { "/" } else { "" };
-        if is_flat && !is_model && slash.is_empty() {
+        if is_flat && link.target == Target::Definitions && !is_model && slash.is_empty() {
             edits.insert(link.statement, link.source.map_or(Edit::Remove, Edit::Include));
         } else if !is_same_file(base.unwrap_or(Path::new(".")), folder) {
             let target = Disk.identify(&link.path);

@@ -1,7 +1,9 @@
 //! What `bpc ir` prints: the lowered trees and obligations.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::io::{self, Write};
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::json::{self, Each};
@@ -199,11 +201,29 @@ pub(crate) fn write(
     obligations.iter().try_for_each(|obligation| say!(out, "obligation ", obligation.heading()))
 }
 
-/// Equal for two programs that have the same processes and obligations.
+/// Equal for two programs that have the same processes, obligations, waivers and holidays.
+/// A list counts by its lines, since its path depends on where the file that names it is.
 pub(crate) fn meaning(program: &Program) -> String {
+    let mut obligations = program.obligations.clone();
+    for obligation in &mut obligations {
+        for list in obligation.rule.lists_mut() {
+            list.path = digest(&list.lines);
+        }
+        obligation.text = obligation.rule.text(&program.catalog.names);
+        for waiver in &obligation.waivers {
+            obligation.text += &format!(" waived for {}: {}", digest(&waiver.names), waiver.reason);
+        }
+    }
     to_text(|out| {
-        write(&Vec::from_iter(&program.processes), &Vec::from_iter(&program.obligations), out)
+        write(&Vec::from_iter(&program.processes), &Vec::from_iter(&obligations), out)?;
+        program.holidays.days.iter().try_for_each(|day| say!(out, format!("holiday {day}")))
     })
+}
+
+/// A short text that stands for a set of names, whatever their order.
+fn digest(names: &FxHashSet<Box<str>>) -> String {
+    let hasher = BuildHasherDefault::<DefaultHasher>::default();
+    names.iter().map(|name| hasher.hash_one(name)).fold(0, u64::wrapping_add).to_string()
 }
 
 /// Nodes are listed flat, since many JSON readers refuse deep nesting.

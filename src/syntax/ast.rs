@@ -247,17 +247,7 @@ impl Statement {
     /// The conditions of its rule or of its guard.
     pub fn conditions_mut(&mut self) -> Vec<&mut Condition> {
         match &mut self.kind {
-            StatementKind::Obligation(obligation) => {
-                let rule = &mut obligation.rule;
-                let clauses = rule.clauses.iter_mut().flat_map(|clause| {
-                    [
-                        Some(&mut clause.requirement),
-                        clause.deadline.as_mut(),
-                        clause.exception.as_mut(),
-                    ]
-                });
-                clauses.chain([rule.trigger.as_mut()]).flatten().collect()
-            }
+            StatementKind::Obligation(obligation) => obligation.rule.conditions_mut(),
             StatementKind::Task { details: Some(details), .. } => {
                 details.guard.iter_mut().collect()
             }

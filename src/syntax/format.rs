@@ -6,6 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::ast::{Ast, StatementKind};
 use super::keywords::{Class, Keyword};
+use super::names::HYPHENS;
 use super::outline::{Expected, Item, TokenClass, outline};
 use super::rule::Comparison;
 use super::tokens::TokenKind;
@@ -63,13 +64,21 @@ fn order_clauses(pieces: &mut [Piece<'_>]) -> bool {
     let mut has_moved = false;
     for statement in pieces.split_inclusive_mut(|piece| piece.ending == Ending::Statement) {
         let mut place = (0, 0);
+        let mut otherwises = 0;
         for piece in statement.iter_mut() {
             place = match piece
                 .keyword()
                 .filter(|word| matches!(word.class(), Class::Clause | Class::Detail))
             {
-                Some(Keyword::Otherwise) => (place.0 + 1, 0),
-                Some(keyword) => (place.0, keyword as usize),
+                Some(Keyword::Otherwise) => {
+                    otherwises += 1;
+                    (otherwises, 0)
+                }
+                // These belong to the whole rule, so they follow its last `otherwise`.
+                Some(keyword @ (Keyword::Per | Keyword::Tolerate)) => {
+                    (usize::MAX, keyword as usize)
+                }
+                Some(keyword) => (otherwises, keyword as usize),
                 None => place,
             };
             piece.place = place;
@@ -100,7 +109,7 @@ struct Piece<'a> {
     leads: bool,
     /// What follows the token, before any comment.
     ending: Ending,
-    /// Part of a rule or of a task's details, whose brackets hold no list.
+    /// Part of a rule, a task's details, holidays or a waiver, whose brackets are never broken.
     in_condition: bool,
     /// Written as one word with the token before it, as the parts of `org:role` and `-1` are.
     is_attached: bool,
@@ -130,13 +139,24 @@ impl Piece<'_> {
         self.is(&["(", "{"]) && !self.in_condition
     }
 
+    /// Whether another value, date or name of a list follows. The task in `last(a, b)` is none of those.
+    fn is_before_member(&self) -> bool {
+        self.in_condition
+            && self.ending == Ending::Comma
+            && !matches!(self.class, TokenClass::Step | TokenClass::Operator)
+    }
+
     fn is_line_comment(&self) -> bool {
         self.class == TokenClass::Comment && !self.text.starts_with("/*")
     }
 
     fn has_space_before(&self, next: &Self) -> bool {
-        let is_word = self.keyword().is_some_and(|keyword| keyword.class() != Class::Test);
-        let is_tight = next.is(&["(", ")", ":"]) && !(is_word && next.is(&["("]))
+        let is_apart_from_bracket =
+            self.keyword().is_some_and(|keyword| !keyword.takes_arguments())
+                || self.in_condition
+                    && (self.class == TokenClass::Mark || self.ending == Ending::Comma);
+        let is_tight = next.is(&[")", ":", "%"])
+            || next.is(&["("]) && !is_apart_from_bracket
             || next.is_attached
             || self.is(&["@"]) && next.class != TokenClass::Comment
             || self.is(&["{"]) && next.is(&["}"]);
@@ -150,6 +170,7 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
     let mut pieces: Vec<Piece<'a>> = Vec::new();
     let (mut last_code, mut line, mut mark_line) = (0, 0, 0);
     // A bare task needs a `;` before a bare block, and so does a model, which `pool` could continue.
+    // It needs one before `holidays` and `waive` too, which are good names.
     let mut statement_start = 0;
     let mut after_bare_task = None;
     let mut in_condition = false;
@@ -164,8 +185,11 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
         {
             previous.leads = false;
         }
-        let opens_condition = item.class == TokenClass::Keyword
-            && (token.is_of(Class::Modality) || token.is_of(Class::Detail));
+        let opens_lists = item.class == TokenClass::Keyword
+            && matches!(token.keyword(), Some(Keyword::Holidays | Keyword::Waive));
+        let opens_condition = opens_lists
+            || item.class == TokenClass::Keyword
+                && (token.is_of(Class::Modality) || token.is_of(Class::Detail));
         in_condition = opens_condition || in_condition && !item.begins_statement;
         if is_mark(&[","]) {
             pieces[last_code].ending = Ending::Comma;
@@ -182,11 +206,13 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
             if pieces.get(last_code).is_none_or(|last| {
                 last.ending == Ending::Statement || last.class == TokenClass::Comment
             }) {
-                if let Some(bare) =
-                    after_bare_task.take().filter(|_| item.class != TokenClass::Keyword)
-                {
+                if let Some(bare) = after_bare_task.take() {
                     let bare: &mut Piece<'_> = &mut pieces[bare];
-                    bare.text += ";";
+                    if item.class != TokenClass::Keyword
+                        || opens_lists && bare.class != TokenClass::Path
+                    {
+                        bare.text += ";";
+                    }
                 }
                 statement_start = pieces.len();
             }
@@ -201,7 +227,9 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
         }
         let leads = token.text.starts_with("/*");
         let is_attached = matches!(item.class, TokenClass::Property | TokenClass::Number)
-            && pieces.last().is_some_and(|last| last.class == item.class)
+            && pieces
+                .last()
+                .is_some_and(|last| last.class == item.class && last.ending != Ending::Comma)
             && !file.text[..token.start].ends_with(char::is_whitespace);
         pieces.push(Piece {
             text: spelling(item),
@@ -231,6 +259,7 @@ fn spelling(Item { token, class, .. }: Item<'_>) -> Cow<'_, str> {
         (TokenClass::Mark, _) if token.text.ends_with(['=', '≤', '≥', '≠']) => {
             Comparison::read(token.text).sign().into()
         }
+        (TokenClass::Mark, _) if token.text.ends_with(HYPHENS) => "-".into(),
         (TokenClass::Comment, _) => token.text.trim_end_matches([' ', '\t']).into(),
         (_, TokenKind::Quoted) if !token.text.starts_with('"') => {
             quoted(&unspelled(token.text)).into()
@@ -292,6 +321,7 @@ struct Printer {
 impl Printer {
     fn print(mut self, pieces: &[Piece<'_>]) -> String {
         let widths = flat_widths(pieces);
+        let mut is_in_per = false;
         for (index, piece) in pieces.iter().enumerate() {
             let previous = index.checked_sub(1).map(|before| &pieces[before]);
             let closes = piece.class == TokenClass::Mark
@@ -302,6 +332,17 @@ impl Printer {
                     || self.has_broken_rule)
             {
                 (self.wants_break, self.continues, self.has_broken_rule) = (true, true, true);
+            }
+            if piece.class == TokenClass::Keyword {
+                is_in_per = piece.keyword() == Some(Keyword::Per);
+            }
+            // A long list of values fills its lines. A comma or a bracket may follow.
+            if previous.is_some_and(Piece::is_before_member)
+                && !is_in_per
+                && piece.class != TokenClass::Comment
+                && self.column + piece.text.width() + 1 >= WIDTH
+            {
+                (self.wants_break, self.continues) = (true, true);
             }
             self.has_broken_rule &= piece.ending != Ending::Statement;
             if closes && self.open.pop() == Some(true) {

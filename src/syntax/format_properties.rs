@@ -91,6 +91,45 @@ proptest! {
     }
 }
 
+/// Rules with values and groups, and lists that are long enough to be broken. Each space becomes a
+/// random gap, and each `_` a plain space.
+const CONTROLS: &[&str] = &[
+    "obligation forbid @a unless ABS ( last ( a , x ) − ( Sum ( end , case:x ) + -1.5 ) * 2 ) ≤ ( 50 / count ( a ) )",
+    "obligation forbid this ( time ) > data ( due ) + 3_days and not on ( Weekend ) PER case , 'day' , org:unit",
+    "obligation achieve @a within 2d otherwise achieve @b per vendor Tolerate 12.5%",
+    "obligation forbid not ( data ( x ) IN ( 1 , -2 , ( 3 ) , 'a_long_text_that_fills_much_of_a_line' , b , «another_that_is_as_long» ) )",
+    "obligation forbid this ( case:'a_b' ) in File ( 'list.txt' ) or '2026-01-01' < this ( time )",
+    "Holidays '2026-01-01' , '2026-01-06' , '2026-04-03' , '2026-04-06' , '2026-05-01' , '2026-12-25'",
+    "obligation r : forbid on \n///_Accepted.\n WAIVE r For PO-1 , 'PO_2' , file",
+    "obligation s : forbid in \n///_Accepted.\n waive s for file ( 'list.txt' )",
+];
+const BARE_BESIDE_CONTROLS: &[&str] =
+    &["after", "per", "holidays", "waive", "days", "'x'", "and ( a )"];
+
+fn controls() -> impl Strategy<Value = String> {
+    let statements = prop::sample::subsequence(CONTROLS, 1..5).prop_shuffle();
+    let dice = prop::collection::vec(any::<u8>(), 200);
+    let parts = (statements, prop::sample::select(BARE_BESIDE_CONTROLS), dice, 1..=GAPS.len());
+    parts.prop_map(|(mut statements, bare, dice, gaps)| {
+        let mut dice = dice.into_iter().map(usize::from).cycle();
+        let mut roll = |sides: usize| dice.next().unwrap() % sides;
+        statements.insert(roll(statements.len() + 1), bare);
+        let source = format!("task a {{}} task b {{}} ; {}", statements.join(" ; "));
+        source.split(' ').map(|word| word.replace('_', " ") + GAPS[roll(gaps)]).collect()
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn formatting_keeps_values_groups_holidays_and_waivers(text in controls()) {
+        // Every text is sound, so there is a meaning to keep.
+        prop_assert!(crate::fuzzing::meaning(&text).is_some());
+        crate::fuzzing::format_anything(text.as_bytes());
+    }
+}
+
 #[test]
 fn a_word_is_a_keyword_only_where_the_parser_says_so() {
     assert_eq!(formatted("process p FROM 'm.bpmn' POOL"), "process p from \"m.bpmn\";\nPOOL\n");

@@ -11,6 +11,9 @@ use unicode_normalization::UnicodeNormalization;
 use super::keywords::Keyword;
 use super::{Grammar, Rule};
 
+/// What word processors put in place of `-`.
+pub(super) const HYPHENS: [char; 4] = ['\u{2212}', '\u{2013}', '\u{2010}', '\u{2011}'];
+
 /// The name of a task, block, process, obligation or atom.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Symbol(u32);
@@ -164,7 +167,6 @@ pub(crate) fn bare_or_quoted(typed: &str) -> String {
 
 /// The name that a word or a quoted text stands for.
 pub(crate) fn unspelled(spelling: &str) -> Cow<'_, str> {
-    const HYPHENS: [char; 4] = ['\u{2212}', '\u{2013}', '\u{2010}', '\u{2011}'];
     let mut inner = spelling.chars();
     if !matches!(inner.next(), Some('"' | '\'' | '“' | '„' | '”' | '‘' | '‚' | '«')) {
         return if spelling.is_ascii() {

@@ -11,6 +11,7 @@ use super::duration::UNITS;
 use super::keywords::{Class, Keyword};
 use super::tokens::{Token, TokenKind, tokens};
 use super::unspelled;
+use super::value::{Day, Field, GroupBy};
 
 /// What would fit at some place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +29,21 @@ pub(crate) enum Expected {
     Role,
     /// What follows `same(` or `data(`.
     Key,
+    /// What `this`, `last`, `sum` or `distinct` reads.
+    EventKey,
+    /// What follows `per`.
+    GroupKey,
+    /// A side of a comparison, or a part of one.
+    Value,
+    /// What follows `on(`.
+    Day,
+    /// A list in brackets or in a file.
+    List,
+    /// A date, or `from`.
+    Holidays,
+    /// The name of a rule, after `waive`.
+    WaivedRule,
+    For,
     Unit,
     Step,
     Atom,
@@ -71,11 +87,20 @@ impl Expected {
             Self::Statement => of(&[Class::Statement, Class::Operator]),
             Self::Clause => [
                 of(&[Class::Clause, Class::Statement]),
-                vec![Keyword::And.text(), Keyword::Or.text()],
+                vec![Keyword::And.text(), Keyword::Or.text(), Keyword::In.text()],
             ]
             .concat(),
             Self::Detail => of(&[Class::Detail, Class::Statement]),
-            Self::Condition => of(&[Class::Test, Class::Negation]),
+            Self::Condition => of(&[Class::Test, Class::Value, Class::Negation]),
+            Self::Value => {
+                [vec![Keyword::Data.text(), Keyword::Count.text()], of(&[Class::Value])].concat()
+            }
+            Self::EventKey => Field::BUILT_IN.map(|(word, _)| word).into(),
+            Self::GroupKey => GroupBy::BUILT_IN.map(|(word, _)| word).into(),
+            Self::Day => Day::ALL.map(|(word, _)| word).into(),
+            Self::List => vec![Keyword::File.text()],
+            Self::Holidays => vec![Keyword::From.text()],
+            Self::For => vec![Keyword::For.text()],
             Self::Unit => UNITS.into(),
             Self::Modality | Self::Name(Definition::Obligation) => of(&[Class::Modality]),
             Self::Name(Definition::Task) | Self::Task => {
@@ -88,6 +113,7 @@ impl Expected {
             }
             Self::Role
             | Self::Key
+            | Self::WaivedRule
             | Self::Name(_)
             | Self::PoolName
             | Self::Atom
@@ -102,7 +128,11 @@ impl Expected {
         matches!(
             (self, class),
             (Self::Atom | Self::Condition, TokenClass::Atom)
-                | (Self::Role | Self::Key, TokenClass::Property)
+                | (
+                    Self::Role | Self::Key | Self::EventKey | Self::GroupKey | Self::Value,
+                    TokenClass::Property
+                )
+                | (Self::WaivedRule, TokenClass::Defines(Definition::Obligation))
                 | (Self::Task | Self::Step, TokenClass::Step | TokenClass::Defines(Task))
                 | (Self::Step, TokenClass::Defines(Block))
                 | (Self::Name(Task | Block), TokenClass::Step)
@@ -128,6 +158,7 @@ pub(crate) fn outline(text: &str) -> impl Iterator<Item = Item<'_>> {
         in_process: false,
         condition: None,
         argument: None,
+        after_comma: Expected::Value,
     };
     let mut parsed = parsed(text).into_iter().peekable();
     tokens(text, 0).map(move |token| {
@@ -147,8 +178,15 @@ pub(crate) fn outline(text: &str) -> impl Iterator<Item = Item<'_>> {
 /// Where the word before the cursor begins, and what would fit in its place. `None` in a comment.
 pub(crate) fn at_cursor(text: &str, cursor: usize) -> Option<(usize, Expected)> {
     let mut expected = Expected::Statement;
-    for Item { token, next, .. } in outline(&text[..cursor]) {
+    for Item { token, next, begins_statement, .. } in outline(&text[..cursor]) {
         let touches = token.end() == cursor;
+        // With nothing after it, such a word parses as a process, but more is about to be typed.
+        let next = match token.keyword() {
+            Some(Keyword::Per) if begins_statement => Expected::GroupKey,
+            Some(Keyword::Holidays) if begins_statement => Expected::Holidays,
+            Some(Keyword::Waive) if begins_statement => Expected::WaivedRule,
+            _ => next,
+        };
         match token.kind {
             TokenKind::OpenComment => return None,
             TokenKind::Comment if touches && !token.text.starts_with("/*") => return None,
@@ -176,12 +214,23 @@ struct Classifier<'a> {
     condition: Option<Expected>,
     /// What the next bracket holds, after a word such as `done`.
     argument: Option<Expected>,
+    /// What a comma leads to, outside blocks and effects.
+    after_comma: Expected,
 }
 
 impl Classifier<'_> {
     fn guess(&self, token: Token<'_>) -> Parsed {
         let class = match (token.kind, token.keyword().map(Keyword::class)) {
             (TokenKind::Comment | TokenKind::OpenComment, _) => TokenClass::Comment,
+            (TokenKind::Stray, _)
+                if self.condition.is_some() && token.is_any(&["+", "*", "/", "%"]) =>
+            {
+                TokenClass::Mark
+            }
+            // After a whole value, a hyphen subtracts.
+            (TokenKind::Mark, _) if self.next == Expected::Clause && token.text == "-" => {
+                TokenClass::Mark
+            }
             (TokenKind::Stray, _) => TokenClass::Invalid,
             (TokenKind::Number, _) if self.condition.is_some() => TokenClass::Number,
             (TokenKind::Number, _) => TokenClass::Invalid,
@@ -209,7 +258,8 @@ impl Classifier<'_> {
             start: token.start,
             end: token.end(),
             class,
-            begins_statement: is_bare || token.starts_statement(),
+            begins_statement: is_bare
+                || class == TokenClass::Keyword && token.is_of(Class::Statement),
         }
     }
 
@@ -224,6 +274,15 @@ impl Classifier<'_> {
         match (self.next, token.keyword()) {
             (Expected::Path, _) => TokenClass::Path,
             (Expected::Source, Some(Keyword::From | Keyword::Together)) => TokenClass::Keyword,
+            (Expected::Holidays, Some(Keyword::From))
+            | (Expected::For, Some(Keyword::For))
+            | (Expected::List, Some(Keyword::File))
+            | (Expected::Clause, Some(Keyword::In)) => TokenClass::Keyword,
+            (next, Some(Keyword::Holidays | Keyword::Waive))
+                if next.allows_statement() && is_before_name() =>
+            {
+                TokenClass::Keyword
+            }
             (Expected::Pool, Some(Keyword::Pool)) if is_before_name() => TokenClass::Keyword,
             (Expected::PoolName, _) => TokenClass::Pool,
             (Expected::Clause, _) if token.is_of(Class::Clause) => TokenClass::Keyword,
@@ -234,12 +293,22 @@ impl Classifier<'_> {
             (Expected::Name(Definition::Obligation), Some(Keyword::Permit)) if !is_before(":") => {
                 TokenClass::Keyword
             }
-            (Expected::Condition | Expected::Atom, _)
-                if token.is_of(Class::Test) && is_before("(") =>
+            (Expected::Condition | Expected::Atom | Expected::Value, Some(keyword))
+                if keyword.takes_arguments() && is_before("(") =>
             {
                 TokenClass::Keyword
             }
-            (Expected::Role | Expected::Key, _) => TokenClass::Property,
+            (
+                Expected::Role
+                | Expected::Key
+                | Expected::EventKey
+                | Expected::GroupKey
+                | Expected::Value,
+                _,
+            ) => TokenClass::Property,
+            (Expected::Day | Expected::List | Expected::Holidays | Expected::WaivedRule, _) => {
+                TokenClass::Property
+            }
             (Expected::Unit, _) => TokenClass::Number,
             (Expected::Atom | Expected::Condition, _) => TokenClass::Atom,
             _ if self.in_effects => TokenClass::Atom,
@@ -269,11 +338,13 @@ impl Classifier<'_> {
             {
                 Expected::Unit
             }
+            TokenClass::Property if self.next == Expected::WaivedRule => Expected::For,
             TokenClass::Number | TokenClass::Property => self.after_step(),
             TokenClass::Defines(Definition::Task) => self.in_task_line(),
             TokenClass::Operator if self.next == Expected::Name(Definition::Task) => {
                 self.in_task_line()
             }
+            TokenClass::Path if self.condition.is_some() => self.after_step(),
             TokenClass::Path if self.in_process => Expected::Pool,
             TokenClass::Path | TokenClass::Pool => Expected::Statement,
             TokenClass::Defines(Definition::Process) => Expected::Source,
@@ -291,17 +362,24 @@ impl Classifier<'_> {
             ")" => self.depth = self.depth.saturating_sub(1),
             _ => {}
         }
+        if mark == ")" {
+            self.after_comma = Expected::Value;
+        }
         self.in_effects = mark == "{" || self.in_effects && !matches!(mark, "}" | "(" | ")" | ";");
         match mark {
             "{" | "," if self.in_effects => Expected::Atom,
             "@" => Expected::Task,
+            "(" if matches!(self.next, Expected::Value | Expected::List) => Expected::Value,
             "(" if self.condition.is_some() => self.argument.take().unwrap_or(Expected::Condition),
             ";" => {
                 self.condition = None;
                 self.after_step()
             }
-            _ if self.condition.is_some() && mark.ends_with(['=', '<', '>', '≤', '≥', '≠']) => {
-                Expected::Key
+            "," if self.condition.is_some() => self.after_comma,
+            _ if self.condition.is_some()
+                && mark.ends_with(['=', '<', '>', '≤', '≥', '≠', '+', '-', '*', '/']) =>
+            {
+                Expected::Value
             }
             "(" | "," | "=" => Expected::Step,
             ":" => Expected::Modality,
@@ -324,10 +402,34 @@ impl Classifier<'_> {
             Keyword::Otherwise => Expected::Modality,
             Keyword::Within | Keyword::Takes => Expected::Unit,
             Keyword::By => Expected::Role,
-            _ if keyword.class() == Class::Test => {
+            Keyword::Holidays | Keyword::Waive => {
+                self.condition = Some(Expected::Statement);
+                self.after_comma = Expected::Key;
+                if keyword == Keyword::Waive { Expected::WaivedRule } else { Expected::Holidays }
+            }
+            Keyword::Per => {
+                self.after_comma = Expected::GroupKey;
+                Expected::GroupKey
+            }
+            Keyword::In => {
+                self.after_comma = Expected::Value;
+                Expected::List
+            }
+            Keyword::For => Expected::List,
+            Keyword::Tolerate => Expected::Mark,
+            Keyword::Last | Keyword::Sum | Keyword::Distinct => {
+                self.argument = Some(Expected::Task);
+                self.after_comma = Expected::EventKey;
+                Expected::Mark
+            }
+            _ if keyword.takes_arguments() => {
                 self.argument = Some(match keyword {
                     Keyword::Done | Keyword::Count => Expected::Task,
                     Keyword::Role => Expected::Role,
+                    Keyword::This => Expected::EventKey,
+                    Keyword::Abs => Expected::Value,
+                    Keyword::On => Expected::Day,
+                    Keyword::File => Expected::Path,
                     _ => Expected::Key,
                 });
                 Expected::Mark
@@ -348,7 +450,7 @@ impl Classifier<'_> {
 /// A statement, as far as it has been typed.
 #[derive(Debug)]
 pub(crate) struct Section<'a> {
-    /// `None` for an import.
+    /// `None` for an import, holidays or a waiver.
     pub kind: Option<Definition>,
     /// Without comments; never empty.
     pub items: Vec<Item<'a>>,

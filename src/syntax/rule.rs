@@ -2,7 +2,7 @@
 
 use super::duration::Duration;
 use super::keywords::Keyword;
-use super::value::{GroupKey, Tolerance, ValueTest};
+use super::value::{GroupKey, ListFile, Tolerance, ValueTest};
 use super::{Literal, Names, Symbol, quoted, spelled};
 use crate::source::Span;
 
@@ -157,6 +157,26 @@ impl Rule {
             .chain(others)
     }
 
+    pub fn conditions_mut(&mut self) -> Vec<&mut Condition> {
+        let clauses = self.clauses.iter_mut().flat_map(|clause| {
+            [Some(&mut clause.requirement), clause.deadline.as_mut(), clause.exception.as_mut()]
+        });
+        clauses.chain([self.trigger.as_mut()]).flatten().collect()
+    }
+
+    /// Each `file(…)` in it.
+    pub fn lists_mut(&mut self) -> Vec<&mut ListFile> {
+        let mut lists = Vec::new();
+        for test in self.conditions_mut().into_iter().flat_map(Condition::tests_mut) {
+            if let Test::Values(test) = test
+                && let ValueTest::InFile(_, list) = &mut **test
+            {
+                lists.push(list);
+            }
+        }
+        lists
+    }
+
     /// The conditions that have no parts, in written order.
     pub fn tests(&self) -> impl Iterator<Item = &Condition> + Clone {
         self.conditions().flat_map(Condition::tests)
@@ -224,7 +244,7 @@ impl Condition {
     }
 
     /// [`Self::tests`], to be changed.
-    pub fn tests_mut(&mut self) -> Vec<&mut Test> {
+    fn tests_mut(&mut self) -> Vec<&mut Test> {
         let mut to_visit = vec![&mut self.test];
         let mut tests = Vec::new();
         while let Some(test) = to_visit.pop() {

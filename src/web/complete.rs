@@ -27,8 +27,12 @@ pub(super) fn offers(rules: &Rules, cursor: usize, files: Held<'_>) -> Value {
         _ if expected.takes_labels() => compilation.labels.clone(),
         _ => Vec::new(),
     });
-    for (index, file) in
-        compilation.sources.files().iter().enumerate().filter(|(_, file)| !file.is_model)
+    for (index, file) in compilation
+        .sources
+        .files()
+        .iter()
+        .enumerate()
+        .filter(|&(index, file)| !file.is_model && !compilation.is_list(index))
     {
         let items = outline(&file.text)
             .filter(|item| item.token.kind != TokenKind::OpenQuote && expected.takes(item.class));

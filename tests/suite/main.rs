@@ -9,6 +9,7 @@ mod cases;
 mod caveats;
 mod check;
 mod controls_on_models;
+mod controls_syntax;
 mod diagnostics;
 mod docs;
 mod doubts;

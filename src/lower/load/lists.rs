@@ -5,15 +5,14 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Link, Loader};
+use super::{Link, Loader, Target};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::lower::holidays;
 use crate::lower::input::Input;
 use crate::source::{Span, tidy};
 use crate::syntax::ast::{Holidays, Statement, StatementKind, Waived};
-use crate::syntax::rule::Test;
-use crate::syntax::value::{ListFile, ValueTest};
+use crate::syntax::value::ListFile;
 use crate::text::{code, grouped};
 
 /// What has been read, so that a file is read once however many statements name it.
@@ -30,15 +29,9 @@ impl Loader<'_> {
     pub(super) fn read_lists(&mut self, statement: &mut Statement, folder: &Path) {
         let whole = statement.span;
         match &mut statement.kind {
-            StatementKind::Obligation(_) => {
-                for test in
-                    statement.conditions_mut().into_iter().flat_map(|whole| whole.tests_mut())
-                {
-                    if let Test::Values(test) = test
-                        && let ValueTest::InFile(_, list) = &mut **test
-                    {
-                        self.read_lines(list, folder, whole);
-                    }
+            StatementKind::Obligation(obligation) => {
+                for list in obligation.rule.lists_mut() {
+                    self.read_lines(list, folder, whole);
                 }
             }
             StatementKind::Waiver(waiver) => {
@@ -94,7 +87,7 @@ impl Loader<'_> {
             self.source(Input { name, ..Input::file(&path, self.files) }, Some(span), false)
         });
         self.lists.sources.insert(identity, source);
-        self.loaded.links.push(Link { statement, span, path, source });
+        self.loaded.links.push(Link { statement, span, path, source, target: Target::List });
         source
     }
 }

@@ -58,6 +58,16 @@ pub(crate) struct Link {
     pub path: PathBuf,
     /// The index of the source that it names; `None` for an import that an earlier one repeats.
     pub source: Option<usize>,
+    pub target: Target,
+}
+
+/// What a linked file holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Target {
+    /// Statements or models.
+    Definitions,
+    /// Values, cases or holidays.
+    List,
 }
 
 pub(super) fn load(
@@ -145,6 +155,7 @@ impl<'a> Loader<'a> {
                     span: model.path_span,
                     path,
                     source,
+                    target: Target::Definitions,
                 });
             }
             match &statement.kind {
@@ -156,6 +167,7 @@ impl<'a> Loader<'a> {
                         span: *span,
                         path,
                         source,
+                        target: Target::Definitions,
                     });
                 }
                 StatementKind::Process { .. } | StatementKind::Model(_) if import.is_some() => {

@@ -17,7 +17,9 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Condition, PaperRule, Rule, Test};
 use crate::source::Span;
 use crate::syntax::ast::{Ast, Modality, Name, NodeKind, WrittenLiteral};
+use crate::syntax::duration::Duration;
 use crate::syntax::keywords::{Class, Keyword};
+use crate::syntax::value::{Day, meaning_of, written_date};
 use crate::syntax::{Literal, Symbol};
 use crate::text::{code, nearest, nearest_by, nearest_label};
 
@@ -91,6 +93,31 @@ impl Written {
 
 fn written(condition: &Condition) -> Option<WrittenLiteral> {
     Some(WrittenLiteral { literal: condition.literal()?, span: condition.span })
+}
+
+/// What may have been meant by a word that was read as a process of one task.
+fn lone_task_advice(word: &str) -> &'static str {
+    match Keyword::spelt(word) {
+        Some(Keyword::Per) => "if it belongs to the rule before it, name a key, as in `per vendor`",
+        Some(Keyword::Tolerate) => {
+            "if it belongs to the rule before it, give a share, as in `tolerate 5%`"
+        }
+        Some(Keyword::Holidays) => {
+            "to name holidays, write `holidays \"2026-12-25\"` or `holidays from \"PATH\"`"
+        }
+        Some(keyword) if matches!(keyword.class(), Class::Clause | Class::Detail) => {
+            "if it belongs to the line before it, finish the clause, as in `within 72h`"
+        }
+        _ if meaning_of(word, &Day::ALL).is_some() => {
+            "to test the day, put it in brackets, as in `on(weekend)`"
+        }
+        _ if written_date(word).is_some() => "if it is a holiday, put a comma before it",
+        _ if word.len() > 1 && Duration::read("1", word).is_ok() => {
+            "if it is the unit of the number before it, leave it out, or compare the time between two times, \
+             as in `this(time) - data(received) > 5 days`"
+        }
+        _ => "if it belongs to the name before it, put quotes around both words",
+    }
 }
 
 /// What the processes of a file mention.
@@ -480,10 +507,7 @@ impl<'a> Usage<'a> {
                         format!("{name} stands alone, so it is a process of one task"),
                     )
                     .at(node.span, "read as the process `main`")
-                    .help(match Keyword::spelt(self.ast.names.text(symbol)).map(Keyword::class) {
-                        Some(Class::Clause | Class::Detail) => "if it belongs to the line before it, finish the clause, as in `within 72h`",
-                        _ => "if it belongs to the name before it, put quotes around both words",
-                    }),
+                    .help(lone_task_advice(self.ast.names.text(symbol))),
                 );
             }
             let namesake =

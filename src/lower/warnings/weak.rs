@@ -1,5 +1,7 @@
 //! Rules that say less than their authors can have meant, whatever the process.
 
+use rust_decimal::Decimal;
+
 use super::{Usage, Written};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::lower::load::Loaded;
@@ -15,6 +17,7 @@ impl Usage<'_> {
             .and_then(|written| self.weakness(&written))
             .or_else(|| richer_weakness(rule, &self.ast.names))
             .or_else(|| self.idle_clause(rule))
+            .or_else(|| tolerates_all(rule))
     }
 
     fn weakness(&self, rule: &Written) -> Option<Diagnostic> {
@@ -51,6 +54,13 @@ impl Usage<'_> {
             self.scope.effects(Symbol::START).map_or(&[][..], |effects| self.ast.literals(effects));
         effects.iter().any(|effect| effect.literal == literal)
     }
+}
+
+fn tolerates_all(rule: &Rule) -> Option<Diagnostic> {
+    let tolerance = rule.tolerance.filter(|share| share.percent == Decimal::ONE_HUNDRED)?;
+    let warning =
+        Diagnostic::new(Code::WeakRule, "every violation is tolerated, so the rule cannot fail");
+    Some(warning.at(tolerance.span, "this is the share that may violate it"))
 }
 
 fn richer_weakness(rule: &Rule, names: &Names) -> Option<Diagnostic> {

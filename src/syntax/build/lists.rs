@@ -6,8 +6,11 @@ use jiff::civil::Date;
 use rustc_hash::FxHashSet;
 
 use super::{Builder, Built, mistake, take, take_if};
-use crate::syntax::ast::{Holidays, Waived, Waiver};
+use crate::source::Span;
+use crate::syntax::ast::{Holidays, StatementKind, Waived, Waiver};
+use crate::syntax::keywords::Class;
 use crate::syntax::pairs::{Pair, Pairs};
+use crate::syntax::tokens::{TokenKind, tokens};
 use crate::syntax::value::{ListFile, written_date};
 use crate::syntax::{Rule, unspelled};
 use crate::text::code;
@@ -47,6 +50,38 @@ impl Builder<'_> {
             names.insert(name.into());
         }
         Ok(Waiver { rule, waived: Waived::Names(names.into()) })
+    }
+
+    /// In `per vendor day`, `day` would be a process of one task, and the rule would silently lack a key.
+    pub(super) fn refuse_missing_comma(&self, kind: &StatementKind, statement: Span) -> Built<()> {
+        let ends_in_list = match kind {
+            StatementKind::Holidays(holidays) => matches!(**holidays, Holidays::Days(_)),
+            StatementKind::Waiver(waiver) => matches!(waiver.waived, Waived::Names(_)),
+            StatementKind::Obligation(obligation) => {
+                obligation.rule.per.last().is_some_and(|key| key.span.end == statement.end)
+            }
+            _ => false,
+        };
+        if !ends_in_list {
+            return Ok(());
+        }
+        let end = self.file.range(statement).end;
+        let Some(next) =
+            tokens(&self.file.text, end).find(|token| token.kind != TokenKind::Comment)
+        else {
+            return Ok(());
+        };
+        let is_name = matches!(next.kind, TokenKind::Word | TokenKind::Quoted)
+            && !next.is_of(Class::Statement);
+        if !is_name || self.file.line_at(next.start) != self.file.line_at(end) {
+            return Ok(());
+        }
+        let error = mistake("a comma is missing", self.file.span(next.range()), "before this");
+        Err(error
+            .help(
+                "put commas between the items of a list, and quotes around a name of several words",
+            )
+            .into())
     }
 
     pub(super) fn list_file(&self, pair: Pair<'_>) -> Built<ListFile> {

@@ -95,6 +95,7 @@ impl Builder<'_> {
             Rule::waiver => StatementKind::Waiver(self.waiver(parts)?.into()),
             _ => StatementKind::Process { name: None, body: self.node(pairs, 0)? },
         };
+        self.refuse_missing_comma(&kind, span)?;
         Ok(Statement { span, doc, kind })
     }
 

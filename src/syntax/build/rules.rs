@@ -395,7 +395,7 @@ impl Builder<'_> {
             }
             _ => {
                 return Err(mistake("text has no order", self.span(&value), "not a number")
-                    .help("compare text with `=` or `!=`, write a number without quotes, and an attribute as `data(NAME)`")
+                    .help("compare text with `=` or `!=`; write a number without quotes, and attributes as in `data(budget) - data(fee)`")
                     .into());
             }
         };

@@ -1,5 +1,6 @@
 //! Says in the user's terms why a statement did not parse, and finds where to go on.
 
+mod advice;
 mod numerals;
 
 use pest::error::{Error, ErrorVariant, InputLocation};
@@ -26,8 +27,15 @@ pub(super) fn explain(
         // pest ran out of stack, so the scan below will pass the nesting limit.
         ErrorVariant::CustomError { .. } => (&[][..], usize::MAX),
     };
-    let mut failure =
-        Failure { file, expected, first: None, previous: None, found: None, open: Vec::new() };
+    let mut failure = Failure {
+        file,
+        expected,
+        first: None,
+        previous: None,
+        before_previous: None,
+        found: None,
+        open: Vec::new(),
+    };
     for token in tokens(&file.text, offset).filter(|token| token.kind != TokenKind::Comment) {
         if token.end() > position {
             failure.found = Some(token);
@@ -66,6 +74,7 @@ struct Failure<'a> {
     /// The statement's first token, unless that is the one found.
     first: Option<Token<'a>>,
     previous: Option<Token<'a>>,
+    before_previous: Option<Token<'a>>,
     /// `None` at the end of the file.
     found: Option<Token<'a>>,
     /// The brackets not yet closed, each as the token before it and itself.
@@ -82,13 +91,17 @@ impl<'a> Failure<'a> {
             _ => {}
         }
         self.first.get_or_insert(token);
-        self.previous = Some(token);
+        self.before_previous = self.previous.replace(token);
         self.open.len()
     }
 
     fn diagnostic(&self) -> Diagnostic {
         self.unclosed_text()
             .or_else(|| self.unquoted_title())
+            .or_else(|| self.unfinished_keyword())
+            .or_else(|| self.in_holidays())
+            .or_else(|| self.in_waiver())
+            .or_else(|| self.in_comparison())
             .or_else(|| self.in_rule())
             .or_else(|| self.unclosed_bracket())
             .or_else(|| self.unknown_word())
@@ -175,7 +188,7 @@ impl<'a> Failure<'a> {
                 "join conditions with `and` or `or`, or say how they relate with `after`, `until` or `unless`"
             }
             ("(", _) if previous.kind == TokenKind::Word && after_term => {
-                "the tests are `done`, `count`, `role`, `same` and `data`"
+                "the tests are `done`, `role`, `same` and `on`; the values are `data`, `count`, `this`, `last`, `sum`, `distinct` and `abs`"
             }
             (_, TokenKind::Number)
                 if self.expects(Rule::condition) && previous.is_of(Class::Clause) =>
@@ -215,7 +228,7 @@ impl<'a> Failure<'a> {
             return None;
         };
         let span = self.span(word);
-        let choices = listed(class.words().map(code), "or");
+        let choices = choices(class);
         let unknown = Diagnostic::new(Code::Syntax, format!("{} is not {what}", code(word.text)));
         let clauses =
             Class::Clause.words().chain(Class::Detail.words()).filter(|_| found.text != "(");
@@ -270,18 +283,27 @@ impl<'a> Failure<'a> {
         }
         let wording: &[(&[Rule], &str)] = &[
             (&[Rule::condition, Rule::at], "a condition such as `paid` or `@ship`"),
+            (
+                &[Rule::expression, Rule::kw_this],
+                "a value such as `100`, `\"text\"` or `data(amount)`",
+            ),
+            (&[Rule::list], "a list"),
+            (&[Rule::day], "a kind of day"),
+            (&[Rule::date], "a date in quotes"),
+            (&[Rule::waived], "the name of a case"),
+            (&[Rule::kw_for], "`for`"),
             (&[Rule::duration], "a duration such as `72h`"),
             (&[Rule::unit], "a unit such as `h` or `days`"),
             (&[Rule::comparison], "a comparison such as `> 3`"),
             (&[Rule::number], "a number"),
-            (&[Rule::key], "the name of an attribute"),
+            (&[Rule::key, Rule::event_key, Rule::group_key], "the name of an attribute"),
             (&[Rule::value], "a text in quotes"),
             (&[Rule::effects], "effects such as `{ paid }`"),
             (&[Rule::group, Rule::operator], "a task or a block"),
             (&[Rule::literal], "a literal such as `paid` or `-paid`"),
             (&[Rule::modality, Rule::clause], "`achieve`, `maintain`, `forbid` or `permit`"),
             (&[Rule::name], "a name"),
-            (&[Rule::path], "a path in quotes"),
+            (&[Rule::path, Rule::quoted], "a path in quotes"),
             (&[Rule::no_comma], "`,`"),
             (&[Rule::no_open_paren], "`(`"),
             (&[Rule::no_close_paren], "`)`"),
@@ -308,9 +330,14 @@ impl<'a> Failure<'a> {
         if self.expects(Rule::statement_start) {
             wanted.retain(|&words| words != "a task or a block");
         }
+        // Any number in a value may have a unit, but that is seldom what is missing.
+        if self.expects(Rule::sign) {
+            wanted.retain(|words| !words.starts_with("a unit"));
+        }
+        let covers_the_rest = ["a task or", "a condition", "a value", "a list", "a date"];
         if wanted
             .first()
-            .is_some_and(|first| first.starts_with("a task or") || first.starts_with("a condition"))
+            .is_some_and(|first| covers_the_rest.iter().any(|words| first.starts_with(words)))
         {
             wanted.truncate(1);
         }
@@ -333,7 +360,7 @@ impl<'a> Failure<'a> {
             _ if found.is_any(&[")", "}"]) && self.open.is_empty() => {
                 "no bracket is open here".into()
             }
-            _ if found.text == ")" && self.previous?.text == "(" => {
+            _ if found.text == ")" && self.previous?.text == "(" && !self.expects(Rule::event_key) => {
                 "write `skip` for a block that does nothing".into()
             }
             _ if self.first.is_none() && found.text == "<" => {
@@ -345,7 +372,7 @@ impl<'a> Failure<'a> {
             _ if self.first.is_none() => {
                 format!(
                     "a statement is a block such as `seq(a, b)`, or starts with {}",
-                    listed(Class::Statement.words().map(code), "or")
+                    choices(Class::Statement)
                 )
             }
             _ if found.text == "@" && self.expects(Rule::operator) && !self.expects(Rule::statement_start) => {
@@ -405,6 +432,13 @@ impl<'a> Failure<'a> {
     fn span(&self, token: Token<'_>) -> Span {
         self.file.span(token.range())
     }
+}
+
+/// Every keyword of a class, where `listed` would cut a long list short.
+fn choices(class: Class) -> String {
+    let mut words: Vec<String> = class.words().map(code).collect();
+    let last = words.pop().unwrap_or_default();
+    format!("{} or {last}", words.join(", "))
 }
 
 /// What to write for a word that a regulation would use.

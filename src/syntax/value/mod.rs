@@ -15,7 +15,7 @@ use super::Symbol;
 use super::rule::{Comparison, Limit, Name};
 use crate::source::Span;
 pub(crate) use kinds::{Kind, WrittenTime, written_clock, written_date};
-pub(super) use text::{meaning_of, without_case_prefix};
+pub(crate) use text::{meaning_of, without_case_prefix};
 
 #[derive(Clone, Debug)]
 pub(crate) enum ValueTest {
