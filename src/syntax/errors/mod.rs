@@ -326,9 +326,9 @@ impl<'a> Failure<'a> {
         if self.expects(Rule::no_close_paren) {
             wanted.retain(|words| !words.starts_with("effects"));
         }
-        // A bare block may follow a statement, but that is seldom what was meant.
+        // A bare block, which may begin with a quote, may follow a statement, but that is seldom what was meant.
         if self.expects(Rule::statement_start) {
-            wanted.retain(|&words| words != "a task or a block");
+            wanted.retain(|&words| words != "a task or a block" && words != "a path in quotes");
         }
         // Any number in a value may have a unit, but that is seldom what is missing.
         if self.expects(Rule::sign) {
