@@ -43,10 +43,10 @@ pub(super) struct Context<'a> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum MissingValue {
     /// This is what rules mean. The other two serve to find out whether a value could have mattered.
-    IsFalse,
-    IsUnknown,
+    False,
+    Unknown,
     /// Unknown for a role or under `same`. Other values may be yet to come, or belong to other tasks.
-    IsUnknownButForData,
+    UnknownButForData,
 }
 
 /// What a log says of one step.
@@ -84,7 +84,7 @@ impl<'a> Context<'a> {
         LogEvent {
             context: self,
             facts,
-            missing: MissingValue::IsFalse,
+            missing: MissingValue::False,
             recall: None,
             inherited_person: Cell::new(false),
             lacked_value: Cell::new(false),
@@ -125,13 +125,13 @@ impl<'a> LogEvent<'a> {
     /// Notes that a comparison lacks its value, and gives its truth.
     fn without_value(&self) -> Truth {
         self.note_missing();
-        if self.missing == MissingValue::IsFalse { Truth::No } else { UNKNOWN }
+        if self.missing == MissingValue::False { Truth::No } else { UNKNOWN }
     }
 
     /// The same for a value that only some steps are expected to have.
     fn without_data(&self) -> Truth {
         self.note_missing();
-        if self.missing == MissingValue::IsUnknown { UNKNOWN } else { Truth::No }
+        if self.missing == MissingValue::Unknown { UNKNOWN } else { Truth::No }
     }
 
     fn is_in_log(&self) -> bool {
@@ -219,7 +219,7 @@ impl Event for LogEvent<'_> {
         }
         match value {
             Some(value) if self.is_in_log() => Attribute::Is(value.number()),
-            _ if self.missing == MissingValue::IsFalse => Attribute::Missing,
+            _ if self.missing == MissingValue::False => Attribute::Missing,
             _ => Attribute::Unknown(Doubt::LOG),
         }
     }
@@ -247,7 +247,7 @@ impl Event for LogEvent<'_> {
         {
             self.inherited_person.set(true);
             self.was_asked_for_details.set(true);
-            if self.missing != MissingValue::IsFalse {
+            if self.missing != MissingValue::False {
                 return UNKNOWN;
             }
         }
@@ -360,6 +360,6 @@ impl LoggedStep for LogEvent<'_> {
     }
 
     fn doubts_incomplete_totals(&self) -> bool {
-        self.missing != MissingValue::IsFalse
+        self.missing != MissingValue::False
     }
 }

@@ -137,15 +137,15 @@ impl<'a> Following<'a> {
     /// event gives is not missing yet, except at a task that the rule names.
     pub fn could_fail_on_missing_values(&self, watch: &mut Watch) -> bool {
         let elsewhere = if self.has_all_data() {
-            MissingValue::IsUnknownButForData
+            MissingValue::UnknownButForData
         } else {
-            MissingValue::IsUnknown
+            MissingValue::Unknown
         };
         let take = |watch: &mut Watch, index, missing| {
             self.take(watch, self.step(index).where_missing(missing), Concern::ConcernsRule)
         };
         watch.reset(self.rule);
-        let mut taken = take(watch, StepIndex::Start, MissingValue::IsUnknownButForData);
+        let mut taken = take(watch, StepIndex::Start, MissingValue::UnknownButForData);
         for (index, event) in self.case.events.iter().enumerate() {
             if taken.is_err() || watch.is_broken() || watch.instances() >= MOST_DOUBTFUL_INSTANCES {
                 return true;
@@ -154,7 +154,7 @@ impl<'a> Following<'a> {
             taken = take(
                 watch,
                 StepIndex::Event(index),
-                if is_named { MissingValue::IsUnknown } else { elsewhere },
+                if is_named { MissingValue::Unknown } else { elsewhere },
             );
         }
         !self.finish(watch).is_ok_and(|outcome| outcome.standing != Standing::Violated)

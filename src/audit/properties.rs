@@ -134,8 +134,8 @@ fn tally_in_random_parts(judge: &Judge<'_>, table: &Table<'_>, rng: &mut Rng) ->
     rng.shuffle(&mut cases);
     let mut parts = vec![Tally::new(judge.rules, LIMIT); rng.usize(1..8)];
     for batch in &batches {
- rng.choice(&mut parts).unwrap().oddities.merge(batch.oddities.clone());
-}
+        rng.choice(&mut parts).unwrap().oddities.merge(batch.oddities.clone());
+    }
     for case in cases {
         let desk = &mut Desk::new(rng.choice(&mut parts).unwrap(), None);
         judge.judge(case, None, &judge.context(case.batch), desk).unwrap();

@@ -10,6 +10,7 @@ mod caveats;
 mod check;
 mod controls;
 mod controls_on_models;
+mod controls_syntax;
 mod diagnostics;
 mod docs;
 mod doubts;
