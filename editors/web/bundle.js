@@ -59,7 +59,7 @@ const licence = (/** @type {string} */ folder) => readFileSync(join(here, folder
 const parts = {
   // No source of anything is a place on a network, and only this one script may run.
   policy: `default-src 'none'; script-src 'sha256-${hash}' 'wasm-unsafe-eval'; worker-src blob:; style-src 'unsafe-inline'; img-src data:; form-action 'none'; base-uri 'none'`,
-  style: ["src/report/diagram/diagram.css", "src/report/html/report.css", "editors/web/src/page.css"].map(read).join(""),
+  style: ["src/report/diagram/diagram.css", "src/report/html/report.css", "src/report/html/audit.css", "editors/web/src/page.css"].map(read).join(""),
   embedded: JSON.stringify(embedded).replaceAll("<", "\\u003c"),
   script,
   licences: [...new Set([...packages].map(licence))].join("\n"),

@@ -201,7 +201,7 @@ impl Model {
     /// ```
     /// let model = bpc::compile_file("examples/rules/claims.bpc")?;
     /// let log = std::fs::File::open("examples/claims.csv")?;
-    /// let audit = model.audit("claims.csv", log, &bpc::AuditOptions::new())?;
+    /// let audit = model.audit("claims.csv", log, &bpc::AuditOptions::new().for_html_report())?;
     /// let page = model.html_report_with(&bpc::Options::new(), &audit)?;
     /// assert!(page.contains("Audit of claims.csv"));
     /// # Ok::<(), Box<dyn std::error::Error>>(())

@@ -36,5 +36,7 @@ pub(crate) use rules::{BreakdownKey, Details, Rules};
 pub use standing::Standing;
 pub(crate) use tally::{ByDay, RuleTally, Tally};
 pub(crate) use totals::{Breakdown, Counts};
-pub(crate) use violation::{Breach, PackedViolation, Sample, Step, StepKind, Violation};
+pub(crate) use violation::{
+    Breach, MissedLimit, PackedViolation, Sample, Step, StepKind, Violation,
+};
 pub(crate) use work::judge_all;

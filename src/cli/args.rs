@@ -75,6 +75,8 @@ pub(super) enum Command {
         #[arg(long, value_name = "LOG", value_hint = ValueHint::FilePath)]
         log: Vec<PathBuf>,
         #[command(flatten)]
+        counting: Counting,
+        #[command(flatten)]
         layout: Layout,
     },
     /// Print a BPMN or PTML model as a .bpc file, with effects to fill in
@@ -203,23 +205,18 @@ pub(super) struct Audit {
     #[arg(long, default_value = "human")]
     pub format: AuditFormatName,
 
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    pub output: Option<PathBuf>,
+
     /// Only this obligation, by its name or its text; may be repeated
     #[arg(long, value_name = "NAME")]
     pub obligation: Vec<String>,
 
-    /// Count only breaches on or after this date, written as in 2026-01-31
-    #[arg(long, value_name = "DATE")]
-    pub since: Option<String>,
+    #[command(flatten)]
+    pub counting: Counting,
 
-    /// Count the tested and the violating for each value of this attribute; may be repeated
-    #[arg(long, value_name = "KEY")]
-    pub by: Vec<String>,
-
-    /// Total this attribute over the violations
-    #[arg(long, value_name = "KEY")]
-    pub amount: Option<String>,
-
-    /// List at most this many violating cases of each obligation [default: 3 drawn, 10 otherwise; csv lists all]
+    /// List at most this many violating cases of each obligation [default: 3 drawn, 10 otherwise; csv and xlsx list all]
     #[arg(long, value_name = "N")]
     pub limit: Option<usize>,
 
@@ -233,6 +230,36 @@ pub(super) struct Audit {
 
     #[command(flatten)]
     pub layout: Layout,
+}
+
+#[derive(Args)]
+pub(super) struct Counting {
+    /// Count only breaches on or after this date, written as in 2026-01-31
+    #[arg(long, value_name = "DATE")]
+    since: Option<String>,
+
+    /// Count the tested and the violating for each value of this attribute; may be repeated
+    #[arg(long, value_name = "KEY")]
+    by: Vec<String>,
+
+    /// Total this attribute over the violations
+    #[arg(long, value_name = "KEY")]
+    amount: Option<String>,
+}
+
+impl Counting {
+    pub fn add_to(&self, mut options: AuditOptions) -> AuditOptions {
+        if let Some(date) = &self.since {
+            options = options.since(date);
+        }
+        for key in &self.by {
+            options = options.by(key);
+        }
+        if let Some(key) = &self.amount {
+            options = options.amount(key);
+        }
+        options
+    }
 }
 
 #[derive(Args)]
@@ -354,6 +381,8 @@ pub(super) enum AuditFormatName {
     Json,
     /// One row for each violating case of each obligation
     Csv,
+    /// A working paper for a spreadsheet, with a sheet of all findings for each obligation; needs -o
+    Xlsx,
 }
 
 #[derive(Args)]
@@ -568,6 +597,7 @@ impl From<AuditFormatName> for AuditFormat {
             AuditFormatName::Short => Self::Short,
             AuditFormatName::Json => Self::Json,
             AuditFormatName::Csv => Self::Csv,
+            AuditFormatName::Xlsx => Self::Xlsx,
         }
     }
 }

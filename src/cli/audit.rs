@@ -4,8 +4,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::args::{self, AuditFormatName};
-use super::output::{complain, fail, note, print};
-use super::{Exit, source};
+use super::output::{complain, fail, note};
+use super::{Exit, destination, source};
 use crate::api::{Audit, AuditOptions, Compiler, Log, Outcome, Problem};
 use crate::terminal::with_progress;
 use crate::text::code;
@@ -21,15 +21,22 @@ pub(super) fn run(args: &args::Audit) -> Exit {
         let usage = format!("bpc audit RULES.bpc LOG.{extension}");
         return fail(&format!("the rules come first, and then the logs: `{usage}`"));
     }
+    if let Err(message) = destination::check(args) {
+        return fail(&message);
+    }
     let rules = source(&args.rules);
     let audit = with_progress(|progress| {
         Compiler::new().audit_all(rules, logs(&args.logs), &options(args).cancellation(progress))
     });
-    if args.format == AuditFormatName::Csv {
+    // A table has no place for problems, and in a file they could go unseen.
+    let is_table = matches!(args.format, AuditFormatName::Csv | AuditFormatName::Xlsx);
+    if is_table || destination::file(args).is_some() {
         complain(&audit.problems(), Problem::DRAWN);
+    }
+    if args.format == AuditFormatName::Csv {
         tell_notes(&audit);
     }
-    let printed = print(|out| audit.write(args.format.into(), out.colour(), out));
+    let printed = destination::deliver(&audit, args);
     status(&audit, args).max(printed)
 }
 
@@ -60,13 +67,11 @@ pub(super) fn logs(paths: &[PathBuf]) -> impl Iterator<Item = Log<'static>> {
 }
 
 fn options(args: &args::Audit) -> AuditOptions {
-    let mut options = args.layout.options(&args.obligation);
-    options = args.by.iter().fold(options, |options, key| options.by(key));
-    options = args.since.iter().fold(options, |options, date| options.since(date));
-    options = args.amount.iter().fold(options, |options, key| options.amount(key));
+    let mut options = args.counting.add_to(args.layout.options(&args.obligation));
     options = match args.format {
         AuditFormatName::Human => options.quote_lines().limit(DRAWN_VIOLATIONS),
         AuditFormatName::Csv => return options.all_violations().limit(0),
+        AuditFormatName::Xlsx => return options.for_working_paper(),
         AuditFormatName::Short | AuditFormatName::Json => options,
     };
     match args.limit {

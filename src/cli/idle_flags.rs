@@ -58,13 +58,17 @@ fn idle(command: &Command) -> Vec<Idle> {
             vec![Idle::new(&["limit", "unroll", "obligation"], "with `--count`")]
         }
         Command::Report { log, .. } if log.is_empty() => {
-            vec![Idle::for_reading_logs("without `--log`")]
+            let when = "without `--log`";
+            vec![Idle::for_reading_logs(when), Idle::new(&["since", "by", "amount"], when)]
         }
         Command::Init(args) if init::is_for_model(args) => {
             vec![Idle::for_reading_logs("on a model, since it is for reading a log")]
         }
         Command::Audit(args) if args.format == AuditFormatName::Csv => {
             vec![Idle::new(&["limit"], "with `--format csv`, which lists every violation")]
+        }
+        Command::Audit(args) if args.format == AuditFormatName::Xlsx => {
+            vec![Idle::new(&["limit"], "with `--format xlsx`, which lists every violation")]
         }
         Command::Import(args)
             if args.model.extension().is_some_and(|kind| kind.eq_ignore_ascii_case("ptml")) =>

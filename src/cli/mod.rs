@@ -4,6 +4,7 @@
 mod args;
 mod audit;
 mod check;
+mod destination;
 mod fmt;
 mod idle_flags;
 mod import;
@@ -73,8 +74,8 @@ fn run(command: &Command) -> Exit {
         Command::Report { render, levels, log, .. } if log.is_empty() => {
             render::report(render, levels)
         }
-        Command::Report { render, levels, log, layout } => {
-            render::report_with_logs(render, levels, log, layout)
+        Command::Report { render, levels, log, counting, layout } => {
+            render::report_with_logs(render, levels, log, counting, layout)
         }
         Command::Init(args) => init::run(args),
         Command::Man { folder } => man::run(folder),

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::args::{Layout, Levels, Render};
+use super::args::{Counting, Layout, Levels, Render};
 use super::output::{fail, print_bytes, quoted, refuse, warn_of_flag};
 use super::{Exit, compile};
 use crate::api::{Cancellation, Error, Model, Options};
@@ -42,6 +42,7 @@ pub(super) fn report_with_logs(
     args: &Render,
     levels: &Levels,
     logs: &[PathBuf],
+    counting: &Counting,
     layout: &Layout,
 ) -> Exit {
     if args.output.iter().any(|output| logs.iter().any(|log| is_same_file(log, output))) {
@@ -51,7 +52,8 @@ pub(super) fn report_with_logs(
         if model.processes().next().is_none() {
             warn_of_flags_for_processes(levels);
         }
-        let audit_options = layout.options(&args.scope.obligation).cancellation(progress);
+        let audit_options = counting.add_to(layout.options(&args.scope.obligation));
+        let audit_options = audit_options.for_html_report().cancellation(progress);
         let audit = model.audit_logs(super::audit::logs(logs), &audit_options)?;
         model.html_report_with(options, &audit)
     })

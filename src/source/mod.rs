@@ -1,5 +1,6 @@
 //! Source files and places in them. Knows nothing of the language.
 
+mod checksum;
 mod decode;
 mod files;
 mod lines;
@@ -9,6 +10,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
+pub(crate) use checksum::{Checksum, RunningChecksum};
 pub(crate) use decode::{Decoded, Encoding, Flaw, decode, is_mostly_utf8};
 pub use files::Files;
 pub(crate) use files::{NoFiles, tidy, uri_reference};
@@ -63,6 +65,8 @@ pub(crate) struct SourceFile {
     pub path: Option<PathBuf>,
     pub text: String,
     pub encoding: Encoding,
+    /// Of its bytes before they were decoded. `None` for text that is part of no compilation.
+    pub checksum: Option<Checksum>,
     /// BPMN or PTML.
     pub is_model: bool,
     /// Nothing, unless the text is a piece of a larger file, such as a log.
@@ -96,6 +100,14 @@ impl Sources {
 
     pub fn files(&self) -> &[SourceFile] {
         &self.files
+    }
+
+    /// For text whose bytes in its file are not those that were compiled.
+    #[cfg(any(test, feature = "web"))]
+    pub fn set_checksum_of_first(&mut self, checksum: Checksum) {
+        if let Some(first) = self.files.first_mut() {
+            first.checksum = Some(checksum);
+        }
     }
 
     pub fn index_of(&self, span: Span) -> usize {
@@ -140,6 +152,7 @@ impl SourceFile {
             path,
             text,
             encoding,
+            checksum: None,
             is_model: false,
             preceding: Preceding::default(),
             base: 0,

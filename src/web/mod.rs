@@ -13,6 +13,7 @@ mod places;
 mod tests;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -22,8 +23,12 @@ use crate::analysis::{self, Progress, Report};
 use crate::log::store::no_scratch;
 use crate::lower::{Input, compile_for_logs};
 use crate::report::html;
+use crate::source::Checksum;
 use files::Held;
 pub use files::Host;
+
+/// The most findings of a rule that the page draws after each edit. The report that it saves has more.
+const SHOWN_FINDINGS: usize = 500;
 
 #[derive(Deserialize)]
 #[serde(tag = "ask", rename_all = "lowercase")]
@@ -119,7 +124,11 @@ impl Session {
                 )))
             }
             Question::Complete { rules, cursor } => complete::offers(&rules, cursor, files),
-            Question::Audit { rules, log } => check::audit_summary(&log.audit(&rules, files)?),
+            Question::Audit { rules, log } => {
+                let request =
+                    AuditRequest { limit: SHOWN_FINDINGS, ..log.request()?.for_html_report() };
+                check::audit_summary(&log.audit(&rules, &request, files))
+            }
             Question::Report { rules, log } => report(&rules, log.as_ref(), files)?,
             Question::Identify { path } => json!({ "kind": open::kind(&path, files) }),
             Question::Read { path } => open::rules(&path, files),
@@ -131,7 +140,10 @@ impl Session {
 
 fn report(rules: &Rules, log: Option<&Log>, files: Held<'_>) -> Result<Value, String> {
     let report = check::run(rules, log.is_some(), html::request(&check::request(), false), files);
-    let audit = log.map(|log| log.audit(rules, files)).transpose()?;
+    let audit = match log {
+        Some(log) => Some(log.audit(rules, &log.request()?.for_html_report(), files)),
+        None => None,
+    };
     if report.conclusion() == analysis::Conclusion::Error
         || audit.as_ref().is_some_and(Audit::has_errors)
     {
@@ -156,9 +168,13 @@ impl Log {
         Ok(request)
     }
 
-    fn audit(&self, rules: &Rules, files: Held<'_>) -> Result<Audit, String> {
-        let compilation = compile_for_logs(rules.input(), &files).into();
+    fn audit(&self, rules: &Rules, request: &AuditRequest, files: Held<'_>) -> Audit {
+        let mut compilation = compile_for_logs(rules.input(), &files);
+        // The file that the page saves lacks the mark that `Rules::input` adds.
+        if let Some(sources) = Arc::get_mut(&mut compilation.sources) {
+            sources.set_checksum_of_first(Checksum::of(rules.text.as_bytes()));
+        }
         let log = LogInput::file(&self.path, || files.open(&self.path));
-        Ok(audit::run(compilation, [log], &self.request()?, &Progress::default()))
+        audit::run(compilation.into(), [log], request, &Progress::default())
     }
 }

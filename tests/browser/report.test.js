@@ -1,7 +1,7 @@
 // The HTML report in headless Chromium. BPC and CHROMIUM name the programs.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
@@ -20,9 +20,11 @@ after(async () => {
 });
 
 // Opens the report of a file or of some text. `incidents` gathers requests, dialogs and errors.
-async function open({ file = "-", input, ...options }) {
+async function open({ file = "-", input, log, ...options }) {
   const path = join(folder, "report.html");
-  execFileSync(process.env.BPC, ["report", file, "-o", path], { cwd: root, input });
+  if (log) writeFileSync(join(folder, "log.csv"), log);
+  const logs = log ? ["--log", join(folder, "log.csv")] : [];
+  execFileSync(process.env.BPC, ["report", file, ...logs, "-o", path], { cwd: root, input });
   const page = await browser.newPage(options);
   const incidents = [];
   for (const event of ["dialog", "pageerror", "console"]) page.on(event, () => incidents.push(event));
@@ -74,6 +76,57 @@ test("names and comments stay text", async () => {
   assert.equal(await page.textContent(".doc"), name);
   assert.equal(await page.locator("img").count(), 0);
   assert.deepEqual(incidents, []);
+});
+
+// Thirty tickets, of which number N gets its reply N hours late, and one that never gets any.
+const tickets = {
+  input: "/// Tickets get a reply in time.\nobligation reply: achieve @reply after @ask within 1h",
+  log: [
+    "case,activity,time,resource",
+    "T-0,ask,2026-03-01T00:00:00Z,<img src=x onerror=alert(1)>",
+    ...Array.from({ length: 30 }, (_, index) => index + 1).flatMap((n) => [
+      `T-${n},ask,2026-03-02T00:00:00Z,${n % 10 ? "ann" : "bob"}`,
+      `T-${n},reply,${new Date(Date.UTC(2026, 2, 2, 1 + n)).toISOString()},cy`,
+    ]),
+  ].join("\n"),
+};
+const shownCases = (page) => page.locator(".findings tbody tr:visible td:first-child").allTextContents();
+
+test("findings are sorted by their values, and searched", async () => {
+  const { page, incidents } = await open(tickets);
+  await page.click(".findings th :text('Late by')");
+  assert.deepEqual((await shownCases(page)).slice(0, 3), ["T-1", "T-2", "T-3"]);
+  await page.keyboard.press("Enter");
+  const latestFirst = await shownCases(page);
+  assert.deepEqual([latestFirst[0], latestFirst[1], latestFirst[30]], ["T-30", "T-29", "T-0"]);
+  assert.equal(await page.textContent("th[aria-sort=descending]"), "Late by");
+  await page.fill(".findings [type=search]", "BOB");
+  assert.deepEqual(await shownCases(page), ["T-30", "T-20", "T-10"]);
+  assert.equal(await page.textContent(".matches"), "Rows with “BOB”: 3 of 31");
+  await page.fill(".findings [type=search]", "onerror");
+  assert.deepEqual(await shownCases(page), ["T-0"]);
+  assert.equal(await page.locator("img").count(), 0);
+  assert.deepEqual(incidents, []);
+});
+
+test("paper says where it has only some findings, and can have all", async () => {
+  const { page } = await open({ ...tickets, viewport: { width: 700, height: 1000 } });
+  await page.emulateMedia({ media: "print" });
+  assert.equal((await shownCases(page)).length, 20);
+  assert.ok(await page.isVisible(":text('At most 20 of these 31 rows')"));
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+  await page.emulateMedia({ media: "screen" });
+  await page.check(".print-all");
+  await page.emulateMedia({ media: "print" });
+  assert.equal((await shownCases(page)).length, 31);
+  assert.equal(await page.isVisible(".printed-in-part"), false);
+});
+
+test("every finding can be read without the script, in a narrow window too", async () => {
+  const { page } = await open({ ...tickets, javaScriptEnabled: false, viewport: { width: 360, height: 700 } });
+  assert.equal((await shownCases(page)).length, 31);
+  assert.equal(await page.isVisible("[type=search]"), false);
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
 });
 
 // Runs in the page: shapes that touch each other or a line, and text that leaves its box.

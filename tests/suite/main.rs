@@ -57,5 +57,6 @@ mod undecided;
 mod unread;
 mod value_definitions;
 mod watch;
+mod working_paper;
 #[cfg(unix)]
 mod writing;

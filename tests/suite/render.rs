@@ -194,3 +194,84 @@ fn sarif_keeps_within_githubs_rules() {
         2
     );
 }
+
+/// The text of the report of `m.bpc` and these logs, with a space in place of each run of tags.
+fn report_text(folder: &Folder, logs: &str) -> String {
+    let output = folder.run(&format!("report m.bpc {logs}"));
+    assert_eq!(output.status, 0, "{}", output.stderr);
+    let body = output.stdout.split_once("<body>").unwrap().1.split_once("<script>").unwrap().0;
+    let texts = body.split('<').map(|piece| piece.split_once('>').map_or(piece, |(_, text)| text));
+    texts.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn a_manager_reads_the_rate_the_trend_where_it_gathers_and_how_late() {
+    let mut log = String::from("case,activity,time,case:site,case:kind\n");
+    for case in 0..1_000 {
+        let month = 1 + case / 200;
+        let site = if case % 10 == 0 { "north" } else { "south" };
+        let kind = ["a", "b", "c"][case % 3];
+        // Only the north is late, in one of five cases, by as many days as the number of the month.
+        let day = if case % 50 == 0 { 3 + month } else { 2 };
+        log += &format!("{case},ask,2026-0{month}-01 09:00,{site},{kind}\n");
+        log += &format!("{case},reply,2026-0{month}-0{day} 09:00,{site},{kind}\n");
+    }
+    log += "idle,reply,2026-01-01 09:00,south,a\n";
+    let rules = "/// Questions get a reply.\nobligation r: achieve @reply after @ask within 2d
+/// The customer agreed.\nwaive r for \"0\"";
+    let text = report_text(&Folder::with(rules).and("l.csv", log), "--log l.csv");
+    let mut rest = text.as_str();
+    for expected in [
+        "Period 1 January 2026 to 8 May 2026 Read 1,001 cases, 2,001 events",
+        "Questions get a reply.",
+        "must run at some point within 2d",
+        "✗ 1.9% 19 of 1,000 tested cases",
+        "by the week in which they began. 2% 1% 0% 1.5% 2026-W01 – – – 2026-W04 2%",
+        "association, not cause",
+        "north 19 of 100 19.0% 0.0% No value of case:kind stands out",
+        "19 came late: half of them by 3 days or less, and the latest by 5 days.",
+        "1 hour to 1 day 3 1 to 3 days 8 3 to 7 days 8",
+        "Findings (19)",
+        "The customer agreed. For 0 . Stated in m.bpc, line 4. Waived findings (1)",
+    ] {
+        rest = rest.split_once(expected).unwrap_or_else(|| panic!("{expected} in {rest}")).1;
+    }
+}
+
+#[test]
+fn a_table_that_lacks_findings_says_so() {
+    let rows: String = (0..5_001).map(|case| format!("{case},ask,2026-01-05\n")).collect();
+    let folder = Folder::with("task reply {} obligation achieve @reply after @ask within 1d")
+        .and("l.csv", format!("case,activity,time\n{rows}"));
+    let text = report_text(&folder, "--log l.csv");
+    assert!(text.contains("only the first 5,000 of 5,001") && text.contains("5,001 never came"));
+}
+
+#[test]
+fn the_report_names_the_sha256_of_each_file_as_it_is_on_disk() {
+    use sha2::{Digest, Sha256};
+    use std::io::Write;
+
+    let log = "case,activity,time,vendor\n1,pay,2026-01-05,V1\n";
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(log.as_bytes()).unwrap();
+    let rules = "\u{feff}import \"more.bpc\"\r\nholidays from \"days.txt\"\r
+obligation forbid @pay and data(vendor) in file(\"list.txt\") and not on(holiday)\x1a";
+    let files: [(&str, &[u8]); 6] = [
+        ("m.bpc", rules.as_bytes()),
+        ("more.bpc", b"task pay {} // caf\xe9"),
+        ("days.txt", b"2026-12-25\n"),
+        ("list.txt", b" V1 \r\n"),
+        ("l.csv", log.as_bytes()),
+        ("l.csv.gz", &packed.finish().unwrap()),
+    ];
+    let folder = Folder::new();
+    files.iter().for_each(|(name, bytes)| folder.write(name, bytes));
+    let text = report_text(&folder, "--log l.csv --log l.csv.gz");
+    let listing = text.split_once("Files that were read").unwrap().1;
+    for (name, bytes) in files {
+        let sum: String = Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+        let after_name = listing.split_once(&format!(" {name} (")).unwrap().1;
+        assert!(after_name.split_once(") ").unwrap().1.starts_with(&sum), "{name}: {listing}");
+    }
+}

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Read, Seek, Write};
 
-use super::{AuditRequest, Quoting};
+use super::{AuditRequest, Hashing, Quoting};
 use crate::audit::Tally;
 use crate::diagnostic::Code;
 use crate::log::store::TemporaryFile;
 use crate::log::{self, LogResult, Place, Problem};
 use crate::lower::why_unreadable;
+use crate::source::{Checksum, RunningChecksum};
 
 /// The most bytes of a pipe that are copied. Violations past them are drawn on the names of their events.
 const COPIED_BYTES: usize = 1 << 28;
@@ -36,6 +37,13 @@ struct Pipe<'a> {
     room: usize,
 }
 
+/// A log as it is being read. Its checksum is of the very bytes that are audited, before any unpacking.
+pub(super) struct OpenLog<'a> {
+    stream: Stream<'a>,
+    checksum: Option<RunningChecksum>,
+    has_ended: bool,
+}
+
 impl<'a> LogInput<'a> {
     pub fn file<R: Read + 'a>(name: &str, mut open: impl FnMut() -> io::Result<R> + 'a) -> Self {
         let open = move || open().map(|file| Box::new(file) as Stream<'a>);
@@ -54,21 +62,20 @@ impl<'a> LogInput<'a> {
         matches!(self.source, Source::File(_))
     }
 
-    pub(super) fn open(&mut self, request: &AuditRequest) -> LogResult<Stream<'_>> {
+    pub(super) fn open(&mut self, request: &AuditRequest) -> LogResult<OpenLog<'_>> {
         self.quoting = request.quoting;
-        match &mut self.source {
-            Source::File(open) => open().map_err(|error| {
-                let message = format!("cannot read it: {}", why_unreadable(&error));
-                Problem::new(Code::Unreadable, message)
-            }),
+        let stream: Stream<'_> = match &mut self.source {
+            Source::File(open) => open().map_err(unreadable)?,
             Source::Pipe(pipe) => {
                 if request.quoting == Quoting::LinesOfLog {
                     pipe.copy = (request.scratch)().ok();
                     pipe.room = COPIED_BYTES;
                 }
-                Ok(Box::new(pipe))
+                Box::new(pipe)
             }
-        }
+        };
+        let checksum = (request.hashing == Hashing::Sha256).then(RunningChecksum::default);
+        Ok(OpenLog { stream, checksum, has_ended: false })
     }
 
     /// The text at the places of the violations that a tally holds, as far as it can be had.
@@ -96,6 +103,31 @@ impl<'a> LogInput<'a> {
                 Some(Box::new(copy))
             }
         }
+    }
+}
+
+fn unreadable(error: io::Error) -> Box<Problem> {
+    Problem::new(Code::Unreadable, format!("cannot read it: {}", why_unreadable(&error)))
+}
+
+impl OpenLog<'_> {
+    /// `None` if it was not asked for. It covers any bytes that the reader of the log did not need.
+    pub fn into_checksum(mut self) -> LogResult<Option<Checksum>> {
+        if self.checksum.is_some() && !self.has_ended {
+            io::copy(&mut self, &mut io::sink()).map_err(unreadable)?;
+        }
+        Ok(self.checksum.map(RunningChecksum::finish))
+    }
+}
+
+impl Read for OpenLog<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(buffer)?;
+        self.has_ended = count == 0 && !buffer.is_empty();
+        if let Some(checksum) = &mut self.checksum {
+            checksum.add(&buffer[..count]);
+        }
+        Ok(count)
     }
 }
 

@@ -24,7 +24,7 @@ use crate::text::code;
 pub(crate) use breakdowns::{ByValue, KeyBreakdown};
 pub(crate) use input::LogInput;
 pub(crate) use report::{Audit, AuditFinding, Located, LogReport};
-pub(crate) use request::{AuditRequest, Exploring, Kept, Quoting};
+pub(crate) use request::{AuditRequest, Exploring, Hashing, Kept, Quoting};
 use split_cases::EarlierCases;
 
 /// The most attributes of a log in which a report looks for where violations gather.
@@ -165,7 +165,9 @@ fn audit_log(
         needs_all_names: false,
         known_texts: &role_names,
     };
-    let table = log::read(&mut input.open(request)?, &query, request.scratch, progress)?;
+    let mut stream = input.open(request)?;
+    let table = log::read(&mut stream, &query, request.scratch, progress)?;
+    let checksum = stream.into_checksum()?;
     refuse_if_empty(&table.summary)?;
 
     let judge = Judge::new(rules, &table, request.layout.completeness, request.since_date());
@@ -193,6 +195,7 @@ fn audit_log(
         undeclared_activities: undeclared.map(|(_, name)| name.to_owned()).collect(),
         lines: input.lines_of_violations(&tally),
         file: input.name,
+        checksum,
         summary,
         tally,
         listing,

@@ -14,7 +14,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{Names, Obligation, Rule};
 use crate::log::{Place, Problem, Summary};
 use crate::lower::Compilation;
-use crate::source::Sources;
+use crate::source::{Checksum, Sources};
 
 /// A problem with the sources that it points into, which are those of the rules or a piece of a log.
 pub(crate) type Located = (Arc<Sources>, Diagnostic);
@@ -35,6 +35,8 @@ pub(crate) struct Audit {
 
 pub(crate) struct LogReport {
     pub file: String,
+    /// `None` unless it was asked for.
+    pub checksum: Option<Checksum>,
     pub summary: Summary,
     pub tally: Tally,
     /// In step with the rules of the tally.

@@ -26,6 +26,14 @@ pub(crate) struct AuditRequest {
     /// The attribute to total over the violations.
     pub amount: Option<String>,
     pub exploring: Exploring,
+    pub hashing: Hashing,
+}
+
+/// Whether each log gets a checksum as it is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Hashing {
+    Off,
+    Sha256,
 }
 
 /// What the findings are counted by.
@@ -53,6 +61,7 @@ pub(crate) enum Quoting {
 
 impl AuditRequest {
     pub const USUAL_LIMIT: usize = 10;
+    const LIMIT_IN_REPORT: usize = 5_000;
 
     /// Every rule, on a log with the usual names whose cases are all finished.
     pub fn new(scratch: Scratch) -> Self {
@@ -67,7 +76,24 @@ impl AuditRequest {
             by: Vec::new(),
             amount: None,
             exploring: Exploring::OnlyAskedKeys,
+            hashing: Hashing::Off,
         }
+    }
+
+    /// With all that the HTML report shows, short of a list of all violations, which needs a temporary file.
+    pub fn for_html_report(self) -> Self {
+        Self {
+            limit: Self::LIMIT_IN_REPORT,
+            exploring: Exploring::AttributesOfLog,
+            hashing: Hashing::Sha256,
+            ..self
+        }
+    }
+
+    /// Waived findings are kept only up to the limit, so a working paper has none.
+    #[cfg(feature = "xlsx")]
+    pub fn for_working_paper(self) -> Self {
+        Self { limit: usize::MAX, kept: Kept::AllViolations, hashing: Hashing::Sha256, ..self }
     }
 
     /// `None` if there is none, or if it is one of the [`Self::errors`].

@@ -156,6 +156,21 @@ impl AuditOptions {
         self
     }
 
+    /// Gathers all that [`AuditFormat::Xlsx`](crate::AuditFormat::Xlsx) shows: every finding, waived or not,
+    /// and the SHA-256 of each log. It lifts the [`limit`](Self::limit).
+    #[cfg(feature = "xlsx")]
+    pub fn for_working_paper(mut self) -> Self {
+        self.request = self.request.for_working_paper();
+        self
+    }
+
+    /// Gathers all that [`Model::html_report_with`](crate::Model::html_report_with) shows: where violations
+    /// gather, how late each was, and the SHA-256 of each log. It sets the [`limit`](Self::limit) to 5,000.
+    pub fn for_html_report(mut self) -> Self {
+        self.request = self.request.for_html_report();
+        self.all_violations()
+    }
+
     /// Draws violations on the log's own lines, and not on the names of their events. A file is read a
     /// second time for that, and a stream is copied to a temporary file.
     pub fn quote_lines(mut self) -> Self {

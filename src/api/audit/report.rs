@@ -2,12 +2,15 @@
 
 use std::fmt;
 use std::io::{self, Write};
+use std::path::Path;
 
 use super::{AuditedLog, AuditedObligation};
 use crate::analysis::{Conclusion, audit};
 use crate::api::output::to_string;
 use crate::api::{Colour, Problem};
 use crate::check::Outcome;
+#[cfg(feature = "xlsx")]
+use crate::report::audit::workbook;
 use crate::report::audit::{csv, human, json, short};
 
 /// What the cases of one or more logs did.
@@ -27,6 +30,10 @@ pub enum AuditFormat {
     /// [`AuditOptions::all_violations`](crate::AuditOptions::all_violations), and has no place for
     /// [`problems`](Audit::problems).
     Csv,
+    /// A working paper for a spreadsheet: a summary, and a sheet of all findings for each obligation. It is
+    /// not text, and needs [`AuditOptions::for_working_paper`](crate::AuditOptions::for_working_paper).
+    #[cfg(feature = "xlsx")]
+    Xlsx,
 }
 
 impl Audit {
@@ -79,6 +86,11 @@ impl Audit {
         self.problems().into_iter().filter(|problem| !problem.is_error()).collect()
     }
 
+    /// The file of the rules, and every file that it names. The logs are not among them.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.0.compilation.paths.iter().map(|path| path.as_path())
+    }
+
     /// What `bpc audit --format json` prints.
     pub fn to_json(&self) -> String {
         to_string(|out| self.write(AuditFormat::Json, Colour::Plain, out))
@@ -106,6 +118,13 @@ impl Audit {
             AuditFormat::Csv if self.0.lists_all_violations() => csv::write(&self.0, out),
             AuditFormat::Csv => {
                 let message = "this format needs `AuditOptions::all_violations`";
+                Err(io::Error::new(io::ErrorKind::InvalidInput, message))
+            }
+            #[cfg(feature = "xlsx")]
+            AuditFormat::Xlsx if self.0.lists_all_violations() => workbook::write(&self.0, out),
+            #[cfg(feature = "xlsx")]
+            AuditFormat::Xlsx => {
+                let message = "this format needs `AuditOptions::for_working_paper`";
                 Err(io::Error::new(io::ErrorKind::InvalidInput, message))
             }
         })

@@ -10,7 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::input::{Input, Key, Layer};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::source::{Decoded, Files, Flaw, NoFiles, SourceFile, Sources, Span, decode, tidy};
+use crate::source::{
+    Checksum, Decoded, Files, Flaw, NoFiles, SourceFile, Sources, Span, decode, tidy,
+};
 use crate::syntax::ast::{Ast, Statement, StatementKind};
 use crate::syntax::{Names, parse, suspect_comments};
 use crate::text::{code, grouped};
@@ -265,6 +267,7 @@ impl<'a> Loader<'a> {
         self.loaded.name.get_or_insert_with(|| input.name.clone());
         self.loaded.paths.extend(input.path.clone());
         let room = limits::SOURCE_BYTES.saturating_sub(self.loaded.sources.total_bytes());
+        let checksum = input.bytes.as_deref().ok().map(Checksum::of);
         let decoded = input
             .bytes
             .map(if is_model { crate::import::decode } else { decode })
@@ -284,6 +287,7 @@ impl<'a> Loader<'a> {
         };
         let mut file = SourceFile::new(input.name, input.path, text, encoding);
         file.is_model = is_model;
+        file.checksum = checksum;
         let index = self.loaded.sources.add(file);
         let Some((flaw, offset)) = flaw else { return Some(index) };
         let file = &self.loaded.sources.files()[index];

@@ -2,11 +2,18 @@
 
 mod breach;
 pub(crate) mod charts;
+mod columns;
 pub(crate) mod csv;
+mod gathering;
 pub(crate) mod human;
+mod inputs;
 pub(crate) mod json;
+mod lateness;
 mod particulars;
 pub(crate) mod short;
+mod table;
 mod timeline;
 mod trend;
 pub(crate) mod words;
+#[cfg(feature = "xlsx")]
+pub(crate) mod workbook;

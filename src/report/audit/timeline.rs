@@ -6,44 +6,73 @@ use crate::analysis::audit::AuditFinding;
 use crate::audit::{Breach, Sample, Step, StepKind, Violation};
 use crate::ir::Length;
 use crate::log::dates::spell;
+use crate::monitor::Moment;
 use crate::text::{clip, counted};
 
+/// A step, or the time at which one was due.
+struct Row<'a> {
+    name: &'a str,
+    time: Option<Moment>,
+    /// Its class in the page's style.
+    part: &'static str,
+    remark: String,
+}
+
 pub(super) fn timeline(finding: AuditFinding<'_>, violation: &Violation, sample: &Sample) -> Value {
-    let breach = &violation.breach;
-    let remarks = finding.remarks(breach);
-    let steps = shown_steps(breach, sample);
-    let seconds = steps.iter().filter_map(|step| Some(step.time?.seconds));
+    let rows = rows(finding, &violation.breach, sample);
+    let seconds = rows.iter().filter_map(|row| Some(row.time?.seconds));
     let first = seconds.clone().min().unwrap_or(0);
     let length = (seconds.max().unwrap_or(0) - first).max(1);
-    let to_json = |step: &&Step| {
-        let since_first = step.time.map(|time| time.seconds - first);
-        let (part, remark) = match (is_same(step, &breach.trigger), is_same(step, &breach.step)) {
-            (true, true) => ("breach", format!("{}; {}", remarks.on_trigger, remarks.on_breach)),
-            (true, false) => ("trigger", remarks.on_trigger.clone()),
-            (false, true) => ("breach", remarks.on_breach.clone()),
-            (false, false) => ("", String::new()),
-        };
+    let to_json = |row: &Row<'_>| {
+        let since_first = row.time.map(|time| time.seconds - first);
         json!({
-            "name": clip(step.name(), 200),
-            "time": step.time.map(spell),
+            "name": clip(row.name, 200),
+            "time": row.time.map(spell),
             "after": since_first.map(|seconds| format!("+{}", Length(seconds as u64 * 1_000))),
             "percent": format!("{:.2}", 100.0 * since_first.unwrap_or(0) as f64 / length as f64),
-            "part": part,
-            "remark": remark,
+            "part": row.part,
+            "remark": row.remark,
         })
     };
     let hidden = sample.events - sample.first_steps.len();
     json!({
         "case": clip(&violation.case, 200),
-        "steps": Value::from_iter(steps.iter().map(to_json)),
+        "steps": Value::from_iter(rows.iter().map(to_json)),
         "more": (hidden > 0).then(|| counted(hidden, "later event")),
     })
 }
 
-/// The first events, and the two steps of the breach. So `start` and `end` are shown only if they matter.
-fn shown_steps<'a>(breach: &'a Breach, sample: &'a Sample) -> Vec<&'a Step> {
+fn rows<'a>(finding: AuditFinding<'_>, breach: &'a Breach, sample: &'a Sample) -> Vec<Row<'a>> {
+    let remarks = finding.remarks(breach);
+    // The event at which a missed limit was noticed has no part in it.
+    let at_fault = match &breach.missed {
+        Some(missed) => missed.came.as_ref(),
+        None => Some(&breach.step),
+    };
+    let mut rows = Vec::new();
+    for step in shown_steps(sample, std::iter::once(&breach.trigger).chain(at_fault)) {
+        let is_at_fault = at_fault.is_some_and(|other| is_same(step, other));
+        let (part, remark) = match (is_same(step, &breach.trigger), is_at_fault) {
+            (true, true) => ("breach", format!("{}; {}", remarks.on_trigger, remarks.on_breach)),
+            (true, false) => ("trigger", remarks.on_trigger.clone()),
+            (false, true) => ("breach", remarks.on_breach.clone()),
+            (false, false) => ("", String::new()),
+        };
+        rows.push(Row { name: step.name(), time: step.time, part, remark });
+    }
+    if let Some(missed) = &breach.missed {
+        let is_after = |row: &Row<'_>| row.time.is_some_and(|t| t.seconds > missed.due.seconds);
+        let index = rows.iter().position(is_after).unwrap_or(rows.len());
+        let remark = if missed.came.is_none() { remarks.on_breach } else { String::new() };
+        rows.insert(index, Row { name: "(due)", time: Some(missed.due), part: "breach", remark });
+    }
+    rows
+}
+
+/// The first events, and the steps that matter. So `start` and `end` are shown only if they do.
+fn shown_steps<'a>(sample: &'a Sample, mattering: impl Iterator<Item = &'a Step>) -> Vec<&'a Step> {
     let mut steps: Vec<&Step> = sample.first_steps.iter().collect();
-    for step in [&breach.trigger, &breach.step] {
+    for step in mattering {
         if steps.iter().any(|shown| is_same(shown, step)) {
             continue;
         }

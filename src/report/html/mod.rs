@@ -124,6 +124,7 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
     let left_out = |total: usize, shown: usize, noun: &str| {
         (total > shown).then(|| counted(total - shown, &format!("more {noun}")))
     };
+    let audit_parts = audit.map(|audit| AuditParts::new(&templates, audit)).unwrap_or_default();
     let page = context! {
         file => report.compilation().sources.files()[0].name.as_str(),
         version => env!("CARGO_PKG_VERSION"),
@@ -131,7 +132,8 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
         conclusion => human::conclusion(report).to_string(),
         processes => Serde(Value::from_iter(processes.iter().map(|checked| clip(&checked.process.name, 200)))),
         audit => Serde(json!(audited)),
-        logs => safe(audit.map(audit_sections).unwrap_or_default()),
+        overview => safe(audit_parts.overview),
+        controls => safe(audit_parts.controls),
         levels => Serde(Value::from_iter(levels)),
         warnings => Serde(Value::from_iter(warnings)),
         more => context! {
@@ -144,8 +146,8 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
         rows => safe(rows.concat()),
         violations => safe(sections.concat()),
         diagrams => safe(diagrams.concat()),
-        style => safe([diagram::STYLE, include_str!("report.css")].concat()),
-        script => safe(include_str!("report.js").into()),
+        style => safe([diagram::STYLE, include_str!("report.css"), include_str!("audit.css")].concat()),
+        script => safe([include_str!("report.js"), include_str!("findings.js")].concat()),
     };
     render(&templates, "page.html", page) + "\n"
 }
@@ -160,13 +162,28 @@ pub(crate) fn audit_outcome(audit: &Audit) -> &'static str {
     }
 }
 
-/// One for each log, for a page that has the report's style.
+/// The sections of an audit. A report has its warnings between the two parts.
+#[derive(Default)]
+struct AuditParts {
+    overview: String,
+    controls: String,
+}
+
+impl AuditParts {
+    fn new(templates: &Environment<'_>, audit: &Audit) -> Self {
+        let context = Markup::from(Serde(super::audit::charts::context(audit)));
+        Self {
+            overview: render(templates, "audit.html", context.clone()),
+            controls: render(templates, "controls.html", context),
+        }
+    }
+}
+
+/// For a page that has the report's style.
+#[cfg(any(test, feature = "web"))]
 pub(crate) fn audit_sections(audit: &Audit) -> String {
-    render(
-        &templates(),
-        "audit.html",
-        context! { logs => Serde(super::audit::charts::logs(audit)) },
-    )
+    let parts = AuditParts::new(&templates(), audit);
+    parts.overview + &parts.controls
 }
 
 /// Cuts a list to `most` items, and returns how many it lost.
@@ -227,6 +244,9 @@ fn templates() -> Environment<'static> {
     let sources = [
         ("page.html", include_str!("page.html")),
         ("audit.html", include_str!("audit.html")),
+        ("controls.html", include_str!("controls.html")),
+        ("findings.html", include_str!("findings.html")),
+        ("rate.html", include_str!("rate.html")),
         ("row.html", include_str!("row.html")),
         ("violation.html", include_str!("violation.html")),
         ("process.html", include_str!("process.html")),
