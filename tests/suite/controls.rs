@@ -113,6 +113,7 @@ fn a_pass_that_turns_on_a_spelling_or_an_empty_test_draws_a_warning() {
         ("forbid this(a) in file(\"list.txt\")", two_payments("Acme,1", "x,1"), "near-miss"),
         ("forbid this(a) in file(\"list.txt\")", two_payments("Bolt,1", "x,1"), "near-miss"),
         ("forbid @pay after @pay per a, b", two_payments("x,12.5", "x,12.50"), "near-miss"),
+        ("forbid this(time) > this(a)", two_payments("50000,x", "50001,y"), "suspect-log"),
         ("forbid this(clock) > \"18:30\"", two_payments("x,y", "x,y"), "suspect-log"),
         (
             "forbid this(clock) > \"22:00\" and this(clock) < \"06:00\"",

@@ -175,6 +175,13 @@ impl<'a> Failure<'a> {
         let (previous, found) = (self.previous?, self.found?);
         let after_term = self.expects(Rule::connective) || self.expects(Rule::statement_start);
         let help = match (found.text, found.kind) {
+            (",", _)
+                if after_term
+                    && previous.text.ends_with(|c: char| c.is_ascii_digit())
+                    && previous.kind != TokenKind::Word =>
+            {
+                "write a number with a point and without commas, as in `1500.50`; join conditions with `and` or `or`"
+            }
             ("," | "&" | "|", _) if after_term => "join conditions with `and` or `or`",
             ("<" | ">" | "<=" | ">=" | "=" | "==" | "!=", _) if after_term => {
                 "compare a count or an attribute, as in `count(remind) > 3` or `data(amount) > 1000`"

@@ -156,7 +156,7 @@ fn incomparable(kinds: [Kind; 2], right: &Expression) -> Box<Diagnostic> {
     } else if kinds.contains(&Kind::Clock) {
         "write a time of day in quotes, as in `this(clock) > \"18:30\"`"
     } else if kinds.contains(&Kind::Time) {
-        "write a date in quotes, as in `this(time) < \"2026-01-01\"`"
+        "write a date in quotes, as in `this(time) < \"2026-01-01\"`, or give a number its unit, as in `3d`"
     } else {
         "write a number without quotes, and an attribute as `data(NAME)` or `this(NAME)`"
     };

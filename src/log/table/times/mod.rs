@@ -40,6 +40,8 @@ pub(super) struct Times<'a> {
     /// Whether the column of the times of day has numbers, such as `90000` for 09:00:00.
     pub has_clocks_as_numbers: bool,
     units: BTreeSet<Unit>,
+    /// A warning about the first attribute that is a bare number, and is read as a time.
+    number_as_time: Option<Box<Problem>>,
     without_clock: Occurrences,
     without_date: Occurrences,
     without_offset: Occurrences,
@@ -66,6 +68,7 @@ impl<'a> Times<'a> {
             latest_had_time_of_day: false,
             has_clocks_as_numbers: false,
             units: BTreeSet::new(),
+            number_as_time: None,
             without_clock: Occurrences::default(),
             without_date: Occurrences::default(),
             without_offset: Occurrences::default(),
@@ -116,6 +119,18 @@ impl<'a> Times<'a> {
                 Problem::invalid(format!("{} is compared with a time, and is none", code(text)))
                     .help("write it as the log's times are written, or as in `2026-03-02`");
             return Err(row.blame(column, problem));
+        }
+        if self.number_as_time.is_none()
+            && text.bytes().all(|byte| byte.is_ascii_digit() || b".,".contains(&byte))
+            && let Some(ReadTime { notation: Notation::Count(unit), .. }) = self.format.read(text)
+        {
+            let warning = Problem::suspect(format!(
+                "{} is read as a time, in {}",
+                code(text),
+                unit.in_words()
+            ))
+            .help("if it is no time, the rule names the wrong attribute");
+            self.number_as_time = Some(row.blame(column, warning));
         }
         Ok(())
     }
@@ -207,6 +222,8 @@ impl<'a> Times<'a> {
         if !self.units.is_empty() {
             let units = listed(self.units.iter().map(|unit| unit.in_words().to_owned()), "and");
             remarks.notes.push(format!("times are read as {units}"));
+        } else {
+            remarks.warnings.extend(self.number_as_time.as_deref().cloned());
         }
         remarks.warnings.extend(self.without_date.warning(
             "time",
