@@ -53,7 +53,7 @@ impl Compilation {
     }
 
     /// Whether the source with this index is a list of values, cases or holidays, and so holds no statements.
-    #[cfg(feature = "web")]
+    #[cfg(any(test, feature = "web"))]
     pub fn is_list(&self, source: usize) -> bool {
         self.links.iter().any(|link| link.source == Some(source) && link.target == Target::List)
     }
