@@ -75,7 +75,7 @@ test("a dropped model starts the file that `bpc init` writes, and a new version 
     await page.waitForSelector("#conclusion[data-outcome=compliant]");
     await drop(page, "orders.csv", example("orders.csv"));
     await page.waitForSelector("#audit-conclusion[data-outcome=violated]");
-    assert.match(await text(page, "#audit-result"), /25\.0%.*A-18/s);
+    assert.match(await text(page, "#audit-result"), /100\.0%.*1 of 1 tested case.*A-18/s);
   }));
 
 test("a log that no example fits starts its own rules, once it can be read", () =>
