@@ -117,7 +117,7 @@ impl Page<'_> {
             "unit": finding.unit(),
             "amount": self.amount(finding),
             "parts": Value::from_iter(parts),
-            "notes": Value::from_iter(finding.notes().into_iter().map(|note| note.text)),
+            "notes": Value::from_iter(finding.full_rate_text().into_iter().chain(finding.notes().into_iter().map(|note| note.text))),
             "section": section,
         })
     }

@@ -58,6 +58,7 @@ impl AuditFinding<'_> {
         let mut add =
             |code, text: Option<String>| notes.extend(text.map(|text| Note { code, text }));
         add("groups", self.groups_text());
+        add("rate", self.full_rate_text());
         add("tolerated", self.tolerance_text());
         add("waived", self.waivers_text());
         add("amount", self.amount_text());
@@ -72,6 +73,19 @@ impl AuditFinding<'_> {
         let groups = counted(self.tally?.runs() as usize, "group");
         (!keys.is_empty()).then(|| {
             format!("the counts are of {groups}, by {}", listed(keys.iter().map(code), "and"))
+        })
+    }
+
+    /// Some rules are tested only by a breach, so that a rate of 100% alone would mislead.
+    pub fn full_rate_text(self) -> Option<String> {
+        let violated = self.cases(Standing::Violated);
+        let runs = self.tally?.runs();
+        (violated > 0 && violated == self.tested() && violated < runs).then(|| {
+            let all = counted(runs as usize, self.unit());
+            format!(
+                "all that were tested violate it; they are {} of the {all}",
+                share(violated, runs)
+            )
         })
     }
 
