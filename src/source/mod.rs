@@ -7,6 +7,7 @@ mod lines;
 
 use std::any::Any;
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
@@ -73,7 +74,9 @@ pub(crate) struct SourceFile {
     pub preceding: Preceding,
     base: u32,
     lines: OnceLock<Lines>,
-    derived: OnceLock<Box<dyn Any + Send + Sync>>,
+    /// It is never changed once it is made, so a panic cannot leave it half done. The public types that hold
+    /// sources promise as much.
+    derived: OnceLock<AssertUnwindSafe<Box<dyn Any + Send + Sync>>>,
 }
 
 /// What comes before a piece of a file.
@@ -167,8 +170,8 @@ impl SourceFile {
     /// # Panics
     /// If it is asked for with two different types, since a file has room for one such value.
     pub fn derived<T: Any + Send + Sync>(&self, make: impl FnOnce(&Self) -> T) -> &T {
-        let value = self.derived.get_or_init(|| Box::new(make(self)));
-        value.downcast_ref().expect("one type of value is derived from a file")
+        let value = self.derived.get_or_init(|| AssertUnwindSafe(Box::new(make(self))));
+        value.0.downcast_ref().expect("one type of value is derived from a file")
     }
 
     /// The line, and the column in UTF-16 units, both counted from 0.
