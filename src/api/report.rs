@@ -223,7 +223,7 @@ impl<'a> Verdict<'a> {
     /// The violating triggers that a `waive` accepts, in source order. They do not count in the outcome.
     ///
     /// ```
-    /// let source = "seq(order, pay)
+    /// let source = "seq(order, xor(check, pay))
     ///     obligation checked: achieve @check after @order
     ///     /// Checked by hand until June.
     ///     waive checked for order";
