@@ -86,7 +86,7 @@ test("a log that no example fits starts its own rules, once it can be read", () 
     await page.keyboard.press("Tab");
     await page.waitForSelector("#audit-conclusion[data-outcome=compliant]");
     assert.equal(await text(page, "#file-name"), "desk.bpc");
-    assert.match(await text(page, "#audit-result"), /forbid @Tell until @Ask/);
+    assert.match(await text(page, "#audit-result"), /Tell must never run until Ask runs/);
     assert.equal(await page.isVisible("#conclusion"), false);
     await page.reload();
     assert.match(await text(page, "#notice"), /open desk.csv again/);
