@@ -109,12 +109,13 @@ impl<'a> LogEvent<'a> {
 
     /// Adds the step to the past of some values, and gives the step as their tests then see it.
     #[inline]
-    pub fn remembered_in(mut self, tests: &'a ValueTests, past: &'a mut Past) -> Self {
-        if let Err(Gap::Error(message)) = tests.remember(past, &self) {
-            self.error.set(Some(message));
+    pub fn remembered_in(&self, tests: &'a ValueTests, past: &'a mut Past) -> Self {
+        let mut step = self.context.event(self.facts).where_missing(self.missing);
+        if let Err(Gap::Error(message)) = tests.remember(past, &step) {
+            step.error.set(Some(message));
         }
-        self.recall = Some((tests, past));
-        self
+        step.recall = Some((tests, past));
+        step
     }
 
     /// See [`ValueTests::shown`]. The step must have been remembered.

@@ -43,24 +43,25 @@ impl<'a> Following<'a> {
 
     pub fn begin(&self, watch: &mut Watch) -> Result<(), Stopped> {
         watch.reset(self.rule);
-        self.take(watch, self.step(StepIndex::Start), Concern::ConcernsRule)
+        self.take(watch, &self.step(StepIndex::Start), Concern::ConcernsRule)
     }
 
     #[inline]
-    fn take(&self, watch: &mut Watch, step: LogEvent<'_>, concern: Concern) -> Result<(), Stopped> {
+    fn take(
+        &self,
+        watch: &mut Watch,
+        step: &LogEvent<'_>,
+        concern: Concern,
+    ) -> Result<(), Stopped> {
         let at = step.facts.index;
         watch.take(self.rule, step, concern).map_err(|why| Stopped { at, why })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn concern(&self, index: usize) -> Concern {
         let event = &self.case.events[index];
-        self.known.concern(
-            self.rule,
-            self.rule_index,
-            event.activity,
-            self.case.batch.values_of(event),
-        )
+        let values = || self.case.batch.values_of(event);
+        self.known.concern(self.rule, self.rule_index, event.activity, values)
     }
 
     /// The event that a step is, or for `start` and `end` the one beside it.
@@ -101,14 +102,15 @@ impl<'a> Following<'a> {
 
     #[inline]
     pub fn take_events(&self, watch: &mut Watch, events: Range<usize>) -> Result<(), Stopped> {
-        for index in events {
-            if watch.is_broken() {
-                break;
-            }
-            let concern = self.concern(index);
-            if !watch.can_skip(concern) {
-                self.take(watch, self.step(StepIndex::Event(index)), concern)?;
-            }
+        let mut to_come = events;
+        while !watch.is_broken() {
+            let next = if watch.skips_unrelated() {
+                to_come.find(|&index| self.concern(index) == Concern::ConcernsRule)
+            } else {
+                to_come.next()
+            };
+            let Some(index) = next else { break };
+            self.take(watch, &self.step(StepIndex::Event(index)), self.concern(index))?;
         }
         Ok(())
     }
@@ -116,7 +118,7 @@ impl<'a> Following<'a> {
     pub fn finish(&self, watch: &mut Watch) -> Result<Outcome, Stopped> {
         let end = self.facts(StepIndex::End);
         if self.completeness == Completeness::AllFinished {
-            self.take(watch, self.context.event(end), Concern::ConcernsRule)?;
+            self.take(watch, &self.context.event(end), Concern::ConcernsRule)?;
         } else if self.context.calendar.zone.is_none()
             && end.time.map(|time| time.offset) != self.latest.map(|time| time.offset)
         {
@@ -142,7 +144,7 @@ impl<'a> Following<'a> {
             MissingValue::Unknown
         };
         let take = |watch: &mut Watch, index, missing| {
-            self.take(watch, self.step(index).where_missing(missing), Concern::ConcernsRule)
+            self.take(watch, &self.step(index).where_missing(missing), Concern::ConcernsRule)
         };
         watch.reset(self.rule);
         let mut taken = take(watch, StepIndex::Start, MissingValue::UnknownButForData);

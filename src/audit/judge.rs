@@ -1,5 +1,7 @@
 //! Judges one whole run, and counts it. A run is a case, or under `per` a group.
 
+use std::ops::Range;
+
 use jiff::civil::Date;
 
 use super::breaches::BreachAt;
@@ -30,11 +32,13 @@ pub(super) struct Desk<'a> {
     /// Every violation, if they are all wanted.
     pub listed: Option<Vec<Listed>>,
     watch: Watch,
+    /// The groups of events that have the same time, in the run that is being judged.
+    tied: Vec<Range<usize>>,
 }
 
 impl<'a> Desk<'a> {
     pub fn new(tally: &'a mut Tally, listed: Option<Vec<Listed>>) -> Self {
-        Self { tally, listed, watch: Watch::default() }
+        Self { tally, listed, watch: Watch::default(), tied: Vec::new() }
     }
 }
 
@@ -90,7 +94,8 @@ impl<'a> Judge<'a> {
         if grouping.is_none() {
             desk.tally.count_case(run);
         }
-        let has_ties = run.events.iter().any(|event| event.is_tied_with_previous);
+        desk.tied.clear();
+        desk.tied.extend(ties::groups_in(run.events));
         for (index, rule) in self.rules.judged.iter().enumerate() {
             if rule.grouping != grouping {
                 continue;
@@ -99,7 +104,7 @@ impl<'a> Judge<'a> {
             let outcome = following
                 .follow(&mut desk.watch)
                 .map_err(|stopped| problem(&following, stopped))?;
-            let turns_on_tie = has_ties && ties::could_change(&following, outcome.standing);
+            let turns_on_tie = ties::could_change(&following, &desk.tied, outcome.standing);
             self.count(&following, outcome, turns_on_tie, desk)?;
         }
         Ok(())

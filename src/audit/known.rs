@@ -8,15 +8,12 @@ use crate::log::{Activities, ActivityId, ValueId};
 
 #[derive(Default)]
 pub(super) struct KnownActivities {
-    /// By activity. All those that the rule file does not mention share the first entry.
-    entry_of: Vec<usize>,
-    entries: Vec<Entry>,
-}
-
-struct Entry {
-    task: Task,
-    /// By rule.
-    parts: Vec<Part>,
+    /// By activity, an index into `tasks`. All those that the rule file does not mention share the
+    /// first.
+    task_of: Vec<usize>,
+    tasks: Vec<Task>,
+    /// By rule, and then as `tasks`.
+    parts: Vec<Vec<Part>>,
 }
 
 /// The part that a task has in a rule.
@@ -32,59 +29,60 @@ enum Part {
 impl KnownActivities {
     /// Learns the activities that have come since the last call.
     pub fn learn(&mut self, activities: &Activities, rules: &Rules<'_>) {
-        if self.entries.is_empty() {
-            self.entries.push(Entry::new(Task::default(), rules));
+        if self.tasks.is_empty() {
+            self.parts = vec![Vec::new(); rules.judged.len()];
+            self.add(Task::default(), rules);
         }
-        for id in self.entry_of.len()..activities.count() {
+        for id in self.task_of.len()..activities.count() {
             match rules.task(activities.name(id as ActivityId)) {
                 Some(task) => {
-                    self.entry_of.push(self.entries.len());
-                    self.entries.push(Entry::new(task.clone(), rules));
+                    self.task_of.push(self.tasks.len());
+                    self.add(task.clone(), rules);
                 }
-                None => self.entry_of.push(0),
+                None => self.task_of.push(0),
             }
         }
     }
 
-    #[inline]
-    fn entry(&self, activity: ActivityId) -> &Entry {
-        &self.entries[self.entry_of[activity as usize]]
+    fn add(&mut self, task: Task, rules: &Rules<'_>) {
+        for (parts, rule) in self.parts.iter_mut().zip(&rules.judged) {
+            parts.push(Part::of(&task, rule));
+        }
+        self.tasks.push(task);
     }
 
     #[inline]
     pub fn task(&self, activity: ActivityId) -> &Task {
-        &self.entry(activity).task
+        &self.tasks[self.task_of[activity as usize]]
+    }
+
+    #[inline]
+    fn part(&self, rule_index: usize, activity: ActivityId) -> Part {
+        self.parts[rule_index][self.task_of[activity as usize]]
     }
 
     /// Whether a rule names the task of this activity, or one of its effects.
     pub fn is_named(&self, rule_index: usize, activity: ActivityId) -> bool {
-        self.entry(activity).parts[rule_index] == Part::Named
+        self.part(rule_index, activity) == Part::Named
     }
 
-    /// Whether an event of this activity, with these values, concerns a rule.
-    #[inline]
-    pub fn concern(
+    /// Whether an event of this activity concerns a rule. `values` gives those of the event.
+    #[inline(always)]
+    pub fn concern<'v>(
         &self,
         rule: &JudgedRule<'_>,
         rule_index: usize,
         activity: ActivityId,
-        values: &[Option<ValueId>],
+        values: impl Fn() -> &'v [Option<ValueId>],
     ) -> Concern {
         // In a group, `data` is that of each event's own case, and so may change at any event.
-        let changes_data = |&key: &usize| rule.grouping.is_some() || values[key].is_some();
-        if self.entry(activity).parts[rule_index] != Part::None
-            || rule.data_keys.iter().any(changes_data)
+        let changes_data = |&key: &usize| rule.grouping.is_some() || values()[key].is_some();
+        if self.part(rule_index, activity) != Part::None || rule.data_keys.iter().any(changes_data)
         {
             Concern::ConcernsRule
         } else {
             Concern::Unrelated
         }
-    }
-}
-
-impl Entry {
-    fn new(task: Task, rules: &Rules<'_>) -> Self {
-        Self { parts: rules.judged.iter().map(|rule| Part::of(&task, rule)).collect(), task }
     }
 }
 

@@ -62,12 +62,12 @@ impl<'a> LiveCase<'a> {
         for (number, (watch, rule)) in self.watches.iter_mut().zip(&self.rules.judged).enumerate() {
             if index == StepIndex::Event(0) {
                 let start = facts(StepIndex::Start, &self.rules.start, &[], event.time);
-                watch.take(rule, context.event(start), Concern::ConcernsRule).map_err(problem)?;
+                watch.take(rule, &context.event(start), Concern::ConcernsRule).map_err(problem)?;
             }
-            let concern = self.known.concern(rule, number, activity, &values);
-            if !watch.can_skip(concern) {
+            let concern = self.known.concern(rule, number, activity, || &values);
+            if !(concern == Concern::Unrelated && watch.skips_unrelated()) {
                 let step = facts(index, self.known.task(activity), &values, event.time);
-                watch.take(rule, context.event(step), concern).map_err(problem)?;
+                watch.take(rule, &context.event(step), concern).map_err(problem)?;
             }
         }
         Ok(())
@@ -90,7 +90,7 @@ impl<'a> LiveCase<'a> {
             let mut watch = watch.clone();
             for &edge in &edges {
                 // An edge brings no value, so one that cannot be worked out makes its comparison false.
-                _ = watch.take(rule, context.event(edge), Concern::ConcernsRule);
+                _ = watch.take(rule, &context.event(edge), Concern::ConcernsRule);
             }
             standings.push(watch.state.outcome(rule, &context.event(end), now).standing);
         }

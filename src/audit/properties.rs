@@ -1,6 +1,8 @@
 //! However a log is split, shuffled or written, its audit gives the same tally. And the shortcuts for tied
 //! events and for crowds of instances agree with trying everything.
 
+use std::collections::BTreeMap;
+
 use fastrand::Rng;
 
 use super::judge::Desk;
@@ -153,7 +155,9 @@ fn counts(tally: &Tally) -> String {
         let cases = Standing::ALL.map(|standing| rule.cases(standing));
         format!(
             "{cases:?} {} {:?} {:?}\n",
-            rule.missing_values, rule.violated_by_day, rule.tested_by_day
+            rule.missing_values,
+            BTreeMap::from_iter(&rule.violated_by_day.0),
+            BTreeMap::from_iter(&rule.tested_by_day.0)
         )
     });
     format!("{} {} {:?}\n{}", tally.cases, tally.events, tally.period, String::from_iter(of_rules))
@@ -330,7 +334,8 @@ fn a_case_counts_as_a_tie_just_if_some_order_gives_another_standing() {
                     let Ok(outcome) = following.follow(&mut Watch::default()) else {
                         panic!("too many")
                     };
-                    let found = ties::could_change(&following, outcome.standing);
+                    let tied: Vec<_> = ties::groups_in(following.case.events).collect();
+                    let found = ties::could_change(&following, &tied, outcome.standing);
                     assert_eq!(
                         found,
                         differs,

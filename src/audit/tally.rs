@@ -6,6 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::totals::{Amount, Breakdown};
@@ -68,7 +69,7 @@ pub(crate) struct Period {
 
 /// Counts of runs, by the day since 1970 on which they began.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct ByDay(pub BTreeMap<i64, u64>);
+pub(crate) struct ByDay(pub FxHashMap<i64, u64>);
 
 /// Something about each of the first few cases, by their positions in the log.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

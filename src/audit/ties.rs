@@ -10,6 +10,7 @@ use super::Standing;
 use super::event::{Facts, StepIndex};
 use super::following::Following;
 use super::watch::{Concern, Watch};
+use crate::log::Event;
 
 /// The most states that are followed at once, and the most steps for each event of the case on top of a
 /// fixed number. Past these, the standing is taken to depend on the order.
@@ -43,9 +44,24 @@ struct Orders<'a> {
     steps_left: usize,
 }
 
-/// Whether another order of the tied events could give the case another standing than this one.
-pub(super) fn could_change(following: &Following<'_>, standing: Standing) -> bool {
-    let mut groups = groups_that_matter(following).peekable();
+/// The indexes of each two or more events of a run that have the same time.
+pub(super) fn groups_in(events: &[Event]) -> impl Iterator<Item = Range<usize>> {
+    let mut end = 0;
+    events.chunk_by(|_, next| next.is_tied_with_previous).filter_map(move |tied| {
+        let range = end..end + tied.len();
+        end = range.end;
+        (tied.len() > 1).then_some(range)
+    })
+}
+
+/// Whether another order within these groups of tied events could give the case another standing
+/// than this one.
+pub(super) fn could_change(
+    following: &Following<'_>,
+    tied: &[Range<usize>],
+    standing: Standing,
+) -> bool {
+    let mut groups = groups_that_matter(following, tied).peekable();
     if groups.peek().is_none() {
         return false;
     }
@@ -58,23 +74,18 @@ pub(super) fn could_change(following: &Following<'_>, standing: Standing) -> boo
     orders.follow_all(groups).is_err()
 }
 
-/// Each run of tied events that has several kinds, with those kinds.
+/// Each group of tied events that has several kinds, with those kinds.
 fn groups_that_matter(
     following: &Following<'_>,
+    tied: &[Range<usize>],
 ) -> impl Iterator<Item = (Range<usize>, Vec<Alike>)> {
     let matters = |&index: &usize| {
         !following.rule.ignores_unrelated_steps || following.concern(index) == Concern::ConcernsRule
     };
-    let mut end = 0;
-    let runs = following.case.events.chunk_by(|_, next| next.is_tied_with_previous);
-    runs.filter_map(move |run| {
-        let range = end..end + run.len();
-        end = range.end;
-        if run.len() < 2 || range.clone().filter(matters).count() < 2 {
-            return None;
-        }
+    tied.iter().filter_map(move |range| {
+        range.clone().filter(matters).nth(1)?;
         let kinds = kinds_among(range.clone().filter(matters), following);
-        (kinds.len() > 1).then_some((range, kinds))
+        (kinds.len() > 1).then(|| (range.clone(), kinds))
     })
 }
 

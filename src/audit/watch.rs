@@ -84,11 +84,18 @@ impl Watch {
     /// Makes it ready for a new run. It keeps its allocations.
     pub fn reset(&mut self, rule: &JudgedRule<'_>) {
         rule.value_tests.clear(&mut self.past);
-        let mut in_force = std::mem::take(&mut self.state.in_force);
-        in_force.clear();
-        let mut memory = std::mem::take(&mut self.state.memory);
-        rule.monitor.clear(&mut memory);
-        self.state = State { memory, in_force, ..State::default() };
+        let state = &mut self.state;
+        rule.monitor.clear(&mut state.memory);
+        state.in_force.clear();
+        state.crowd = None;
+        state.breaches = Breaches::default();
+        state.is_resting = false;
+        state.was_triggered = false;
+        state.was_compensated = false;
+        state.was_tested = false;
+        state.missing_values = 0;
+        state.has_doubtful_value = false;
+        state.work = 0;
     }
 
     pub fn is_broken(&self) -> bool {
@@ -121,12 +128,12 @@ impl Watch {
             && covers(others, own)
     }
 
-    /// Whether an event may be passed over, because it cannot change anything.
+    /// Whether events that do not concern the rule may be passed over, because they cannot change
+    /// anything.
     #[inline]
-    pub fn can_skip(&self, concern: Concern) -> bool {
+    pub fn skips_unrelated(&self) -> bool {
         let state = &self.state;
-        concern == Concern::Unrelated
-            && (state.is_resting || state.in_force.is_empty() && state.crowd.is_none())
+        state.is_resting || state.in_force.is_empty() && state.crowd.is_none()
     }
 
     /// Takes the next step. `start` and `end` concern every rule.
@@ -134,15 +141,22 @@ impl Watch {
     pub fn take(
         &mut self,
         rule: &JudgedRule<'_>,
-        step: LogEvent<'_>,
+        step: &LogEvent<'_>,
         concern: Concern,
     ) -> Result<(), Stop> {
         if self.is_broken() {
             return Ok(());
         }
-        let step = step.remembered_in(&rule.value_tests, &mut self.past);
+        // A step is large, and most rules test no values, so only the others work on a copy.
+        let remembered;
+        let step = if rule.value_tests.is_empty() {
+            step
+        } else {
+            remembered = step.remembered_in(&rule.value_tests, &mut self.past);
+            &remembered
+        };
         let state = &mut self.state;
-        let has_moved = state.take(rule, &step);
+        let has_moved = state.take(rule, step);
         // Under `--since`, a later step may count where this one did not.
         let depends_on_step = step.was_asked_for_details.get() || step.context.since.is_some();
         state.is_resting = concern == Concern::Unrelated && !has_moved && !depends_on_step;
@@ -221,6 +235,9 @@ impl State {
 
     #[inline]
     fn judge_instances(&mut self, rule: &JudgedRule<'_>, event: &LogEvent<'_>) -> bool {
+        if self.in_force.is_empty() {
+            return false;
+        }
         self.work += self.in_force.len() as u64;
         let mut has_moved = false;
         let mut in_force = std::mem::take(&mut self.in_force);
@@ -316,14 +333,12 @@ impl State {
         let mut is_pending = false;
         let mut is_compensated = self.was_compensated;
         let mut missed = Vec::new();
-        for open in self.all_in_force() {
-            match rule.monitor.outlook(&open.instance, end) {
-                Outlook::Safe => {}
-                Outlook::Compensated(due) if has_passed(due) => is_compensated = true,
-                Outlook::Violated(due) if has_passed(due) => missed.push((due, open)),
-                Outlook::Owed | Outlook::Compensated(_) | Outlook::Violated(_) => is_pending = true,
-            }
-        }
+        self.all_in_force().for_each(|open| match rule.monitor.outlook(&open.instance, end) {
+            Outlook::Safe => {}
+            Outlook::Compensated(due) if has_passed(due) => is_compensated = true,
+            Outlook::Violated(due) if has_passed(due) => missed.push((due, open)),
+            Outlook::Owed | Outlook::Compensated(_) | Outlook::Violated(_) => is_pending = true,
+        });
         missed.sort_by_key(|(due, open)| (*due, open.trigger));
         for (due, OpenInstance { trigger, is_waived, .. }) in missed {
             let lateness = Lateness::NothingCameBy(due);

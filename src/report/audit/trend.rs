@@ -37,8 +37,8 @@ struct Bar {
 
 /// `None` for a log without times, and where there would be only one bar.
 pub(super) fn trend(violated: &ByDay, tested: &ByDay) -> Option<Value> {
-    let first_day = *tested.0.keys().next()?;
-    let last_day = *tested.0.keys().next_back()?;
+    let first_day = *tested.0.keys().min()?;
+    let last_day = *tested.0.keys().max()?;
     if first_day == last_day {
         return None;
     }
