@@ -49,6 +49,7 @@ mod api;
 mod audit;
 mod check;
 mod diagnostic;
+mod follow;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
@@ -85,14 +86,15 @@ mod repl;
 mod terminal;
 
 pub use api::{
-    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, Cancellation, CaseMonitor,
-    CaseStep, CaseViolation, Colour, Compiler, Count, CountsByValue, DataFormat, Engine, Error,
-    Event, Explanation, FileKind, Format, Formatted, ImportOptions, Imported, Ir, Level, Log,
-    Model, Options, Outcome, Problem, ProcessTraces, Progress, Report, Source, Starter, Step, Task,
-    Trace, TraceCounts, Traces, Verdict, Violation, ViolationKind, WaivedTrigger, compile,
-    compile_file, compile_with, format, format_source, import, rules_for_log, write_problems,
+    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, Cancellation, CaseDeviation,
+    CaseMonitor, CaseStep, CaseViolation, Colour, Compiler, Count, CountsByValue, DataFormat,
+    Engine, Error, Event, Explanation, FileKind, Format, Formatted, ImportOptions, Imported, Ir,
+    Level, Log, Model, Options, Outcome, Problem, ProcessTraces, Progress, RankedDeviation, Report,
+    Source, Starter, Step, Task, Trace, TraceCounts, Traces, Verdict, Violation, ViolationKind,
+    WaivedTrigger, compile, compile_file, compile_with, format, format_source, import,
+    rules_for_log, write_problems,
 };
-pub use audit::Standing;
+pub use audit::{DeviationKind, Standing};
 pub use check::{Caveat, Reason};
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -27,7 +27,7 @@ use crate::lower::{self, Compilation, Input};
 use crate::source::Files;
 use crate::text::code;
 pub(crate) use conflict::together;
-pub(crate) use report::{Conclusion, Finding, ProcessReport, Report};
+pub(crate) use report::{Conclusion, Entry, Finding, ProcessReport, Report};
 use report::{Decided, FileReport};
 use runs::Survey;
 pub(crate) use selection::{Selection, names_process, unknown};
@@ -81,12 +81,18 @@ pub(crate) fn compile(
     selection: &Selection,
     files: &dyn Files,
 ) -> Arc<Compilation> {
+    let models = with_model_in_place(&mut input, models);
+    lower::compile_with_models(input, &models, &|name| selection.wants_process(name), files).into()
+}
+
+/// If the input is itself a model, it becomes the first of the models, and an empty file takes its place.
+fn with_model_in_place(input: &mut Input, models: &[PathBuf]) -> Vec<PathBuf> {
     let mut models = models.to_vec();
     if let Some(model) = input.path.take_if(|path| crate::import::is_model(path)) {
         models.insert(0, model);
         input.bytes = Ok(Vec::new());
     }
-    lower::compile_with_models(input, &models, &|name| selection.wants_process(name), files).into()
+    models
 }
 
 pub(crate) fn run(
@@ -100,10 +106,13 @@ pub(crate) fn run(
     let mut report = Report { files, errors, request: request.clone() };
     if matches!(report.conclusion(), Conclusion::Checked(_)) && report.findings().next().is_none() {
         let nothing = Diagnostic::new(Code::NothingChecked, "no obligation was checked");
-        report.errors.push(nothing.help(format!(
-            "a check needs a process and an obligation; {} needs neither",
-            request.hints.syntax_only
-        )));
+        let help = if report.files.iter().any(|file| !file.follows.is_empty()) {
+            "a `follow` is not judged on a model: only an audit of a log can say whether its cases follow".into()
+        } else {
+            let syntax_only = request.hints.syntax_only;
+            format!("a check needs a process and an obligation; {syntax_only} needs neither")
+        };
+        report.errors.push(nothing.help(help));
     }
     report
 }
@@ -151,7 +160,10 @@ impl Analysis<'_> {
             remarks.extend(idle_waivers::warnings(program, &obligations, &decided));
         }
         FileReport {
-            obligations: selection.obligation_indexes(program),
+            obligations: selection.indexes_for_models(program),
+            follows: (selection.obligation_indexes(program).into_iter())
+                .filter(|&index| program.obligations[index].is_follow())
+                .collect(),
             compilation,
             decided,
             remarks,

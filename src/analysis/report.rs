@@ -22,8 +22,10 @@ pub(crate) struct Report {
 #[derive(Debug)]
 pub(crate) struct FileReport {
     pub compilation: Arc<Compilation>,
-    /// The indexes of the obligations that were asked for.
+    /// The indexes of the obligations that were asked for, apart from each `follow`.
     pub(super) obligations: Vec<usize>,
+    /// The indexes of those, which are listed and not judged.
+    pub(super) follows: Vec<usize>,
     pub(super) decided: Vec<Decided>,
     /// Why a process is not among those, or has no compliant run.
     pub(super) remarks: Vec<Diagnostic>,
@@ -57,6 +59,14 @@ pub(crate) struct Finding<'a> {
     pub hints: &'a Hints,
     /// Where a process that is called violates a rule that all its callers obey: one of them.
     pub obedient_caller: Option<&'a str>,
+}
+
+/// One line in the list of a process's obligations.
+#[derive(Clone, Copy)]
+pub(crate) enum Entry<'a> {
+    Judged(Finding<'a>),
+    /// A `follow`.
+    NotJudged(&'a Obligation),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,6 +140,14 @@ impl Report {
         self.processes().flat_map(ProcessReport::findings)
     }
 
+    /// Each `follow` that was asked for.
+    pub fn not_judged(&self) -> impl Iterator<Item = (&Sources, &Obligation)> {
+        self.files.iter().flat_map(|file| {
+            let Compilation { sources, program, .. } = &*file.compilation;
+            file.follows.iter().map(move |&index| (&**sources, &program.obligations[index]))
+        })
+    }
+
     pub fn caveats(&self) -> usize {
         self.findings().filter(|finding| finding.verdict.caveat().is_some()).count()
     }
@@ -173,6 +191,18 @@ impl<'a> ProcessReport<'a> {
                 hints: self.hints,
             },
         )
+    }
+
+    /// The findings and the obligations that are not judged, in the order of the file.
+    pub fn entries(self) -> Vec<Entry<'a>> {
+        let obligations = &self.file.compilation.program.obligations;
+        let mut entries = Vec::from_iter(self.findings().map(Entry::Judged));
+        for &index in &self.file.follows {
+            let judged_before = self.file.obligations.partition_point(|&other| other < index);
+            let follows_before = entries.len() - self.verdicts.len();
+            entries.insert(judged_before + follows_before, Entry::NotJudged(&obligations[index]));
+        }
+        entries
     }
 
     pub fn obligation(self, index: usize) -> &'a Obligation {

@@ -61,11 +61,23 @@ impl Selection {
             .collect()
     }
 
+    /// Of those that are selected, the ones that a process can obey or break: all but each `follow`.
+    pub fn indexes_for_models(&self, program: &Program) -> Vec<usize> {
+        let mut indexes = self.obligation_indexes(program);
+        indexes.retain(|&index| !program.obligations[index].is_follow());
+        indexes
+    }
+
+    /// See [`Self::indexes_for_models`].
     pub fn obligations<'a>(&self, program: &'a Program) -> Vec<&'a Obligation> {
-        self.obligation_indexes(program)
-            .into_iter()
-            .map(|index| &program.obligations[index])
-            .collect()
+        let indexes = self.indexes_for_models(program).into_iter();
+        indexes.map(|index| &program.obligations[index]).collect()
+    }
+
+    /// All that are selected.
+    pub fn all_obligations<'a>(&self, program: &'a Program) -> Vec<&'a Obligation> {
+        let indexes = self.obligation_indexes(program).into_iter();
+        indexes.map(|index| &program.obligations[index]).collect()
     }
 
     /// An error for each name that no file has. A file with errors may have any name.

@@ -24,8 +24,8 @@ use crate::source::Files;
 #[must_use]
 pub struct Compiler<'a> {
     pub(super) files: &'a dyn Files,
-    models: Vec<PathBuf>,
-    selection: Selection,
+    pub(super) models: Vec<PathBuf>,
+    pub(super) selection: Selection,
     is_for_logs: bool,
 }
 

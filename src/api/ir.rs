@@ -36,7 +36,7 @@ impl Ir {
     pub fn write(&self, format: DataFormat, colour: Colour, out: impl Write) -> io::Result<()> {
         let Compilation { sources, program, .. } = &*self.0.compilation;
         let processes = self.0.processes();
-        let obligations = self.0.obligations();
+        let obligations = self.0.all_obligations();
         colour.paint(out, |out| match format {
             DataFormat::Human => tree::write(&processes, &obligations, out),
             DataFormat::Json => {

@@ -28,8 +28,8 @@ pub use crate::report::Format;
 use crate::report::{diagram, html};
 use crate::source::Files;
 pub use audit::{
-    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, CaseStep, CaseViolation,
-    CountsByValue, Log, rules_for_log,
+    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, CaseDeviation, CaseStep,
+    CaseViolation, CountsByValue, Log, RankedDeviation, rules_for_log,
 };
 pub use compiler::Compiler;
 pub use error::{Error, Problem, write_problems};
@@ -210,7 +210,8 @@ impl Model {
     /// # Errors
     /// As for [`Self::check_using`].
     pub fn html_report_with(&self, options: &Options, audit: &Audit) -> Result<String, Error> {
-        let is_only_audit = Scope::new(self, options)?.processes().is_empty();
+        let scope = Scope::new(self, options)?;
+        let is_only_audit = scope.processes().is_empty() || scope.obligations().is_empty();
         let report = self.analyse(&html::request(&options.request, is_only_audit), options)?;
         Ok(html::page(&report, Some(&audit.0)))
     }

@@ -76,7 +76,10 @@ impl Model {
     /// A monitor for a new case.
     pub fn monitor(&self) -> CaseMonitor<'_> {
         let program = &self.0.program;
-        let is_of_cases = |&index: &usize| program.obligations[index].rule.per.is_empty();
+        let is_of_cases = |&index: &usize| {
+            let obligation = &program.obligations[index];
+            obligation.rule.per.is_empty() && !obligation.is_follow()
+        };
         let obligations: Vec<usize> = (0..program.obligations.len()).filter(is_of_cases).collect();
         CaseMonitor(LiveCase::new(Rules::new(program, &obligations, &Details::default())))
     }

@@ -171,6 +171,10 @@ pub struct Progress {
     pub checks_done: u64,
     /// The bytes that have been read of event logs.
     pub log_bytes: u64,
+    /// The different cases that are to be held against the process of a `follow`. It grows as a log is judged.
+    pub alignments: u64,
+    /// Those of them that are finished.
+    pub alignments_done: u64,
 }
 
 impl Progress {
@@ -179,6 +183,8 @@ impl Progress {
             checks: counters.total.load(Ordering::Relaxed) as u64,
             checks_done: counters.done.load(Ordering::Relaxed) as u64,
             log_bytes: counters.bytes.load(Ordering::Relaxed) as u64,
+            alignments: counters.variants.load(Ordering::Relaxed) as u64,
+            alignments_done: counters.aligned.load(Ordering::Relaxed) as u64,
         }
     }
 }

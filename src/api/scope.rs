@@ -33,6 +33,11 @@ impl Scope {
         self.selection.processes(&self.compilation.program).map(|(_, process)| process).collect()
     }
 
+    pub fn all_obligations(&self) -> Vec<&Obligation> {
+        self.selection.all_obligations(&self.compilation.program)
+    }
+
+    /// All but each `follow`, which no run of a process can break.
     pub fn obligations(&self) -> Vec<&Obligation> {
         self.selection.obligations(&self.compilation.program)
     }

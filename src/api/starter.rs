@@ -2,7 +2,7 @@
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
-use super::{Compiler, Error, Problem};
+use super::{AuditOptions, Compiler, Error, Log, Problem};
 use crate::source::Files;
 use crate::starter;
 
@@ -76,6 +76,43 @@ impl Compiler<'_> {
         };
         let errors = made.errors.iter().map(|error| Problem::new(&made.sources, error)).collect();
         Ok(Starter { text, errors })
+    }
+
+    /// Like [`Self::starter`], with a rule that the cases of a log follow the model. It offers a binding
+    /// for each task that the log seems to call otherwise.
+    ///
+    /// ```
+    /// let log = bpc::Log::reader("log.csv", &b"case,activity\n7,SHIP_GOODS\n"[..]);
+    /// let options = bpc::AuditOptions::new();
+    /// let starter = bpc::Compiler::new().starter_with_log("examples/order.bpmn", "new.bpc", log, &options)?;
+    /// assert!(starter.text().contains(r#"block "Ship goods" = "SHIP_GOODS""#));
+    /// # Ok::<(), bpc::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Self::rules_for_model`], or the log cannot be read whole.
+    pub fn starter_with_log(
+        &self,
+        model: impl AsRef<Path>,
+        destination: impl AsRef<Path>,
+        log: Log<'_>,
+        options: &AuditOptions,
+    ) -> Result<Starter, Error> {
+        let mut made = self.starter(model, &destination)?;
+        let draft = starter::Draft {
+            text: &made.text,
+            destination: destination.as_ref(),
+            files: self.files,
+        };
+        let section = starter::follow_section(
+            &draft,
+            log.into_input(),
+            &options.request,
+            &options.cancellation.0,
+        );
+        made.text += &section
+            .map_err(|problems| Error::of(&problems).expect("only an error stops the writing"))?;
+        Ok(made)
     }
 }
 

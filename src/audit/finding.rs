@@ -1,16 +1,23 @@
 //! Works out what a finding says of a breach: who, when and how much.
 
 use super::breaches::{BreachAt, Lateness};
+use super::course::{Course, DeviationAt};
 use super::event::{Facts, StepIndex, first_among};
 use super::following::Following;
 use super::violation::MissedLimit;
-use super::{Breach, Sample, Step, StepKind, Violation};
+use super::{
+    Breach, Departure, Deviation, DeviationKind, FollowedProcess, Sample, Step, StepKind, Violation,
+};
 use crate::log::{Activities, Place, ValueId};
 use crate::monitor::values::Past;
 
 pub(super) struct Describer<'a> {
     pub following: &'a Following<'a>,
     pub activities: &'a Activities,
+    /// How the case stands to the followed process that the rule has, if it has one and that is decided.
+    pub course: Option<(&'a Course, &'a FollowedProcess)>,
+    /// Whether another order of the tied events could give the run another standing.
+    pub turns_on_tie: bool,
 }
 
 impl<'a> Describer<'a> {
@@ -55,7 +62,7 @@ impl<'a> Describer<'a> {
         if breach.lateness == Lateness::InTime { self.resource_at(breach.step) } else { None }
     }
 
-    pub fn violation(&self, breach: BreachAt, turns_on_tie: bool) -> Violation {
+    pub fn violation(&self, breach: BreachAt) -> Violation {
         let amount_keys = self.following.context.rules.amount_keys.as_ref();
         let amount = amount_keys.and_then(|keys| self.data(keys, Some(breach)));
         let exact_amount =
@@ -79,10 +86,41 @@ impl<'a> Describer<'a> {
                     .due()
                     .map(|due| MissedLimit { due, came: self.came(breach) }),
             },
-            turns_on_tie,
+            turns_on_tie: self.turns_on_tie,
             values: self.values(breach),
             amount: exact_amount.map(|amount| amount.to_string()),
+            departure: self.departure(),
+            is_on_model: self.is_on_model(),
         }
+    }
+
+    pub fn is_on_model(&self) -> Option<bool> {
+        self.course.map(|(course, _)| course.deviations.is_empty())
+    }
+
+    /// `None` unless the case is known to deviate.
+    pub fn departure(&self) -> Option<Departure> {
+        let (course, followed) = self.course.filter(|(course, _)| !course.deviations.is_empty())?;
+        let describe = |deviation: &DeviationAt| {
+            let at = self.step(deviation.at);
+            let task = match deviation.kind {
+                DeviationKind::Extra => at.name(),
+                DeviationKind::Missing => followed.process.name_of(deviation.step),
+            };
+            Deviation {
+                kind: deviation.kind,
+                task: task.into(),
+                element: followed.element_of(deviation.step),
+                steps_before: deviation.steps_before,
+                other_half: deviation.other_half,
+                at,
+            }
+        };
+        Some(Departure {
+            deviations: course.deviations.iter().map(describe).collect(),
+            is_exact: course.is_exact,
+            way: course.way.iter().map(|&step| followed.element_of(step)).collect(),
+        })
     }
 
     pub fn sample(&self) -> Sample {

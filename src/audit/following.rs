@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
-use super::breaches::Lateness;
+use super::breaches::{BreachAt, Lateness};
+use super::course::Course;
 use super::event::{Context, Facts, LogEvent, MissingValue, StepIndex};
 use super::judged_rule::JudgedRule;
 use super::known::KnownActivities;
 use super::watch::{Concern, Outcome, Stop, Watch};
 use super::{Completeness, Standing};
+use crate::follow;
 use crate::log::{Case, Event};
 use crate::monitor::Moment;
 
@@ -131,6 +133,38 @@ impl<'a> Following<'a> {
             }
         }
         Ok(watch.state.outcome(self.rule, &self.context.event(end), self.latest))
+    }
+
+    /// What a case comes to with a `follow`, given its course if that is decided. Its breach is the first
+    /// deviation that counts.
+    pub fn judge_course(&self, course: Option<&Course>, watch: &mut Watch) -> Outcome {
+        watch.reset(self.rule);
+        let Some(course) = course else {
+            return Outcome { standing: Standing::Undecided, breach: None, is_tested: false };
+        };
+        let breaches = &mut watch.state.breaches;
+        let is_waived = self.rule.waives(self.case.name);
+        for deviation in &course.deviations {
+            let breach = BreachAt {
+                trigger: StepIndex::Start,
+                step: deviation.at,
+                lateness: Lateness::InTime,
+                was_owed: false,
+            };
+            breaches.add(breach, &self.step(deviation.at), is_waived);
+            if breaches.first_that_counts.is_some() || !breaches.waived.is_empty() {
+                break;
+            }
+        }
+        let standing = breaches.standing().unwrap_or(match course.stop {
+            follow::Stop::AtEnd => Standing::Obeyed,
+            follow::Stop::Anywhere => Standing::Pending,
+        });
+        let is_tested = match standing {
+            Standing::Obeyed => !self.context.is_earlier(self.facts(StepIndex::End).time),
+            other => matches!(other, Standing::Violated | Standing::Waived),
+        };
+        Outcome { standing, breach: breaches.first_that_counts, is_tested }
     }
 
     /// Whether a run that passes could have violated the rule, had its missing values been there.

@@ -5,12 +5,13 @@ use std::ops::Range;
 use jiff::civil::Date;
 
 use super::breaches::BreachAt;
+use super::course::Course;
 use super::event::Context;
 use super::finding::Describer;
 use super::following::{Following, Stopped};
 use super::known::KnownActivities;
 use super::watch::{Outcome, Stop, Watch};
-use super::{Completeness, Listed, RuleTally, Rules, Standing, Tally, ties};
+use super::{Completeness, FollowedProcess, Listed, RuleTally, Rules, Standing, Tally, ties};
 use crate::diagnostic::Code;
 use crate::log::dates::day_number;
 use crate::log::{Case, Cases, LogResult, Problem, Table};
@@ -22,6 +23,8 @@ pub(crate) struct Judge<'a> {
     pub rules: &'a Rules<'a>,
     pub(super) table: &'a Table<'a>,
     pub(super) known: KnownActivities,
+    /// One for each of [`Rules::follows`].
+    followed: Vec<&'a FollowedProcess>,
     completeness: Completeness,
     since: Option<Date>,
 }
@@ -31,6 +34,8 @@ pub(super) struct Desk<'a> {
     pub tally: &'a mut Tally,
     /// Every violation, if they are all wanted.
     pub listed: Option<Vec<Listed>>,
+    /// By follower, the course of the case that is being judged. `None` where it is undecided.
+    pub courses: Vec<Option<Course>>,
     watch: Watch,
     /// The groups of events that have the same time, in the run that is being judged.
     tied: Vec<Range<usize>>,
@@ -38,7 +43,7 @@ pub(super) struct Desk<'a> {
 
 impl<'a> Desk<'a> {
     pub fn new(tally: &'a mut Tally, listed: Option<Vec<Listed>>) -> Self {
-        Self { tally, listed, watch: Watch::default(), tied: Vec::new() }
+        Self { tally, listed, courses: Vec::new(), watch: Watch::default(), tied: Vec::new() }
     }
 }
 
@@ -52,7 +57,11 @@ impl<'a> Judge<'a> {
     ) -> Self {
         let mut known = KnownActivities::default();
         known.learn(&table.summary.activities, rules);
-        Self { rules, table, known, completeness, since }
+        Self { rules, table, known, followed: Vec::new(), completeness, since }
+    }
+
+    pub fn with_followed(self, followed: Vec<&'a FollowedProcess>) -> Self {
+        Self { followed, ..self }
     }
 
     pub(super) fn context<'c>(&'c self, batch: &'c Cases) -> Context<'c> {
@@ -96,29 +105,36 @@ impl<'a> Judge<'a> {
         }
         desk.tied.clear();
         desk.tied.extend(ties::groups_in(run.events));
+        let courses = std::mem::take(&mut desk.courses);
         for (index, rule) in self.rules.judged.iter().enumerate() {
             if rule.grouping != grouping {
                 continue;
             }
-            let following = self.following(index, run, context);
-            let outcome = following
-                .follow(&mut desk.watch)
-                .map_err(|stopped| problem(&following, stopped))?;
-            let turns_on_tie = ties::could_change(&following, &desk.tied, outcome.standing);
-            self.count(&following, outcome, turns_on_tie, desk)?;
+            let following = &self.following(index, run, context);
+            let course = rule
+                .follow
+                .and_then(|follow| Some((courses[follow].as_ref()?, self.followed[follow])));
+            let (outcome, turns_on_tie) = if rule.obligation.is_follow() {
+                let course = course.map(|(course, _)| course);
+                let outcome = following.judge_course(course, &mut desk.watch);
+                (outcome, course.is_some_and(|course| course.turns_on_tie))
+            } else {
+                let outcome = following
+                    .follow(&mut desk.watch)
+                    .map_err(|stopped| problem(following, stopped))?;
+                (outcome, ties::could_change(following, &desk.tied, outcome.standing))
+            };
+            let activities = &self.table.summary.activities;
+            let describer = Describer { following, activities, course, turns_on_tie };
+            self.count(&describer, outcome, desk);
+            count_course(&describer, outcome.standing, &mut desk.tally.rules[index]);
         }
         Ok(())
     }
 
-    fn count(
-        &self,
-        following: &Following<'_>,
-        outcome: Outcome,
-        turns_on_tie: bool,
-        desk: &mut Desk<'_>,
-    ) -> LogResult<()> {
+    fn count(&self, describer: &Describer<'_>, outcome: Outcome, desk: &mut Desk<'_>) {
+        let Describer { following, turns_on_tie, .. } = *describer;
         let tally = &mut desk.tally.rules[following.rule_index];
-        let describer = Describer { following, activities: &self.table.summary.activities };
         let run = following.case;
         let day = || run.events.first().and_then(|first| first.time).map(day_number);
         let state = &desk.watch.state;
@@ -128,27 +144,27 @@ impl<'a> Judge<'a> {
         if outcome.is_tested {
             tally.tested += 1;
             tally.tested_by_day.count(day());
-            self.break_down(&describer, outcome.breach, tally);
+            self.break_down(describer, outcome.breach, tally);
         }
         tally.waived_cases.extend(
             state.breaches.waived.iter().map(|&breach| describer.case_of(breach).to_owned()),
         );
         if let (Standing::Waived, Some(&breach)) = (outcome.standing, state.breaches.waived.first())
         {
-            tally.waived.offer(run.position, || describer.violation(breach, turns_on_tie).packed());
+            tally.waived.offer(run.position, || describer.violation(breach).packed());
         }
         let Some(breach) = outcome.breach else {
             if state.has_doubtful_value && following.could_fail_on_missing_values(&mut desk.watch) {
                 tally.passes_on_missing_values += 1;
             }
-            return Ok(());
+            return;
         };
         tally.violated_on_ties += u64::from(turns_on_tie);
         tally.violated_by_day.count(day());
-        tally.violations.offer(run.position, || describer.violation(breach, turns_on_tie).packed());
+        tally.violations.offer(run.position, || describer.violation(breach).packed());
         tally.samples.offer(run.position, || describer.sample());
         if let Some(listed) = &mut desk.listed {
-            let violation = describer.violation(breach, turns_on_tie);
+            let violation = describer.violation(breach);
             listed.push(Listed { position: run.position, rule: following.rule_index, violation });
         }
         if let (Some(keys), Some(total)) = (&self.rules.amount_keys, &mut tally.amount) {
@@ -159,7 +175,6 @@ impl<'a> Judge<'a> {
                 None => total.missing += 1,
             }
         }
-        Ok(())
     }
 
     /// Counts a tested run under its value of each key.
@@ -179,6 +194,26 @@ impl<'a> Judge<'a> {
                 None => breakdown.count(describer.data(&key.keys, None), Standing::Obeyed),
             }
         }
+    }
+}
+
+/// Counts how a case stands to the followed process, if its rule has one.
+fn count_course(describer: &Describer<'_>, standing: Standing, tally: &mut RuleTally) {
+    let Some((course, followed)) = describer.course else { return };
+    let is_follow = describer.following.rule.obligation.is_follow();
+    if is_follow {
+        tally.courses.count(course, followed);
+    }
+    if standing != Standing::Violated {
+        return;
+    }
+    if course.deviations.is_empty() {
+        tally.violated_on_model += 1;
+    } else {
+        tally.violated_off_model += 1;
+    }
+    if is_follow && let Some(departure) = describer.departure() {
+        tally.courses.count_violation(&departure);
     }
 }
 

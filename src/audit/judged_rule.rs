@@ -24,6 +24,9 @@ pub(crate) struct JudgedRule<'a> {
     pub(super) ignores_unrelated_steps: bool,
     /// Under `per`, the index of its grouping.
     pub(super) grouping: Option<usize>,
+    /// An index into [`Rules::follows`](super::Rules::follows). For a `follow` it is its own. Any other
+    /// rule without `per` has one if the file has just one `follow`.
+    pub follow: Option<usize>,
 }
 
 impl<'a> JudgedRule<'a> {
@@ -54,6 +57,7 @@ impl<'a> JudgedRule<'a> {
             keys: Vec::new(),
             ignores_unrelated_steps: monitor.ignores_unrelated_steps(),
             grouping: None,
+            follow: None,
             monitor,
         };
         for part in obligation.rule.tests() {

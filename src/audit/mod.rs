@@ -5,9 +5,12 @@
 //! depend on how the log was split.
 
 mod breaches;
+mod course;
 mod crowd;
+mod deviations;
 mod event;
 mod finding;
+mod follower;
 mod following;
 mod groups;
 mod judge;
@@ -28,6 +31,9 @@ mod watch;
 mod work;
 
 pub(crate) use crate::log::Completeness;
+pub use course::DeviationKind;
+pub(crate) use deviations::{CourseTally, Departure, Deviation, RankedSlip, Slip};
+pub(crate) use follower::{FollowedProcess, Follower};
 pub(crate) use judge::Judge;
 pub(crate) use judged_rule::texts_compared;
 pub(crate) use listing::{Listed, Listing};

@@ -125,7 +125,7 @@ fn with_judge<T>(
 }
 
 fn whole_tally(judge: &Judge<'_>, _: &Table<'_>) -> Tally {
-    judge_all(judge, LIMIT, None, &Progress::default()).unwrap()
+    judge_all(judge, &[], LIMIT, None, &Progress::default()).unwrap()
 }
 
 /// Deals the cases out to a few tallies, sends each through JSON, and merges them in a random order.
@@ -215,7 +215,8 @@ fn the_listing_has_every_violation_in_the_order_of_the_log() {
     rng.shuffle(&mut rows);
     with_judge(RULES, &as_csv(&rows), Completeness::AllFinished, no_scratch, |judge, _| {
         let listing = Listing::new(no_scratch);
-        let tally = judge_all(judge, usize::MAX, Some(&listing), &Progress::default()).unwrap();
+        let tally =
+            judge_all(judge, &[], usize::MAX, Some(&listing), &Progress::default()).unwrap();
         let mut all: Vec<Listed> = Vec::new();
         let visited = listing.visit(|listed| {
             all.push(listed);

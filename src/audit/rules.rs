@@ -7,12 +7,14 @@ use super::judged_rule::JudgedRule;
 use super::keys::Keys;
 use crate::import::tidy_label;
 use crate::ir::value::{Field, GroupBy, ValueTest};
-use crate::ir::{Condition, Literal, Modality, Program, Symbol, Test};
+use crate::ir::{AliasReach, Condition, Literal, Program, Symbol, Test};
 
 pub(crate) struct Rules<'a> {
     pub(super) program: &'a Program,
     /// All that were asked for but the `permit`s, which no case can violate.
     pub judged: Vec<JudgedRule<'a>>,
+    /// The indexes among the obligations of each `follow` that the cases are held against.
+    pub follows: Vec<usize>,
     pub keys: Keys,
     /// The keys of each different `per`.
     pub(super) groupings: Vec<Vec<GroupBy>>,
@@ -69,6 +71,7 @@ impl<'a> Rules<'a> {
         let mut rules = Self {
             program,
             judged: Vec::new(),
+            follows: Vec::new(),
             keys: Keys::default(),
             groupings: Vec::new(),
             breakdowns: Vec::new(),
@@ -79,12 +82,13 @@ impl<'a> Rules<'a> {
             end: Task::default(),
         };
         for &index in obligations {
-            if program.obligations[index].modality() != Modality::Permit {
+            if !program.obligations[index].rule.is_permit() {
                 rules.add_rule(index);
             }
         }
         rules.add_details(details);
         rules.add_declared_tasks();
+        rules.add_aliases();
         rules
     }
 
@@ -115,6 +119,44 @@ impl<'a> Rules<'a> {
             self.groupings.extend(known.is_none().then_some(grouping));
         }
         self.judged.push(rule);
+    }
+
+    /// Holds the cases against each `follow` that is judged. The only `follow` of a file serves the other
+    /// rules too, even if it was not asked for itself.
+    pub fn with_follows(mut self) -> Self {
+        let only = self.program.only_follow();
+        for rule in &mut self.judged {
+            let follow = match &rule.obligation.rule {
+                own if own.follow.is_some() => Some(rule.index),
+                own if own.per.is_empty() => only,
+                _ => None,
+            };
+            let Some(follow) = follow else { continue };
+            if self.follows.last() != Some(&follow) {
+                self.follows.push(follow);
+            }
+            rule.follow = Some(self.follows.len() - 1);
+        }
+        self
+    }
+
+    /// An activity that a `block` binds to a step is that step too, with its effects and roles.
+    fn add_aliases(&mut self) {
+        let aliases = self.program.aliases.iter();
+        let bound = Vec::from_iter(aliases.map(|alias| (alias, self.add_task(alias.step).clone())));
+        for (alias, step) in bound {
+            let task = self.add_task(alias.activity);
+            if alias.reach == AliasReach::OnlyFollow {
+                continue;
+            }
+            step.names.into_iter().for_each(|name| task.add_name(name));
+            if task.effects.is_empty() {
+                task.effects = step.effects;
+            }
+            if task.roles.is_empty() {
+                task.roles = step.roles;
+            }
+        }
     }
 
     fn add_details(&mut self, details: &Details) {

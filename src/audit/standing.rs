@@ -19,12 +19,15 @@ pub enum Standing {
     Waived,
     /// It broke the rule only before the date from which breaches count.
     Earlier,
+    /// It could not be found out whether it follows the process of a `follow`.
+    Undecided,
 }
 
 impl Standing {
     /// In the order in which reports list them.
-    pub(crate) const ALL: [Self; 7] = [
+    pub(crate) const ALL: [Self; 8] = [
         Self::Violated,
+        Self::Undecided,
         Self::Waived,
         Self::Earlier,
         Self::Pending,
@@ -39,6 +42,7 @@ impl Standing {
             Self::Violated => "violated",
             Self::Waived => "waived",
             Self::Earlier => "earlier",
+            Self::Undecided => "undecided",
             Self::Pending => "pending",
             Self::Compensated => "compensated",
             Self::Obeyed => "obeyed",

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::totals::{Amount, Breakdown};
-use super::{BreakdownKey, PackedViolation, Rules, Sample, Standing};
+use super::{BreakdownKey, CourseTally, PackedViolation, Rules, Sample, Standing};
 use crate::log::{Case, Oddities};
 use crate::monitor::Moment;
 
@@ -58,6 +58,11 @@ pub(crate) struct RuleTally {
     /// Those of them that violate the rule.
     pub violated_on_ties: u64,
     pub violated_by_day: ByDay,
+    /// Only a `follow` counts anything here.
+    pub courses: CourseTally,
+    /// The violating cases that follow the file's one followed process, and those that leave it.
+    pub violated_on_model: u64,
+    pub violated_off_model: u64,
 }
 
 /// From the first event that counts to the last.
@@ -100,6 +105,9 @@ impl Tally {
             ties: 0,
             violated_on_ties: 0,
             violated_by_day: ByDay::default(),
+            courses: CourseTally::default(),
+            violated_on_model: 0,
+            violated_off_model: 0,
         };
         Self {
             cases: 0,
@@ -177,6 +185,9 @@ impl RuleTally {
         self.ties += other.ties;
         self.violated_on_ties += other.violated_on_ties;
         self.violated_by_day.merge(other.violated_by_day);
+        self.courses.merge(other.courses);
+        self.violated_on_model += other.violated_on_model;
+        self.violated_off_model += other.violated_off_model;
     }
 }
 

@@ -44,10 +44,15 @@ struct Orders<'a> {
     steps_left: usize,
 }
 
+/// The events of a run, in groups whose order the log leaves open. Most groups have one event.
+pub(super) fn by_time(events: &[Event]) -> impl Iterator<Item = &[Event]> {
+    events.chunk_by(|_, next| next.is_tied_with_previous)
+}
+
 /// The indexes of each two or more events of a run that have the same time.
 pub(super) fn groups_in(events: &[Event]) -> impl Iterator<Item = Range<usize>> {
     let mut end = 0;
-    events.chunk_by(|_, next| next.is_tied_with_previous).filter_map(move |tied| {
+    by_time(events).filter_map(move |tied| {
         let range = end..end + tied.len();
         end = range.end;
         (tied.len() > 1).then_some(range)

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Departure;
 use crate::log::Place;
 use crate::log::store::{pack, unpack};
 use crate::monitor::Moment;
@@ -19,6 +20,11 @@ pub(crate) struct Violation {
     pub values: Vec<Option<String>>,
     /// Under `--amount`, written with a decimal point.
     pub amount: Option<String>,
+    /// Under a `follow`, how the case deviates. Under another rule, how it deviates from the file's one
+    /// followed process, if it does.
+    pub departure: Option<Departure>,
+    /// Whether the case follows that process. `None` if there is none, or if that is undecided.
+    pub is_on_model: Option<bool>,
 }
 
 /// A violation in a quarter of the room, since a report may hold millions.

@@ -359,7 +359,9 @@ impl State {
             Standing::Violated | Standing::Waived => true,
             Standing::Compensated => self.was_tested || end.context.since.is_none(),
             Standing::Obeyed => self.was_tested,
-            Standing::Earlier | Standing::Pending | Standing::Untriggered => false,
+            Standing::Earlier | Standing::Pending | Standing::Untriggered | Standing::Undecided => {
+                false
+            }
         };
         Outcome { standing, breach: self.breaches.first_that_counts, is_tested }
     }

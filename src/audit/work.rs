@@ -6,21 +6,30 @@ use rayon::prelude::*;
 
 use super::groups::Grouping;
 use super::judge::Desk;
-use super::{Judge, Listing, Tally};
+use super::{Follower, Judge, Listing, Tally};
 use crate::check::Progress;
 use crate::diagnostic::Code;
 use crate::log::{Cases, LogResult, Problem};
 
 /// Judges every case of the judge's table, and then the groups of each `per`. The tally keeps the first
-/// `limit` violations of each rule, and a `listing` gets them all.
+/// `limit` violations of each rule, and a `listing` gets them all. There is a follower for each process
+/// that the judge follows.
 pub(crate) fn judge_all(
     judge: &Judge<'_>,
+    followers: &[Follower<'_>],
     limit: usize,
     listing: Option<&Listing>,
     progress: &Progress,
 ) -> LogResult<Tally> {
     let table = judge.table;
-    let work = Work { judge, limit, listing, progress, first_failure: AtomicU64::new(u64::MAX) };
+    let work = Work {
+        judge,
+        followers,
+        limit,
+        listing,
+        progress,
+        first_failure: AtomicU64::new(u64::MAX),
+    };
     let groupings: Vec<_> =
         (0..judge.rules.groupings.len()).map(|index| Grouping::new(judge, index)).collect();
     let mut tally = work.judge_batches(table.batch_count(), None, |index, tally| {
@@ -41,8 +50,9 @@ pub(crate) fn judge_all(
 }
 
 /// What the threads share.
-struct Work<'a> {
+struct Work<'a, 'f> {
     judge: &'a Judge<'a>,
+    followers: &'a [Follower<'f>],
     limit: usize,
     listing: Option<&'a Listing>,
     progress: &'a Progress,
@@ -63,7 +73,7 @@ struct Part {
     failures: Vec<Failure>,
 }
 
-impl Work<'_> {
+impl Work<'_, '_> {
     /// `unpack` gives the batch with each index.
     fn judge_batches(
         &self,
@@ -95,9 +105,7 @@ impl Work<'_> {
     }
 
     fn go_on(&self) -> LogResult<()> {
-        self.progress
-            .go_on()
-            .map_err(|_| Problem::new(Code::Unreadable, "cannot read on: reading was stopped"))
+        self.progress.go_on().map_err(|_| stopped())
     }
 
     fn judge_batch(
@@ -108,10 +116,16 @@ impl Work<'_> {
     ) -> Result<(), Failure> {
         let context = self.judge.context(batch);
         let mut desk = Desk::new(tally, self.listing.map(|_| Vec::new()));
-        for run in batch.iter() {
+        let followers = if grouping.is_none() { self.followers } else { &[] };
+        let answers: Result<Vec<_>, _> = followers.iter().map(|own| own.answers(batch)).collect();
+        let answers = answers.map_err(|_| Failure::of_whole_log(stopped()))?;
+        for (number, run) in batch.iter().enumerate() {
             if run.position > self.first_failure.load(Ordering::Relaxed) {
                 break;
             }
+            let courses = followers.iter().zip(&answers);
+            desk.courses =
+                courses.map(|(own, answers)| own.course(run, &answers[number])).collect();
             if let Err(problem) = self.judge.judge(run, grouping, &context, &mut desk) {
                 self.first_failure.fetch_min(run.position, Ordering::Relaxed);
                 return Err(Failure { position: run.position, problem });
@@ -123,6 +137,10 @@ impl Work<'_> {
             _ => Ok(()),
         }
     }
+}
+
+fn stopped() -> Box<Problem> {
+    Problem::new(Code::Unreadable, "cannot read on: reading was stopped")
 }
 
 impl Failure {

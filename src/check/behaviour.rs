@@ -28,6 +28,11 @@ pub(crate) trait Behaviour: Sized {
 
     fn after(&self, state: &Self::State, step: Self::Move) -> Self::State;
 
+    /// Each move's task, with the state after it. Override it where the moves share their work.
+    fn successors(&self, state: &Self::State) -> Vec<(NodeId, Self::State)> {
+        self.moves(state).into_iter().map(|step| (step.task(), self.after(state, step))).collect()
+    }
+
     /// Whether `end` has run.
     fn is_final(&self, state: &Self::State) -> bool;
 

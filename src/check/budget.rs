@@ -16,6 +16,9 @@ pub(crate) struct Progress {
     pub total: AtomicUsize,
     /// Read of logs so far.
     pub bytes: AtomicUsize,
+    /// The different cases that a `follow` has met so far, and those of them that it has aligned.
+    pub variants: AtomicUsize,
+    pub aligned: AtomicUsize,
     pub cancelled: AtomicBool,
 }
 

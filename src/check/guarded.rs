@@ -49,6 +49,31 @@ impl<'a, B: Behaviour> Guarded<'a, B> {
     pub fn new(inner: &'a B) -> Self {
         Self { inner, guards: TaskGuards::of(inner.steps()) }
     }
+
+    pub fn has_guards(&self) -> bool {
+        !self.guards.is_empty()
+    }
+
+    fn allows(&self, task: NodeId, memory: &Memory) -> bool {
+        let guard = self.guards.on(self.steps(), task);
+        guard.is_none_or(|guard| {
+            self.guards.meaning.allows(guard, memory, &self.steps().event(task))
+        })
+    }
+
+    fn remembered(&self, task: NodeId, memory: &Memory) -> Memory {
+        let mut memory = memory.clone();
+        self.guards.meaning.remember(&mut memory, &self.steps().event(task));
+        memory
+    }
+
+    /// Whether the guards let these tasks run in this order, from the start.
+    pub fn allows_all(&self, tasks: impl IntoIterator<Item = NodeId>) -> bool {
+        let step =
+            |memory, task| self.allows(task, &memory).then(|| self.remembered(task, &memory));
+        !self.has_guards()
+            || tasks.into_iter().try_fold(self.guards.meaning.blank(), step).is_some()
+    }
 }
 
 impl<B: Behaviour> Behaviour for Guarded<'_, B> {
@@ -61,19 +86,18 @@ impl<B: Behaviour> Behaviour for Guarded<'_, B> {
 
     fn moves(&self, (state, memory): &Self::State) -> Vec<B::Move> {
         let mut moves = self.inner.moves(state);
-        moves.retain(|step| {
-            let guard = self.guards.on(self.steps(), step.task());
-            guard.is_none_or(|guard| {
-                self.guards.meaning.allows(guard, memory, &self.steps().event(step.task()))
-            })
-        });
+        moves.retain(|step| self.allows(step.task(), memory));
         moves
     }
 
     fn after(&self, (state, memory): &Self::State, step: B::Move) -> Self::State {
-        let mut memory = memory.clone();
-        self.guards.meaning.remember(&mut memory, &self.steps().event(step.task()));
-        (self.inner.after(state, step), memory)
+        (self.inner.after(state, step), self.remembered(step.task(), memory))
+    }
+
+    fn successors(&self, (state, memory): &Self::State) -> Vec<(NodeId, Self::State)> {
+        let successors = self.inner.successors(state).into_iter();
+        let allowed = successors.filter(|&(task, _)| self.allows(task, memory));
+        allowed.map(|(task, next)| (task, (next, self.remembered(task, memory)))).collect()
     }
 
     fn is_final(&self, (state, _): &Self::State) -> bool {

@@ -101,6 +101,20 @@ impl Behaviour for Runs {
         }
     }
 
+    fn successors(&self, state: &State) -> Vec<(NodeId, State)> {
+        match (self, state) {
+            (Self::Tree(tree), State::Tree(at)) => {
+                let successors = tree.successors(at).into_iter();
+                successors.map(|(task, next)| (task, State::Tree(next))).collect()
+            }
+            (Self::Net(net), State::Net(at)) => {
+                let successors = net.successors(at).into_iter();
+                successors.map(|(task, next)| (task, State::Net(next.into()))).collect()
+            }
+            _ => unreachable!("{FOREIGN_STATE}"),
+        }
+    }
+
     fn is_final(&self, state: &State) -> bool {
         match (self, state) {
             (Self::Tree(tree), State::Tree(at)) => tree.is_final(at),

@@ -27,7 +27,8 @@ const AUDIT_STATUS: &str = "\
 Exit status:
   0  no case violates an obligation
   1  some case does, or a warning under --deny-warnings, or a caveat under --deny-caveats
-  2  bad input or usage";
+  2  bad input or usage
+  3  no case violates one, but some case is undecided under a `follow`";
 
 /// Proves whether every execution of a business process obeys a set of obligations
 #[derive(Parser)]
@@ -64,7 +65,18 @@ pub(super) enum Command {
     /// Print the process trees and obligations, with blocks and imports resolved
     Ir(Inspect),
     /// Draw each process as an SVG diagram; with --obligation, also a run that violates it
-    Draw(Render),
+    Draw {
+        #[command(flatten)]
+        render: Render,
+        /// Show the cases of an event log on the process that they should follow; may be repeated
+        #[arg(long, value_name = "LOG", value_hint = ValueHint::FilePath)]
+        log: Vec<PathBuf>,
+        /// Millions of steps to spend on each case of that log before it is called undecided
+        #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_BUDGET)]
+        budget: u32,
+        #[command(flatten)]
+        layout: Layout,
+    },
     /// Write one HTML page with the verdicts, the diagrams and each counterexample, step by step
     Report {
         #[command(flatten)]
@@ -117,6 +129,10 @@ pub(super) struct Init {
     /// The model, or a log in XES or CSV
     #[arg(value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub source: PathBuf,
+
+    /// A log of the model, whose cases should follow it
+    #[arg(long, value_name = "LOG", value_hint = ValueHint::FilePath)]
+    pub log: Option<PathBuf>,
 
     /// Write to this file, which must not exist; `-` is standard output
     #[arg(short, long, value_name = "PATH", value_hint = ValueHint::FilePath)]
@@ -219,6 +235,10 @@ pub(super) struct Audit {
     /// List at most this many violating cases of each obligation [default: 3 drawn, 10 otherwise; csv and xlsx list all]
     #[arg(long, value_name = "N")]
     pub limit: Option<usize>,
+
+    /// Millions of steps to spend on each case under a `follow` before it is called undecided
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_BUDGET)]
+    pub budget: u32,
 
     /// Exit with status 1 if there is a warning
     #[arg(long)]

@@ -67,7 +67,8 @@ pub(super) fn logs(paths: &[PathBuf]) -> impl Iterator<Item = Log<'static>> {
 }
 
 fn options(args: &args::Audit) -> AuditOptions {
-    let mut options = args.counting.add_to(args.layout.options(&args.obligation));
+    let mut options =
+        args.counting.add_to(args.layout.options(&args.obligation)).budget(args.budget);
     options = match args.format {
         AuditFormatName::Human => options.quote_lines().limit(DRAWN_VIOLATIONS),
         AuditFormatName::Csv => return options.all_violations().limit(0),

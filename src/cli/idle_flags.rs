@@ -61,7 +61,11 @@ fn idle(command: &Command) -> Vec<Idle> {
             let when = "without `--log`";
             vec![Idle::for_reading_logs(when), Idle::new(&["since", "by", "amount"], when)]
         }
-        Command::Init(args) if init::is_for_model(args) => {
+        Command::Draw { log, .. } if log.is_empty() => {
+            let when = "without `--log`";
+            vec![Idle::for_reading_logs(when), Idle::new(&["budget"], when)]
+        }
+        Command::Init(args) if args.log.is_none() && init::is_for_model(args) => {
             vec![Idle::for_reading_logs("on a model, since it is for reading a log")]
         }
         Command::Audit(args) if args.format == AuditFormatName::Csv => {

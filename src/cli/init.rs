@@ -23,13 +23,16 @@ pub(super) fn run(args: &Init) -> Exit {
             "`init` takes a BPMN or PTML model, or an event log, and writes the `.bpc` file",
         );
     }
+    if args.log.is_some() && kind != FileKind::Model {
+        return fail("`--log` goes with a model, as in `bpc init order.bpmn --log orders.csv`");
+    }
     if output != "-" && output.symlink_metadata().is_ok() {
         return refuse_to_overwrite(output);
     }
 
     // Rules that go to standard output name the model as a file beside it would.
     let destination = if output == "-" { &beside } else { output };
-    let text = if kind == FileKind::Model { for_model(source, destination) } else { for_log(args) };
+    let text = if kind == FileKind::Model { for_model(args, destination) } else { for_log(args) };
     match text {
         Ok(text) if output == "-" => print_text(&text),
         Ok(text) => save(&text, output, &next_command(kind, args, output)),
@@ -50,13 +53,22 @@ fn kind_of(path: &Path) -> FileKind {
     }
 }
 
-fn for_model(model: &Path, destination: &Path) -> Result<String, Exit> {
+fn for_model(
+    Init { source: model, log, layout, .. }: &Init,
+    destination: &Path,
+) -> Result<String, Exit> {
     let has_folder = |path: &Path| disk::identify(folder_of(path)).is_dir();
     if !has_folder(destination) && has_folder(model) {
         let name = quoted(destination);
         return Err(fail(&format!("cannot write {name}: its folder does not exist")));
     }
-    let starter = with_progress(|_| Compiler::new().starter(model, destination));
+    let starter = with_progress(|progress| match super::audit::logs(log.as_slice()).next() {
+        Some(log) => {
+            let options = layout.options(&[]).cancellation(progress);
+            Compiler::new().starter_with_log(model, destination, log, &options)
+        }
+        None => Compiler::new().starter(model, destination),
+    });
     let starter = starter.map_err(|error| refuse(&error))?;
     complain(starter.errors(), Problem::DRAWN);
     Ok(starter.text().to_owned())
@@ -72,13 +84,13 @@ fn for_log(Init { source, layout, .. }: &Init) -> Result<String, Exit> {
 
 /// The command that uses the new file.
 fn next_command(kind: FileKind, args: &Init, rules: &Path) -> String {
-    if kind == FileKind::Model {
+    if kind == FileKind::Model && args.log.is_none() {
         format!("bpc check {}", shell_word(rules))
     } else {
         format!(
             "bpc audit {} {}{}",
             shell_word(rules),
-            shell_word(&args.source),
+            shell_word(args.log.as_ref().unwrap_or(&args.source)),
             args.layout.as_typed()
         )
     }

@@ -69,7 +69,10 @@ fn run(command: &Command) -> Exit {
         Command::Traces(args) => inspect::traces(args),
         Command::Explain(args) => inspect::explain(args),
         Command::Ir(args) => inspect::ir(args),
-        Command::Draw(args) => render::draw(args),
+        Command::Draw { render, log, .. } if log.is_empty() => render::draw(render),
+        Command::Draw { render, log, budget, layout } => {
+            render::draw_logs(render, log, *budget, layout)
+        }
         Command::Audit(args) => audit::run(args),
         Command::Report { render, levels, log, .. } if log.is_empty() => {
             render::report(render, levels)

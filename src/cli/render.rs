@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::args::{Counting, Layout, Levels, Render};
-use super::output::{fail, print_bytes, quoted, refuse, warn_of_flag};
-use super::{Exit, compile};
-use crate::api::{Cancellation, Error, Model, Options};
+use super::output::{complain, fail, print_bytes, quoted, refuse, warn_of_flag};
+use super::{Exit, compile, source};
+use crate::api::{Cancellation, Error, Model, Options, Problem};
 use crate::disk::{is_same_file, write_file};
 use crate::terminal::with_progress;
 
@@ -14,6 +14,21 @@ const MISLEADING: [&str; 7] = ["png", "jpg", "jpeg", "pdf", "bpc", "bpmn", "ptml
 
 pub(super) fn draw(args: &Render) -> Exit {
     render(args, args.scope.options(), |model, options, _| model.draw(options))
+}
+
+pub(super) fn draw_logs(args: &Render, logs: &[PathBuf], budget: u32, layout: &Layout) -> Exit {
+    if logs.iter().chain([&args.file]).filter(|path| *path == "-").count() > 1 {
+        return fail("standard input can be read only once");
+    }
+    let options = layout.options(&args.scope.obligation).budget(budget).limit(0);
+    let audit = with_progress(|progress| {
+        let options = options.cancellation(progress);
+        args.scope.compiler().follow_all(source(&args.file), super::audit::logs(logs), &options)
+    });
+    complain(&audit.problems(), Problem::DRAWN);
+    let Some(document) = audit.draw() else { return Exit::BadInput };
+    let read = audit.paths().chain(logs.iter().map(PathBuf::as_path));
+    deliver(read, &document, args.output.as_deref())
 }
 
 pub(super) fn report(args: &Render, levels: &Levels) -> Exit {
@@ -33,7 +48,7 @@ fn render(
     };
     match with_progress(|progress| make_document(&model, &options.cancellation(progress), progress))
     {
-        Ok(document) => deliver(&model, &document, args.output.as_deref()),
+        Ok(document) => deliver(model.paths(), &document, args.output.as_deref()),
         Err(error) => refuse(&error),
     }
 }
@@ -53,7 +68,8 @@ pub(super) fn report_with_logs(
             warn_of_flags_for_processes(levels);
         }
         let audit_options = counting.add_to(layout.options(&args.scope.obligation));
-        let audit_options = audit_options.for_html_report().cancellation(progress);
+        let audit_options =
+            audit_options.for_html_report().budget(levels.budget).cancellation(progress);
         let audit = model.audit_logs(super::audit::logs(logs), &audit_options)?;
         model.html_report_with(options, &audit)
     })
@@ -69,8 +85,12 @@ fn warn_of_flags_for_processes(levels: &Levels) {
     }
 }
 
-/// Writes the document to `output`, or else to standard output.
-fn deliver(model: &Model, document: &str, output: Option<&Path>) -> Exit {
+/// Writes the document to `output`, or else to standard output. It spares the files that were `read`.
+fn deliver<'a>(
+    mut read: impl Iterator<Item = &'a Path>,
+    document: &str,
+    output: Option<&Path>,
+) -> Exit {
     let path = match output {
         Some(path) if path != "-" => path,
         _ => return print_bytes(document.as_bytes()),
@@ -82,7 +102,7 @@ fn deliver(model: &Model, document: &str, output: Option<&Path>) -> Exit {
             "{name} would not hold what its name says: `draw` writes SVG, and `report` HTML"
         ));
     }
-    if model.paths().any(|source| is_same_file(source, path)) {
+    if read.any(|source| is_same_file(source, path)) {
         return fail(&format!(
             "{name} is one of the files that were read, so it is not overwritten"
         ));

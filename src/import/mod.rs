@@ -29,6 +29,8 @@ pub(crate) struct Pool {
     pub callees: Vec<Span>,
     /// The call activities that are one step, by name.
     pub unresolved: Vec<(String, Span)>,
+    /// The labels and ids of its gateways.
+    pub gateways: Vec<String>,
     pub diagnostics: Vec<Diagnostic>,
     /// What a `task` line may call its steps and branches, apart from ids.
     pub labels: Vec<String>,

@@ -121,6 +121,7 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
     tree.iter().for_each(|tree| tree.each_step(&mut |step| labels.push(step.name.clone())));
     let id = process.own("id").unwrap_or("tree");
     Pool {
+        gateways: Vec::new(),
         name: xml::label(process).unwrap_or(id.into()),
         aliases: vec![id.into()],
         span: xml::name_span(file, process),

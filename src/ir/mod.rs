@@ -24,6 +24,24 @@ pub(crate) struct Program {
     pub processes: Vec<Process>,
     pub obligations: Vec<Obligation>,
     pub holidays: Holidays,
+    /// Only a file with a `follow` has any.
+    pub aliases: Vec<Alias>,
+}
+
+/// A name that a `block` gives to a step of a process, so that a log may call the step so.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Alias {
+    pub activity: Symbol,
+    pub step: Symbol,
+    pub reach: AliasReach,
+}
+
+/// Which rules take an activity for the step that it is bound to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AliasReach {
+    AllRules,
+    /// The block lists several things that other rules may still want to tell apart.
+    OnlyFollow,
 }
 
 /// The days that all `holidays` statements name together.
@@ -76,6 +94,15 @@ pub(crate) struct Site {
     pub effects: std::ops::Range<u32>,
     /// An index into [`Catalog::details`].
     pub details: u32,
+}
+
+impl Program {
+    /// The index of the obligation that is a `follow`, if there is just one.
+    pub fn only_follow(&self) -> Option<usize> {
+        let mut follows =
+            (0..self.obligations.len()).filter(|&index| self.obligations[index].is_follow());
+        follows.next().filter(|_| follows.next().is_none())
+    }
 }
 
 impl Catalog {

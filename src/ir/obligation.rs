@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Literal, Modality, Rule};
+use super::{Literal, Modality, Process, Rule};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -16,6 +16,8 @@ pub(crate) struct Obligation {
     pub doc: Option<String>,
     pub span: Span,
     pub waivers: Vec<Waiver>,
+    /// The process that its `follow` names, if it has one.
+    pub followed: Option<Process>,
 }
 
 /// `waive RULE for NAME, …`: findings that someone has accepted.
@@ -53,7 +55,12 @@ impl Obligation {
         }
     }
 
-    /// That of its first clause.
+    /// Whether it is a `follow`, which only a log can break.
+    pub fn is_follow(&self) -> bool {
+        self.rule.follow.is_some()
+    }
+
+    /// That of its first clause. A `follow` has none.
     pub fn modality(&self) -> Modality {
         self.rule.first().modality
     }

@@ -49,6 +49,8 @@ pub(crate) struct Origin {
     pub callees: Vec<Span>,
     /// The call activities that are one step, by name.
     pub unresolved: Vec<(String, Span)>,
+    /// The labels and ids of its gateways, which some engines log although they are no steps.
+    pub gateways: Vec<String>,
     /// The line that would run it beside the other pools of its model, if there are any.
     pub together: Option<String>,
 }

@@ -46,7 +46,7 @@ pub(super) fn apply(loaded: &mut Loaded, diagnostics: &mut Vec<Diagnostic>) {
     });
 }
 
-fn named_tasks(loaded: &mut Loaded) -> Named {
+pub(super) fn named_tasks(loaded: &mut Loaded) -> Named {
     let conditions =
         loaded.statements.iter_mut().flat_map(|scoped| scoped.statement.conditions_mut());
     let mut named = Named::default();
@@ -130,7 +130,7 @@ fn find(Loaded { ast, statements, .. }: &Loaded, named: &Named) -> Bindings {
 }
 
 /// `None` unless the body is one task or a choice of tasks, without effects.
-fn tasks_of(ast: &Ast, body: usize) -> Option<Vec<Name>> {
+pub(super) fn tasks_of(ast: &Ast, body: usize) -> Option<Vec<Name>> {
     let choice = usize::from(ast.nodes[body].kind == NodeKind::Group(Operator::Xor));
     let tasks = ast.nodes[ast.subtree(body)][choice..].iter().map(|node| match node.kind {
         NodeKind::Name(symbol) if node.effects.is_none() => Some(Name { symbol, span: node.span }),

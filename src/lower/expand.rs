@@ -48,6 +48,7 @@ pub(super) fn program(
     let obligations = scope.obligations.iter();
     Program {
         holidays: Default::default(),
+        aliases: Vec::new(),
         processes: processes.collect(),
         obligations: obligations
             .map(|(statement, rule)| obligation(statement, rule, &catalog.names))
@@ -109,6 +110,7 @@ fn sites(nodes: Vec<ast::Node>, scope: &Scope<'_>, details: &mut DetailTable<'_>
 fn obligation(statement: &Statement, rule: &ast::Obligation, names: &Names) -> Obligation {
     Obligation {
         waivers: Vec::new(),
+        followed: None,
         name: rule.name.map(|name| names.text(name.symbol).into()),
         rule: rule.rule.clone(),
         text: rule.rule.text(names),

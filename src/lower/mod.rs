@@ -1,9 +1,11 @@
 //! Source files to IR: imports, names, limits and warnings.
 
+mod aliases;
 mod bindings;
 mod calendar;
 mod details;
 mod expand;
+mod follow;
 mod holidays;
 mod input;
 pub(crate) mod layers;
@@ -20,8 +22,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::diagnostic::Diagnostic;
-use crate::ir::Program;
+use crate::ir::{Alias, Process, Program};
 use crate::source::{Files, Sources, Span};
+use crate::syntax::quoted;
+use follow::Blueprint;
 pub(crate) use input::{Input, Key, Layer};
 use layers::Replacements;
 use load::Loaded;
@@ -45,6 +49,8 @@ pub(crate) struct Compilation {
     pub labels: Vec<String>,
     /// Their lanes and pools.
     pub roles: Vec<String>,
+    /// Only if there are a `follow` and a model.
+    pub blueprint: Option<Blueprint>,
 }
 
 impl Compilation {
@@ -56,6 +62,22 @@ impl Compilation {
     #[cfg(any(test, feature = "web"))]
     pub fn is_list(&self, source: usize) -> bool {
         self.links.iter().any(|link| link.source == Some(source) && link.target == Target::List)
+    }
+
+    /// The process of the `follow` with this index among the obligations, where the elements with these
+    /// labels or ids are steps too. The error is why it cannot be read so.
+    pub fn followed_with_steps(
+        &self,
+        obligation: usize,
+        names: &[&str],
+    ) -> Result<Process, Vec<Diagnostic>> {
+        let followed = |program: &Program| program.obligations.get(obligation)?.followed.clone();
+        let Some(blueprint) = &self.blueprint else {
+            return followed(&self.program).ok_or_else(Vec::new);
+        };
+        let again = lower(blueprint.with_steps(&self.sources, names), &|_| false, Vec::new());
+        followed(&again.program)
+            .ok_or_else(|| again.diagnostics.into_iter().filter(Diagnostic::is_error).collect())
     }
 
     /// The path in the first file that leads to another file's span.
@@ -73,11 +95,57 @@ pub(crate) fn compile(input: Input, files: &dyn Files) -> Compilation {
     compile_with_models(input, &[], &|_| true, files)
 }
 
-/// For an audit, which checks no process and so minds none that is refused.
+/// For an audit, which minds no refused process unless a `follow` names it.
 pub(crate) fn compile_for_logs(input: Input, files: &dyn Files) -> Compilation {
     let mut diagnostics = Vec::new();
     let loaded = load::load(vec![Layer::Source(input)], files, &mut diagnostics);
     lower(Loaded { is_for_logs: true, ..loaded }, &|_| false, diagnostics)
+}
+
+/// For an audit of how the cases follow the processes that `is_wanted`, with those of some models. If the
+/// file has no `follow`, each of these processes is given one.
+pub(crate) fn compile_to_follow(
+    input: Input,
+    models: &[PathBuf],
+    is_wanted: &dyn Fn(&str) -> bool,
+    files: &dyn Files,
+) -> Compilation {
+    let compile = |inputs: Vec<Input>, is_wanted: &dyn Fn(&str) -> bool| {
+        let layers = inputs.into_iter().map(Layer::Source).chain(model_layers(models));
+        let mut diagnostics = Vec::new();
+        let loaded = load::load(layers.collect(), files, &mut diagnostics);
+        let has_follow = follow::follows(&loaded).next().is_some();
+        lower(
+            Loaded { is_for_logs: true, ..loaded },
+            &|name| !has_follow && is_wanted(name),
+            diagnostics,
+        )
+    };
+    let bytes = input.bytes.as_ref().cloned().unwrap_or_default();
+    let again = Input { name: input.name.clone(), path: input.path.clone(), bytes: Ok(bytes) };
+    let as_written = compile(vec![input], is_wanted);
+    let program = &as_written.program;
+    if as_written.has_errors() || program.obligations.iter().any(|own| own.is_follow()) {
+        return as_written;
+    }
+    let processes = program.processes.iter().filter(|process| is_wanted(&process.name));
+    let rules: String =
+        processes.map(|process| format!("obligation follow {}\n", quoted(&process.name))).collect();
+    compile(
+        vec![again, Input { name: "<follow>".into(), path: None, bytes: Ok(rules.into()) }],
+        is_wanted,
+    )
+}
+
+fn model_layers(models: &[PathBuf]) -> impl Iterator<Item = Layer> {
+    let stem = |path: &PathBuf| crate::import::stem(path);
+    models.iter().map(move |path| {
+        let is_unique = models.iter().filter(|other| stem(other) == stem(path)).count() == 1;
+        Layer::Model {
+            name: if is_unique { stem(path) } else { path.display().to_string() },
+            path: path.clone(),
+        }
+    })
 }
 
 /// Adds the processes of some models. A refused pool is an error only if it `is_wanted`.
@@ -87,14 +155,7 @@ pub(crate) fn compile_with_models(
     is_wanted: &dyn Fn(&str) -> bool,
     files: &dyn Files,
 ) -> Compilation {
-    let stem = |path: &PathBuf| crate::import::stem(path);
-    let layers = models.iter().map(|path| {
-        let is_unique = models.iter().filter(|other| stem(other) == stem(path)).count() == 1;
-        Layer::Model {
-            name: if is_unique { stem(path) } else { path.display().to_string() },
-            path: path.clone(),
-        }
-    });
+    let layers = model_layers(models);
     let mut diagnostics = Vec::new();
     let loaded = load::load(
         std::iter::once(Layer::Source(input)).chain(layers).collect(),
@@ -118,6 +179,7 @@ pub(crate) fn read_alone(input: Input, is_model: bool) -> Compilation {
         links: vec![],
         labels: vec![],
         roles: vec![],
+        blueprint: None,
     }
 }
 
@@ -129,13 +191,46 @@ pub(crate) fn compile_layers(layers: Vec<Layer>, files: &dyn Files) -> (Compilat
     (lower(loaded, &|_| true, diagnostics), replacements)
 }
 
+/// What comes of reading the models and the blocks that bind names.
+struct Bound {
+    /// The errors of the refused pools that are wanted.
+    refusals: Vec<Diagnostic>,
+    aliases: Vec<Alias>,
+}
+
+/// `followed` has the process of each `follow`.
+fn bind_and_add_models(
+    loaded: &mut Loaded,
+    followed: &[String],
+    is_wanted: &dyn Fn(&str) -> bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Bound {
+    if followed.is_empty() {
+        bindings::apply(loaded, diagnostics);
+        return Bound {
+            refusals: models::add(loaded, is_wanted, diagnostics),
+            aliases: Vec::new(),
+        };
+    }
+    // What a block binds now depends on which of its names are steps, so the models come first.
+    let candidates = aliases::candidates(loaded);
+    loaded.wanted_steps.extend(candidates.iter().flat_map(aliases::Candidate::names));
+    let is_needed = |name: &str| is_wanted(name) || followed.iter().any(|own| own == name);
+    let refusals = models::add(loaded, &is_needed, diagnostics);
+    let aliases = aliases::settle(loaded, &candidates);
+    bindings::apply(loaded, diagnostics);
+    Bound { refusals, aliases }
+}
+
 fn lower(
     mut loaded: Loaded,
     is_wanted: &dyn Fn(&str) -> bool,
     mut diagnostics: Vec<Diagnostic>,
 ) -> Compilation {
-    bindings::apply(&mut loaded, &mut diagnostics);
-    let refusals = models::add(&mut loaded, is_wanted, &mut diagnostics);
+    let followed = follow::followed_names(&loaded);
+    let blueprint = if followed.is_empty() { None } else { Blueprint::of(&loaded) };
+    let Bound { refusals, aliases } =
+        bind_and_add_models(&mut loaded, &followed, is_wanted, &mut diagnostics);
     let scope = Scope::new(&loaded.ast, &loaded.statements, &mut diagnostics);
     let measured = measure::measure(&loaded.ast, &scope, &mut diagnostics);
     let holidays = holidays::gather(&loaded.statements);
@@ -144,6 +239,9 @@ fn lower(
     if !diagnostics.iter().any(Diagnostic::is_error) {
         holidays::check_uses(&holidays, &scope, &mut diagnostics);
         waivers = waivers::by_obligation(&loaded, &scope, &mut diagnostics);
+    }
+    if refusals.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(follow::unknown_processes(&scope, &loaded.ast.names));
     }
     let mut program = Program::default();
     if refusals.is_empty() && !loaded.is_for_logs && !diagnostics.iter().any(Diagnostic::is_error) {
@@ -159,6 +257,8 @@ fn lower(
         let ((), trees) = rayon::join(warn, || expand::trees(&loaded.ast, &scope, &measured.sizes));
         program = expand::program(&mut loaded.ast, &scope, trees, loaded.imported);
         program.holidays = holidays;
+        program.aliases = aliases;
+        follow::attach_processes(&mut program);
         for (obligation, waivers) in program.obligations.iter_mut().zip(waivers) {
             obligation.waivers = waivers;
         }
@@ -176,5 +276,6 @@ fn lower(
         links: loaded.links,
         labels: loaded.labels,
         roles: loaded.roles,
+        blueprint,
     }
 }

@@ -58,10 +58,21 @@ pub(super) fn add(
         return Vec::new();
     }
     let Loaded {
-        sources, ast, statements, links, models, callable, labels, roles, imported, ..
+        sources,
+        ast,
+        statements,
+        links,
+        models,
+        callable,
+        labels,
+        roles,
+        imported,
+        wanted_steps,
+        ..
     } = loaded;
-    let (tasks, mentions) =
-        (tasks_with_effects(ast, statements), Mentions::of(statements, &ast.names));
+    let tasks = tasks_with_effects(ast, statements);
+    let mut mentions = Mentions::of(statements, &ast.names);
+    mentions.in_conditions.extend(wanted_steps.iter().copied());
     let mut importer = Importer {
         sources,
         ast,
@@ -273,6 +284,7 @@ impl Importer<'_> {
                 span: pool.span,
                 callees: pool.callees,
                 unresolved: pool.unresolved,
+                gateways: pool.gateways,
                 together,
             };
             self.imported.insert(body, Imported { origin, flow });

@@ -52,6 +52,12 @@ pub(super) struct Process {
 }
 
 impl<'a> Scope<'a> {
+    /// Those of all obligations that are made of conditions, and so are no `follow`.
+    pub fn rules_with_clauses(&self) -> impl Iterator<Item = &'a crate::ir::Rule> {
+        let rules = self.obligations.iter().map(|(_, obligation)| &obligation.rule);
+        rules.filter(|rule| rule.follow.is_none())
+    }
+
     pub fn new(ast: &Ast, statements: &'a [Scoped], diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut scope = Self {
             meanings: vec![Meaning::None; ast.names.count()],

@@ -7,7 +7,7 @@ use super::scope::Scope;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::Waiver;
 use crate::limits;
-use crate::syntax::ast::{Modality, Name, StatementKind, Waived};
+use crate::syntax::ast::{Name, StatementKind, Waived};
 use crate::syntax::{Names, Symbol, spelled};
 use crate::text::{code, nearest};
 
@@ -35,7 +35,7 @@ pub(super) fn by_obligation(
             continue;
         };
         let (_, obligation) = scope.obligations[index];
-        if obligation.rule.first().modality == Modality::Permit {
+        if obligation.rule.is_permit() {
             let error = Diagnostic::new(Code::Syntax, "a `permit` has no findings to waive");
             diagnostics.push(
                 error.at(waiver.rule.span, "this is one").help("name the rule that is violated"),

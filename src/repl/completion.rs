@@ -86,7 +86,7 @@ fn in_statement(model: &Model, expected: Expected, word: &str) -> Vec<String> {
         Expected::Step | Expected::Name(Definition::Task | Definition::Block) => {
             tasks().chain(defined(Definition::Block)).collect()
         }
-        Expected::Name(Definition::Process) => {
+        Expected::Name(Definition::Process) | Expected::FollowedProcess => {
             defined(Definition::Process).map(|name| spelled(&name).into()).collect()
         }
         Expected::Name(Definition::Obligation) | Expected::WaivedRule => program

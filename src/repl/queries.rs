@@ -79,6 +79,7 @@ impl Session {
         let mut request = AuditRequest {
             limit: 1,
             quoting: Quoting::LinesOfLog,
+            budget: self.model.inputs.budget,
             ..AuditRequest::new(disk::temporary_file)
         };
         let file = super::flags::apply(argument, &mut request).map_err(Failure::new)?;
@@ -135,7 +136,7 @@ impl Session {
         let (before, last) = argument.rsplit_once(' ').unwrap_or(("", argument));
         let (name, limit) = last.parse().map_or((argument, TRACES), |limit| (before.trim(), limit));
         let process = &self.model.program().processes[self.process_index(name)?];
-        let obligations: Vec<&Obligation> = self.model.program().obligations.iter().collect();
+        let obligations = Selection::default().obligations(self.model.program());
         let listing = executions::list_with_budget(
             process,
             &obligations,
@@ -223,7 +224,7 @@ impl Session {
         let by_process = Selection::new(&names, &[]);
         if name.is_empty() {
             Ok(Selection::default())
-        } else if !by_obligation.obligations(program).is_empty() {
+        } else if !by_obligation.all_obligations(program).is_empty() {
             Ok(by_obligation)
         } else if by_process.processes(program).next().is_some() {
             Ok(by_process)

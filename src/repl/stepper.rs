@@ -189,7 +189,7 @@ impl Run {
             sorted(&state, names).into_iter().map(|literal| names.spell_literal(literal).into());
         say!(out, "  ", Accent.on("state"), " {", Markup::joined(first_few(literals), ", "), "}")?;
         let mut situations = Vec::new();
-        for obligation in &self.model.program().obligations {
+        for obligation in crate::analysis::Selection::default().obligations(self.model.program()) {
             if let Some(situation) = replay::situation(obligation, process, tasks) {
                 situations.push((obligation, situation));
             }

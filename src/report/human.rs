@@ -7,10 +7,10 @@ use super::markup::Style::{Bad, Faint, Good, Strong, Warning};
 use super::markup::{Markup, Output, Style};
 use super::pass::names_of;
 use super::snippet::{draw, wrapped};
-use crate::analysis::{Conclusion, Finding, Report};
+use crate::analysis::{Conclusion, Entry, Finding, Report};
 use crate::check::{Outcome, Verdict};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::Modality;
+use crate::ir::{Modality, Obligation};
 use crate::source::Sources;
 use crate::text::{clip, counted, grouped};
 
@@ -48,9 +48,14 @@ pub(crate) fn write_findings(report: &Report, out: &mut dyn Output) -> io::Resul
     for checked in report.processes() {
         let name = Strong.on(clip(&checked.process.name, 100));
         say!(out, "process ", name, " ", Faint.on(format!("({})", checked.file_name())))?;
-        for finding in checked.findings() {
-            say!(out, "  ", verdict_line(&finding))?;
-            write_details(&finding, out)?;
+        for entry in checked.entries() {
+            match entry {
+                Entry::Judged(finding) => {
+                    say!(out, "  ", verdict_line(&finding))?;
+                    write_details(&finding, out)?;
+                }
+                Entry::NotJudged(obligation) => say!(out, "  ", not_judged_line(obligation))?,
+            }
         }
         let unresolved = checked.unresolved_text().into_iter().flat_map(|text| wrapped(&text, 98));
         unresolved.into_iter().try_for_each(|line| say!(out, "  ", Faint.on(line)))?;
@@ -67,6 +72,13 @@ pub(crate) fn left_out(count: usize, noun: &str) -> Markup {
     }
     let more = counted(count, &format!("more {noun}"));
     markup![more, " left out; `bpc check --format short` lists them all"].end_line().end_line()
+}
+
+pub(crate) const FOLLOW_NOT_JUDGED: &str = "not judged: it takes an audit of a log";
+
+pub(crate) fn not_judged_line(obligation: &Obligation) -> Markup {
+    let remark = Faint.on(format!("({FOLLOW_NOT_JUDGED})"));
+    markup![Faint.on("-"), " ", clip(&obligation.heading(), 300), " ", remark]
 }
 
 pub(crate) fn verdict_line(finding: &Finding<'_>) -> Markup {
@@ -164,6 +176,7 @@ pub(crate) fn conclusion(report: &Report) -> Markup {
         (undecided.unwrap_or(0), "undecided"),
         (compensated, "compensated"),
         (report.waived(), "waived"),
+        (report.not_judged().count(), "not judged"),
     ]
     .into_iter()
     .filter(|&(count, _)| count > 0);

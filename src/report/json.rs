@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use crate::analysis::{Conclusion, Finding, ProcessReport, Report};
+use crate::analysis::{Conclusion, Entry, Finding, ProcessReport, Report};
 use crate::check::levels::Level;
 use crate::check::{Caveat, Counterexample, Evidence, Outcome, Pass, Reason, Undecided, Verdict};
 use crate::diagnostic::{Diagnostic, Severity};
@@ -142,7 +142,34 @@ fn process(checked: ProcessReport<'_>) -> impl Serialize {
         name: &checked.process.name,
         file: checked.file_name(),
         verdict: checked.outcome(),
-        obligations: Each(checked.findings().map(obligation)),
+        obligations: Each(checked.entries().into_iter().map(move |own| entry(sources, own))),
+    }
+}
+
+fn entry<'a>(sources: &'a Sources, entry: Entry<'a>) -> impl Serialize {
+    #[derive(Serialize)]
+    #[serde(untagged)]
+    enum Json<Judged> {
+        Judged(Judged),
+        NotJudged(Value),
+    }
+    match entry {
+        Entry::Judged(finding) => Json::Judged(obligation(finding)),
+        // It has every key that the others always have, since programs read those without asking.
+        Entry::NotJudged(obligation) => Json::NotJudged(json!({
+            "name": obligation.name,
+            "text": obligation.text,
+            "location": sources.locate(obligation.span),
+            "verdict": "not-judged",
+            "reason": null,
+            "compensated": false,
+            "vacuous": false,
+            "caveat": null,
+            "help": super::human::FOLLOW_NOT_JUDGED,
+            "triggers": [],
+            "waived": 0,
+            "counterexample": null,
+        })),
     }
 }
 

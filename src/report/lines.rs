@@ -7,8 +7,9 @@ use super::excerpt::excerpts;
 use super::{human, level};
 use crate::analysis::{Finding, Report};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::ir::Obligation;
 use crate::source::Sources;
-use crate::text::printable;
+use crate::text::{code, printable};
 
 pub(super) fn write_problem(
     sources: &Sources,
@@ -41,6 +42,11 @@ pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()
             writeln!(out, "{}", printable(&format!("{place}: note[{code}]: {sentence}")))?;
         }
     }
+    for (sources, obligation) in report.not_judged() {
+        let place = sources.locate(obligation.span);
+        let sentence = not_judged(obligation);
+        writeln!(out, "{}", printable(&format!("{place}: note[not-judged]: {sentence}")))?;
+    }
     for checked in report.processes() {
         for (code, sentence) in [
             ("unresolved-call", checked.unresolved_text()),
@@ -64,6 +70,9 @@ pub(super) fn write_narrated(report: &Report, out: &mut dyn Write) -> io::Result
     for (code, sentence) in report.findings().flat_map(|finding| notes(&finding)) {
         writeln!(out, "Note, {code}: {}\n", printable(&sentence))?;
     }
+    for (_, obligation) in report.not_judged() {
+        writeln!(out, "Note, not-judged: {}\n", printable(&not_judged(obligation)))?;
+    }
     for sentence in report
         .processes()
         .flat_map(|checked| [checked.unresolved_text(), level::sentence(checked, &report.request)])
@@ -72,6 +81,10 @@ pub(super) fn write_narrated(report: &Report, out: &mut dyn Write) -> io::Result
         writeln!(out, "{}\n", printable(&sentence))?;
     }
     writeln!(out, "{}", human::summary(report))
+}
+
+fn not_judged(obligation: &Obligation) -> String {
+    format!("{} is {}", code(obligation.title()), human::FOLLOW_NOT_JUDGED)
 }
 
 /// What there is to say of a verdict besides its violation, each with its code.

@@ -14,6 +14,7 @@ use crate::ir::{
     Clause, Condition, Kind, Length, Net, NodeId, Obligation, Process, Program, Steps, Tree,
 };
 use crate::source::{Location, Sources};
+use crate::syntax::keywords::Keyword;
 
 /// Levels past which lines show their depth as a number, so that a deep tree stays narrow.
 const INDENTED_LEVELS: usize = 24;
@@ -216,6 +217,11 @@ pub(crate) fn meaning(program: &Program) -> String {
     }
     to_text(|out| {
         write(&Vec::from_iter(&program.processes), &Vec::from_iter(&obligations), out)?;
+        for alias in &program.aliases {
+            let [activity, step] =
+                [alias.activity, alias.step].map(|name| program.catalog.names.text(name));
+            say!(out, format!("alias {activity:?} of {step:?}"))?;
+        }
         program.holidays.days.iter().try_for_each(|day| say!(out, format!("holiday {day}")))
     })
 }
@@ -269,7 +275,21 @@ pub(crate) fn write_json(
                 "unless": clause.exception.as_ref().map(spell),
             })
         };
-        let (rule, first) = (&obligation.rule, obligation.rule.first());
+        let rule = &obligation.rule;
+        if let Some(follow) = &rule.follow {
+            return serde_json::json!({
+                "name": obligation.name,
+                "text": obligation.text,
+                "modality": Keyword::Follow.text(),
+                "requirement": names.text(follow.process.symbol),
+                "trigger": null,
+                "deadline": null,
+                "doc": obligation.doc,
+                "location": sources.locate(obligation.span),
+                "ignoring": Vec::from_iter(follow.ignored.iter().map(|name| names.text(name.symbol))),
+            });
+        }
+        let first = rule.first();
         let mut json = serde_json::json!({
             "name": obligation.name,
             "text": obligation.text,

@@ -3,9 +3,31 @@
 use super::statements::{key_in_words, statement};
 use crate::ir::value::{GroupBy, GroupKey};
 use crate::ir::{Clause, Condition, Modality, Names, Rule, Test};
-use crate::text::code;
+use crate::syntax::rule::{Follow, Name};
+use crate::text::{code, listed};
 
 pub(crate) fn in_plain_words(rule: &Rule, names: &Names) -> String {
+    let mut words = match &rule.follow {
+        Some(follow) => following(follow, names),
+        None => duties(rule, names),
+    };
+    if let Some(tolerance) = rule.tolerance {
+        let runs = if rule.per.is_empty() { "cases" } else { "groups" };
+        words += &format!("; up to {}% of the tested {runs} may break this", tolerance.percent);
+    }
+    words
+}
+
+fn following(follow: &Follow, names: &Names) -> String {
+    let name = |name: &Name| code(names.text(name.symbol));
+    let duty = format!("each case must be a run of the process {}", name(&follow.process));
+    if follow.ignored.is_empty() {
+        return duty;
+    }
+    format!("{duty}, leaving aside {}", listed(follow.ignored.iter().map(name), "and"))
+}
+
+fn duties(rule: &Rule, names: &Names) -> String {
     let wording = Wording::of(rule);
     let mut words = groups(&rule.per, names);
     match &rule.trigger {
@@ -22,12 +44,7 @@ pub(crate) fn in_plain_words(rule: &Rule, names: &Names) -> String {
     }
     let duties: Vec<String> =
         rule.clauses.iter().map(|clause| duty(clause, wording, names)).collect();
-    words += &duties.join("; failing that, ");
-    if let Some(tolerance) = rule.tolerance {
-        let runs = if rule.per.is_empty() { "cases" } else { "groups" };
-        words += &format!("; up to {}% of the tested {runs} may break this", tolerance.percent);
-    }
-    words
+    words + &duties.join("; failing that, ")
 }
 
 /// How the conditions of one rule are put.

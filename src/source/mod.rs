@@ -54,7 +54,7 @@ impl std::fmt::Display for Location<'_> {
 }
 
 /// Every file that one compilation read.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
     files: Vec<SourceFile>,
 }
@@ -86,6 +86,20 @@ pub(crate) struct Preceding {
     /// On the piece's own line.
     pub characters: usize,
     pub bytes: usize,
+}
+
+/// The copy works out anew whatever is derived from its text.
+impl Clone for SourceFile {
+    fn clone(&self) -> Self {
+        Self {
+            name: self.name.clone(),
+            path: self.path.clone(),
+            text: self.text.clone(),
+            lines: OnceLock::new(),
+            derived: OnceLock::new(),
+            ..*self
+        }
+    }
 }
 
 impl Sources {

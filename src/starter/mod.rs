@@ -2,6 +2,7 @@
 //!
 //! The rules that are in force are tried first and kept only if they hold, so the file passes as written.
 
+mod follow;
 mod log;
 mod model;
 mod rules;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use crate::syntax::spelled;
 use crate::text::counted;
+pub(crate) use follow::{Draft, follow_section};
 pub(crate) use log::for_log;
 pub(crate) use model::for_model;
 

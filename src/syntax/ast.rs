@@ -14,7 +14,7 @@ use super::value::ListFile;
 use super::{Literal, Names, Symbol};
 use crate::source::Span;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Ast {
     pub names: Names,
     /// Each tree in pre-order, so a node's descendants follow it.

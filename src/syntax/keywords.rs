@@ -51,8 +51,8 @@ macro_rules! keywords {
 
 keywords! {
     Statement: Import "import", Task "task", Block "block", Process "process", Obligation "obligation", Holidays "holidays", Waive "waive";
-    Modality: Achieve "achieve", Maintain "maintain", Forbid "forbid", Permit "permit";
-    Clause: When "when", After "after", Until "until", Within "within", Unless "unless", Otherwise "otherwise", Per "per", Tolerate "tolerate";
+    Modality: Achieve "achieve", Maintain "maintain", Forbid "forbid", Permit "permit", Follow "follow";
+    Clause: When "when", After "after", Until "until", Within "within", Unless "unless", Otherwise "otherwise", Ignoring "ignoring", Per "per", Tolerate "tolerate";
     Detail: By "by", Takes "takes", If "if";
     Test: Done "done", Count "count", Role "role", Same "same", Data "data", On "on";
     Value: This "this", Last "last", Sum "sum", Distinct "distinct", Abs "abs";

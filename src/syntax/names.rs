@@ -59,7 +59,7 @@ impl Literal {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Names {
     interner: string_interner::StringInterner<StringBackend>,
     /// Atoms are few and often repeated. Among a million task names, each would miss the cache.

@@ -43,6 +43,10 @@ pub(crate) enum Expected {
     Holidays,
     /// The name of a rule, after `waive`.
     WaivedRule,
+    /// The name of a process, after `follow`.
+    FollowedProcess,
+    /// `ignoring`, `tolerate` or a new statement.
+    FollowClause,
     For,
     Unit,
     Step,
@@ -89,7 +93,14 @@ impl Expected {
                 of(&[Class::Clause, Class::Statement]),
                 vec![Keyword::And.text(), Keyword::Or.text(), Keyword::In.text()],
             ]
-            .concat(),
+            .concat()
+            .into_iter()
+            .filter(|&word| word != Keyword::Ignoring.text())
+            .collect(),
+            Self::FollowClause => {
+                [vec![Keyword::Ignoring.text(), Keyword::Tolerate.text()], of(&[Class::Statement])]
+                    .concat()
+            }
             Self::Detail => of(&[Class::Detail, Class::Statement]),
             Self::Condition => of(&[Class::Test, Class::Value, Class::Negation]),
             Self::Value => {
@@ -114,6 +125,7 @@ impl Expected {
             Self::Role
             | Self::Key
             | Self::WaivedRule
+            | Self::FollowedProcess
             | Self::Name(_)
             | Self::PoolName
             | Self::Atom
@@ -133,6 +145,7 @@ impl Expected {
                     TokenClass::Property
                 )
                 | (Self::WaivedRule, TokenClass::Defines(Definition::Obligation))
+                | (Self::FollowedProcess, TokenClass::Defines(Definition::Process))
                 | (Self::Task | Self::Step, TokenClass::Step | TokenClass::Defines(Task))
                 | (Self::Step, TokenClass::Defines(Block))
                 | (Self::Name(Task | Block), TokenClass::Step)
@@ -285,12 +298,17 @@ impl Classifier<'_> {
             }
             (Expected::Pool, Some(Keyword::Pool)) if is_before_name() => TokenClass::Keyword,
             (Expected::PoolName, _) => TokenClass::Pool,
-            (Expected::Clause, _) if token.is_of(Class::Clause) => TokenClass::Keyword,
+            (Expected::FollowedProcess, _) => TokenClass::Property,
+            (Expected::Clause | Expected::FollowClause, _) if token.is_of(Class::Clause) => {
+                TokenClass::Keyword
+            }
             (Expected::Detail | Expected::Clause, _) if token.is_of(Class::Detail) => {
                 TokenClass::Keyword
             }
-            (Expected::Modality, Some(Keyword::Permit)) => TokenClass::Keyword,
-            (Expected::Name(Definition::Obligation), Some(Keyword::Permit)) if !is_before(":") => {
+            (Expected::Modality, Some(Keyword::Permit | Keyword::Follow)) => TokenClass::Keyword,
+            (Expected::Name(Definition::Obligation), Some(Keyword::Permit | Keyword::Follow))
+                if !is_before(":") =>
+            {
                 TokenClass::Keyword
             }
             (Expected::Condition | Expected::Atom | Expected::Value, Some(keyword))
@@ -398,6 +416,15 @@ impl Classifier<'_> {
         match keyword {
             Keyword::Import | Keyword::From => Expected::Path,
             Keyword::Pool => Expected::PoolName,
+            Keyword::Follow => {
+                self.condition = Some(Expected::FollowClause);
+                Expected::FollowedProcess
+            }
+            Keyword::Ignoring => {
+                self.condition = Some(Expected::FollowClause);
+                self.after_comma = Expected::Task;
+                Expected::Task
+            }
             Keyword::Together => Expected::Source,
             Keyword::Otherwise => Expected::Modality,
             Keyword::Within | Keyword::Takes => Expected::Unit,

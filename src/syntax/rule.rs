@@ -20,14 +20,22 @@ pub(crate) enum Modality {
     Permit,
 }
 
+/// `follow PROCESS ignoring NAME, …`
+#[derive(Clone, Debug)]
+pub(crate) struct Follow {
+    pub process: Name,
+    pub ignored: Vec<Name>,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
     /// `None`: in force from `start`.
     pub trigger: Option<Condition>,
     /// In force from the step after the trigger, and not from its own.
     pub is_after: bool,
-    /// The first, and then each `otherwise`.
+    /// The first, and then each `otherwise`. A `follow` has none.
     pub clauses: Vec<Clause>,
+    pub follow: Option<Follow>,
     /// The keys of its groups. With none, its runs are cases.
     pub per: Vec<GroupKey>,
     pub tolerance: Option<Tolerance>,
@@ -144,17 +152,20 @@ impl Comparison {
 }
 
 impl Rule {
+    /// Not for a `follow`.
     pub fn first(&self) -> &Clause {
         &self.clauses[0]
     }
 
+    pub fn is_permit(&self) -> bool {
+        self.clauses.first().is_some_and(|first| first.modality == Modality::Permit)
+    }
+
+    /// In the order of the canonical spelling.
     pub fn conditions(&self) -> impl Iterator<Item = &Condition> + Clone {
-        let (first, others) = (self.first(), self.clauses[1..].iter().flat_map(Clause::conditions));
-        [Some(&first.requirement), self.trigger.as_ref()]
-            .into_iter()
-            .flatten()
-            .chain(first.conditions().skip(1))
-            .chain(others)
+        let mut of_clauses = self.clauses.iter().flat_map(Clause::conditions);
+        let requirement = of_clauses.next();
+        requirement.into_iter().chain(&self.trigger).chain(of_clauses)
     }
 
     pub fn conditions_mut(&mut self) -> Vec<&mut Condition> {
@@ -212,14 +223,27 @@ impl Rule {
                 parts.into_iter().flatten().map(|(keyword, text)| format!("{keyword} {text}"));
             words.collect::<Vec<_>>().join(" ")
         });
-        let mut text =
-            clauses.collect::<Vec<_>>().join(&format!(" {} ", Keyword::Otherwise.text()));
+        let mut text = match &self.follow {
+            Some(follow) => follow.text(names),
+            None => clauses.collect::<Vec<_>>().join(&format!(" {} ", Keyword::Otherwise.text())),
+        };
         if !self.per.is_empty() {
             let keys: Vec<String> = self.per.iter().map(|key| key.by.text(names)).collect();
             text += &format!(" per {}", keys.join(", "));
         }
         if let Some(tolerance) = self.tolerance {
             text += &format!(" tolerate {}%", tolerance.percent);
+        }
+        text
+    }
+}
+
+impl Follow {
+    fn text(&self, names: &Names) -> String {
+        let mut text = format!("{} {}", Keyword::Follow.text(), names.spell(self.process.symbol));
+        if !self.ignored.is_empty() {
+            let ignored = Vec::from_iter(self.ignored.iter().map(|name| names.spell(name.symbol)));
+            text += &format!(" {} {}", Keyword::Ignoring.text(), ignored.join(", "));
         }
         text
     }

@@ -26,6 +26,8 @@ pub(crate) fn showing<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
     progress.done.store(0, Ordering::Relaxed);
     progress.total.store(0, Ordering::Relaxed);
     progress.bytes.store(0, Ordering::Relaxed);
+    progress.variants.store(0, Ordering::Relaxed);
+    progress.aligned.store(0, Ordering::Relaxed);
     let began = Instant::now();
     std::thread::scope(|scope| {
         let (_working, finished) = mpsc::channel::<()>();
@@ -49,7 +51,10 @@ pub(crate) fn showing<T>(progress: &Progress, job: impl FnOnce() -> T) -> T {
 }
 
 fn stage(progress: crate::api::Progress) -> String {
-    if progress.log_bytes > 0 {
+    if progress.alignments_done < progress.alignments {
+        let [done, all] = [progress.alignments_done, progress.alignments].map(grouped);
+        format!("following: {done} of {all} different cases done")
+    } else if progress.log_bytes > 0 {
         format!("auditing: {} MB read", grouped(progress.log_bytes / 1_000_000))
     } else if progress.checks > 0 {
         format!("checking: {} of {} done", grouped(progress.checks_done), grouped(progress.checks))

@@ -21,10 +21,13 @@ pub(super) fn request() -> Request {
     Request { hints: Hints::PAGE, ..Request::default() }
 }
 
-/// Rules that have a log need no process.
+/// Rules that have a log need no process, and nothing that a process could break.
 pub(super) fn run(rules: &Rules, has_log: bool, request: Request, files: Held<'_>) -> Report {
     let compilation = lower::compile(rules.input(), &files);
-    let syntax_only = has_log && compilation.program.processes.is_empty();
+    let program = &compilation.program;
+    let has_only_follows =
+        !program.obligations.is_empty() && program.obligations.iter().all(|own| own.is_follow());
+    let syntax_only = has_log && (program.processes.is_empty() || has_only_follows);
     analysis::run(
         vec![compilation.into()],
         &Request { syntax_only, ..request },

@@ -1,5 +1,6 @@
 // The audit of a log, and the fields that say how to read it.
 
+import "../../../src/report/html/courses.js";
 import "../../../src/report/html/findings.js";
 import { byId, part } from "./dom";
 import { conclude, problemItems } from "./notices";

@@ -21,6 +21,7 @@ pub(super) fn of_all(
         obligation: rule.index,
         caveat: caveat(rule.obligation, of_rule, request, &is_in_log),
         value_names: rule.value_names.clone(),
+        follow: rule.follow,
     });
     judged.collect()
 }
@@ -31,7 +32,9 @@ fn caveat(
     request: &AuditRequest,
     is_in_log: &dyn Fn(&Condition) -> bool,
 ) -> Option<Caveat> {
-    let clause = obligation.rule.first();
+    let forbids_nothing = obligation.rule.clauses.first().is_some_and(|clause| {
+        clause.modality == Modality::Forbid && !can_hold(&clause.requirement, is_in_log)
+    });
     let violated = tally.cases(Standing::Violated);
     // Under `tolerate`, a doubt matters only if it could take the rule past its tolerance.
     let could_fail_by =
@@ -39,9 +42,14 @@ fn caveat(
     let passes_on_ties = tally.ties - tally.violated_on_ties;
     let is_idle_since =
         request.since.is_some() && tally.tested + tally.cases(Standing::Pending) == 0;
-    if tally.cases(Standing::Untriggered) == tally.runs() || is_idle_since {
+    let follows_nothing =
+        obligation.is_follow() && violated == 0 && tally.courses.paired_events == 0;
+    if tally.cases(Standing::Undecided) > 0 {
+        None
+    } else if tally.cases(Standing::Untriggered) == tally.runs() || is_idle_since || follows_nothing
+    {
         Some(Caveat::NeverTriggered)
-    } else if clause.modality == Modality::Forbid && !can_hold(&clause.requirement, is_in_log) {
+    } else if forbids_nothing {
         Some(Caveat::NeverHolds)
     } else if could_fail_by(0) {
         None

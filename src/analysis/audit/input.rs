@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Read, Seek, Write};
 
 use super::{AuditRequest, Hashing, Quoting};
-use crate::audit::Tally;
+use crate::audit::{Departure, Tally};
 use crate::diagnostic::Code;
 use crate::log::store::TemporaryFile;
 use crate::log::{self, LogResult, Place, Problem};
@@ -87,6 +87,8 @@ impl<'a> LogInput<'a> {
         for packed in tally.rules.iter().flat_map(|rule| rule.violations.iter()) {
             let violation = packed.unpacked();
             places.extend([violation.breach.trigger.place, violation.breach.step.place]);
+            let deviations = violation.departure.iter().flat_map(|own| &own.deviations);
+            places.extend(deviations.take(Departure::DRAWN).map(|deviation| deviation.at.place));
         }
         let places: Vec<Place> = places.into_iter().filter(|place| place.is_in_log()).collect();
         let Some(mut again) = self.open_again() else { return BTreeMap::new() };

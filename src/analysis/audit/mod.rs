@@ -4,9 +4,12 @@ mod breakdowns;
 mod caveats;
 mod clocks;
 mod coverage;
+mod followed;
 mod input;
 mod lookalikes;
+mod mismatches;
 mod names;
+pub(crate) mod only_follows;
 mod report;
 mod request;
 mod slips;
@@ -18,13 +21,14 @@ use std::sync::Arc;
 use super::Progress;
 use crate::audit::{self, Details, Judge, Listing, Rules};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ir::Modality;
 use crate::log::{self, Key, LogResult, Problem, Query, Summary, Wanted};
 use crate::lower::Compilation;
 use crate::text::code;
 pub(crate) use breakdowns::{ByValue, KeyBreakdown};
+pub(crate) use followed::with_logged_steps;
 pub(crate) use input::LogInput;
-pub(crate) use report::{Audit, AuditFinding, Located, LogReport};
+pub(crate) use mismatches::{Mismatches, NamePair};
+pub(crate) use report::{Audit, AuditFinding, FollowReport, Located, LogReport};
 pub(crate) use request::{AuditRequest, Exploring, Hashing, Kept, Quoting};
 use split_cases::EarlierCases;
 
@@ -38,16 +42,35 @@ pub(crate) fn run<'a>(
     request: &AuditRequest,
     progress: &Progress,
 ) -> Audit {
+    let obligations = request.selection.obligation_indexes(&compilation.program);
+    run_on(compilation, obligations, Vec::new(), logs, request, progress)
+}
+
+/// `obligations` are the indexes of those to judge, and `errors` are any that choosing them has met.
+fn run_on<'a>(
+    compilation: Arc<Compilation>,
+    obligations: Vec<usize>,
+    errors: Vec<Diagnostic>,
+    logs: impl IntoIterator<Item = LogInput<'a>>,
+    request: &AuditRequest,
+    progress: &Progress,
+) -> Audit {
     let mut audit = Audit {
-        obligations: request.selection.obligation_indexes(&compilation.program),
+        obligations,
         compilation: compilation.clone(),
         logs: Vec::new(),
         problems: Vec::new(),
         has_unrelated_log: false,
         since: request.since_date(),
         amount_key: request.amount.clone(),
+        model_outcomes: Default::default(),
     };
-    audit.add_problems_of_rules(problems_before_reading(&compilation, &audit.obligations, request));
+    audit.add_problems_of_rules(problems_before_reading(
+        &compilation,
+        &audit.obligations,
+        errors,
+        request,
+    ));
     let mut logs = Vec::from_iter(logs);
     let mut earlier_cases = (logs.len() > 1).then(EarlierCases::default);
     let mut details =
@@ -55,20 +78,21 @@ pub(crate) fn run<'a>(
     if request.exploring == Exploring::AttributesOfLog && !audit.has_errors() {
         details.explored = attributes_to_explore(logs.first_mut(), request, progress);
     }
-    let rules = Rules::new(&compilation.program, &audit.obligations, &details);
+    let rules = Rules::new(&compilation.program, &audit.obligations, &details).with_follows();
     let mut logs = logs.into_iter();
     while !audit.has_errors()
         && let Some(input) = logs.next()
     {
         let file = input.name.clone();
-        match audit_log(input, &rules, request, earlier_cases.as_mut(), progress) {
+        match audit_log(input, &compilation, &rules, request, earlier_cases.as_mut(), progress) {
             Ok(mut log) => {
                 audit.add_problems_of_log(&file, std::mem::take(&mut log.summary.warnings));
                 audit.has_unrelated_log |=
                     log.undeclared_activities.len() == log.summary.activities.count();
                 audit.logs.push(log);
             }
-            Err(error) => audit.add_problems_of_log(&file, vec![*error]),
+            Err(Failure::OfLog(error)) => audit.add_problems_of_log(&file, vec![*error]),
+            Err(Failure::OfProcess(errors)) => audit.add_problems_of_rules(errors),
         }
     }
     if !audit.has_errors() && audit.logs.is_empty() {
@@ -86,6 +110,12 @@ pub(crate) fn run<'a>(
         audit.add_problems_of_rules(slips::check(&compilation, &rules, &audit.logs));
         audit.add_problems_of_rules(clocks::check(&rules, &audit.logs));
         audit.add_problems_of_rules(coverage::check(&compilation.program, &rules, &audit.logs));
+        audit.add_problems_of_rules(mismatches::warnings(
+            &compilation.program,
+            &rules,
+            &audit.logs,
+        ));
+        audit.model_outcomes = followed::model_outcomes(&compilation, &rules, request, progress);
     }
     if audit.has_errors() {
         audit.logs.clear();
@@ -119,13 +149,15 @@ fn attributes_to_explore(
 fn problems_before_reading(
     compilation: &Arc<Compilation>,
     obligations: &[usize],
+    errors: Vec<Diagnostic>,
     request: &AuditRequest,
 ) -> Vec<Diagnostic> {
-    let mut problems: Vec<Diagnostic> =
-        compilation.diagnostics.iter().filter(|problem| bears_on_logs(problem)).cloned().collect();
+    let is_told =
+        |problem: &&Diagnostic| bears_on_logs(problem) || bears_on_runs(problem, compilation);
+    let mut problems = Vec::from_iter(compilation.diagnostics.iter().filter(is_told).cloned());
     problems.extend(request.selection.unknown_names(std::slice::from_ref(compilation)));
-    let is_permit =
-        |&index: &usize| compilation.program.obligations[index].modality() == Modality::Permit;
+    problems.extend(errors);
+    let is_permit = |&index: &usize| compilation.program.obligations[index].rule.is_permit();
     if !problems.iter().any(Diagnostic::is_error) && obligations.iter().all(is_permit) {
         let message = "there is no obligation that a case could violate";
         problems.push(Diagnostic::new(Code::NothingChecked, message));
@@ -150,13 +182,39 @@ fn bears_on_logs(problem: &Diagnostic) -> bool {
     }
 }
 
+/// A doubt about how a model was read is one about the runs that a `follow` holds the cases against.
+fn bears_on_runs(problem: &Diagnostic, compilation: &Compilation) -> bool {
+    let followed = compilation.program.obligations.iter().filter_map(|own| own.followed.as_ref());
+    let origins = followed.filter_map(|process| process.origin.as_ref());
+    let mut spans = origins.flat_map(|origin| origin.callees.iter().chain([&origin.span]));
+    let source = |span| compilation.sources.index_of(span);
+    matches!(
+        problem.code,
+        Code::AmbiguousModel | Code::UnsupportedModel | Code::InvalidModel | Code::UnsoundModel
+    ) && problem.span.is_some_and(|own| spans.any(|&span| source(span) == source(own)))
+}
+
+/// Why a log has no report.
+enum Failure {
+    OfLog(Box<Problem>),
+    /// The process of a `follow` cannot be run.
+    OfProcess(Vec<Diagnostic>),
+}
+
+impl From<Box<Problem>> for Failure {
+    fn from(problem: Box<Problem>) -> Self {
+        Self::OfLog(problem)
+    }
+}
+
 fn audit_log(
     mut input: LogInput<'_>,
+    compilation: &Compilation,
     rules: &Rules<'_>,
     request: &AuditRequest,
     earlier_cases: Option<&mut EarlierCases>,
     progress: &Progress,
-) -> LogResult<LogReport> {
+) -> Result<LogReport, Failure> {
     let role_names = rules.role_names();
     let zone = request.zone();
     let query = Query {
@@ -172,19 +230,33 @@ fn audit_log(
     let checksum = stream.into_checksum()?;
     refuse_if_empty(&table.summary)?;
 
-    let judge = Judge::new(rules, &table, request.layout.completeness, request.since_date());
+    let prepare =
+        |&index: &usize| followed::prepare(compilation, index, &table.summary, request, progress);
+    let prepared: Vec<_> =
+        rules.follows.iter().map(prepare).collect::<Result<_, _>>().map_err(Failure::OfProcess)?;
+    let followers = Vec::from_iter(prepared.iter().map(|own| own.follower(request, progress)));
+    let judge = Judge::new(rules, &table, request.layout.completeness, request.since_date())
+        .with_followed(prepared.iter().map(|own| &own.followed).collect());
     let listing = (request.kept == Kept::AllViolations).then(|| Listing::new(request.scratch));
-    let tally = audit::judge_all(&judge, request.limit, listing.as_ref(), progress)?;
+    let tally = audit::judge_all(&judge, &followers, request.limit, listing.as_ref(), progress)?;
     if tally
         .rules
         .iter()
         .filter_map(|rule| rule.amount.as_ref())
         .any(|amount| amount.has_overflowed)
     {
-        return Err(Problem::invalid("the total of `--amount` has more than 28 digits"));
+        return Err(Problem::invalid("the total of `--amount` has more than 28 digits").into());
     }
 
     let split_cases = earlier_cases.map(|cases| cases.add(&input.name, &table)).transpose()?;
+
+    drop(followers);
+    let follows = prepared.into_iter().map(|own| FollowReport {
+        mismatches: Mismatches::of(&own.followed, &table.summary),
+        may_lack_runs: own.may_lack_runs(),
+        followed: own.followed,
+    });
+    let follows = follows.collect();
 
     let mut summary = table.summary;
     summary.warnings.extend(split_cases.flatten());
@@ -198,6 +270,7 @@ fn audit_log(
         lines: input.lines_of_violations(&tally),
         file: input.name,
         checksum,
+        follows,
         summary,
         tally,
         listing,

@@ -6,9 +6,14 @@ use std::sync::Arc;
 
 use jiff::civil::Date;
 use rust_decimal::Decimal;
+use rustc_hash::FxHashMap;
 
+use super::Mismatches;
 use crate::analysis::Conclusion;
-use crate::audit::{BreakdownKey, Listing, PackedViolation, RuleTally, Standing, Tally, Violation};
+use crate::audit::{
+    BreakdownKey, CourseTally, FollowedProcess, Listing, PackedViolation, RuleTally, Standing,
+    Tally, Violation,
+};
 use crate::check::{Caveat, Outcome};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Names, Obligation, Rule};
@@ -31,6 +36,8 @@ pub(crate) struct Audit {
     pub since: Option<Date>,
     /// The attribute that is totalled.
     pub amount_key: Option<String>,
+    /// By the index of an obligation, whether the file's one followed process obeys it.
+    pub(super) model_outcomes: FxHashMap<usize, Outcome>,
 }
 
 pub(crate) struct LogReport {
@@ -41,6 +48,8 @@ pub(crate) struct LogReport {
     pub tally: Tally,
     /// In step with the rules of the tally.
     pub(super) judged: Vec<Judged>,
+    /// One for each `follow` that its cases were held against.
+    pub follows: Vec<FollowReport>,
     /// In step with the breakdowns of each rule.
     pub(super) breakdown_keys: Vec<BreakdownKey>,
     /// The activities that count and that the rule file does not mention.
@@ -51,11 +60,21 @@ pub(crate) struct LogReport {
     pub(super) listing: Option<Listing>,
 }
 
+/// The process of one `follow`, as one log has it.
+pub(crate) struct FollowReport {
+    pub followed: FollowedProcess,
+    pub mismatches: Mismatches,
+    /// Whether the process is a net with more runs than the cases were held against.
+    pub may_lack_runs: bool,
+}
+
 pub(super) struct Judged {
     /// Its index in the program.
     pub obligation: usize,
     pub caveat: Option<Caveat>,
     pub value_names: Vec<String>,
+    /// An index into [`LogReport::follows`].
+    pub follow: Option<usize>,
 }
 
 /// What the cases of one log did about one obligation.
@@ -68,6 +87,10 @@ pub(crate) struct AuditFinding<'a> {
     pub tally: Option<&'a RuleTally>,
     value_names: &'a [String],
     pub caveat: Option<Caveat>,
+    /// That of its own `follow`, or else of the file's only one unless the rule has `per`.
+    pub follow: Option<&'a FollowReport>,
+    /// Whether that process obeys the rule. A `follow` itself has none.
+    pub model: Option<Outcome>,
 }
 
 pub(super) fn located(problem: Problem, file: &str) -> Located {
@@ -111,6 +134,8 @@ impl Audit {
             tally: rule.map(|rule| &log.tally.rules[rule]),
             value_names: rule.map_or(&[], |rule| &log.judged[rule].value_names),
             caveat: rule.and_then(|rule| log.judged[rule].caveat),
+            follow: rule.and_then(|rule| Some(&log.follows[log.judged[rule].follow?])),
+            model: self.model_outcomes.get(&obligation).copied(),
         }
     }
 
@@ -159,9 +184,29 @@ impl<'a> AuditFinding<'a> {
     /// `None` for a `permit`.
     pub fn outcome(self) -> Option<Outcome> {
         let tally = self.tally?;
-        let is_violated =
-            are_too_many(tally.cases(Standing::Violated), tally.tested, &self.obligation.rule);
-        Some(if is_violated { Outcome::Violated } else { Outcome::Compliant })
+        let undecided = tally.cases(Standing::Undecided);
+        // It is violated only if it would be so although every undecided case had passed.
+        let could_be_tested = tally.tested + undecided;
+        Some(
+            if are_too_many(tally.cases(Standing::Violated), could_be_tested, &self.obligation.rule)
+            {
+                Outcome::Violated
+            } else if undecided > 0 {
+                Outcome::Undecided
+            } else {
+                Outcome::Compliant
+            },
+        )
+    }
+
+    /// `None` unless it is a `follow`.
+    pub fn courses(self) -> Option<&'a CourseTally> {
+        Some(&self.tally.filter(|_| self.obligation.is_follow())?.courses)
+    }
+
+    /// Whether the distance of every case is known, and none is only an upper bound.
+    pub fn is_exact(self) -> bool {
+        self.cases(Standing::Undecided) == 0 && self.courses().is_none_or(|own| own.bounded == 0)
     }
 
     pub fn cases(self, standing: Standing) -> u64 {

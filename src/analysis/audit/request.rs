@@ -27,6 +27,8 @@ pub(crate) struct AuditRequest {
     pub amount: Option<String>,
     pub exploring: Exploring,
     pub hashing: Hashing,
+    /// Millions of steps for each search of a `follow`, where the usual budget will not do.
+    pub budget: Option<u32>,
 }
 
 /// Whether each log gets a checksum as it is read.
@@ -77,6 +79,7 @@ impl AuditRequest {
             amount: None,
             exploring: Exploring::OnlyAskedKeys,
             hashing: Hashing::Off,
+            budget: None,
         }
     }
 
@@ -157,6 +160,10 @@ impl AuditRequest {
             "amount" => self.amount = text,
             "obligation" => self.selection.add_obligation(value),
             "limit" => self.limit = value.parse().map_err(|_| "`--limit` needs a whole number")?,
+            "budget" => {
+                let millions = value.parse().ok().filter(|&millions| millions > 0);
+                self.budget = Some(millions.ok_or("`--budget` needs a whole number above 0")?);
+            }
             "lifecycle" => self.layout.lifecycle = text,
             "lifecycle-column" => self.layout.lifecycle_column = text,
             "no-header" => self.layout.first_row = crate::log::FirstRow::Event,

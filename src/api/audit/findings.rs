@@ -106,9 +106,11 @@ impl<'a> AuditedObligation<'a> {
         self.0.tally.map_or(0, |tally| tally.ties)
     }
 
-    /// What there is to say besides the counts, in sentences: the caveat, ties and missing values.
+    /// What there is to say besides the counts, in sentences: the caveat, ties, missing values, and for a
+    /// `follow` the names that only the process or only the log has.
     pub fn notes(&self) -> Vec<String> {
-        self.0.notes().into_iter().map(|note| note.text).collect()
+        let notes = self.0.notes_on_names().into_iter().chain(self.0.notes());
+        notes.map(|note| note.text).collect()
     }
 
     /// The names of the first ones, up to [`AuditOptions::limit`](crate::AuditOptions::limit).
@@ -160,8 +162,8 @@ impl<'a> CountsByValue<'a> {
 /// How one case first broke one obligation.
 #[derive(Clone)]
 pub struct CaseViolation<'a> {
-    finding: AuditFinding<'a>,
-    violation: Violation,
+    pub(super) finding: AuditFinding<'a>,
+    pub(super) violation: Violation,
 }
 
 impl CaseViolation<'_> {
@@ -222,13 +224,13 @@ impl CaseViolation<'_> {
 
     /// What went wrong at that step, in words.
     pub fn reason(&self) -> String {
-        self.finding.remarks(&self.violation.breach).on_breach
+        self.finding.remarks(&self.violation).on_breach
     }
 }
 
 /// An event of a case, or the `start` or the `end` of the case.
 #[derive(Clone, Copy)]
-pub struct CaseStep<'a>(&'a Step);
+pub struct CaseStep<'a>(pub(super) &'a Step);
 
 impl<'a> CaseStep<'a> {
     /// The event's activity, or else `start` or `end`.

@@ -1,5 +1,6 @@
 //! Audits as the library's users ask for them and read them.
 
+mod deviations;
 mod findings;
 mod options;
 mod report;
@@ -10,9 +11,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Compiler, Error, Model, Source};
-use crate::analysis::audit::{self, LogInput};
+use crate::analysis::audit::{self, LogInput, only_follows};
 use crate::disk;
 use crate::lower::{self, Compilation};
+pub use deviations::{CaseDeviation, RankedDeviation};
 pub use findings::{AuditedLog, AuditedObligation, CaseStep, CaseViolation, CountsByValue};
 pub use options::AuditOptions;
 pub use report::{Audit, AuditFormat};
@@ -36,7 +38,7 @@ impl<'a> Log<'a> {
         Self(Opening::Stream(LogInput::pipe(name, stream)))
     }
 
-    fn into_input(self) -> LogInput<'a> {
+    pub(super) fn into_input(self) -> LogInput<'a> {
         match self.0 {
             Opening::Path(path) => disk::log_at(&path),
             Opening::Stream(input) => input,
@@ -123,6 +125,28 @@ impl Compiler<'_> {
         options: &AuditOptions,
     ) -> Audit {
         run(lower::compile_for_logs(rules.0, self.files).into(), logs, options)
+    }
+
+    /// What `bpc draw --log` draws: like [`Self::audit_all`], but it judges only each `follow`. The source
+    /// may be a model. If it has no `follow`, each of its processes is followed.
+    ///
+    /// ```
+    /// let model = bpc::Source::text("order.bpc", "process order = seq(pay, ship)");
+    /// let log = bpc::Log::reader("log.csv", &b"case,activity\n7,ship\n"[..]);
+    /// let audit = bpc::Compiler::new().follow_all(model, [log], &bpc::AuditOptions::new());
+    /// assert!(audit.draw().unwrap().contains("missing 1"));
+    /// ```
+    pub fn follow_all<'a>(
+        &self,
+        source: Source,
+        logs: impl IntoIterator<Item = Log<'a>>,
+        options: &AuditOptions,
+    ) -> Audit {
+        let compilation =
+            only_follows::compile(source.0, &self.models, &self.selection, self.files);
+        let inputs = logs.into_iter().map(Log::into_input);
+        let progress = &options.cancellation.0;
+        Audit(only_follows::run(compilation, &self.selection, inputs, &options.request, progress))
     }
 }
 

@@ -19,8 +19,8 @@ use crate::log::{Decimal, FirstRow};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct AuditOptions {
-    pub(super) request: AuditRequest,
-    pub(super) cancellation: Cancellation,
+    pub(in crate::api) request: AuditRequest,
+    pub(in crate::api) cancellation: Cancellation,
 }
 
 impl Default for AuditOptions {
@@ -140,6 +140,12 @@ impl AuditOptions {
     /// Totals this attribute over the violations of each obligation.
     pub fn amount(mut self, key: &str) -> Self {
         self.request.amount = Some(key.into());
+        self
+    }
+
+    /// Gives each search for a `follow` so many millions of steps.
+    pub fn budget(mut self, millions: u32) -> Self {
+        self.request.budget = Some(millions);
         self
     }
 

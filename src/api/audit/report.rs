@@ -91,6 +91,11 @@ impl Audit {
         self.0.compilation.paths.iter().map(|path| path.as_path())
     }
 
+    /// An SVG file with each log on the diagram of each followed process. `None` if no `follow` was judged.
+    pub fn draw(&self) -> Option<String> {
+        crate::report::diagram::of_audit(&self.0)
+    }
+
     /// What `bpc audit --format json` prints.
     pub fn to_json(&self) -> String {
         to_string(|out| self.write(AuditFormat::Json, Colour::Plain, out))

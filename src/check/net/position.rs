@@ -44,7 +44,7 @@ impl NetRuns {
     }
 
     /// Each task that may come next, with where it leads. The first is on a short way to the end.
-    fn successors(&self, from: &NetPosition) -> IndexSet<Successor> {
+    fn ways_on(&self, from: &NetPosition) -> IndexSet<Successor> {
         let mut found = IndexSet::new();
         let mut seen = IndexSet::new();
         // These are reached from `from` without a task, by ending regions that may end.
@@ -84,13 +84,17 @@ impl Behaviour for NetRuns {
     }
 
     fn moves(&self, position: &NetPosition) -> Vec<NetMove> {
-        let successors = self.successors(position).into_iter().enumerate();
+        let successors = self.ways_on(position).into_iter().enumerate();
         successors.map(|(index, successor)| NetMove { task: successor.task, index }).collect()
     }
 
     fn after(&self, position: &NetPosition, step: NetMove) -> NetPosition {
-        let successor = self.successors(position).swap_remove_index(step.index);
+        let successor = self.ways_on(position).swap_remove_index(step.index);
         successor.expect("a move comes from its position").position
+    }
+
+    fn successors(&self, position: &NetPosition) -> Vec<(NodeId, NetPosition)> {
+        self.ways_on(position).into_iter().map(|way| (way.task, way.position)).collect()
     }
 
     fn is_final(&self, position: &NetPosition) -> bool {

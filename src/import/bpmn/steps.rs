@@ -199,6 +199,19 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
             roles: self.lanes.values().flat_map(|lanes| lanes.names()).collect(),
             callees: Vec::from_iter(self.callees),
             unresolved: Vec::from_iter(self.unresolved),
+            // Each process that was read has its lanes here.
+            gateways: self.lanes.keys().flat_map(|&process| gateway_names(process)).collect(),
         }
     }
+}
+
+fn gateway_names<'a>(process: Node<'a, '_>) -> impl Iterator<Item = String> {
+    let is_gateway = |node: &Node<'_, '_>| {
+        let gateways = [Kind::Exclusive, Kind::Parallel, Kind::Inclusive, Kind::Complex];
+        kind(*node).is_some_and(|kind| gateways.contains(&kind))
+    };
+    let gateways = process.descendants().filter(is_gateway);
+    gateways.flat_map(|gateway| {
+        xml::label(gateway).into_iter().chain(gateway.own("id").map(xml::tidy_label))
+    })
 }

@@ -14,7 +14,7 @@ use crate::source::{
     Checksum, Decoded, Files, Flaw, NoFiles, SourceFile, Sources, Span, decode, tidy,
 };
 use crate::syntax::ast::{Ast, Statement, StatementKind};
-use crate::syntax::{Names, parse, suspect_comments};
+use crate::syntax::{Names, Symbol, parse, suspect_comments};
 use crate::text::{code, grouped};
 
 #[derive(Default)]
@@ -40,10 +40,13 @@ pub(super) struct Loaded {
     pub ignored: Vec<Span>,
     /// The logs, and not the processes, say which names there are.
     pub is_for_logs: bool,
+    /// Names that make steps of a model's elements, although no condition has them.
+    pub wanted_steps: Vec<Symbol>,
     /// Each with its layer.
     pub drops: Vec<(usize, Key)>,
 }
 
+#[derive(Clone, Debug)]
 pub(super) struct Scoped {
     pub statement: Statement,
     pub imported: bool,
@@ -51,7 +54,7 @@ pub(super) struct Scoped {
 }
 
 /// A statement that names another file: of rules, a model, a list or holidays.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Link {
     pub statement: Span,
     /// The quoted path in it.

@@ -48,8 +48,8 @@ pub(super) fn warn(
     }
     out.extend(weak::bare_processes(loaded));
     usage.letter_case(out);
-    for (_, obligation) in &scope.obligations {
-        out.extend(usage.weakness_of(&obligation.rule));
+    for rule in scope.rules_with_clauses() {
+        out.extend(usage.weakness_of(rule));
     }
     // A file without a process is a library, in which nothing is used or triggered yet.
     if scope.processes.is_empty() {
@@ -59,10 +59,10 @@ pub(super) fn warn(
         );
         return;
     }
-    for (_, obligation) in &scope.obligations {
-        match Written::of(&obligation.rule) {
+    for rule in scope.rules_with_clauses() {
+        match Written::of(rule) {
             Some(written) => usage.obligation(&written, out),
-            None => usage.conditions(obligation.rule.conditions(), out),
+            None => usage.conditions(rule.conditions(), out),
         }
     }
     usage.conditions(scope.details.values().filter_map(|details| details.guard.as_ref()), out);

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::deviations::{story, told};
 use crate::analysis::audit::AuditFinding;
-use crate::audit::{Breach, Step, StepKind, Violation};
+use crate::audit::{Breach, Departure, Step, StepKind, Violation};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Length, Modality};
 use crate::monitor::Moment;
@@ -22,7 +23,8 @@ impl AuditFinding<'_> {
         format!("case {} violates {}", code(&violation.case), code(self.obligation.title()))
     }
 
-    pub fn remarks(self, breach: &Breach) -> Remarks {
+    pub fn remarks(self, violation: &Violation) -> Remarks {
+        let breach = &violation.breach;
         let of_other_case = match &breach.trigger.case {
             Some(case) if breach.trigger.case != breach.step.case => {
                 format!(" in case {}", code(case))
@@ -36,7 +38,25 @@ impl AuditFinding<'_> {
                 code(breach.trigger.name())
             ),
         };
-        Remarks { on_trigger, on_breach: self.what_went_wrong(breach) }
+        let on_breach = match self.own_departure(violation) {
+            Some(departure) => story(departure),
+            None => self.what_went_wrong(breach),
+        };
+        Remarks { on_trigger, on_breach }
+    }
+
+    /// The deviations that are themselves the violation, as they are under a `follow`.
+    pub fn own_departure(self, violation: &Violation) -> Option<&Departure> {
+        violation.departure.as_ref().filter(|_| self.obligation.is_follow())
+    }
+
+    /// The steps that a diagnostic points at, each with what it did.
+    fn shown_steps(self, violation: &Violation) -> Vec<(&Step, String)> {
+        if let Some(departure) = self.own_departure(violation) {
+            return told(departure).into_iter().map(|own| (&own.deviation.at, own.text)).collect();
+        }
+        let Remarks { on_trigger, on_breach } = self.remarks(violation);
+        vec![(&violation.breach.trigger, on_trigger), (&violation.breach.step, on_breach)]
     }
 
     /// It is always the last clause that is broken, since each earlier one hands over to the next.
@@ -75,11 +95,7 @@ impl AuditFinding<'_> {
         let mut diagnostic = Diagnostic::new(Code::Violation, self.headline(violation));
         // Two steps may stand on one line, which is then quoted once.
         let mut span_at = BTreeMap::new();
-        let breach = &violation.breach;
-        let Remarks { on_trigger, on_breach } = self.remarks(breach);
-        for (number, step, remark) in
-            [(1, &breach.trigger, on_trigger), (2, &breach.step, on_breach)]
-        {
+        for (number, (step, remark)) in (1..).zip(self.shown_steps(violation)) {
             if !step.place.is_in_log() {
                 continue;
             }
@@ -87,6 +103,12 @@ impl AuditFinding<'_> {
             let quote = || step.place.add_to(&mut sources, &self.log.file, clip(text, 110).into());
             let span = *span_at.entry(step.place).or_insert_with(quote);
             diagnostic = diagnostic.at(span, format!("{number}. {remark}{}", when(step)));
+        }
+        // A case without events has no line to draw on, and a long list is cut short.
+        if let Some(departure) = self.own_departure(violation)
+            && (span_at.is_empty() || departure.deviations.len() > Departure::DRAWN)
+        {
+            diagnostic = diagnostic.note("deviations", clip(&story(departure), 2000));
         }
         for particular in self.particulars(violation) {
             diagnostic = diagnostic.note(particular.label, clip(&particular.text, 2000));

@@ -5,12 +5,15 @@ use std::cmp::Reverse;
 use rust_decimal::Decimal;
 use serde_json::{Value, json};
 
+use super::courses::Courses;
+use super::diagnosis::{Diagnosis, Row};
 use super::gathering::gathering;
 use super::inputs::{input_files, note_on_since, period_of};
 use super::lateness::Lateness;
 use super::table::{one_line, table};
 use super::timeline::timeline;
 use super::trend::trend;
+use super::words::Note;
 use crate::analysis::audit::{Audit, AuditFinding, LogReport};
 use crate::audit::Standing;
 use crate::ir::Waiver;
@@ -53,7 +56,9 @@ pub(crate) fn context(audit: &Audit) -> Value {
 }
 
 fn needs_section(finding: AuditFinding<'_>) -> bool {
-    finding.cases(Standing::Violated) > 0 || !finding.obligation.waivers.is_empty()
+    finding.cases(Standing::Violated) > 0
+        || !finding.obligation.waivers.is_empty()
+        || finding.courses().is_some()
 }
 
 impl Page<'_> {
@@ -117,7 +122,7 @@ impl Page<'_> {
             "unit": finding.unit(),
             "amount": self.amount(finding),
             "parts": Value::from_iter(parts),
-            "notes": Value::from_iter(finding.full_rate_text().into_iter().chain(finding.notes().into_iter().map(|note| note.text))),
+            "notes": notes(finding),
             "section": section,
         })
     }
@@ -145,6 +150,8 @@ impl Page<'_> {
         let waivers = finding.obligation.waivers.iter().map(|waiver| self.waiver(waiver));
         Some(json!({
             "number": self.sections,
+            "courses": Courses::of(finding).and_then(|courses| courses.overview(self.audit)),
+            "diagnosis": finding.diagnosis().map(diagnosis),
             "trend": trend(&tally.violated_by_day, &tally.tested_by_day),
             "gathering": gathering(finding),
             "lateness": self.lateness.chart(finding),
@@ -165,6 +172,24 @@ impl Page<'_> {
             "place": format!("{}, line {}", place.file, place.line),
         })
     }
+}
+
+fn notes(finding: AuditFinding<'_>) -> Vec<String> {
+    let texts = |notes: Vec<Note>| notes.into_iter().map(|note| note.text);
+    let mut notes = Vec::from_iter(texts(finding.notes_on_names()));
+    notes.extend(finding.full_rate_text());
+    notes.extend(texts(finding.notes()));
+    notes.extend(finding.diagnosis().map(|own| own.sentence()));
+    notes
+}
+
+fn diagnosis(diagnosis: Diagnosis) -> Value {
+    let row = |row: &Row| json!({ "heading": row.heading, "cases": grouped(row.cases), "meaning": row.meaning });
+    json!({
+        "verdict": diagnosis.verdict,
+        "rows": Value::from_iter(diagnosis.rows.iter().map(row)),
+        "sentence": diagnosis.sentence(),
+    })
 }
 
 fn with_thousands(number: Decimal) -> String {

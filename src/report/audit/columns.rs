@@ -2,6 +2,7 @@
 
 use rust_decimal::Decimal;
 
+use super::deviations::distance_text;
 use super::lateness::seconds_late;
 use crate::analysis::audit::AuditFinding;
 use crate::audit::{Step, Violation};
@@ -35,6 +36,9 @@ pub(super) enum Field {
     TriggerResource,
     TriggerLine,
     Doubt,
+    Distance,
+    /// How the case stands to the file's one followed process.
+    Model,
 }
 
 #[derive(Debug, PartialEq)]
@@ -60,6 +64,9 @@ pub(super) fn columns(finding: AuditFinding<'_>, amount_key: Option<&str>) -> Ve
         add(&format!("Per {key}"), Field::Group(index));
     }
     add("What happened", Field::Remark);
+    if finding.obligation.is_follow() {
+        add("Distance", Field::Distance);
+    }
     add("Step", Field::Activity);
     add("When", Field::Time);
     add("Who", Field::Resource);
@@ -85,6 +92,9 @@ pub(super) fn columns(finding: AuditFinding<'_>, amount_key: Option<&str>) -> Ve
         add("Triggered by", Field::TriggerResource);
         add("Trigger's line", Field::TriggerLine);
     }
+    if finding.model.is_some() {
+        add("The model", Field::Model);
+    }
     add("Doubt", Field::Doubt);
     columns
 }
@@ -97,7 +107,7 @@ impl Field {
         let cell = match self {
             Self::Case => Some(text(&violation.case)),
             Self::Group(index) => violation.group.get(index).map(|value| text(value)),
-            Self::Remark => Some(Cell::Text(finding.remarks(breach).on_breach)),
+            Self::Remark => Some(Cell::Text(finding.remarks(violation).on_breach)),
             Self::Activity => step.map(|step| text(step.name())),
             Self::Time => step.and_then(|step| step.time).map(Cell::Time),
             Self::Resource => breach.resource().map(text),
@@ -118,6 +128,11 @@ impl Field {
             Self::TriggerTime => breach.trigger.time.map(Cell::Time),
             Self::TriggerResource => breach.trigger.resource.as_deref().map(text),
             Self::TriggerLine => line(&breach.trigger),
+            Self::Distance => violation.departure.as_ref().map(|own| match own.is_exact {
+                true => Cell::Number(own.deviations.len().into()),
+                false => Cell::Text(distance_text(own)),
+            }),
+            Self::Model => finding.model_text(violation).map(Cell::Text),
             Self::Doubt => violation
                 .turns_on_tie
                 .then(|| text("turns on the order of events at the same time")),

@@ -2,13 +2,14 @@
 
 use std::io::{self, Write};
 
+use super::deviations::{distance_text, story};
 use crate::analysis::audit::{Audit, AuditFinding};
 use crate::audit::{Step, Violation};
 use crate::log::dates;
 use crate::text::printable;
 
 const HEADER: &str = "log,obligation,case,trigger,trigger_time,trigger_line,breach,breach_time,breach_line,\
-    resource,due,came,group,values,amount\n";
+    resource,due,came,group,values,amount,distance,deviations,on_model\n";
 
 const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
@@ -43,7 +44,7 @@ fn cells_of(step: &Step) -> [String; 3] {
     [as_text(step.name()), time, step.place.line.to_string()]
 }
 
-fn particulars_of(finding: AuditFinding<'_>, violation: &Violation) -> [String; 6] {
+fn particulars_of(finding: AuditFinding<'_>, violation: &Violation) -> [String; 9] {
     let missed = violation.breach.missed.as_ref();
     let cells = [
         violation.breach.resource().map(as_text),
@@ -52,6 +53,9 @@ fn particulars_of(finding: AuditFinding<'_>, violation: &Violation) -> [String; 
         finding.group_text(violation).as_deref().map(as_text),
         finding.values_text(violation).as_deref().map(as_text),
         violation.amount.clone(),
+        violation.departure.as_ref().map(distance_text),
+        violation.departure.as_ref().map(story).as_deref().map(as_text),
+        finding.model.and(violation.is_on_model).map(|is_on_model| is_on_model.to_string()),
     ];
     cells.map(Option::unwrap_or_default)
 }

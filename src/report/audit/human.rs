@@ -51,20 +51,36 @@ fn write_log(audit: &Audit, log: &LogReport, out: &mut dyn Output) -> io::Result
             " ".repeat(header.len())
         };
         say!(out, "  ", mark(finding), " ", counts, clip(&finding.obligation.heading(), 300))?;
-        for line in
-            finding.totals().iter().chain(&finding.notes()).flat_map(|note| wrapped(&note.text, 90))
-        {
+        let notes =
+            finding.notes_on_names().into_iter().chain(finding.totals()).chain(finding.notes());
+        for line in notes.flat_map(|note| wrapped(&note.text, 90)) {
             say!(out, "        ", Faint.on(line))?;
         }
+        write_diagnosis(finding, out)?;
     }
     say!(out)
+}
+
+fn write_diagnosis(finding: AuditFinding<'_>, out: &mut dyn Output) -> io::Result<()> {
+    let Some(diagnosis) = finding.diagnosis() else { return Ok(()) };
+    let width = grouped(finding.cases(Standing::Violated)).len();
+    for row in &diagnosis.rows {
+        let line = format!("{:<37}  {:>width$}  {}", row.heading, grouped(row.cases), row.meaning);
+        say!(out, "        ", Faint.on(line.trim_end()))?;
+    }
+    let mut lines = wrapped(&diagnosis.sentence(), 90).into_iter();
+    lines.try_for_each(|line| say!(out, "        ", Faint.on(line)))
 }
 
 fn mark(finding: AuditFinding<'_>) -> Markup {
     match finding.outcome() {
         None => Faint.on("-"),
         Some(Outcome::Violated) => Bad.on("✗"),
-        Some(_) if finding.caveat.is_some() => Warning.on("!"),
+        Some(Outcome::Undecided) => Warning.on("?"),
+        // As in a check, a pass that rests on a waiver is no plain one.
+        Some(_) if finding.caveat.is_some() || finding.cases(Standing::Waived) > 0 => {
+            Warning.on("!")
+        }
         Some(_) => Good.on("✓"),
     }
 }

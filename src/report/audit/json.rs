@@ -8,9 +8,9 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::analysis::audit::{Audit, AuditFinding, ByValue, LogReport};
-use crate::audit::{Standing, Step, Violation};
+use crate::audit::{Departure, Deviation, DeviationKind, Standing, Step, Violation};
 use crate::check::Caveat;
-use crate::log::dates;
+use crate::log::{Place, dates};
 use crate::report::json::{self, Each};
 use crate::source::Location;
 
@@ -49,7 +49,50 @@ struct ObligationJson<'a, Violations> {
     amount: Option<String>,
     #[serde(skip_serializing_if = "Map::is_empty")]
     by: Map<String, Value>,
+    #[serde(flatten)]
+    follow: Option<FollowJson<'a>>,
+    #[serde(flatten)]
+    model: Option<ModelJson>,
     violations: Violations,
+}
+
+#[derive(Serialize)]
+struct FollowJson<'a> {
+    distance: u64,
+    exact: bool,
+    unlogged_tasks: &'a [String],
+    foreign_activities: &'a [String],
+    near_misses: Value,
+    ranking: Value,
+}
+
+#[derive(Serialize)]
+struct ModelJson {
+    model: &'static str,
+    violated_on_model: u64,
+    violated_off_model: u64,
+    conclusion: Option<String>,
+}
+
+#[derive(Serialize)]
+struct DepartureJson<'a> {
+    distance: usize,
+    exact: bool,
+    deviations: Vec<DeviationJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct DeviationJson<'a> {
+    kind: &'static str,
+    task: String,
+    location: Option<DeviationPlace<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum DeviationPlace<'a> {
+    InLog(PlaceJson<'a>),
+    InModel(Location<'a>),
 }
 
 #[derive(Serialize)]
@@ -65,6 +108,11 @@ struct ViolationJson<'a> {
     missed: Option<MissedLimitJson<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     amount: Option<String>,
+    #[serde(flatten)]
+    departure: Option<DepartureJson<'a>>,
+    /// The outer `None` leaves the key out, and the inner one is `null`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    on_model: Option<Option<bool>>,
 }
 
 #[derive(Serialize)]
@@ -143,9 +191,59 @@ fn obligation_json<'a>(audit: &'a Audit, finding: AuditFinding<'a>) -> impl Seri
             .asked_breakdowns()
             .map(|breakdown| (breakdown.key.into(), rows_json(&breakdown.rows)))
             .collect(),
+        follow: follow_json(finding),
+        model: finding.model.zip(finding.tally).map(|(model, tally)| ModelJson {
+            model: model.name(),
+            violated_on_model: tally.violated_on_model,
+            violated_off_model: tally.violated_off_model,
+            conclusion: finding.diagnosis().and_then(|diagnosis| diagnosis.conclusion),
+        }),
         violations: Each(
-            finding.violations().map(move |violation| violation_json(finding, violation)),
+            finding.violations().map(move |violation| violation_json(audit, finding, violation)),
         ),
+    }
+}
+
+fn follow_json(finding: AuditFinding<'_>) -> Option<FollowJson<'_>> {
+    let (courses, follow) = finding.courses().zip(finding.follow)?;
+    let near_misses = follow.mismatches.near_misses.iter();
+    let ranking = courses.ranking().into_iter();
+    Some(FollowJson {
+        distance: courses.distance,
+        exact: finding.is_exact(),
+        unlogged_tasks: &follow.mismatches.unlogged_tasks,
+        foreign_activities: &follow.mismatches.foreign_activities,
+        near_misses: near_misses
+            .map(|pair| json!({"task": pair.task, "activity": pair.activity, "line": pair.binding()}))
+            .collect(),
+        ranking: ranking
+            .map(|row| json!({"kind": row.slip.name(), "task": row.task, "cases": row.cases}))
+            .collect(),
+    })
+}
+
+fn departure_json<'a>(
+    audit: &'a Audit,
+    finding: AuditFinding<'a>,
+    departure: Departure,
+) -> DepartureJson<'a> {
+    let deviation_json = |deviation: Deviation| {
+        let location = match deviation.kind {
+            DeviationKind::Extra => {
+                place_json(&finding.log.file, deviation.at.place).map(DeviationPlace::InLog)
+            }
+            DeviationKind::Missing => {
+                let span =
+                    finding.follow.and_then(|own| own.followed.process.span_of(deviation.element));
+                span.map(|span| DeviationPlace::InModel(audit.compilation.sources.locate(span)))
+            }
+        };
+        DeviationJson { kind: deviation.kind.name(), task: deviation.task, location }
+    };
+    DepartureJson {
+        distance: departure.deviations.len(),
+        exact: departure.is_exact,
+        deviations: departure.deviations.into_iter().map(deviation_json).collect(),
     }
 }
 
@@ -155,7 +253,11 @@ fn rows_json(rows: &[ByValue<'_>]) -> Value {
         .collect()
 }
 
-fn violation_json(finding: AuditFinding<'_>, violation: Violation) -> ViolationJson<'_> {
+fn violation_json<'a>(
+    audit: &'a Audit,
+    finding: AuditFinding<'a>,
+    violation: Violation,
+) -> ViolationJson<'a> {
     let file = &finding.log.file;
     let is_group = !violation.group.is_empty();
     let missed = violation.breach.missed.as_ref().map(|missed| MissedLimitJson {
@@ -171,22 +273,26 @@ fn violation_json(finding: AuditFinding<'_>, violation: Violation) -> ViolationJ
         group: is_group.then(|| finding.group_keys().into_iter().zip(violation.group).collect()),
         missed,
         amount: violation.amount,
+        departure: violation.departure.map(|own| departure_json(audit, finding, own)),
+        on_model: finding.model.map(|_| violation.is_on_model),
     }
 }
 
-fn step_json<'a>(file: &'a str, step: &Step) -> StepJson<'a> {
-    let place = step.place;
-    let location = place.is_in_log().then(|| PlaceJson {
+fn place_json(file: &str, place: Place) -> Option<PlaceJson<'_>> {
+    place.is_in_log().then(|| PlaceJson {
         file,
         line: place.line,
         column: place.column,
         start: place.start,
         end: place.start + u64::from(place.length),
-    });
+    })
+}
+
+fn step_json<'a>(file: &'a str, step: &Step) -> StepJson<'a> {
     StepJson {
         task: step.name().into(),
         time: step.time.map(dates::spell),
-        location,
+        location: place_json(file, step.place),
         resource: step.resource.clone(),
         case: step.case.clone(),
     }

@@ -3,7 +3,10 @@
 mod breach;
 pub(crate) mod charts;
 mod columns;
+mod courses;
 pub(crate) mod csv;
+pub(crate) mod deviations;
+mod diagnosis;
 mod gathering;
 pub(crate) mod human;
 mod inputs;

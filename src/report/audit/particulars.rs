@@ -5,6 +5,7 @@ use crate::audit::{Standing, Violation};
 use crate::text::{code, counted, grouped, listed};
 
 use super::breach::wall_time;
+use super::deviations::{distance_text, story};
 use super::words::{Note, share};
 
 /// The most values of one key that a line of text lists.
@@ -31,10 +32,22 @@ impl AuditFinding<'_> {
             ("due", missed),
             ("values", self.values_text(violation)),
             ("amount", violation.amount.clone()),
+            ("distance", self.own_departure(violation).map(distance_text)),
+            ("model", self.model_text(violation)),
         ];
         all.into_iter()
             .filter_map(|(label, text)| Some(Particular { label, text: text? }))
             .collect()
+    }
+
+    /// How a case that violates another rule stands to the file's one followed process.
+    pub fn model_text(self, violation: &Violation) -> Option<String> {
+        self.model?;
+        Some(match (&violation.departure, violation.is_on_model) {
+            (Some(departure), _) => format!("the case leaves it: {}", story(departure)),
+            (None, Some(_)) => "the case follows it".into(),
+            (None, None) => "it is not known whether the case follows it".into(),
+        })
     }
 
     /// As in `vendor = Acme; day = 2026-01-05`.
@@ -65,6 +78,7 @@ impl AuditFinding<'_> {
         for breakdown in self.asked_breakdowns() {
             add("by", breakdown_text(&breakdown));
         }
+        notes.extend(self.totals_of_courses());
         notes
     }
 

@@ -31,7 +31,7 @@ fn write_violations(finding: AuditFinding<'_>, out: &mut dyn Output) -> io::Resu
         let location =
             format!("{}:{}:{}", finding.log.file, place.line.max(1), place.column.max(1));
         let headline = finding.headline(&violation);
-        let remarks = finding.remarks(&violation.breach);
+        let remarks = finding.remarks(&violation);
         let mut story = format!("{}; {}", remarks.on_trigger, remarks.on_breach);
         for particular in finding.particulars(&violation) {
             story += &format!(" [{}: {}]", particular.label, particular.text);
@@ -43,8 +43,10 @@ fn write_violations(finding: AuditFinding<'_>, out: &mut dyn Output) -> io::Resu
 }
 
 fn write_notes(audit: &Audit, finding: AuditFinding<'_>, out: &mut dyn Output) -> io::Result<()> {
-    let mut notes = finding.totals();
+    let mut notes = finding.notes_on_names();
+    notes.extend(finding.totals());
     notes.extend(finding.notes());
+    notes.extend(finding.diagnosis().map(|own| Note { code: "model", text: own.sentence() }));
     if let Some(tally) = finding.tally {
         let violated = grouped(finding.cases(Standing::Violated));
         let cases = counted(tally.runs() as usize, finding.unit());

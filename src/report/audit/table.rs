@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::columns::{Cell, Column, Field, columns, offset_of};
+use super::courses::{Courses, way};
 use super::lateness::roughly;
 use crate::analysis::audit::{Audit, AuditFinding};
 use crate::audit::Violation;
@@ -32,10 +33,14 @@ pub(super) fn table(
     };
     let mut columns = columns(finding, audit.amount_key.as_deref());
     columns.retain(is_shown);
+    let courses = Courses::of(finding);
     let row = |violation: &Violation| {
+        let departure = finding.own_departure(violation);
         let cells = columns.iter().map(|column| shown(column.field, finding, violation));
         json!({
             "cells": Value::from_iter(cells),
+            "slips": courses.as_ref().zip(departure).map(|(courses, own)| courses.slips(own)),
+            "way": departure.map(way),
             "reason": finding.reason_for(violation).map(|reason| one_line(reason, CELL_LENGTH)),
         })
     };
@@ -51,7 +56,9 @@ pub(super) fn table(
 fn shown(field: Field, finding: AuditFinding<'_>, violation: &Violation) -> Value {
     match field.cell(finding, violation) {
         Cell::Empty => json!({ "kind": "text", "text": "" }),
-        Cell::Text(text) if field == Field::Remark => json!({ "kind": "remark", "text": text }),
+        Cell::Text(text) if matches!(field, Field::Remark | Field::Model) => {
+            json!({ "kind": "remark", "text": text })
+        }
         Cell::Text(text) => json!({ "kind": "text", "text": clip(&text, CELL_LENGTH) }),
         Cell::Number(number) => {
             json!({ "kind": "number", "text": number.to_string(), "order": number.to_string() })

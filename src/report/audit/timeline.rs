@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
+use super::deviations::told;
 use crate::analysis::audit::AuditFinding;
-use crate::audit::{Breach, Sample, Step, StepKind, Violation};
+use crate::audit::{Departure, Sample, Step, StepKind, Violation};
 use crate::ir::Length;
 use crate::log::dates::spell;
 use crate::monitor::Moment;
@@ -19,7 +20,10 @@ struct Row<'a> {
 }
 
 pub(super) fn timeline(finding: AuditFinding<'_>, violation: &Violation, sample: &Sample) -> Value {
-    let rows = rows(finding, &violation.breach, sample);
+    let rows = match finding.own_departure(violation) {
+        Some(departure) => rows_with_deviations(departure, sample),
+        None => rows(finding, violation, sample),
+    };
     let seconds = rows.iter().filter_map(|row| Some(row.time?.seconds));
     let first = seconds.clone().min().unwrap_or(0);
     let length = (seconds.max().unwrap_or(0) - first).max(1);
@@ -42,8 +46,24 @@ pub(super) fn timeline(finding: AuditFinding<'_>, violation: &Violation, sample:
     })
 }
 
-fn rows<'a>(finding: AuditFinding<'_>, breach: &'a Breach, sample: &'a Sample) -> Vec<Row<'a>> {
-    let remarks = finding.remarks(breach);
+fn rows_with_deviations<'a>(departure: &'a Departure, sample: &'a Sample) -> Vec<Row<'a>> {
+    let told = told(departure);
+    let row = |step: &'a Step| {
+        let here = told.iter().filter(|own| is_same(step, &own.deviation.at));
+        let remark = Vec::from_iter(here.map(|own| &own.text[..])).join("; ");
+        let part = if remark.is_empty() { "" } else { "breach" };
+        Row { name: step.name(), time: step.time, part, remark }
+    };
+    shown_steps(sample, told.iter().map(|own| &own.deviation.at)).into_iter().map(row).collect()
+}
+
+fn rows<'a>(
+    finding: AuditFinding<'_>,
+    violation: &'a Violation,
+    sample: &'a Sample,
+) -> Vec<Row<'a>> {
+    let breach = &violation.breach;
+    let remarks = finding.remarks(violation);
     // The event at which a missed limit was noticed has no part in it.
     let at_fault = match &breach.missed {
         Some(missed) => missed.came.as_ref(),

@@ -37,8 +37,12 @@ pub(crate) fn conclusion(audit: &Audit) -> Markup {
     let tolerated = count_rules(audit, |finding| finding.is_tolerated());
     let waived = with_any(Standing::Waived);
     let earlier = with_any(Standing::Earlier);
+    let undecided = with_any(Standing::Undecided);
     let sentence = match count_rules(audit, |finding| finding.outcome() == Some(Outcome::Violated))
     {
+        0 if undecided > 0 => {
+            format!("{} of {judged} could not be decided; {cases} audited", grouped(undecided))
+        }
         0 if tolerated + waived + earlier > 0 => {
             format!("no breach that counts, of {judged} in {cases}")
         }
@@ -51,6 +55,9 @@ pub(crate) fn conclusion(audit: &Audit) -> Markup {
             line.push(markup!["; ", Style::Warning.on(text)]);
         }
     };
+    if outcome != Outcome::Undecided {
+        add_if_any(undecided, format!("{} with undecided cases", grouped(undecided)));
+    }
     add_if_any(tolerated, format!("{} with tolerated breaches", grouped(tolerated)));
     add_if_any(waived, format!("{} with waived breaches", grouped(waived)));
     add_if_any(earlier, format!("{} with earlier breaches", grouped(earlier)));
@@ -122,6 +129,7 @@ impl AuditFinding<'_> {
             return vec![Note { code: "not-judged", text }];
         };
         let mut notes = Vec::new();
+        notes.extend(self.undecided_text().map(|text| Note { code: "undecided", text }));
         if let Some(caveat @ (Caveat::NeverTriggered | Caveat::NeverHolds)) = self.caveat {
             notes.push(Note { code: caveat.name(), text: self.caveat_text(caveat) });
         }
@@ -144,6 +152,9 @@ impl AuditFinding<'_> {
 
     fn caveat_text(self, caveat: Caveat) -> String {
         let reason = match caveat {
+            Caveat::NeverTriggered if self.courses().is_some_and(|own| own.paired_events == 0) => {
+                "no event is a step of the process"
+            }
             Caveat::NeverTriggered if self.tally.is_some_and(|tally| tally.runs() == 0) => {
                 "no event has all the keys of `per`"
             }

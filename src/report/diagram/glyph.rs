@@ -95,17 +95,12 @@ impl Glyph {
         };
         let height =
             HEADROOM + body + if is_box { 0 } else { text + 4 } + (TAG + 3) * tags.len() as i32;
-        let numbers: Vec<String> = task
-            .map_or(&[][..], |task| overlay.numbers(task))
-            .iter()
-            .map(usize::to_string)
-            .collect();
         let tooltip = clip(
             &task.map_or(format!("{name} {detail}"), |task| process.spell_with_effects(task)),
             400,
         )
         .into();
-        let numbers = clip(&numbers.join(", "), 12).into();
+        let numbers = overlay.badge(task.as_slice());
         Self {
             width,
             height,
@@ -162,10 +157,12 @@ impl Glyph {
             _ = write!(out, "<text class=\"{class}\" y=\"{}\">{}</text>", y - 4, escaped(line));
         }
         y = y.max(self.body);
-        for Tag { class, text } in &self.tags {
+        for tag @ Tag { class, text } in &self.tags {
+            let width = tag.width(96);
             _ = write!(
                 out,
-                "<g class=\"tag {class}\"><rect x=\"-48\" y=\"{}\" width=\"96\" height=\"{TAG}\" rx=\"3\"/><text y=\"{}\">{text}</text></g>",
+                "<g class=\"tag {class}\"><rect x=\"-{}\" y=\"{}\" width=\"{width}\" height=\"{TAG}\" rx=\"3\"/><text y=\"{}\">{text}</text></g>",
+                width / 2,
                 y + 3,
                 y + 17
             );

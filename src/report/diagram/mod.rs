@@ -1,5 +1,5 @@
 //! A process in BPMN's shapes, as SVG. `fold` picks what to show, `layout` places it, and `svg`
-//! writes it, with the marks that `overlay` takes from a counterexample. `own` draws a model by its own
+//! writes it, with the marks that `overlay` takes from a counterexample or a log. `own` draws a model by its own
 //! coordinates, or by those of `layered`.
 
 mod fold;
@@ -15,10 +15,12 @@ mod wrap;
 use std::fmt::Write as _;
 
 use crate::analysis::Finding;
+use crate::analysis::audit::{Audit, AuditFinding};
+use crate::audit::Standing;
 use crate::hints::Hints;
 use crate::ir::{Process, Tree};
 use crate::source::Sources;
-use crate::text::{counted, escaped};
+use crate::text::{counted, escaped, grouped};
 use overlay::Overlay;
 
 pub(crate) const STYLE: &str = include_str!("diagram.css");
@@ -50,6 +52,22 @@ impl Figure {
             finding.process,
             &finding.violation_text().map(|described| Overlay::new(&described)).unwrap_or_default(),
         )
+    }
+
+    /// With what the cases of a log did. `None` unless the finding is that of a `follow`.
+    pub fn of_log(sources: &Sources, finding: AuditFinding<'_>) -> Option<Self> {
+        let (courses, follow) = finding.courses().zip(finding.follow)?;
+        let followed = &follow.followed;
+        let mut figure = Self::new(sources, &followed.process, &Overlay::of_log(followed, courses));
+        let key = [
+            Some("The number at the corner of a step says how many cases have it in its place."),
+            (!courses.skipped.is_empty())
+                .then_some("“✕ missing” counts the violating cases that lack the task there."),
+            (!courses.extra_after.is_empty())
+                .then_some("“+ extra” counts those that have an extra event next to it."),
+        ];
+        figure.key.splice(..0, key.into_iter().flatten());
+        Some(figure)
     }
 
     fn new(sources: &Sources, process: &Process, overlay: &Overlay) -> Self {
@@ -93,50 +111,77 @@ impl Figure {
 
 /// A file with a diagram of each process.
 pub(crate) fn of_processes(sources: &Sources, processes: &[&Process]) -> String {
-    document(&Vec::from_iter(processes.iter().map(|&process| Subject {
-        sources,
-        process,
-        finding: None,
-    })))
+    let subject = |process: &&Process| Subject {
+        title: process.name.clone(),
+        captions: Vec::new(),
+        figure: Figure::plain(sources, process),
+    };
+    document(processes.iter().map(subject), &Hints::default())
 }
 
 /// A file with a diagram of each verdict. The first [`FIGURES`] violations need their whole runs.
 pub(crate) fn of_findings<'a>(findings: impl Iterator<Item = Finding<'a>>) -> String {
-    document(&Vec::from_iter(findings.map(|finding| Subject {
-        sources: finding.sources,
-        process: finding.process,
-        finding: Some(finding),
-    })))
+    let findings = Vec::from_iter(findings);
+    let hints = findings.first().map_or(Hints::default(), |finding| *finding.hints);
+    let subject = |&finding: &Finding<'_>| Subject {
+        title: finding.process.name.clone(),
+        captions: vec![caption(finding)],
+        figure: Figure::of(finding),
+    };
+    document(findings.iter().map(subject), &hints)
 }
 
-/// What one diagram shows.
-#[derive(Clone, Copy)]
-struct Subject<'a> {
-    sources: &'a Sources,
-    process: &'a Process,
-    finding: Option<Finding<'a>>,
+/// A file with a diagram of each log on each followed process. `None` if no `follow` was judged.
+pub(crate) fn of_audit(audit: &Audit) -> Option<String> {
+    let follows = Vec::from_iter(audit.all_findings().filter(|own| own.courses().is_some()));
+    let subject = |&finding: &AuditFinding<'_>| {
+        let figure = Figure::of_log(&audit.compilation.sources, finding);
+        let process = finding.follow.map_or("", |own| &own.followed.process.name);
+        Subject {
+            title: format!("{process}, with the log {}", finding.log.file),
+            captions: captions_of_log(finding),
+            figure: figure.expect("it is the finding of a `follow`"),
+        }
+    };
+    (!follows.is_empty()).then(|| document(follows.iter().map(subject), &Hints::default()))
 }
 
-fn document(subjects: &[Subject<'_>]) -> String {
+fn caption(finding: Finding<'_>) -> String {
+    let standing = finding.caveat_text().map_or(finding.standing().into(), |text| {
+        format!("holds, with the caveat {}: {}; {}", text.name, text.reason, text.help)
+    });
+    let why = finding.undecided_text().map(|text| format!(": {text}"));
+    let waivers: String = finding.waiver_texts().iter().map(|text| format!("; {text}")).collect();
+    format!("{} — {standing}{}{waivers}", finding.obligation.heading(), why.unwrap_or_default())
+}
+
+fn captions_of_log(finding: AuditFinding<'_>) -> Vec<String> {
+    let standings = Standing::ALL.into_iter().filter(|&standing| finding.cases(standing) > 0);
+    let count =
+        |standing: Standing| format!("{} {}", grouped(finding.cases(standing)), standing.name());
+    let counts = Vec::from_iter(standings.map(count)).join(", ");
+    let cases = counted(finding.log.tally.cases as usize, "case");
+    let summary = format!("{} — {cases}: {counts}", finding.obligation.heading());
+    let notes = finding.notes_on_names().into_iter().chain(finding.notes());
+    std::iter::once(summary).chain(notes.map(|note| note.text)).collect()
+}
+
+/// One diagram of a file, with the lines above it.
+struct Subject {
+    title: String,
+    captions: Vec<String>,
+    figure: Figure,
+}
+
+/// Only the subjects that have room are asked for.
+fn document(mut subjects: impl ExactSizeIterator<Item = Subject>, hints: &Hints) -> String {
     let mut page = Page { body: String::new(), width: 640, y: MARGIN };
-    for &Subject { sources, process, finding } in subjects.iter().take(FIGURES) {
-        let figure = finding.map_or_else(|| Figure::plain(sources, process), Figure::of);
-        let caption = finding.map(|finding| {
-            let standing = finding.caveat_text().map_or(finding.standing().into(), |text| {
-                format!("holds, with the caveat {}: {}; {}", text.name, text.reason, text.help)
-            });
-            let why = finding.undecided_text().map(|text| format!(": {text}"));
-            let waivers: String =
-                finding.waiver_texts().iter().map(|text| format!("; {text}")).collect();
-            format!(
-                "{} — {standing}{}{waivers}",
-                finding.obligation.heading(),
-                why.unwrap_or_default()
-            )
-        });
+    let mut first_title = None;
+    for Subject { title, captions, figure } in subjects.by_ref().take(FIGURES) {
         page.width = page.width.max(figure.width);
-        page.write("title", &process.name);
-        caption.iter().for_each(|line| page.write("caption", line));
+        page.write("title", &title);
+        first_title.get_or_insert(title);
+        captions.iter().for_each(|line| page.write("caption", line));
         _ = writeln!(
             page.body,
             "<g transform=\"translate({MARGIN} {})\">{}</g>",
@@ -147,8 +192,7 @@ fn document(subjects: &[Subject<'_>]) -> String {
         figure.key.iter().for_each(|line| page.write("key", line));
         page.y += MARGIN;
     }
-    if let left_out @ 1.. = subjects.len().saturating_sub(FIGURES) {
-        let hints = subjects[0].finding.map_or(Hints::default(), |finding| *finding.hints);
+    if let left_out @ 1.. = subjects.len() {
         page.write(
             "key",
             &format!(
@@ -159,11 +203,8 @@ fn document(subjects: &[Subject<'_>]) -> String {
         );
         page.y += MARGIN;
     }
-    let (width, height, title) = (
-        page.width + 2 * MARGIN,
-        page.y,
-        subjects.first().map(|first| escaped(&first.process.name)).unwrap_or_default(),
-    );
+    let (width, height, title) =
+        (page.width + 2 * MARGIN, page.y, escaped(&first_title.unwrap_or_default()));
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"diagram\" role=\"img\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" height=\"{height}\">\n\
          <title>{title}</title>\n<style>\n{STYLE}</style>\n<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n{}</svg>\n",

@@ -1,33 +1,49 @@
-//! What a counterexample adds to a diagram.
+//! What a counterexample or a log adds to a diagram.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use crate::audit::{CourseTally, FollowedProcess};
 use crate::check::{Cause, Step};
 use crate::ir::NodeId;
 use crate::report::violation::ViolationText;
+use crate::text::{clip, grouped};
 
 #[derive(Default)]
 pub(super) struct Overlay {
     /// The places of each task in the run, counted from 1.
     numbers: BTreeMap<NodeId, Vec<usize>>,
+    /// How many cases of a log pass each task.
+    cases: BTreeMap<NodeId, u64>,
     tags: BTreeMap<NodeId, Vec<Tag>>,
 }
 
 /// A word on a task, so that no part is told by colour alone.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Tag {
     pub class: &'static str,
-    pub text: &'static str,
+    pub text: Cow<'static, str>,
 }
 
-const TRIGGER: Tag = Tag { class: "trigger", text: "▶ trigger" };
-const BREACH: Tag = Tag { class: "breach", text: "✕ breach" };
-const DEADLINE: Tag = Tag { class: "deadline", text: "■ deadline" };
-const SPOILS: Tag = Tag { class: "cause", text: "root cause" };
-const TOO_LATE: Tag = Tag { class: "cause", text: "too late" };
-const UNDONE: Tag = Tag { class: "cause", text: "undone later" };
-const LEFT_OUT: Tag = Tag { class: "cause", text: "left out" };
+const TRIGGER: Tag = Tag::new("trigger", "▶ trigger");
+const BREACH: Tag = Tag::new("breach", "✕ breach");
+const DEADLINE: Tag = Tag::new("deadline", "■ deadline");
+const SPOILS: Tag = Tag::new("cause", "root cause");
+const TOO_LATE: Tag = Tag::new("cause", "too late");
+const UNDONE: Tag = Tag::new("cause", "undone later");
+const LEFT_OUT: Tag = Tag::new("cause", "left out");
+
+impl Tag {
+    const fn new(class: &'static str, text: &'static str) -> Self {
+        Self { class, text: Cow::Borrowed(text) }
+    }
+
+    /// That of its box, which is no less than `usual`.
+    pub fn width(&self, usual: i32) -> i32 {
+        usual.max(7 * self.text.chars().count() as i32)
+    }
+}
 
 impl Overlay {
     pub fn new(described: &ViolationText<'_>) -> Self {
@@ -54,6 +70,37 @@ impl Overlay {
             overlay.tags.entry(rescuer).or_default().push(LEFT_OUT);
         }
         overlay
+    }
+
+    pub fn of_log(followed: &FollowedProcess, courses: &CourseTally) -> Self {
+        let mut overlay = Self::default();
+        for task in followed.process.tasks() {
+            let element = followed.element_of(task);
+            let cases = courses.passed.get(&element).copied().unwrap_or(0);
+            // A step that need not be logged may have been passed all the same, so it gets no 0.
+            if cases > 0 || followed.matching.is_required(task) {
+                overlay.cases.insert(task, cases);
+            }
+            for (counts, class, words) in [
+                (&courses.skipped, "skipped", "✕ missing"),
+                (&courses.extra_after, "extra", "+ extra"),
+            ] {
+                let Some(&cases) = counts.get(&element) else { continue };
+                let text = format!("{words} {}", grouped(cases)).into();
+                overlay.tags.entry(task).or_default().push(Tag { class, text });
+            }
+        }
+        overlay
+    }
+
+    /// What stands at the corner of a shape that has these tasks: their places in the run, or their cases.
+    pub fn badge(&self, tasks: &[NodeId]) -> String {
+        if let Some(&cases) = tasks.iter().find_map(|task| self.cases.get(task)) {
+            return grouped(cases);
+        }
+        let mut numbers = Vec::from_iter(tasks.iter().flat_map(|&task| self.numbers(task)));
+        numbers.sort_unstable();
+        clip(&Vec::from_iter(numbers.into_iter().map(usize::to_string)).join(", "), 12).into()
     }
 
     pub fn has_run(&self) -> bool {

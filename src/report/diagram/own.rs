@@ -249,39 +249,35 @@ impl Painter<'_> {
         self.marks(index, bounds);
     }
 
-    fn tags(&self, element: usize) -> Vec<Tag> {
-        self.tasks
-            .get(&element)
-            .into_iter()
-            .flatten()
-            .flat_map(|&task| self.overlay.tags(task))
-            .copied()
-            .collect()
+    fn tasks_of(&self, element: usize) -> &[NodeId] {
+        self.tasks.get(&element).map_or(&[], Vec::as_slice)
     }
 
-    /// Step numbers at the top left, and tags above.
+    /// A tree may repeat an element, whose copies may then have the same tags.
+    fn tags(&self, element: usize) -> Vec<Tag> {
+        let mut tags = Vec::new();
+        for tag in self.tasks_of(element).iter().flat_map(|&task| self.overlay.tags(task)) {
+            if !tags.contains(tag) {
+                tags.push(tag.clone());
+            }
+        }
+        tags
+    }
+
+    /// Numbers at the top left, and tags above.
     fn marks(&mut self, element: usize, Bounds { x, y, width, .. }: Bounds) {
-        let mut numbers = Vec::from_iter(
-            self.tasks
-                .get(&element)
-                .into_iter()
-                .flatten()
-                .flat_map(|&task| self.overlay.numbers(task)),
-        );
-        numbers.sort_unstable();
-        let numbers =
-            clip(&Vec::from_iter(numbers.into_iter().map(usize::to_string)).join(", "), 12)
-                .into_owned();
+        let numbers = self.overlay.badge(self.tasks_of(element));
         if !numbers.is_empty() {
             let badge =
                 Bounds { x: x - 8, y: y - 10, width: 12 + 7 * numbers.len() as i32, height: 18 };
             self.layers[6] += &symbols::badge("number", &numbers, badge);
             self.cover(badge);
         }
-        for (Tag { class, text }, row) in self.tags(element).into_iter().rev().zip(1..) {
-            let badge =
-                Bounds { x: x + width / 2 - 44, y: y - 11 - 20 * row, width: 88, height: 18 };
-            self.layers[6] += &symbols::badge(&format!("tag {class}"), text, badge);
+        for (tag, row) in self.tags(element).into_iter().rev().zip(1..) {
+            let own_width = tag.width(88);
+            let left = x + width / 2 - own_width / 2;
+            let badge = Bounds { x: left, y: y - 11 - 20 * row, width: own_width, height: 18 };
+            self.layers[6] += &symbols::badge(&format!("tag {}", tag.class), &tag.text, badge);
             self.cover(badge);
         }
     }

@@ -147,7 +147,7 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
         violations => safe(sections.concat()),
         diagrams => safe(diagrams.concat()),
         style => safe([diagram::STYLE, include_str!("report.css"), include_str!("audit.css")].concat()),
-        script => safe([include_str!("report.js"), include_str!("findings.js")].concat()),
+        script => safe([include_str!("report.js"), include_str!("findings.js"), include_str!("courses.js")].concat()),
     };
     render(&templates, "page.html", page) + "\n"
 }
@@ -245,6 +245,7 @@ fn templates() -> Environment<'static> {
         ("page.html", include_str!("page.html")),
         ("audit.html", include_str!("audit.html")),
         ("controls.html", include_str!("controls.html")),
+        ("courses.html", include_str!("courses.html")),
         ("findings.html", include_str!("findings.html")),
         ("rate.html", include_str!("rate.html")),
         ("row.html", include_str!("row.html")),

@@ -1,5 +1,6 @@
 //! pest's pairs to the syntax tree.
 
+mod follow;
 mod lists;
 mod rules;
 mod values;

@@ -26,9 +26,13 @@ impl Builder<'_> {
             trigger: None,
             is_after: false,
             clauses: Vec::new(),
+            follow: None,
             per: Vec::new(),
             tolerance: None,
         };
+        if let Some(follow) = take_if(parts, Rule::follow) {
+            self.follow(follow.inner, &mut rule)?;
+        }
         let clauses = parts.filter(|pair| pair.rule == Rule::clause).collect::<Vec<_>>();
         let of_whole_rule = clauses.iter().flat_map(|clause| clause.inner.clone());
         self.each_once(
@@ -130,7 +134,7 @@ impl Builder<'_> {
         Ok(clause)
     }
 
-    fn each_once<'i>(&self, parts: impl Iterator<Item = Pair<'i>>) -> Built<()> {
+    pub(super) fn each_once<'i>(&self, parts: impl Iterator<Item = Pair<'i>>) -> Built<()> {
         let mut seen: Vec<(Rule, Span)> = Vec::new();
         for mut part in parts {
             let opener = take(&mut part.inner);
@@ -146,6 +150,10 @@ impl Builder<'_> {
                     Rule::per => (
                         code(self.text(&opener)),
                         "keep one, and list all its keys, as in `per vendor, day`",
+                    ),
+                    Rule::ignoring => (
+                        code(self.text(&opener)),
+                        "keep one, and list all its names, as in `ignoring note, print`",
                     ),
                     _ => (code(self.text(&opener)), "keep one of them"),
                 };

@@ -25,6 +25,10 @@ impl Failure<'_> {
                 "`tolerate` takes a percentage, and belongs to a rule",
                 "write it in digits after the requirement, as in `achieve @reply tolerate 5%`",
             ),
+            Keyword::Ignoring => (
+                "`ignoring` belongs to a `follow`",
+                "write it after the name of the process, as in `follow order ignoring \"Add note\"`",
+            ),
             Keyword::On if found.text == "(" || is_day(found) => (
                 "a day is a test of its own",
                 "join it with `and`, and put the day in brackets, as in `@post and on(weekend)`",
@@ -52,6 +56,17 @@ impl Failure<'_> {
         self.first.filter(|first| first.keyword() == Some(Keyword::Waive))?;
         let help = "write `waive RULE for \"CASE\", \"CASE\"` or `waive RULE for file(\"PATH\")`, with each case in quotes";
         Some(self.unexpected().help(help))
+    }
+
+    pub(super) fn in_follow(&self) -> Option<Diagnostic> {
+        let first = self.first.filter(|first| first.keyword() == Some(Keyword::Obligation))?;
+        let words = tokens(&self.file.text, first.end());
+        let words = Vec::from_iter(words.filter(|word| word.kind != TokenKind::Comment).take(3));
+        let has_name = words.get(1).is_some_and(|second| second.text == ":");
+        let opener = words.get(if has_name { 2 } else { 0 })?;
+        let help = "write `follow PROCESS` or `follow PROCESS ignoring \"ACTIVITY\", \"ACTIVITY\"`; \
+                    the name of a pool needs quotes, as in `follow \"order/Shop\"`";
+        (opener.keyword() == Some(Keyword::Follow)).then(|| self.unexpected().help(help))
     }
 
     pub(super) fn in_comparison(&self) -> Option<Diagnostic> {

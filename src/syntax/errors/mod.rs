@@ -101,6 +101,7 @@ impl<'a> Failure<'a> {
             .or_else(|| self.unfinished_keyword())
             .or_else(|| self.in_holidays())
             .or_else(|| self.in_waiver())
+            .or_else(|| self.in_follow())
             .or_else(|| self.in_comparison())
             .or_else(|| self.in_rule())
             .or_else(|| self.unclosed_bracket())
@@ -308,7 +309,10 @@ impl<'a> Failure<'a> {
             (&[Rule::effects], "effects such as `{ paid }`"),
             (&[Rule::group, Rule::operator], "a task or a block"),
             (&[Rule::literal], "a literal such as `paid` or `-paid`"),
-            (&[Rule::modality, Rule::clause], "`achieve`, `maintain`, `forbid` or `permit`"),
+            (
+                &[Rule::modality, Rule::clause],
+                "`achieve`, `maintain`, `forbid`, `permit` or `follow`",
+            ),
             (&[Rule::name], "a name"),
             (&[Rule::path, Rule::quoted], "a path in quotes"),
             (&[Rule::no_comma], "`,`"),

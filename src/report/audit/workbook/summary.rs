@@ -85,11 +85,21 @@ fn summary_row(
         let (initial, rest) = standing.name().split_at(1);
         add(&(initial.to_uppercase() + rest), if_judged(finding.cases(standing)));
     }
+    if audit.all_findings().any(|finding| finding.model.is_some()) {
+        let on_model = finding.model.and(finding.tally).map(|tally| tally.violated_on_model);
+        add("The model", finding.model.map_or(Cell::Empty, |model| text(model.name())));
+        add("Violated on the model", on_model.map_or(Cell::Empty, number));
+        add(
+            "Design or operation",
+            finding.diagnosis().map_or(Cell::Empty, |own| text(&own.sentence())),
+        );
+    }
     add("Counts of", text(&format!("{}s", finding.unit())));
     add("Sheet", text(&sheets.join(", ")));
     // The breakdowns and the waivers have sheets of their own.
     let totals = finding.totals().into_iter().filter(|note| !["by", "waived"].contains(&note.code));
-    let notes: Vec<String> = finding.notes().into_iter().chain(totals).map(|n| n.text).collect();
+    let all_notes = finding.notes_on_names().into_iter().chain(finding.notes()).chain(totals);
+    let notes: Vec<String> = all_notes.map(|note| note.text).collect();
     add("Notes", text(&notes.join("; ")));
     row
 }

@@ -1,0 +1,156 @@
+//! Holds the names of a followed process against those of a log.
+//!
+//! A task that the log calls otherwise is missing in every case and extra in every case, which would bury
+//! the true deviations. So a report begins with the names that only one side has.
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+use super::LogReport;
+use crate::audit::{FollowedProcess, Rules};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::follow::Treatment;
+use crate::import::tidy_label;
+use crate::ir::{NodeId, Program, Symbol};
+use crate::log::Summary;
+use crate::syntax::rule::Name;
+use crate::syntax::{quoted, spelled};
+use crate::text::{code, nearest_label, with_words};
+
+/// The most names on either side that are compared for a near miss.
+const COMPARED: usize = 500;
+
+/// The near misses of one `follow` in one log that get a warning each.
+const WARNINGS: usize = 10;
+
+#[derive(Debug, Default)]
+pub(crate) struct Mismatches {
+    /// The tasks that must be logged and that no case has, in the order of the process.
+    pub unlogged_tasks: Vec<String>,
+    /// The activities that the process lacks, in the order of the log.
+    pub foreign_activities: Vec<String>,
+    pub near_misses: Vec<NamePair>,
+    /// The activities that are steps only through a `block`.
+    pub bound: Vec<NamePair>,
+    /// The activities that are left out, since they name only gateways.
+    pub gateways: Vec<String>,
+}
+
+/// A task of the process, and an activity of the log.
+#[derive(Debug)]
+pub(crate) struct NamePair {
+    pub task: String,
+    pub activity: String,
+}
+
+impl NamePair {
+    /// The statement that makes the activity count as the task.
+    pub fn binding(&self) -> String {
+        format!("block {} = {}", quoted(&self.task), quoted(&self.activity))
+    }
+}
+
+impl Mismatches {
+    pub fn of(followed: &FollowedProcess, summary: &Summary) -> Self {
+        let FollowedProcess { process, matching, .. } = followed;
+        let mut found = Self::default();
+        let mut logged: FxHashSet<NodeId> = FxHashSet::default();
+        for (id, activity) in summary.counted_activities() {
+            let steps = matching.steps_of(id);
+            logged.extend(steps);
+            match matching.treatment(id) {
+                Treatment::Foreign => found.foreign_activities.push(activity.into()),
+                Treatment::Gateway => found.gateways.push(activity.into()),
+                Treatment::Step | Treatment::Ignored => {}
+            }
+            let is_bound = |&&step: &&NodeId| {
+                let is_own = |name: Symbol| {
+                    name.is_keyword() || tidy_label(process.names().text(name)) == activity
+                };
+                !process.names_of(step).any(is_own)
+            };
+            let tasks = steps.iter().filter(is_bound).map(|&step| process.name_of(step));
+            let pair = |task: &str| NamePair { task: task.into(), activity: activity.into() };
+            found.bound.extend(IndexSet::<&str>::from_iter(tasks).into_iter().map(pair));
+        }
+        let unlogged =
+            process.tasks().filter(|&task| matching.is_required(task) && !logged.contains(&task));
+        let names: IndexSet<&str> = unlogged.map(|task| process.name_of(task)).collect();
+        found.unlogged_tasks = names.into_iter().map(String::from).collect();
+        found.near_misses = near_misses(&found.unlogged_tasks, &found.foreign_activities);
+        found
+    }
+}
+
+/// Only its letters and digits, in lower case, so that `SHIP_GOODS` is like `Ship goods`.
+fn bare(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// No task and no activity is in two pairs. The surest kind of likeness gets the first pick.
+fn near_misses(tasks: &[String], activities: &[String]) -> Vec<NamePair> {
+    type Likeness = for<'a> fn(&str, &[&'a str]) -> Option<&'a str>;
+    let likenesses: [Likeness; 3] = [
+        |task, free| free.iter().copied().find(|activity| bare(activity) == bare(task)),
+        |task, free| nearest_label(task, free.iter().copied()),
+        |task, free| with_words(task, free.iter().copied()),
+    ];
+    let mut tasks = Vec::from_iter(tasks.iter().take(COMPARED).map(String::as_str));
+    let mut free = Vec::from_iter(activities.iter().take(COMPARED).map(String::as_str));
+    let mut pairs = Vec::new();
+    for likeness in likenesses {
+        tasks.retain(|&task| {
+            let Some(activity) = likeness(task, &free) else { return true };
+            free.retain(|&other| other != activity);
+            pairs.push(NamePair { task: task.into(), activity: activity.into() });
+            false
+        });
+    }
+    pairs
+}
+
+/// The near misses, and each name under `ignoring` that nothing has.
+pub(super) fn warnings(
+    program: &Program,
+    rules: &Rules<'_>,
+    logs: &[LogReport],
+) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    for (number, &index) in rules.follows.iter().enumerate() {
+        let Some(follow) = &program.obligations[index].rule.follow else { continue };
+        let in_logs = || logs.iter().map(|log| &log.follows[number]);
+        let mut seen = FxHashSet::default();
+        let pairs = in_logs().flat_map(|own| own.mismatches.near_misses.iter().take(WARNINGS));
+        let pairs = pairs.filter(|pair| seen.insert(pair.binding()));
+        warnings.extend(pairs.map(|pair| near_miss(pair, follow.process)));
+        for &name in &follow.ignored {
+            let text = tidy_label(program.catalog.names.text(name.symbol));
+            if !in_logs().any(|own| own.followed.matching.uses_ignored(&text)) {
+                let activities = logs.iter().flat_map(|log| log.summary.activities.names());
+                warnings.push(idle_ignoring(&text, name, activities));
+            }
+        }
+    }
+    warnings
+}
+
+fn near_miss(pair: &NamePair, process: Name) -> Diagnostic {
+    let (task, activity) = (code(&pair.task), code(&pair.activity));
+    let message = format!("the process has {task}, and the log has {activity} instead");
+    Diagnostic::new(Code::NearMiss, message)
+        .at(process.span, "so the one counts as missing, and the other as extra")
+        .help(format!("if they are the same, write {}", code(pair.binding())))
+}
+
+fn idle_ignoring<'a>(
+    text: &str,
+    name: Name,
+    activities: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
+    let message = format!("neither the log nor the process has {}", code(text));
+    let warning = Diagnostic::new(Code::NoEffect, message).at(name.span, "so nothing is ignored");
+    match nearest_label(text, activities) {
+        Some(meant) => warning.suggest(name.span, &spelled(meant)),
+        None => warning.help("write it as the log does, or remove it"),
+    }
+}
