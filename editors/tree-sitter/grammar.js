@@ -20,13 +20,17 @@ const OPERATORS = tokens("seq", "xor", "and", "or", "loop");
 const NEVER_NAMES = { ...OPERATORS, ...tokens("skip", "not", "when", "until") };
 const STATEMENTS = tokens("import", "task", "block", "process", "obligation");
 const MODALITIES = tokens("achieve", "maintain", "forbid", "permit");
-const CLAUSES = tokens("after", "within", "unless", "otherwise", "by", "takes", "if", "pool", "per", "tolerate", "in");
+const KINDS = { ...MODALITIES, ...tokens("follow") };
+const CLAUSES = {
+  ...tokens("after", "within", "unless", "otherwise", "per", "tolerate", "ignoring"),
+  ...tokens("by", "takes", "if", "pool", "in"),
+};
 const LOG_STATEMENTS = tokens("holidays", "waive");
 const VALUES = tokens("count", "data", "this", "last", "sum", "distinct", "abs");
 const TESTS = { ...VALUES, ...tokens("done", "role", "same", "on") };
 const FILE = tokens("file");
 const OTHERS = tokens("start", "end", "from", "together", "for");
-const KEYWORDS = { ...NEVER_NAMES, ...STATEMENTS, ...LOG_STATEMENTS, ...MODALITIES, ...CLAUSES, ...TESTS, ...FILE, ...OTHERS };
+const KEYWORDS = { ...NEVER_NAMES, ...STATEMENTS, ...LOG_STATEMENTS, ...KINDS, ...CLAUSES, ...TESTS, ...FILE, ...OTHERS };
 
 /** The keyword under its lower-case spelling, which is how queries name it. */
 const kw = (/** @type {keyof typeof KEYWORDS} */ word) => alias(KEYWORDS[word], word);
@@ -92,6 +96,7 @@ export default grammar({
     [$.process],
     [$.obligation],
     [$.clause],
+    [$.follow],
     [$.condition],
     [$._lone],
     [$._value, $._effect],
@@ -166,17 +171,16 @@ export default grammar({
     obligation: ($) =>
       seq(
         kw("obligation"),
-        optional(seq(field("name", choice(name($, $.rule_name), asName(MODALITIES, $.rule_name))), ":")),
-        $.clause,
-        repeat(seq(kw("otherwise"), $.clause)),
+        optional(seq(field("name", choice(name($, $.rule_name), asName(KINDS, $.rule_name))), ":")),
+        choice($.follow, seq($.clause, repeat(seq(kw("otherwise"), $.clause)))),
       ),
 
-    clause: ($) =>
-      seq(
-        field("kind", anyKeyword(MODALITIES)),
-        $.condition,
-        repeat(choice($.trigger, $.deadline, $.limit, $.exception, $.grouping, $.tolerance)),
-      ),
+    clause: ($) => seq(field("kind", anyKeyword(MODALITIES)), $.condition, repeat($._rider)),
+    _rider: ($) => choice($.trigger, $.deadline, $.limit, $.exception, $.grouping, $.tolerance),
+
+    // Like pest, it reads the clauses that `follow` does not take, and leaves them to a later check.
+    follow: ($) => seq(kw("follow"), field("process", name($, $.block_name)), repeat(choice($.ignoring, $._rider))),
+    ignoring: ($) => seq(kw("ignoring"), bareList(name($, $.task_name))),
 
     trigger: ($) => seq(choice(kw("when"), kw("after")), $.condition),
     deadline: ($) => seq(kw("until"), $.condition),

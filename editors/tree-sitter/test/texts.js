@@ -69,14 +69,18 @@ export function texts(seed, keywords) {
   /** @type {Part} */
   const node = any(name, name, [name, effects], "skip", group);
   const detail = any(["by", name], ["takes", duration], ["if", condition]);
+  const tolerance = ["tolerate", number, "%"];
   const rider = any(
     [any("when", "after", "until", "unless"), condition],
     [any("when", "after", "until", "unless"), condition],
     ["within", duration],
-    any(["per", key, some(",", key)], ["tolerate", number, "%"]),
+    any(["per", key, some(",", key)], tolerance),
   );
   const clause = [any("achieve", "maintain", "forbid", "permit"), condition, some(rider)];
-  const obligation = ["obligation", maybe(name, ":"), clause, any([], [], ["otherwise", clause])];
+  const clauses = [clause, any([], [], ["otherwise", clause])];
+  const ignoring = ["ignoring", name, some(",", name)];
+  const follow = ["follow", name, some(any(ignoring, ignoring, tolerance, rider))];
+  const obligation = ["obligation", maybe(name, ":"), any(clauses, clauses, clauses, follow)];
   const statement = any(
     obligation,
     obligation,

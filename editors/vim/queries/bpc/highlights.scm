@@ -3,8 +3,8 @@
 
 [
   "import" "task" "block" "process" "obligation" "holidays" "waive" "for"
-  "achieve" "maintain" "forbid" "permit"
-  "when" "after" "until" "within" "unless" "otherwise" "per" "tolerate"
+  "achieve" "maintain" "forbid" "permit" "follow"
+  "when" "after" "until" "within" "unless" "otherwise" "per" "tolerate" "ignoring"
   "by" "takes" "if"
   "from" "together" "pool"
 ] @keyword
