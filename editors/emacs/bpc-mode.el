@@ -36,7 +36,7 @@
     (operator "seq" "xor" "and" "or" "loop")
     (clause "when" "until")
     (before-literal "permit" "after" "unless" "if")
-    (before-other "within" "otherwise" "by" "takes" "per" "tolerate")
+    (before-other "within" "otherwise" "by" "takes" "per" "tolerate" "follow" "ignoring")
     (test "done" "count" "role" "same" "data" "this" "last" "sum" "distinct" "abs" "on" "file")
     (membership "in")
     (holidays "holidays")
@@ -98,12 +98,29 @@
   (let ((token (bpc--backward-token)))
     (if (eq (char-before) ?@) "" token)))
 
+(defun bpc--after-keyword-p (keyword)
+  "Return non-nil if the token before point is KEYWORD, and no name."
+  (save-excursion
+    (and (equal (bpc--previous-token) keyword)
+         (not (bpc--name-expected-p)))))
+
+(defun bpc--ignored-p ()
+  "Return non-nil if the name at point is in the list of an `ignoring' clause."
+  (save-excursion
+    (while (equal (save-excursion (bpc--backward-token)) ",")
+      (bpc--backward-token)
+      (bpc--backward-token))
+    (bpc--after-keyword-p "ignoring")))
+
 (defun bpc--name-expected-p ()
   "Return non-nil if the token before point asks for a name."
   (let ((previous (save-excursion (bpc--previous-token))))
     (or (member previous '("task" "block" "process" "and" "or" "=" "," "(" "{"))
         (memq (bpc--kind previous) '(modality clause negation))
-        (string-match-p (concat "\\`" bpc--negation) previous))))
+        (string-match-p (concat "\\`" bpc--negation) previous)
+        (and (memq (bpc--kind previous) '(before-literal before-other))
+             (not (equal previous "otherwise"))
+             (bpc--after-keyword-p previous)))))
 
 (defun bpc--sign-face (position)
   "Return the face of the negation or minus sign at POSITION.
@@ -136,9 +153,12 @@ It subtracts only after a value, and with a space on each side."
   "Return the face of WORD, which begins at point and has NEXT after it.
 Only its place can make it a keyword."
   (let* ((bracket (nth 1 (syntax-ppss)))
+         (followed (bpc--after-keyword-p "follow"))
+         (ignored (and (not bracket) (bpc--ignored-p)))
          (previous (bpc--previous-token))
          (terminal (eq (bpc--kind word) 'terminal)))
-    (cond ((member previous '("block" "process")) 'font-lock-type-face)
+    (cond (ignored 'font-lock-function-name-face)
+          ((or followed (member previous '("block" "process"))) 'font-lock-type-face)
           ((equal previous "task")
            (if terminal 'font-lock-constant-face 'font-lock-function-name-face))
           ((and (equal previous "obligation") (equal next ":")) 'font-lock-preprocessor-face)

@@ -55,6 +55,8 @@ call s:match('bpcNegation', s:hyphen . '|[!¬]|' . s:words('not'), s:then('bpcLi
 call s:match('bpcKeyword', s:modality . s:not_a_name . '|' . s:clause, s:then('bpcLiteral'))
 call s:match('bpcKeyword', s:words('permit after unless if') . s:opens, s:then('bpcLiteral'))
 call s:match('bpcKeyword', s:words('within otherwise by takes per tolerate') . s:opens . '|' . s:test . '|' . s:membership)
+call s:match('bpcKeyword', s:words('follow') . s:opens, s:then('bpcFollowed'))
+call s:match('bpcKeyword', s:words('ignoring') . s:opens, s:then('@bpcInIgnoring'))
 call s:match('bpcComparison', '[<>!=]\=|[<>≤≥≠]')
 " A minus sign subtracts only after a value. Anywhere else it negates an effect.
 call s:match('bpcArithmetic', '[+*/]|%([)0-9]\s)@2<=' . s:hyphen . '\s@=')
@@ -68,6 +70,11 @@ call s:match('bpcFrom', s:words('from'), 'contained', s:then('bpcModel'))
 call s:match('bpcPool', s:words('pool'), 'contained')
 call s:match('bpcWaived', s:word, 'contained', s:then('bpcFor'))
 call s:match('bpcFor', s:words('for'), 'contained')
+call s:match('bpcFollowed', s:name, 'contained')
+call s:match('bpcIgnored', s:name, 'contained', s:then('bpcIgnoredComma'))
+call s:match('bpcIgnoredComma', ',', 'contained', s:then('@bpcInIgnoring'))
+call s:match('bpcIgnoredComment', '%(//|#).*', 'contained contains=@Spell', s:then('@bpcInIgnoring'))
+syntax cluster bpcInIgnoring contains=bpcIgnored,bpcQuotedIgnored,bpcIgnoredComment
 
 call s:match('bpcStatement', s:words('import') . s:not_a_name)
 call s:match('bpcStatement', s:words('task') . s:not_a_name, s:then('bpcTask'))
@@ -94,6 +101,7 @@ for [s:open, s:close] in [['"', '"'], ["'", "'"], ['“„”', '”“'], ['‘
   execute 'syntax region bpcQuotedProcess contained' s:quoted s:then('bpcTogether,bpcFrom')
   execute 'syntax region bpcModel contained' s:quoted s:then('bpcPool')
   execute 'syntax region bpcQuotedWaived contained' s:quoted s:then('bpcFor')
+  execute 'syntax region bpcQuotedIgnored contained' s:quoted s:then('bpcIgnoredComma')
 endfor
 
 syntax match bpcComment ~\%(//\|#\).*~ contains=@Spell
@@ -115,17 +123,21 @@ highlight default link bpcNumber Number
 highlight default link bpcStep Function
 highlight default link bpcLiteral Identifier
 highlight default link bpcTask Function
+highlight default link bpcIgnored Function
 highlight default link bpcBlock Type
 highlight default link bpcProcess Type
+highlight default link bpcFollowed Type
 highlight default link bpcObligation Macro
 highlight default link bpcWaived Macro
 highlight default link bpcString String
 highlight default link bpcQuotedProcess String
 highlight default link bpcModel String
 highlight default link bpcQuotedWaived String
+highlight default link bpcQuotedIgnored String
 highlight default link bpcEscape SpecialChar
 highlight default link bpcComment Comment
 highlight default link bpcBlockComment Comment
+highlight default link bpcIgnoredComment Comment
 highlight default link bpcDocComment SpecialComment
 
 let b:current_syntax = 'bpc'

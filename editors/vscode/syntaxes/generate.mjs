@@ -122,6 +122,23 @@ const repository = {
       3: scope("variable.other.property"),
     },
   },
+  follow: {
+    match: re`(${words("follow")})${opens}\s*(${name})?`,
+    captures: { 1: scope("keyword.control"), 2: scope("entity.name.type") },
+  },
+  ignoring: run(
+    re`(${words("ignoring")})${opens}\s*(${name})?`,
+    { 1: scope("keyword.control"), 2: scope("entity.name.function") },
+    [
+      ...include("string"),
+      // Each comma takes one name, which may be on a later line.
+      {
+        ...run(",", { 0: scope("punctuation.separator") }, []),
+        end: re`(${name})|(?=\S)`,
+        endCaptures: { 1: scope("entity.name.function") },
+      },
+    ],
+  ),
   clause: token("keyword.control", beforeOther),
   comparison: token("keyword.operator.comparison", "[<>!=]=|[<>≤≥≠]"),
   // A minus sign subtracts only after a value. Anywhere else it negates an effect.
@@ -153,7 +170,8 @@ const grammar = {
   scopeName: "source.bpc",
   patterns: [
     ...include("comment", "string", "comparison", "arithmetic", "separator"),
-    ...include("model", "holidays", "waiver", "statement", "condition", "clause", "negation", "node"),
+    ...include("model", "holidays", "waiver", "statement"),
+    ...include("condition", "follow", "ignoring", "clause", "negation", "node"),
   ],
   repository,
 };

@@ -5,7 +5,7 @@ import { tags } from "@lezer/highlight";
 
 const KEYWORDS = {
   reserved: "import task block process obligation achieve maintain forbid when until not",
-  inRules: "permit after within unless otherwise by takes if from pool together per tolerate",
+  inRules: "permit follow after within unless otherwise by takes if from pool together per tolerate ignoring",
   tests: "done count role same data this last sum distinct abs on file",
   beforeList: "in",
   beforeQuoted: "holidays for",
