@@ -6,6 +6,7 @@ mod audit;
 mod browser;
 mod controls;
 mod editor;
+mod follow;
 mod large;
 mod levels;
 mod measure;
@@ -33,6 +34,8 @@ const TABLES: &[(&str, Table)] = &[
     ("nets", nets::samples),
     ("audit", audit::beside_peers),
     ("controls", controls::beside_plain_rules),
+    ("follow", follow::beside_r4pm),
+    ("hard-cases", follow::hard_cases),
     ("levels", levels::decided),
 ];
 

@@ -14,6 +14,7 @@ const here = fileURLToPath(new URL(".", import.meta.url));
 const FIRST = "examples/loan-flawed.bpc";
 /** @type {Record<string, string>} */
 const LOGS = {
+  "examples/deliveries-flawed.bpc": "examples/deliveries.csv",
   "examples/rules/claims.bpc": "examples/claims.csv",
   "examples/packs/purchase-to-pay/log-rules.bpc": "examples/packs/purchase-to-pay/purchases.csv",
 };

@@ -10,6 +10,7 @@ use super::event::Context;
 use super::finding::Describer;
 use super::following::{Following, Stopped};
 use super::known::KnownActivities;
+use super::patterns::{Judgement, Patterns};
 use super::watch::{Outcome, Stop, Watch};
 use super::{Completeness, FollowedProcess, Listed, RuleTally, Rules, Standing, Tally, ties};
 use crate::diagnostic::Code;
@@ -37,13 +38,40 @@ pub(super) struct Desk<'a> {
     /// By follower, the course of the case that is being judged. `None` where it is undecided.
     pub courses: Vec<Option<Course>>,
     watch: Watch,
+    /// Whoever has several batches passes these on from one to the next.
+    pub patterns: Patterns,
     /// The groups of events that have the same time, in the run that is being judged.
     tied: Vec<Range<usize>>,
 }
 
 impl<'a> Desk<'a> {
     pub fn new(tally: &'a mut Tally, listed: Option<Vec<Listed>>) -> Self {
-        Self { tally, listed, courses: Vec::new(), watch: Watch::default(), tied: Vec::new() }
+        Self {
+            tally,
+            listed,
+            courses: Vec::new(),
+            watch: Watch::default(),
+            patterns: Patterns::default(),
+            tied: Vec::new(),
+        }
+    }
+
+    /// What the run comes to with a rule that is no `follow`. The watch then has the particulars.
+    fn judgement(&mut self, following: &Following<'_>) -> LogResult<Judgement> {
+        let has_patterns = Patterns::suit(following);
+        if has_patterns && let Some(known) = self.patterns.look_up(following) {
+            // Such a rule has no missing values and no waived breaches.
+            self.watch.reset(following.rule);
+            return Ok(known);
+        }
+        let outcome =
+            following.follow(&mut self.watch).map_err(|stopped| problem(following, stopped))?;
+        let turns_on_tie = ties::could_change(following, &self.tied, outcome.standing);
+        let judgement = Judgement { outcome, turns_on_tie };
+        if has_patterns {
+            self.patterns.remember(judgement);
+        }
+        Ok(judgement)
     }
 }
 
@@ -114,15 +142,12 @@ impl<'a> Judge<'a> {
             let course = rule
                 .follow
                 .and_then(|follow| Some((courses[follow].as_ref()?, self.followed[follow])));
-            let (outcome, turns_on_tie) = if rule.obligation.is_follow() {
+            let Judgement { outcome, turns_on_tie } = if rule.obligation.is_follow() {
                 let course = course.map(|(course, _)| course);
                 let outcome = following.judge_course(course, &mut desk.watch);
-                (outcome, course.is_some_and(|course| course.turns_on_tie))
+                Judgement { outcome, turns_on_tie: course.is_some_and(|own| own.turns_on_tie) }
             } else {
-                let outcome = following
-                    .follow(&mut desk.watch)
-                    .map_err(|stopped| problem(following, stopped))?;
-                (outcome, ties::could_change(following, &desk.tied, outcome.standing))
+                desk.judgement(following)?
             };
             let activities = &self.table.summary.activities;
             let describer = Describer { following, activities, course, turns_on_tie };

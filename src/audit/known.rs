@@ -56,6 +56,12 @@ impl KnownActivities {
         &self.tasks[self.task_of[activity as usize]]
     }
 
+    /// It is the same for activities that no rule can tell apart because the rule file has none of them.
+    #[inline]
+    pub fn task_number(&self, activity: ActivityId) -> usize {
+        self.task_of[activity as usize]
+    }
+
     #[inline]
     fn part(&self, rule_index: usize, activity: ActivityId) -> Part {
         self.parts[rule_index][self.task_of[activity as usize]]

@@ -19,6 +19,7 @@ mod keys;
 mod known;
 mod listing;
 mod live;
+mod patterns;
 #[cfg(test)]
 mod properties;
 mod rules;

@@ -124,7 +124,7 @@ fn with_judge<T>(
     job(&Judge::new(&rules, &table, completeness, None), &table)
 }
 
-fn whole_tally(judge: &Judge<'_>, _: &Table<'_>) -> Tally {
+fn whole_tally(judge: &Judge<'_>) -> Tally {
     judge_all(judge, &[], LIMIT, None, &Progress::default()).unwrap()
 }
 
@@ -175,17 +175,17 @@ fn a_log_that_is_split_at_random_gives_the_same_tally() {
         let rows = random_rows(&mut rng);
         let text = if round % 2 == 0 { as_csv(&rows) } else { as_xes(&rows) };
         with_judge(RULES, &text, random_completeness(&mut rng), no_scratch, |judge, table| {
-            let whole = whole_tally(judge, table);
+            let whole = whole_tally(judge);
             assert_eq!(tally_in_random_parts(judge, table, &mut rng), whole, "{text}");
             for (count, standing) in cases_by_standing.iter_mut().zip(Standing::ALL) {
                 *count += whole.rules.iter().map(|rule| rule.cases(standing)).sum::<u64>();
             }
         });
     }
-    // No case is `earlier`, since these audits have no date to count from.
+    // No case is `earlier` or `undecided`, since these audits have no date to count from and no `follow`.
     assert_eq!(
         cases_by_standing.iter().filter(|&&count| count >= 10).count(),
-        Standing::ALL.len() - 1
+        Standing::ALL.len() - 2
     );
 }
 
@@ -195,8 +195,11 @@ fn the_order_of_rows_and_the_format_change_no_count() {
     for _ in 0..40 {
         let mut rows = random_rows(&mut rng);
         let completeness = random_completeness(&mut rng);
-        let audit =
-            |text: &str| counts(&with_judge(RULES, text, completeness, no_scratch, whole_tally));
+        let audit = |text: &str| {
+            counts(&with_judge(RULES, text, completeness, no_scratch, |judge, _| {
+                whole_tally(judge)
+            }))
+        };
         let expected = audit(&as_csv(&rows));
         rng.shuffle(&mut rows);
         assert_eq!(audit(&as_csv(&rows)), expected, "{}", as_csv(&rows));
@@ -327,7 +330,7 @@ fn a_case_counts_as_a_tie_just_if_some_order_gives_another_standing() {
             |judge, table| {
                 let batch = table.batch(0).unwrap();
                 let context = judge.context(&batch);
-                for (rule, of_rule) in whole_tally(judge, table).rules.iter().enumerate() {
+                for (rule, of_rule) in whole_tally(judge).rules.iter().enumerate() {
                     let standings =
                         Standing::ALL.iter().filter(|&&standing| of_rule.cases(standing) > 0);
                     let differs = standings.count() > 1;
@@ -424,4 +427,28 @@ fn the_work_on_one_long_case_grows_in_step_with_its_events() {
             assert!(watch.state.work < 40 * 4_000, "{rule}: {}", watch.state.work);
         });
     }
+}
+
+#[test]
+fn cases_of_one_pattern_come_to_what_each_does_alone() {
+    let mut rng = Rng::with_seed(27);
+    let mut violated = 0;
+    for _ in 0..30 {
+        let rules = random_rules(&mut rng, 40).replace(" within 1d", "").replace(" within 30h", "");
+        let mut rows = Vec::new();
+        for case in 0..150 {
+            let events = rng.usize(1..6);
+            rows.extend(
+                random_case(&mut rng, events, 3).into_iter().map(|row| Row { case, ..row }),
+            );
+        }
+        let completeness = random_completeness(&mut rng);
+        with_judge(&rules, &as_xes(&rows), completeness, no_scratch, |judge, table| {
+            // Each of its cases is judged at a desk of its own, which knows no pattern yet.
+            let alone = tally_in_random_parts(judge, table, &mut rng);
+            assert_eq!(whole_tally(judge), alone, "{rules}");
+            violated += alone.rules.iter().map(|rule| rule.cases(Standing::Violated)).sum::<u64>();
+        });
+    }
+    assert!(violated > 10_000, "{violated}");
 }

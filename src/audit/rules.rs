@@ -146,15 +146,8 @@ impl<'a> Rules<'a> {
         let bound = Vec::from_iter(aliases.map(|alias| (alias, self.add_task(alias.step).clone())));
         for (alias, step) in bound {
             let task = self.add_task(alias.activity);
-            if alias.reach == AliasReach::OnlyFollow {
-                continue;
-            }
-            step.names.into_iter().for_each(|name| task.add_name(name));
-            if task.effects.is_empty() {
-                task.effects = step.effects;
-            }
-            if task.roles.is_empty() {
-                task.roles = step.roles;
+            if alias.reach == AliasReach::AllRules {
+                task.learn_from(&Task { is_declared: false, ..step });
             }
         }
     }
@@ -184,23 +177,25 @@ impl<'a> Rules<'a> {
     /// Where a name stands at several places, the first that gives it effects or roles decides them.
     fn add_declared_tasks(&mut self) {
         let catalog = &self.program.catalog;
+        let has_follow = self.program.obligations.iter().any(|own| own.is_follow());
         for site in &catalog.sites {
             let Some(name) = site.name else { continue };
             let details = &catalog.details[site.details as usize];
             for &role in &details.roles {
                 self.add_role(role);
             }
-            let task = self.add_task(name);
-            task.is_declared = true;
-            if task.effects.is_empty() {
-                task.effects.extend(catalog.effects_at(site).iter().map(|effect| effect.literal));
-            }
-            if task.roles.is_empty() {
-                task.roles.clone_from(&details.roles);
-            }
-            if let Some(id) = details.id {
-                task.add_name(id);
-                self.add_task(id).is_declared = true;
+            let declared = Task {
+                names: std::iter::once(name).chain(details.id).collect(),
+                effects: catalog.effects_at(site).iter().map(|effect| effect.literal).collect(),
+                roles: details.roles.clone(),
+                is_declared: true,
+            };
+            self.add_task(name).learn_from(&declared);
+            match details.id {
+                // A `follow` takes an id in the log for its step, and the other rules must agree with it.
+                Some(id) if has_follow => self.add_task(id).learn_from(&declared),
+                Some(id) => self.add_task(id).is_declared = true,
+                None => {}
             }
         }
     }
@@ -282,6 +277,18 @@ impl<'a> Rules<'a> {
 }
 
 impl Task {
+    /// Adds the other's names, and takes its effects and its roles if it has none yet.
+    fn learn_from(&mut self, other: &Self) {
+        other.names.iter().for_each(|&name| self.add_name(name));
+        if self.effects.is_empty() {
+            self.effects.clone_from(&other.effects);
+        }
+        if self.roles.is_empty() {
+            self.roles.clone_from(&other.roles);
+        }
+        self.is_declared |= other.is_declared;
+    }
+
     fn add_name(&mut self, name: Symbol) {
         if !self.names.contains(&name) {
             self.names.push(name);

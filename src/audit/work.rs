@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::groups::Grouping;
 use super::judge::Desk;
+use super::patterns::Patterns;
 use super::{Follower, Judge, Listing, Tally};
 use crate::check::Progress;
 use crate::diagnostic::Code;
@@ -71,6 +72,7 @@ struct Failure {
 struct Part {
     tally: Tally,
     failures: Vec<Failure>,
+    patterns: Patterns,
 }
 
 impl Work<'_, '_> {
@@ -81,16 +83,18 @@ impl Work<'_, '_> {
         grouping: Option<usize>,
         unpack: impl Fn(usize, &mut Tally) -> LogResult<Cases> + Sync,
     ) -> LogResult<Tally> {
-        let blank =
-            || Part { tally: Tally::new(self.judge.rules, self.limit), failures: Vec::new() };
+        let blank = || Part {
+            tally: Tally::new(self.judge.rules, self.limit),
+            failures: Vec::new(),
+            patterns: Patterns::default(),
+        };
         let parts = (0..count).into_par_iter().fold(blank, |mut part, index| {
             let batch = self
                 .go_on()
                 .and_then(|()| unpack(index, &mut part.tally))
                 .map_err(Failure::of_whole_log);
-            part.failures.extend(
-                batch.and_then(|batch| self.judge_batch(&batch, grouping, &mut part.tally)).err(),
-            );
+            let judged = batch.and_then(|batch| self.judge_batch(&batch, grouping, &mut part));
+            part.failures.extend(judged.err());
             part
         });
         let whole = parts.reduce(blank, |mut part, other| {
@@ -112,10 +116,11 @@ impl Work<'_, '_> {
         &self,
         batch: &Cases,
         grouping: Option<usize>,
-        tally: &mut Tally,
+        part: &mut Part,
     ) -> Result<(), Failure> {
         let context = self.judge.context(batch);
-        let mut desk = Desk::new(tally, self.listing.map(|_| Vec::new()));
+        let mut desk = Desk::new(&mut part.tally, self.listing.map(|_| Vec::new()));
+        desk.patterns = std::mem::take(&mut part.patterns);
         let followers = if grouping.is_none() { self.followers } else { &[] };
         let answers: Result<Vec<_>, _> = followers.iter().map(|own| own.answers(batch)).collect();
         let answers = answers.map_err(|_| Failure::of_whole_log(stopped()))?;
@@ -131,6 +136,7 @@ impl Work<'_, '_> {
                 return Err(Failure { position: run.position, problem });
             }
         }
+        part.patterns = desk.patterns;
         desk.tally.oddities.note_comparisons(context.values);
         match (self.listing, desk.listed) {
             (Some(listing), Some(listed)) => listing.add(&listed).map_err(Failure::of_whole_log),

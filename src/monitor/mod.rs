@@ -137,7 +137,11 @@ impl Monitor {
             has_limit: rule.has_limit(),
             clauses,
             waived_triggers: Vec::new(),
-            tasks_in_question: tested::tasks_in_question(rule.first()),
+            tasks_in_question: rule
+                .clauses
+                .first()
+                .map(tested::tasks_in_question)
+                .unwrap_or_default(),
         }
     }
 

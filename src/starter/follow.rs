@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::list;
 use crate::analysis::Progress;
-use crate::analysis::audit::{self, AuditRequest, Located, LogInput, Mismatches, NamePair};
+use crate::analysis::audit::{self, AuditRequest, Located, LogInput, Mismatches};
 use crate::lower::{Input, compile_for_logs};
 use crate::source::Files;
 use crate::syntax::{quoted, spelled};
@@ -54,7 +54,7 @@ fn section(process: &str, mismatches: &Mismatches) -> String {
     );
     _ = writeln!(text, "obligation as_designed: follow {}", spelled(process));
     let title = "These names nearly match. Where the log means the same, take away the `//`:";
-    list(&mut text, title, near_misses.iter().map(NamePair::binding));
+    list(&mut text, title, near_misses.iter().map(|pair| pair.binding.clone()));
     let is_paired =
         |name: &&String| near_misses.iter().any(|pair| [&pair.task, &pair.activity].contains(name));
     let alone = |names: &'_ [String]| {

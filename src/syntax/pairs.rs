@@ -51,7 +51,7 @@ pub(super) struct Pair<'a> {
 }
 
 /// The rules that may end in an optional part.
-const OPEN_ENDED: [Rule; 17] = [
+const OPEN_ENDED: [Rule; 19] = [
     Rule::task,
     Rule::block,
     Rule::process,
@@ -62,6 +62,8 @@ const OPEN_ENDED: [Rule; 17] = [
     Rule::deadline,
     Rule::exception,
     Rule::guard,
+    Rule::follow,
+    Rule::ignoring,
     Rule::per,
     Rule::tolerance,
     Rule::negated,

@@ -61,8 +61,17 @@ pub(super) fn summary(report: &Report) -> Value {
         "conclusion": human::summary(report).to_string(),
         "problems": problems(report.diagnostics().filter(|_| !is_unchecked), Some(compilation)),
         "verdicts": Value::from_iter(findings.into_iter().map(|(process, obligation, finding)| verdict(compilation, process, obligation, finding))),
+        "not_judged": Value::from_iter(report.not_judged().take(VERDICTS).map(|(_, own)| not_judged(own))),
         "left_out": left_out,
         "paths": Value::from_iter(compilation.paths.iter().map(|path| tidy(path).display().to_string())),
+    })
+}
+
+fn not_judged(obligation: &crate::ir::Obligation) -> Value {
+    json!({
+        "name": obligation.name.as_deref().map(|name| printable(&clip(name, 200)).into_owned()),
+        "text": printable(&clip(&obligation.text, 600)),
+        "remark": human::FOLLOW_NOT_JUDGED,
     })
 }
 

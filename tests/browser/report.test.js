@@ -184,3 +184,25 @@ test("nothing in a diagram overlaps", async () => {
     await page.close();
   }
 });
+
+test("a deviation lists its cases, and a case shows its way", async () => {
+  const hostile = "<img src=x onerror=alert(1)>";
+  const log = `case,activity\n1,pay\n1,pack\n1,ship\n2,pay\n2,ship\n3,pay\n3,ship\n${hostile},pay\n${hostile},${hostile}\n${hostile},pack\n${hostile},ship\n`;
+  const { page, incidents } = await open({ input: "process order = seq(pay, pack, ship) obligation follow order", log });
+  const listed = () => page.locator("button.case:visible").allTextContents();
+  assert.deepEqual(await page.locator(".courses .number").allTextContents(), ["4", "2", "4"]);
+  assert.deepEqual(await listed(), ["2", "3", hostile]);
+
+  await page.click("button.slip:has-text('pack')");
+  assert.deepEqual(await listed(), ["2", "3"]);
+  await page.click("button.case:visible");
+  assert.deepEqual(await page.locator(".way li").allTextContents(), ["pay", "✕ pack (missing)", "ship"]);
+  assert.deepEqual(await page.locator(".node.on-way .name").allTextContents(), ["pay", "ship"]);
+  assert.equal(await page.textContent(".node.way-missing .name"), "pack");
+
+  await page.click("button.slip:has-text('pack')");
+  await page.locator("button.case").last().click();
+  assert.deepEqual(await page.locator(".way li").allTextContents(), ["pay", `+ ${hostile} (extra)`, "pack", "ship"]);
+  assert.equal(await page.locator(".node.way-missing").count(), 0);
+  assert.deepEqual(incidents, []);
+});

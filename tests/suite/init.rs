@@ -30,7 +30,7 @@ fn assert_starts_well(folder: &Folder, source: &str, rules: &str, command: &str)
     assert_ne!(report["verdict"], "error", "{source}\n{text}\n{:?}", codes(&report));
 }
 
-fn models_under(folder: &std::path::Path) -> impl Iterator<Item = std::path::PathBuf> + use<> {
+pub fn models_under(folder: &std::path::Path) -> impl Iterator<Item = std::path::PathBuf> + use<> {
     let paths = walkdir::WalkDir::new(folder)
         .sort_by_file_name()
         .into_iter()

@@ -249,7 +249,7 @@ fn completion_offers_what_fits() {
         labels(&format!("{head}seq(x, ^")),
         "\"a b\" x pay seq xor and or loop skip start end"
     );
-    assert_eq!(labels("obligation r: ^"), "achieve maintain forbid permit");
+    assert_eq!(labels("obligation r: ^"), "achieve maintain forbid permit follow");
     assert_eq!(labels("import \"ru^\""), "\"rules.bpc\"");
 }
 

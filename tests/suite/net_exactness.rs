@@ -12,19 +12,20 @@ use crate::support::{Folder, each, shared};
 use crate::token_game::{Game, Scope, flow_nodes};
 
 /// The states of a game in which handlers that do not interrupt start only so often.
-struct Graph<'g> {
-    edges: Vec<Vec<(Option<&'g str>, usize)>>,
-    starts: usize,
+pub struct Graph<'g> {
+    pub edges: Vec<Vec<(Option<&'g str>, usize)>>,
+    /// The states from 1 up to this one are the first.
+    pub starts: usize,
     /// The states from which a run can end.
-    live: Vec<bool>,
-    is_sound: bool,
-    is_whole: bool,
+    pub live: Vec<bool>,
+    pub is_sound: bool,
+    pub is_whole: bool,
 }
 
-const END: usize = 0;
+pub const END: usize = 0;
 
 impl<'g> Graph<'g> {
-    fn new(game: &'g Game, spawns: u8, most_states: usize) -> Option<Self> {
+    pub fn new(game: &'g Game, spawns: u8, most_states: usize) -> Option<Self> {
         let mut states = vec![(Scope::default(), 0)];
         states.extend(game.initial().into_iter().map(|state| (state, 0)));
         let mut numbers: HashMap<_, _> = states.iter().cloned().zip(0..).collect();
@@ -211,7 +212,7 @@ struct Subject<'a, 'x> {
 }
 
 /// Whether bpc does not take a model, or warns of a reading that the game does not have.
-fn is_refusal(diagnostic: &Value) -> bool {
+pub fn is_refusal(diagnostic: &Value) -> bool {
     const REFUSALS: [&str; 4] =
         ["unsupported-model", "invalid-model", "ambiguous-model", "engine-specific"];
     const PLAYED: [&str; 3] =
@@ -576,11 +577,14 @@ fn compare_random(cases: usize, pools: Pools, make: impl Fn(&mut Rng) -> String)
 
 #[test]
 fn nested_scopes() {
-    compare_random(cases(size(60, 80)), Pools::One, |rng| {
-        let mut maker = Maker { fuel: rng.usize(2..6), rng, count: 0, called: String::new() };
-        let body = maker.scope("process", ("", ""));
-        definitions(&format!("<process id='p'>{body}</process>{}", maker.called))
-    });
+    compare_random(cases(size(60, 80)), Pools::One, random_scopes);
+}
+
+/// A model with nested blocks and every kind of element, whose process has the id `p`.
+pub fn random_scopes(rng: &mut Rng) -> String {
+    let mut maker = Maker { fuel: rng.usize(2..6), rng, count: 0, called: String::new() };
+    let body = maker.scope("process", ("", ""));
+    definitions(&format!("<process id='p'>{body}</process>{}", maker.called))
 }
 
 #[test]
@@ -653,7 +657,7 @@ fn pools_together() {
 }
 
 /// A handler that nothing calls changes no run, but no tree has one.
-fn as_net(xml: &str) -> String {
+pub fn as_net(xml: &str) -> String {
     xml.replace("</m:process>", "<m:task id='idle' isForCompensation='true'/></m:process>")
 }
 

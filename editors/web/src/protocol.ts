@@ -49,6 +49,8 @@ export interface Verdict {
 
 export interface Checked extends Summary {
   verdicts: Verdict[];
+  /** Each `follow`, which only the audit of a log judges. */
+  not_judged: { name: string | null; text: string; remark: string }[];
   left_out: number;
   /** Every file that the rules asked for. */
   paths: string[];

@@ -53,7 +53,7 @@ export class Verdicts {
     this.detail.inert = true;
   }
 
-  show({ verdicts, left_out }: Checked): void {
+  show({ verdicts, not_judged, left_out }: Checked): void {
     const hadFocus = this.list.contains(document.activeElement);
     const hasSeveral = verdicts.some(({ process }) => process !== verdicts[0]?.process);
     const rows = verdicts.flatMap((verdict, index) => {
@@ -61,7 +61,10 @@ export class Verdicts {
       return [...(isFirst ? [element("li", "process", `Process ${verdict.process_name}`)] : []), element("li", "", this.row(verdict))];
     });
     const more = element("li", "faint", `${String(left_out)} more are left out, with the worst shown. The line above covers all.`);
-    this.list.replaceChildren(...rows, ...(left_out ? [more] : []));
+    const follows = not_judged.map(({ name, text, remark }) =>
+      element("li", "faint not-judged", ...(name === null ? [] : [element("strong", "", name), " "]), element("code", "", text), ` (${remark})`),
+    );
+    this.list.replaceChildren(...rows, ...follows, ...(left_out ? [more] : []));
     const first = verdicts.find((verdict) => keyOf(verdict) === this.chosen) ?? verdicts.find(({ outcome }) => outcome === "violated") ?? verdicts[0];
     if (first) this.chooseVerdict(first, false);
     else this.clear();

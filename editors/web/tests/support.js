@@ -99,7 +99,10 @@ export async function assertSameAsCommand(page, file, cwd) {
   const report = JSON.parse(bpc(["check", file, "--format", "json"], cwd).stdout);
   const standing = (one) => one.caveat ?? (one.compensated ? "compensated" : one.verdict);
   const expected = report.processes.flatMap((process) => process.obligations.map((one) => [process.name, one.text, standing(one)]));
-  assert.deepEqual(await verdicts(page), expected, file);
+  const isJudged = (row) => row[2] !== "not-judged";
+  assert.deepEqual(await verdicts(page), expected.filter(isJudged), file);
+  const follows = new Set(expected.filter((row) => !isJudged(row)).map((row) => row[1]));
+  assert.deepEqual(await page.locator("#verdicts .not-judged code").allTextContents(), [...follows], file);
   assert.equal((await page.getAttribute("#conclusion", "data-outcome")).replace("caveat", "compliant"), report.verdict, file);
   assert.equal(await page.locator("#problems pre").count(), report.diagnostics.length, file);
   return expected.length;

@@ -78,6 +78,18 @@ test("a dropped model starts the file that `bpc init` writes, and a new version 
     assert.match(await text(page, "#audit-result"), /100\.0%.*1 of 1 tested case.*A-18/s);
   }));
 
+test("the cases of a log are shown on the model that they should follow", () =>
+  withPage(async (page) => {
+    await page.click("#menu");
+    await page.click('#examples [data-path="examples/deliveries-flawed.bpc"]');
+    await page.waitForSelector("#audit-result .courses .tag.skipped");
+    assert.match(await text(page, "#audit-result"), /a fault of design.*a fault of operation/s);
+    await page.click("#audit-result button.slip");
+    assert.deepEqual(await page.locator("#audit-result button.case:visible").allTextContents(), ["B-34"]);
+    await page.click("#audit-result button.case:visible");
+    assert.match(await text(page, "#audit-result .node.way-missing"), /Check credit/);
+  }));
+
 test("a log that no example fits starts its own rules, once it can be read", () =>
   withPage(async (page) => {
     await drop(page, "desk.csv", "case;activity;time\n1;Ask;03/04/2026\n1;Tell;04/04/2026\n");

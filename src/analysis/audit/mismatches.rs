@@ -11,7 +11,7 @@ use crate::audit::{FollowedProcess, Rules};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::follow::Treatment;
 use crate::import::tidy_label;
-use crate::ir::{NodeId, Program, Symbol};
+use crate::ir::{NodeId, Process, Program, Symbol};
 use crate::log::Summary;
 use crate::syntax::rule::Name;
 use crate::syntax::{quoted, spelled};
@@ -29,7 +29,7 @@ pub(crate) struct Mismatches {
     pub unlogged_tasks: Vec<String>,
     /// The activities that the process lacks, in the order of the log.
     pub foreign_activities: Vec<String>,
-    pub near_misses: Vec<NamePair>,
+    pub near_misses: Vec<NearMiss>,
     /// The activities that are steps only through a `block`.
     pub bound: Vec<NamePair>,
     /// The activities that are left out, since they name only gateways.
@@ -43,10 +43,21 @@ pub(crate) struct NamePair {
     pub activity: String,
 }
 
-impl NamePair {
+/// A task and an activity that may be the same.
+#[derive(Debug)]
+pub(crate) struct NearMiss {
+    pub task: String,
+    pub activity: String,
     /// The statement that makes the activity count as the task.
-    pub fn binding(&self) -> String {
-        format!("block {} = {}", quoted(&self.task), quoted(&self.activity))
+    pub binding: String,
+}
+
+impl NearMiss {
+    fn new(NamePair { task, activity }: NamePair, process: &Process) -> Self {
+        // In a process that is written as text, a block with the name of a task would replace that task.
+        let [name, meant] =
+            if process.origin.is_some() { [&task, &activity] } else { [&activity, &task] };
+        Self { binding: format!("block {} = {}", quoted(name), quoted(meant)), task, activity }
     }
 }
 
@@ -77,7 +88,8 @@ impl Mismatches {
             process.tasks().filter(|&task| matching.is_required(task) && !logged.contains(&task));
         let names: IndexSet<&str> = unlogged.map(|task| process.name_of(task)).collect();
         found.unlogged_tasks = names.into_iter().map(String::from).collect();
-        found.near_misses = near_misses(&found.unlogged_tasks, &found.foreign_activities);
+        let pairs = near_misses(&found.unlogged_tasks, &found.foreign_activities);
+        found.near_misses = pairs.into_iter().map(|pair| NearMiss::new(pair, process)).collect();
         found
     }
 }
@@ -121,7 +133,7 @@ pub(super) fn warnings(
         let in_logs = || logs.iter().map(|log| &log.follows[number]);
         let mut seen = FxHashSet::default();
         let pairs = in_logs().flat_map(|own| own.mismatches.near_misses.iter().take(WARNINGS));
-        let pairs = pairs.filter(|pair| seen.insert(pair.binding()));
+        let pairs = pairs.filter(|pair| seen.insert(&pair.binding));
         warnings.extend(pairs.map(|pair| near_miss(pair, follow.process)));
         for &name in &follow.ignored {
             let text = tidy_label(program.catalog.names.text(name.symbol));
@@ -134,12 +146,12 @@ pub(super) fn warnings(
     warnings
 }
 
-fn near_miss(pair: &NamePair, process: Name) -> Diagnostic {
+fn near_miss(pair: &NearMiss, process: Name) -> Diagnostic {
     let (task, activity) = (code(&pair.task), code(&pair.activity));
     let message = format!("the process has {task}, and the log has {activity} instead");
     Diagnostic::new(Code::NearMiss, message)
         .at(process.span, "so the one counts as missing, and the other as extra")
-        .help(format!("if they are the same, write {}", code(pair.binding())))
+        .help(format!("if they are the same, write {}", code(&pair.binding)))
 }
 
 fn idle_ignoring<'a>(

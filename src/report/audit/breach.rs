@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::deviations::{story, told};
+use super::deviations::{Halves, story, told};
 use crate::analysis::audit::AuditFinding;
 use crate::audit::{Breach, Departure, Step, StepKind, Violation};
 use crate::diagnostic::{Code, Diagnostic};
@@ -53,7 +53,10 @@ impl AuditFinding<'_> {
     /// The steps that a diagnostic points at, each with what it did.
     fn shown_steps(self, violation: &Violation) -> Vec<(&Step, String)> {
         if let Some(departure) = self.own_departure(violation) {
-            return told(departure).into_iter().map(|own| (&own.deviation.at, own.text)).collect();
+            return told(departure, Halves::Both)
+                .into_iter()
+                .map(|own| (&own.deviation.at, own.text))
+                .collect();
         }
         let Remarks { on_trigger, on_breach } = self.remarks(violation);
         vec![(&violation.breach.trigger, on_trigger), (&violation.breach.step, on_breach)]

@@ -9,7 +9,10 @@ use crate::log::dates;
 use crate::text::printable;
 
 const HEADER: &str = "log,obligation,case,trigger,trigger_time,trigger_line,breach,breach_time,breach_line,\
-    resource,due,came,group,values,amount,distance,deviations,on_model\n";
+    resource,due,came,group,values,amount";
+
+/// These come after the others, if the cases were held against a process.
+const FOLLOW_HEADER: &str = ",distance,deviations,on_model";
 
 const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
@@ -18,15 +21,17 @@ pub(crate) fn write(audit: &Audit, out: &mut dyn Write) -> io::Result<()> {
     if audit.has_errors() {
         return Ok(());
     }
-    out.write_all(HEADER.as_bytes())?;
+    let has_follow = audit.logs.iter().any(|log| !log.follows.is_empty());
+    writeln!(out, "{HEADER}{}", if has_follow { FOLLOW_HEADER } else { "" })?;
     let mut rows = csv::Writer::from_writer(out);
     audit.visit_all_violations(|finding, violation| {
         let subject = [&finding.log.file, finding.obligation.title(), &violation.case].map(as_text);
         let trigger = cells_of(&violation.breach.trigger);
         let breach = cells_of(&violation.breach.step);
         let particulars = particulars_of(finding, violation);
-        rows.write_record(subject.iter().chain(&trigger).chain(&breach).chain(&particulars))
-            .map_err(io_error)
+        let course = has_follow.then(|| course_of(finding, violation));
+        let cells = subject.iter().chain(&trigger).chain(&breach).chain(&particulars);
+        rows.write_record(cells.chain(course.iter().flatten())).map_err(io_error)
     })?;
     rows.flush()
 }
@@ -44,7 +49,7 @@ fn cells_of(step: &Step) -> [String; 3] {
     [as_text(step.name()), time, step.place.line.to_string()]
 }
 
-fn particulars_of(finding: AuditFinding<'_>, violation: &Violation) -> [String; 9] {
+fn particulars_of(finding: AuditFinding<'_>, violation: &Violation) -> [String; 6] {
     let missed = violation.breach.missed.as_ref();
     let cells = [
         violation.breach.resource().map(as_text),
@@ -53,6 +58,12 @@ fn particulars_of(finding: AuditFinding<'_>, violation: &Violation) -> [String; 
         finding.group_text(violation).as_deref().map(as_text),
         finding.values_text(violation).as_deref().map(as_text),
         violation.amount.clone(),
+    ];
+    cells.map(Option::unwrap_or_default)
+}
+
+fn course_of(finding: AuditFinding<'_>, violation: &Violation) -> [String; 3] {
+    let cells = [
         violation.departure.as_ref().map(distance_text),
         violation.departure.as_ref().map(story).as_deref().map(as_text),
         finding.model.and(violation.is_on_model).map(|is_on_model| is_on_model.to_string()),

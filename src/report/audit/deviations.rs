@@ -18,8 +18,17 @@ pub(crate) struct Told<'a> {
     pub text: String,
 }
 
-/// The first deviations of a case. A task that is out of order is told once, at its event.
-pub(crate) fn told(departure: &Departure) -> Vec<Told<'_>> {
+/// How a task that is out of order is told.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Halves {
+    /// At its event.
+    Once,
+    /// There, and where it belongs.
+    Both,
+}
+
+/// The first deviations of a case.
+pub(crate) fn told(departure: &Departure, halves: Halves) -> Vec<Told<'_>> {
     let first = &departure.deviations[..departure.deviations.len().min(Departure::DRAWN)];
     let mut told = Vec::new();
     for deviation in first {
@@ -31,6 +40,9 @@ pub(crate) fn told(departure: &Departure) -> Vec<Told<'_>> {
                 format!("{task} is out of order: it belongs {place}")
             }
             (DeviationKind::Missing, None) => format!("{task} is missing {}", place_of(deviation)),
+            (DeviationKind::Missing, Some(_)) if halves == Halves::Both => {
+                format!("{task} should have come {}", place_of(deviation))
+            }
             (DeviationKind::Missing, Some(extra)) if extra < first.len() => continue,
             (DeviationKind::Missing, Some(_)) => {
                 format!("{task} is out of order: it belongs {}", place_of(deviation))
@@ -50,7 +62,7 @@ fn place_of(missing: &Deviation) -> String {
 
 /// All that [`told`] gives, in one sentence.
 pub(crate) fn story(departure: &Departure) -> String {
-    let mut parts = Vec::from_iter(told(departure).into_iter().map(|told| told.text));
+    let mut parts = Vec::from_iter(told(departure, Halves::Once).into_iter().map(|told| told.text));
     if departure.deviations.len() > Departure::DRAWN {
         let more = counted(departure.deviations.len() - Departure::DRAWN, "more deviation");
         parts.push(format!("and {more}"));
@@ -90,7 +102,7 @@ impl AuditFinding<'_> {
             add("foreign-activities", text);
         }
         if !near_misses.is_empty() {
-            let lines = listed(near_misses.iter().map(|pair| code(pair.binding())), "and");
+            let lines = listed(near_misses.iter().map(|pair| code(&pair.binding)), "and");
             add("near-miss", format!("where two names mean the same, write {lines}"));
         }
         if !bound.is_empty() {

@@ -174,7 +174,10 @@ fn log_json<'a>(audit: &'a Audit, log: &'a LogReport) -> impl Serialize {
 
 fn obligation_json<'a>(audit: &'a Audit, finding: AuditFinding<'a>) -> impl Serialize {
     let obligation = finding.obligation;
-    let cases = Standing::ALL.map(|standing| (standing.name(), finding.cases(standing)));
+    let is_possible =
+        |&standing: &Standing| standing != Standing::Undecided || obligation.is_follow();
+    let standings = Standing::ALL.into_iter().filter(is_possible);
+    let cases = standings.map(|standing| (standing.name(), finding.cases(standing)));
     ObligationJson {
         name: obligation.name.as_deref(),
         text: &obligation.text,
@@ -214,7 +217,7 @@ fn follow_json(finding: AuditFinding<'_>) -> Option<FollowJson<'_>> {
         unlogged_tasks: &follow.mismatches.unlogged_tasks,
         foreign_activities: &follow.mismatches.foreign_activities,
         near_misses: near_misses
-            .map(|pair| json!({"task": pair.task, "activity": pair.activity, "line": pair.binding()}))
+            .map(|pair| json!({"task": pair.task, "activity": pair.activity, "line": pair.binding}))
             .collect(),
         ranking: ranking
             .map(|row| json!({"kind": row.slip.name(), "task": row.task, "cases": row.cases}))

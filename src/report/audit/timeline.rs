@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::deviations::told;
+use super::deviations::{Halves, told};
 use crate::analysis::audit::AuditFinding;
 use crate::audit::{Departure, Sample, Step, StepKind, Violation};
 use crate::ir::Length;
@@ -47,7 +47,7 @@ pub(super) fn timeline(finding: AuditFinding<'_>, violation: &Violation, sample:
 }
 
 fn rows_with_deviations<'a>(departure: &'a Departure, sample: &'a Sample) -> Vec<Row<'a>> {
-    let told = told(departure);
+    let told = told(departure, Halves::Both);
     let row = |step: &'a Step| {
         let here = told.iter().filter(|own| is_same(step, &own.deviation.at));
         let remark = Vec::from_iter(here.map(|own| &own.text[..])).join("; ");

@@ -289,6 +289,12 @@ impl<'a> Failure<'a> {
         if self.first.is_none() {
             return "a statement".into();
         }
+        // Only a whole rule can be a `follow`, and not what comes after `otherwise`.
+        let kinds_of_rule = if self.expects(Rule::follow) || self.expects(Rule::kw_follow) {
+            "`achieve`, `maintain`, `forbid`, `permit` or `follow`"
+        } else {
+            "`achieve`, `maintain`, `forbid` or `permit`"
+        };
         let wording: &[(&[Rule], &str)] = &[
             (&[Rule::condition, Rule::at], "a condition such as `paid` or `@ship`"),
             (
@@ -309,10 +315,7 @@ impl<'a> Failure<'a> {
             (&[Rule::effects], "effects such as `{ paid }`"),
             (&[Rule::group, Rule::operator], "a task or a block"),
             (&[Rule::literal], "a literal such as `paid` or `-paid`"),
-            (
-                &[Rule::modality, Rule::clause],
-                "`achieve`, `maintain`, `forbid`, `permit` or `follow`",
-            ),
+            (&[Rule::modality, Rule::clause], kinds_of_rule),
             (&[Rule::name], "a name"),
             (&[Rule::path, Rule::quoted], "a path in quotes"),
             (&[Rule::no_comma], "`,`"),
