@@ -41,6 +41,9 @@ pub(super) struct Course {
     pub stop: Stop,
     /// Whether another order of its tied events could change its standing.
     pub turns_on_tie: bool,
+    /// Whether the events from the date of `--since` on add to its distance. The deviations that are listed
+    /// may all be earlier even so, as a rejection is that a later shipment has made extra.
+    pub deviates_in_period: bool,
 }
 
 /// A deviation, by indexes.
@@ -59,18 +62,14 @@ pub(super) struct DeviationAt {
 
 impl Course {
     /// `alignment` is of those among the `events` that are treated as steps.
-    pub fn new(
-        events: &[Event],
-        alignment: &Alignment,
-        matching: &Matching,
-        turns_on_tie: bool,
-    ) -> Self {
+    pub fn new(events: &[Event], alignment: &Alignment, matching: &Matching) -> Self {
         let mut course = Self {
             way: Vec::with_capacity(events.len()),
             deviations: Vec::new(),
             is_exact: alignment.is_exact(),
             stop: alignment.stop,
-            turns_on_tie,
+            turns_on_tie: false,
+            deviates_in_period: false,
         };
         let is_shown = |visit: &&Visit| visit.event.is_some() || matching.is_required(visit.step);
         let mut visits = alignment.run.iter().filter(is_shown);

@@ -295,7 +295,11 @@ impl Event for LogEvent<'_> {
 
     fn due(&self, since: Moment, limit: Duration) -> Moment {
         self.was_asked_for_details.set(true);
-        self.context.calendar.due(since, limit, self.facts.time)
+        if self.facts.has_time_of_day {
+            self.context.calendar.due(since, limit, self.facts.time)
+        } else {
+            self.context.calendar.due_for_date(since, limit, self.facts.time)
+        }
     }
 }
 

@@ -11,11 +11,12 @@ use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::course::Course;
+use super::event::Context;
 use super::{Completeness, ties};
 use crate::check::{Progress, Runs};
 use crate::follow::{Aligner, Alignment, Cancelled, Known, Matching, Soundness, Stop, Treatment};
 use crate::ir::{NodeId, Process};
-use crate::log::{ActivityId, Case, Cases};
+use crate::log::{ActivityId, Case, Cases, Event};
 
 /// Past so many events and steps in all, further variants are not remembered from batch to batch.
 const REMEMBERED: usize = 4_000_000;
@@ -45,6 +46,8 @@ struct Variant {
     /// The groups among them that have one time, and more than one activity.
     tied: Vec<Range<usize>>,
     known: Known,
+    /// Under `--since`, how many of the events are earlier, if the case has both earlier and later ones.
+    earlier: Option<usize>,
 }
 
 /// What comes of a variant.
@@ -52,6 +55,8 @@ pub(super) struct Answer {
     /// `None` if it is undecided.
     alignment: Option<Alignment>,
     turns_on_tie: bool,
+    /// Whether the earlier events by themselves, as the beginning of a run, need fewer deviations.
+    deviates_in_period: bool,
 }
 
 #[derive(Default)]
@@ -99,10 +104,15 @@ impl<'a> Follower<'a> {
     }
 
     /// One for each case. The variants are aligned side by side, since a small log is one batch.
-    pub(super) fn answers(&self, batch: &Cases) -> Result<Vec<Arc<Answer>>, Cancelled> {
+    pub(super) fn answers(
+        &self,
+        batch: &Cases,
+        context: &Context<'_>,
+    ) -> Result<Vec<Arc<Answer>>, Cancelled> {
         let mut variants = IndexSet::with_hasher(FxBuildHasher);
-        let numbers =
-            Vec::from_iter(batch.iter().map(|case| variants.insert_full(self.variant(case)).0));
+        let numbers = Vec::from_iter(
+            batch.iter().map(|case| variants.insert_full(self.variant(case, context)).0),
+        );
         let variants = Vec::from_iter(variants);
         self.progress.variants.fetch_add(variants.len(), Ordering::Relaxed);
         let answers: Vec<Arc<Answer>> = variants
@@ -115,12 +125,23 @@ impl<'a> Follower<'a> {
     /// `None` for a case that is undecided.
     pub(super) fn course(&self, case: Case<'_>, answer: &Answer) -> Option<Course> {
         let alignment = answer.alignment.as_ref()?;
-        Some(Course::new(case.events, alignment, &self.followed.matching, answer.turns_on_tie))
+        Some(Course {
+            turns_on_tie: answer.turns_on_tie,
+            deviates_in_period: answer.deviates_in_period,
+            ..Course::new(case.events, alignment, &self.followed.matching)
+        })
     }
 
-    fn variant(&self, case: Case<'_>) -> Variant {
+    fn variant(&self, case: Case<'_>, context: &Context<'_>) -> Variant {
         let events = Vec::with_capacity(case.events.len());
-        let mut variant = Variant { events, tied: Vec::new(), known: Known::Nothing };
+        let first_in_period = case.events.iter().position(|event| !context.is_earlier(event.time));
+        let earlier = first_in_period.filter(|&first| first > 0).map(|first| {
+            let is_step = |event: &&Event| {
+                self.followed.matching.treatment(event.activity) == Treatment::Step
+            };
+            case.events[..first].iter().filter(is_step).count()
+        });
+        let mut variant = Variant { events, tied: Vec::new(), known: Known::Nothing, earlier };
         for at_one_time in ties::by_time(case.events) {
             let first = variant.events.len();
             for event in at_one_time {
@@ -158,7 +179,7 @@ impl<'a> Follower<'a> {
 
     fn work_out(&self, variant: &Variant) -> Result<Answer, Cancelled> {
         let Some(aligner) = &self.aligner else {
-            return Ok(Answer { alignment: None, turns_on_tie: false });
+            return Ok(Answer { alignment: None, turns_on_tie: false, deviates_in_period: false });
         };
         let alignment = aligner.align(&variant.events, self.stop, variant.known)?;
         let turns_on_tie = !variant.tied.is_empty()
@@ -166,7 +187,15 @@ impl<'a> Follower<'a> {
                 let fit = (alignment.distance == 0).then_some(alignment.stop);
                 aligner.turns_on_order(&variant.events, &variant.tied, self.stop, fit)
             });
-        Ok(Answer { alignment, turns_on_tie })
+        let mut deviates_in_period = false;
+        if let (Some(whole), Some(earlier)) =
+            (alignment.as_ref().filter(|own| own.distance > 0), variant.earlier)
+        {
+            let beginning =
+                aligner.align(&variant.events[..earlier], Stop::Anywhere, Known::ToDeviate)?;
+            deviates_in_period = beginning.is_none_or(|own| own.at_least < whole.distance);
+        }
+        Ok(Answer { alignment, turns_on_tie, deviates_in_period })
     }
 }
 

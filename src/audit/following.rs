@@ -144,14 +144,17 @@ impl<'a> Following<'a> {
         };
         let breaches = &mut watch.state.breaches;
         let is_waived = self.rule.waives(self.case.name);
-        for deviation in &course.deviations {
+        let is_in_period = |&index: &usize| !self.context.is_earlier(self.case.events[index].time);
+        let first_in_period = (0..self.case.events.len()).find(is_in_period).map(StepIndex::Event);
+        let deviations = course.deviations.iter().map(|deviation| deviation.at);
+        for step in deviations.chain(first_in_period.filter(|_| course.deviates_in_period)) {
             let breach = BreachAt {
                 trigger: StepIndex::Start,
-                step: deviation.at,
+                step,
                 lateness: Lateness::InTime,
                 was_owed: false,
             };
-            breaches.add(breach, &self.step(deviation.at), is_waived);
+            breaches.add(breach, &self.step(step), is_waived);
             if breaches.first_that_counts.is_some() || !breaches.waived.is_empty() {
                 break;
             }

@@ -224,6 +224,10 @@ impl<'a> Judge<'a> {
 
 /// Counts how a case stands to the followed process, if its rule has one.
 fn count_course(describer: &Describer<'_>, standing: Standing, tally: &mut RuleTally) {
+    if standing == Standing::Undecided {
+        let case = describer.following.case;
+        tally.undecided.offer(case.position, || case.name.into());
+    }
     let Some((course, followed)) = describer.course else { return };
     let is_follow = describer.following.rule.obligation.is_follow();
     if is_follow {

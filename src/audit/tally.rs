@@ -17,6 +17,9 @@ use crate::monitor::Moment;
 /// How many violations of each rule keep a [`Sample`] of their case.
 const SAMPLES: usize = 3;
 
+/// How many undecided cases of each rule are named, however few violations are wanted.
+const NAMED_UNDECIDED: usize = 10;
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Tally {
     pub cases: u64,
@@ -60,6 +63,8 @@ pub(crate) struct RuleTally {
     pub violated_by_day: ByDay,
     /// Only a `follow` counts anything here.
     pub courses: CourseTally,
+    /// The names of the first cases that stand as undecided.
+    pub undecided: First<String>,
     /// The violating cases that follow the file's one followed process, and those that leave it.
     pub violated_on_model: u64,
     pub violated_off_model: u64,
@@ -106,6 +111,7 @@ impl Tally {
             violated_on_ties: 0,
             violated_by_day: ByDay::default(),
             courses: CourseTally::default(),
+            undecided: First::new(limit.max(NAMED_UNDECIDED)),
             violated_on_model: 0,
             violated_off_model: 0,
         };
@@ -186,6 +192,7 @@ impl RuleTally {
         self.violated_on_ties += other.violated_on_ties;
         self.violated_by_day.merge(other.violated_by_day);
         self.courses.merge(other.courses);
+        self.undecided.merge(other.undecided);
         self.violated_on_model += other.violated_on_model;
         self.violated_off_model += other.violated_off_model;
     }

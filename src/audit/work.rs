@@ -122,7 +122,8 @@ impl Work<'_, '_> {
         let mut desk = Desk::new(&mut part.tally, self.listing.map(|_| Vec::new()));
         desk.patterns = std::mem::take(&mut part.patterns);
         let followers = if grouping.is_none() { self.followers } else { &[] };
-        let answers: Result<Vec<_>, _> = followers.iter().map(|own| own.answers(batch)).collect();
+        let answers: Result<Vec<_>, _> =
+            followers.iter().map(|own| own.answers(batch, &context)).collect();
         let answers = answers.map_err(|_| Failure::of_whole_log(stopped()))?;
         for (number, run) in batch.iter().enumerate() {
             if run.position > self.first_failure.load(Ordering::Relaxed) {

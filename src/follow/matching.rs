@@ -140,7 +140,8 @@ impl Matching {
         matching
     }
 
-    /// Lets the steps that `ignoring` names go unlogged, and gives them.
+    /// Lets the steps go unlogged that an ignored name can be. Gives those that are ignored by a name of
+    /// their own, and so under all their names.
     fn excuse_ignored_steps(
         &mut self,
         steps: &StepsByName<'_>,
@@ -152,8 +153,8 @@ impl Matching {
             for step in steps.matched_by(name, naming) {
                 self.is_required[step as usize] = false;
                 self.useful_ignored.insert(ignored_as.into());
-                ignored_steps.insert(step);
             }
+            ignored_steps.extend(steps.by_name.get(name).into_iter().flatten());
         }
         ignored_steps
     }

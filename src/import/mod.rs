@@ -31,6 +31,8 @@ pub(crate) struct Pool {
     pub unresolved: Vec<(String, Span)>,
     /// The labels and ids of its gateways.
     pub gateways: Vec<String>,
+    /// The elements whose number of repeats is too large to count.
+    pub uncounted: Vec<Span>,
     pub diagnostics: Vec<Diagnostic>,
     /// What a `task` line may call its steps and branches, apart from ids.
     pub labels: Vec<String>,

@@ -122,6 +122,7 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
     let id = process.own("id").unwrap_or("tree");
     Pool {
         gateways: Vec::new(),
+        uncounted: Vec::new(),
         name: xml::label(process).unwrap_or(id.into()),
         aliases: vec![id.into()],
         span: xml::name_span(file, process),

@@ -34,6 +34,8 @@ pub(crate) struct Alias {
     pub activity: Symbol,
     pub step: Symbol,
     pub reach: AliasReach,
+    /// The name of its block, if that may well have been meant for something else.
+    pub doubt: Option<Span>,
 }
 
 /// Which rules take an activity for the step that it is bound to.

@@ -51,6 +51,8 @@ pub(crate) struct Origin {
     pub unresolved: Vec<(String, Span)>,
     /// The labels and ids of its gateways, which some engines log although they are no steps.
     pub gateways: Vec<String>,
+    /// The elements that repeat a number of times that is too large to count, and is read as any number.
+    pub uncounted: Vec<Span>,
     /// The line that would run it beside the other pools of its model, if there are any.
     pub together: Option<String>,
 }

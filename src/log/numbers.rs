@@ -10,7 +10,7 @@ pub(crate) enum Decimal {
     Comma,
 }
 
-const CURRENCY_SIGNS: [char; 4] = ['€', '$', '£', '¥'];
+pub(super) const CURRENCY_SIGNS: [char; 4] = ['€', '$', '£', '¥'];
 
 /// What may stand between thousands, besides the point or the comma.
 const GROUPING_SIGNS: [char; 5] = [' ', '\'', '’', '\u{a0}', '\u{202f}'];
@@ -73,14 +73,15 @@ impl Decimal {
 /// A number has too many digits before its fraction to be calculated with exactly.
 pub(crate) struct TooLarge;
 
-/// Drops a currency sign, and writes an accountant's `(12)` as `-12`.
+/// Drops a currency sign, and writes an accountant's `(12)` or `12-` as `-12`.
 fn without_ornaments(text: &str) -> String {
     // This form of Unicode has the usual digits in place of the wide ones of East Asian text.
     let is_wide = |c| ('\u{ff01}'..='\u{ff5e}').contains(&c);
     let text: String = if text.contains(is_wide) { text.nfkc().collect() } else { text.into() };
     let text = text.replace(CURRENCY_SIGNS, "").replace('−', "-");
     let text = text.trim();
-    match text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
+    let in_brackets = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    match in_brackets.or(text.strip_suffix('-')) {
         Some(debit) => format!("-{}", debit.trim_end()),
         None => text.to_owned(),
     }
@@ -105,7 +106,10 @@ fn numbers_are_read_as_people_write_them() {
     for text in ["1.234,5", "1234,5", "1 234,50 €", "1'234,5"] {
         assert_eq!(Decimal::Comma.read(text), Some(1234.5), "{text}");
     }
-    for text in ["NaN", "1,23", "0,123", "", "n/a"] {
+    for text in ["(1,234.50)", "1,234.50-", "−1234.5"] {
+        assert_eq!(Decimal::Point.read(text), Some(-1234.5), "{text}");
+    }
+    for text in ["-", "-5-", "NaN", "1,23", "0,123", "", "n/a"] {
         assert_eq!(Decimal::Point.read(text), None, "{text}");
     }
 }

@@ -83,7 +83,8 @@ pub(crate) fn without_accents(text: &str) -> Cow<'_, str> {
 }
 
 /// The [`essence`] of an attribute's value, which is also without accents, without the apostrophe that
-/// marks text in a spreadsheet, and with a number such as `1e+05` written out.
+/// marks text in a spreadsheet, without the punctuation of `Acme, Inc.`, and with a number such as `1e+05`
+/// written out.
 pub(super) fn essence_of_value(text: &str) -> Box<str> {
     let text = text.strip_prefix('\'').unwrap_or(text);
     if is_in_scientific_notation(text)
@@ -91,7 +92,13 @@ pub(super) fn essence_of_value(text: &str) -> Box<str> {
     {
         return number.to_string().into();
     }
-    essence(&without_accents(text)).into()
+    essence(&without_accents(&without_punctuation(text))).into()
+}
+
+/// Drops each point or comma that ends a word. One inside a number or a code stays.
+fn without_punctuation(text: &str) -> Cow<'_, str> {
+    let text = text.trim_end_matches(['.', ',']);
+    if text.contains(' ') { text.replace(", ", " ").replace(". ", " ").into() } else { text.into() }
 }
 
 /// `CORP\jsmith` and `jsmith@corp.com` both give `jsmith`.
@@ -116,13 +123,52 @@ pub(super) fn essence(text: &str) -> Cow<'_, str> {
     text.chars().filter(is_seen).flat_map(char::to_uppercase).collect()
 }
 
-/// The [`essence`] of each part of a group's name, in which `12.50` is also `12.5`.
+/// The essence of each part of a group's name. Every row of a log needs one, so the usual name is spared
+/// most of the work.
 pub(super) fn essence_of_group(name: &str) -> Cow<'_, str> {
     if !name.contains(NAME_JOINT) {
-        return essence(without_trailing_zeros(name));
+        return essence_of_key(name);
     }
-    let parts = name.split(NAME_JOINT).map(|part| essence(without_trailing_zeros(part)));
-    parts.collect::<Vec<_>>().join("\n").into()
+    let mut whole = String::with_capacity(name.len() + 1);
+    for part in name.split(NAME_JOINT) {
+        whole += &essence_of_key(part);
+        whole.push('\n');
+    }
+    whole.into()
+}
+
+/// The [`essence_of_value`], in which an account also lacks its domain, `1,200.50` is `1200.5`, and a
+/// midnight is its date.
+fn essence_of_key(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_/".contains(&byte)) {
+        return essence(text);
+    }
+    let text = without_domain(text);
+    let text = [" 00:00:00", "T00:00:00", " 00:00"]
+        .iter()
+        .find_map(|midnight| text.strip_suffix(midnight))
+        .unwrap_or(text);
+    let is_amount = text.bytes().all(|byte| byte.is_ascii_digit() || b"-.,".contains(&byte));
+    // Of two different signs in a number, the first parts its thousands.
+    let ungrouped = match (text.find(','), text.find('.')) {
+        (Some(comma), Some(point)) if is_amount => {
+            text.replace(if comma < point { ',' } else { '.' }, "")
+        }
+        _ => text.to_owned(),
+    };
+    String::from(essence_of_value(without_trailing_zeros(&ungrouped))).into()
+}
+
+/// `ann@one.com` and `ann@other.com` are written in the same way, and so are two people.
+pub(super) fn have_different_domains(one: &str, other: &str) -> bool {
+    let has_domain = |part: &str| without_domain(part) != part;
+    let mut parts = one.split(NAME_JOINT).zip(other.split(NAME_JOINT));
+    parts.any(|(one, other)| {
+        has_domain(one)
+            && one.contains('@') == other.contains('@')
+            && has_domain(other)
+            && essence(one) != essence(other)
+    })
 }
 
 fn without_trailing_zeros(text: &str) -> &str {

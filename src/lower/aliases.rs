@@ -9,12 +9,14 @@ use rustc_hash::FxHashSet;
 use super::bindings::tasks_of;
 use super::load::Loaded;
 use crate::ir::{Alias, AliasReach};
+use crate::source::Span;
 use crate::syntax::Symbol;
 use crate::syntax::ast::{NodeKind, StatementKind};
 
 /// A block of one task, or of a choice of tasks, that no process or other block uses.
 pub(super) struct Candidate {
     name: Symbol,
+    span: Span,
     body: usize,
     members: Vec<Symbol>,
 }
@@ -49,7 +51,7 @@ pub(super) fn candidates(loaded: &Loaded) -> Vec<Candidate> {
     let blocks = loaded.statements.iter().filter_map(|scoped| {
         let StatementKind::Block { name, body } = scoped.statement.kind else { return None };
         let members = tasks_of(&loaded.ast, body)?.iter().map(|task| task.symbol).collect();
-        Some(Candidate { name: name.symbol, body, members })
+        Some(Candidate { name: name.symbol, span: name.span, body, members })
     });
     blocks.filter(|block| !used.contains(&block.name)).collect()
 }
@@ -61,17 +63,35 @@ pub(super) fn settle(loaded: &mut Loaded, candidates: &[Candidate]) -> Vec<Alias
     let follows = super::follow::follows(loaded);
     let ignored =
         FxHashSet::from_iter(follows.flat_map(|own| &own.ignored).map(|name| name.symbol));
+    let declared = FxHashSet::from_iter(loaded.statements.iter().filter_map(|scoped| {
+        match scoped.statement.kind {
+            StatementKind::Task { name, .. } => Some(name.symbol),
+            _ => None,
+        }
+    }));
     let mut aliases = Vec::new();
     let mut settled = FxHashSet::default();
     for block in candidates {
+        let still_binds = in_conditions.contains(&block.name) && !steps.contains(&block.name);
         let mut own = aliases_of(block, &steps);
+        let is_sibling = |alias: &Alias| ![alias.activity, alias.step].contains(&block.name);
+        // A `task` line says that its name is a task of its own, and not another name for one.
+        own.retain(|alias| !is_sibling(alias) || !declared.contains(&alias.activity));
+        for alias in &mut own {
+            // A block that a rule uses may only group different tasks for that rule.
+            let is_doubtful = steps.contains(&alias.activity) || still_binds && is_sibling(alias);
+            alias.doubt = is_doubtful.then_some(block.span);
+        }
         // `ignoring noise` then reaches each activity that the block lists.
         if ignored.contains(&block.name) {
-            let of_block =
-                |&activity| Alias { activity, step: block.name, reach: AliasReach::OnlyFollow };
+            let of_block = |&activity| Alias {
+                activity,
+                step: block.name,
+                reach: AliasReach::OnlyFollow,
+                doubt: None,
+            };
             own.extend(block.members.iter().map(of_block));
         }
-        let still_binds = in_conditions.contains(&block.name) && !steps.contains(&block.name);
         if !own.is_empty() && !still_binds {
             settled.insert(block.body);
         }
@@ -87,7 +107,7 @@ pub(super) fn settle(loaded: &mut Loaded, candidates: &[Candidate]) -> Vec<Alias
 }
 
 fn aliases_of(block: &Candidate, steps: &FxHashSet<Symbol>) -> Vec<Alias> {
-    let alias = |activity, step, reach| Alias { activity, step, reach };
+    let alias = |activity, step, reach| Alias { activity, step, reach, doubt: None };
     let members = block.members.iter().copied();
     if steps.contains(&block.name) {
         return members.map(|member| alias(member, block.name, AliasReach::AllRules)).collect();

@@ -285,6 +285,7 @@ impl Importer<'_> {
                 callees: pool.callees,
                 unresolved: pool.unresolved,
                 gateways: pool.gateways,
+                uncounted: pool.uncounted,
                 together,
             };
             self.imported.insert(body, Imported { origin, flow });

@@ -82,6 +82,19 @@ impl Calendar<'_> {
             .unwrap_or(Moment { seconds: NEVER, ..since })
     }
 
+    /// Like [`Self::due`], for an event that has only a date. Workdays that count from a day off end at a
+    /// midnight. A date is read as that very midnight, and yet its whole day comes after the limit.
+    pub fn due_for_date(self, since: Moment, limit: Duration, date: Option<Moment>) -> Moment {
+        let due = self.due(since, limit, date);
+        let began_on_day_off =
+            || since.wall_clock().is_some_and(|wall| !self.is(Day::Workday, wall.date()));
+        if matches!(limit, Duration::Workdays(_)) && Some(due) == date && began_on_day_off() {
+            Moment { seconds: due.seconds - 1, ..due }
+        } else {
+            due
+        }
+    }
+
     /// `None` past the ends of the calendar.
     #[inline]
     pub(super) fn moved(

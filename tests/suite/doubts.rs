@@ -409,3 +409,78 @@ fn columns_that_only_look_special_are_ordinary() {
         assert_clean_pass(IN_ORDER, &two_events(column, ["01:30", "02:00"]));
     }
 }
+
+#[test]
+fn a_point_that_may_part_thousands_is_not_read_in_silence() {
+    let large = "forbid @ship and this(sum) > 5000";
+    assert_warns(large, &two_events("sum", ["950", "6.000"]), "", "read as a decimal point");
+    assert_clean_pass(large, &two_events("sum", ["9.5", "6.000"]));
+    let rule = "forbid this(sum) > 5000";
+    assert_eq!(audit(rule, &two_events("sum", ["6.000", "\"12,50\""]), "")["verdict"], "violated");
+}
+
+#[test]
+fn amounts_in_two_currencies_draw_a_warning() {
+    for test in ["abs(this(sum) - last(check, sum)) <= 50", "this(sum) = last(check, sum)"] {
+        let rule = format!("forbid @ship unless {test}");
+        assert_warns(&rule, &two_events("sum", ["€100", "$100"]), "", "no rates of exchange");
+        assert_clean_pass(&rule, &two_events("sum", ["€100", "100 €"]));
+    }
+}
+
+#[test]
+fn keys_of_groups_that_are_probably_one_draw_a_warning() {
+    let twice = "forbid @ship after @check per key";
+    for spellings in [
+        ["CORP\\ann", "ann"],
+        ["bob", "bob@corp.com"],
+        ["José", "Jose"],
+        ["7731", "'7731"],
+        ["100000", "1e+05"],
+        ["\"1,200.50\"", "1200.5"],
+        ["2026-03-01", "2026-03-01 00:00:00"],
+        ["\"Acme, Inc.\"", "Acme Inc"],
+    ] {
+        assert_warns(twice, &two_events("key", spellings), "", "looks like");
+    }
+    for placeholder in ["-", "#REF!"] {
+        assert_warns(twice, &two_events("key", ["7731", placeholder]), "", "like any other");
+    }
+    for different in [["ann@one.com", "ann@other.com"], ["1.5", "15"], ["A.1.1", "A.11"]] {
+        assert_clean_pass(twice, &two_events("key", different));
+    }
+}
+
+#[test]
+fn values_that_only_seem_to_compare_draw_a_warning() {
+    let unchanged = "forbid @ship unless this(iban) = last(check, iban)";
+    for (value, words) in
+        [("#REF!", "like any other"), ("-", "like any other"), ("1.23457E+17", "last digits")]
+    {
+        assert_warns(unchanged, &two_events("iban", [value, value]), "", words);
+    }
+    let log = "case,activity,time,invoiced,ordered\n1,ship,13032026,25022026,01032026\n";
+    let early = "forbid this(invoiced) < this(ordered)";
+    assert_warns(early, log, "--date-format %d%m%Y", "compared as a number");
+    assert_eq!(audit(&format!("{early} + 0d"), log, "--date-format %d%m%Y")["verdict"], "violated");
+}
+
+#[test]
+fn a_line_of_a_list_that_nearly_names_a_value_draws_a_warning() {
+    for line in ["Hemlock Ltd.", "Hemlock, Ltd", "Hemlock Ltd // fraud", "V1,Hemlock Ltd"] {
+        let log = two_events("vendor", ["Oak", "Hemlock Ltd"]);
+        let folder =
+            folder("forbid this(vendor) in file(\"list.txt\")", &log).and("list.txt", line);
+        assert_eq!(codes(&folder.json("audit m.bpc log")), ["near-miss"], "{line}");
+    }
+}
+
+#[test]
+fn a_date_on_the_day_after_a_limit_in_workdays_is_late() {
+    // 7 March 2026 is a Saturday.
+    let verdict = |shipped: &str| {
+        let log = format!("case,activity,time\n1,check,2026-03-07\n1,ship,{shipped}\n");
+        audit("achieve @ship after @check within 2 workdays", &log, "")["verdict"].clone()
+    };
+    assert_eq!([verdict("2026-03-10"), verdict("2026-03-11")], ["compliant", "violated"]);
+}

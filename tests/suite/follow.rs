@@ -234,6 +234,7 @@ fn a_case_that_outgrows_the_budget_is_undecided() {
         [&follow["verdict"], &follow["exact"], &follow["cases"]["undecided"]],
         [&json!("undecided"), &json!(false), &json!(2)]
     );
+    assert_eq!(follow["undecided_cases"], json!(["1", "2"]));
     assert_eq!(rule(&report, 1)["violations"][0].get("on_model"), Some(&Value::Null));
 }
 
@@ -421,4 +422,82 @@ fn it_is_formatted_and_leaves_the_next_doc_comment_alone() {
         "{formatted}"
     );
     assert_eq!(folder.json("ir m.bpc")["obligations"][1]["doc"], "Why.");
+}
+
+#[test]
+fn ignoring_one_name_of_a_step_keeps_its_other_names() {
+    let folder = with_model("block Ship = xor(post, courier)\nobligation follow m ignoring post");
+    let report = audit_in(&folder, &["post Check post", "Check courier courier"], "");
+    assert_eq!(deviations(rule(&report, 0)), ["2: extra courier"]);
+}
+
+#[test]
+fn a_block_that_may_only_group_tasks_is_not_taken_for_a_binding_in_silence() {
+    let rules = format!(
+        "{ORDER}block risky = xor(ship, waive_debt)\nobligation follow order\nobligation forbid @risky until @pay"
+    );
+    let cases = ["pay pack waive_debt"];
+    assert_eq!(codes(&audit(&rules, &cases, "")), ["near-miss"]);
+    assert_eq!(
+        rule(&audit(&format!("{rules}\ntask waive_debt {{}}"), &cases, ""), 0)["distance"],
+        2
+    );
+    let two_steps = with_model("block Ship = Check\nobligation follow m");
+    assert_eq!(codes(&audit_in(&two_steps, &["Check Check"], "")), ["near-miss"]);
+}
+
+#[test]
+fn a_number_of_repeats_that_is_not_counted_draws_a_warning() {
+    let audited = |count: u32| {
+        let model = definitions(&format!(
+            "<process id='p'><task id='a'><multiInstanceLoopCharacteristics>
+             <loopCardinality>{count}</loopCardinality></multiInstanceLoopCharacteristics></task></process>"
+        ));
+        audit_in(
+            &Folder::with("process m from \"m.bpmn\" obligation follow m").and("m.bpmn", model),
+            &["a"],
+            "",
+        )
+    };
+    assert_eq!(rule(&audited(10), 0)["distance"], 9);
+    assert_eq!(codes(&audited(12)), ["ambiguous-model"]);
+}
+
+#[test]
+fn other_rules_know_a_step_by_its_id_and_by_its_label() {
+    for (rules, case) in
+        [("forbid @Ship until @Check", "t2 t1"), ("forbid @t2 until @t1", "Ship Check")]
+    {
+        let folder = with_model(&format!("obligation follow m\nobligation {rules}"));
+        assert_eq!(rule(&audit_in(&folder, &[case], ""), 1)["verdict"], "violated", "{rules}");
+    }
+}
+
+#[test]
+fn a_conclusion_is_withheld_or_qualified_where_names_could_mislead() {
+    let concluded = |rules: &str, case: &str| {
+        let folder =
+            with_model(&format!("block Ship = SEND\nobligation follow m\nobligation {rules}"));
+        rule(&audit_in(&folder, &[case], ""), 1)["conclusion"].as_str().map(String::from)
+    };
+    assert_eq!(concluded("forbid @SEND until @Check", "SEND Check"), None);
+    assert!(
+        concluded("forbid @Hack", "Check Hack")
+            .unwrap()
+            .ends_with("but the process has no step `Hack`")
+    );
+    assert!(
+        concluded("forbid @Check until @Begun", "Check Check")
+            .unwrap()
+            .contains("no case has `Begun`")
+    );
+}
+
+#[test]
+fn later_events_that_spoil_a_finished_case_are_in_the_period() {
+    let rules = "process p = xor(reject, seq(pay, ship)) obligation follow p";
+    let text = "case,activity,time\n1,reject,2026-01-05\n1,pay,2026-02-05\n1,ship,2026-02-06\n";
+    let report =
+        Folder::with(rules).and("log.csv", text).json("audit m.bpc log.csv --since 2026-02-01");
+    assert_eq!(rule(&report, 0)["violations"][0]["breach"]["task"], "pay");
 }

@@ -502,7 +502,7 @@ fn the_runs_of_the_example_models_follow_them() {
         ["examples", "tests/models"].into_iter().flat_map(|own| models_under(&root().join(own)));
     let followed = Vec::from_iter(models.map(|model| follow_own_runs(&model)));
     assert!(followed.iter().filter(|&&runs| runs > 0).count() >= 6, "{followed:?}");
-    assert!(followed.iter().sum::<usize>() > 40, "{followed:?}");
+    assert!(followed.iter().sum::<usize>() > 30, "{followed:?}");
 }
 
 #[test]

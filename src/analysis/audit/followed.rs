@@ -8,7 +8,7 @@ use crate::audit::{FollowedProcess, Follower, Rules};
 use crate::check::{self, Outcome, Reach, Runs, Settings};
 use crate::diagnostic::Diagnostic;
 use crate::follow::{Matching, Naming, Soundness};
-use crate::ir::{Obligation, Rule};
+use crate::ir::{Obligation, Process, Program, Rule};
 use crate::log::Summary;
 use crate::lower::Compilation;
 
@@ -66,6 +66,16 @@ impl Prepared {
     }
 }
 
+/// Whether a rule calls a step by the log's name for it alone. On the model, that name would never occur.
+fn names_an_alias(obligation: &Obligation, program: &Program, process: &Process) -> bool {
+    let named = || obligation.rule.tests().flat_map(|test| test.tasks()).map(|task| task.symbol);
+    program.aliases.iter().any(|alias| {
+        named().any(|name| name == alias.activity)
+            && !process.has_task(alias.activity)
+            && named().all(|name| name != alias.step)
+    })
+}
+
 /// By the index of each rule that the file's one followed process is asked about, what a check of that
 /// process comes to without waivers and `tolerate`.
 pub(super) fn model_outcomes(
@@ -93,8 +103,11 @@ pub(super) fn model_outcomes(
         }
         Ok(Survey::Unknown(_)) | Err(_) => None,
     };
-    let outcome = |number: usize| {
-        verdicts.as_ref().map_or(Outcome::Undecided, |verdicts| verdicts[number].outcome())
+    let outcome = |number: usize| match &verdicts {
+        Some(verdicts) if !names_an_alias(&plain[number], program, process) => {
+            verdicts[number].outcome()
+        }
+        _ => Outcome::Undecided,
     };
     asked.enumerate().map(|(number, rule)| (rule.index, outcome(number))).collect()
 }

@@ -4,15 +4,16 @@
 //! the true deviations. So a report begins with the names that only one side has.
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::LogReport;
 use crate::audit::{FollowedProcess, Rules};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::follow::Treatment;
 use crate::import::tidy_label;
-use crate::ir::{NodeId, Process, Program, Symbol};
+use crate::ir::{Alias, NodeId, Process, Program, Symbol};
 use crate::log::Summary;
+use crate::source::Span;
 use crate::syntax::rule::Name;
 use crate::syntax::{quoted, spelled};
 use crate::text::{code, nearest_label, with_words};
@@ -34,6 +35,16 @@ pub(crate) struct Mismatches {
     pub bound: Vec<NamePair>,
     /// The activities that are left out, since they name only gateways.
     pub gateways: Vec<String>,
+    /// By the label or id of each step.
+    logging: FxHashMap<String, Logging>,
+}
+
+/// What a name is to a process and its log.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Logging {
+    NoStep,
+    InNoCase,
+    Logged,
 }
 
 /// A task of the process, and an activity of the log.
@@ -62,6 +73,10 @@ impl NearMiss {
 }
 
 impl Mismatches {
+    pub fn logging_of(&self, name: &str) -> Logging {
+        self.logging.get(name).copied().unwrap_or(Logging::NoStep)
+    }
+
     pub fn of(followed: &FollowedProcess, summary: &Summary) -> Self {
         let FollowedProcess { process, matching, .. } = followed;
         let mut found = Self::default();
@@ -83,6 +98,14 @@ impl Mismatches {
             let tasks = steps.iter().filter(is_bound).map(|&step| process.name_of(step));
             let pair = |task: &str| NamePair { task: task.into(), activity: activity.into() };
             found.bound.extend(IndexSet::<&str>::from_iter(tasks).into_iter().map(pair));
+        }
+        for task in process.tasks() {
+            for name in process.names_of(task).map(|name| process.names().text(name)) {
+                // The events of an ignored step are paired with none, and yet they are in the log.
+                let is_logged = logged.contains(&task) || summary.activities.contains(name);
+                let known = found.logging.entry(name.into()).or_insert(Logging::InNoCase);
+                *known = if is_logged { Logging::Logged } else { *known };
+            }
         }
         let unlogged =
             process.tasks().filter(|&task| matching.is_required(task) && !logged.contains(&task));
@@ -121,7 +144,7 @@ fn near_misses(tasks: &[String], activities: &[String]) -> Vec<NamePair> {
     pairs
 }
 
-/// The near misses, and each name under `ignoring` that nothing has.
+/// The near misses, each name under `ignoring` that nothing has, and what could let a case pass wrongly.
 pub(super) fn warnings(
     program: &Program,
     rules: &Rules<'_>,
@@ -135,6 +158,8 @@ pub(super) fn warnings(
         let pairs = in_logs().flat_map(|own| own.mismatches.near_misses.iter().take(WARNINGS));
         let pairs = pairs.filter(|pair| seen.insert(&pair.binding));
         warnings.extend(pairs.map(|pair| near_miss(pair, follow.process)));
+        let origins = program.obligations[index].followed.iter().flat_map(|own| &own.origin);
+        warnings.extend(origins.flat_map(|origin| &origin.uncounted).map(|&span| uncounted(span)));
         for &name in &follow.ignored {
             let text = tidy_label(program.catalog.names.text(name.symbol));
             if !in_logs().any(|own| own.followed.matching.uses_ignored(&text)) {
@@ -143,7 +168,34 @@ pub(super) fn warnings(
             }
         }
     }
+    if !rules.follows.is_empty() {
+        warnings.extend(
+            program.aliases.iter().filter_map(|alias| doubtful_alias(alias, program, logs)),
+        );
+    }
     warnings
+}
+
+fn doubtful_alias(alias: &Alias, program: &Program, logs: &[LogReport]) -> Option<Diagnostic> {
+    let [activity, step] =
+        [alias.activity, alias.step].map(|name| tidy_label(program.catalog.names.text(name)));
+    let block = alias
+        .doubt
+        .filter(|_| logs.iter().any(|log| log.summary.activities.contains(&activity)))?;
+    let message = format!("in the log, {} may stand for the step {}", code(&activity), code(&step));
+    let help = format!(
+        "if it is another task, give the block another name, and declare it: {}; \
+         if it is the same, bind just these two in a block",
+        code(format!("task {} {{}}", spelled(&activity)))
+    );
+    Some(Diagnostic::new(Code::NearMiss, message).at(block, "since this block has both").help(help))
+}
+
+fn uncounted(span: Span) -> Diagnostic {
+    let message =
+        "this repeats more often than bpc counts, so a case follows it with any number of repeats";
+    let help = "test the number with a rule of its own, such as `forbid count(TASK) > 12`";
+    Diagnostic::new(Code::AmbiguousModel, message).at(span, "its number is not tested").help(help)
 }
 
 fn near_miss(pair: &NearMiss, process: Name) -> Diagnostic {

@@ -21,13 +21,14 @@ use std::sync::Arc;
 use super::Progress;
 use crate::audit::{self, Details, Judge, Listing, Rules};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::follow::Treatment;
 use crate::log::{self, Key, LogResult, Problem, Query, Summary, Wanted};
 use crate::lower::Compilation;
 use crate::text::code;
 pub(crate) use breakdowns::{ByValue, KeyBreakdown};
 pub(crate) use followed::with_logged_steps;
 pub(crate) use input::LogInput;
-pub(crate) use mismatches::{Mismatches, NamePair};
+pub(crate) use mismatches::{Logging, Mismatches, NamePair};
 pub(crate) use report::{Audit, AuditFinding, FollowReport, Located, LogReport};
 pub(crate) use request::{AuditRequest, Exploring, Hashing, Kept, Quoting};
 use split_cases::EarlierCases;
@@ -256,13 +257,17 @@ fn audit_log(
         may_lack_runs: own.may_lack_runs(),
         followed: own.followed,
     });
-    let follows = follows.collect();
+    let follows: Vec<FollowReport> = follows.collect();
 
     let mut summary = table.summary;
     summary.warnings.extend(split_cases.flatten());
     summary.warnings.extend(slips::doubts_about_passes(rules, &tally, &summary.slight_doubts));
     summary.warnings.extend(tally.oddities.warnings());
-    let undeclared = summary.counted_activities().filter(|(_, name)| rules.task(name).is_none());
+    let is_followed =
+        |id| follows.iter().any(|own| own.followed.matching.treatment(id) != Treatment::Foreign);
+    let undeclared = summary
+        .counted_activities()
+        .filter(|&(id, name)| rules.task(name).is_none() && !is_followed(id));
     Ok(LogReport {
         judged: caveats::of_all(rules, &tally, &summary, request),
         breakdown_keys: rules.breakdowns.clone(),

@@ -204,6 +204,11 @@ impl<'a> AuditFinding<'a> {
         Some(&self.tally.filter(|_| self.obligation.is_follow())?.courses)
     }
 
+    /// The names of the first ones.
+    pub fn undecided_cases(self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.tally.into_iter().flat_map(|tally| tally.undecided.iter()).map(String::as_str)
+    }
+
     /// Whether the distance of every case is known, and none is only an upper bound.
     pub fn is_exact(self) -> bool {
         self.cases(Standing::Undecided) == 0 && self.courses().is_none_or(|own| own.bounded == 0)

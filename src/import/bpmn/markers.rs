@@ -88,6 +88,15 @@ impl Marker {
     }
 }
 
+/// Whether an activity gives a number of passes that is too large to be kept exactly.
+pub(super) fn has_uncounted_passes(activity: Node<'_, '_>) -> bool {
+    let is_large = |number: &str| is_positive(number) && small(number).is_none();
+    activity.children().any(|marker| {
+        marker.own("loopMaximum").is_some_and(is_large)
+            || children(marker, "loopCardinality").any(|count| is_large(&count.whole_text()))
+    })
+}
+
 /// Engines take a maximum of 0 for none at all, so only a positive count is exact.
 fn small(number: &str) -> Option<u32> {
     number.trim().parse().ok().filter(|number| (1..=crate::limits::EXACT_PASSES).contains(number))

@@ -185,7 +185,19 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
         let mut names = owners.filter_map(xml::label).chain(ids);
         let (shape, mut seen) =
             ((!self.has_errors()).then_some(shape), rustc_hash::FxHashSet::default());
+        // Each process that was read has its lanes here.
+        let elements = self.lanes.keys().flat_map(|process| process.descendants());
+        let elements = elements.filter(|&node| kind(node).is_some());
+        let is_uncounted = |&node: &Node<'a, 'x>| {
+            super::markers::has_uncounted_passes(node)
+                || timers::has_uncounted_firings(self.model, node)
+        };
+        let mut uncounted =
+            Vec::from_iter(elements.clone().filter(is_uncounted).map(|node| self.model.span(node)));
+        uncounted.sort_unstable();
         Pool {
+            gateways: elements.flat_map(names_if_gateway).collect(),
+            uncounted,
             name: names.next().unwrap_or("process".into()),
             aliases: names.collect(),
             span: self.model.span(process),
@@ -199,19 +211,15 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
             roles: self.lanes.values().flat_map(|lanes| lanes.names()).collect(),
             callees: Vec::from_iter(self.callees),
             unresolved: Vec::from_iter(self.unresolved),
-            // Each process that was read has its lanes here.
-            gateways: self.lanes.keys().flat_map(|&process| gateway_names(process)).collect(),
         }
     }
 }
 
-fn gateway_names<'a>(process: Node<'a, '_>) -> impl Iterator<Item = String> {
-    let is_gateway = |node: &Node<'_, '_>| {
-        let gateways = [Kind::Exclusive, Kind::Parallel, Kind::Inclusive, Kind::Complex];
-        kind(*node).is_some_and(|kind| gateways.contains(&kind))
-    };
-    let gateways = process.descendants().filter(is_gateway);
-    gateways.flat_map(|gateway| {
-        xml::label(gateway).into_iter().chain(gateway.own("id").map(xml::tidy_label))
-    })
+/// The label and the id of a gateway. Any other element has none here.
+fn names_if_gateway(node: Node<'_, '_>) -> Vec<String> {
+    let gateways = [Kind::Exclusive, Kind::Parallel, Kind::Inclusive, Kind::Complex];
+    if !kind(node).is_some_and(|kind| gateways.contains(&kind)) {
+        return Vec::new();
+    }
+    xml::label(node).into_iter().chain(node.own("id").map(xml::tidy_label)).collect()
 }

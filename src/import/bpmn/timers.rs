@@ -93,6 +93,17 @@ pub(super) fn most_firings<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -
     (!once.starts_with('R')).then_some(1)
 }
 
+/// Whether a timer's cycle has a number of firings that is too large to be kept exactly.
+pub(super) fn has_uncounted_firings<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> bool {
+    let count = |cycle: String| cycle.strip_prefix('R')?.split_once('/')?.0.parse::<u64>().ok();
+    let is_repeating =
+        ["cancelActivity", "isInterrupting"].iter().any(|&name| event.own(name) == Some("false"));
+    is_repeating
+        && setting(model, event, "timeCycle")
+            .and_then(count)
+            .is_some_and(|count| count > limits::INSTANCES.into())
+}
+
 /// The time after which an event is sure to occur.
 pub(super) fn timer<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> Option<Millis> {
     if !is_timer(model, event) {

@@ -14,6 +14,8 @@ pub(crate) struct Oddities {
     pub(super) lookalike_names: Differences,
     /// The same for the groups of a `per`.
     pub(super) lookalike_groups: Differences,
+    /// Values such as `-` that make a group of a `per`, each with the name of that group.
+    pub(super) placeholder_keys: Differences,
     /// Rows that give their case another value than an earlier row did.
     pub(super) changed_case_values: Differences,
     /// Values that stand only on events that do not count, each with the name of its attribute.
@@ -74,6 +76,7 @@ impl Oddities {
     pub fn merge(&mut self, other: Self) {
         self.lookalike_names.merge(other.lookalike_names);
         self.lookalike_groups.merge(other.lookalike_groups);
+        self.placeholder_keys.merge(other.placeholder_keys);
         self.changed_case_values.merge(other.changed_case_values);
         self.lost_values.merge(other.lost_values);
         self.add_lookalikes(other.compared_lookalikes);
@@ -102,6 +105,12 @@ impl Oddities {
             "if they are one group, write their values alike",
             "group",
         );
+        let placeholders = self.placeholder_keys.warning(
+            Code::SuspectLog,
+            |value, _| format!("{value} makes a group of `per` like any other value"),
+            "if it stands for no value, leave the cell empty",
+            "group",
+        );
         let values = self.changed_case_values.warning(
             Code::SuspectLog,
             |value, earlier| format!("this row gives its case {value}, and an earlier one gave it {earlier}"),
@@ -122,6 +131,13 @@ impl Oddities {
             );
             *Problem::new(Code::NearMiss, message).help("if they are one value, write them alike")
         });
-        names.into_iter().chain(groups).chain(values).chain(lost).chain(compared).collect()
+        names
+            .into_iter()
+            .chain(groups)
+            .chain(placeholders)
+            .chain(values)
+            .chain(lost)
+            .chain(compared)
+            .collect()
     }
 }

@@ -7,7 +7,9 @@ use super::ordering::{self, TieBreakers};
 use super::{
     CaseEntry, Cases, Event, NAME_JOINT, Oddities, PackedEvent, Trace, Values, tidy_value,
 };
-use crate::log::spelling::{essence, essence_of_group};
+use crate::log::spelling::{
+    essence, essence_of_group, have_different_domains, is_placeholder, is_spreadsheet_error,
+};
 use crate::log::store::unpack;
 use crate::log::table::{Counting, KeyColumns, Meaning};
 use crate::log::{LogResult, Place, Wanted};
@@ -247,8 +249,15 @@ fn note_lookalike_names(batch: &mut Cases) {
             Runs::Groups => essence_of_group(name),
         };
         let first = *first_by_essence.entry(key).or_insert(case);
-        if !std::ptr::eq(first, case) {
+        let first_name = first.joined_parts.as_ref().unwrap_or(&first.name);
+        if !std::ptr::eq(first, case) && !have_different_domains(name, first_name) {
             lookalikes.note(case.place, &case.name, &first.name);
+        }
+        let is_no_value = |part: &&str| is_spreadsheet_error(part) || is_placeholder(part);
+        if batch.runs == Runs::Groups
+            && let Some(part) = name.split(NAME_JOINT).find(is_no_value)
+        {
+            batch.oddities.placeholder_keys.note(case.place, part, &case.name);
         }
     }
 }

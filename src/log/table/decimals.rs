@@ -3,6 +3,8 @@
 //! `1,200` can be read in two ways. A value such as `1,5` can be read in only one, and so decides for the
 //! whole log.
 
+use super::Remarks;
+use crate::log::numbers::CURRENCY_SIGNS;
 use crate::log::readers::Row;
 use crate::log::{Decimal, LogResult, Problem};
 use crate::text::code;
@@ -12,7 +14,7 @@ use crate::text::code;
 pub(super) enum DecimalConvention {
     /// The format prescribes the point.
     AlwaysPoint,
-    /// Where commas part the fields, the point in `1.200` is a decimal point.
+    /// Where commas part the fields, the point in `1.200` is a decimal point unless another number says otherwise.
     LikelyPoint,
     Unknown,
 }
@@ -22,12 +24,23 @@ pub(super) struct NumberSurvey {
     decimal: Option<Decimal>,
     /// The error to report if no number decides.
     ambiguous: Option<Box<Problem>>,
+    /// The warning to give if no number decides, and the point is taken for a decimal one.
+    guessed: Option<Box<Problem>>,
+    first_currency: Option<char>,
+    other_currency: Option<Box<Problem>>,
 }
 
 impl NumberSurvey {
     pub fn new(given: Option<Decimal>, convention: DecimalConvention) -> Self {
         let prescribed = (convention == DecimalConvention::AlwaysPoint).then_some(Decimal::Point);
-        Self { convention, decimal: given.or(prescribed), ambiguous: None }
+        Self {
+            convention,
+            decimal: given.or(prescribed),
+            ambiguous: None,
+            guessed: None,
+            first_currency: None,
+            other_currency: None,
+        }
     }
 
     /// Notes a value that a rule compares with a number.
@@ -61,6 +74,22 @@ impl NumberSurvey {
         }
     }
 
+    /// Notes the currency sign of a value that may be a number. Amounts are compared without their signs.
+    #[inline]
+    pub fn note_currency(&mut self, row: &impl Row, column: usize) {
+        let text = row.cell(column).text();
+        let Some(sign) = text.chars().find(|c| CURRENCY_SIGNS.contains(c)) else { return };
+        let is_number = || Decimal::Point.read(text).or(Decimal::Comma.read(text)).is_some();
+        if self.other_currency.is_some() || self.first_currency == Some(sign) || !is_number() {
+            return;
+        }
+        let Some(first) = self.first_currency.replace(sign) else { return };
+        let message =
+            format!("{} counts as if it were in {first}, like an earlier amount", code(text));
+        let help = "bpc knows no rates of exchange; convert the amounts to one currency";
+        self.other_currency = Some(row.blame(column, Problem::suspect(message).help(help)));
+    }
+
     /// Says whether the value is a number in either way of writing.
     fn learn_from(&mut self, row: &impl Row, column: usize) -> bool {
         let text = row.cell(column).text();
@@ -70,7 +99,11 @@ impl NumberSurvey {
             (None, Some(_)) => self.decimal = Some(Decimal::Comma),
             (with_point, with_comma) if with_point == with_comma => {}
             _ if self.convention == DecimalConvention::LikelyPoint && !text.contains(',') => {
-                self.decimal = Some(Decimal::Point);
+                self.guessed.get_or_insert_with(|| {
+                    let message = format!("the point in {} is read as a decimal point", code(text));
+                    let help = "if it parts thousands, give `--decimal comma`; otherwise `--decimal point`";
+                    row.blame(column, Problem::suspect(message).help(help))
+                });
             }
             _ if self.ambiguous.is_none() => {
                 let message = format!(
@@ -86,10 +119,16 @@ impl NumberSurvey {
         true
     }
 
-    pub fn settle(self) -> LogResult<Decimal> {
-        match (self.decimal, self.ambiguous) {
-            (None, Some(problem)) => Err(problem),
-            (decimal, _) => Ok(decimal.unwrap_or_default()),
+    pub fn settle(self, remarks: &mut Remarks) -> LogResult<Decimal> {
+        remarks.warnings.extend(self.other_currency.map(|warning| *warning));
+        match (self.decimal, self.guessed, self.ambiguous) {
+            (Some(decimal), ..) => Ok(decimal),
+            (None, Some(warning), _) => {
+                remarks.warnings.push(*warning);
+                Ok(Decimal::Point)
+            }
+            (None, None, Some(problem)) => Err(problem),
+            (None, None, None) => Ok(Decimal::default()),
         }
     }
 }

@@ -7,6 +7,7 @@
 mod activities;
 mod choosing;
 mod columns;
+mod compared_values;
 mod csv;
 mod decimals;
 mod header;

@@ -2,6 +2,7 @@
 //! show of the whole log, from which its [`Meaning`] is settled at the end.
 
 use super::columns::{Columns, KeyColumn};
+use super::compared_values::ComparedValues;
 use super::decimals::{DecimalConvention, NumberSurvey};
 use super::lifecycle::LifecycleSurvey;
 use super::spellings::SpellingSurvey;
@@ -27,6 +28,7 @@ pub(super) struct Packer<'a> {
 struct ValueSurveys<'a> {
     query: &'a Query<'a>,
     numbers: NumberSurvey,
+    compared: ComparedValues<'a>,
     /// By key.
     spellings: Vec<Option<SpellingSurvey<'a>>>,
 }
@@ -42,6 +44,7 @@ impl<'a> Packer<'a> {
             values: ValueSurveys {
                 query,
                 numbers: NumberSurvey::new(query.layout.decimal, convention),
+                compared: ComparedValues::new(query),
                 spellings: query.keys.iter().map(SpellingSurvey::new).collect(),
             },
             unreadable_ranks: Occurrences::default(),
@@ -106,7 +109,7 @@ impl<'a> Packer<'a> {
         let times = self.times.settle(&mut remarks)?;
         let meaning = Meaning {
             date_order: times.order,
-            decimal: self.values.numbers.settle()?,
+            decimal: self.values.numbers.settle(&mut remarks)?,
             counting: self.lifecycle.counting(),
             latest: times.latest,
             zone: times.zone,
@@ -123,10 +126,17 @@ impl<'a> Packer<'a> {
         let examples = |survey: Option<SpellingSurvey<'_>>| {
             survey.map(|survey| survey.settle(&mut remarks)).unwrap_or_default()
         };
-        let surveys = self.values.spellings.iter_mut();
-        let slight_doubts = surveys
-            .map(|survey| survey.as_mut().map_or(Vec::new(), SpellingSurvey::take_slight_doubts))
-            .collect();
+        let mut slight_doubts = Vec::new();
+        for (survey, compared) in
+            self.values.spellings.iter_mut().zip(self.values.compared.warnings)
+        {
+            let mut doubts = survey.as_mut().map_or(Vec::new(), SpellingSurvey::take_slight_doubts);
+            // Both surveys may have found the same placeholder.
+            if doubts.is_empty() {
+                doubts.extend(compared.map(|warning| *warning));
+            }
+            slight_doubts.push(doubts);
+        }
         let summary = Summary {
             slight_doubts,
             texts: self.values.spellings.into_iter().map(examples).collect(),
@@ -166,6 +176,12 @@ impl ValueSurveys<'_> {
             }
             if wanted.is_number {
                 self.numbers.note(row, column)?;
+            }
+            if wanted.is_number || wanted.is_of_any_kind {
+                self.numbers.note_currency(row, column);
+            }
+            if wanted.is_of_any_kind {
+                self.compared.note(key, row, column);
             }
             if wanted.is_time {
                 times.note_attribute(row, column)?;

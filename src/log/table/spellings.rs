@@ -46,16 +46,18 @@ pub(super) struct SpellingSurvey<'a> {
     other_spellings: usize,
 }
 
-/// A list that was saved from a spreadsheet may have quotes and further columns, so a line also stands
-/// under its first field.
+/// A list that was saved from a spreadsheet may have quotes, several columns and remarks, so a line also
+/// stands under each of its fields.
 fn lines_by_essence(wanted: &Wanted) -> FxHashMap<u64, &str> {
     let mut lines = FxHashMap::default();
     for line in wanted.lists.iter().flat_map(|list| list.iter()) {
-        lines.insert(hash_of_essence(line), &line[..]);
-        let first_field =
-            line.split([',', ';', '\t', '#']).next().unwrap_or_default().trim().trim_matches('"');
-        if first_field.len() < line.len() {
-            lines.insert(hash_of_essence(first_field), &line[..]);
+        let before_remark = line.split(" //").next().unwrap_or_default();
+        let fields =
+            before_remark.split([',', ';', '\t', '#']).map(|field| field.trim().trim_matches('"'));
+        for text in fields.filter(|field| field.len() < line.len()).chain([&line[..]]) {
+            // The order of a list's lines is not kept, so the least of several is the one that is named.
+            let known = lines.entry(hash_of_essence(text)).or_insert(&line[..]);
+            *known = (*known).min(line);
         }
     }
     lines

@@ -156,6 +156,7 @@ impl Page<'_> {
             "gathering": gathering(finding),
             "lateness": self.lateness.chart(finding),
             "findings": table(self.audit, finding, &violations, tally.cases(Standing::Violated)),
+            "first_breach": finding.first_breach_text(),
             "samples": Value::from_iter(samples),
             "waivers": Value::from_iter(waivers),
             "waived": table(self.audit, finding, &waived, tally.cases(Standing::Waived)),

@@ -9,7 +9,7 @@ use crate::text::{code, counted, grouped, listed};
 /// The most deviations that a line of text ranks.
 const RANKED: usize = 10;
 
-/// The most names that the `ignoring` in a note offers.
+/// The most activities or cases that a note names.
 const OFFERED: usize = 5;
 
 /// One deviation in words, with the one that it is drawn at.
@@ -156,7 +156,13 @@ impl AuditFinding<'_> {
         } else {
             "a search outgrew its budget, which `--budget` raises"
         };
-        Some(format!("it is not known of {cases} whether the process was followed: {why}"))
+        let mut names = Vec::from_iter(self.undecided_cases().take(OFFERED).map(code)).join(", ");
+        if undecided > OFFERED as u64 {
+            names += ", …";
+        }
+        Some(format!(
+            "it is not known of {cases} ({names}) whether the process was followed: {why}"
+        ))
     }
 }
 

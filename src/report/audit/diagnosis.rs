@@ -1,9 +1,11 @@
 //! Design or operation: did a rule fail because the process allows that, or because people left it?
 
-use crate::analysis::audit::AuditFinding;
+use indexmap::IndexSet;
+
+use crate::analysis::audit::{AuditFinding, Logging};
 use crate::audit::Standing;
 use crate::check::Outcome;
-use crate::text::counted;
+use crate::text::{code, counted, listed};
 
 /// What the model and the log say together of one rule.
 pub(crate) struct Diagnosis {
@@ -65,9 +67,49 @@ impl AuditFinding<'_> {
         if undecided > 0 {
             rows.push(row("violating cases that may do either", undecided, ""));
         }
-        let conclusion = (model != Outcome::Undecided)
-            .then(|| conclusion(model, on_model, off_model, undecided));
+        let conclusion = (model != Outcome::Undecided).then(|| {
+            let mut text = conclusion(model, on_model, off_model, undecided);
+            let cautions = if rows.is_empty() { Vec::new() } else { self.cautions(model) };
+            if !cautions.is_empty() {
+                text += &format!("; but {}", cautions.join(", and "));
+            }
+            text
+        });
         Some(Diagnosis { verdict, rows, conclusion })
+    }
+
+    /// Why the conclusion about some violating cases may be too quick.
+    fn cautions(self, model: Outcome) -> Vec<String> {
+        let mut cautions = Vec::new();
+        let Some((follow, tally)) = self.follow.zip(self.tally) else { return cautions };
+        let rule = &self.obligation.rule;
+        let tasks =
+            rule.tests().flat_map(|test| test.tasks()).filter(|task| !task.symbol.is_keyword());
+        let names = IndexSet::<&str>::from_iter(tasks.map(|task| self.names.text(task.symbol)));
+        let [lacking, unlogged] = [Logging::NoStep, Logging::InNoCase].map(|kind| {
+            Vec::from_iter(
+                names.iter().filter(|name| follow.mismatches.logging_of(name) == kind).map(code),
+            )
+        });
+        if !lacking.is_empty() {
+            cautions.push(format!("the process has no step {}", listed(lacking, "or")));
+        }
+        if !unlogged.is_empty() {
+            cautions.push(format!(
+                "no case has {}, which may only be unlogged",
+                listed(unlogged, "or")
+            ));
+        }
+        if model == Outcome::Violated && tally.violated_on_model > 0 && rule.has_limit() {
+            cautions.push(
+                "a case may merely have been late, in a run that could have been in time".into(),
+            );
+        }
+        if tally.violated_on_ties > 0 {
+            let cases = counted(tally.violated_on_ties as usize, "case");
+            cautions.push(format!("{cases} may violate it only by the order of tied events"));
+        }
+        cautions
     }
 }
 

@@ -60,6 +60,7 @@ struct ObligationJson<'a, Violations> {
 struct FollowJson<'a> {
     distance: u64,
     exact: bool,
+    undecided_cases: Vec<&'a str>,
     unlogged_tasks: &'a [String],
     foreign_activities: &'a [String],
     near_misses: Value,
@@ -214,6 +215,7 @@ fn follow_json(finding: AuditFinding<'_>) -> Option<FollowJson<'_>> {
     Some(FollowJson {
         distance: courses.distance,
         exact: finding.is_exact(),
+        undecided_cases: finding.undecided_cases().collect(),
         unlogged_tasks: &follow.mismatches.unlogged_tasks,
         foreign_activities: &follow.mismatches.foreign_activities,
         near_misses: near_misses

@@ -2,6 +2,7 @@
 
 use crate::analysis::audit::{AuditFinding, ByValue, KeyBreakdown};
 use crate::audit::{Standing, Violation};
+use crate::check::Outcome;
 use crate::text::{code, counted, grouped, listed};
 
 use super::breach::wall_time;
@@ -82,6 +83,15 @@ impl AuditFinding<'_> {
         notes
     }
 
+    /// A signed report must not seem to list, or to total, more than it does. A `follow` lists all the
+    /// deviations of a case.
+    pub fn first_breach_text(self) -> Option<String> {
+        let unit = self.unit();
+        (!self.obligation.is_follow()).then(|| {
+            format!("Each {unit} is listed by its first breach, or first waived one. Its later breaches are in no row and no total.")
+        })
+    }
+
     fn groups_text(self) -> Option<String> {
         let keys = self.group_keys();
         let groups = counted(self.tally?.runs() as usize, "group");
@@ -106,7 +116,11 @@ impl AuditFinding<'_> {
     fn tolerance_text(self) -> Option<String> {
         let percent = self.obligation.rule.tolerance?.percent;
         let rate = self.rate().filter(|_| self.cases(Standing::Violated) > 0)?;
-        let relation = if self.is_tolerated() { "within" } else { "more than" };
+        let relation = match self.outcome()? {
+            Outcome::Compliant => "within",
+            Outcome::Violated => "more than",
+            Outcome::Undecided => return None,
+        };
         Some(format!(
             "{rate} of the tested violate it, which is {relation} the {percent}% that it tolerates"
         ))

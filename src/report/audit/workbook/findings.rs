@@ -61,6 +61,7 @@ impl Findings {
         introduction.extend(obligation.doc.clone());
         introduction.push(format!("Rule: {}", in_plain_words(&obligation.rule, first.names)));
         introduction.push(counts(in_each_log));
+        introduction.extend(first.first_breach_text());
 
         let name = book.names.claim(obligation.title());
         let table = Table::new(book, name, &introduction, &headings);
