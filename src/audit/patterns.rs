@@ -11,7 +11,7 @@ use super::following::Following;
 use super::watch::{Concern, Outcome};
 
 /// Past so many events in all its patterns, it remembers no more.
-const MOST_EVENTS: usize = 50_000;
+const MOST_EVENTS: usize = 250_000;
 
 /// What a run comes to with one rule.
 #[derive(Clone, Copy)]
@@ -24,10 +24,10 @@ pub(super) struct Judgement {
 #[derive(Default)]
 pub(super) struct Patterns {
     /// The steps of each breach are counted within its pattern.
-    known: FxHashMap<Box<[usize]>, Judgement>,
+    known: FxHashMap<Box<[u32]>, Judgement>,
     events_in_known: usize,
     /// That of the case which was last looked up. It begins with the index of the rule.
-    pattern: Vec<usize>,
+    pattern: Vec<u32>,
     /// The index in that case of each event in its pattern.
     events: Vec<usize>,
 }
@@ -63,7 +63,7 @@ impl Patterns {
     fn take_pattern(&mut self, following: &Following<'_>) {
         self.pattern.clear();
         self.events.clear();
-        self.pattern.push(following.rule_index);
+        self.pattern.push(following.rule_index as u32);
         let mut is_tied = false;
         for (index, event) in following.case.events.iter().enumerate() {
             is_tied &= event.is_tied_with_previous;
@@ -72,7 +72,7 @@ impl Patterns {
                 Concern::Unrelated if following.rule.ignores_unrelated_steps => continue,
                 Concern::Unrelated => 0,
             };
-            self.pattern.push(2 * kind + usize::from(is_tied));
+            self.pattern.push(2 * kind as u32 + u32::from(is_tied));
             self.events.push(index);
             is_tied = true;
         }

@@ -43,8 +43,8 @@ enum Todo {
 }
 
 impl Trails {
-    pub fn clear(&mut self) {
-        self.0.clear();
+    pub fn truncate(&mut self, pieces: usize) {
+        self.0.truncate(pieces);
     }
 
     pub fn len(&self) -> usize {
@@ -72,9 +72,10 @@ impl Trails {
     /// first event that should have waited for it.
     pub fn run(&self, trail: Trail, tree: &Tree, cheapest: &[u32]) -> Vec<Visit> {
         // Each visit comes with the event that it is, or that it stands before.
-        let mut placed: Vec<(u32, Visit)> = Vec::new();
+        let mut placed: Vec<(u32, Visit)> = Vec::with_capacity(64);
         let mut next_event = u32::MAX;
-        let mut todo = Vec::from_iter(self.read(trail));
+        let mut todo = Vec::with_capacity(32);
+        todo.extend(self.read(trail));
         while let Some(next) = todo.pop() {
             match next {
                 Todo::Read(Piece::Paired { step, event }) => {

@@ -73,6 +73,7 @@ pub(super) struct Tables {
     nodes: Vec<NodeTable>,
     /// The nodes that have events.
     touched: Vec<NodeId>,
+    /// These two begin with what each node comes to without any event, which is the same in every case.
     points: Vec<Point>,
     trails: Trails,
     candidates: Vec<Candidate>,
@@ -122,17 +123,22 @@ impl Front {
 
 impl Tables {
     pub fn is_large(&self) -> bool {
-        self.points.len().max(self.trails.len()).max(self.candidates.capacity()) > KEPT
+        self.points.len().max(self.trails.len()).max(self.candidates.capacity())
+            > self.nodes.len() + KEPT
     }
 
-    fn clear(&mut self, tree: &Tree) {
-        self.nodes.resize_with(tree.size() as usize, NodeTable::default);
+    fn clear(&mut self, cheapest: &[u32]) {
+        for (node, &missing) in (0..).zip(cheapest).skip(self.nodes.len()) {
+            let trail = self.trails.add(Piece::Unlogged(node));
+            self.points.push(Point { next: 0, score: missing as i32, trail });
+            self.nodes.push(NodeTable::default());
+        }
         for node in self.touched.drain(..) {
             self.nodes[node as usize].events.clear();
             self.nodes[node as usize].fronts.clear();
         }
-        self.points.clear();
-        self.trails.clear();
+        self.points.truncate(self.nodes.len());
+        self.trails.truncate(self.nodes.len());
         self.candidates.clear();
         self.stops.clear();
     }
@@ -150,7 +156,7 @@ impl Tables {
 
 impl TreeAligner<'_> {
     pub fn align(mut self, events: &[Activity], stop: Stop) -> Result<Relaxed, Refusal> {
-        self.tables.clear(self.tree);
+        self.tables.clear(self.cheapest);
         for (event, &activity) in (0..).zip(events) {
             for &step in self.matching.steps_of(activity) {
                 self.note_event(event, step)?;
@@ -189,31 +195,27 @@ impl TreeAligner<'_> {
         Some((place, *events.get(place)?))
     }
 
-    fn unlogged(&mut self, node: NodeId) -> Point {
-        let trail = self.tables.trails.add(Piece::Unlogged(node));
-        Point { next: 0, score: self.cheapest[node as usize] as i32, trail }
-    }
-
     fn paired(&mut self, step: NodeId, event: u32) -> Point {
         let trail = self.tables.trails.add(Piece::Paired { step, event });
         Point { next: event + 1, score: -1, trail }
     }
 
+    #[inline]
     fn front(&mut self, node: NodeId, from: u32) -> Result<Front, Refusal> {
         let Some((place, first)) = self.first_event(node, from) else {
-            self.budget.spend(STEPS_PER_POINT)?;
-            let only = self.unlogged(node);
-            return Ok(self.tables.front_of(&[only]));
+            return Ok(Front { start: node, end: node + 1 });
         };
         let known = self.tables.nodes[node as usize].fronts[place];
-        if known.start < known.end {
-            return Ok(known);
-        }
+        if known.start < known.end { Ok(known) } else { self.new_front(node, place, first) }
+    }
+
+    /// `first` is the event at `place` among those that concern the node.
+    fn new_front(&mut self, node: NodeId, place: usize, first: u32) -> Result<Front, Refusal> {
         let front = match self.tree.kind(node) {
             Kind::Group(operator) => descend(|| self.front_of_group(node, operator, first))?,
             Kind::Task | Kind::Skip => {
                 self.budget.spend(2 * STEPS_PER_POINT)?;
-                let points = [self.unlogged(node), self.paired(node, first)];
+                let points = [self.tables.points[node as usize], self.paired(node, first)];
                 self.tables.front_of(&points)
             }
         };
@@ -227,26 +229,37 @@ impl TreeAligner<'_> {
         operator: Operator,
         from: u32,
     ) -> Result<Front, Refusal> {
-        let mut so_far = self.front(node + 1, from)?;
-        if operator == Operator::Loop {
-            return self.repeated(node, so_far, from);
-        }
         let tree = self.tree;
-        for child in tree.children(node).skip(1) {
-            let mark = self.tables.candidates.len();
-            if operator == Operator::Seq {
-                self.offer_chained(so_far, child, from)?;
-            } else {
-                let other = self.front(child, from)?;
-                if operator != Operator::And {
-                    self.offer_alone(so_far);
-                    self.offer_alone(other);
-                }
-                if operator != Operator::Xor {
-                    self.offer_side_by_side(so_far, other);
+        let mut so_far = self.front(node + 1, from)?;
+        let mark = self.tables.candidates.len();
+        let others = tree.children(node).skip(1);
+        match operator {
+            Operator::Loop => so_far = self.repeated(node, so_far, from)?,
+            Operator::Seq => {
+                for child in others {
+                    so_far = self.chained(so_far, child, from)?;
                 }
             }
-            so_far = self.keep_best(mark)?;
+            Operator::Xor => {
+                self.offer_alone(so_far);
+                for child in others {
+                    let other = self.front(child, from)?;
+                    self.budget.spend(3 * other.indexes().len())?;
+                    self.offer_alone(other);
+                }
+                so_far = self.keep_best(mark)?;
+            }
+            Operator::And | Operator::Or => {
+                for child in others {
+                    let other = self.front(child, from)?;
+                    if operator == Operator::Or {
+                        self.offer_alone(so_far);
+                        self.offer_alone(other);
+                    }
+                    self.offer_side_by_side(so_far, other);
+                    so_far = self.keep_best(mark)?;
+                }
+            }
         }
         Ok(so_far)
     }
@@ -258,12 +271,22 @@ impl TreeAligner<'_> {
 
     /// Offers each way of `before`, followed by each way to run `node` after it.
     fn offer_chained(&mut self, before: Front, node: NodeId, from: u32) -> Result<(), Refusal> {
+        let mark = self.tables.candidates.len();
         for index in before.indexes() {
             let first = self.tables.points[index];
             let after = self.front(node, from.max(first.next))?;
             self.budget.spend(3 * after.indexes().len())?;
             let Tables { points, candidates, .. } = self.tables;
-            candidates.extend(points[after.indexes()].iter().map(|&last| first.then(last)));
+            for &last in &points[after.indexes()] {
+                let candidate = first.then(last);
+                // Many are no better than the one before, and leaving those out spares most of the sorting.
+                let is_beaten = |other: &Candidate| {
+                    other.next <= candidate.next && other.score <= candidate.score
+                };
+                if !candidates[mark..].last().is_some_and(is_beaten) {
+                    candidates.push(candidate);
+                }
+            }
         }
         Ok(())
     }

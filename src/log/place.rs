@@ -27,7 +27,7 @@ impl Place {
         let mut place = Self { start: self.start + text.len() as u64, ..self };
         let mut last_line = text;
         if let Some(last_break) = memchr::memrchr(b'\n', text) {
-            let breaks = memchr::memchr_iter(b'\n', text).count();
+            let breaks = 1 + count_line_breaks(&text[..last_break]);
             place.line = place.line.saturating_add(breaks as u32);
             place.column = 1;
             last_line = &text[last_break + 1..];
@@ -49,5 +49,15 @@ impl Place {
         };
         let index = sources.add(piece);
         sources.files()[index].span(0..end)
+    }
+}
+
+/// Most texts here are a tag or two, and on those memchr takes longer to get ready than to count.
+#[inline]
+fn count_line_breaks(text: &[u8]) -> usize {
+    if text.len() <= u8::MAX.into() {
+        text.iter().map(|&byte| u8::from(byte == b'\n')).sum::<u8>().into()
+    } else {
+        memchr::memchr_iter(b'\n', text).count()
     }
 }

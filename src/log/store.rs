@@ -89,7 +89,37 @@ fn scratch_failure(error: impl std::fmt::Display) -> Box<Problem> {
 /// Appends a value to the bytes of a page.
 #[inline]
 pub(crate) fn pack(value: &impl Serialize, bytes: &mut Vec<u8>) {
-    postcard::to_io(value, bytes).expect("plain data can always be written to memory");
+    postcard::serialize_with_flavor(value, Appending(bytes))
+        .expect("plain data can always be written to memory");
+}
+
+/// Where [`pack`] writes. Most pieces are a byte or two, for which a call to copy them costs more than
+/// pushing each.
+struct Appending<'a>(&'a mut Vec<u8>);
+
+impl postcard::ser_flavors::Flavor for Appending<'_> {
+    type Output = ();
+
+    #[inline]
+    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+        self.0.push(byte);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn try_extend(&mut self, bytes: &[u8]) -> postcard::Result<()> {
+        const SHORT: usize = 5;
+        if bytes.len() <= SHORT {
+            bytes.iter().for_each(|&byte| self.0.push(byte));
+        } else {
+            self.0.extend_from_slice(bytes);
+        }
+        Ok(())
+    }
+
+    fn finalize(self) -> postcard::Result<()> {
+        Ok(())
+    }
 }
 
 /// Takes the value that [`pack`] wrote from the front of `bytes`.

@@ -25,6 +25,9 @@ pub(in crate::log) struct Grouper {
     store: Store,
     partitions: Vec<Pages>,
     traces: Pages,
+    /// The rows of a case often stand together, and then its partition is worked out once.
+    latest_key: String,
+    latest_partition: usize,
 }
 
 /// Pages that are full, and the one that is being filled.
@@ -48,7 +51,13 @@ enum PackedBatch {
 impl Grouper {
     pub fn new(store: Store) -> Self {
         let partitions = std::iter::repeat_with(Pages::default).take(PARTITIONS).collect();
-        Self { store, partitions, traces: Pages::default() }
+        Self {
+            store,
+            partitions,
+            traces: Pages::default(),
+            latest_key: String::new(),
+            latest_partition: 0,
+        }
     }
 
     /// `pack_row` appends an event, and then the values that it gives to its case.
@@ -58,9 +67,13 @@ impl Grouper {
         key: &str,
         pack_row: impl FnOnce(&mut Vec<u8>) -> LogResult<()>,
     ) -> LogResult<()> {
-        // Keys that look alike share a partition too, where they can be pointed out.
-        let pages = &mut self.partitions
-            [FxBuildHasher.hash_one(essence_of_group(key)) as usize % PARTITIONS];
+        if self.latest_key != key || self.latest_key.is_empty() {
+            key.clone_into(&mut self.latest_key);
+            // Keys that look alike share a partition too, where they can be pointed out.
+            self.latest_partition =
+                FxBuildHasher.hash_one(essence_of_group(key)) as usize % PARTITIONS;
+        }
+        let pages = &mut self.partitions[self.latest_partition];
         pack(&key, &mut pages.open);
         pack_row(&mut pages.open)?;
         pages.close_if_past(PARTITION_PAGE_BYTES, &self.store)

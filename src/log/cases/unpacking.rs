@@ -90,13 +90,17 @@ impl<'a> Unpacker<'a> {
     }
 
     pub fn add_rows_of_groups(&mut self, mut page: &[u8]) -> LogResult<()> {
+        // The rows of a case often stand together.
+        let mut latest: Option<(&str, usize)> = None;
         while !page.is_empty() {
             let name: &str = unpack(&mut page)?;
             let event: PackedEvent = unpack(&mut page)?;
-            let case = match self.groups_by_name.get(name) {
+            let as_before = latest.as_ref().filter(|(own, _)| *own == name).map(|(_, case)| case);
+            let case = match as_before.or_else(|| self.groups_by_name.get(name)) {
                 Some(&known) => known,
                 None => self.add_group(name, event.place),
             };
+            latest = Some((name, case));
             self.add_event(case, event, &mut page)?;
             self.take_case_values(case, event.place, &mut page)?;
         }

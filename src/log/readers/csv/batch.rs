@@ -109,10 +109,12 @@ impl CsvBatch {
     fn split_plain_row(&mut self, length: usize) {
         let first_field = self.field_ends.len() as u32;
         let end = self.split + length;
-        for (&byte, index) in self.text.as_bytes()[self.split..end].iter().zip(self.split as u32..)
-        {
-            if byte == self.delimiter {
-                self.field_ends.push(index);
+        let pieces = self.text.as_bytes()[self.split..end].chunks(u32::BITS as usize);
+        for (piece, start) in pieces.zip((self.split as u32..).step_by(u32::BITS as usize)) {
+            let mut delimiters = places_of(self.delimiter, piece);
+            while delimiters != 0 {
+                self.field_ends.push(start + delimiters.trailing_zeros());
+                delimiters &= delimiters - 1;
             }
         }
         self.field_ends.push(end as u32);
@@ -191,6 +193,13 @@ impl CsvBatch {
     pub(super) fn truncate(&mut self, rows: usize) {
         self.rows.truncate(rows);
     }
+}
+
+/// One bit for each of up to 32 bytes, which is set where that is the wanted one. A test of each byte in
+/// turn would be a branch that the processor cannot foresee.
+#[inline]
+fn places_of(wanted: u8, bytes: &[u8]) -> u32 {
+    bytes.iter().rev().fold(0, |places, &byte| places << 1 | u32::from(byte == wanted))
 }
 
 /// A row that [`QuoteParser`] has read.

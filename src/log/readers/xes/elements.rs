@@ -72,6 +72,8 @@ pub(super) struct Elements<'a> {
     event: Draft,
     trace: Draft,
     attributes_of_event: usize,
+    /// Whether the tag of the latest event has no prefix.
+    has_plain_event: bool,
     batch: XesBatch,
     pub seen: Seen,
 }
@@ -84,6 +86,7 @@ impl<'a> Elements<'a> {
             event: Draft::new(columns.len()),
             trace: Draft::new(columns.len()),
             attributes_of_event: 0,
+            has_plain_event: false,
             batch: XesBatch::default(),
             seen: Seen {
                 has_column: vec![false; columns.len()],
@@ -136,6 +139,7 @@ impl<'a> Elements<'a> {
             (Some(Element::Log | Element::Trace), "event") => {
                 self.event.begin(tag.place());
                 self.attributes_of_event = 0;
+                self.has_plain_event = start.name().0 == name;
                 Ok(Element::Event)
             }
             (Some(_), "event" | "trace") => {
@@ -213,6 +217,32 @@ impl<'a> Elements<'a> {
             self.seen.note_column(column, self.columns);
         }
         Ok(())
+    }
+
+    /// Takes the next two tags of the text if they end an event and begin another, and says whether it did.
+    /// The XML reader need not see them, since they leave an element of the same name open.
+    #[inline]
+    pub fn take_change_of_event(&mut self, text: &mut Text<'_>) -> bool {
+        const OPENING: &[u8] = b"<event>";
+        let ahead = text.ahead();
+        let Some(after_end) = ahead.trim_ascii_start().strip_prefix(b"</event>") else {
+            return false;
+        };
+        let next = after_end.trim_ascii_start();
+        if self.open.last() != Some(&Element::Event)
+            || !self.has_plain_event
+            || !next.starts_with(OPENING)
+        {
+            return false;
+        }
+        text.consume(ahead.len() - next.len());
+        self.close();
+        self.event.begin(Place { length: OPENING.len() as u32, ..text.place() });
+        self.attributes_of_event = 0;
+        self.open.push(Element::Event);
+        text.consume(OPENING.len());
+        text.begin_piece();
+        true
     }
 
     /// Takes the next tag of the text if it is a [`PlainAttribute`], and says whether it did.

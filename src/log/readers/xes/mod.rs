@@ -22,7 +22,7 @@ const BATCH_ROWS: usize = 1_024;
 /// How tags are read. Both ways give the same rows, which a test holds them to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Method {
-    /// An attribute in its usual spelling is read directly, and all else by quick-xml.
+    /// An attribute in its usual spelling is read directly, as are the tags between two events,, and all else by quick-xml.
     Quick,
     #[cfg(test)]
     OnlyQuickXml,
@@ -60,6 +60,9 @@ impl<'a, 't> XesReader<'a, 't> {
     fn read_tag(&mut self) -> LogResult<()> {
         if self.method == Method::Quick {
             while self.elements.take_plain_attribute(self.xml.get_mut()) {}
+            if self.elements.take_change_of_event(self.xml.get_mut()) {
+                return Ok(());
+            }
         }
         self.buffer.clear();
         self.xml.get_mut().begin_piece();
