@@ -170,12 +170,14 @@ pub fn audit_anything(bytes: &[u8]) {
     use crate::audit::{Completeness, Standing};
     const RULES: &[u8] = b"task a by r task b { x } obligation achieve @b after @a within 2 workdays otherwise achieve x within 1 month
         obligation forbid @b and same(role) after @a within 1d obligation forbid @a unless role(r) or x";
-    const MORE_RULES: [&[u8]; 5] = [
+    const MORE_RULES: [&[u8]; 7] = [
         b"",
         b" obligation forbid data(n) > 1",
         b" obligation forbid @b and abs(sum(a, n) * this(n) / last(a, n)) > distinct(b, n) per n, week",
         b" obligation forbid @b unless this(time) > data(n) + 1 workday or on(weekend) per case, day",
         b" obligation forbid @b and this(n) < last(a, n) tolerate 5%",
+        b" process p = seq(a, loop(and(b, xor(c, skip)))) obligation follow p ignoring d",
+        b" process p = and(a, or(a, b)) obligation follow p tolerate 50%",
     ];
     let rules = compiled(&[RULES, MORE_RULES[bytes.len() % MORE_RULES.len()]].concat());
     let mut request = AuditRequest::new(crate::log::store::no_scratch);

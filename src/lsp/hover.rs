@@ -10,7 +10,7 @@ use super::transport::Fault;
 use super::workspace::Workspace;
 use crate::analysis::{Finding, names_process};
 use crate::check::Verdict;
-use crate::report::human::verdict_line;
+use crate::report::human::{FOLLOW_NOT_JUDGED, verdict_line};
 use crate::report::violation::ViolationText;
 use crate::source::SourceFile;
 use crate::syntax::ast::{Ast, StatementKind};
@@ -107,6 +107,10 @@ fn obligation(workspace: &Workspace, document: &Document, section: &Section<'_>)
     let mut paragraphs = vec![fenced(&format!("obligation {heading}"))];
     paragraphs.push(prose(&format!("{}{}.", words[..1].to_uppercase(), &words[1..])));
     paragraphs.extend(doc(section));
+    if written.rule.follow.is_some() {
+        paragraphs.push(prose(&format!("It is {FOLLOW_NOT_JUDGED}.")));
+        return paragraphs;
+    }
     let mut verdicts = Vec::new();
     for buffer in workspace.buffers.values() {
         let is_this = |finding: &Finding<'_>| {

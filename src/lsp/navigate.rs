@@ -47,8 +47,11 @@ impl Target {
             previous.class == TokenClass::Keyword
                 && previous.token.text.eq_ignore_ascii_case("waive")
         });
+        let is_followed =
+            previous.is_some_and(|previous| previous.next == Expected::FollowedProcess);
         let space = match item.class {
             _ if follows_waive => TokenClass::Defines(Definition::Obligation),
+            TokenClass::Property if is_followed => TokenClass::Defines(Definition::Process),
             TokenClass::Step | TokenClass::Defines(Definition::Task | Definition::Block) => {
                 TokenClass::Step
             }

@@ -254,6 +254,43 @@ fn completion_offers_what_fits() {
 }
 
 #[test]
+fn completion_knows_values_groups_waivers_and_follow() {
+    let offers = |rest: &str| {
+        let marked =
+            format!("process p = seq(pay)\nobligation limit: forbid data(amount) > 1\n{rest}");
+        each(&ask("completion", &marked, json!({})), "label")
+    };
+    for (rest, expected) in [
+        ("obligation forbid this(^", "time"),
+        ("obligation forbid sum(^", "pay"),
+        ("obligation forbid @pay per ^", "week"),
+        ("obligation forbid on(^", "weekend"),
+        ("waive ^", "limit"),
+        ("obligation follow ^", "p"),
+        ("obligation follow p ^", "ignoring"),
+    ] {
+        let offers = offers(rest);
+        assert!(offers.iter().any(|offer| offer == expected), "{rest}: {offers:?}");
+    }
+}
+
+#[test]
+fn the_name_after_follow_is_that_of_the_process() {
+    let marked = "process order = seq(order)\nobligation follow or^der ignoring note";
+    let text = marked.replace('^', "");
+    let definition = ask("definition", marked, json!({}));
+    assert_eq!(definition[0]["range"]["start"], json!({ "line": 0, "character": 8 }));
+
+    let renamed = ask("rename", marked, json!({ "newName": "sale" }));
+    let edits = renamed["changes"].as_object().unwrap().values().next().unwrap();
+    let places = edits.as_array().unwrap().iter().map(|edit| &edit["range"]);
+    assert_eq!(Vec::from_iter(places.map(|range| covered(&text, range))), ["order"; 2]);
+
+    let hover = ask("hover", marked, json!({}));
+    assert!(hover["contents"]["value"].as_str().unwrap().contains("takes an audit"), "{hover}");
+}
+
+#[test]
 fn a_near_miss_has_a_quick_fix() {
     let text = "seq(a { approved }) obligation achieve apr^oved";
     let actions = ask("codeAction", text, json!({ "context": { "diagnostics": [] } }));

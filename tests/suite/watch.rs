@@ -29,6 +29,18 @@ fn checks_again_when_an_import_is_created_or_replaced() {
     wait_for("violated");
 }
 
+#[test]
+fn checks_again_when_a_list_changes() {
+    let rules = "seq(a { r }) obligation achieve r obligation forbid @a and this(vendor) in file(\"blocked.txt\")";
+    let folder = Folder::with(rules);
+    let mut watcher = Running(folder.command("check m.bpc --watch").spawn().unwrap());
+    let lines = lines_of(watcher.0.stdout.take().unwrap());
+    let wait_for = |start: &str| while !lines.recv_timeout(PATIENCE).unwrap().starts_with(start) {};
+    wait_for("no verdict");
+    folder.write("blocked.txt", "Acme\n");
+    wait_for("undecided");
+}
+
 #[cfg(unix)]
 #[test]
 fn checks_again_when_a_folder_or_a_link_in_the_path_is_replaced() {

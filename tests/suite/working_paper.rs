@@ -136,6 +136,22 @@ fn it_says_who_when_and_how_much_in_real_dates_and_numbers() {
 }
 
 #[test]
+fn it_says_how_far_each_case_is_from_the_model_and_where_the_fault_lies() {
+    let rules = "process p = seq(order, pay)
+        obligation as_designed: follow p
+        obligation ordered: forbid @pay until @order";
+    let log = "case,activity\n1,order\n1,pay\n2,pay\n";
+    let sheets = paper(rules, log, "");
+    let [summary, as_designed, ordered, ..] = &sheets[..] else { panic!("{:?}", names(&sheets)) };
+
+    assert!(summary.says("a fault of operation"));
+    assert_eq!(as_designed.column("Distance"), [Cell::Number(1.0)]);
+    assert!(as_designed.says("`order`"));
+    assert!(!as_designed.says("listed by its first breach"));
+    assert!(ordered.says("listed by its first breach"));
+}
+
+#[test]
 fn every_finding_is_listed_and_every_waived_one_too() {
     let rows: String = (0..300).map(|case| format!("{case},pay,2026-01-05\n")).collect();
     let waived: String = (0..100).map(|case| format!("{case}\n")).collect();

@@ -35,8 +35,18 @@ fn random_log(rng: &mut Rng, traces: usize) -> String {
     let mut log = "<log>".to_owned();
     for _ in 0..traces {
         log += &format!("\n<trace>{}", attributes(rng));
-        for _ in 0..rng.usize(..3) {
-            log += &format!("<event>{}</event>{}", attributes(rng), attributes(rng));
+        for _ in 0..rng.usize(..4) {
+            let (opening, closing) = match rng.usize(..8) {
+                0 => ("<x:event>", "</x:event>"),
+                1 => ("<event >", "</event >"),
+                _ => ("<event>", "</event>"),
+            };
+            let between = match rng.usize(..3) {
+                0 => attributes(rng),
+                1 => "\n\t".into(),
+                _ => String::new(),
+            };
+            log += &format!("{opening}{}{closing}{between}", attributes(rng));
         }
         log += "</trace>";
     }
