@@ -258,7 +258,8 @@ fn completion_knows_values_groups_waivers_and_follow() {
     let offers = |rest: &str| {
         let marked =
             format!("process p = seq(pay)\nobligation limit: forbid data(amount) > 1\n{rest}");
-        each(&ask("completion", &marked, json!({})), "label")
+        let answer = ask("completion", &marked, json!({}));
+        Vec::from_iter(each(&answer, "label").into_iter().map(String::from))
     };
     for (rest, expected) in [
         ("obligation forbid this(^", "time"),
