@@ -107,6 +107,11 @@ impl Overlay {
         !self.numbers.is_empty()
     }
 
+    /// The task at which the violation becomes certain.
+    pub fn breach(&self) -> Option<NodeId> {
+        self.tags.iter().find(|(_, tags)| tags.contains(&BREACH)).map(|(&task, _)| task)
+    }
+
     pub fn run(&self) -> Vec<NodeId> {
         self.steps_in(0..NodeId::MAX)
     }

@@ -44,9 +44,14 @@ pub(super) fn figure(sources: &Sources, process: &Process, overlay: &Overlay) ->
             .iter()
             .filter(|(_, tasks)| tasks.iter().any(|&task| !overlay.numbers(task).is_empty()))
             .map(|(&step, _)| step);
-        let ways =
-            if run.is_empty() { Vec::new() } else { models::ways(picture, process, &run).concat() };
-        let taken = ran.chain(ways).flat_map(|element| picture.around(element)).collect();
+        let ways = if run.is_empty() { Vec::new() } else { models::ways(picture, process, &run) };
+        let taken = ran.chain(ways.concat()).flat_map(|element| picture.around(element)).collect();
+        if index == 0
+            && let Some(breach) = overlay.breach()
+            && let Some(element) = stand_in(breach, picture, process, &run, &ways)
+        {
+            tasks.entry(element).or_default().push(breach);
+        }
         let mut painter = Painter {
             picture,
             process,
@@ -72,6 +77,31 @@ pub(super) fn figure(sources: &Sources, process: &Process, overlay: &Overlay) ->
     }
     figure.height = (figure.height - GAP).max(0);
     Some(figure)
+}
+
+/// bpc puts the steps `start` and `end` around every run, and a model has no shapes for them. A rule
+/// is often broken at one of the two, so they are shown on the shape where the run begins or ends.
+/// `None` for any other task. `ways` has the silent elements on the way to each step of the run.
+fn stand_in(
+    task: NodeId,
+    picture: &Picture,
+    process: &Process,
+    run: &[NodeId],
+    ways: &[Vec<usize>],
+) -> Option<usize> {
+    let mut passed = Vec::new();
+    for (&step, way) in run.iter().zip(ways) {
+        passed.extend(way);
+        passed.extend(process.span_of(step).and_then(|span| picture.at(span)));
+    }
+    passed.retain(|&element: &usize| picture.elements[element].is_flow_node());
+    if task == Process::START {
+        passed.first().copied()
+    } else if task == process.last() {
+        passed.last().copied()
+    } else {
+        None
+    }
 }
 
 /// The diagrams that show some processes, each element once. What none of them shows is laid out.
