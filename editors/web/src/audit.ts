@@ -2,6 +2,7 @@
 
 import "../../../src/report/html/courses.js";
 import "../../../src/report/html/findings.js";
+import { addZoom } from "../../../src/report/html/zoom.js";
 import { byId, part } from "./dom";
 import { conclude, problemItems } from "./notices";
 import type { Audited, Log, Range } from "./protocol";
@@ -34,6 +35,7 @@ export function showAudit(audited: Audited, goTo?: (range: Range) => void): void
   conclude(part("audit-conclusion"), audited);
   part("audit-problems").replaceChildren(...problemItems(audited.problems, goTo));
   part("audit-result").innerHTML = audited.html;
+  addZoom(part("audit-result"));
   part("audit").ariaBusy = "false";
   // Such an error names the flag that mends it.
   if (audited.problems.shown.some(({ severity, help }) => severity === "error" && help?.includes("`--"))) byId("reading", HTMLDetailsElement).open = true;

@@ -1,5 +1,6 @@
 // The list of verdicts, and the one that is chosen, with its diagram and its run.
 
+import { revealStep, shapesOfTask, Zoom } from "../../../src/report/html/zoom.js";
 import { button, element, part, prose } from "./dom";
 import type { Checked, Detail, Verdict } from "./protocol";
 
@@ -13,9 +14,14 @@ export class Verdicts {
   private readonly list = part("verdicts");
   private readonly detail = part("detail");
   private readonly canvas = part("canvas");
+  private readonly zoom = new Zoom(this.canvas);
+  /** The diagram that is in the canvas, as the library wrote it. */
+  private drawn: string | undefined;
   /** The user's choice, which outlasts their typing. */
   private chosen: string | undefined;
   private shown: Verdict | undefined;
+  /** Whether the user asked for the verdict that is shown. Only then may the page scroll to its breach. */
+  private wasAskedFor = false;
 
   constructor(
     private readonly onVerdict: (verdict: Verdict, isByUser: boolean) => void,
@@ -36,7 +42,7 @@ export class Verdicts {
   }
 
   clear(): void {
-    this.chosen = this.shown = undefined;
+    this.chosen = this.shown = this.drawn = undefined;
     this.list.replaceChildren();
     this.detail.hidden = true;
   }
@@ -78,14 +84,20 @@ export class Verdicts {
     const about = doc === null ? [] : [element("p", "doc", doc)];
     part("notes").replaceChildren(...about, element("p", "", ...notes.flatMap((note) => [...prose(note), " "])));
     part("key").textContent = key;
+    const run = steps.map(({ task }) => task);
     part("run").replaceChildren(
-      ...steps.map(({ number, task, name, remark }) => {
-        const step = button("step", this.chooseTask.bind(this, task), element("span", "faint", String(number)), " ", element("span", "task", name));
+      ...steps.map(({ number, task, name, remark }, index) => {
+        const choose = () => {
+          revealStep(this.canvas, run, index);
+          this.chooseTask(task);
+        };
+        const step = button("step", choose, element("span", "faint", String(number)), " ", element("span", "task", name));
         step.dataset.task = String(task);
         return element("li", remark === null ? "" : "remarked", step, ...(remark === null ? [] : [" ", ...prose(remark)]));
       }),
     );
     this.draw(svg);
+    if (this.wasAskedFor) this.zoom.bringMarkOnScreen();
   }
 
   private row(verdict: Verdict): HTMLElement {
@@ -101,33 +113,38 @@ export class Verdicts {
 
   private chooseVerdict(verdict: Verdict, isByUser: boolean): void {
     this.shown = verdict;
+    this.wasAskedFor = isByUser;
     if (isByUser) this.chosen = keyOf(verdict);
     for (const row of this.list.querySelectorAll("button")) row.ariaPressed = String(row.dataset.key === keyOf(verdict));
     this.onVerdict(verdict, isByUser);
   }
 
   private chooseTask(task: number): void {
-    for (const marked of this.detail.querySelectorAll("[data-task]")) {
-      marked.classList.toggle("current", marked.getAttribute("data-task")?.split(" ").includes(String(task)) ?? false);
-    }
+    for (const marked of this.detail.querySelectorAll(".current")) marked.classList.remove("current");
+    for (const step of part("run").querySelectorAll(`[data-task="${String(task)}"]`)) step.classList.add("current");
+    for (const shape of shapesOfTask(this.canvas, task)) shape.classList.add("current");
     if (this.shown) this.onTask(this.shown.process, task);
   }
 
   private draw(svg: string): void {
+    // Most typing leaves the diagram as it is, and then the reader keeps their view of it.
+    if (svg === this.drawn) {
+      for (const shape of this.canvas.querySelectorAll(".current")) shape.classList.remove("current");
+      return;
+    }
+    this.drawn = svg;
     this.canvas.innerHTML = svg;
     const picture = this.canvas.querySelector("svg");
     if (!picture) return;
     picture.setAttribute("role", "group");
-    // It shrinks to fit, until its words would be hard to read.
-    const { width } = picture.viewBox.baseVal;
-    picture.style.cssText = `width: 100%; height: auto; min-width: ${String(0.62 * width)}px; max-width: ${String(width)}px`;
-    this.tasks().forEach((task, index) => {
+    const tasks = this.tasks();
+    // Tab enters at the breach, since the focus on any other task would scroll away from it.
+    const entry = tasks.find((task) => task.classList.contains("breach")) ?? tasks[0];
+    for (const task of tasks) {
       task.setAttribute("role", "button");
-      task.tabIndex = index === 0 ? 0 : -1;
-    });
-    const breach = picture.querySelector(".node.breach")?.getBoundingClientRect();
-    const frame = this.canvas.getBoundingClientRect();
-    if (breach) this.canvas.scrollBy(breach.x + breach.width / 2 - frame.x - frame.width / 2, breach.y - frame.y - frame.height / 2);
+      task.tabIndex = task === entry ? 0 : -1;
+    }
+    this.zoom.open();
   }
 
   private tasks(): SVGElement[] {

@@ -1,6 +1,7 @@
 //! One shape with its text, step numbers and tags. It is drawn around its vertical axis.
 
 use std::fmt::Write as _;
+use std::ops::Range;
 
 use super::fold::{Form, Shape};
 use super::overlay::{Overlay, Tag};
@@ -36,6 +37,8 @@ pub(super) struct Glyph {
     /// Each with its class.
     lines: Vec<(&'static str, String)>,
     task: Option<NodeId>,
+    /// The nodes that a fold stands for, so that a script can find the box that hides a task.
+    folded: Option<Range<NodeId>>,
     tooltip: String,
     numbers: String,
     tags: Vec<Tag>,
@@ -56,6 +59,7 @@ impl Glyph {
             body: size,
             outline: Outline::Gateway(operator),
             tooltip: tooltip.into(),
+            folded: None,
             lines,
             task,
             numbers,
@@ -102,6 +106,7 @@ impl Glyph {
         .into();
         let numbers = overlay.badge(task.as_slice());
         Self {
+            folded: task.is_none().then(|| shape.nodes.clone()),
             width,
             height,
             outline,
@@ -138,10 +143,16 @@ impl Glyph {
             .chain(self.is_off_the_run.then_some("off"))
             .flat_map(|class| [" ", class])
             .collect();
-        let task = self.task.map_or(String::new(), |task| format!(" data-task=\"{task}\""));
+        let data = match (self.task, &self.folded) {
+            (Some(task), _) => format!(" data-task=\"{task}\""),
+            (None, Some(Range { start, end })) => {
+                format!(" data-from=\"{start}\" data-until=\"{end}\"")
+            }
+            (None, None) => String::new(),
+        };
         _ = write!(
             out,
-            "<g class=\"node{classes}\"{task} transform=\"translate({x} {})\"><title>{}</title>",
+            "<g class=\"node{classes}\"{data} transform=\"translate({x} {})\"><title>{}</title>",
             y + self.top(),
             escaped(&self.tooltip)
         );

@@ -1,6 +1,8 @@
 // Ties together the parts of a `follow` in a report. Choosing a deviation lists its cases, and choosing a
 // case shows its way on the diagram. Like findings.js, it listens on the whole document.
 
+import { reveal } from "./zoom.js";
+
 /**
  * A step in its place is the number of its element. See `way` in report/audit/courses.rs.
  * @typedef {number | {missing?: number, extra?: string, at?: number, more?: string}} WayItem
@@ -75,6 +77,8 @@ function chooseCase(article, button) {
     for (const shape of figure.querySelectorAll(`.node[data-task~="${String(element)}"]`)) shape.classList.add(mark);
   }
   caption.append(Object.assign(document.createElement("strong"), { textContent: `The way of case ${button.textContent}` }), list);
+  const deviation = figure.querySelector(".node.way-missing, .node.way-extra");
+  if (deviation) reveal(deviation);
   figure.scrollIntoView({ block: "nearest" });
 }
 

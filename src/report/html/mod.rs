@@ -147,9 +147,22 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
         violations => safe(sections.concat()),
         diagrams => safe(diagrams.concat()),
         style => safe([diagram::STYLE, include_str!("report.css"), include_str!("audit.css")].concat()),
-        script => safe([include_str!("report.js"), include_str!("findings.js"), include_str!("courses.js")].concat()),
+        script => safe(script()),
     };
     render(&templates, "page.html", page) + "\n"
+}
+
+/// The report is one file, so its modules are joined into one. They then share their names, and the
+/// lines by which they import each other are left out.
+fn script() -> String {
+    let modules = [
+        include_str!("zoom.js"),
+        include_str!("findings.js"),
+        include_str!("courses.js"),
+        include_str!("report.js"),
+    ];
+    let lines = modules.into_iter().flat_map(|module| module.split_inclusive('\n'));
+    lines.filter(|line| !line.starts_with("import ")).collect()
 }
 
 /// Its conclusion, or `caveat`.
@@ -250,6 +263,7 @@ fn templates() -> Environment<'static> {
         ("rate.html", include_str!("rate.html")),
         ("row.html", include_str!("row.html")),
         ("violation.html", include_str!("violation.html")),
+        ("steps.html", include_str!("steps.html")),
         ("process.html", include_str!("process.html")),
         ("figure.html", include_str!("figure.html")),
     ];

@@ -1,25 +1,13 @@
-"use strict";
+// Steps through the run of each violation in a report.
 
-/**
- * Scrolls a pane, and not the page, until an element in it is in view.
- * @param {Element} element
- */
-function reveal(element) {
-  const pane = element.closest(".scroll");
-  if (!pane) return;
-  const [inner, outer] = [element.getBoundingClientRect(), pane.getBoundingClientRect()];
-  if (inner.left < outer.left || inner.right > outer.right) {
-    pane.scrollLeft += inner.left - outer.left - Math.max(0, outer.width - inner.width) / 2;
-  }
-  if (inner.top < outer.top || inner.bottom > outer.bottom) {
-    pane.scrollTop += inner.top - outer.top - (outer.height - inner.height) / 2;
-  }
-}
+import { addZoom, reveal, revealStep, shapesOfTask } from "./zoom.js";
 
 /** @param {Element} violation */
 function addStepper(violation) {
   const rows = [...violation.querySelectorAll(".steps tbody tr")];
   const status = violation.querySelector("[role=status]");
+  const run = rows.map((row) => Number(row.getAttribute("data-task")));
+  const frame = violation.querySelector(".canvas") ?? violation;
   let current = 0;
 
   /** @param {number} index */
@@ -28,22 +16,26 @@ function addStepper(violation) {
     const row = rows[current];
     violation.querySelectorAll(".current").forEach((lit) => lit.classList.remove("current"));
     rows.forEach((other) => other.setAttribute("aria-current", other === row ? "step" : "false"));
-    const task = `[data-task~="${row.getAttribute("data-task")}"]`;
-    for (const lit of [row, ...violation.querySelectorAll(`g${task}, mark${task}`)]) {
+    const task = run[current];
+    for (const shape of shapesOfTask(frame, task)) shape.classList.add("current");
+    revealStep(frame, run, current);
+    for (const lit of [row, ...violation.querySelectorAll(`mark[data-task~="${task}"]`)]) {
       lit.classList.add("current");
       lit.closest(".line")?.classList.add("current");
       reveal(lit);
     }
     /** @param {string} selector */
     const text = (selector) => [...row.querySelectorAll(selector)].map((part) => part.textContent).join(", ");
-    const [number, standing] = [text("td:first-child"), text("td:last-child")];
-    if (status) status.textContent = `Step ${number}: ${text(".task")} · ${standing} · state: ${text(".state > *")}`;
+    const parts = [`Step ${text("td.number")}: ${text(".task")}`, text("td.standing")];
+    // The table has no column for the state if that is empty at every step.
+    if (row.querySelector(".state")) parts.push(`state: ${text(".state > *")}`);
+    if (status) status.textContent = parts.join(" · ");
   }
 
   violation.querySelector(".controls")?.removeAttribute("hidden");
-  for (const button of violation.querySelectorAll("button")) {
-    button.addEventListener("click", () => show(current + Number(button.dataset.move)));
-  }
+  violation.querySelector(".first")?.addEventListener("click", () => show(0));
+  violation.querySelector(".back")?.addEventListener("click", () => show(current - 1));
+  violation.querySelector(".next")?.addEventListener("click", () => show(current + 1));
   rows.forEach((row, index) => row.addEventListener("click", () => show(index)));
   violation.addEventListener("keydown", (event) => {
     if (!(event instanceof KeyboardEvent) || event.altKey || event.ctrlKey || event.metaKey) return;
@@ -54,7 +46,8 @@ function addStepper(violation) {
     event.preventDefault();
     show(target);
   });
-  show(0);
+  show(rows.findIndex((row) => row.hasAttribute("data-breach")));
 }
 
+addZoom(document);
 document.querySelectorAll(".violation").forEach(addStepper);
