@@ -1,12 +1,14 @@
 // The HTML report in headless Chromium. BPC and CHROMIUM name the programs.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
+
+import { drag, isInView, longProcess, scaleOf, scrollOf } from "./frames.js";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "bpc-"));
@@ -37,8 +39,9 @@ const flawed = { file: "examples/complaint-flawed.bpc" };
 
 test("the keyboard alone steps through a counterexample", async () => {
   const { page, incidents } = await open(flawed);
-  // To the link in the table, along it, to the Next button, and two steps on.
-  for (const key of ["Tab", "Tab", "Enter", "Tab", "Tab", "Enter", "ArrowRight"]) await page.keyboard.press(key);
+  assert.match(await page.textContent("[role=status]"), /^Step \d: .* · violated/);
+  // To the link in the table, along it, to the first step, to the Next button, and two steps on.
+  for (const key of ["Tab", "Tab", "Enter", "Tab", "Enter", "Tab", "Tab", "Enter", "ArrowRight"]) await page.keyboard.press(key);
   assert.equal(await page.textContent("[role=status]"), "Step 3: fast_track · in force · state: complaint, -ombudsman_named, investigated");
   assert.equal(await page.textContent("g.current .name"), "fast_track");
   assert.equal(await page.textContent("mark.current"), "fast_track");
@@ -71,7 +74,6 @@ test("every step can be read without the script", async () => {
 test("names and comments stay text", async () => {
   const name = `<img src=x onerror=alert(1)></script>"&amp;`;
   const { page, incidents } = await open({ input: `seq('${name}' { x })\n/// ${name}\nobligation '${name}': forbid x` });
-  await page.click("text=Next");
   assert.ok((await page.textContent("[role=status]")).includes(name));
   assert.equal(await page.textContent(".doc"), name);
   assert.equal(await page.locator("img").count(), 0);
@@ -205,4 +207,135 @@ test("a deviation lists its cases, and a case shows its way", async () => {
   assert.deepEqual(await page.locator(".way li").allTextContents(), ["pay", `+ ${hostile} (extra)`, "pack", "ship"]);
   assert.equal(await page.locator(".node.way-missing").count(), 0);
   assert.deepEqual(incidents, []);
+});
+
+const smallWindow = { width: 500, height: 400 };
+const wide = { input: `${longProcess(40)} obligation forbid @t32`, viewport: smallWindow };
+const frameOfViolation = (page) => page.locator(".violation .canvas");
+const buttonOfViolation = (page, name) => page.locator(".violation").getByRole("button", { name, exact: true });
+
+test("a wide diagram opens on the breach, and one without a breach opens whole", async () => {
+  const { page, incidents } = await open(wide);
+  const frame = frameOfViolation(page);
+  assert.ok(await isInView(frame, ".node.breach"));
+  assert.ok((await scaleOf(frame)) > 0.79);
+  assert.equal(await page.textContent(".steps .current .task"), "t32");
+  assert.ok(await isInView(page.locator(".canvas").last(), "svg"));
+  assert.equal(await page.getByRole("button", { name: "Show the breach" }).count(), 1);
+  assert.deepEqual(incidents, []);
+});
+
+test("a small diagram just fits", async () => {
+  const { page } = await open({ input: "seq(a, b) obligation forbid @b" });
+  assert.ok(await isInView(frameOfViolation(page), "svg"));
+  assert.equal(await scaleOf(frameOfViolation(page)), 1);
+});
+
+test("the keyboard zooms, fits, and returns to the breach", async () => {
+  const { page, incidents } = await open(wide);
+  const frame = frameOfViolation(page);
+  const press = (name) => buttonOfViolation(page, name).press("Enter");
+  const first = await scaleOf(frame);
+  await press("Zoom in");
+  assert.ok((await scaleOf(frame)) > first * 1.2);
+  assert.ok(await isInView(frame, ".node.breach"));
+  await press("Zoom out");
+  assert.ok(Math.abs((await scaleOf(frame)) - first) < 0.01);
+  await press("Fit the whole diagram");
+  assert.ok(await isInView(frame, "svg"));
+  await press("Show the breach");
+  assert.ok(await isInView(frame, ".node.breach"));
+  assert.ok(Math.abs((await scaleOf(frame)) - first) < 0.01);
+
+  for (let presses = 0; presses < 12; presses++) await press("Zoom out");
+  assert.ok(await isInView(frame, "svg"));
+  assert.ok(await buttonOfViolation(page, "Zoom out").isDisabled());
+  for (let presses = 0; presses < 20; presses++) await press("Zoom in");
+  assert.ok(Math.abs((await scaleOf(frame)) - 3) < 0.01);
+  assert.equal(await page.textContent(".steps .current .task"), "t32");
+  assert.deepEqual(incidents, []);
+});
+
+test("dragging pans", async () => {
+  const { page } = await open(wide);
+  const frame = frameOfViolation(page);
+  const before = await scrollOf(frame);
+  await drag(frame.locator(".node.breach"), 50);
+  const after = { x: before.x - 50, y: before.y - 50 };
+  assert.deepEqual(await scrollOf(frame), after);
+  await page.mouse.move(200, 200);
+  assert.deepEqual(await scrollOf(frame), after);
+});
+
+test("stepping keeps the current step in view", async () => {
+  for (const length of [40, 300]) {
+    const { page } = await open({ input: `${longProcess(length)} obligation forbid @t20 after @t10`, viewport: smallWindow });
+    await buttonOfViolation(page, "First step").click();
+    for (const row of await page.locator(".steps tbody tr").all()) {
+      assert.equal(await row.getAttribute("aria-current"), "step");
+      assert.ok(await isInView(frameOfViolation(page), ".node.current"));
+      await page.keyboard.press("ArrowRight");
+    }
+  }
+});
+
+test("a folded step lights up the box that hides it", async () => {
+  const { page } = await open({ input: `seq(first, xor(seq(hidden, also_hidden), ${longProcess(300)}), last) obligation forbid @last` });
+  await page.click(".steps .task:text-is('hidden')");
+  assert.equal(await page.locator(".node.current[data-from]").count(), 1);
+});
+
+test("a rule that is broken as the run begins or ends has its breach on a BPMN model", async () => {
+  const file = join(folder, "order.bpc");
+  copyFileSync(join(root, "examples/order.bpmn"), join(folder, "order.bpmn"));
+  writeFileSync(file, 'process order from "order.bpmn"\nobligation achieve @"Ship goods"\nobligation maintain @"Ship goods"');
+  const { page } = await open({ file, viewport: smallWindow });
+  const breaches = await page.locator(".node.breach > title").allTextContents();
+  assert.deepEqual(breaches, ['"Order rejected"', '"Order received"']);
+  const frame = frameOfViolation(page).first();
+  assert.ok(await isInView(frame, ".node.breach.current"));
+  await buttonOfViolation(page, "First step").first().click();
+  assert.ok(await isInView(frame, '.node[data-task="2"]'));
+});
+
+test("paper and a browser without scripts show all of a wide diagram", async () => {
+  const { page } = await open(wide);
+  await buttonOfViolation(page, "Zoom in").click();
+  await page.emulateMedia({ media: "print" });
+  assert.ok(await isInView(frameOfViolation(page), "svg"));
+  assert.equal(await page.locator("button:visible, input:visible").count(), 0);
+
+  const { page: plain } = await open({ ...wide, javaScriptEnabled: false });
+  assert.ok(await isInView(frameOfViolation(plain), "svg"));
+  await plain.locator(".violation").getByLabel("Full size").check();
+  assert.equal(await scaleOf(frameOfViolation(plain)), 1);
+});
+
+test("the diagram of a log shows its deviations in turn, and that of a chosen case", async () => {
+  const tasks = Array.from({ length: 40 }, (_, index) => `t${index + 1}`);
+  const caseWithout = (missing) => tasks.filter((task) => task !== missing).map((task) => `no-${missing},${task}`);
+  const log = ["case,activity", ...caseWithout("t20"), ...caseWithout("t38")].join("\n");
+  const { page, incidents } = await open({ input: `process order = ${longProcess(40)} obligation follow order`, log, viewport: smallWindow });
+  const frame = page.locator(".courses .canvas");
+  const [early, late] = await frame.locator(".node.skipped").evaluateAll((nodes) => nodes.map((node) => `[data-task="${node.dataset.task}"]`));
+  assert.ok(await isInView(frame, early));
+  assert.equal(await isInView(frame, late), false);
+  await page.getByRole("button", { name: "Show the next deviation" }).click();
+  assert.ok(await isInView(frame, late));
+  await page.click("button.case:text-is('no-t20')");
+  assert.ok(await isInView(frame, early));
+  assert.deepEqual(incidents, []);
+});
+
+test("a table of steps has no column that is empty in every row", async () => {
+  const headings = (page) => page.locator(".steps th").allTextContents();
+  const { page: withState } = await open({ input: "seq(a, b { x }) obligation forbid x" });
+  assert.deepEqual(await headings(withState), ["Step", "Task", "State after it", "Obligation"]);
+
+  const { page } = await open({ input: "seq(a, b) obligation forbid @b", log: "case,activity\n1,a\n1,b\n" });
+  assert.deepEqual(await headings(page), ["Step", "Task", "Obligation"]);
+  assert.equal(await page.locator(".steps .current td").count(), 3);
+  assert.equal(await page.textContent(".violation [role=status]"), "Step 3: b · violated");
+  // This log has no times.
+  assert.equal(await page.locator(".timeline tr").first().locator("td").count(), 1);
 });

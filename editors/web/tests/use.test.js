@@ -72,7 +72,7 @@ test("all of it works from the keyboard, and no verdict is told by colour alone"
     await page.waitForSelector("#detail-title:text('Art. 33(1)')");
     assert.match(await text(page, "#run"), /detect_breach.*inform_people/s);
     await tabTo(page, "#canvas .node");
-    for (const key of ["ArrowRight", "Enter"]) await page.keyboard.press(key);
+    for (const key of ["Home", "ArrowRight", "Enter"]) await page.keyboard.press(key);
     await page.waitForSelector(".cm-focused");
     assert.match(await atCursor(page), /^explain_withdrawal,/);
     await tabTo(page, "#run .remarked .step");
