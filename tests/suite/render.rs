@@ -199,7 +199,7 @@ fn sarif_keeps_within_githubs_rules() {
 fn report_text(folder: &Folder, logs: &str) -> String {
     let output = folder.run(&format!("report m.bpc {logs}"));
     assert_eq!(output.status, 0, "{}", output.stderr);
-    let body = output.stdout.split_once("<body>").unwrap().1.split_once("<script>").unwrap().0;
+    let body = output.stdout.split_once("<body>").unwrap().1.split_once("<script").unwrap().0;
     let texts = body.split('<').map(|piece| piece.split_once('>').map_or(piece, |(_, text)| text));
     texts.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
 }
