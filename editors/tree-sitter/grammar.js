@@ -23,9 +23,9 @@ const MODALITIES = tokens("achieve", "maintain", "forbid", "permit");
 const KINDS = { ...MODALITIES, ...tokens("follow") };
 const CLAUSES = {
   ...tokens("after", "within", "unless", "otherwise", "per", "tolerate", "ignoring"),
-  ...tokens("by", "takes", "if", "pool", "in"),
+  ...tokens("by", "takes", "if", "pool", "in", "set"),
 };
-const LOG_STATEMENTS = tokens("holidays", "waive");
+const LOG_STATEMENTS = tokens("holidays", "waive", "variable");
 const VALUES = tokens("count", "data", "this", "last", "sum", "distinct", "abs");
 const TESTS = { ...VALUES, ...tokens("done", "role", "same", "on") };
 const FILE = tokens("file");
@@ -98,10 +98,12 @@ export default grammar({
     [$.clause],
     [$.follow],
     [$.condition],
+    [$.variable],
     [$._lone],
     [$._value, $._effect],
     [$._value, $.duration],
     [$._like_clause, $.waiver],
+    [$._like_clause, $.variable],
   ],
 
   rules: {
@@ -113,7 +115,8 @@ export default grammar({
       ),
 
     // In `… after task x {}`, the word `task` opens a statement and is no trigger.
-    _statement: ($) => prec.dynamic(1, choice($.import, $.task, $.block, $.process, $.obligation, $.holidays, $.waiver)),
+    _statement: ($) =>
+      prec.dynamic(1, choice($.import, $.task, $.block, $.process, $.obligation, $.holidays, $.waiver, $.variable)),
 
     // To pest, the `block` of `a block {}` ends `a`, although it then turns out to be a name.
     _lone: ($) =>
@@ -163,6 +166,13 @@ export default grammar({
         kw("for"),
         choice($.file, bareList(choice(name($, $.identifier), asName(FILE, $.identifier)))),
       ),
+
+    variable: ($) =>
+      seq(kw("variable"), field("name", choice($._key, alias($._keyword_key, $.key))), optional($.set_by)),
+    set_by: ($) => seq(kw("set"), kw("by"), bareList(name($, $.task_name))),
+
+    // In `variable holidays "…"`, the word `holidays` opens a statement and is no name.
+    _keyword_key: ($) => prec.dynamic(-1, seq(asName(LOG_STATEMENTS, $.identifier), repeat($._key_part))),
 
     file: ($) => seq(kw("file"), "(", field("path", $.string), ")"),
 
@@ -229,11 +239,8 @@ export default grammar({
       ),
 
     _key: ($) => choice($.key, $.string),
-    key: ($) =>
-      seq(
-        reserved("none", $.identifier),
-        repeat(seq(token.immediate(":"), choice(reserved("none", $.identifier), $.string))),
-      ),
+    key: ($) => seq(reserved("none", $.identifier), repeat($._key_part)),
+    _key_part: ($) => seq(token.immediate(":"), choice(reserved("none", $.identifier), $.string)),
     comparison: () => choice("<=", ">=", "!=", "==", "<", ">", "=", "≤", "≥", "≠"),
 
     // ---- Blocks

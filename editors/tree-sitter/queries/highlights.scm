@@ -1,10 +1,10 @@
 ; No node matches two patterns, so it does not matter which of them an editor prefers.
 
 [
-  "import" "task" "block" "process" "obligation" "holidays" "waive" "for"
+  "import" "task" "block" "process" "obligation" "holidays" "waive" "for" "variable"
   "achieve" "maintain" "forbid" "permit" "follow"
   "when" "after" "until" "within" "unless" "otherwise" "per" "tolerate" "ignoring"
-  "by" "takes" "if"
+  "by" "takes" "if" "set"
   "from" "together" "pool"
 ] @keyword
 

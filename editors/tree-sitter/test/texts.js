@@ -90,6 +90,7 @@ export function texts(seed, keywords) {
     ["import", quoted],
     ["holidays", any(["from", quoted], ['"2026-12-25"', some(",", '"2026-12-26"')])],
     ["/// why\n", "waive", name, "for", any(file, [name, some(",", name)])],
+    ["variable", key, maybe("set", "by", name, some(",", name))],
     node,
     keyword,
     ";",
