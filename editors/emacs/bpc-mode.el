@@ -41,6 +41,7 @@
     (membership "in")
     (holidays "holidays")
     (waiver "waive" "for")
+    (variable "variable" "set")
     (negation "not")
     (skip "skip")
     (terminal "start" "end")
@@ -104,13 +105,14 @@
     (and (equal (bpc--previous-token) keyword)
          (not (bpc--name-expected-p)))))
 
-(defun bpc--ignored-p ()
-  "Return non-nil if the name at point is in the list of an `ignoring' clause."
+(defun bpc--listed-p ()
+  "Return non-nil if the name at point is in the list after `ignoring' or `set by'."
   (save-excursion
     (while (equal (save-excursion (bpc--backward-token)) ",")
       (bpc--backward-token)
       (bpc--backward-token))
-    (bpc--after-keyword-p "ignoring")))
+    (or (bpc--after-keyword-p "ignoring")
+        (bpc--begins-before-p 2 #'bpc--set-by-p))))
 
 (defun bpc--name-expected-p ()
   "Return non-nil if the token before point asks for a name."
@@ -118,6 +120,7 @@
     (or (member previous '("task" "block" "process" "and" "or" "=" "," "(" "{"))
         (memq (bpc--kind previous) '(modality clause negation))
         (string-match-p (concat "\\`" bpc--negation) previous)
+        (and (equal previous "variable") (bpc--begins-before-p 1 #'bpc--variable-p))
         (and (memq (bpc--kind previous) '(before-literal before-other))
              (not (equal previous "otherwise"))
              (bpc--after-keyword-p previous)))))
@@ -142,6 +145,43 @@ It subtracts only after a value, and with a space on each side."
     (looking-at-p (format "waive\\>[ \t]*\\(?:%s\\|%s.*?\\)[ \t]*\\<for\\>"
                           bpc--word bpc--opening-quote))))
 
+(defun bpc--skip-word (word)
+  "If WORD is at point, move to the token after it and return non-nil."
+  (when (and (looking-at bpc--word) (equal (downcase (match-string 0)) word))
+    (goto-char (match-end 0))
+    (forward-comment (buffer-size))
+    t))
+
+(defun bpc--variable-and-name-p ()
+  "Return non-nil if point is at `variable', and a name for it follows."
+  (save-excursion
+    (and (bpc--skip-word "variable")
+         (looking-at-p (concat bpc--word "\\|" bpc--opening-quote))
+         (not (or (memq (bpc--kind (bpc--next-token)) '(statement modality operator clause negation skip))
+                  (bpc--holidays-p)
+                  (bpc--waiver-p)
+                  (bpc--variable-and-name-p))))))
+
+(defun bpc--variable-p ()
+  "Return non-nil if a `variable' statement begins at point."
+  (and (bpc--variable-and-name-p)
+       (not (or (member (save-excursion (bpc--backward-token)) '("@" ":" "<" ">" "≤" "≥" "≠"))
+                (bpc--begins-before-p 1 #'bpc--waiver-p)
+                (bpc--name-expected-p)))))
+
+(defun bpc--variable-name-p ()
+  "Return non-nil if the token at point is part of the name in a `variable'."
+  (save-excursion
+    (while (eq (char-before) ?:)
+      (backward-char)
+      (bpc--backward-token))
+    (bpc--begins-before-p 1 #'bpc--variable-p)))
+
+(defun bpc--set-by-p ()
+  "Return non-nil if the `set by' of a `variable' statement begins at point."
+  (and (save-excursion (and (bpc--skip-word "set") (bpc--skip-word "by")))
+       (bpc--begins-before-p 1 #'bpc--variable-name-p)))
+
 (defun bpc--begins-before-p (tokens statement-p)
   "Return non-nil if STATEMENT-P holds that many TOKENS before point."
   (save-excursion
@@ -154,10 +194,10 @@ It subtracts only after a value, and with a space on each side."
 Only its place can make it a keyword."
   (let* ((bracket (nth 1 (syntax-ppss)))
          (followed (bpc--after-keyword-p "follow"))
-         (ignored (and (not bracket) (bpc--ignored-p)))
+         (listed (and (not bracket) (bpc--listed-p)))
          (previous (bpc--previous-token))
          (terminal (eq (bpc--kind word) 'terminal)))
-    (cond (ignored 'font-lock-function-name-face)
+    (cond (listed 'font-lock-function-name-face)
           ((or followed (member previous '("block" "process"))) 'font-lock-type-face)
           ((equal previous "task")
            (if terminal 'font-lock-constant-face 'font-lock-function-name-face))
@@ -188,6 +228,8 @@ Only its place can make it a keyword."
           (pcase (bpc--kind word)
             ((and kind (guard (eq (char-before) ?@)))
              (if (eq kind 'terminal) 'font-lock-constant-face 'font-lock-function-name-face))
+            ((guard (bpc--variable-name-p)) nil)
+            ((and 'variable (guard (or (bpc--variable-p) (bpc--set-by-p)))) 'font-lock-keyword-face)
             ((and 'test (guard (equal next "("))) 'font-lock-keyword-face)
             ((and 'membership (guard (member next '("(" "file")))) 'font-lock-keyword-face)
             ((and 'holidays (guard (bpc--holidays-p))) 'font-lock-keyword-face)

@@ -30,6 +30,7 @@ let s:modality = s:words('achieve maintain forbid')
 let s:operator = s:words('seq xor and or loop')
 let s:clause = s:words('when until')
 let s:terminal = s:words('start end')
+let s:set_by = s:words('set') . '\_s+' . s:words('by')
 
 let s:gap = '%(\_s|%(//|#).*\n|/\*%(\_[^*]|\*+\_[^*/])*\*+/)*'
 " Statement keywords and modalities are names before these.
@@ -56,7 +57,7 @@ call s:match('bpcKeyword', s:modality . s:not_a_name . '|' . s:clause, s:then('b
 call s:match('bpcKeyword', s:words('permit after unless if') . s:opens, s:then('bpcLiteral'))
 call s:match('bpcKeyword', s:words('within otherwise by takes per tolerate') . s:opens . '|' . s:test . '|' . s:membership)
 call s:match('bpcKeyword', s:words('follow') . s:opens, s:then('bpcFollowed'))
-call s:match('bpcKeyword', s:words('ignoring') . s:opens, s:then('@bpcInIgnoring'))
+call s:match('bpcKeyword', s:words('ignoring') . s:opens, s:then('@bpcInTaskList'))
 call s:match('bpcComparison', '[<>!=]\=|[<>≤≥≠]')
 " A minus sign subtracts only after a value. Anywhere else it negates an effect.
 call s:match('bpcArithmetic', '[+*/]|%([)0-9]\s)@2<=' . s:hyphen . '\s@=')
@@ -71,10 +72,14 @@ call s:match('bpcPool', s:words('pool'), 'contained')
 call s:match('bpcWaived', s:word, 'contained', s:then('bpcFor'))
 call s:match('bpcFor', s:words('for'), 'contained')
 call s:match('bpcFollowed', s:name, 'contained')
-call s:match('bpcIgnored', s:name, 'contained', s:then('bpcIgnoredComma'))
-call s:match('bpcIgnoredComma', ',', 'contained', s:then('@bpcInIgnoring'))
-call s:match('bpcIgnoredComment', '%(//|#).*', 'contained contains=@Spell', s:then('@bpcInIgnoring'))
-syntax cluster bpcInIgnoring contains=bpcIgnored,bpcQuotedIgnored,bpcIgnoredComment
+call s:match('bpcListed', s:name, 'contained', s:then('bpcListedComma'))
+call s:match('bpcListedComma', ',', 'contained', s:then('@bpcInTaskList'))
+call s:match('bpcListedComment', '%(//|#).*', 'contained contains=@Spell', s:then('@bpcInTaskList'))
+syntax cluster bpcInTaskList contains=bpcListed,bpcQuotedListed,bpcListedComment
+call s:match('bpcVariable', s:word . '%(:' . s:word . ')*', 'contained', s:then('@bpcAfterVariable'))
+call s:match('bpcSetBy', s:set_by, 'contained', s:then('@bpcInTaskList'))
+call s:match('bpcSetByComment', '%(%(//|#).*)@>%(' . s:gap . s:set_by . ')@=', 'contained contains=@Spell', s:then('@bpcAfterVariable'))
+syntax cluster bpcAfterVariable contains=bpcSetBy,bpcSetByComment
 
 call s:match('bpcStatement', s:words('import') . s:not_a_name)
 call s:match('bpcStatement', s:words('task') . s:not_a_name, s:then('bpcTask'))
@@ -82,12 +87,20 @@ call s:match('bpcStatement', s:words('block') . s:not_a_name, s:then('bpcBlock')
 call s:match('bpcStatement', s:words('process') . s:not_a_name, s:then('bpcProcess,bpcQuotedProcess'))
 call s:match('bpcStatement', s:words('obligation') . s:not_a_name, s:then('bpcObligation'))
 
-" These two words are names, unless the rest of their statement follows.
+" These three words are names, unless the rest of their statement follows.
 let s:quote = '["''“„”‘‚«]'
 let s:dates = '\s*%(' . s:words('from') . '\s*)?' . s:quote
 let s:waived = '\s*%(' . s:word . '|' . s:quote . '.{-})\s*<' . s:words('for')
 call s:match('bpcStatement', s:words('holidays') . '%(' . s:dates . ')@=', s:then('bpcFrom'))
 call s:match('bpcStatement', s:words('waive') . '%(' . s:waived . ')@=', s:then('bpcWaived,bpcQuotedWaived'))
+
+let s:key = '%(%(' . s:statement . ')@!' . s:name . '|' . s:quote . ')'
+let s:list_statement = [s:words('holidays') . s:dates, s:words('waive') . s:waived, s:words('variable') . '\s*' . s:key]
+" In `task a by variable takes 1h`, the statement goes on after a name.
+let s:next_clause = s:words('after unless if within otherwise by takes per tolerate ignoring')
+      \ . '\s*%([;:#/]|' . s:statement . '|' . s:set_by . ')@!\S'
+let s:declared = '\s*%(' . join(s:list_statement + [s:next_clause], '|') . ')@!' . s:key
+call s:match('bpcStatement', s:words('variable') . '%(' . s:declared . ')@=', s:then('bpcVariable,bpcQuotedVariable'))
 
 " A new statement ends it too, so that a missing brace does not spoil the rest of the file.
 let s:ends = 'end=/}/ end=~\v<%(' . s:statement . s:not_a_name . ')@=~'
@@ -101,7 +114,8 @@ for [s:open, s:close] in [['"', '"'], ["'", "'"], ['“„”', '”“'], ['‘
   execute 'syntax region bpcQuotedProcess contained' s:quoted s:then('bpcTogether,bpcFrom')
   execute 'syntax region bpcModel contained' s:quoted s:then('bpcPool')
   execute 'syntax region bpcQuotedWaived contained' s:quoted s:then('bpcFor')
-  execute 'syntax region bpcQuotedIgnored contained' s:quoted s:then('bpcIgnoredComma')
+  execute 'syntax region bpcQuotedListed contained' s:quoted s:then('bpcListedComma')
+  execute 'syntax region bpcQuotedVariable contained' s:quoted s:then('@bpcAfterVariable')
 endfor
 
 syntax match bpcComment ~\%(//\|#\).*~ contains=@Spell
@@ -115,6 +129,7 @@ highlight default link bpcTogether Keyword
 highlight default link bpcFrom Keyword
 highlight default link bpcPool Keyword
 highlight default link bpcFor Keyword
+highlight default link bpcSetBy Keyword
 highlight default link bpcConstant Constant
 highlight default link bpcNegation Operator
 highlight default link bpcComparison Operator
@@ -123,7 +138,7 @@ highlight default link bpcNumber Number
 highlight default link bpcStep Function
 highlight default link bpcLiteral Identifier
 highlight default link bpcTask Function
-highlight default link bpcIgnored Function
+highlight default link bpcListed Function
 highlight default link bpcBlock Type
 highlight default link bpcProcess Type
 highlight default link bpcFollowed Type
@@ -133,11 +148,13 @@ highlight default link bpcString String
 highlight default link bpcQuotedProcess String
 highlight default link bpcModel String
 highlight default link bpcQuotedWaived String
-highlight default link bpcQuotedIgnored String
+highlight default link bpcQuotedListed String
+highlight default link bpcQuotedVariable String
 highlight default link bpcEscape SpecialChar
 highlight default link bpcComment Comment
 highlight default link bpcBlockComment Comment
-highlight default link bpcIgnoredComment Comment
+highlight default link bpcListedComment Comment
+highlight default link bpcSetByComment Comment
 highlight default link bpcDocComment SpecialComment
 
 let b:current_syntax = 'bpc'

@@ -35,6 +35,17 @@ const quotes = [['"', '"'], ["'", "'"], ["“„”", "”“"], ["‘‚", "’
 const escape = re`\\[\\"']`;
 const quoted = quotes.map(([open, close]) => `[${open}](?>${escape}|[^${close}])*+[${close}]`).join("|");
 
+const key = `${word}(?::${word})*`;
+const setBy = re`${words("set")}\s+${words("by")}`;
+const keyOrQuoted = `(?!${statement}|${reserved})(?:${key}|${quoted})`;
+const listStatement = [
+  re`${words("holidays")}\s*(?:${words("from")}\s*)?(?:${quoted})`,
+  re`${words("waive")}\s*(?:${word}|${quoted})\s*${words("for")}`,
+  re`${words("variable")}\s*${keyOrQuoted}`,
+].join("|");
+// In `task a by variable takes 1h`, the statement goes on after a name.
+const nextClause = re`(?!${word}\s+${setBy})(?:${beforeLiteral}|${beforeOther}|${words("ignoring")}${opens})`;
+
 const scope = (name) => ({ name: `${name}.bpc` });
 const token = (name, match) => ({ ...scope(name), match });
 const include = (...rules) => rules.map((rule) => ({ include: `#${rule}` }));
@@ -53,6 +64,15 @@ const run = (begin, beginCaptures, patterns) => ({
   applyEndPatternLast: true,
   patterns: [...include("comment"), ...patterns],
 });
+
+/** A mark or keyword that takes the name of one task, which may be on a later line. */
+const beforeTask = (begin, kind) => ({
+  ...run(begin, { 0: scope(kind) }, []),
+  end: re`(${name})|(?=\S)`,
+  endCaptures: { 1: scope("entity.name.function") },
+});
+
+const moreTasks = [...include("string"), beforeTask(",", "punctuation.separator")];
 
 /** A new statement ends it too, so that a missing bracket does not spoil the rest of the file. */
 const brackets = (open, close, patterns) => ({
@@ -91,7 +111,7 @@ const repository = {
       ]),
     ],
   ),
-  // These two words are names, unless the rest of their statement follows.
+  // These three words are names, unless the rest of their statement follows.
   holidays: {
     match: re`(${words("holidays")})\s*(?:(${words("from")})\s*)?(?=${quoted})`,
     captures: { 1: scope("keyword.control.statement"), 2: scope("keyword.control") },
@@ -105,6 +125,14 @@ const repository = {
       4: scope("keyword.control"),
     },
   },
+  variable: run(
+    re`(${words("variable")})\s*(?!${listStatement}|${nextClause})(${keyOrQuoted})`,
+    {
+      1: scope("keyword.control.statement"),
+      2: { patterns: [...include("string", "separator"), token("meta.name", word)] },
+    },
+    [beforeTask(setBy, "keyword.control"), ...moreTasks],
+  ),
   statement: {
     patterns: [
       definition("task", "constant.language", terminal),
@@ -129,15 +157,7 @@ const repository = {
   ignoring: run(
     re`(${words("ignoring")})${opens}\s*(${name})?`,
     { 1: scope("keyword.control"), 2: scope("entity.name.function") },
-    [
-      ...include("string"),
-      // Each comma takes one name, which may be on a later line.
-      {
-        ...run(",", { 0: scope("punctuation.separator") }, []),
-        end: re`(${name})|(?=\S)`,
-        endCaptures: { 1: scope("entity.name.function") },
-      },
-    ],
+    moreTasks,
   ),
   clause: token("keyword.control", beforeOther),
   comparison: token("keyword.operator.comparison", "[<>!=]=|[<>≤≥≠]"),
@@ -170,7 +190,7 @@ const grammar = {
   scopeName: "source.bpc",
   patterns: [
     ...include("comment", "string", "comparison", "arithmetic", "separator"),
-    ...include("model", "holidays", "waiver", "statement"),
+    ...include("model", "holidays", "waiver", "variable", "statement"),
     ...include("condition", "follow", "ignoring", "clause", "negation", "node"),
   ],
   repository,
