@@ -96,6 +96,7 @@ codes! {
     Warning NeverAsserted = "never-asserted",
     Warning Unused = "unused",
     Warning Unreachable = "unreachable",
+    Warning GatewayGap = "gateway-gap",
     Warning StuckPool = "stuck-pool",
     Warning SpansPools = "spans-pools",
     Warning SuspectLog = "suspect-log",

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use crate::analysis::{self, Progress, Request};
 use crate::check::{Engine, Reason};
+use crate::decision;
 use crate::lower::{Compilation, Input, compile};
 use crate::report::markup::Unstyled;
 use crate::report::{self, Format, tree};
@@ -16,7 +17,10 @@ use crate::syntax::outline::{at_cursor, sections};
 use crate::syntax::tokens::{TokenKind, tokens};
 
 const MODEL: &str = "<definitions xmlns='http://www.omg.org/spec/BPMN/20100524/MODEL'>\
-    <process name='Shop'><task id='pay'/></process></definitions>";
+    <process name='Shop'><task id='pay'/><exclusiveGateway id='g' default='no'/><task id='ship'/><endEvent id='e'/>\
+    <sequenceFlow sourceRef='pay' targetRef='g'/><sequenceFlow id='no' sourceRef='g' targetRef='e'/>\
+    <sequenceFlow sourceRef='g' targetRef='ship'><conditionExpression>${amount > 5}</conditionExpression></sequenceFlow>\
+    </process></definitions>";
 
 const CALENDAR: &str = "BEGIN:VCALENDAR\nBEGIN:VEVENT\nDTSTART:20261225\nEND:VEVENT\nEND:VCALENDAR";
 
@@ -47,7 +51,13 @@ fn is_small(compilation: &Compilation, nodes: u32) -> bool {
 
 /// Parsing, lowering and every rendering of their diagnostics end without a panic.
 pub fn compile_anything(bytes: &[u8]) {
-    let compilation = compiled(bytes);
+    render_anything(compiled(bytes));
+    let text = String::from_utf8_lossy(bytes);
+    assert!(sections(&text).iter().all(|section| section.range().end <= text.len()));
+    assert!(at_cursor(&text, text.len()).is_none_or(|(start, _)| text.is_char_boundary(start)));
+}
+
+fn render_anything(compilation: Arc<Compilation>) -> analysis::Report {
     let syntax_only = !is_small(&compilation, 10_000);
     let report = analysis::run(
         vec![compilation],
@@ -63,9 +73,66 @@ pub fn compile_anything(bytes: &[u8]) {
     if report.findings().next().is_some() {
         crate::report::html::page(&report, None);
     }
+    report
+}
+
+/// Every path holds this model.
+struct OneModel(String);
+
+impl Files for OneModel {
+    fn read(&self, _: &Path) -> io::Result<Vec<u8>> {
+        Ok(self.0.clone().into())
+    }
+}
+
+/// Any text is a condition in any language. Where it is read whole and its variables keep their values, a
+/// second gateway with the same condition goes the same way as the first.
+pub fn condition_anything(bytes: &[u8]) {
+    const LANGUAGES: [&str; 6] = ["", "feel", "groovy", "java", "javascript", "python"];
     let text = String::from_utf8_lossy(bytes);
-    assert!(sections(&text).iter().all(|section| section.range().end <= text.len()));
-    assert!(at_cursor(&text, text.len()).is_none_or(|(start, _)| text.is_char_boundary(start)));
+    let language = LANGUAGES[bytes.len() % LANGUAGES.len()];
+    let mut names = indexmap::IndexSet::new();
+    let predicate = decision::read(&text, decision::Language::named(language), &mut |name| {
+        Some(names.insert_full(name.to_owned()).0)
+    });
+    // XML cannot hold most control characters, and a rule file cannot name a variable that has one.
+    if text.contains(|c: char| c.is_control() && c != '\n')
+        || names.iter().any(|name| name.contains('\n'))
+    {
+        return;
+    }
+    let condition = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let gateway = |own: &str, next: &str| {
+        format!(
+            "<exclusiveGateway id='g{own}' default='no{own}'/><task id='{own}'/>\
+             <sequenceFlow sourceRef='g{own}' targetRef='{own}'><conditionExpression language='{language}'>{condition}\
+             </conditionExpression></sequenceFlow><sequenceFlow id='no{own}' sourceRef='g{own}' targetRef='{next}'/>\
+             <sequenceFlow sourceRef='{own}' targetRef='{next}'/>"
+        )
+    };
+    let model = format!(
+        "<definitions xmlns='http://www.omg.org/spec/BPMN/20100524/MODEL'><process id='p'>{}{}<endEvent id='e'/>\
+         </process></definitions>",
+        gateway("a", "gb"),
+        gateway("b", "e")
+    );
+    let lines = String::from_iter(
+        names.iter().map(|name| format!("variable {}\n", crate::syntax::quoted(name))),
+    );
+    let [undeclared, declared] = ["", &lines].map(|lines| {
+        let source = format!("process p from \"p.bpmn\"\n{lines}obligation forbid @b until @a");
+        render_anything(compile(Input::text("fuzz.bpc", &source), &OneModel(model.clone())).into())
+    });
+    assert!(undeclared.findings().all(|finding| finding.is_violated()));
+    let is_constant = declared.processes().all(|checked| checked.variable_texts().next().is_none());
+    // A rule file has each name in one normal form, and a model need not.
+    if predicate.is_read_whole()
+        && predicate.tests().next().is_some()
+        && is_constant
+        && text.is_ascii()
+    {
+        assert!(!declared.findings().any(|finding| finding.is_violated()));
+    }
 }
 
 /// The formatter is idempotent, and keeps the meaning and the comments.
@@ -139,6 +206,8 @@ pub fn import_anything(bytes: &[u8]) {
             time: true,
             roles: true,
             tree: false,
+            marked: true,
+            ..crate::import::Wanted::NONE
         },
     )
     .unwrap_or_default();
@@ -234,6 +303,7 @@ fn past_findings_stay_mended() {
         format_anything(&bytes);
         check_anything(&bytes);
         import_anything(&bytes);
+        condition_anything(&bytes);
         audit_anything(&bytes);
     }
 }

@@ -48,6 +48,7 @@ mod analysis;
 mod api;
 mod audit;
 mod check;
+mod decision;
 mod diagnostic;
 mod follow;
 #[cfg(any(test, fuzzing))]
@@ -86,13 +87,13 @@ mod repl;
 mod terminal;
 
 pub use api::{
-    Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, Cancellation, CaseDeviation,
-    CaseMonitor, CaseStep, CaseViolation, Colour, Compiler, Count, CountsByValue, DataFormat,
-    Engine, Error, Event, Explanation, FileKind, Format, Formatted, ImportOptions, Imported, Ir,
-    Level, Log, Model, Options, Outcome, Problem, ProcessTraces, Progress, RankedDeviation, Report,
-    Source, Starter, Step, Task, Trace, TraceCounts, Traces, Verdict, Violation, ViolationKind,
-    WaivedTrigger, compile, compile_file, compile_with, format, format_source, import,
-    rules_for_log, write_problems,
+    Assumption, Audit, AuditFormat, AuditOptions, AuditedLog, AuditedObligation, Cancellation,
+    CaseDeviation, CaseMonitor, CaseStep, CaseViolation, Colour, Compiler, Count, CountsByValue,
+    DataFormat, Engine, Error, Event, ExampleValue, Explanation, FileKind, Format, Formatted,
+    ImportOptions, Imported, Ir, Level, Log, Model, Options, Outcome, Problem, ProcessTraces,
+    Progress, RankedDeviation, Report, Source, Starter, Step, Task, Trace, TraceCounts, Traces,
+    VariableValue, Verdict, Violation, ViolationKind, WaivedTrigger, compile, compile_file,
+    compile_with, format, format_source, import, rules_for_log, write_problems,
 };
 pub use audit::{DeviationKind, Standing};
 pub use check::{Caveat, Reason};

@@ -38,6 +38,19 @@ pub(crate) const SOUNDNESS_WORK: usize = 10_000_000;
 /// Tests, negations and brackets in one condition.
 pub(crate) const CONDITION_PARTS: usize = 256;
 
+/// Bytes and opening brackets of the condition on a flow of a model. A larger one is not read.
+pub(crate) const GATEWAY_CONDITION_BYTES: usize = 10_000;
+pub(crate) const GATEWAY_CONDITION_BRACKETS: usize = 200;
+
+/// Units of work in looking for the gap, or for an idle branch, of one gateway by itself.
+pub(crate) const GATEWAY_WORK: usize = 1_000_000;
+
+/// Steps that are spent on following all variables at once, before each rule gets only those that bear on it.
+pub(crate) const ALL_VARIABLES_WORK: u64 = 1_000_000;
+
+/// Steps for each check that looks for a run in which no variable changes.
+pub(crate) const ASSUMPTION_WORK: u64 = 5_000_000;
+
 /// Values on one side of a comparison, and levels of brackets there.
 pub(crate) const EXPRESSION_VALUES: usize = 64;
 pub(crate) const EXPRESSION_DEPTH: usize = 16;
@@ -108,4 +121,9 @@ pub(crate) const RUN_STEPS: usize = 200;
 /// since a library cannot choose its caller's stack size.
 pub(crate) fn descend<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, level)
+}
+
+/// Runs a parser whose recursion [`GATEWAY_CONDITION_BRACKETS`] bounds, and cannot go through [`descend`].
+pub(crate) fn on_large_stack<T>(parse: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(1 << 20, 16 << 20, parse)
 }

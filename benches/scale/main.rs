@@ -5,6 +5,7 @@
 mod audit;
 mod browser;
 mod controls;
+mod decisions;
 mod editor;
 mod follow;
 mod large;
@@ -32,6 +33,7 @@ const TABLES: &[(&str, Table)] = &[
     ("browser", browser::against_native),
     ("rules", rules::mixed),
     ("nets", nets::samples),
+    ("decisions", decisions::with_variables),
     ("audit", audit::beside_peers),
     ("controls", controls::beside_plain_rules),
     ("follow", follow::beside_r4pm),

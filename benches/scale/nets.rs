@@ -16,8 +16,8 @@ const FORMS: [&str; 5] = [
     "forbid done(A) and done(B)",
 ];
 
-/// `None` for a model that is refused.
-fn seconds(model: &Path, imports: &str, folder: &Path) -> Option<f64> {
+/// Writes a file with the model and its rules. `None` for a model that is refused.
+pub fn rule_file(model: &Path, imports: &str, folder: &Path) -> Option<PathBuf> {
     let (file, head) =
         (folder.join("net.bpc"), format!("{imports}process p from {}\n", json!(model)));
     std::fs::write(&file, &head).unwrap();
@@ -53,7 +53,11 @@ fn seconds(model: &Path, imports: &str, folder: &Path) -> Option<f64> {
         format!("obligation {};\n", words.collect::<String>())
     });
     std::fs::write(&file, head + &rules.collect::<String>()).unwrap();
-    let [cost] = costs([&[BPC, "check"]], &file, 3);
+    Some(file)
+}
+
+fn seconds(model: &Path, imports: &str, folder: &Path) -> Option<f64> {
+    let [cost] = costs([&[BPC, "check"]], &rule_file(model, imports, folder)?, 3);
     Some(cost.seconds).filter(|_| cost.status != 2)
 }
 

@@ -5,8 +5,10 @@ use super::{Failure, Progress};
 use crate::check::behaviour::{Behaviour, Count};
 use crate::check::guarded::Guarded;
 use crate::check::net::Revisiting;
-use crate::check::traces::{self, Listing};
+use crate::check::run::{violated_triggers, violates};
+use crate::check::traces::{self, Listing, Trace};
 use crate::check::tree::Unrolled;
+use crate::check::valued::Readings;
 use crate::check::{Refusal, Runs, Settings, Undecided};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::{Obligation, Process};
@@ -45,13 +47,40 @@ pub(crate) fn list_with_budget(
             let bounded = Unrolled { process: tree, repeats };
             traces::list(&Guarded::new(&bounded), obligations, limit, progress)
         }
-        Runs::Net(net) => {
-            let bounded = Revisiting { runs: net, repeats };
+        Runs::Net(_) | Runs::Valued(_) => {
+            let bounded = Revisiting { runs: &runs, repeats };
             traces::list(&Guarded::new(&bounded), obligations, limit, progress)
         }
     };
-    let listing = listing.map_err(|why| failure(process, why))?;
+    let mut listing = listing.map_err(|why| failure(process, why))?;
+    for (index, obligation) in obligations.iter().enumerate() {
+        if let Some(readings) = Readings::new(process, obligation, progress) {
+            listing.traces.iter_mut().for_each(|trace| judge_with_values(trace, index, &readings));
+        }
+    }
     Ok(Listing { cut_by_loop: listing.cut_by_loop || runs.lacks_some(), ..listing })
+}
+
+/// The steps of a run do not show its values, so it violates a rule if it does so for any that it can have.
+fn judge_with_values(trace: &mut Trace, index: usize, readings: &Readings<'_>) {
+    let run = Vec::from_iter(trace.steps.iter().map(|&(task, _)| task));
+    let Some(all) = readings.of(&run) else { return };
+    let (obligation, steps) = (&readings.obligation, readings.steps());
+    let violating = all.iter().filter(|reading| violates(obligation, steps, reading)).count();
+    if 0 < violating && violating < all.len() {
+        trace.turns_on_values.push(index);
+    }
+    let list = if violating > 0 {
+        &mut trace.violates
+    } else if all.iter().any(|reading| !violated_triggers(obligation, steps, reading).is_empty()) {
+        &mut trace.waived
+    } else {
+        return;
+    };
+    if let Err(place) = list.binary_search(&index) {
+        list.insert(place, index);
+    }
+    trace.waived.retain(|own| !trace.violates.contains(own));
 }
 
 pub(crate) fn count(process: &Process, progress: &Progress) -> Result<Count, Failure> {
@@ -59,11 +88,8 @@ pub(crate) fn count(process: &Process, progress: &Progress) -> Result<Count, Fai
     if runs.lacks_some() {
         return Ok(Count::Infinite);
     }
-    let count = if process.has_guards() {
-        Guarded::new(&runs).count(progress)
-    } else {
-        runs.count(progress)
-    };
+    let guarded = Guarded::new(&runs);
+    let count = if guarded.has_guards() { guarded.count(progress) } else { runs.count(progress) };
     count.map_err(|why| failure(process, why))
 }
 
@@ -75,7 +101,7 @@ pub(super) fn runs_to_walk(
 ) -> Result<Runs, Failure> {
     let budget = budget.filter(|&budget| budget > limits::BUDGET);
     let steps = Settings { budget, ..Settings::default() }.steps();
-    match survey(process, steps, progress).map_err(Failure::Refused)? {
+    match survey(process, steps, progress).map_err(Failure::Refused)?.for_walking(steps, progress) {
         Survey::Known { runs, .. } => Ok(runs),
         Survey::Unknown(Undecided::Stopped) => Err(Failure::Stopped),
         Survey::Unknown(_) => Err(failure(process, Refusal::TooLarge)),

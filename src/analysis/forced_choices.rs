@@ -89,7 +89,7 @@ fn forced_choice(tree: &Tree, guarded: NodeId, providers: Providers) -> Option<N
     let around_providers = tree.common_ancestor(providers.first, providers.last);
     let around_both = tree.common_ancestor(around_providers, guarded);
     let runs_all_parts =
-        |node| matches!(tree.kind(node), Kind::Group(Operator::Seq | Operator::And));
+        |node| matches!(tree.kind(node), Kind::Group(operator) if operator.runs_every_part());
     if !tree.ancestors(guarded).take_while(|&node| node >= around_both).all(runs_all_parts) {
         return None;
     }

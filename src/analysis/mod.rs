@@ -1,6 +1,7 @@
 //! From a request to a report, as plain data. Every front end asks here, and any job can be stopped
 //! through its [`Progress`].
 
+mod assumptions;
 pub(crate) mod audit;
 mod conflict;
 pub(crate) mod executions;
@@ -12,6 +13,7 @@ mod report;
 mod runs;
 mod selection;
 pub(crate) mod stepping;
+mod variables;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -26,6 +28,7 @@ use crate::ir::{Obligation, Process};
 use crate::lower::{self, Compilation, Input};
 use crate::source::Files;
 use crate::text::code;
+use assumptions::Explainer;
 pub(crate) use conflict::together;
 pub(crate) use report::{Conclusion, Entry, Finding, ProcessReport, Report};
 use report::{Decided, FileReport};
@@ -149,8 +152,9 @@ impl Analysis<'_> {
         self.progress.total.fetch_add(processes.len() * obligations.len(), Ordering::Relaxed);
         let mut decided = Vec::new();
         let mut remarks = Vec::new();
+        let explainer = Explainer::new(&compilation);
         for (index, process) in processes {
-            match self.process(process, &obligations, &mut remarks) {
+            match self.process(process, &obligations, &compilation, &explainer, &mut remarks) {
                 Ok((verdicts, level)) => decided.push(Decided { process: index, verdicts, level }),
                 Err(error) => remarks.push(*error),
             }
@@ -175,6 +179,8 @@ impl Analysis<'_> {
         &mut self,
         process: &Process,
         obligations: &[&Obligation],
+        compilation: &Compilation,
+        explainer: &Explainer<'_>,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<(Vec<Verdict>, Option<Level>), Box<Diagnostic>> {
         let hints = &self.request.hints;
@@ -187,10 +193,14 @@ impl Analysis<'_> {
             Survey::Unknown(why) => return Ok(self.all_undecided(obligations, &why)),
         };
         warnings.extend(runs::unreachable(process, &reach));
+        warnings.extend(variables::idle_branches(&runs, &compilation.diagnostics));
         warnings.extend(forced_choices::forced_choices(process));
-        let verdicts = self
+        let mut verdicts = self
             .verdicts(&runs, obligations, &reach)
             .map_err(|why| Failure::of(why, || too_large(process, hints)).diagnostic(process))?;
+        for (verdict, obligation) in verdicts.iter_mut().zip(obligations) {
+            explainer.explain(verdict, &runs, obligation, self.settings(), self.progress);
+        }
         if !self.request.levels {
             return Ok((verdicts, None));
         }

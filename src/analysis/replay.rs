@@ -1,9 +1,11 @@
 //! Plays a run against an obligation, for whatever shows a run step by step.
 
-use super::Finding;
+use super::{Finding, Progress};
 use crate::check::Step;
 use crate::check::run::instances;
+use crate::check::valued::Readings;
 pub(crate) use crate::check::waivers::waiver_of;
+use crate::decision::Shown;
 use crate::ir::{Modality, NodeId, Obligation, Steps};
 pub(crate) use crate::monitor::State;
 use crate::monitor::{Period, Status};
@@ -34,6 +36,19 @@ pub(crate) enum Stage {
     NeedsLog,
 }
 
+impl Stage {
+    /// Lower for a stage that is more worth showing.
+    pub fn rank(self) -> u8 {
+        match self {
+            Self::Violated => 0,
+            Self::InForce | Self::Undecided | Self::MetIfInTime | Self::Waived | Self::NeedsLog => {
+                1
+            }
+            Self::Met | Self::BorneOut => 2,
+        }
+    }
+}
+
 /// The one instance that says most about how an obligation stands in a run.
 pub(crate) struct Situation {
     pub stage: Stage,
@@ -42,11 +57,48 @@ pub(crate) struct Situation {
     /// The task that settled it, or the last of the run.
     pub last_task: NodeId,
     pub is_under_otherwise: bool,
+    /// If it stands so only for some of the values that the run can have: such values.
+    pub only_where: Option<String>,
 }
 
 /// After the beginning of a run; `None` until the obligation is triggered, or a `permit` is borne
 /// out. A violation stays in view for the rest of the run.
 pub(crate) fn situation(
+    obligation: &Obligation,
+    process: &Steps,
+    run: &[NodeId],
+) -> Option<Situation> {
+    let readings = Readings::new(process, obligation, &Progress::default());
+    match readings.as_ref().and_then(|readings| Some((readings, readings.of(run)?))) {
+        Some((readings, all)) => worst_situation(readings, &all),
+        None => situation_of_steps(obligation, process, run),
+    }
+}
+
+/// For a rule that tests variables, whose values the steps of a run do not show.
+fn worst_situation(readings: &Readings<'_>, all: &[Vec<NodeId>]) -> Option<Situation> {
+    let situations = Vec::from_iter(
+        all.iter()
+            .map(|reading| situation_of_steps(&readings.obligation, readings.steps(), reading)),
+    );
+    let stage_of =
+        |situation: &Option<Situation>| situation.as_ref().map(|situation| situation.stage);
+    let differ = situations.iter().any(|situation| stage_of(situation) != stage_of(&situations[0]));
+    let with_readings = situations
+        .into_iter()
+        .zip(all)
+        .filter_map(|(situation, reading)| Some((situation?, reading)));
+    let (worst, reading) = with_readings.min_by_key(|(situation, _)| situation.stage.rank())?;
+    Some(Situation {
+        opened_by: readings.original(worst.opened_by)?,
+        last_task: readings.original(worst.last_task)?,
+        only_where: Shown::describe_all(&readings.values(reading, worst.last_task))
+            .filter(|_| differ),
+        ..worst
+    })
+}
+
+fn situation_of_steps(
     obligation: &Obligation,
     process: &Steps,
     run: &[NodeId],
@@ -58,6 +110,7 @@ pub(crate) fn situation(
             opened_by,
             last_task,
             is_under_otherwise: false,
+            only_where: None,
         });
     }
     let periods = instances(obligation, process, run);
@@ -88,6 +141,7 @@ pub(crate) fn situation(
         opened_by: run[period.opened],
         last_task: run[period.last],
         is_under_otherwise: period.instance.is_compensated(),
+        only_where: None,
     })
 }
 
@@ -109,7 +163,10 @@ pub(crate) fn snapshots<T>(
     mut show: impl FnMut(Snapshot<'_>) -> T,
 ) -> Vec<T> {
     let run: Vec<NodeId> = steps.iter().map(|step| step.task).collect();
-    let periods = instances(finding.obligation, finding.process, &run);
+    let with_values =
+        finding.verdict.counterexample().and_then(|example| example.facts.periods.clone());
+    let periods =
+        with_values.unwrap_or_else(|| instances(finding.obligation, finding.process, &run));
     let decisive = steps.iter().position(|step| step.is_decisive).unwrap_or(0);
     let mut state = State::default();
     let mut played = 0;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Progress;
-use crate::check::{self, NoRuns, Reach, Runs, Undecided};
+use super::{Progress, variables};
+use crate::check::{self, NoRuns, Reach, Refusal, Runs, Undecided};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::hints::Hints;
 use crate::ir::{NodeId, Obligation, Process, Tree};
@@ -16,8 +16,20 @@ pub(super) enum Survey {
         runs: Runs,
         reach: Reach,
     },
-    /// It is a net, and its graph could not be built.
+    /// Its graph could not be built.
     Unknown(Undecided),
+}
+
+impl Survey {
+    /// Rules can be decided a few variables at a time, but a walk needs them all at once.
+    pub fn for_walking(mut self, steps: u64, progress: &Progress) -> Self {
+        if let Self::Known { runs, .. } = &mut self
+            && !runs.prepare_to_walk(steps, progress)
+        {
+            return Self::Unknown(progress.go_on().err().unwrap_or(Refusal::TooLarge).into());
+        }
+        self
+    }
 }
 
 /// The error is a beginning of a run that cannot be finished.
@@ -29,16 +41,19 @@ pub(super) fn survey(
     let runs = match Runs::of(process, steps, progress) {
         Ok(runs) => runs,
         Err(NoRuns::Stuck { beginning }) => return Err(stuck(process, &beginning, &[]).into()),
+        Err(NoRuns::Endless(endless)) => return Err(variables::endless(process, &endless).into()),
         Err(NoRuns::Unknown(why)) => return Ok(Survey::Unknown(why)),
     };
     match check::reach(&runs, steps, progress) {
-        Reach::Stuck { beginning, blocked } => Err(stuck(process, &beginning, &blocked).into()),
+        Reach::Stuck { beginning, blocked, values } => {
+            Err(variables::with_values(stuck(process, &beginning, &blocked), &values).into())
+        }
         reach => Ok(Survey::Known { runs, reach }),
     }
 }
 
 /// A run by the names of its steps; of a long one, its last steps.
-fn spell_run(process: &Process, run: &[NodeId]) -> String {
+pub(super) fn spell_run(process: &Process, run: &[NodeId]) -> String {
     let hidden = run.len().saturating_sub(limits::RUN_STEPS);
     let before = (hidden > 0).then(|| format!("({})", counted(hidden, "earlier step")));
     let names = run[hidden..].iter().map(|&task| clip(&process.spell(task), 100).into_owned());
@@ -92,6 +107,15 @@ pub(super) fn tree_as_in_paper<'a>(
     user: &str,
     hints: &Hints,
 ) -> Result<&'a Arc<Tree>, Box<Diagnostic>> {
+    if check::valued::has_variables_in_play(process, &[]) {
+        let message = format!(
+            "the variables of {} are beyond the paper, which {user} follows",
+            code(&process.name)
+        );
+        let error = Diagnostic::new(Code::BeyondEngine, message)
+            .at(process.span, "its runs depend on their values");
+        return Err(error.help(format!("{} decides it", hints.usual_check)).into());
+    }
     match process {
         Process::Tree(tree) => match beyond_the_paper(tree, obligations, user, hints) {
             Some(error) => Err(error.into()),

@@ -5,6 +5,7 @@ use super::{Failure, Progress};
 use crate::check::Runs;
 use crate::check::behaviour::{Behaviour, Walk};
 use crate::check::guarded::Guarded;
+use crate::check::valued::has_variables_in_play;
 use crate::ir::{NodeId, Process, Steps};
 use crate::monitor::Memory;
 
@@ -28,8 +29,8 @@ impl Stepper {
     ) -> Result<Self, Failure> {
         let runs = match process {
             // A tree is taken even if its guards can hold it up, so that one can step to where they do.
-            Process::Tree(tree) => Runs::Tree(tree.clone()),
-            Process::Net(_) => runs_to_walk(process, budget, progress)?,
+            Process::Tree(tree) if !has_variables_in_play(process, &[]) => Runs::Tree(tree.clone()),
+            _ => runs_to_walk(process, budget, progress)?,
         };
         let guarded = Guarded::new(&runs);
         let first = Walk::new(&guarded).after(&guarded, &[Process::START]);
@@ -52,6 +53,22 @@ impl Stepper {
 
     pub fn is_over(&self) -> bool {
         self.current().is_final(&Guarded::new(&self.runs))
+    }
+
+    /// Whether a run can stop at a gateway for want of a value.
+    pub fn has_stops(&self) -> bool {
+        self.runs.has_stops()
+    }
+
+    /// Those of the next tasks that are the same as this one. A model's tree may have an element many times.
+    pub fn next_like(&self, task: NodeId) -> Vec<NodeId> {
+        let next = self.next_tasks();
+        if next.contains(&task) {
+            return vec![task];
+        }
+        next.into_iter()
+            .filter(|&other| self.runs.span_of(other) == self.runs.span_of(task))
+            .collect()
     }
 
     /// The tasks that may come next, in the order of their ids.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Task;
+use super::{Assumption, Task, VariableValue};
 use crate::analysis::Finding;
 use crate::check;
 use crate::ir::Modality;
@@ -94,6 +94,26 @@ impl<'a> Violation<'a> {
     /// [`Options::full_trace`](super::Options::full_trace) asks for all.
     pub fn is_complete(&self) -> bool {
         self.text().example().complete
+    }
+
+    /// The declared variables at the breach.
+    pub fn values(&self) -> Vec<VariableValue<'a>> {
+        self.violation
+            .counterexample
+            .iter()
+            .flat_map(|example| &example.facts.values)
+            .map(VariableValue)
+            .collect()
+    }
+
+    /// What the run takes for granted, such as that a variable changes between two gateways.
+    pub fn assumptions(&self) -> Vec<Assumption<'a>> {
+        self.violation
+            .counterexample
+            .iter()
+            .flat_map(|example| &example.facts.assumes)
+            .map(Assumption)
+            .collect()
     }
 
     fn step_where(&self, is_wanted: impl Fn(&check::Step) -> bool) -> Option<Step<'a>> {

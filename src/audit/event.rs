@@ -153,7 +153,9 @@ impl<'a> LogEvent<'a> {
         let values = self.context.values;
         let order = match other {
             Value::Number(number) => values.as_number(own).and_then(|own| own.partial_cmp(number)),
-            Value::Text(text) => Some(order_of_texts(values.text(own), &tidy_value(text))),
+            Value::Text(text) | Value::Boolean(text) => {
+                Some(order_of_texts(values.text(own), &tidy_value(text)))
+            }
         };
         order.map_or_else(|| self.without_value(), |order| comparison.holds(order).into())
     }

@@ -87,7 +87,9 @@ impl<'a> JudgedRule<'a> {
             Test::Data(name, _, value) => {
                 note(keys.add_name(name.symbol, names), keys, &|wanted| match value {
                     Value::Number(_) => wanted.is_number = true,
-                    Value::Text(text) => wanted.texts.push(tidy_value(text).into()),
+                    Value::Text(text) | Value::Boolean(text) => {
+                        wanted.texts.push(tidy_value(text).into())
+                    }
                 });
                 self.data_keys.extend(keys.of_name(name.symbol));
             }

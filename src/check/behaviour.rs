@@ -1,11 +1,13 @@
 //! What a process can do, one step at a time. Stepping, listing, counting and the reference engine
 //! walk this, and know no tree.
 
+use std::collections::VecDeque;
 use std::hash::Hash;
 
 use num_bigint::BigUint;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::guarded::TaskGuards;
 use super::{Budget, Progress, Refusal};
 use crate::ir::{NodeId, Steps};
 use crate::limits;
@@ -38,6 +40,11 @@ pub(crate) trait Behaviour: Sized {
 
     /// The steps that its moves name.
     fn steps(&self) -> &Steps;
+
+    /// The guards that its moves do not honour.
+    fn guards_left_aside(&self) -> TaskGuards {
+        TaskGuards::of(self.steps())
+    }
 
     /// About how many words a state holds, for budgets.
     fn weight(&self, state: &Self::State) -> usize;
@@ -116,6 +123,27 @@ impl<S: Clone + Ord + Hash> Walk<S> {
     pub fn weight(&self, process: &impl Behaviour<State = S>) -> usize {
         self.0.iter().map(|state| process.weight(state)).sum()
     }
+}
+
+/// The fewest tasks that lead from a state to the end, unless finding them takes too many states.
+pub(super) fn shortest_completion<B: Behaviour>(
+    process: &B,
+    state: &B::State,
+) -> Option<Vec<NodeId>> {
+    let mut queue = VecDeque::from([(state.clone(), Vec::new())]);
+    let mut seen = FxHashSet::default();
+    while seen.len() < limits::LEVEL_SITUATIONS / 10 {
+        let (state, tasks) = queue.pop_front()?;
+        if process.is_final(&state) {
+            return Some(tasks);
+        }
+        for (task, next) in process.successors(&state) {
+            if seen.insert(next.clone()) {
+                queue.push_back((next, [&tasks[..], &[task]].concat()));
+            }
+        }
+    }
+    None
 }
 
 /// Depth first. A walk is `None` while the runs from it are being counted, so meeting one then

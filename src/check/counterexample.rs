@@ -3,10 +3,14 @@
 use super::bearings::{BearingLists, Bearings};
 use super::cause::{Cause, ViolatingRun};
 use super::run::{Run, events};
+use super::valued::MarkedStep;
+use super::valued::assumptions::Assumption;
 use super::{Constraint, Runs};
-use crate::ir::{Millis, Modality, NodeId, PaperRule, Rule};
+use crate::decision::Shown;
+use crate::ir::{Millis, Modality, NodeId, PaperRule, Process, Rule, Steps};
 use crate::limits;
-use crate::monitor::Monitor;
+use crate::monitor::{Monitor, Period};
+use crate::source::Span;
 
 #[derive(Debug)]
 pub(crate) struct Counterexample {
@@ -20,6 +24,34 @@ pub(crate) struct Counterexample {
     pub cause: Option<Cause>,
     /// Which side of the last requirement's `and` or `or` is to blame, if one is.
     pub failed_part: Option<usize>,
+    pub facts: RunFacts,
+}
+
+/// What there is to say of a run besides its steps.
+#[derive(Clone, Debug)]
+pub(crate) struct RunFacts {
+    /// Of the declared variables, at the breach.
+    pub values: Vec<Shown>,
+    /// The whole run with its marks, if it was found on a process that has them.
+    pub marked: Vec<MarkedStep>,
+    /// The instances of the rule along the whole run, where they depend on its values.
+    pub periods: Option<Vec<Period>>,
+    /// The gateway at which it stops for want of a value, as a message calls it.
+    pub stops_at: Option<String>,
+    /// The places of the branches that it never takes, where its steps may not show that.
+    pub untaken: Vec<Span>,
+    pub assumes: Vec<Assumption>,
+}
+
+impl RunFacts {
+    const NONE: Self = Self {
+        values: Vec::new(),
+        marked: Vec::new(),
+        periods: None,
+        stops_at: None,
+        untaken: Vec::new(),
+        assumes: Vec::new(),
+    };
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -63,6 +95,7 @@ impl Counterexample {
         times: Vec::new(),
         cause: None,
         failed_part: None,
+        facts: RunFacts::NONE,
     };
 
     /// `lists` is there for the rules that the sweep can take.
@@ -110,23 +143,34 @@ impl Counterexample {
             is_cause: Some(index) == cause_step.flatten(),
             is_decisive: index == decisive,
         };
-        let complete = run.complete && (full_trace || tasks.len() <= limits::RUN_STEPS);
-        let is_edge = |step: &Step| step.task == tasks[0] || step.task == process.last();
-        let is_shown = |step: &Step| complete || step.matters() || is_edge(step);
-        let steps = tasks.iter().enumerate().map(step);
-        Self {
+        let mut example = Self {
             constraint: PaperRule::of(rule).map(|_| constraint),
-            complete,
-            times: steps
-                .clone()
-                .zip(times)
-                .filter(|(step, _)| is_shown(step))
-                .map(|(_, &time)| time)
-                .collect(),
-            steps: steps.filter(is_shown).collect(),
+            complete: run.complete,
+            times: times.iter().copied().take(tasks.len()).collect(),
+            steps: tasks.iter().enumerate().map(step).collect(),
             cause,
             failed_part: monitor.failed_part(events, period),
+            facts: RunFacts::NONE,
+        };
+        if !run.complete || !full_trace {
+            example.shorten_if_long(process);
         }
+        example
+    }
+
+    /// Keeps only the steps that matter of a run that is long, or that lacks some steps already.
+    pub(super) fn shorten_if_long(&mut self, process: &Steps) {
+        if self.complete && self.steps.len() <= limits::RUN_STEPS {
+            return;
+        }
+        let is_shown = |step: &Step| {
+            step.matters() || step.task == Process::START || step.task == process.last()
+        };
+        let timed = self.steps.iter().zip(&self.times);
+        self.times = timed.filter(|(step, _)| is_shown(step)).map(|(_, &time)| time).collect();
+        self.steps.retain(is_shown);
+        self.steps.shrink_to_fit();
+        self.complete = false;
     }
 }
 

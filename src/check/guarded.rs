@@ -1,13 +1,9 @@
 //! The runs of a process that its guards allow.
 
-use std::collections::VecDeque;
-
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
 
-use super::behaviour::{Behaviour, Move};
+use super::behaviour::{Behaviour, Move, shortest_completion};
 use crate::ir::{NodeId, Steps};
-use crate::limits;
 use crate::monitor::{Guards, Memory};
 
 /// The guards of one process, numbered in the order of the tree.
@@ -21,8 +17,7 @@ pub(crate) struct TaskGuards {
 impl TaskGuards {
     pub fn of(process: &Steps) -> Self {
         let guards = process.tasks().take_while(|_| !process.catalog.guards.is_empty());
-        let order: IndexSet<u32> =
-            guards.filter_map(|task| Some(process.details(task).guard?.0)).collect();
+        let order: IndexSet<u32> = guards.filter_map(|task| Some(process.guard(task)?.0)).collect();
         Self {
             meaning: Guards::new(
                 order.iter().map(|&index| &process.catalog.guards[index as usize]),
@@ -36,7 +31,7 @@ impl TaskGuards {
     }
 
     pub fn on(&self, process: &Steps, task: NodeId) -> Option<usize> {
-        self.order.get_index_of(&process.details(task).guard?.0)
+        self.order.get_index_of(&process.guard(task)?.0)
     }
 }
 
@@ -47,7 +42,7 @@ pub(crate) struct Guarded<'a, B> {
 
 impl<'a, B: Behaviour> Guarded<'a, B> {
     pub fn new(inner: &'a B) -> Self {
-        Self { inner, guards: TaskGuards::of(inner.steps()) }
+        Self { inner, guards: inner.guards_left_aside() }
     }
 
     pub fn has_guards(&self) -> bool {
@@ -117,21 +112,6 @@ impl<B: Behaviour> Behaviour for Guarded<'_, B> {
         if self.guards.is_empty() {
             return self.inner.completion(&state.0);
         }
-        let (mut queue, mut seen) =
-            (VecDeque::from([(state.clone(), Vec::new())]), FxHashSet::default());
-        while let Some((state, tasks)) =
-            queue.pop_front().filter(|_| seen.len() < limits::LEVEL_SITUATIONS / 10)
-        {
-            if self.is_final(&state) {
-                return Some(tasks);
-            }
-            for step in self.moves(&state) {
-                let next = self.after(&state, step);
-                if seen.insert(next.clone()) {
-                    queue.push_back((next, [&tasks[..], &[step.task()]].concat()));
-                }
-            }
-        }
-        None
+        shortest_completion(self, state)
     }
 }

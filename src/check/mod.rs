@@ -26,6 +26,7 @@ pub(crate) mod stem;
 mod sweep;
 pub(crate) mod traces;
 pub(crate) mod tree;
+pub(crate) mod valued;
 mod verdict;
 pub(crate) mod waivers;
 
@@ -42,6 +43,8 @@ use decide::{Decider, Decision, Indexes};
 use run::Run;
 pub(crate) use runs::{NoRuns, Runs};
 pub(crate) use search::stuck::{Reach, reach};
+use valued::Valued;
+use valued::decide::ValuedDecider;
 pub(crate) use verdict::{Delay, Evidence, LimitCause, Pass, Undecided, Verdict, Violation};
 pub use verdict::{Outcome, Reason};
 
@@ -102,6 +105,31 @@ impl Settings {
 /// Decides each obligation for one process, in parallel, and answers in the order asked. The
 /// process must not be stuck, and the stem engine takes only the paper's rules.
 pub(crate) fn check(
+    runs: &Runs,
+    obligations: &[&Obligation],
+    reach: &Reach,
+    settings: Settings,
+    progress: &Progress,
+) -> Result<Vec<Verdict>, Refusal> {
+    let Some(valued) = Valued::of(runs) else {
+        return check_without_values(runs, obligations, reach, settings, progress);
+    };
+    let decider = ValuedDecider::new(valued, reach, settings, progress);
+    if let Runs::Valued(_) = runs {
+        return decider.decide_all(obligations);
+    }
+    // The runs are the same for all values, so only the rules that test a variable need to follow it.
+    let (testing, others): (Vec<&Obligation>, Vec<&Obligation>) =
+        obligations.iter().partition(|one| valued.is_tested_by(one));
+    let mut of_testing = decider.decide_all(&testing)?.into_iter();
+    let mut of_others = check_without_values(runs, &others, reach, settings, progress)?.into_iter();
+    let verdict = |one: &&Obligation| {
+        if valued.is_tested_by(one) { of_testing.next() } else { of_others.next() }
+    };
+    Ok(obligations.iter().filter_map(verdict).collect())
+}
+
+fn check_without_values(
     runs: &Runs,
     obligations: &[&Obligation],
     reach: &Reach,

@@ -33,6 +33,8 @@ pub(crate) struct Trace {
     pub violates: Vec<usize>,
     /// Those of the other obligations whose violations in this run are all waived.
     pub waived: Vec<usize>,
+    /// Those among `violates` that it violates only for some of the values that it can have.
+    pub turns_on_values: Vec<usize>,
 }
 
 /// The tasks that may come next, last choice first, each with its ways to get there.
@@ -122,7 +124,8 @@ impl<B: Behaviour> Lister<'_, B> {
             steps.push((task, state.clone()));
         }
         let process = self.process.steps();
-        let mut trace = Trace { steps, violates: Vec::new(), waived: Vec::new() };
+        let mut trace =
+            Trace { steps, violates: Vec::new(), waived: Vec::new(), turns_on_values: Vec::new() };
         for (index, obligation) in self.obligations.iter().enumerate() {
             let triggers = violated_triggers(obligation, process, run);
             if triggers.iter().any(|&task| waiver_of(obligation, process, task).is_none()) {

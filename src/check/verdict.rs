@@ -55,6 +55,12 @@ impl Undecided {
     }
 }
 
+impl From<LimitCause> for Undecided {
+    fn from(cause: LimitCause) -> Self {
+        Self::Limit(cause)
+    }
+}
+
 /// For the refusal of work that the budget bounds.
 impl From<Refusal> for Undecided {
     fn from(refusal: Refusal) -> Self {

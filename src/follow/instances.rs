@@ -26,7 +26,12 @@ pub(super) fn at_least<'a>(
     alignment: &Alignment,
     workspace: &mut Workspace<'a>,
 ) -> u32 {
-    let Runs::Net(net) = aligner.runs else { return alignment.at_least };
+    let net = match aligner.runs {
+        Runs::Tree(_) => return alignment.at_least,
+        Runs::Net(net) => net,
+        // An instance that would be removed may have set a variable.
+        Runs::Valued(_) => return 0,
+    };
     // A guard may count the steps of the instances that would be removed.
     if net.graph.exactness > Exactness::FewInstances || aligner.guarded.has_guards() {
         return 0;

@@ -9,9 +9,11 @@ pub(crate) mod tree;
 mod unread;
 mod xml;
 
+use crate::decision::Plan;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{SourceFile, Span};
 use crate::text::code;
+pub(crate) use bpmn::{Declaration, MarkTable};
 use tree::Tree;
 pub(crate) use xml::{declared_encoding, decode, tidy_label};
 
@@ -36,8 +38,23 @@ pub(crate) struct Pool {
     pub diagnostics: Vec<Diagnostic>,
     /// What a `task` line may call its steps and branches, apart from ids.
     pub labels: Vec<String>,
+    /// Those of the labels that belong to branches.
+    pub branches: Vec<String>,
     /// Its own name and those of its lanes.
     pub roles: Vec<String>,
+    /// Whether it has conditions, handlers or tasks that may be skipped, of which a violation should speak.
+    pub has_liberties: bool,
+    /// Only if it was wanted, and never for PTML.
+    pub marked: Option<Box<Marked>>,
+}
+
+/// A process once more, with the [marks](crate::decision::Marks) of its decisions and variables.
+#[derive(Clone)]
+pub(crate) struct Marked {
+    pub shape: Shape,
+    pub plan: Plan,
+    /// The ids of the elements that are steps because they set a variable that a rule tests.
+    pub setter_ids: rustc_hash::FxHashSet<String>,
 }
 
 #[derive(Clone)]
@@ -59,6 +76,7 @@ impl Pool {
 }
 
 /// Which of the elements that are otherwise silent should be leaves.
+#[derive(Clone, Copy)]
 pub(crate) struct Wanted<'a> {
     /// Those with such a label or id.
     pub is_named: &'a dyn Fn(&str) -> bool,
@@ -68,10 +86,23 @@ pub(crate) struct Wanted<'a> {
     pub roles: bool,
     /// A tree even where that is far larger than the model.
     pub tree: bool,
+    pub variables: &'a [Declaration],
+    /// Each pool's [`Marked`] process too.
+    pub marked: bool,
+    /// Only while such a process is being read.
+    pub marks: Option<&'a MarkTable>,
 }
 
 impl Wanted<'_> {
-    pub const NONE: Self = Self { is_named: &|_| false, time: false, roles: false, tree: true };
+    pub const NONE: Self = Self {
+        is_named: &|_| false,
+        time: false,
+        roles: false,
+        tree: true,
+        variables: &[],
+        marked: false,
+        marks: None,
+    };
 }
 
 /// A model's processes, of which there is at least one.

@@ -132,6 +132,9 @@ fn pool(file: &SourceFile, process: Node<'_, '_>) -> Pool {
         diagnostics: reader.faults,
         labels,
         roles: Vec::new(),
+        branches: Vec::new(),
+        has_liberties: false,
+        marked: None,
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use crate::decision::Marks;
 use crate::limits::descend;
 use crate::source::Span;
 use crate::syntax::ast::{DefaultTime, Operator};
@@ -28,6 +29,8 @@ pub(crate) struct Step {
     pub is_fixed_timer: bool,
     /// One of its roles is a lane, and not just its pool.
     pub is_in_lane: bool,
+    /// Empty unless the process is a marked one.
+    pub marks: Marks,
 }
 
 /// The lanes and the pool of a step.
@@ -68,6 +71,7 @@ impl Step {
             has_content: false,
             is_fixed_timer: false,
             is_in_lane: false,
+            marks: Marks::default(),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What the engines see: processes with every name resolved, and obligations.
 
+mod decisions;
 mod obligation;
 mod process;
 mod roles;
@@ -13,6 +14,9 @@ pub(crate) use crate::syntax::duration::{Duration, Length, Millis};
 pub(crate) use crate::syntax::rule::{Clause, Comparison, Condition, Modality, Rule, Test, Value};
 pub(crate) use crate::syntax::value;
 pub(crate) use crate::syntax::{Literal, Names, Symbol};
+pub(crate) use decisions::{
+    DataAnswer, DataTest, Decisions, Leaf, Outline, Part, StepFacts, ValueFacts,
+};
 pub(crate) use obligation::{Obligation, PaperRule, Waiver};
 pub(crate) use process::{Net, Obstacle, Origin, Process, Tree};
 pub(crate) use roles::RoleSets;

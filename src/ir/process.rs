@@ -55,6 +55,8 @@ pub(crate) struct Origin {
     pub uncounted: Vec<Span>,
     /// The line that would run it beside the other pools of its model, if there are any.
     pub together: Option<String>,
+    /// Whether it has conditions, handlers or tasks that may be skipped, of which a violation should speak.
+    pub has_liberties: bool,
 }
 
 impl Process {

@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashSet;
 
 use super::{
-    Catalog, Details, Literal, Millis, Names, Operator, Origin, Process, Site, Symbol,
-    WrittenLiteral,
+    Catalog, Decisions, Details, Literal, Millis, Names, Operator, Origin, Process, Site,
+    StepFacts, Symbol, ValueFacts, WrittenLiteral,
 };
 use crate::source::Span;
 use crate::syntax::keywords::Keyword;
@@ -35,6 +35,10 @@ pub(crate) struct Steps {
     pub catalog: Arc<Catalog>,
     /// If it comes from a model.
     pub origin: Option<Origin>,
+    /// If the file declares a variable, or a violation is to say what it assumes.
+    pub decisions: Option<Arc<Decisions>>,
+    /// Only in the copies that `check` makes to follow values.
+    pub value_facts: Option<Box<ValueFacts>>,
     nodes: Vec<Node>,
     task_names: OnceLock<FxHashSet<Symbol>>,
 }
@@ -180,13 +184,32 @@ impl Steps {
     pub fn takes(&self, id: NodeId) -> Option<Millis> {
         let is_instant = id == Process::START
             || id == self.last()
-            || self.kind(id) == Kind::Skip && self.site(id).details == 0;
+            || self.kind(id) == Kind::Skip && self.site(id).details == 0
+            || self.is_added(id);
         if is_instant { Some(0) } else { self.details(id).takes }
     }
 
+    pub fn facts(&self, id: NodeId) -> Option<&StepFacts> {
+        Some(&self.value_facts.as_ref()?.steps[id as usize])
+    }
+
+    /// Whether a node is there only to follow values.
+    pub fn is_added(&self, id: NodeId) -> bool {
+        self.facts(id).is_some_and(|facts| facts.is_added)
+    }
+
+    /// Whether these steps say what each test of `data(key)` gives.
+    pub fn decides(&self, key: Symbol) -> bool {
+        self.value_facts.as_ref().is_some_and(|facts| facts.variables.contains(&key))
+    }
+
+    /// An index into [`Catalog::guards`], and where the task's guard is written.
+    pub fn guard(&self, id: NodeId) -> Option<(u32, Span)> {
+        self.facts(id).map_or(self.details(id).guard, |facts| facts.guard)
+    }
+
     pub fn has_guards(&self) -> bool {
-        !self.catalog.guards.is_empty()
-            && self.tasks().any(|task| self.details(task).guard.is_some())
+        !self.catalog.guards.is_empty() && self.tasks().any(|task| self.guard(task).is_some())
     }
 
     /// For building another tree from the same written places.
@@ -310,6 +333,15 @@ impl TreeBuilder {
     }
 
     pub fn finish(self, name: String, span: Span, catalog: Arc<Catalog>) -> Steps {
-        Steps { name, span, catalog, origin: None, nodes: self.nodes, task_names: OnceLock::new() }
+        Steps {
+            name,
+            span,
+            catalog,
+            origin: None,
+            decisions: None,
+            value_facts: None,
+            nodes: self.nodes,
+            task_names: OnceLock::new(),
+        }
     }
 }

@@ -16,7 +16,7 @@ use crate::text::{code, grouped, nearest};
 /// Blocks, and tasks, that are compared for a misspelling.
 const COMPARED: usize = 300;
 
-/// The tasks that conditions name.
+/// The tasks that conditions and `set by` name.
 type Named = IndexSet<Symbol, FxBuildHasher>;
 type Bindings = FxHashMap<Symbol, Vec<Name>>;
 
@@ -47,9 +47,14 @@ pub(super) fn apply(loaded: &mut Loaded, diagnostics: &mut Vec<Diagnostic>) {
 }
 
 pub(super) fn named_tasks(loaded: &mut Loaded) -> Named {
+    let mut named = Named::default();
+    for scoped in &loaded.statements {
+        if let StatementKind::Variable(variable) = &scoped.statement.kind {
+            named.extend(variable.set_by.iter().map(|step| step.symbol));
+        }
+    }
     let conditions =
         loaded.statements.iter_mut().flat_map(|scoped| scoped.statement.conditions_mut());
-    let mut named = Named::default();
     conditions.for_each(|condition| {
         named.extend(condition.tests().flat_map(Condition::tasks).map(|task| task.symbol))
     });

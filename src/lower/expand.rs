@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::details::DetailTable;
 use super::models::{Flow, Imported, ImportedByRoot};
 use super::scope::{self, Scope};
+use super::variables::Variables;
 use crate::ir::{
     Catalog, Kind, Names, Net, Obligation, Process, Program, Site, Steps, Tree, TreeBuilder,
 };
@@ -28,6 +29,7 @@ pub(super) fn program(
     scope: &Scope<'_>,
     trees: Vec<TreeBuilder>,
     mut imported: ImportedByRoot,
+    variables: &Variables,
 ) -> Program {
     let nodes = std::mem::take(&mut ast.nodes);
     let mut table = DetailTable::new(ast, scope);
@@ -43,7 +45,7 @@ pub(super) fn program(
     });
     let processes = scope.processes.iter().zip(trees).map(|(process, tree)| {
         let steps = tree.finish(process.name.clone(), process.span, catalog.clone());
-        tree_or_net(steps, imported.remove(&process.body))
+        tree_or_net(steps, imported.remove(&process.body), variables)
     });
     let obligations = scope.obligations.iter();
     Program {
@@ -57,8 +59,14 @@ pub(super) fn program(
     }
 }
 
-fn tree_or_net(mut steps: Steps, imported: Option<Imported>) -> Process {
-    let Some(Imported { origin, flow }) = imported else {
+fn tree_or_net(mut steps: Steps, mut imported: Option<Imported>, variables: &Variables) -> Process {
+    let decisions = match imported.as_mut().and_then(|imported| imported.marked.take()) {
+        Some(marked) => Some(marked.into_decisions(&steps)),
+        None if variables.is_empty() => None,
+        None => Some(variables.of_tree(&steps)),
+    };
+    steps.decisions = decisions.map(Arc::new);
+    let Some(Imported { origin, flow, .. }) = imported else {
         return Process::Tree(Tree::new(steps).into());
     };
     steps.origin = Some(origin);

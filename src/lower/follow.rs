@@ -1,7 +1,8 @@
-//! Gives each `follow` its process, and keeps what is needed to read a model again for a log.
+//! Gives each `follow` its process, and keeps what is needed to read a model again.
 //!
 //! An element such as a branch or a subprocess is a step only where something names it. A log may be
-//! the first to do so, and it is read long after the model.
+//! the first to do so, and it is read long after the model. A violation, too, needs more of a model than a
+//! pass does, to say what its run assumes.
 
 use super::load::{Link, Loaded, Scoped};
 use super::scope::Scope;

@@ -48,6 +48,7 @@ impl Key {
             StatementKind::Process { name, .. } => {
                 (Definition::Process, name.map_or("main".into(), text))
             }
+            StatementKind::Variable(variable) => (Definition::Variable, text(variable.name)),
             StatementKind::Model(model) => (Definition::Process, text(model.name)),
             StatementKind::Obligation(rule) => {
                 (Definition::Obligation, rule.name.map_or_else(|| rule.rule.text(&ast.names), text))

@@ -10,11 +10,13 @@ mod holidays;
 mod input;
 pub(crate) mod layers;
 mod load;
+mod marked;
 mod measure;
 mod models;
 mod pools;
 mod references;
 mod scope;
+mod variables;
 mod waivers;
 mod warnings;
 
@@ -49,7 +51,7 @@ pub(crate) struct Compilation {
     pub labels: Vec<String>,
     /// Their lanes and pools.
     pub roles: Vec<String>,
-    /// Only if there are a `follow` and a model.
+    /// Only if there is a model.
     pub blueprint: Option<Blueprint>,
 }
 
@@ -78,6 +80,13 @@ impl Compilation {
         let again = lower(blueprint.with_steps(&self.sources, names), &|_| false, Vec::new());
         followed(&again.program)
             .ok_or_else(|| again.diagnostics.into_iter().filter(Diagnostic::is_error).collect())
+    }
+
+    /// The same program, in which each model has its decisions. `None` if there is no model.
+    pub fn with_decisions(&self) -> Option<Program> {
+        let loaded =
+            Loaded { wants_marks: true, ..self.blueprint.as_ref()?.with_steps(&self.sources, &[]) };
+        Some(lower(loaded, &|_| false, Vec::new()).program)
     }
 
     /// The path in the first file that leads to another file's span.
@@ -228,7 +237,8 @@ fn lower(
     mut diagnostics: Vec<Diagnostic>,
 ) -> Compilation {
     let followed = follow::followed_names(&loaded);
-    let blueprint = if followed.is_empty() { None } else { Blueprint::of(&loaded) };
+    let blueprint = Blueprint::of(&loaded);
+    loaded.variables = variables::Variables::gather(&mut loaded, &mut diagnostics);
     let Bound { refusals, aliases } =
         bind_and_add_models(&mut loaded, &followed, is_wanted, &mut diagnostics);
     let scope = Scope::new(&loaded.ast, &loaded.statements, &mut diagnostics);
@@ -255,7 +265,8 @@ fn lower(
             }
         };
         let ((), trees) = rayon::join(warn, || expand::trees(&loaded.ast, &scope, &measured.sizes));
-        program = expand::program(&mut loaded.ast, &scope, trees, loaded.imported);
+        program =
+            expand::program(&mut loaded.ast, &scope, trees, loaded.imported, &loaded.variables);
         program.holidays = holidays;
         program.aliases = aliases;
         follow::attach_processes(&mut program);
@@ -263,6 +274,9 @@ fn lower(
             obligation.waivers = waivers;
         }
         pools::warn(&program, &mut diagnostics);
+        if refusals.is_empty() {
+            loaded.variables.check_uses(&program, &mut diagnostics);
+        }
     }
     diagnostics.extend(refusals);
     diagnostics.sort_by_key(|diagnostic| (diagnostic.span.is_none(), diagnostic.span));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::load::{Loaded, Scoped};
+use super::marked::{MarkedSites, StepSites};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::tree::{Step, Tree};
 use crate::import::{self, Delivery, Order, Pool, Shape};
@@ -23,6 +24,7 @@ use crate::text::{code, listed, nearest_label};
 pub(super) struct Imported {
     pub origin: Origin,
     pub flow: Flow,
+    pub marked: Option<MarkedSites>,
 }
 
 pub(super) type ImportedByRoot = FxHashMap<usize, Imported>;
@@ -68,11 +70,16 @@ pub(super) fn add(
         roles,
         imported,
         wanted_steps,
+        variables,
+        wants_marks,
         ..
     } = loaded;
     let tasks = tasks_with_effects(ast, statements);
     let mut mentions = Mentions::of(statements, &ast.names);
     mentions.in_conditions.extend(wanted_steps.iter().copied());
+    mentions.in_conditions.extend(variables.setters().map(|setter| setter.symbol));
+    mentions.variables = variables.for_models(&ast.names);
+    mentions.wants_marks = *wants_marks || !variables.is_empty();
     let mut importer = Importer {
         sources,
         ast,
@@ -85,6 +92,7 @@ pub(super) fn add(
         imported,
         refusals: Vec::new(),
         read: FxHashMap::default(),
+        sites: None,
     };
     let linked: FxHashMap<Span, Option<usize>> =
         links.iter().map(|link| (link.span, link.source)).collect();
@@ -145,6 +153,8 @@ struct Mentions {
     in_conditions: FxHashSet<Symbol>,
     has_limit: bool,
     reads_roles: bool,
+    variables: Vec<import::Declaration>,
+    wants_marks: bool,
 }
 
 impl Mentions {
@@ -190,6 +200,8 @@ struct Importer<'a> {
     refusals: Vec<Diagnostic>,
     /// By source, since many statements may name one model.
     read: FxHashMap<usize, Result<Delivery, Box<Diagnostic>>>,
+    /// Of the process that is being added, if it has a marked one.
+    sites: Option<StepSites>,
 }
 
 impl Importer<'_> {
@@ -215,6 +227,9 @@ impl Importer<'_> {
             time: self.mentions.has_limit,
             roles: self.mentions.reads_roles,
             tree: false,
+            variables: &self.mentions.variables,
+            marked: self.mentions.wants_marks,
+            marks: None,
         };
         let read = import::read_all(&orders, &wanted);
         self.read = sources.into_iter().zip(read).collect();
@@ -251,6 +266,10 @@ impl Importer<'_> {
             };
             self.diagnostics.extend(pool.diagnostics);
             let (span, body) = (request.span.unwrap_or(pool.span), self.ast.nodes.len());
+            for id in pool.marked.iter().flat_map(|marked| &marked.setter_ids) {
+                self.mentions.in_conditions.insert(self.ast.names.intern(id));
+            }
+            self.sites = pool.marked.is_some().then(StepSites::default);
             let flow = match shape {
                 Shape::Tree(tree) => {
                     self.add_nodes(&tree, pool.span);
@@ -287,8 +306,13 @@ impl Importer<'_> {
                 gateways: pool.gateways,
                 uncounted: pool.uncounted,
                 together,
+                has_liberties: pool.has_liberties,
             };
-            self.imported.insert(body, Imported { origin, flow });
+            let marked = pool
+                .marked
+                .zip(self.sites.take())
+                .map(|(marked, sites)| MarkedSites::new(*marked, &sites));
+            self.imported.insert(body, Imported { origin, flow, marked });
             let kind = StatementKind::Process {
                 name: Some(Name { symbol: self.ast.names.intern(&name), span }),
                 body,
@@ -350,6 +374,9 @@ impl Importer<'_> {
         };
         let index = self.ast.nodes.len();
         self.ast.nodes.push(Node { kind, span, effects: None, end: 0 });
+        if let (Tree::Step(step), Some(sites)) = (tree, &mut self.sites) {
+            sites.add(step, index);
+        }
         if let Tree::Group(group) = tree {
             descend(|| group.children.iter().for_each(|child| self.add_nodes(child, process)));
         }

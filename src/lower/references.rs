@@ -1,4 +1,4 @@
-//! The tasks and roles that conditions name must exist, or a misspelling would make a rule idle.
+//! The tasks and roles that conditions and `set by` name must exist, or a misspelling would make a rule idle.
 
 use rustc_hash::FxHashSet;
 
@@ -12,7 +12,12 @@ use crate::syntax::{quoted, spelled};
 use crate::text::{code, listed, nearest, with_words};
 
 pub(super) fn check(loaded: &Loaded, scope: &Scope<'_>, out: &mut Vec<Diagnostic>) {
-    let (ast, tests) = (&loaded.ast, scope.conditions().flat_map(Condition::tests));
+    let ast = &loaded.ast;
+    // A step after `set by` must exist just as one after `@` must.
+    let setters = Vec::from_iter(
+        loaded.variables.setters().map(|step| Condition { test: Test::At(step), span: step.span }),
+    );
+    let tests = scope.conditions().chain(&setters).flat_map(Condition::tests);
     if scope.processes.is_empty() || tests.clone().all(|part| part.literal().is_some()) {
         return;
     }

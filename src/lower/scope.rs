@@ -165,6 +165,7 @@ impl<'a> Scope<'a> {
             StatementKind::Import { .. }
             | StatementKind::Model(_)
             | StatementKind::Holidays(_)
+            | StatementKind::Variable(_)
             | StatementKind::Waiver(_) => {}
         }
         Ok(())

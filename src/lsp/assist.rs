@@ -36,6 +36,12 @@ pub(super) fn completion(
         Expected::PoolName => offers.extend(
             project.pools(&document).into_iter().map(|pool| (pool.name, CompletionItemKind::CLASS)),
         ),
+        Expected::Variable | Expected::Key => offers.extend(
+            project
+                .variables(&document)
+                .into_iter()
+                .map(|name| (name, CompletionItemKind::PROPERTY)),
+        ),
         _ if expected.takes_labels() || expected == Expected::Role => {
             // A file of effects is served the labels of the files that import it.
             let around = Project::around(workspace, document.clone());
@@ -125,6 +131,7 @@ pub(super) fn symbols(
             Definition::Block => SymbolKind::STRUCT,
             Definition::Process => SymbolKind::CLASS,
             Definition::Obligation => SymbolKind::EVENT,
+            Definition::Variable => SymbolKind::VARIABLE,
         };
         // The kinds past `Array` came later, and a client must list them.
         let is_known =

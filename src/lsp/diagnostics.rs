@@ -16,7 +16,7 @@ use crate::analysis::{Finding, Report};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::report::violation::ViolationText;
 use crate::source::Span;
-use crate::text::{code, printable};
+use crate::text::{code, listed, printable};
 
 /// Of one check, the most errors and warnings, and the most violating triggers, that are sent.
 const SENT: usize = 500;
@@ -218,6 +218,8 @@ fn violations(described: &ViolationText<'_>) -> Vec<Diagnostic> {
         diagnostic.span = Some(place);
         if index == 0 && described.violation.counterexample.is_some() {
             diagnostic = diagnostic.note("run", described.run());
+            diagnostic.notes.extend(described.run_notes());
+            diagnostic.fix = described.variable_fix();
             diagnostic = finding
                 .delay_text()
                 .into_iter()
@@ -250,18 +252,34 @@ pub(super) fn quick_fixes(
     };
     let mut actions = Vec::new();
     for view in workspace.buffers.values().filter_map(|buffer| View::new(workspace, buffer)) {
-        for diagnostic in view.checked.compilation().diagnostics.iter().take(SENT) {
+        let descriptions = view.checked.findings().filter_map(Finding::violation_text);
+        let mendable =
+            descriptions.filter(|described| described.variable_fix().is_some()).take(SENT);
+        let violations = Vec::from_iter(
+            mendable.filter_map(|described| violations(&described).into_iter().next()),
+        );
+        for diagnostic in
+            view.checked.compilation().diagnostics.iter().take(SENT).chain(&violations)
+        {
             let Some(fix) = &diagnostic.fix else { continue };
             let target = view.locate(fix.span);
-            let is_asked =
-                is_here(&target) || diagnostic.span.is_some_and(|span| is_here(&view.locate(span)));
+            // A violation may be marked in its model, and is then mended from its rule, which is its last label.
+            let rule = diagnostic
+                .labels
+                .last()
+                .filter(|_| diagnostic.code == Code::Violation)
+                .map(|label| label.span);
+            let is_asked = is_here(&target)
+                || diagnostic.span.into_iter().chain(rule).any(|span| is_here(&view.locate(span)));
             if !is_asked {
                 continue;
             }
-            let old = view.checked.compilation().sources.text(fix.span);
+            let title = match view.checked.compilation().sources.text(fix.span) {
+                "" => format!("Add {}", listed(fix.replacement.trim().lines().map(code), "and")),
+                old => format!("Replace {} with {}", code(old), code(&fix.replacement)),
+            };
             let action = CodeActionOrCommand::CodeAction(CodeAction {
-                title: printable(&format!("Replace {} with {}", code(old), code(&fix.replacement)))
-                    .into(),
+                title: printable(&title).into(),
                 kind: Some(CodeActionKind::QUICKFIX),
                 diagnostics: Some(vec![view.convert(diagnostic).1]),
                 edit: Some(WorkspaceEdit::new(

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::document::Document;
 use super::workspace::Workspace;
 use crate::disk::Disk;
-use crate::import::Pool;
+use crate::import::{Pool, Wanted};
 use crate::source::Files;
 use crate::syntax::keywords::Keyword;
 use crate::syntax::outline::{Expected, TokenClass};
@@ -95,14 +95,24 @@ impl<'a> Project<'a> {
 
     /// The pools of the models that a document names, whatever state its own text is in.
     pub fn pools(&self, document: &Document) -> Vec<Pool> {
+        self.read_models(document, &Wanted::NONE)
+    }
+
+    /// The variables that the gateways of those test.
+    pub fn variables(&self, document: &Document) -> Vec<String> {
+        let pools =
+            self.read_models(document, &Wanted { marked: true, tree: false, ..Wanted::NONE });
+        let plans = pools.into_iter().filter_map(|pool| Some(pool.marked?.plan));
+        plans.flat_map(|plan| plan.variables).map(|variable| variable.name).collect()
+    }
+
+    fn read_models(&self, document: &Document, wanted: &Wanted<'_>) -> Vec<Pool> {
         let paths = document
             .items()
             .filter(|item| item.class == TokenClass::Path && item.next == Expected::Pool);
         let models = paths.filter_map(|path| self.workspace.read(&document.resolve(&path.name())));
         models
-            .flat_map(|model| {
-                crate::import::read(&model.file, &crate::import::Wanted::NONE).unwrap_or_default()
-            })
+            .flat_map(|model| crate::import::read(&model.file, wanted).unwrap_or_default())
             .collect()
     }
 

@@ -29,6 +29,16 @@ pub(crate) trait Event {
     /// `None` if the step does not carry the attribute.
     fn compare(&self, key: Symbol, comparison: Comparison, value: &Value) -> Option<Truth>;
 
+    /// Whether the step has a part in a comparison under `data`, as a trigger needs.
+    fn has_part_in_data(&self, key: Symbol, comparison: Comparison, value: &Value) -> Truth {
+        self.compare(key, comparison, value).unwrap_or(Truth::No)
+    }
+
+    /// Whether it is a step of a model that sets a declared variable. The rules that test the variable see it.
+    fn sets(&self, _key: Symbol) -> bool {
+        false
+    }
+
     /// Only for an event in a group, whose `data` is that of its own case and not of the group's last event:
     /// the comparison on that value, or `Some(None)` if its case has none so far.
     fn compare_in_own_case(&self, _key: Symbol, _: Comparison, _: &Value) -> Option<Option<Truth>> {

@@ -194,6 +194,11 @@ impl Layout {
         touches
     }
 
+    /// Whether the event sets a variable that some formula tests.
+    pub fn is_set_by(&self, event: &impl Event) -> bool {
+        self.cells.iter().any(|cell| matches!(*cell, Cell::Data(key, ..) if event.sets(key)))
+    }
+
     /// Adds what each comparison under `data` makes of the event's own values.
     pub fn describe_data(&self, event: &impl Event, marks: &mut Vec<i64>) {
         for cell in &self.cells {
@@ -239,7 +244,7 @@ impl Layout {
             Formula::Count { tasks, .. } => tasks.into_iter().any(|task| event.is(task)).into(),
             Formula::Data { cell, .. } => match self.cells[cell] {
                 Cell::Data(key, comparison, ref value) => {
-                    event.compare(key, comparison, value).unwrap_or(Truth::No)
+                    event.has_part_in_data(key, comparison, value)
                 }
                 _ => Truth::No,
             },

@@ -173,7 +173,9 @@ impl Monitor {
     }
 
     fn sees(&self, event: &impl Event) -> bool {
-        !event.is_latent() || self.layout.tasks.iter().any(|&task| event.is(task))
+        !event.is_latent()
+            || self.layout.tasks.iter().any(|&task| event.is(task))
+            || self.layout.is_set_by(event)
     }
 
     pub fn remember(&self, memory: &mut [i32], event: &impl Event) {
@@ -330,6 +332,11 @@ impl Monitor {
             marks.push(self.is_waived(event).into());
         }
         self.layout.describe(event, marks) || self.may_open(event)
+    }
+
+    /// Whether the event asserts an atom of the rule, or is a task that it names.
+    pub fn names(&self, event: &impl Event) -> bool {
+        self.layout.describe(event, &mut Vec::new())
     }
 
     pub fn spread(&self, memory: &[i32]) -> u32 {

@@ -17,7 +17,7 @@ use super::{Net, NodeId, Region};
 
 pub(crate) type StateId = u32;
 
-/// In the first state only `start` can run. Every state that edges lead to has a way to the end.
+/// A run begins in the first state. Every state that edges lead to has a way to the end.
 #[derive(Debug, Default)]
 pub(crate) struct Graph {
     pub states: Vec<State>,
@@ -50,7 +50,7 @@ pub(crate) struct Edge {
     pub to: Option<StateId>,
     /// For each slot of the next state, the slot of this state that it continues. `None` where the
     /// region begins anew.
-    pub(super) continued: Box<[Option<u32>]>,
+    pub continued: Box<[Option<u32>]>,
 }
 
 /// A node that can still have a token when a run ends.
@@ -154,7 +154,7 @@ impl State {
 }
 
 /// For each state, the fewest edges that lead from it to the end; `None` where none do.
-pub(super) fn distances_to_end(states: &[State]) -> Vec<Option<u32>> {
+pub(crate) fn distances_to_end(states: &[State]) -> Vec<Option<u32>> {
     let mut predecessors = vec![Vec::new(); states.len()];
     let mut queue = std::collections::VecDeque::new();
     for (from, state) in states.iter().enumerate() {

@@ -28,7 +28,9 @@ mod marking;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use graph::{Doubt, Edge, Exactness, Fault, Flaw, Graph, LeftWaiting, StateId};
+pub(crate) use graph::{
+    Doubt, Edge, Exactness, Fault, Flaw, Graph, LeftWaiting, Slot, State, StateId, distances_to_end,
+};
 pub(crate) use instances::REPEATED_DEPTH;
 
 pub(crate) type NodeId = usize;

@@ -86,6 +86,9 @@ fn in_statement(model: &Model, expected: Expected, word: &str) -> Vec<String> {
         Expected::Step | Expected::Name(Definition::Task | Definition::Block) => {
             tasks().chain(defined(Definition::Block)).collect()
         }
+        Expected::Variable => {
+            defined(Definition::Variable).map(|name| spelled(&name).into()).collect()
+        }
         Expected::Name(Definition::Process) | Expected::FollowedProcess => {
             defined(Definition::Process).map(|name| spelled(&name).into()).collect()
         }

@@ -46,7 +46,7 @@ pub(super) fn write_overview(topics: &[&Topic], out: &mut dyn Output) -> Done {
     }
     writeln!(
         out,
-        "\nBlocks are seq, xor, and, or, loop and skip. Obligations achieve, maintain, forbid or permit,\nwith when, after, until, within, unless and otherwise. `@ship` says that this step is `ship`.\n`obligation follow PROCESS` asks `:audit` whether the cases of a log keep to a process."
+        "\nBlocks are seq, xor, and, or, loop and skip. Obligations achieve, maintain, forbid or permit,\nwith when, after, until, within, unless and otherwise. `@ship` says that this step is `ship`.\n`obligation follow PROCESS` asks `:audit` whether the cases of a log keep to a process.\n`variable amount set by enter` says that `amount` changes only at `enter`, so that conditions on it count."
     )?;
     Ok(writeln!(out, "Tab completes. Ctrl-C drops the line, or stops a long command.")?)
 }

@@ -86,9 +86,11 @@ impl Session {
             _ => Failure::new("there is no counterexample: every execution complies"),
         };
         let finding = last_shown.ok_or_else(none)?;
-        let verdict = self.in_full(finding)?;
+        let shown = finding.verdict.counterexample().ok_or_else(none)?;
+        let again = if shown.complete { None } else { Some(self.in_full(finding)?) };
+        let whole = again.as_ref().map_or(Some(shown), |verdict| verdict.counterexample());
         let script: Vec<NodeId> =
-            verdict.counterexample().ok_or_else(none)?.steps.iter().map(|step| step.task).collect();
+            whole.ok_or_else(none)?.steps.iter().map(|step| step.task).collect();
         if script.len() > REPLAYED {
             return Err(Failure::new(format!(
                 "the counterexample has over {} steps",
@@ -99,9 +101,12 @@ impl Session {
         let (process, rule) = (code(&finding.process.name), code(finding.obligation.title()));
         write_remark(format!("a run of {process} that violates {rule}"), out)?;
         let mut run = Run { script: script.clone(), ..self.new_run(finding.process)? };
-        for task in &script[1..] {
+        for (index, &task) in script.iter().enumerate().skip(1) {
+            let alike = run.stepper.next_like(task);
+            let Some(&taken) = alike.first() else { break };
             run.write(out)?;
-            run.stepper.advance(&[*task]);
+            run.stepper.advance(&alike);
+            run.script[index] = taken;
         }
         self.run.insert(run).write(out)
     }
@@ -152,6 +157,7 @@ impl Run {
         let so_far = self.stepper.tasks();
         if typed.is_empty()
             && let Some(&[task, ..]) = self.script.strip_prefix(so_far)
+            && self.stepper.next_tasks().contains(&task)
         {
             return Ok(vec![task]);
         }
@@ -195,20 +201,15 @@ impl Run {
             }
         }
         let stages = || situations.iter().map(|(_, situation)| situation.stage);
-        let is_violated = stages().any(|stage| stage == Stage::Violated);
+        let violations =
+            || situations.iter().filter(|(_, situation)| situation.stage == Stage::Violated);
+        let is_violated = violations().next().is_some();
+        let turns_on_values = violations().all(|(_, situation)| situation.only_where.is_some());
         let is_doubtful = stages()
             .any(|stage| matches!(stage, Stage::Undecided | Stage::MetIfInTime | Stage::NeedsLog));
         let is_waived = stages().any(|stage| stage == Stage::Waived);
         if situations.len() > SHOWN {
-            situations.sort_by_key(|(_, situation)| match situation.stage {
-                Stage::Violated => 0,
-                Stage::InForce
-                | Stage::Undecided
-                | Stage::MetIfInTime
-                | Stage::Waived
-                | Stage::NeedsLog => 1,
-                Stage::Met | Stage::BorneOut => 2,
-            });
+            situations.sort_by_key(|(_, situation)| situation.stage.rank());
         }
         let lines =
             situations.iter().map(|(obligation, situation)| self.line(obligation, situation));
@@ -220,6 +221,14 @@ impl Run {
             markup![Faint.on(format!("[{}]", index + 1)), " ", clip(&name, 100)]
         });
         Ok(match (self.is_over(), is_violated) {
+            (false, _) if next.len() == 0 && self.stepper.has_stops() => {
+                say!(
+                    out,
+                    "the run ",
+                    Bad.on("stops"),
+                    ": the next gateway has no way for an absent value"
+                )
+            }
             (false, _) if next.len() == 0 => {
                 say!(out, "the run is ", Bad.on("stuck"), ": each next task waits for its guard")
             }
@@ -228,6 +237,14 @@ impl Run {
             }
             (false, _) => {
                 say!(out, "  ", Accent.on("next"), "  ", Markup::joined(first_few(next), "  "))
+            }
+            (true, true) if turns_on_values => {
+                say!(
+                    out,
+                    "the run is over, and ",
+                    Bad.on("does not comply"),
+                    " for some of its values"
+                )
             }
             (true, true) => say!(out, "the run is over, and ", Bad.on("does not comply")),
             (true, false) if is_waived => {
@@ -257,7 +274,18 @@ impl Run {
             Stage::NeedsLog => (Warning.on("?"), "only a log has its groups".into()),
             Stage::Undecided => (Warning.on("?"), format!("undecided at {last}")),
         };
-        markup![mark, " ", clip(&obligation.heading(), 300), " ", Faint.on(format!("({remark})"))]
+        let values = situation
+            .only_where
+            .as_ref()
+            .map(|values| format!(", where {values}"))
+            .unwrap_or_default();
+        markup![
+            mark,
+            " ",
+            clip(&obligation.heading(), 300),
+            " ",
+            Faint.on(format!("({remark}{values})"))
+        ]
     }
 }
 

@@ -57,8 +57,8 @@ pub(crate) fn write_findings(report: &Report, out: &mut dyn Output) -> io::Resul
                 Entry::NotJudged(obligation) => say!(out, "  ", not_judged_line(obligation))?,
             }
         }
-        let unresolved = checked.unresolved_text().into_iter().flat_map(|text| wrapped(&text, 98));
-        unresolved.into_iter().try_for_each(|line| say!(out, "  ", Faint.on(line)))?;
+        let mut remarks = checked.remarks().into_iter().flat_map(|(_, text)| wrapped(&text, 98));
+        remarks.try_for_each(|line| say!(out, "  ", Faint.on(line)))?;
         level::write(checked, &report.request, out)?;
         say!(out)?;
     }

@@ -109,6 +109,8 @@ fn process(checked: ProcessReport<'_>) -> impl Serialize {
         conflict: Option<C>,
         #[serde(skip_serializing_if = "Vec::is_empty")]
         unresolved_calls: Vec<Task<'a>>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        notes: Vec<Value>,
     }
     let sources = &*checked.file.compilation.sources;
     let (mut compliant_run, mut conflict) = (None, None);
@@ -139,6 +141,11 @@ fn process(checked: ProcessReport<'_>) -> impl Serialize {
             .flat_map(|origin| &origin.unresolved)
             .map(|(task, span)| Task { task, location: Some(sources.locate(*span)) })
             .collect(),
+        notes: Vec::from_iter(
+            checked
+                .variable_texts()
+                .map(|message| json!({ "code": "variable-set", "message": message })),
+        ),
         name: &checked.process.name,
         file: checked.file_name(),
         verdict: checked.outcome(),
@@ -279,6 +286,8 @@ fn example<'a>(
         constraint: Option<&'static str>,
         complete: bool,
         steps: S,
+        values: serde_json::Map<String, Value>,
+        assumes: Vec<Value>,
     }
     let steps = run.steps.iter().map(|step| StepJson {
         task: Task::new(sources, process, step.task),
@@ -288,6 +297,8 @@ fn example<'a>(
         constraint: run.constraint.map(|constraint| constraint.name()),
         complete: run.complete,
         steps: Each(steps),
+        values: super::variables::values_json(run),
+        assumes: super::variables::assumes_json(run),
     }
 }
 

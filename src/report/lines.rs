@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::excerpt::excerpts;
 use super::{human, level};
-use crate::analysis::{Finding, Report};
+use crate::analysis::{Finding, ProcessReport, Report};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ir::Obligation;
 use crate::source::Sources;
@@ -48,16 +48,18 @@ pub(super) fn write_short(report: &Report, out: &mut dyn Write) -> io::Result<()
         writeln!(out, "{}", printable(&format!("{place}: note[not-judged]: {sentence}")))?;
     }
     for checked in report.processes() {
-        for (code, sentence) in [
-            ("unresolved-call", checked.unresolved_text()),
-            ("level", level::sentence(checked, &report.request)),
-        ] {
-            let Some(sentence) = sentence else { continue };
+        for (code, sentence) in process_notes(checked, report) {
             let place = checked.file.compilation.sources.locate(checked.process.span);
             writeln!(out, "{}", printable(&format!("{place}: note[{code}]: {sentence}")))?;
         }
     }
     Ok(())
+}
+
+/// Each with its code.
+fn process_notes(checked: ProcessReport<'_>, report: &Report) -> Vec<(&'static str, String)> {
+    let level = level::sentence(checked, &report.request).map(|sentence| ("level", sentence));
+    checked.remarks().into_iter().chain(level).collect()
 }
 
 pub(super) fn write_narrated(report: &Report, out: &mut dyn Write) -> io::Result<()> {
@@ -73,11 +75,7 @@ pub(super) fn write_narrated(report: &Report, out: &mut dyn Write) -> io::Result
     for (_, obligation) in report.not_judged() {
         writeln!(out, "Note, not-judged: {}\n", printable(&not_judged(obligation)))?;
     }
-    for sentence in report
-        .processes()
-        .flat_map(|checked| [checked.unresolved_text(), level::sentence(checked, &report.request)])
-        .flatten()
-    {
+    for (_, sentence) in report.processes().flat_map(|checked| process_notes(checked, report)) {
         writeln!(out, "{}\n", printable(&sentence))?;
     }
     writeln!(out, "{}", human::summary(report))

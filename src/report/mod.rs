@@ -24,6 +24,7 @@ pub(crate) mod snippet;
 mod statements;
 pub(crate) mod traces;
 pub(crate) mod tree;
+pub(crate) mod variables;
 pub(crate) mod violation;
 pub(crate) mod waived;
 pub(crate) mod words;

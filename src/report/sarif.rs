@@ -157,6 +157,9 @@ fn violation(described: &ViolationText<'_>, index: usize) -> Value {
         .as_ref()
         .map_or(String::new(), |doc| format!(" ({})", doc.replace('\n', " ")));
     let rule = format!("obligation {}{about}", obligation.heading());
+    // Only the first trigger has a run.
+    let about_run = if index == 0 { described.run_sentences() } else { Vec::new() };
+    let sentence = [vec![sentence], about_run].concat().join("; ");
     json!({
         "ruleId": Code::Violation.name(),
         "level": "error",

@@ -75,6 +75,7 @@ impl Writer<'_> {
                 let value = match value {
                     Value::Number(number) => number.to_string(),
                     Value::Text(text) => quoted(text),
+                    Value::Boolean(word) => word.clone(),
                 };
                 format!("the {} {} {value}", self.key(key.symbol), relation(*sign, Scale::Amount))
             }

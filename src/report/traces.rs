@@ -32,7 +32,10 @@ pub(crate) fn write(
             say!(out, "  ", name(*task).padded(width), "  ", spell_state(state, process.names()))?;
         }
         for &violated in &trace.violates {
-            say!(out, "  ", Bad.on("✗ violates"), " ", obligations[violated].heading())?;
+            let turns_on_values = trace.turns_on_values.contains(&violated);
+            let verb =
+                if turns_on_values { "✗ violates, for some values," } else { "✗ violates" };
+            say!(out, "  ", Bad.on(verb), " ", obligations[violated].heading())?;
         }
         for &waived in &trace.waived {
             say!(

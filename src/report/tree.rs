@@ -202,7 +202,7 @@ pub(crate) fn write(
     obligations.iter().try_for_each(|obligation| say!(out, "obligation ", obligation.heading()))
 }
 
-/// Equal for two programs that have the same processes, obligations, waivers and holidays.
+/// Equal for two programs that have the same processes, obligations, variables, waivers and holidays.
 /// A list counts by its lines, since its path depends on where the file that names it is.
 pub(crate) fn meaning(program: &Program) -> String {
     let mut obligations = program.obligations.clone();
@@ -222,6 +222,11 @@ pub(crate) fn meaning(program: &Program) -> String {
                 [alias.activity, alias.step].map(|name| program.catalog.names.text(name));
             say!(out, format!("alias {activity:?} of {step:?}"))?;
         }
+        program
+            .processes
+            .iter()
+            .flat_map(super::variables::lines)
+            .try_for_each(|line| say!(out, line))?;
         program.holidays.days.iter().try_for_each(|day| say!(out, format!("holiday {day}")))
     })
 }

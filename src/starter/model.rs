@@ -9,6 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::rules::{self, Known};
 use super::{at, list, role};
 use crate::analysis::{self, Progress, Request};
+use crate::check::valued::suggested_lines;
 use crate::diagnostic::Diagnostic;
 use crate::import::{self, Pool};
 use crate::ir::{Process, Symbol};
@@ -63,7 +64,11 @@ pub(crate) fn for_model(
     let text = format!(
         "// Rules for a model. Check them with `bpc check` and the name of this file.\n\n{processes}"
     );
-    Starter { text: Some(text + &names_and_rules(&plain, compile)), sources: read.sources, errors }
+    Starter {
+        text: Some(text + &names_and_rules(&plain, &pools, compile)),
+        sources: read.sources,
+        errors,
+    }
 }
 
 /// One line for the whole model; if a pool is refused, one for each of the others.
@@ -106,7 +111,28 @@ fn steps_of(process: &Process) -> IndexMap<&str, (bool, Option<Symbol>)> {
     described.collect()
 }
 
-fn names_and_rules(plain: &Compilation, compile: impl Fn(&str) -> Arc<Compilation>) -> String {
+/// The labelled branches, and a line for each variable that several gateways test.
+fn list_decisions(text: &mut String, plain: &Compilation, pools: &[Pool]) {
+    let branches = IndexSet::<&String>::from_iter(pools.iter().flat_map(|pool| &pool.branches));
+    let branches = branches.into_iter().map(|branch| at(branch));
+    list(text, "The labelled branches, which a rule can name as it does steps:", branches);
+
+    let has_liberties =
+        |process: &Process| process.origin.as_ref().is_some_and(|origin| origin.has_liberties);
+    let marked =
+        plain.program.processes.iter().any(has_liberties).then(|| plain.with_decisions()).flatten();
+    let processes = marked.iter().flat_map(|program| &program.processes);
+    let lines = processes.flat_map(|process| suggested_lines(process, &Progress::default()));
+    let title = "Several gateways test each of these variables. bpc takes it that a variable may change at any time.\n\
+                 // If one keeps its value, use its line, and add `set by` with the steps that do change it:";
+    list(text, title, IndexSet::<String>::from_iter(lines));
+}
+
+fn names_and_rules(
+    plain: &Compilation,
+    pools: &[Pool],
+    compile: impl Fn(&str) -> Arc<Compilation>,
+) -> String {
     let (processes, names, mut text) =
         (&plain.program.processes, &plain.program.catalog.names, String::new());
     let all = Vec::from_iter(processes.iter().map(steps_of));
@@ -124,6 +150,8 @@ fn names_and_rules(plain: &Compilation, compile: impl Fn(&str) -> Arc<Compilatio
         "The roles:",
         IndexSet::<Symbol>::from_iter(roles).into_iter().map(|name| role(names.text(name))),
     );
+
+    list_decisions(&mut text, plain, pools);
 
     let (main, described) =
         all.iter().enumerate().rev().max_by_key(|(_, steps)| steps.len()).expect("a pool is sound");

@@ -57,6 +57,14 @@ pub(crate) enum StatementKind {
     Obligation(Box<Obligation>),
     Holidays(Box<Holidays>),
     Waiver(Box<Waiver>),
+    Variable(Box<Variable>),
+}
+
+/// `variable NAME set by STEP, …`
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: Name,
+    pub set_by: Vec<Name>,
 }
 
 #[derive(Clone, Debug)]
@@ -258,6 +266,10 @@ impl Statement {
 
 impl Operator {
     pub const ALL: [Self; 5] = [Self::Seq, Self::Xor, Self::And, Self::Or, Self::Loop];
+
+    pub fn runs_every_part(self) -> bool {
+        matches!(self, Self::Seq | Self::And)
+    }
 
     pub fn keyword(self) -> &'static str {
         match self {

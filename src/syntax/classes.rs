@@ -35,10 +35,13 @@ pub(crate) enum Definition {
     Block,
     Process,
     Obligation,
+    /// Its name is a [`TokenClass::Property`], as it is under `data`.
+    Variable,
 }
 
 impl Definition {
-    pub const ALL: [Self; 4] = [Self::Task, Self::Block, Self::Process, Self::Obligation];
+    pub const ALL: [Self; 5] =
+        [Self::Task, Self::Block, Self::Process, Self::Obligation, Self::Variable];
 
     pub fn opened_by(keyword: Keyword) -> Option<Self> {
         Self::ALL.into_iter().find(|definition| definition.keyword() == keyword.text())
@@ -50,6 +53,7 @@ impl Definition {
             Self::Block => Keyword::Block.text(),
             Self::Process => Keyword::Process.text(),
             Self::Obligation => Keyword::Obligation.text(),
+            Self::Variable => Keyword::Variable.text(),
         }
     }
 }
@@ -87,7 +91,7 @@ fn add(pair: Pair<'_>, name: TokenClass, words: &mut Vec<Parsed>) {
         Rule::block => TokenClass::Defines(Definition::Block),
         Rule::process => TokenClass::Defines(Definition::Process),
         Rule::obligation => TokenClass::Defines(Definition::Obligation),
-        Rule::waiver => TokenClass::Property,
+        Rule::waiver | Rule::follow => TokenClass::Property,
         Rule::literal => TokenClass::Atom,
         Rule::by | Rule::role => TokenClass::Property,
         Rule::at | Rule::done | Rule::count | Rule::of_task => TokenClass::Step,
@@ -101,6 +105,7 @@ fn add(pair: Pair<'_>, name: TokenClass, words: &mut Vec<Parsed>) {
         | Rule::group_key
         | Rule::day
         | Rule::date
+        | Rule::variable_name
         | Rule::waived => TokenClass::Property,
         Rule::number | Rule::unit => TokenClass::Number,
         Rule::comparison | Rule::sign | Rule::percent => TokenClass::Mark,

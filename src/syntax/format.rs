@@ -186,7 +186,10 @@ fn pieces<'a>(file: &'a SourceFile, statement_ends: &[usize]) -> Vec<Piece<'a>> 
             previous.leads = false;
         }
         let opens_lists = item.class == TokenClass::Keyword
-            && matches!(token.keyword(), Some(Keyword::Holidays | Keyword::Waive));
+            && matches!(
+                token.keyword(),
+                Some(Keyword::Holidays | Keyword::Waive | Keyword::Variable)
+            );
         let opens_condition = opens_lists
             || item.class == TokenClass::Keyword
                 && (token.is_of(Class::Modality) || token.is_of(Class::Detail));

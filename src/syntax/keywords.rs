@@ -8,7 +8,7 @@ pub(crate) enum Class {
     Modality,
     /// Opens a further part of an obligation.
     Clause,
-    /// Opens a part of a `task` line.
+    /// Opens a part of a `task` or `variable` line.
     Detail,
     /// Opens a condition, before its bracket.
     Test,
@@ -50,10 +50,10 @@ macro_rules! keywords {
 }
 
 keywords! {
-    Statement: Import "import", Task "task", Block "block", Process "process", Obligation "obligation", Holidays "holidays", Waive "waive";
+    Statement: Import "import", Task "task", Block "block", Process "process", Obligation "obligation", Holidays "holidays", Waive "waive", Variable "variable";
     Modality: Achieve "achieve", Maintain "maintain", Forbid "forbid", Permit "permit", Follow "follow";
     Clause: When "when", After "after", Until "until", Within "within", Unless "unless", Otherwise "otherwise", Ignoring "ignoring", Per "per", Tolerate "tolerate";
-    Detail: By "by", Takes "takes", If "if";
+    Detail: Set "set", By "by", Takes "takes", If "if";
     Test: Done "done", Count "count", Role "role", Same "same", Data "data", On "on";
     Value: This "this", Last "last", Sum "sum", Distinct "distinct", Abs "abs";
     List: In "in", For "for", File "file";

@@ -48,6 +48,12 @@ pub(crate) enum Expected {
     /// `ignoring`, `tolerate` or a new statement.
     FollowClause,
     For,
+    /// The name after `variable`.
+    Variable,
+    /// `set` or a new statement.
+    Set,
+    /// The `by` after that.
+    By,
     Unit,
     Step,
     Atom,
@@ -101,7 +107,12 @@ impl Expected {
                 [vec![Keyword::Ignoring.text(), Keyword::Tolerate.text()], of(&[Class::Statement])]
                     .concat()
             }
-            Self::Detail => of(&[Class::Detail, Class::Statement]),
+            Self::Detail => {
+                let words = of(&[Class::Detail, Class::Statement]).into_iter();
+                words.filter(|&word| word != Keyword::Set.text()).collect()
+            }
+            Self::Set => [vec![Keyword::Set.text()], of(&[Class::Statement])].concat(),
+            Self::By => vec![Keyword::By.text()],
             Self::Condition => of(&[Class::Test, Class::Value, Class::Negation]),
             Self::Value => {
                 [vec![Keyword::Data.text(), Keyword::Count.text()], of(&[Class::Value])].concat()
@@ -124,6 +135,7 @@ impl Expected {
             }
             Self::Role
             | Self::Key
+            | Self::Variable
             | Self::WaivedRule
             | Self::FollowedProcess
             | Self::Name(_)
@@ -141,7 +153,12 @@ impl Expected {
             (self, class),
             (Self::Atom | Self::Condition, TokenClass::Atom)
                 | (
-                    Self::Role | Self::Key | Self::EventKey | Self::GroupKey | Self::Value,
+                    Self::Role
+                        | Self::Key
+                        | Self::Variable
+                        | Self::EventKey
+                        | Self::GroupKey
+                        | Self::Value,
                     TokenClass::Property
                 )
                 | (Self::WaivedRule, TokenClass::Defines(Definition::Obligation))
@@ -158,7 +175,7 @@ impl Expected {
     }
 
     fn allows_statement(self) -> bool {
-        matches!(self, Self::Statement | Self::Clause | Self::Detail | Self::Pool)
+        matches!(self, Self::Statement | Self::Clause | Self::Detail | Self::Pool | Self::Set)
     }
 }
 
@@ -198,6 +215,7 @@ pub(crate) fn at_cursor(text: &str, cursor: usize) -> Option<(usize, Expected)> 
             Some(Keyword::Per) if begins_statement => Expected::GroupKey,
             Some(Keyword::Holidays) if begins_statement => Expected::Holidays,
             Some(Keyword::Waive) if begins_statement => Expected::WaivedRule,
+            Some(Keyword::Variable) if begins_statement => Expected::Variable,
             _ => next,
         };
         match token.kind {
@@ -288,10 +306,12 @@ impl Classifier<'_> {
             (Expected::Path, _) => TokenClass::Path,
             (Expected::Source, Some(Keyword::From | Keyword::Together)) => TokenClass::Keyword,
             (Expected::Holidays, Some(Keyword::From))
+            | (Expected::Set, Some(Keyword::Set))
+            | (Expected::By, Some(Keyword::By))
             | (Expected::For, Some(Keyword::For))
             | (Expected::List, Some(Keyword::File))
             | (Expected::Clause, Some(Keyword::In)) => TokenClass::Keyword,
-            (next, Some(Keyword::Holidays | Keyword::Waive))
+            (next, Some(Keyword::Holidays | Keyword::Waive | Keyword::Variable))
                 if next.allows_statement() && is_before_name() =>
             {
                 TokenClass::Keyword
@@ -302,7 +322,9 @@ impl Classifier<'_> {
             (Expected::Clause | Expected::FollowClause, _) if token.is_of(Class::Clause) => {
                 TokenClass::Keyword
             }
-            (Expected::Detail | Expected::Clause, _) if token.is_of(Class::Detail) => {
+            (Expected::Detail | Expected::Clause, Some(keyword))
+                if keyword.class() == Class::Detail && keyword != Keyword::Set =>
+            {
                 TokenClass::Keyword
             }
             (Expected::Modality, Some(Keyword::Permit | Keyword::Follow)) => TokenClass::Keyword,
@@ -319,6 +341,7 @@ impl Classifier<'_> {
             (
                 Expected::Role
                 | Expected::Key
+                | Expected::Variable
                 | Expected::EventKey
                 | Expected::GroupKey
                 | Expected::Value,
@@ -357,6 +380,7 @@ impl Classifier<'_> {
                 Expected::Unit
             }
             TokenClass::Property if self.next == Expected::WaivedRule => Expected::For,
+            TokenClass::Property if self.next == Expected::Variable => Expected::Set,
             TokenClass::Number | TokenClass::Property => self.after_step(),
             TokenClass::Defines(Definition::Task) => self.in_task_line(),
             TokenClass::Operator if self.next == Expected::Name(Definition::Task) => {
@@ -428,7 +452,14 @@ impl Classifier<'_> {
             Keyword::Together => Expected::Source,
             Keyword::Otherwise => Expected::Modality,
             Keyword::Within | Keyword::Takes => Expected::Unit,
+            Keyword::By if self.next == Expected::By => Expected::Task,
             Keyword::By => Expected::Role,
+            Keyword::Set => Expected::By,
+            Keyword::Variable => {
+                self.condition = Some(Expected::Statement);
+                self.after_comma = Expected::Task;
+                Expected::Variable
+            }
             Keyword::Holidays | Keyword::Waive => {
                 self.condition = Some(Expected::Statement);
                 self.after_comma = Expected::Key;
@@ -490,7 +521,8 @@ impl<'a> Section<'a> {
     }
 
     pub fn name(&self) -> Option<&Item<'a>> {
-        self.items.get(1).filter(|item| matches!(item.class, TokenClass::Defines(_)))
+        let is_variable = self.kind == Some(Definition::Variable);
+        self.items.get(1).filter(|item| is_variable || matches!(item.class, TokenClass::Defines(_)))
     }
 }
 

@@ -51,7 +51,7 @@ pub(super) struct Pair<'a> {
 }
 
 /// The rules that may end in an optional part.
-const OPEN_ENDED: [Rule; 19] = [
+const OPEN_ENDED: [Rule; 20] = [
     Rule::task,
     Rule::block,
     Rule::process,
@@ -71,6 +71,7 @@ const OPEN_ENDED: [Rule; 19] = [
     Rule::expression,
     Rule::holidays,
     Rule::waiver,
+    Rule::variable,
 ];
 
 impl Pair<'_> {

@@ -101,6 +101,8 @@ pub(crate) enum Comparison {
 pub(crate) enum Value {
     Number(f64),
     Text(String),
+    /// `true` or `false` without quotes, against a declared variable. In a log it is a text.
+    Boolean(String),
 }
 
 impl Modality {
@@ -136,6 +138,29 @@ impl Comparison {
             ">=" | "≥" => Self::AtLeast,
             ">" => Self::Greater,
             _ => Self::Equal,
+        }
+    }
+
+    /// The comparison that holds just where this one does not.
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Less => Self::AtLeast,
+            Self::AtMost => Self::Greater,
+            Self::Equal => Self::Unequal,
+            Self::Unequal => Self::Equal,
+            Self::AtLeast => Self::Less,
+            Self::Greater => Self::AtMost,
+        }
+    }
+
+    /// The same comparison with its sides swapped: `5 < x` is `x > 5`.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::AtLeast => Self::AtMost,
+            Self::Greater => Self::Less,
+            Self::Equal | Self::Unequal => self,
         }
     }
 
@@ -178,8 +203,8 @@ impl Rule {
     /// Each `file(…)` in it.
     pub fn lists_mut(&mut self) -> Vec<&mut ListFile> {
         let mut lists = Vec::new();
-        for test in self.conditions_mut().into_iter().flat_map(Condition::tests_mut) {
-            if let Test::Values(test) = test
+        for part in self.conditions_mut().into_iter().flat_map(Condition::tests_mut) {
+            if let Test::Values(test) = &mut part.test
                 && let ValueTest::InFile(_, list) = &mut **test
             {
                 lists.push(list);
@@ -268,16 +293,16 @@ impl Condition {
     }
 
     /// [`Self::tests`], to be changed.
-    fn tests_mut(&mut self) -> Vec<&mut Test> {
-        let mut to_visit = vec![&mut self.test];
+    pub fn tests_mut(&mut self) -> Vec<&mut Self> {
+        let mut to_visit = vec![self];
         let mut tests = Vec::new();
-        while let Some(test) = to_visit.pop() {
-            match test {
-                Test::Not(inner) => to_visit.push(&mut inner.test),
-                Test::And(parts) | Test::Or(parts) => {
-                    to_visit.extend(parts.iter_mut().rev().map(|part| &mut part.test))
+        while let Some(condition) = to_visit.pop() {
+            match condition.test {
+                Test::Not(ref mut inner) => to_visit.push(inner),
+                Test::And(ref mut parts) | Test::Or(ref mut parts) => {
+                    to_visit.extend(parts.iter_mut().rev())
                 }
-                _ => tests.push(test),
+                _ => tests.push(condition),
             }
         }
         tests
@@ -352,6 +377,9 @@ impl Condition {
             }
             Test::Data(key, sign, Value::Text(text)) => {
                 format!("{} {} {}", keyed(Keyword::Data, key), sign.sign(), quoted(text))
+            }
+            Test::Data(key, sign, Value::Boolean(word)) => {
+                format!("{} {} {word}", keyed(Keyword::Data, key), sign.sign())
             }
             Test::Values(test) => test.text(names),
             Test::Not(inner)

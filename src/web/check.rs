@@ -83,9 +83,11 @@ fn verdict(
 ) -> Value {
     let (mark, remark) = human::mark_and_remark(&finding);
     let described = finding.violation_text();
-    let blamed = described.map(|described| described.blame(0)).map(|(span, sentence)| {
+    let blamed = described.map(|described| {
+        let (span, sentence) = described.blame(0);
+        let fix = described.variable_fix().map(|fix| json!({ "range": places::of_span(compilation, fix.span), "text": fix.replacement }));
         let is_own = compilation.sources.index_of(span) == 0;
-        json!({ "range": places::of_span(compilation, if is_own { span } else { finding.obligation.span }), "message": printable(&sentence) })
+        json!({ "range": places::of_span(compilation, if is_own { span } else { finding.obligation.span }), "message": printable(&sentence), "fix": fix })
     });
     json!({
         "process": process,

@@ -21,7 +21,10 @@ pub(super) fn show(checked: ProcessReport<'_>, obligation: Option<usize>) -> Val
     let finding = finding
         .map(|finding| Finding { verdict: whole.as_ref().unwrap_or(finding.verdict), ..finding });
     let figure = finding.map_or_else(|| Figure::plain(&compilation.sources, process), Figure::of);
-    let notes = finding.into_iter().flat_map(notes).chain(checked.unresolved_text());
+    let notes = finding
+        .into_iter()
+        .flat_map(notes)
+        .chain(checked.remarks().into_iter().map(|(_, text)| text));
     json!({
         "svg": figure.inline(&format!("Diagram of {}", clip(&process.name, 200))),
         "key": figure.key.join(" "),
@@ -41,6 +44,7 @@ fn notes(finding: Finding<'_>) -> Vec<String> {
             format!("{} {}", code(finding.process.name_of(remark.task)), remark.text)
         }));
         notes.extend(finding.delay_text().map(|delay| format!("the delay: {delay}")));
+        notes.extend(described.run_sentences());
     }
     notes.extend(finding.caveat_text().into_iter().flat_map(|text| [text.reason, text.help]));
     notes.extend(finding.details().into_iter().map(|(_, text)| text));

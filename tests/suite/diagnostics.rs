@@ -26,6 +26,19 @@ fn narration() {
 }
 
 #[test]
+fn a_gap_between_conditions() {
+    let folder = Folder::with_examples();
+    let model = std::fs::read_to_string(root().join("examples/payout.bpmn")).unwrap();
+    // The last gateway now has no branch for an amount of exactly 10,000.
+    let model = model.replace(r#" default="large_approved""#, "").replace(
+        r#"sourceRef="large" targetRef="approved"/>"#,
+        r#"sourceRef="large" targetRef="approved"><conditionExpression>${amount lt 10000}</conditionExpression></sequenceFlow>"#,
+    );
+    folder.write("examples/payout.bpmn", &model);
+    insta::assert_snapshot!(folder.run("check examples/payout.bpc").stdout);
+}
+
+#[test]
 fn every_code_has_a_snapshot_and_a_line_in_the_docs() {
     let read = |path| std::fs::read_to_string(root().join(path)).unwrap();
     let snapshots = root().join("tests/suite/snapshots").read_dir().unwrap();

@@ -271,7 +271,7 @@ fn completion_knows_values_groups_waivers_and_follow() {
         ("obligation follow p ^", "ignoring"),
     ] {
         let offers = offers(rest);
-        assert!(offers.iter().any(|offer| offer == expected), "{rest}: {offers:?}");
+        assert!(offers.iter().any(|offer| *offer == expected), "{rest}: {offers:?}");
     }
 }
 
@@ -299,6 +299,33 @@ fn a_near_miss_has_a_quick_fix() {
     assert_eq!(
         (&covered(&text.replace('^', ""), &edit["range"])[..], &edit["newText"]),
         ("aproved", &json!("approved"))
+    );
+}
+
+#[test]
+fn a_variable_is_offered_and_its_line_is_a_quick_fix() {
+    let mut client = Client::new(Folder::new().and("p.bpmn", crate::decisions::mediation()));
+    let mut offers = |name: &str, rest: &str| {
+        let answer = client.ask(
+            "completion",
+            name,
+            &format!("process p from \"p.bpmn\"\n{rest}"),
+            json!({}),
+        );
+        each(&answer, "label").join(" ")
+    };
+    assert_eq!(offers("a.bpc", "variable ^"), "agreed");
+    assert!(offers("b.bpc", "variable agreed ^").starts_with("set "));
+    assert!(offers("c.bpc", "variable agreed set by invite, ^").contains("between"));
+
+    let text = "process p from \"p.bpmn\"\nobligation forbid @med^iate after @decline";
+    let actions =
+        client.ask("codeAction", "m.bpc", text, json!({ "context": { "diagnostics": [] } }));
+    assert_eq!(actions[0]["title"], "Add `variable agreed`");
+    let edit = &actions[0]["edit"]["changes"].as_object().unwrap().values().next().unwrap()[0];
+    assert_eq!(
+        (&edit["newText"], &edit["range"]["start"]),
+        (&json!("\nvariable agreed"), &json!({ "line": 1, "character": 41 }))
     );
 }
 

@@ -3,7 +3,7 @@
 import { autocompletion, closeBrackets, closeBracketsKeymap, type CompletionContext, type CompletionResult } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching, indentUnit } from "@codemirror/language";
-import { type Diagnostic, lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
+import { type Action, type Diagnostic, lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
 import { EditorState, type Extension } from "@codemirror/state";
 import { EditorView, highlightActiveLine, keymap, lineNumbers } from "@codemirror/view";
@@ -50,15 +50,17 @@ export class Editor {
 
   underline(problems: Problem[], verdicts: Verdict[]): void {
     const { doc } = this.view.state;
-    const ofProblem = ({ range, severity, message, help, fix }: Problem): Diagnostic[] => {
+    const actionsFor = (fix: Problem["fix"]): Action[] => {
       const apply = (view: EditorView) => {
         // Its place is right only for the text that was checked.
         if (fix && view.state.doc === doc) view.dispatch({ changes: { ...this.within(fix.range), insert: fix.text } });
       };
-      const actions = fix ? [{ name: `Write ${fix.text}`, apply }] : [];
-      return range ? [{ ...this.within(range), severity, message: help === null ? message : `${message}\n${help}`, actions }] : [];
+      return fix ? [{ name: `Write ${fix.text.trim()}`, apply }] : [];
     };
-    const ofVerdict = ({ blamed }: Verdict): Diagnostic[] => (blamed?.range ? [{ ...this.within(blamed.range), severity: "error", message: blamed.message }] : []);
+    const ofProblem = ({ range, severity, message, help, fix }: Problem): Diagnostic[] =>
+      range ? [{ ...this.within(range), severity, message: help === null ? message : `${message}\n${help}`, actions: actionsFor(fix) }] : [];
+    const ofVerdict = ({ blamed }: Verdict): Diagnostic[] =>
+      blamed?.range ? [{ ...this.within(blamed.range), severity: "error", message: blamed.message, actions: actionsFor(blamed.fix) }] : [];
     this.view.dispatch(setDiagnostics(this.view.state, [...problems.flatMap(ofProblem), ...verdicts.flatMap(ofVerdict)]));
   }
 

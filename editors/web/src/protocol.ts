@@ -44,7 +44,7 @@ export interface Verdict {
   standing: string;
   mark: string;
   remark: string | null;
-  blamed: { range: Range | null; message: string } | null;
+  blamed: { range: Range | null; message: string; fix: Problem["fix"] } | null;
 }
 
 export interface Checked extends Summary {

@@ -31,9 +31,12 @@ pub(super) fn prepare(
     progress: &Progress,
 ) -> Result<Prepared, Vec<Diagnostic>> {
     let followed = with_logged_steps(compilation, obligation, summary)?;
-    let surveyed = survey(&followed.process, settings(request).steps(), progress);
-    let runs = match surveyed.map_err(|stuck| vec![*stuck])? {
-        Survey::Known { runs, reach: Reach::Sound { .. } } => Some((runs, Soundness::Proved)),
+    let steps = settings(request).steps();
+    let surveyed = survey(&followed.process, steps, progress).map_err(|stuck| vec![*stuck])?;
+    let runs = match surveyed.for_walking(steps, progress) {
+        Survey::Known { runs, reach: Reach::Sound { .. } } if !runs.has_stops() => {
+            Some((runs, Soundness::Proved))
+        }
         Survey::Known { runs, .. } => Some((runs, Soundness::Unknown)),
         Survey::Unknown(_) => None,
     };

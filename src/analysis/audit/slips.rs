@@ -229,7 +229,11 @@ impl Slips<'_> {
 
     fn doubtful_texts(&self, test: &Condition) -> Vec<Diagnostic> {
         let compared = match &test.test {
-            Test::Data(key, Comparison::Equal | Comparison::Unequal, Value::Text(text)) => {
+            Test::Data(
+                key,
+                Comparison::Equal | Comparison::Unequal,
+                Value::Text(text) | Value::Boolean(text),
+            ) => {
                 vec![(Source::Data(key.symbol), &text[..])]
             }
             Test::Values(values) => {

@@ -110,7 +110,8 @@ impl Inquiry<'_> {
     fn what_is_missing(&self, rule: &Rule, tasks_without_time: Vec<NodeId>) -> Undecided {
         let process = self.decider.runs;
         let is_only_in_logs = |test: &Test| match test {
-            Test::Data(..) | Test::Values(_) => true,
+            Test::Data(key, ..) => !process.decides(key.symbol),
+            Test::Values(_) => true,
             Test::Same(key) => process.names().text(key.symbol) != Keyword::Role.text(),
             _ => false,
         };

@@ -16,6 +16,7 @@ use super::bearings::TasksByLiteral;
 use super::guarded::TaskGuards;
 use super::run::violates;
 use super::search::Subject;
+use super::valued::{Valued, has_variables_in_play};
 use super::{Budget, LimitCause, Outcome, Progress, Refusal, Runs, Undecided, Verdict};
 use crate::ir::{NodeId, Obligation, Tree};
 use complete::Completer;
@@ -62,7 +63,7 @@ impl Unsettled {
         reasons.max().unwrap_or(Self::BeyondSearch)
     }
 
-    fn of(why: &Undecided) -> Self {
+    pub(super) fn of(why: &Undecided) -> Self {
         match why {
             Undecided::Stopped => Self::Stopped,
             Undecided::Limit(LimitCause::Budget) => Self::Budget,
@@ -104,6 +105,9 @@ pub(crate) fn level(
         } else {
             Level::Unknown(Unsettled::by(verdicts))
         };
+    }
+    if let Some(valued) = Valued::of(runs).filter(|_| has_variables_in_play(runs, obligations)) {
+        return super::valued::decide::level(valued, obligations, verdicts, steps, progress);
     }
     let are_rules_as_in_paper = undecided.is_empty()
         && violated.iter().all(|&index| {

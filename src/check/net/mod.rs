@@ -24,25 +24,14 @@ pub(crate) struct NetRuns {
 impl NetRuns {
     /// Builds the graph, in at most so many steps.
     pub(super) fn new(net: Arc<Net>, steps: u64, progress: &Progress) -> Result<Self, NoRuns> {
-        let mut budget = Budget::new(steps, progress);
-        let mut refusal = None;
-        let mut spend = |units| {
-            refusal = refusal.or(budget.spend(units).err());
-            refusal.is_none()
-        };
-        match sound_graph(&net, &mut spend) {
-            Ok(graph) => Ok(Self { net, graph, blocks: OnceLock::new() }),
-            Err(Fault::Unsound { run, .. }) => {
-                let nodes = run.into_iter().map(|region| net.regions[region]);
-                let beginning = nodes.filter(|&node| net.kind(node) == Kind::Task).collect();
-                Err(NoRuns::Stuck { beginning })
-            }
-            Err(Fault::TooLarge) => Err(NoRuns::Unknown(match refusal {
-                Some(refusal) => refusal.into(),
-                // The budget held, but no run ends within the instances that the graph follows.
-                None => Undecided::Limit(LimitCause::Instances),
-            })),
-        }
+        let budget = &mut Budget::new(steps, progress);
+        judge_soundness(&net, budget)?;
+        let graph = explored(&net, budget, Graph::new)?;
+        Ok(Self::with_graph(net, graph))
+    }
+
+    pub(super) fn with_graph(net: Arc<Net>, graph: Graph) -> Self {
+        Self { net, graph, blocks: OnceLock::new() }
     }
 
     /// The tasks that are sure to be in no run, guards aside, in the order of their ids.
@@ -65,7 +54,7 @@ impl NetRuns {
         match self.graph.exactness {
             Exactness::Exact => true,
             Exactness::FewInstances | Exactness::FewRepeats => {
-                (guards.is_empty() && is_violated_by_few_steps(rule, form))
+                (guards.is_empty() && is_violated_by_few_steps(rule, form, &self.net))
                     || self.ignores_repeats(guards, rule)
             }
             Exactness::Cut => false,
@@ -96,18 +85,50 @@ pub(super) enum RuleForm {
 
 /// Whether a few steps make up any violation of a rule. Such a violation survives the removal of
 /// every instance that has none of those steps, so a graph with few instances shows it.
-fn is_violated_by_few_steps(rule: &Rule, form: RuleForm) -> bool {
+fn is_violated_by_few_steps(rule: &Rule, form: RuleForm, net: &Net) -> bool {
     if rule.clauses.len() > 1 || rule.has_limit() {
         return false;
     }
-    form == RuleForm::Sweepable
-        || rule.tests().all(|part| matches!(part.test, Test::At(_) | Test::Role(_) | Test::Same(_)))
+    let is_about_one_step = |test: &Test| match test {
+        Test::At(_) | Test::Role(_) | Test::Same(_) => true,
+        // Where an instance can change a variable, the graph lets it change at any of their steps.
+        Test::Data(key, ..) => net.decides(key.symbol),
+        _ => false,
+    };
+    form == RuleForm::Sweepable || rule.tests().all(|part| is_about_one_step(&part.test))
 }
 
-/// `spend` says whether so many more units of work are allowed.
-fn sound_graph(net: &Net, spend: &mut dyn FnMut(usize) -> bool) -> Result<Graph, Fault> {
+/// Judges a net that was too large to be judged as it was read.
+pub(super) fn judge_soundness(net: &Net, budget: &mut Budget<'_>) -> Result<(), NoRuns> {
     if !net.tokens.is_together && !net.tokens.is_sound {
-        Graph::judge_soundness(&net.tokens, spend)?;
+        explored(net, budget, Graph::judge_soundness)?;
     }
-    Graph::new(&net.tokens, spend)
+    Ok(())
+}
+
+type Explore = fn(&crate::net::Net, &mut dyn FnMut(usize) -> bool) -> Result<Graph, Fault>;
+
+pub(super) fn explored(
+    net: &Net,
+    budget: &mut Budget<'_>,
+    explore: Explore,
+) -> Result<Graph, NoRuns> {
+    let mut refusal = None;
+    let mut spend = |units| {
+        refusal = refusal.or(budget.spend(units).err());
+        refusal.is_none()
+    };
+    explore(&net.tokens, &mut spend).map_err(|fault| match fault {
+        Fault::Unsound { run, .. } => {
+            let nodes = run.into_iter().map(|region| net.regions[region]);
+            NoRuns::Stuck {
+                beginning: nodes.filter(|&node| net.kind(node) == Kind::Task).collect(),
+            }
+        }
+        Fault::TooLarge => NoRuns::Unknown(match refusal {
+            Some(refusal) => refusal.into(),
+            // The budget held, but no run ends within the instances that the graph follows.
+            None => Undecided::Limit(LimitCause::Instances),
+        }),
+    })
 }

@@ -80,7 +80,10 @@ impl Behaviour for NetRuns {
     type Move = NetMove;
 
     fn first(&self) -> NetPosition {
-        NetPosition { state: Some(0), slots: vec![Position::default()] }
+        NetPosition {
+            state: Some(0),
+            slots: vec![Position::default(); self.graph.state(0).slots.len()],
+        }
     }
 
     fn moves(&self, position: &NetPosition) -> Vec<NetMove> {

@@ -1,27 +1,29 @@
-//! A net whose runs come back to one position only so often, so that they can be listed.
+//! A process whose runs come back to one position only so often, so that they can be listed.
 
 use std::collections::BTreeMap;
 
-use super::{NetMove, NetPosition, NetRuns};
+use crate::check::Runs;
 use crate::check::behaviour::{Behaviour, Move};
+use crate::check::guarded::TaskGuards;
+use crate::check::runs::{self, State};
 use crate::ir::{NodeId, Steps};
 
 pub(crate) struct Revisiting<'a> {
-    pub runs: &'a NetRuns,
+    pub runs: &'a Runs,
     /// How often a run may come back to a position.
     pub repeats: usize,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Visits {
-    current: NetPosition,
+    current: State,
     /// How often the run has been at each position.
-    counts: BTreeMap<NetPosition, usize>,
+    counts: BTreeMap<State, usize>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Visit {
-    step: NetMove,
+    step: runs::Move,
     /// How often the run has been where this move leads.
     earlier_visits: usize,
     is_too_often: bool,
@@ -57,6 +59,10 @@ impl Behaviour for Revisiting<'_> {
 
     fn steps(&self) -> &Steps {
         self.runs.steps()
+    }
+
+    fn guards_left_aside(&self) -> TaskGuards {
+        self.runs.guards_left_aside()
     }
 
     fn weight(&self, visits: &Visits) -> usize {

@@ -5,7 +5,8 @@
 //! making the search smaller is exact.
 //!
 //! There are four searches: `violations` for one rule with time left aside, `time` for the longest
-//! delay, `levels` for a run that obeys several rules, and `stuck` for what the guards do to the runs.
+//! delay, `levels` for a run that obeys several rules, and `stuck` for what the guards do to the runs. `replay`
+//! only fills in a run that is known.
 
 mod automaton;
 mod classes;
@@ -13,6 +14,7 @@ pub(super) mod levels;
 mod net;
 mod packed;
 mod paths;
+pub(super) mod replay;
 mod slice;
 pub(crate) mod stuck;
 mod terms;

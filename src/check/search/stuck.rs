@@ -16,15 +16,21 @@ use super::{Stop, Subject, widening};
 use crate::check::guarded::TaskGuards;
 use crate::check::run::in_source_order;
 use crate::check::{LimitCause, Progress, Refusal, Runs, Undecided};
+use crate::decision::Shown;
 use crate::ir::NodeId;
 
 /// What the guards of a process do to its runs.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Reach {
     /// With the tasks that no run reaches, in the order of the tree.
     Sound { unreachable: Vec<NodeId> },
     /// A beginning that cannot be finished, and the tasks that wait after it, in source order.
-    Stuck { beginning: Vec<NodeId>, blocked: Vec<NodeId> },
+    Stuck {
+        beginning: Vec<NodeId>,
+        blocked: Vec<NodeId>,
+        /// Those of the declared variables after that beginning.
+        values: Vec<Shown>,
+    },
     /// Not every run could be followed.
     Unknown(Undecided),
 }
@@ -36,11 +42,13 @@ impl Reach {
 
 pub(crate) fn reach(runs: &Runs, steps: u64, progress: &Progress) -> Reach {
     let guards = &TaskGuards::of(runs);
-    if guards.is_empty() {
-        return match runs {
-            Runs::Tree(_) => Reach::ALL,
-            Runs::Net(net) => Reach::Sound { unreachable: net.unreachable_tasks() },
-        };
+    match runs {
+        Runs::Valued(valued) => return valued.reach.clone(),
+        Runs::Tree(_) if guards.is_empty() => return Reach::ALL,
+        Runs::Net(net) if guards.is_empty() => {
+            return Reach::Sound { unreachable: net.unreachable_tasks() };
+        }
+        Runs::Tree(_) | Runs::Net(_) => {}
     }
     let subject = Subject { runs, guards, steps, progress };
     match widening(&mut Views::new(runs, &[], guards), |views| reach_in_slice(subject, views)) {
@@ -217,7 +225,11 @@ impl Graph {
         }
         let Some((index, blocked)) = best else { return Ok(None) };
         let beginning = self.tasks_up_to(index, slice)?;
-        Ok(Some(Reach::Stuck { beginning, blocked: in_source_order(slice.process, blocked) }))
+        Ok(Some(Reach::Stuck {
+            beginning,
+            blocked: in_source_order(slice.process, blocked),
+            values: Vec::new(),
+        }))
     }
 
     /// The tasks of the run by which a state was first reached.

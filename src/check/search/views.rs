@@ -6,6 +6,8 @@
 //!
 //! A view is *kept* if its tasks are steps of the slice, and *quiet* if they are left out.
 
+use std::hash::Hash;
+
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -46,6 +48,14 @@ impl Views {
             marks.push(mark(start_or_end));
             marks.push(mark(guard));
             let mut is_kept = start_or_end.is_some() || guard.is_some();
+            if let Some(facts) = process.facts(task) {
+                // Each step that gives a variable a value is a view of its own.
+                let gives_value = !facts.answers.is_empty();
+                is_kept |= gives_value;
+                marks.push(mark(gives_value.then_some(task as usize)));
+                marks.push(mark(Some(facts.sets.len())));
+                marks.extend(facts.sets.iter().map(|key| mark(Some(key.index()))));
+            }
             is_kept |= guards.meaning.describe(&event, &mut marks);
             for monitor in monitors {
                 is_kept |= monitor.describe(&event, &mut marks);
@@ -58,6 +68,19 @@ impl Views {
             of_tasks[task as usize] = view as ViewId;
         }
         Self { all: by_marks.into_values().collect(), of_tasks }
+    }
+
+    /// Tasks share a view if `key` is the same for them. Those for which it is `None` are quiet.
+    pub fn by_key<K: Hash + Eq>(process: &Steps, key: impl Fn(NodeId) -> Option<K>) -> Self {
+        let mut by_key = IndexMap::<Option<K>, View, FxBuildHasher>::default();
+        let mut of_tasks = vec![0; process.size() as usize];
+        for task in process.tasks() {
+            let entry = by_key.entry(key(task));
+            of_tasks[task as usize] = entry.index() as ViewId;
+            let is_kept = entry.key().is_some();
+            entry.or_insert(View { example: task, guard: None, is_kept });
+        }
+        Self { all: by_key.into_values().collect(), of_tasks }
     }
 
     pub fn of(&self, task: NodeId) -> ViewId {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::elements::Model;
 use super::lanes::Lanes;
-use super::{Run, assignments, calls, engines, is_bpmn, lane_layout, lanes, unread};
+use super::{Run, assignments, calls, decisions, engines, is_bpmn, lane_layout, lanes, unread};
 use crate::diagnostic::Diagnostic;
 use crate::import::Wanted;
 
@@ -40,6 +40,7 @@ impl<'m, 'a, 'x> Doubts<'m, 'a, 'x> {
         warnings.extend(lanes::warnings_of_lookalikes(model, &all_lanes));
         for (&process, lanes) in processes.iter().zip(&all_lanes) {
             warnings.extend(lanes.warning_of_overlap(model, process));
+            warnings.extend(decisions::warnings(model, process, self.wanted.variables));
             if self.wanted.roles {
                 warnings.extend(assignments::warning(model, process, lanes));
                 warnings.extend(lanes.warning_of_undivided(model, process));
@@ -59,7 +60,10 @@ impl<'m, 'a, 'x> Doubts<'m, 'a, 'x> {
     }
 }
 
-fn with_callees<'a, 'x>(model: &Model<'a, 'x>, checked: &[Node<'a, 'x>]) -> IndexSet<Node<'a, 'x>> {
+pub(super) fn with_callees<'a, 'x>(
+    model: &Model<'a, 'x>,
+    checked: &[Node<'a, 'x>],
+) -> IndexSet<Node<'a, 'x>> {
     let mut processes: IndexSet<_> = checked.iter().copied().collect();
     let mut next = 0;
     while let Some(&process) = processes.get_index(next) {

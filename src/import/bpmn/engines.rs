@@ -24,8 +24,16 @@ fn has_extension(node: Node<'_, '_>, name: &str) -> bool {
 fn setting(node: Node<'_, '_>, name: &str) -> Option<String> {
     let found =
         extensions(node).find(|field| field.any("name").or(field.any("key")) == Some(name))?;
-    let value = ["value", "stringValue", "expression"].into_iter().find_map(|key| found.any(key));
-    Some(value.map_or_else(|| found.whole_text(), String::from)).filter(|value| !value.is_empty())
+    Some(value_of_setting(found)).filter(|value| !value.is_empty())
+}
+
+pub(super) fn value_of_setting(field: Node<'_, '_>) -> String {
+    let value = ["value", "stringValue", "expression"].into_iter().find_map(|key| field.any(key));
+    value.map_or_else(|| field.whole_text(), String::from)
+}
+
+pub(super) fn is_for_spiff(node: Node<'_, '_>) -> bool {
+    node.namespaces().any(|namespace| namespace.uri().contains("spiffworkflow.org"))
 }
 
 fn is_for(engine: &str, node: Node<'_, '_>) -> bool {

@@ -4,6 +4,7 @@
 
 mod assignments;
 mod calls;
+mod decisions;
 mod doubts;
 mod elements;
 mod engines;
@@ -28,9 +29,11 @@ mod wiring;
 use roxmltree::Node;
 
 use super::xml;
-use super::{Pool, Shape, Wanted};
+use super::{Marked, Pool, Shape, Wanted};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::SourceFile;
+use decisions::Planned;
+pub(crate) use decisions::{Declaration, MarkTable};
 use doubts::Doubts;
 pub(super) use elements::Model;
 pub(super) use picture::picture;
@@ -74,31 +77,62 @@ pub(super) fn pools<'a, 'x>(
     root: Node<'a, 'x>,
     wanted: &Wanted<'_>,
 ) -> Vec<Pool> {
-    let pool = |process| {
-        let mut steps = Steps::new(model, process, wanted);
-        let tree = wiring::process(&mut steps, process);
-        let is_obstacle = |problem: &Diagnostic| {
-            matches!(problem.code, Code::UnsupportedModel | Code::UnsoundModel | Code::Limit)
-        };
-        let errors = || steps.diagnostics.iter().filter(|problem| problem.is_error());
-        match errors().next() {
-            None => steps.pool(process, Shape::Tree(tree)),
-            Some(_) if errors().all(is_obstacle) => {
-                net::alone(Steps::new(model, process, wanted), process, &Vec::from_iter(errors()))
-            }
-            Some(_) => {
-                steps.diagnostics.retain(|problem| problem.code != Code::UnsupportedModel);
-                steps.pool(process, Shape::Tree(tree))
-            }
-        }
-    };
     let mut doubts = Doubts::new(model, wanted, Run::Alone);
     let with_doubts = |process| {
-        let mut pool: Pool = pool(process);
+        let mut pool =
+            with_marks(model, &[process], wanted, |wanted| tree_or_net(model, process, wanted));
         pool.diagnostics.extend(doubts.about(&[process]));
         pool
     };
     processes(root).map(with_doubts).collect()
+}
+
+fn tree_or_net<'a, 'x>(model: &Model<'a, 'x>, process: Node<'a, 'x>, wanted: &Wanted<'_>) -> Pool {
+    let mut steps = Steps::new(model, process, wanted);
+    let tree = wiring::process(&mut steps, process);
+    let is_obstacle = |problem: &Diagnostic| {
+        matches!(problem.code, Code::UnsupportedModel | Code::UnsoundModel | Code::Limit)
+    };
+    let errors = || steps.diagnostics.iter().filter(|problem| problem.is_error());
+    match errors().next() {
+        None => steps.pool(process, Shape::Tree(tree)),
+        Some(_) if errors().all(is_obstacle) => {
+            net::alone(Steps::new(model, process, wanted), process, &Vec::from_iter(errors()))
+        }
+        Some(_) => {
+            steps.diagnostics.retain(|problem| problem.code != Code::UnsupportedModel);
+            steps.pool(process, Shape::Tree(tree))
+        }
+    }
+}
+
+/// Reads some pools as one process. If its marked process is wanted, it reads them a second time for that.
+fn with_marks<'a, 'x>(
+    model: &Model<'a, 'x>,
+    pools: &[Node<'a, 'x>],
+    wanted: &Wanted<'_>,
+    read: impl Fn(&Wanted<'_>) -> Pool,
+) -> Pool {
+    if !wanted.marked {
+        return read(wanted);
+    }
+    let Planned { plan, table, setter_ids } = Planned::new(model, pools, wanted.variables);
+    let is_named = |name: &str| (wanted.is_named)(name) || setter_ids.contains(name);
+    let with_setters = Wanted { is_named: &is_named, ..*wanted };
+    let mut pool = read(&with_setters);
+    if pool.shape.is_none() {
+        return pool;
+    }
+    let again = read(&Wanted { marks: Some(&table), ..with_setters });
+    match again.shape {
+        Some(shape) => pool.marked = Some(Marked { shape, plan, setter_ids }.into()),
+        // Without it, the `variable` lines would be passed over in silence.
+        None => {
+            pool.shape = None;
+            pool.diagnostics.extend(again.diagnostics.into_iter().filter(Diagnostic::is_error));
+        }
+    }
+    pool
 }
 
 /// All pools side by side. `alone` has each by itself, which is how their soundness is judged.
@@ -123,7 +157,9 @@ pub(super) fn together<'a, 'x>(
             && alone.iter().any(|pool| pool.callees.contains(&model.span(process)))
     };
     let pools = Vec::from_iter(processes(root).filter(|process| !is_called(process)));
-    let mut whole = net::together(Steps::new(model, pools[0], wanted), &pools);
+    let mut whole = with_marks(model, &pools, wanted, |wanted| {
+        net::together(Steps::new(model, pools[0], wanted), &pools)
+    });
     whole.diagnostics.extend(Doubts::new(model, wanted, Run::Together).about(&pools));
     whole
 }

@@ -7,6 +7,7 @@ use roxmltree::Node;
 use super::elements::{Kind, Model, kind};
 use super::lanes::Lanes;
 use super::timers;
+use crate::decision::{Marker, Marks, VariableId};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::tree::{Roles, Step, Tree};
 use crate::import::xml::{self, Element as _};
@@ -24,6 +25,7 @@ pub(super) struct Steps<'m, 'a, 'x> {
     frames: Vec<Frame<'a, 'x>>,
     lanes: rustc_hash::FxHashMap<Node<'a, 'x>, Rc<Lanes<'a, 'x>>>,
     labels: indexmap::IndexSet<String>,
+    branches: indexmap::IndexSet<String>,
     callees: indexmap::IndexSet<Span>,
     unresolved: indexmap::IndexSet<(String, Span)>,
 }
@@ -33,13 +35,23 @@ struct Frame<'a, 'x> {
     lanes: Rc<Lanes<'a, 'x>>,
     /// Those of the call activity, for a process that names no role of its own.
     roles: Roles,
+    /// The variables of the pool that may change while the call runs.
+    may_change: Vec<VariableId>,
 }
 
 impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
     pub fn new(model: &'m Model<'a, 'x>, process: Node<'a, 'x>, wanted: &'m Wanted<'m>) -> Self {
-        let (diagnostics, frames, lanes, labels, callees, unresolved) = Default::default();
-        let mut steps =
-            Self { model, wanted, diagnostics, frames, lanes, labels, callees, unresolved };
+        let mut steps = Self {
+            model,
+            wanted,
+            diagnostics: Vec::new(),
+            frames: Vec::new(),
+            lanes: Default::default(),
+            labels: Default::default(),
+            branches: Default::default(),
+            callees: Default::default(),
+            unresolved: Default::default(),
+        };
         steps.turn_to(process);
         steps
     }
@@ -47,17 +59,17 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
     /// Goes on with another pool.
     pub fn turn_to(&mut self, process: Node<'a, 'x>) {
         self.frames.clear();
-        self.push(process, Roles::default());
+        self.push(process, Roles::default(), Vec::new());
     }
 
-    fn push(&mut self, process: Node<'a, 'x>, roles: Roles) {
+    fn push(&mut self, process: Node<'a, 'x>, roles: Roles, may_change: Vec<VariableId>) {
         let lanes = self
             .lanes
             .entry(process)
             .or_insert_with(|| Lanes::of(self.model, process).into())
             .clone();
         self.diagnostics.extend(super::engines::warnings(self.model, process));
-        self.frames.push(Frame { process, lanes, roles });
+        self.frames.push(Frame { process, lanes, roles, may_change });
     }
 
     pub fn is_in_call(&self) -> bool {
@@ -81,7 +93,7 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
             return false;
         } else if activity != content {
             self.callees.insert(self.model.span(content));
-            self.push(content, self.roles(activity));
+            self.push(content, self.roles(activity), self.marks(activity).changes().collect());
         }
         true
     }
@@ -99,6 +111,44 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
             own.names.extend(self.frames.iter().rev().find_map(|frame| frame.lanes.pool.clone()));
         }
         own
+    }
+
+    /// Empty unless the process is a marked one.
+    pub fn marks(&self, node: Node<'a, 'x>) -> Marks {
+        let Some(table) = self.wanted.marks else { return Marks::default() };
+        let mut marks = table.of_elements.get(&self.model.span(node)).cloned().unwrap_or_default();
+        if self.is_in_call() {
+            // The gateways of a called process test variables of its own.
+            marks
+                .marker
+                .take_if(|marker| matches!(marker, Marker::Decision(_) | Marker::Branch { .. }));
+            marks.may_change.extend(self.frames.last().iter().flat_map(|frame| &frame.may_change));
+        }
+        marks
+    }
+
+    /// The leaf at which a gateway decides, if it has one.
+    pub fn decision(&self, gateway: Node<'a, 'x>) -> Tree {
+        self.silent_leaf(gateway, self.marks(gateway))
+    }
+
+    /// What runs in place of a task that an engine skips.
+    pub fn skip(&self, task: Node<'a, 'x>) -> Tree {
+        let table = self.wanted.marks;
+        let marker = table.and_then(|table| table.of_skips.get(&self.model.span(task)).copied());
+        // Its listeners and mappings may run all the same.
+        self.silent_leaf(
+            task,
+            Marks { marker, sets: Vec::new(), may_change: self.marks(task).changes().collect() },
+        )
+    }
+
+    fn silent_leaf(&self, node: Node<'a, 'x>, marks: Marks) -> Tree {
+        if marks.marker.is_none() {
+            return Tree::Skip;
+        }
+        let plain = Step::plain(String::new(), String::new(), self.model.span(node));
+        Tree::Step(Step { marks, ..plain }.into())
     }
 
     /// That of an activity, event or flow: silent, unless it is always a step or is wanted as one.
@@ -124,6 +174,9 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
         let is_task = kind(node) == Some(Kind::Activity) && !has_content;
         let is_always_one = is_task || kind(node).is_some() && !has_content && label.is_some();
         self.labels.extend(label.clone());
+        if kind(node).is_none() {
+            self.branches.extend(label.clone());
+        }
         let name = label.unwrap_or_else(|| {
             if id.is_empty() { node.tag_name().name().into() } else { id.clone() }
         });
@@ -131,8 +184,10 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
             self.note_unresolved(node, &name);
         }
         let (is_named, takes) = (self.wanted.is_named, if has_content { Some(0) } else { takes });
-        if is_always_one || is_named(&name) || is_named(&id) || self.wanted.time && takes != Some(0)
-        {
+        let marks = self.marks(node);
+        let is_marked = marks.marker.is_some() || !marks.sets.is_empty();
+        let takes_time = self.wanted.time && takes != Some(0);
+        if is_always_one || is_named(&name) || is_named(&id) || takes_time || is_marked {
             let (span, roles) = (model.span(node), self.roles(node));
             let is_pool =
                 |role| self.frames.iter().any(|frame| frame.lanes.pool.as_ref() == Some(role));
@@ -150,6 +205,7 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
                 has_content,
                 is_fixed_timer,
                 is_in_lane,
+                marks,
             };
             Tree::Step(step.into())
         } else {
@@ -196,6 +252,10 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
             Vec::from_iter(elements.clone().filter(is_uncounted).map(|node| self.model.span(node)));
         uncounted.sort_unstable();
         Pool {
+            has_liberties: elements
+                .clone()
+                .any(|node| super::decisions::has_liberties(self.model, node)),
+            marked: None,
             gateways: elements.flat_map(names_if_gateway).collect(),
             uncounted,
             name: names.next().unwrap_or("process".into()),
@@ -208,6 +268,7 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
                 .filter(|problem| seen.insert((problem.span, problem.message.clone())))
                 .collect(),
             labels: Vec::from_iter(self.labels),
+            branches: Vec::from_iter(self.branches),
             roles: self.lanes.values().flat_map(|lanes| lanes.names()).collect(),
             callees: Vec::from_iter(self.callees),
             unresolved: Vec::from_iter(self.unresolved),

@@ -19,6 +19,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::import::too_large;
 use crate::import::tree::{Step, Tree};
 use crate::limits::{self, descend};
+use crate::syntax::ast::Operator;
 
 /// Once `steps` has an error, the tree means nothing.
 pub(super) fn process<'a, 'x>(steps: &mut Steps<'_, 'a, 'x>, process: Node<'a, 'x>) -> Tree {
@@ -161,6 +162,15 @@ impl<'s, 'm, 'a, 'x> Reader<'s, 'm, 'a, 'x> {
 
     fn cut_at_stops(&mut self, tree: Tree, scope: Node<'a, 'x>) -> Tree {
         let Some(stops) = self.stops.remove(&scope) else { return tree };
+        if self.steps.wanted.marks.is_some() {
+            // Cutting makes a choice before the decision that it stands for, so a marked process becomes a net.
+            self.steps.diagnostics.push(refusals::obstacle(
+                self.model,
+                scope,
+                "an event that ends it from within",
+            ));
+            return Tree::Skip;
+        }
         termination::cut(&tree, &stops, &mut self.room).unwrap_or_else(|uncut| {
             self.steps.diagnostics.push(match uncut {
                 Uncut::TooLarge => too_large(self.model.span(scope)),
@@ -217,7 +227,9 @@ impl<'s, 'm, 'a, 'x> Reader<'s, 'm, 'a, 'x> {
     /// What happens in a flow node.
     fn work(&mut self, node: Node<'a, 'x>, kind: Kind) -> Tree {
         let once = match (kind, self.model.content(node)) {
-            (Kind::Exclusive | Kind::Parallel | Kind::Inclusive | Kind::Complex, _) => Tree::Skip,
+            (Kind::Exclusive | Kind::Parallel | Kind::Inclusive | Kind::Complex, _) => {
+                self.steps.decision(node)
+            }
             (_, None) => self.steps.step(node),
             _ if self.depth == limits::MODEL_NESTING || self.room == 0 => {
                 return self.outgrow(node);
@@ -236,7 +248,11 @@ impl<'s, 'm, 'a, 'x> Reader<'s, 'm, 'a, 'x> {
                 tree.then(self.steps.step(node))
             }
         };
-        let once = if engines::may_skip(node) { once.optional() } else { once };
+        let once = if engines::may_skip(node) {
+            once.join(Operator::Xor, self.steps.skip(node))
+        } else {
+            once
+        };
         let Some(marker) = Marker::of(node) else { return once };
         let room = self.room.checked_sub(once.size() * (marker.most.unwrap_or(1) as usize - 1));
         let Some(room) = room.filter(|_| once.depth() < limits::MODEL_NESTING) else {

@@ -42,6 +42,9 @@ pub(super) struct Loaded {
     pub is_for_logs: bool,
     /// Names that make steps of a model's elements, although no condition has them.
     pub wanted_steps: Vec<Symbol>,
+    pub variables: super::variables::Variables,
+    /// Each model gets its marked process, even if no variable is declared.
+    pub wants_marks: bool,
     /// Each with its layer.
     pub drops: Vec<(usize, Key)>,
 }

@@ -8,6 +8,7 @@ use crate::audit::{CourseTally, FollowedProcess};
 use crate::check::{Cause, Step};
 use crate::ir::NodeId;
 use crate::report::violation::ViolationText;
+use crate::source::Span;
 use crate::text::{clip, grouped};
 
 #[derive(Default)]
@@ -17,6 +18,8 @@ pub(super) struct Overlay {
     /// How many cases of a log pass each task.
     cases: BTreeMap<NodeId, u64>,
     tags: BTreeMap<NodeId, Vec<Tag>>,
+    /// The places of the branches that the run is known not to take.
+    pub untaken: Vec<Span>,
 }
 
 /// A word on a task, so that no part is told by colour alone.
@@ -47,7 +50,8 @@ impl Tag {
 
 impl Overlay {
     pub fn new(described: &ViolationText<'_>) -> Self {
-        let (example, mut overlay) = (described.example(), Self::default());
+        let example = described.example();
+        let mut overlay = Self { untaken: example.facts.untaken.clone(), ..Self::default() };
         for (step, number) in example.steps.iter().zip(1..) {
             overlay.numbers.entry(step.task).or_default().push(number);
             let cause = match example.cause.filter(|_| step.is_cause) {

@@ -44,7 +44,11 @@ pub(super) fn figure(sources: &Sources, process: &Process, overlay: &Overlay) ->
             .iter()
             .filter(|(_, tasks)| tasks.iter().any(|&task| !overlay.numbers(task).is_empty()))
             .map(|(&step, _)| step);
-        let ways = if run.is_empty() { Vec::new() } else { models::ways(picture, process, &run) };
+        let ways = if run.is_empty() {
+            Vec::new()
+        } else {
+            models::ways(picture, process, &run, &overlay.untaken)
+        };
         let taken = ran.chain(ways.concat()).flat_map(|element| picture.around(element)).collect();
         if index == 0
             && let Some(breach) = overlay.breach()

@@ -90,7 +90,7 @@ pub(crate) fn page(report: &Report, audit: Option<&Audit>) -> String {
             render(
                 &templates,
                 "process.html",
-                context! { name => &*name, unresolved => checked.unresolved_text(), figure => figure_context(&figure, &format!("Diagram of {name}")) },
+                context! { name => &*name, remarks => Vec::from_iter(checked.remarks().into_iter().map(|(_, text)| text)), figure => figure_context(&figure, &format!("Diagram of {name}")) },
             )
         }),
         DIAGRAM_BYTES,

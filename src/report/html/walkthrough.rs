@@ -10,6 +10,7 @@ use crate::analysis::Finding;
 use crate::analysis::replay::{self, Snapshot, Stage};
 use crate::limits;
 use crate::report::diagram::Figure;
+use crate::report::models;
 use crate::report::violation::ViolationText;
 use crate::text::{clip, code, grouped, listed};
 
@@ -27,6 +28,7 @@ struct Column {
 /// From left to right. `steps.html` writes a cell as plain text unless it has markup for that key.
 const COLUMNS: &[Column] = &[
     Column { key: "number", heading: "Step" },
+    Column { key: "branches", heading: "Branches taken before it" },
     Column { key: "name", heading: "Task" },
     Column { key: "state", heading: "State after it" },
     Column { key: "standing", heading: "Obligation" },
@@ -51,6 +53,7 @@ pub(super) fn section(templates: &Environment<'_>, finding: Finding<'_>, number:
         headline => described.headline(),
         rule => rule(finding),
         delay => finding.delay_text().map(|delay| format!("the delay: {delay}")),
+        about_run => described.run_sentences(),
         others => (others.len() > 0).then(|| format!("it is also violated when {} triggers it", listed(others, "or"))),
         left_out => left_out.map(|remark| format!("{} {}", code(process.name_of(remark.task)), remark.text)),
         length => (shown.len() < all.len()).then(|| grouped(all.len())),
@@ -79,7 +82,8 @@ fn is_empty(cell: &Value) -> bool {
 
 /// The rows of the table of steps.
 fn steps(described: &ViolationText<'_>, shown: &[usize]) -> Vec<Value> {
-    let Finding { process, obligation, .. } = described.finding;
+    let Finding { sources, process, obligation, .. } = described.finding;
+    let branches = models::branches(sources, process, described.example());
     let (all, remarks) = (&described.example().steps, described.remarks());
     replay::snapshots(described.finding, all, shown, |Snapshot { index, state, stage }| {
         let own = obligation
@@ -106,6 +110,7 @@ fn steps(described: &ViolationText<'_>, shown: &[usize]) -> Vec<Value> {
             "number": grouped(index + 1),
             "task": all[index].task,
             "is_breach": all[index].is_decisive,
+            "branches": branches.get(index).map(|taken| clip(&taken.join("; "), 400).into_owned()),
             "name": clip(process.name_of(all[index].task), 200),
             "remark": remarks.iter().find(|remark| remark.step == Some(index)).map(|remark| &remark.text),
             "state": Value::from_iter(literals),

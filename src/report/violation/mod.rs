@@ -54,6 +54,7 @@ impl ViolationText<'_> {
         if self.violation.counterexample.is_some() {
             diagnostic = diagnostic.note("run", self.run());
         }
+        diagnostic.notes.extend(self.run_notes());
         if let Some(caller) = self.finding.obedient_caller {
             let text = format!(
                 "only checked alone: {}, which calls it, obeys the rule; `pool` or {} picks the caller",
@@ -258,10 +259,7 @@ pub(super) fn spell_example(
     example: &Counterexample,
 ) -> String {
     let run = Vec::from_iter(example.steps.iter().map(|step| step.task));
-    let is_traced = example.complete && run.len() <= 10 * crate::limits::RUN_STEPS;
-    let mut branches =
-        if is_traced { super::models::branches(sources, process, &run) } else { Vec::new() }
-            .into_iter();
+    let mut branches = super::models::branches(sources, process, example).into_iter();
     let names = run.iter().flat_map(|&task| {
         let before =
             branches.next().into_iter().flatten().map(|branch| format!("[{}]", clip(&branch, 100)));

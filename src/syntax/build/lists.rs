@@ -1,4 +1,4 @@
-//! `holidays`, `waive`, and the `file(…)` that holds a list.
+//! `holidays`, `waive`, `variable`, and the `file(…)` that holds a list.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Builder, Built, mistake, take, take_if};
 use crate::source::Span;
-use crate::syntax::ast::{Holidays, StatementKind, Waived, Waiver};
+use crate::syntax::ast::{Holidays, StatementKind, Variable, Waived, Waiver};
 use crate::syntax::keywords::Class;
 use crate::syntax::pairs::{Pair, Pairs};
 use crate::syntax::tokens::{TokenKind, tokens};
@@ -50,6 +50,12 @@ impl Builder<'_> {
             names.insert(name.into());
         }
         Ok(Waiver { rule, waived: Waived::Names(names.into()) })
+    }
+
+    pub(super) fn variable(&mut self, parts: &mut Pairs<'_>) -> Built<Variable> {
+        let name = self.name(&take(parts))?;
+        let steps = parts.filter(|part| part.rule == Rule::name);
+        Ok(Variable { name, set_by: steps.map(|step| self.name(&step)).collect::<Built<_>>()? })
     }
 
     /// In `per vendor day`, `day` would be a process of one task, and the rule would silently lack a key.

@@ -93,6 +93,7 @@ impl Builder<'_> {
             },
             Rule::obligation => StatementKind::Obligation(Box::new(self.obligation(parts)?)),
             Rule::holidays => StatementKind::Holidays(self.holidays(parts)?.into()),
+            Rule::variable => StatementKind::Variable(self.variable(parts)?.into()),
             Rule::waiver => StatementKind::Waiver(self.waiver(parts)?.into()),
             _ => StatementKind::Process { name: None, body: self.node(pairs, 0)? },
         };

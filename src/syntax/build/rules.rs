@@ -217,13 +217,13 @@ impl Builder<'_> {
         }
         let mut tests = details.guard.iter().flat_map(Condition::tests);
         if let Some(part) = tests.find(|part| {
-            matches!(
-                part.test,
-                Test::At(_) | Test::Role(_) | Test::Same(_) | Test::Data(..) | Test::Values(_)
-            )
+            // Lowering sees whether a value is a declared variable against constants.
+            let reads_data = matches!(&part.test, Test::Values(test) if test.reads_only_data());
+            matches!(part.test, Test::At(_) | Test::Role(_) | Test::Same(_) | Test::Values(_))
+                && !reads_data
         }) {
             let wrong = mistake(
-                "a guard may use only literals, `done` and `count`",
+                "a guard may use only literals, `done`, `count` and `data`",
                 part.span,
                 "a guard is judged before its step",
             );

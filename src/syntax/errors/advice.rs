@@ -1,4 +1,4 @@
-//! What to write instead, for the usual slips in comparisons, `per`, `tolerate`, `holidays` and `waive`.
+//! What to write instead, for the usual slips in comparisons, `per`, `tolerate`, `holidays`, `waive` and `variable`.
 
 use super::{Failure, number_with_comma, unquoted_time};
 use crate::diagnostic::{Code, Diagnostic};
@@ -55,6 +55,13 @@ impl Failure<'_> {
     pub(super) fn in_waiver(&self) -> Option<Diagnostic> {
         self.first.filter(|first| first.keyword() == Some(Keyword::Waive))?;
         let help = "write `waive RULE for \"CASE\", \"CASE\"` or `waive RULE for file(\"PATH\")`, with each case in quotes";
+        Some(self.unexpected().help(help))
+    }
+
+    pub(super) fn in_variable(&self) -> Option<Diagnostic> {
+        self.first.filter(|first| first.keyword() == Some(Keyword::Variable))?;
+        let help = "write `variable NAME` or `variable NAME set by \"STEP\", \"STEP\"`, with a line for each variable; \
+                    a name with a dot or a space needs quotes, as in `variable \"order.total\"`";
         Some(self.unexpected().help(help))
     }
 

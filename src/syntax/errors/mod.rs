@@ -101,6 +101,7 @@ impl<'a> Failure<'a> {
             .or_else(|| self.unfinished_keyword())
             .or_else(|| self.in_holidays())
             .or_else(|| self.in_waiver())
+            .or_else(|| self.in_variable())
             .or_else(|| self.in_follow())
             .or_else(|| self.in_comparison())
             .or_else(|| self.in_rule())
@@ -306,6 +307,7 @@ impl<'a> Failure<'a> {
             (&[Rule::date], "a date in quotes"),
             (&[Rule::waived], "the name of a case"),
             (&[Rule::kw_for], "`for`"),
+            (&[Rule::kw_set], "`set by`"),
             (&[Rule::duration], "a duration such as `72h`"),
             (&[Rule::unit], "a unit such as `h` or `days`"),
             (&[Rule::comparison], "a comparison such as `> 3`"),

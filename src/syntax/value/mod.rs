@@ -1,8 +1,9 @@
 //! The values that a rule reads from a log, and the tests that compare them.
 //!
 //! In `abs(last(invoice, amount) - data(budget)) <= 50`, each side is an [`Expression`], and the whole is a
-//! [`ValueTest`]. A model gives no values, so there such a test may be true or false.
+//! [`ValueTest`]. On a model such a test may be true or false, unless it compares a variable with constants.
 
+mod constants;
 mod kinds;
 mod text;
 

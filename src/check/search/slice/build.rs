@@ -28,7 +28,7 @@ impl<'a> Slice<'a> {
 
         let regions = net.regions.iter().map(|&node| self.term_of_region(node));
         let regions: Box<[TermId]> = regions.collect::<Result<_, _>>()?;
-        let slots = [regions[crate::net::START]].into();
+        let slots = runs.graph.state(0).slots.iter().map(|slot| regions[slot.region]).collect();
         let regions = self.terms.add(Term::Regions(regions))?;
         self.terms.add_net(NetTerm { regions, state: 0, slots })
     }

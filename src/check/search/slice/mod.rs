@@ -84,6 +84,9 @@ impl<'a> Slice<'a> {
         slice.whole = match runs {
             Runs::Tree(_) => slice.term_of_node(Process::ROOT)?,
             Runs::Net(net) => slice.term_of_net(net)?,
+            Runs::Valued(_) => {
+                unreachable!("a process with variables is searched in a copy, which is a net")
+            }
         };
         Ok(slice)
     }

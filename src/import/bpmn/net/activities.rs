@@ -117,7 +117,8 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
         self.connect(before, pass);
         self.connect(pass, after);
         if repeated.may_skip_pass {
-            self.connect(before, after);
+            let skipped = self.add_leaf_after(before, self.steps.skip(repeated.activity));
+            self.connect(skipped, after);
         }
         after
     }

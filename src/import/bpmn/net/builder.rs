@@ -12,6 +12,7 @@ use super::containers::Beginning;
 use super::kinds::runs_code;
 use super::messages::MessageFlows;
 use super::readings::Reading;
+use crate::decision::Marks;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::import::bpmn::elements::{Kind, Model, kind};
 use crate::import::bpmn::engines;
@@ -72,11 +73,12 @@ pub(super) struct Builder<'m, 'a, 'x> {
 }
 
 /// The nodes of one element share a region. The exception is a process that is called from
-/// different lanes, since its steps take their roles from the caller.
+/// different places, since its steps take their roles and marks from the caller.
 #[derive(PartialEq, Eq, Hash)]
 struct RegionKey<'a, 'x> {
     element: Node<'a, 'x>,
     roles: Roles,
+    marks: Marks,
 }
 
 /// A node that runs a scope, with that scope.
@@ -266,13 +268,28 @@ impl<'m, 'a, 'x> Builder<'m, 'a, 'x> {
         region
     }
 
+    /// Adds a node for a silent leaf after the node `before`. Without a leaf, it returns `before`.
+    pub fn add_leaf_after(&mut self, before: NodeId, leaf: Tree) -> NodeId {
+        if matches!(leaf, Tree::Skip) {
+            return before;
+        }
+        let region = self.add_region(leaf);
+        let node = self.add_region_node(self.net.nodes[before].scope, None, region);
+        self.connect(before, node);
+        node
+    }
+
     pub fn tree_of(&self, region: Region) -> &Tree {
         &self.regions[region - SILENT]
     }
 
     /// The region with an element's step, or [`SILENT`] if the element is no step.
     pub fn region_of(&mut self, element: Node<'a, 'x>, takes: Option<Millis>) -> Region {
-        let key = RegionKey { element, roles: self.steps.roles(element) };
+        let key = RegionKey {
+            element,
+            roles: self.steps.roles(element),
+            marks: self.steps.marks(element),
+        };
         if let Some(&known) = self.known_regions.get(&key) {
             return known;
         }

@@ -131,7 +131,10 @@ impl<'a, 'x> Builder<'_, 'a, 'x> {
             self.make_race(node, &events, walk);
         } else {
             self.warn_of_engine_settings(gateway);
-            walk.follow_later(gateway, node);
+            // The flows leave the leaf of its decision, if it has one.
+            let exit = self.add_leaf_after(node, self.steps.decision(gateway));
+            self.net.nodes[exit].is_choice = self.net.nodes[node].is_choice;
+            walk.follow_later(gateway, exit);
         }
         node
     }

@@ -53,6 +53,8 @@ pub(super) fn alone<'a, 'x>(
     builder.warn_of_doubts(&soundness);
     match soundness {
         Soundness::Sound(_) => builder.net.is_sound = true,
+        // Two tokens may rest at a mark, where they would have passed a gateway at once.
+        Soundness::Unsound { .. } if steps.wanted.marks.is_some() => {}
         Soundness::Unsound { flaw, run } => builder.report_flaw(&flaw, &run, obstacles),
         Soundness::Unknown => {}
     }

@@ -48,7 +48,11 @@ pub(super) fn best_reading<'m, 'a, 'x>(
     let build = |reading, pools| {
         let fresh_steps = Steps::new(steps.model, processes[0], steps.wanted);
         let builder = Builder::build(fresh_steps, processes, pools, reading);
-        Judged { soundness: judge(&builder), builder }
+        // A marked process has been judged without its marks. It is judged again only to pick the reading.
+        let has_one_reading =
+            reading == Reading::Specified && readings_that_differ(&builder).is_empty();
+        let is_judged = steps.wanted.marks.is_some() && has_one_reading;
+        Judged { soundness: if is_judged { Soundness::Unknown } else { judge(&builder) }, builder }
     };
     let specified = build(Reading::Specified, pools);
     let other_readings = readings_that_differ(&specified.builder);
