@@ -6,6 +6,7 @@
 
 use super::gateway::{Gateway, GatewayId};
 use super::predicate::VariableId;
+use crate::diagnostic::Diagnostic;
 use crate::source::Span;
 
 /// All that the marks of one process refer to.
@@ -17,6 +18,8 @@ pub(crate) struct Plan {
     pub handlers: Vec<Handler>,
     /// The tasks that an engine's setting may skip, as a message calls them.
     pub skippable: Vec<String>,
+    /// Of the declared variables that are not the only ones of their names.
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -69,6 +72,8 @@ pub(crate) struct Marks {
     pub sets: Vec<VariableId>,
     /// Those that may change while it runs, because it lies within a setter or stands in for one.
     pub may_change: Vec<VariableId>,
+    /// Those that a setter may have changed before this event cut it short. It takes part in their triggers too.
+    pub shows: Vec<VariableId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -178,6 +178,7 @@ impl Variables {
         let names = &program.catalog.names;
         let mut tested = IndexSet::new();
         for decisions in &all {
+            diagnostics.extend_from_slice(&decisions.plan.warnings);
             let tests = decisions.plan.gateways.iter().flat_map(|gateway| gateway.tests());
             tested.extend(tests.map(|test| &decisions.plan.variables[test.variable].name[..]));
         }

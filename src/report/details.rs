@@ -4,9 +4,9 @@ use super::pass::names_of;
 use super::violation::spell_example;
 use crate::analysis::{Finding, ProcessReport};
 use crate::check::{LimitCause, Undecided, Verdict};
-use crate::ir::{Length, NodeId};
+use crate::ir::{DataTest, Length, NodeId};
 use crate::limits::INSTANCES;
-use crate::text::{code, listed};
+use crate::text::{code, listed, nearest};
 
 impl Finding<'_> {
     /// A clause on why, and one on what would settle it.
@@ -26,8 +26,28 @@ impl Finding<'_> {
                 rule.tolerance?.percent
             ),
             Undecided::NeedsLog if !rule.per.is_empty() => "`per` makes it a rule about groups of events, which only an event log has; `bpc audit` holds a log against it".into(),
-            Undecided::NeedsLog => "it turns on people, data or times that only an event log records; `bpc audit` holds a log against it".into(),
+            Undecided::NeedsLog => self.unfollowed_variable_text().unwrap_or_else(|| {
+                "it turns on people, data or times that only an event log records; `bpc audit` holds a log against it".into()
+            }),
         })
+    }
+
+    /// For a rule that tests something like a declared variable, which the model yet cannot decide.
+    fn unfollowed_variable_text(&self) -> Option<String> {
+        let decisions = self.process.decisions.as_ref()?;
+        let declared = || decisions.declared().map(|own| &decisions.plan.variables[own].name[..]);
+        let tests = self.obligation.rule.conditions().flat_map(|condition| condition.tests());
+        let mut names =
+            tests.filter_map(DataTest::of).map(|test| self.process.names().text(test.key));
+        let name = names.find(|name| decisions.variable_named(name).is_none())?;
+        if declared().any(|own| own == name) {
+            return Some(format!(
+                "several pools have their own {}; check each pool by itself",
+                code(name)
+            ));
+        }
+        let meant = nearest(name, declared())?;
+        Some(format!("{} is not a declared variable; did you mean {}?", code(name), code(meant)))
     }
 
     fn limit_text(&self, cause: LimitCause) -> String {

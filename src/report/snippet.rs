@@ -68,6 +68,7 @@ pub(crate) fn draw(sources: &Sources, diagnostic: &Diagnostic) -> Markup {
             _ if !element.description.is_empty() => element.description.clone(),
             Form::Process => format!("the process {}", code(sources.text(label.span))),
             Form::Lane => format!("the role {}", code(&element.label)),
+            _ if element.label.is_empty() => "a flow without a label".into(),
             _ => format!("the branch {}", code(&element.label)),
         };
         let lane = element

@@ -273,6 +273,8 @@ fn what_the_model_shows_to_write_a_variable_sets_it() {
         task("<camunda:out variables='all'/>"),
         task("<zeebe:ioMapping><zeebe:output source='=1' target='agreed'/></zeebe:ioMapping>"),
         task("<zeebe:calledElement processId='other'/>"),
+        task("<zeebe:formDefinition formKey='camunda-forms:bpmn:f'/>")
+            + r#"<extensionElements><zeebe:userTaskForm id='f'>{"components":[{"key":"agreed"}]}</zeebe:userTaskForm></extensionElements>"#,
         task("<flowable:formProperty id='answer' variable='agreed'/>"),
         task("<camunda:executionListener event='end'><camunda:script>execution.setVariable('agreed', true)</camunda:script></camunda:executionListener>"),
         "<intermediateThrowEvent id='between'><extensionElements><camunda:executionListener event='end' \
@@ -310,6 +312,88 @@ fn what_the_model_shows_to_write_a_variable_sets_it() {
     for other in &others {
         assert_eq!(outcome(&bpmn(other, MEDIATION), &lines), "compliant", "{other}");
     }
+}
+
+#[test]
+fn a_signal_sets_what_is_sent_with_it() {
+    let catch = "<intermediateCatchEvent id='between'><signalEventDefinition signalRef='s'/></intermediateCatchEvent>";
+    let model = |target: &str| {
+        let throw = format!(
+            "<endEvent id='thrown'><signalEventDefinition signalRef='s'><extensionElements>\
+             <camunda:in source='y' target='{target}'/></extensionElements></signalEventDefinition></endEvent>"
+        );
+        definitions(&format!(
+            "<signal id='s' name='s'/><process id='p'>{}</process><process id='q'>{}</process>",
+            content(catch, MEDIATION),
+            content(&throw, &["first2 > tell", "tell > thrown"])
+        ))
+    };
+    let lines = format!("variable agreed {NO_MEDIATION}");
+    assert_eq!(outcome(&model("agreed"), &lines), "violated");
+    assert_eq!(outcome(&model("other"), &lines), "compliant");
+}
+
+#[test]
+fn a_change_that_no_step_completes_still_triggers_a_rule() {
+    let rule = "obligation forbid @pay when data(x) > 100 until @approve";
+    let opening = ["first > g", "g > last if ${x > 100}", "g > between else"];
+    let timer =
+        "<boundaryEvent id='late' attachedToRef='between'><timerEventDefinition/></boundaryEvent>";
+    let flows = ["between > approve", "approve > last", "late > pay", "pay > last"];
+    let interrupted = bpmn(timer, &[&opening[..], &flows].concat());
+    assert_eq!(outcome(&interrupted, &format!("variable x {rule}")), "compliant");
+    assert_eq!(outcome(&interrupted, &format!("variable x set by between {rule}")), "violated");
+
+    let gateway = "<exclusiveGateway id='between'><extensionElements><camunda:executionListener event='end' \
+         expression='${execution.setVariable(\"x\", 500)}'/></extensionElements></exclusiveGateway>";
+    let flows = ["between > pay", "pay > approve", "approve > last"];
+    let listening = bpmn(gateway, &[&opening[..], &flows].concat());
+    assert_eq!(outcome(&listening, &format!("variable x {rule}")), "violated");
+}
+
+#[test]
+fn a_rule_on_a_variable_that_a_step_hides_draws_a_warning() {
+    let flows = ["first > g", "g > last if ${x > 100}", "g > pay else", "pay > last"];
+    let lines = "variable x obligation forbid @pay and data(x) > 100";
+    let warns = |tag: &str, inner: &str| {
+        let pay = format!(
+            "<{tag} id='pay' name='pay'><extensionElements>{inner}</extensionElements></{tag}>"
+        );
+        codes(&checked(&bpmn(&pay, &flows), lines)).contains(&"ambiguous-model")
+    };
+    assert!(warns(
+        "task",
+        "<camunda:inputOutput><camunda:inputParameter name='x'>500</camunda:inputParameter></camunda:inputOutput>"
+    ));
+    assert!(warns("callActivity", "<camunda:in source='y' target='x'/>"));
+    assert!(!warns("callActivity", "<camunda:in source='x' target='x'/>"));
+    assert!(!warns("task", ""));
+}
+
+#[test]
+fn a_loop_repeats_as_often_in_a_list_of_runs_whatever_the_values() {
+    let flows = [
+        "first > work",
+        "work > g1",
+        "g1 > g2 if ${x > 5}",
+        "g1 > g2: low else",
+        "g2 > work if ${again}",
+        "g2 > g3 else",
+        "g3 > last if ${x > 5}",
+        "g3 > last: low else",
+    ];
+    let lines = "variable x variable again set by work";
+    let listed = folder(&bpmn("", &flows), lines).run("traces m.bpc --unroll 1").stdout;
+    assert!(listed.contains("2 executions"), "{listed}");
+}
+
+#[test]
+fn a_misspelt_variable_in_a_rule_is_named() {
+    let report = check("variable amount seq(a) obligation forbid @a and data(Amount) > 5");
+    assert_eq!(
+        first_obligation(&report)["help"],
+        "`Amount` is not a declared variable; did you mean `amount`?"
+    );
 }
 
 #[test]

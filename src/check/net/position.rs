@@ -18,6 +18,13 @@ pub(crate) struct NetPosition {
     slots: Vec<Position>,
 }
 
+impl NetPosition {
+    /// The same, with the number that a table gives for its state.
+    pub fn renumbered(&self, numbers: &[StateId]) -> Self {
+        Self { state: self.state.map(|state| numbers[state as usize]), slots: self.slots.clone() }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct NetMove {
     task: NodeId,

@@ -1,11 +1,11 @@
 //! A process whose runs come back to one position only so often, so that they can be listed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::check::Runs;
 use crate::check::behaviour::{Behaviour, Move};
 use crate::check::guarded::TaskGuards;
-use crate::check::runs::{self, State};
+use crate::check::runs::State;
 use crate::ir::{NodeId, Steps};
 
 pub(crate) struct Revisiting<'a> {
@@ -14,19 +14,48 @@ pub(crate) struct Revisiting<'a> {
     pub repeats: usize,
 }
 
+/// The states that a run may be in. A net has just one. With variables there are several, since the steps of
+/// a run do not show its values, nor the order in which gateways decided.
+type States = BTreeSet<State>;
+
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Visits {
-    current: State,
+    current: States,
     /// How often the run has been at each position.
-    counts: BTreeMap<State, usize>,
+    counts: BTreeMap<States, usize>,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Visit {
-    step: runs::Move,
+    task: NodeId,
+    /// Its index among the ways on.
+    index: usize,
     /// How often the run has been where this move leads.
     earlier_visits: usize,
     is_too_often: bool,
+}
+
+impl Revisiting<'_> {
+    fn ways_on(&self, states: &States) -> Vec<(NodeId, States)> {
+        let successors = states.iter().flat_map(|state| self.runs.successors(state));
+        if !matches!(self.runs, Runs::Valued(_)) {
+            return successors.map(|(task, next)| (task, States::from([next]))).collect();
+        }
+        let mut by_task = BTreeMap::<NodeId, States>::new();
+        for (task, next) in successors {
+            by_task.entry(task).or_default().insert(next);
+        }
+        Vec::from_iter(by_task)
+    }
+
+    /// A run that comes back with other values has gone round a loop all the same.
+    fn position(&self, states: &States) -> States {
+        let position = |state: &State| match (self.runs, state) {
+            (Runs::Valued(valued), State::Valued(at)) => valued.position_without_values(at),
+            _ => state.clone(),
+        };
+        states.iter().map(position).collect()
+    }
 }
 
 impl Behaviour for Revisiting<'_> {
@@ -34,27 +63,26 @@ impl Behaviour for Revisiting<'_> {
     type Move = Visit;
 
     fn first(&self) -> Visits {
-        Visits { current: self.runs.first(), counts: BTreeMap::new() }
+        Visits { current: States::from([self.runs.first()]), counts: BTreeMap::new() }
     }
 
     fn moves(&self, visits: &Visits) -> Vec<Visit> {
-        let visit = |step| {
-            let target = self.runs.after(&visits.current, step);
-            let earlier_visits = visits.counts.get(&target).copied().unwrap_or(0);
-            Visit { step, earlier_visits, is_too_often: earlier_visits > self.repeats }
+        let visit = |(index, (task, target))| {
+            let earlier_visits = visits.counts.get(&self.position(&target)).copied().unwrap_or(0);
+            Visit { task, index, earlier_visits, is_too_often: earlier_visits > self.repeats }
         };
-        self.runs.moves(&visits.current).into_iter().map(visit).collect()
+        self.ways_on(&visits.current).into_iter().enumerate().map(visit).collect()
     }
 
     fn after(&self, visits: &Visits, visit: Visit) -> Visits {
-        let current = self.runs.after(&visits.current, visit.step);
+        let (_, current) = self.ways_on(&visits.current).swap_remove(visit.index);
         let mut counts = visits.counts.clone();
-        counts.insert(current.clone(), visit.earlier_visits + 1);
+        counts.insert(self.position(&current), visit.earlier_visits + 1);
         Visits { current, counts }
     }
 
     fn is_final(&self, visits: &Visits) -> bool {
-        self.runs.is_final(&visits.current)
+        visits.current.iter().all(|state| self.runs.is_final(state))
     }
 
     fn steps(&self) -> &Steps {
@@ -66,13 +94,13 @@ impl Behaviour for Revisiting<'_> {
     }
 
     fn weight(&self, visits: &Visits) -> usize {
-        4 * visits.counts.len()
+        4 * visits.counts.keys().map(States::len).sum::<usize>()
     }
 }
 
 impl Move for Visit {
     fn task(self) -> NodeId {
-        self.step.task()
+        self.task
     }
 
     fn repeats(self) -> bool {

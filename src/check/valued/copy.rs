@@ -14,7 +14,7 @@ use crate::ir::{
     Kind, Net, NodeId, Obstacle, Operator, Part, Process, StepFacts, TreeBuilder, ValueFacts,
 };
 use crate::limits::descend;
-use crate::net::{Exactness, Graph, Region, SILENT};
+use crate::net::{Exactness, Graph, Region, SILENT, StateId};
 
 pub(super) struct Copy {
     /// Always those of a net.
@@ -24,6 +24,8 @@ pub(super) struct Copy {
     pub followed: Followed,
     /// Whether some run stops at a gateway for want of a value.
     pub has_stops: bool,
+    /// For each state of its graph, the state that it would be without the values.
+    pub base_states: Vec<StateId>,
 }
 
 impl Copy {
@@ -83,12 +85,14 @@ impl Copy {
         }
         product.keep_finished_runs(&distances, design.purpose);
         let has_stops = !product.stops.is_empty();
+        let base_states = product.situations.keys().map(|own| own.place.base_state()).collect();
         let graph = Graph { states: product.states, exactness, ..Graph::default() };
         Ok(Self {
             runs: Runs::Net(NetRuns::with_graph(net.into(), graph)),
             pieces,
             followed,
             has_stops,
+            base_states,
         })
     }
 
@@ -198,8 +202,12 @@ fn as_net(
     let key_of = |variable| original.names().get(&valued.variable(variable).name);
     let facts = |piece: &Option<Piece>| {
         let Some(piece) = piece else { return StepFacts::default() };
-        let observed =
-            piece.marks.sets.iter().filter(|variable| followed.observed.contains_key(*variable));
+        let observed = piece
+            .marks
+            .sets
+            .iter()
+            .chain(&piece.marks.shows)
+            .filter(|variable| followed.observed.contains_key(*variable));
         let is_step = matches!(piece.role, Role::Step(step) if original.kind(step) == Kind::Task);
         StepFacts {
             is_added: !matches!(piece.role, Role::Step(_)),

@@ -62,6 +62,15 @@ pub(super) enum Place {
     },
 }
 
+impl Place {
+    pub fn base_state(self) -> StateId {
+        match self {
+            Self::Before(_) => 0,
+            Self::At(state) | Self::Firing { state, .. } => state,
+        }
+    }
+}
+
 /// The edge by which a state was first reached.
 #[derive(Clone, Copy)]
 pub(super) struct Arrival {
@@ -157,10 +166,7 @@ impl Builder<'_, '_> {
         mut values: Values,
         arrival: Option<Arrival>,
     ) -> Result<StateId, Refusal> {
-        let state = match place {
-            Place::Before(_) => 0,
-            Place::At(state) | Place::Firing { state, .. } => state,
-        };
+        let state = place.base_state();
         let space = &self.base.followed.space;
         for variable in space.variables().filter(|&own| !self.live[state as usize].contains(own)) {
             space.forget(variable, &mut values);

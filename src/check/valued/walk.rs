@@ -70,6 +70,14 @@ impl ValuedRuns {
         self.whole.as_ref().is_none_or(|copy| copy.runs.lacks_some())
     }
 
+    /// How far a run has come, whatever its values are.
+    pub fn position_without_values(&self, (state, _): &ValuedState) -> State {
+        match state {
+            State::Net(at) => State::Net(at.renumbered(&self.copy().base_states).into()),
+            other => other.clone(),
+        }
+    }
+
     /// Whether some run stops at a gateway for want of a value.
     pub fn has_stops(&self) -> bool {
         self.whole.as_ref().is_some_and(|copy| copy.has_stops)

@@ -139,7 +139,7 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
         // Its listeners and mappings may run all the same.
         self.silent_leaf(
             task,
-            Marks { marker, sets: Vec::new(), may_change: self.marks(task).changes().collect() },
+            Marks { marker, may_change: self.marks(task).changes().collect(), ..Marks::default() },
         )
     }
 
@@ -185,7 +185,7 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
         }
         let (is_named, takes) = (self.wanted.is_named, if has_content { Some(0) } else { takes });
         let marks = self.marks(node);
-        let is_marked = marks.marker.is_some() || !marks.sets.is_empty();
+        let is_marked = marks.marker.is_some() || !marks.sets.is_empty() || !marks.shows.is_empty();
         let takes_time = self.wanted.time && takes != Some(0);
         if is_always_one || is_named(&name) || is_named(&id) || takes_time || is_marked {
             let (span, roles) = (model.span(node), self.roles(node));

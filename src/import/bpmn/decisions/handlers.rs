@@ -6,8 +6,9 @@ use roxmltree::Node;
 use crate::decision::{Handler, Host};
 use crate::import::bpmn::elements::{Kind, Model, flag, flow_nodes, kind};
 
-/// `None` for any other element, and for one that lets its task go on or that only a compensation runs.
-pub(super) fn handler<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> Option<Handler> {
+/// The activity or process during which an event may fire. `None` for any other element, and for one that only
+/// a compensation runs.
+pub(super) fn host_of<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> Option<Node<'a, 'x>> {
     let host = match kind(event)? {
         Kind::Boundary => model.flow_node(event, "attachedToRef")?,
         Kind::Start => {
@@ -15,9 +16,12 @@ pub(super) fn handler<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> Opt
         }
         _ => return None,
     };
-    if model.definition(event, "compensate").is_some() {
-        return None;
-    }
+    model.definition(event, "compensate").is_none().then_some(host)
+}
+
+/// `None` for an event without a host, and for one that lets its task go on.
+pub(super) fn handler<'a, 'x>(model: &Model<'a, 'x>, event: Node<'a, 'x>) -> Option<Handler> {
+    let host = host_of(model, event)?;
     let scope = if kind(host).is_none() { Some(host) } else { model.content(host) };
     let host = match scope {
         Some(scope) => {

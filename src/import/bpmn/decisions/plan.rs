@@ -4,7 +4,9 @@ use roxmltree::Node;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::gateways::{GatewayReader, has_condition};
-use super::handlers::handler;
+use super::handlers::{handler, host_of};
+use super::namesakes;
+use super::payloads::Payloads;
 use super::writes::{Written, locals_of, overlap, written_by};
 use crate::decision::{Marker, Marks, Plan, Setter, SetterSource, Variable, VariableId};
 use crate::import::bpmn::doubts::with_callees;
@@ -84,10 +86,12 @@ impl Planned {
             for reached in with_callees(model, &[process]) {
                 planner.add_named_setters(reached, pool);
             }
+            planner.add_warnings(process, pool);
         }
         for process in with_callees(model, pools) {
             planner.add_liberties(process);
             planner.spread_changes(process);
+            planner.add_late_triggers(process);
         }
         planner.planned
     }
@@ -156,16 +160,20 @@ impl<'a, 'x> Planner<'_, 'a, 'x> {
 
     fn add_shown_setters(&mut self, process: Node<'a, 'x>, pool: usize) {
         let model = self.model;
+        let payloads = Payloads::new(process);
         // What the start of a pool writes is the value that a variable has from the beginning.
         let is_first = |element: Node<'_, '_>| {
             kind(element) == Some(Kind::Start) && element.parent() == Some(process)
         };
         for element in elements(model, process).filter(|&element| !is_first(element)) {
-            let mut written = written_by(model, element);
+            let mut written = written_by(model, element, &payloads);
             if is_gateway(element) {
                 // A condition may write even where its flow is not taken.
                 written.extend(
-                    model.outgoing(element).iter().flat_map(|flow| written_by(model, flow.element)),
+                    model
+                        .outgoing(element)
+                        .iter()
+                        .flat_map(|flow| written_by(model, flow.element, &payloads)),
                 );
             }
             for variable in
@@ -196,18 +204,68 @@ impl<'a, 'x> Planner<'_, 'a, 'x> {
 
     fn add_setter(&mut self, element: Node<'a, 'x>, variable: VariableId, source: SetterSource) {
         let model = self.model;
-        let own = &mut self.planned.plan.variables[variable];
-        own.setters.push(Setter { name: model.describe(element), source });
+        let setter = Setter { name: model.describe(element), source };
+        self.planned.plan.variables[variable].setters.push(setter);
         let mut leaves = vec![element];
         if is_gateway(element) {
             // Most gateways have no leaf, so the flows on both sides stand in for one.
             let flows = model.incoming(element).iter().chain(model.outgoing(element));
             leaves.extend(flows.map(|flow| flow.element));
-        } else if self.declared.iter().any(|line| line.is_in_rule && line.name == own.name) {
-            self.planned.setter_ids.extend(element.own("id").map(xml::tidy_label));
         }
         for leaf in leaves {
             add_once(&mut self.marks(leaf).sets, [variable]);
+            if self.is_in_rule(variable) && !is_gateway(leaf) {
+                self.make_step(leaf);
+            }
+        }
+    }
+
+    fn is_in_rule(&self, variable: VariableId) -> bool {
+        let name = &self.planned.plan.variables[variable].name;
+        self.declared.iter().any(|line| line.is_in_rule && line.name == *name)
+    }
+
+    fn make_step(&mut self, element: Node<'a, 'x>) {
+        self.planned.setter_ids.extend(element.own("id").map(xml::tidy_label));
+    }
+
+    fn add_warnings(&mut self, process: Node<'a, 'x>, pool: usize) {
+        for id in
+            self.variables_where(pool, |name| self.declared.iter().any(|line| line.name == name))
+        {
+            let Variable { name, setters, .. } = &self.planned.plan.variables[id];
+            let mut warnings = Vec::new();
+            if self.is_in_rule(id) {
+                warnings.extend(namesakes::hidden(self.model, process, name));
+            }
+            if !setters.is_empty() {
+                warnings.extend(namesakes::copied_for_branches(self.model, process, name));
+            }
+            self.planned.plan.warnings.extend(warnings);
+        }
+    }
+
+    /// A setter that is interrupted is no step, so its change would trigger no rule. The event that fires while
+    /// it runs takes its part in triggers.
+    fn add_late_triggers(&mut self, process: Node<'a, 'x>) {
+        let model = self.model;
+        if !self.declared.iter().any(|line| line.is_in_rule) {
+            return;
+        }
+        for event in elements(model, process) {
+            let Some(host) = host_of(model, event) else { continue };
+            let scopes = with_callees(model, &model.callees(host)).into_iter().chain([host]);
+            let running = scopes
+                .flat_map(|scope| scope.descendants())
+                .filter(|&inner| matches!(kind(inner), Some(Kind::Activity | Kind::Subprocess)));
+            let of_elements = &self.planned.table.of_elements;
+            let marks = running.filter_map(|inner| of_elements.get(&model.span(inner)));
+            let set = marks.flat_map(|marks| marks.sets.iter().copied());
+            let shown = Vec::from_iter(set.filter(|&variable| self.is_in_rule(variable)));
+            if !shown.is_empty() {
+                add_once(&mut self.marks(event).shows, shown);
+                self.make_step(event);
+            }
         }
     }
 

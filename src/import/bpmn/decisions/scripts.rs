@@ -2,6 +2,9 @@
 //!
 //! It is enough to look at words, because a write that is seen wrongly only adds runs.
 
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
 use super::writes::Written;
 
 /// The calls by which engines let code write one variable, whose name comes first.
@@ -25,6 +28,9 @@ const CHANGERS: [&str; 13] = [
     "set", "put", "add", "append", "extend", "insert", "remove", "delete", "clear", "update",
     "push", "pop", "shift",
 ];
+
+/// The tokens that are searched for the beginning of a chain of calls, so that a long script is not quadratic.
+const LONGEST_CHAIN: usize = 200;
 
 /// After these, a name is one of the script's own.
 const LOCAL_DECLARATIONS: [&str; 8] =
@@ -89,6 +95,7 @@ pub(super) fn written_by_calls(text: &str) -> Vec<Written> {
         return Vec::new();
     }
     let mut tokens = tokens(text);
+    let aliases = Aliases::new(&tokens);
     tokens.retain(|&token| token != Token::EndOfStatement);
     let mut written = Vec::new();
     for (index, token) in tokens.iter().enumerate() {
@@ -99,6 +106,11 @@ pub(super) fn written_by_calls(text: &str) -> Vec<Written> {
         if SETTERS.contains(&method) {
             // Groovy may leave out the brackets.
             written.push(match after[usize::from(is_call)..] {
+                // An engine's service takes the id of a case first, and the name after it.
+                [Token::Text(_), Token::Sign(','), Token::Text(name), Token::Sign(','), ..] => {
+                    Written::Name(name.into())
+                }
+                _ if object.ends_with("Service") => Written::Anything,
                 [Token::Text(name), Token::Sign(',' | ')'), ..] => Written::Name(name.into()),
                 _ => Written::Anything,
             });
@@ -106,28 +118,90 @@ pub(super) fn written_by_calls(text: &str) -> Vec<Written> {
             && WHOLESALE.iter().any(|name| method.strip_suffix("Local").unwrap_or(method) == *name)
         {
             written.push(Written::Anything);
-        } else if is_call && CHANGERS.iter().any(|name| method.starts_with(name)) {
-            written.extend(changed_object(object, &tokens[..index]));
+        } else if is_call && changes_its_object(method, after) {
+            let changed = changed_objects(path, &tokens[..index]);
+            written.extend(changed.into_iter().flat_map(|name| aliases.with_originals(name)));
         }
     }
     written
 }
 
-/// The variable that holds the object in `order.setTotal(…)` or `getVariable("order").setTotal(…)`.
-fn changed_object(path: &str, before: &[Token<'_>]) -> Option<Written> {
-    match before {
-        _ if !path.is_empty() && !path.starts_with('.') => Some(Written::Name(path.into())),
-        [.., Token::Text(name), Token::Sign(')')] => Some(Written::Name((*name).into())),
-        [.., Token::Path(name), Token::Sign('['), _, Token::Sign(']')] => {
-            Some(Written::Name((*name).into()))
+fn changes_its_object(method: &str, after: &[Token<'_>]) -> bool {
+    // Camunda's Spin reads a property with one argument, and writes it with two.
+    let writes_property = method == "prop" && after.get(2) == Some(&Token::Sign(','));
+    writes_property || CHANGERS.iter().any(|name| method.starts_with(name))
+}
+
+/// The variables that may hold the object in `order.setTotal(…)` or `getVariable("order").setTotal(…)`.
+/// `call` is the last path of such a chain.
+fn changed_objects<'a>(call: &'a str, before: &[Token<'a>]) -> Vec<&'a str> {
+    let object_of = |path: &'a str| path.rsplit_once('.').map_or(path, |(object, _)| object);
+    if !call.starts_with('.') {
+        return Vec::from_iter(call.contains('.').then(|| object_of(call)));
+    }
+    let mut names = Vec::new();
+    let mut depth = 0;
+    for token in before.iter().rev().take(LONGEST_CHAIN) {
+        match *token {
+            Token::Sign(')' | ']') => depth += 1,
+            Token::Sign('(' | '[') => depth -= 1,
+            Token::Text(name) => names.push(name),
+            Token::Path(first) if depth == 0 && !first.starts_with('.') => {
+                names.push(object_of(first));
+                break;
+            }
+            _ => {}
         }
-        _ => None,
+    }
+    names
+}
+
+/// The names of a script that stand for the object in a variable, as `o` does after `o = getVariable("order")`.
+struct Aliases<'a>(FxHashMap<&'a str, Vec<&'a str>>);
+
+impl<'a> Aliases<'a> {
+    fn new(tokens: &[Token<'a>]) -> Self {
+        let mut originals = FxHashMap::<&str, Vec<&str>>::default();
+        for statement in tokens.split(|&token| token == Token::EndOfStatement) {
+            let Some(sign) = statement.iter().position(|&token| token == Token::Assignment) else {
+                continue;
+            };
+            let (target, value) = (&statement[..sign], &statement[sign + 1..]);
+            let Some(&Token::Path(alias)) = target.last() else { continue };
+            let fetched = value.windows(3).filter_map(|call| match *call {
+                [Token::Path(getter), Token::Sign('('), Token::Text(name)] => {
+                    getter.contains("getVariable").then_some(name)
+                }
+                _ => None,
+            });
+            let copied = match *value {
+                [.., Token::Sign(')'), Token::Path(name)]
+                | [Token::Path(name)]
+                | [Token::Path(name), Token::Sign('['), ..] => Some(name),
+                _ => None,
+            };
+            originals.entry(alias).or_default().extend(fetched.chain(copied));
+        }
+        Self(originals)
+    }
+
+    /// What is written when the object at a path is changed in place.
+    fn with_originals(&self, path: &'a str) -> Vec<Written> {
+        let mut paths = IndexSet::from([path]);
+        let mut next = 0;
+        while let Some(&known) = paths.get_index(next) {
+            let first_name = known.split('.').next().unwrap_or(known);
+            paths.extend(self.0.get(first_name).into_iter().flatten());
+            next += 1;
+        }
+        paths.into_iter().map(|path| Written::Name(path.into())).collect()
     }
 }
 
 /// What a script assigns to. Some engines keep all such names as variables of the process.
 pub(super) fn written_by_assignments(script: &str) -> Vec<Written> {
     let tokens = tokens(script);
+    let aliases = Aliases::new(&tokens);
     let mut written = Vec::new();
     for statement in tokens.split(|&token| token == Token::EndOfStatement) {
         let targets = match statement {
@@ -145,8 +219,15 @@ pub(super) fn written_by_assignments(script: &str) -> Vec<Written> {
         {
             continue;
         }
-        for target in targets {
-            if let Token::Path(name) | Token::Text(name) = *target {
+        for (index, target) in targets.iter().enumerate() {
+            let (Token::Path(name) | Token::Text(name)) = *target else { continue };
+            let is_indexed = targets.get(index + 1) == Some(&Token::Sign('['));
+            if name.ends_with(".variables") || name.ends_with(".variablesLocal") {
+                // This is Groovy's way to call `setVariables`.
+                written.push(Written::Anything);
+            } else if is_indexed || name.contains('.') {
+                written.extend(aliases.with_originals(name));
+            } else {
                 written.push(Written::Name(name.into()));
             }
         }
@@ -187,6 +268,13 @@ mod tests {
             "order.setTotal(5)",
             "order['lines'].append(5)",
             "execution.getVariable(\"order\").put('total', 5)",
+            "order.prop('lines').prop('total', 5)",
+            "def o = execution.getVariable('order'); o.total = 1",
+            "Order o = (Order) kcontext.getVariable(\"order\");\no.setTotal(1);",
+            "a = order\nb = a\nb['total'] = 1",
+            "runtimeService.setVariable('123', 'order', 1)",
+            "runtimeService.setVariable('123', name, 1)",
+            "execution.variables = [order: 1]",
             "for order in orders: pass",
             "del order",
             "globals()['x'] = 1",
@@ -203,6 +291,9 @@ mod tests {
             "execution.setVariable('order.date', 1)",
             "execution.setVariable('orders', 1)",
             "x = order.total + 1",
+            "x = order.prop('total')",
+            "def o = execution.getVariable('order'); o = 1",
+            "def text = 'total ' + order.total; text.append('!')",
             "def order = execution.getVariable('order')",
             "if (order.total == 5 || order.total >= 7) { print(order) }",
         ];

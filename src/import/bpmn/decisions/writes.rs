@@ -2,6 +2,7 @@
 
 use roxmltree::Node;
 
+use super::payloads::Payloads;
 use super::scripts::{written_by_assignments, written_by_calls};
 use crate::import::bpmn::elements::{Model, kind};
 use crate::import::bpmn::{engines, is_bpmn};
@@ -24,7 +25,7 @@ pub(super) enum Written {
 
 impl Written {
     /// For the value of an attribute that names a variable.
-    fn named(name: &str) -> Self {
+    pub fn named(name: &str) -> Self {
         let is_computed = name.contains("${") || name.contains("#{");
         if is_computed {
             Self::Anything
@@ -68,7 +69,11 @@ fn own_parts<'a, 'x>(element: Node<'a, 'x>) -> Vec<Node<'a, 'x>> {
 }
 
 /// For a flow node or a flow.
-pub(super) fn written_by<'a, 'x>(model: &Model<'a, 'x>, element: Node<'a, 'x>) -> Vec<Written> {
+pub(super) fn written_by<'a, 'x>(
+    model: &Model<'a, 'x>,
+    element: Node<'a, 'x>,
+    payloads: &Payloads,
+) -> Vec<Written> {
     let mut written = Vec::new();
     for part in own_parts(element) {
         for attribute in part.attributes().filter(|attribute| attribute.name() != "name") {
@@ -79,6 +84,7 @@ pub(super) fn written_by<'a, 'x>(model: &Model<'a, 'x>, element: Node<'a, 'x>) -
             part.children().filter(Node::is_text).filter_map(|piece| piece.text()).collect();
         written.extend(written_by_calls(&text));
         written.extend(by_tag(model, part));
+        written.extend_from_slice(payloads.received_by(part));
     }
     // SpiffWorkflow gives a called process all the data, and takes all of it back.
     if element.tag_name().name() == "callActivity" && engines::is_for_spiff(element) {
@@ -162,10 +168,17 @@ fn names_of_data<'a, 'x>(model: &Model<'a, 'x>, reference: Node<'a, 'x>) -> Vec<
     names.flatten().chain([&id[..]]).map(Written::named).collect()
 }
 
-/// The variables of which the content of a subprocess has its own.
-pub(super) fn locals_of(subprocess: Node<'_, '_>) -> Vec<Written> {
+/// The variables of a called process that get another value than the caller's variable of that name has.
+pub(super) fn passed_anew(call: Node<'_, '_>) -> Vec<Written> {
+    let mappings = own_parts(call).into_iter().filter(|part| part.tag_name().name() == "in");
+    let renaming = mappings.filter(|mapping| mapping.any("source") != mapping.any("target"));
+    renaming.filter_map(|mapping| mapping.any("target")).map(Written::named).collect()
+}
+
+/// The variables of which an activity, and all that it holds, has its own.
+pub(super) fn locals_of(activity: Node<'_, '_>) -> Vec<Written> {
     let mut locals = Vec::new();
-    for part in own_parts(subprocess) {
+    for part in own_parts(activity) {
         let keys: &[&str] = match part.tag_name().name() {
             "inputParameter" => &["name"],
             "input" => &["target"],
@@ -181,7 +194,7 @@ pub(super) fn locals_of(subprocess: Node<'_, '_>) -> Vec<Written> {
         }
     }
     // Code that sets a local variable hides the one of the process for as long as the scope lasts.
-    for part in subprocess.descendants() {
+    for part in activity.descendants() {
         let texts =
             part.text().into_iter().chain(part.attributes().map(|attribute| attribute.value()));
         locals
