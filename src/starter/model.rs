@@ -113,7 +113,8 @@ fn steps_of(process: &Process) -> IndexMap<&str, (bool, Option<Symbol>)> {
 
 /// The labelled branches, and a line for each variable that several gateways test.
 fn list_decisions(text: &mut String, plain: &Compilation, pools: &[Pool]) {
-    let branches = IndexSet::<&String>::from_iter(pools.iter().flat_map(|pool| &pool.branches));
+    let checked = pools.iter().filter(|pool| pool.shape.is_some());
+    let branches = IndexSet::<&String>::from_iter(checked.flat_map(|pool| &pool.branches));
     let branches = branches.into_iter().map(|branch| at(branch));
     list(text, "The labelled branches, which a rule can name as it does steps:", branches);
 
