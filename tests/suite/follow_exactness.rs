@@ -477,7 +477,7 @@ fn no_case_on_the_model_violates_a_rule_that_the_model_obeys() {
 fn follow_own_runs(model: &std::path::Path) -> usize {
     let line = format!("process m from {:?}\n", model.display().to_string());
     let folder = Folder::with(&line);
-    let listed = folder.json("traces m.bpc --limit 25");
+    let listed = folder.json("traces m.bpc --limit 100");
     let mut followed = 0;
     for process in listed["processes"].as_array().into_iter().flatten() {
         let steps =

@@ -14,8 +14,8 @@ pub(crate) struct Revisiting<'a> {
     pub repeats: usize,
 }
 
-/// The states that a run may be in. A net has just one. With variables there are several, since the steps of
-/// a run do not show its values, nor the order in which gateways decided.
+/// The states that a run may be in. Its steps do not show which instance took them, which way a gateway went, or
+/// what its values are. Counting the visits of each state apart would make a history for each such reading.
 type States = BTreeSet<State>;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,9 +38,6 @@ pub(crate) struct Visit {
 impl Revisiting<'_> {
     fn ways_on(&self, states: &States) -> Vec<(NodeId, States)> {
         let successors = states.iter().flat_map(|state| self.runs.successors(state));
-        if !matches!(self.runs, Runs::Valued(_)) {
-            return successors.map(|(task, next)| (task, States::from([next]))).collect();
-        }
         let mut by_task = BTreeMap::<NodeId, States>::new();
         for (task, next) in successors {
             by_task.entry(task).or_default().insert(next);
