@@ -25,6 +25,8 @@ pub(crate) struct Step {
     pub default_time: DefaultTime,
     /// A subprocess or a call, whose own step follows its content.
     pub has_content: bool,
+    /// For such a step that the file names, the labels and ids within its content that the file names too.
+    pub named_inside: Vec<String>,
     /// A timer event with a fixed duration.
     pub is_fixed_timer: bool,
     /// One of its roles is a lane, and not just its pool.
@@ -69,6 +71,7 @@ impl Step {
             takes: None,
             default_time: DefaultTime::Unknown,
             has_content: false,
+            named_inside: Vec::new(),
             is_fixed_timer: false,
             is_in_lane: false,
             marks: Marks::default(),

@@ -411,6 +411,7 @@ impl Importer<'_> {
             default_time: step.default_time.clone(),
             presence,
             has_content: step.has_content,
+            named_inside: step.named_inside.iter().map(|name| names.intern(name)).collect(),
             is_fixed_timer: step.is_fixed_timer,
             is_in_lane: step.is_in_lane,
         });

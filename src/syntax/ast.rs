@@ -139,6 +139,8 @@ pub(crate) struct Element {
     pub presence: Presence,
     /// A subprocess or a call, whose own step follows its content.
     pub has_content: bool,
+    /// The names of the file that stand for steps within that content.
+    pub named_inside: Box<[Symbol]>,
     /// A timer event with a fixed duration.
     pub is_fixed_timer: bool,
     /// One of its roles is a lane, and not just its pool.

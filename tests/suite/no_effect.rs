@@ -334,3 +334,13 @@ fn the_workflow_fails_without_the_address_of_bpc() {
     };
     assert!(!passes("") && passes("../bpc"));
 }
+
+#[test]
+fn a_prohibition_that_takes_the_end_of_a_subprocess_for_its_beginning_is_pointed_out() {
+    for rule in ["forbid @Assess until @inspect", "forbid @'2b. Inspect damage' after @assess"] {
+        assert_only(&claim(&format!("obligation {rule}")), "weak-rule", "only when it ends", rule);
+    }
+    for rule in ["forbid @Assess until @Register", "forbid @Assess unless done(inspect)"] {
+        assert!(codes(&claim(&format!("obligation {rule}"))).is_empty(), "{rule}");
+    }
+}

@@ -143,6 +143,15 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
         )
     }
 
+    fn named_inside(&self, activity: Node<'a, 'x>) -> Vec<String> {
+        let content = self.model.content(activity).into_iter();
+        let inner = content.flat_map(|content| content.descendants().skip(1));
+        let names = inner
+            .filter(|&element| kind(element).is_some())
+            .flat_map(|element| [xml::label(element), element.own("id").map(xml::tidy_label)]);
+        names.flatten().filter(|name| (self.wanted.is_named)(name)).collect()
+    }
+
     fn silent_leaf(&self, node: Node<'a, 'x>, marks: Marks) -> Tree {
         if marks.marker.is_none() {
             return Tree::Skip;
@@ -193,6 +202,8 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
                 |role| self.frames.iter().any(|frame| frame.lanes.pool.as_ref() == Some(role));
             let is_in_lane = !roles.names.iter().all(is_pool);
             let is_fixed_timer = timers::timer(model, node).is_some();
+            let named_inside =
+                if is_named(&name) || is_named(&id) { self.named_inside(node) } else { Vec::new() };
             let step = Step {
                 name,
                 id,
@@ -203,6 +214,7 @@ impl<'m, 'a, 'x> Steps<'m, 'a, 'x> {
                 takes,
                 default_time: DefaultTime::Unknown,
                 has_content,
+                named_inside,
                 is_fixed_timer,
                 is_in_lane,
                 marks,

@@ -96,8 +96,12 @@ impl Usage<'_> {
         let is_bare = |name: &Name| {
             self.scope.is_undeclared(name.symbol) && !named.contains_key(&name.symbol)
         };
+        let by_id = self.labels_with_ids.iter().filter(|(_, id)| named.contains_key(id));
+        let named_by_id = FxHashSet::from_iter(by_id.map(|&(label, _)| label));
         let labels = self.labels.iter().copied().filter(|label| {
-            self.is_bare_label[label.symbol.index()] && !named.contains_key(&label.symbol)
+            self.is_bare_label[label.symbol.index()]
+                && !named.contains_key(&label.symbol)
+                && !named_by_id.contains(&label.symbol)
         });
         let bare: Vec<_> = self.comparable(self.steps().filter(is_bare).chain(labels)).collect();
         if bare.is_empty() {

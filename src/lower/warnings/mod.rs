@@ -4,6 +4,7 @@ mod clauses;
 mod labels;
 mod lookalikes;
 mod spelling;
+mod subprocesses;
 mod task_lines;
 mod weak;
 
@@ -69,6 +70,7 @@ pub(super) fn warn(
     usage.unused(loaded, out);
     task_lines::warn(loaded, scope, reachable, out);
     labels::warn(loaded, scope, reachable, out);
+    subprocesses::warn(&loaded.ast, scope, out);
     usage.mistaken_tasks(out);
     usage.misspelt_steps(out);
     usage.misspelt_effects(out);
