@@ -30,7 +30,7 @@ fn count(report: &Value, verdict: &str) -> usize {
     obligations.filter(|obligation| obligation["verdict"] == verdict).count()
 }
 
-/// A line for every word of every condition, which includes all the variables.
+/// A line for every path in every condition and for each beginning of one, which includes all the variables.
 fn variable_lines(model: &Path) -> String {
     let text = std::fs::read_to_string(model).unwrap();
     let document = roxmltree::Document::parse(&text).unwrap();
@@ -38,9 +38,12 @@ fn variable_lines(model: &Path) -> String {
         document.descendants().filter(|node| node.tag_name().name() == "conditionExpression");
     let words = conditions
         .filter_map(|node| node.text())
-        .flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'));
-    let words =
-        BTreeSet::from_iter(words.filter(|word| word.starts_with(|c: char| !c.is_ascii_digit())));
+        .flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && !matches!(c, '_' | '.')));
+    let paths = words.filter(|word| word.starts_with(char::is_alphabetic));
+    let words = BTreeSet::from_iter(paths.flat_map(|path| {
+        let beginnings = path.match_indices('.').map(|(dot, _)| &path[..dot]);
+        beginnings.chain([path])
+    }));
     words.into_iter().map(|word| format!("variable {}\n", json!(word))).collect()
 }
 
