@@ -93,7 +93,15 @@ impl Rule {
             (_, Trigger::When(test @ Condition::Compare { variable, .. }))
                 if holds(test, values) =>
             {
-                let sets = model.setters[*variable].iter().any(|&own| step == Step::Named(own));
+                // The event that interrupts a setter takes its part.
+                let is_or_interrupts = |&setter: &usize| {
+                    step == Step::Named(setter)
+                        || model
+                            .body
+                            .event_on(setter)
+                            .is_some_and(|event| step == Step::Named(event))
+                };
+                let sets = model.setters[*variable].iter().any(is_or_interrupts);
                 if sets || step == Step::Start { self.judge(step, values) } else { None }
             }
             _ => None,
@@ -353,6 +361,17 @@ fn trees_agree_with_concrete_values() {
         "{compared:?}"
     );
     assert!(compared.stuck > 0 && compared.false_alarms > 3, "{compared:?}");
+}
+
+#[test]
+fn a_loop_that_an_absent_value_can_only_stop_is_not_endless() {
+    let compared = compare_many(230..231, Notation::Bpmn(Language::Juel), Form::Tree);
+    assert_eq!(compared.stuck, 0);
+}
+
+#[test]
+fn a_listed_run_is_judged_however_many_values_its_guards_tell_apart() {
+    assert_eq!(compare_many(2_049..2_050, Notation::Text, Form::Tree).listings, 1);
 }
 
 #[test]

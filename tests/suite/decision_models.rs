@@ -76,6 +76,20 @@ pub enum Block {
     Guarded(Condition, usize, Box<Self>),
 }
 
+impl Block {
+    /// The step of the event that may interrupt a task.
+    pub fn event_on(&self, task: usize) -> Option<usize> {
+        match self {
+            &Self::Interruptible(host, event) => (host == task).then_some(event),
+            Self::Seq(blocks) | Self::And(blocks) | Self::Branches(_, blocks) => {
+                blocks.iter().find_map(|block| block.event_on(task))
+            }
+            Self::Loop(body, _) => body.event_on(task),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Notation {
     Bpmn(Language),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Valued;
 use super::pieces::{Piece, Purpose, Role};
-use super::product::{Base, Place, Product};
+use super::product::{Base, Place, Product, Stop};
 use super::unfold::Unfolded;
 use crate::decision::{GatewayId, Shown, VariableId};
 use crate::ir::{Kind, NodeId, Part};
@@ -55,15 +55,15 @@ impl Product {
     /// Adds an edge for each stop, and gives the distance of each state.
     pub(super) fn add_stops(&mut self) -> Vec<Distance> {
         let to_end = distances_to_end(&self.states);
-        for stop in &self.stops {
-            self.states[stop.state].edges.push(Edge {
-                slot: stop.slot,
-                to: None,
-                continued: [].into(),
-            });
-        }
-        let to_either =
+        add_stop_edges(&mut self.states, &self.stops);
+        let mut to_either =
             if self.stops.is_empty() { to_end.clone() } else { distances_to_end(&self.states) };
+        self.partial_stops.retain(|stop| to_either[stop.state].is_none());
+        if !self.partial_stops.is_empty() {
+            add_stop_edges(&mut self.states, &self.partial_stops);
+            self.stops.append(&mut self.partial_stops);
+            to_either = distances_to_end(&self.states);
+        }
         let distance = |(to_end, to_stop): (Option<u32>, Option<u32>)| {
             to_end
                 .map(Distance::ToEnd)
@@ -88,6 +88,12 @@ impl Product {
             });
             edges.sort_by_key(distance);
         }
+    }
+}
+
+fn add_stop_edges(states: &mut [State], stops: &[Stop]) {
+    for stop in stops {
+        states[stop.state].edges.push(Edge { slot: stop.slot, to: None, continued: [].into() });
     }
 }
 

@@ -85,6 +85,8 @@ pub(super) struct Product {
     pub states: Vec<State>,
     /// Where a gateway has no way for want of a value.
     pub stops: Vec<Stop>,
+    /// Where that is so for only some of the values. These matter only if the others never leave a loop.
+    pub partial_stops: Vec<Stop>,
 }
 
 pub(super) struct Stop {
@@ -316,12 +318,13 @@ impl Builder<'_, '_> {
             Some(gateway) => self.decide(gateway, state, &edges, values)?,
             None => edges.iter().map(|&edge| (edge, values.clone())).collect(),
         };
-        // Where other values let the run go on, they have every breach that a run which stops here has.
-        if allowed.is_empty()
-            && let Some(decision) = base.decision_at(own.slots[slot].region)
+        if let Some(decision) = base.decision_at(own.slots[slot].region)
             && !self.solutions(&decision.choice.stop, values)?.is_empty()
         {
-            self.product.stops.push(Stop { state: from, slot });
+            // Where other values let the run go on, they have every breach that a run which stops here has.
+            let Product { stops, partial_stops, .. } = &mut self.product;
+            let list = if allowed.is_empty() { stops } else { partial_stops };
+            list.push(Stop { state: from, slot });
         }
         for (edge, mut values) in allowed {
             for variable in base.changed_unseen(own, slot) {

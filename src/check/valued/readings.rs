@@ -29,6 +29,7 @@ type Successors = Rc<[(NodeId, usize)]>;
 pub(crate) struct Readings<'a> {
     valued: Valued<'a>,
     copy: Copy,
+    in_rule: super::Variables,
     /// Those that have been reached, from the first on. Many runs are read, and share most of them.
     states: RefCell<IndexMap<ValuedState, Option<Successors>>>,
     /// As [`Self::steps`] can decide it.
@@ -51,7 +52,8 @@ impl<'a> Readings<'a> {
         let copy =
             Copy::new(valued, design, &mut Budget::new(limits::ASSUMPTION_WORK, progress)).ok()?;
         let states = IndexMap::from([(Guarded::new(&copy.runs).first(), None)]).into();
-        Some(Self { valued, copy, states, obligation })
+        let in_rule = valued.declared_in_rule(&obligation.rule);
+        Some(Self { valued, copy, in_rule, states, obligation })
     }
 
     /// The steps that a reading is made of.
@@ -132,7 +134,10 @@ impl<'a> Readings<'a> {
             Role::Value(step) => Some(step.variable),
             _ => None,
         };
-        let Some(variable) = variable_of(task) else { return reading.into() };
+        // The value steps that only a guard needs would multiply the readings, and change no fate.
+        let Some(variable) = variable_of(task).filter(|own| self.in_rule.contains(own)) else {
+            return reading.into();
+        };
         let since_step =
             reading.iter().rposition(|&own| variable_of(own).is_none()).map_or(0, |step| step + 1);
         let mut values = Vec::from_iter(
