@@ -371,7 +371,9 @@ fn a_loop_that_an_absent_value_can_only_stop_is_not_endless() {
 
 #[test]
 fn a_listed_run_is_judged_however_many_values_its_guards_tell_apart() {
-    assert_eq!(compare_many(2_049..2_050, Notation::Text, Form::Tree).listings, 1);
+    for seed in [2_049, 2_185] {
+        assert_eq!(compare_many(seed..seed + 1, Notation::Text, Form::Tree).listings, 1);
+    }
 }
 
 #[test]

@@ -143,7 +143,12 @@ impl<'a> Readings<'a> {
         let mut values = Vec::from_iter(
             reading[since_step..].iter().copied().filter(|&own| variable_of(own) != Some(variable)),
         );
-        values.push(task);
+        // Taking the value that it had at the last step is no change.
+        let earlier =
+            reading[..since_step].iter().rfind(|&&own| variable_of(own) == Some(variable));
+        if earlier != Some(&task) {
+            values.push(task);
+        }
         values.sort_unstable();
         [&reading[..since_step], &values[..]].concat()
     }
