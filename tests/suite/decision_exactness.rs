@@ -377,6 +377,11 @@ fn a_listed_run_is_judged_however_many_values_its_guards_tell_apart() {
 }
 
 #[test]
+fn the_guard_of_a_setter_is_asked_before_it_begins_whatever_the_rule_tests() {
+    assert!(compare_many(2_422..2_423, Notation::Text, Form::Tree).violated > 0);
+}
+
+#[test]
 fn nets_agree_with_concrete_values() {
     let compared =
         compare_many(1_000..1_000 + size(50, 600), Notation::Bpmn(Language::Feel), Form::Net);

@@ -196,10 +196,11 @@ impl Followed {
         let has_guard = valued.steps.kind(task) == Kind::Task
             && valued.guard_of(task).is_some_and(|guard| self.must_ask(valued, guard));
         piece.guard = valued.steps.guard(task).filter(|_| has_guard);
-        if !has_guard || !piece.marks.changes().any(|variable| self.can_change(variable)) {
+        if !has_guard || piece.marks.changes().next().is_none() {
             return Part::Leaf(piece);
         }
         // A guard sees the values from before its task, which may change them as soon as it has begun.
+        // That holds even if this copy does not follow them, or a run would depend on the rule that is checked.
         let wait = Piece { guard: piece.guard.take(), ..Piece::new(Role::Guard(task)) };
         Part::Group(Operator::Seq, vec![Part::Leaf(wait), Part::Leaf(piece)])
     }
